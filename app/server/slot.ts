@@ -1,0 +1,19 @@
+import type { ExplorerReader } from '../../indexer/explorer/view'
+
+/** What the running server shares with the code that Next.js bundles apart from it. */
+export interface Shared {
+  explorer: ExplorerReader
+  api: (request: Request) => Response | Promise<Response>
+}
+
+const SLOT = Symbol.for('ncoin.shared')
+const holder = globalThis as { [SLOT]?: Shared }
+
+export function share(shared: Shared): void {
+  holder[SLOT] = shared
+}
+
+export function shared(): Shared {
+  if (!holder[SLOT]) throw new Error('The pages are served by `ncoin -r PORT` or `ncoin dev`, not by `next start`')
+  return holder[SLOT]
+}

@@ -1,0 +1,38 @@
+import js from '@eslint/js'
+import tseslint from 'typescript-eslint'
+
+/** Holds the import directions: app → indexer → node, wired together by cli and library alone. */
+const mayNotImport = (files, ...folders) => ({
+  files,
+  rules: {
+    'no-restricted-imports': [
+      'error',
+      {
+        patterns: [
+          { regex: `^(\\.\\./)+(${folders.join('|')})`, message: 'Imports run one way: app → indexer → node.' },
+        ],
+      },
+    ],
+  },
+})
+
+export default tseslint.config(
+  { ignores: ['dist', '.next', '.bench', 'prisma/generated', 'next-env.d.ts', 'data', 'data-*'] },
+  js.configs.recommended,
+  tseslint.configs.recommended,
+  { files: ['**/*.js'], languageOptions: { globals: { process: 'readonly', console: 'readonly', URL: 'readonly' } } },
+  {
+    files: ['{app,cli,indexer,library,node,scripts}/**/*.{ts,tsx}'],
+    languageOptions: { parserOptions: { projectService: true } },
+    rules: {
+      '@typescript-eslint/explicit-function-return-type': 'error',
+      '@typescript-eslint/no-floating-promises': 'error',
+      '@typescript-eslint/no-misused-promises': 'error',
+      eqeqeq: 'error',
+    },
+  },
+  { files: ['tests/**'], rules: { '@typescript-eslint/no-explicit-any': 'off' } },
+  mayNotImport(['node/**'], 'app/', 'indexer/', 'cli/', 'library/', 'prisma/'),
+  mayNotImport(['indexer/**'], 'app/', 'cli/', 'library/'),
+  mayNotImport(['app/**'], 'cli/', 'library/', 'prisma/', 'node/(?!protocol/|support/)'),
+)

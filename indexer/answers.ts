@@ -1,0 +1,232 @@
+// The shape of every answer. The types, the OpenAPI document and the typed client all come from here.
+import { z } from 'zod'
+
+const hash = z.string().meta({ description: 'Base64 of 32 bytes' })
+const address = z.string().meta({ description: 'Base64 of 33 bytes. Under classic rules, any text' })
+const whole = z.number().int().min(0)
+const time = whole.nullable().meta({ description: 'Milliseconds since 1970. Null under classic rules' })
+const total = z.string().regex(/^\d+$/).meta({ description: 'A decimal string, since it can pass 2^53' })
+const tip = z.object({ depth: whole, hash })
+
+export const NetworkAnswer = z
+  .object({
+    name: z.string(),
+    rules: z.enum(['classic', 'strict']),
+    consensus: z.enum(['poa', 'pow']),
+    genesis: hash,
+    authorities: z.array(address),
+    blockInterval: whole.nullable().meta({ description: 'Milliseconds in a slot, under strict proof of authority' }),
+    difficulty: whole.nullable().meta({ description: 'Leading zero bits, under proof of work' }),
+  })
+  .meta({ id: 'Network' })
+
+export const StatusAnswer = z
+  .object({
+    network: NetworkAnswer,
+    node: tip.nullable().meta({ description: 'Null on a replica that cannot reach its node' }),
+    index: tip,
+    peers: whole.nullable(),
+    pending: whole.nullable(),
+    supply: total,
+    transactions: whole.meta({ description: 'Occurrences on the canonical chain, coinbases included' }),
+    accounts: whole,
+    ready: z.boolean(),
+    problems: z.array(z.string()).meta({ description: 'Why it is not ready, as sentences' }),
+    faucet: z.boolean().meta({ description: 'Whether POST /faucet hands out coins' }),
+  })
+  .meta({ id: 'Status' })
+
+export const BlockAnswer = z
+  .object({
+    hash,
+    depth: whole,
+    previousBlockHash: hash.nullable(),
+    merkleRoot: z.string().nullable(),
+    payload: z.string().nullable(),
+    timestamp: time,
+    nonce: whole.nullable().meta({ description: 'Under proof of work' }),
+    producer: address.nullable(),
+    signature: z.string().nullable(),
+    transactionCount: whole,
+    volume: total.meta({ description: 'The sum of its transfers, as a decimal string' }),
+    size: whole.meta({ description: 'Bytes of JSON' }),
+    canonical: z.boolean(),
+    confirmations: whole.meta({ description: '1 for the tip, 0 for an orphan' }),
+    replacedBy: hash.nullable().meta({ description: "For an orphan, the canonical block at the orphan's depth" }),
+  })
+  .meta({ id: 'Block' })
+
+export const TransactionAnswer = z
+  .object({
+    hash,
+    type: z.union([z.literal(0), z.literal(1)]).meta({ description: '0 coinbase, 1 transfer' }),
+    from: address.nullable(),
+    to: address,
+    amount: whole,
+    payload: z.string(),
+    nonce: whole,
+    network: hash.nullable(),
+    signature: z.string().nullable(),
+    status: z.enum(['pending', 'confirmed', 'orphaned', 'dropped']),
+    blockHash: hash.nullable(),
+    depth: whole.nullable(),
+    position: whole.nullable(),
+    timestamp: time,
+    confirmations: whole,
+    occurrences: whole.meta({ description: 'How often this hash stands on the canonical chain' }),
+    minting: z.boolean().meta({ description: 'A classic transfer to oneself, which creates its amount' }),
+    record: z.boolean().meta({ description: 'A transfer of 0 to oneself, which only stores its payload' }),
+    seenAt: whole.nullable().meta({ description: 'When a pending or dropped transfer entered the pool' }),
+    dropReason: z.string().nullable(),
+  })
+  .meta({ id: 'Transaction' })
+
+export const TransactionDetailAnswer = TransactionAnswer.extend({
+  balances: z
+    .array(z.object({ address, before: whole, after: whole }))
+    .meta({ description: 'Of each account that a confirmed transaction names, sender first' }),
+}).meta({ id: 'TransactionDetail' })
+
+export const AddressTransactionAnswer = TransactionAnswer.extend({
+  direction: z.enum(['in', 'out', 'self']),
+  balanceAfter: whole,
+}).meta({ id: 'AddressTransaction' })
+
+export const AddressAnswer = z
+  .object({
+    address,
+    isAddress: z.boolean().meta({ description: 'False for a classic account under text that no key can spend from' }),
+    balance: whole,
+    nonce: whole,
+    nextNonce: z.number().meta({ description: 'Counts the pool, unless a depth was asked for' }),
+    transactionCount: whole,
+    received: total,
+    sent: total,
+  })
+  .meta({ id: 'Address' })
+
+export const BalancePointAnswer = z
+  .object({ depth: whole, timestamp: time, balance: whole })
+  .meta({ id: 'BalancePoint' })
+
+export const ProofAnswer = z
+  .object({
+    header: z.record(z.string(), z.union([z.string(), z.number(), z.boolean(), z.null()])),
+    position: whole,
+    count: whole,
+    path: z.array(z.string()).meta({ description: 'The sibling nodes in base64, from the leaf upward' }),
+    blockHash: hash,
+    blockSignature: z.string().nullable(),
+    transaction: z.record(z.string(), z.unknown()).meta({ description: 'The transaction as it was signed' }),
+    coinbase: z
+      .object({ transaction: z.record(z.string(), z.unknown()), path: z.array(z.string()) })
+      .nullable()
+      .meta({ description: 'The proof of position 0, whose `to` signed the header. Null for genesis' }),
+  })
+  .meta({ id: 'Proof' })
+
+export const MatchAnswer = z
+  .object({
+    kind: z.enum(['block', 'transaction', 'address']),
+    id: z.string(),
+    by: z.enum(['depth', 'id', 'prefix', 'nonce', 'payload']).meta({ description: 'How the text matched' }),
+    depth: whole.nullable(),
+    payload: z.string().nullable().meta({ description: 'For a match by payload' }),
+  })
+  .meta({ id: 'Match' })
+
+export const ProducerAnswer = z
+  .object({
+    address,
+    blocks: whole,
+    missedSlots: whole.nullable().meta({ description: 'Its empty slots from block 1 to the tip. Null without slots' }),
+    lastDepth: whole.nullable(),
+    lastTimestamp: time,
+  })
+  .meta({ id: 'Producer' })
+
+export const PeerAnswer = z
+  .object({
+    address: z.string(),
+    direction: z.enum(['inbound', 'outbound']),
+    plain: z.boolean().meta({ description: 'It announced no extension, as the original does' }),
+    depth: whole.nullable(),
+    connectedAt: whole,
+  })
+  .meta({ id: 'Peer' })
+
+export const ForkAnswer = z
+  .object({
+    forkDepth: whole.meta({ description: 'The depth of the last shared block' }),
+    forkHash: hash,
+    oldTip: tip,
+    newTip: tip,
+    at: whole.meta({ description: 'When this node switched' }),
+  })
+  .meta({ id: 'Fork' })
+
+export const StatsAnswer = z
+  .object({
+    points: z
+      .array(
+        z.object({
+          depth: whole.meta({ description: 'The last block of this span' }),
+          timestamp: time,
+          blocks: whole,
+          transfers: whole,
+          blockTime: z.number().nullable().meta({ description: 'Mean milliseconds between blocks in this span' }),
+          supply: total,
+          accounts: whole,
+        }),
+      )
+      .meta({ description: 'Spans of blocks, oldest first' }),
+    blockTime: z.number().nullable().meta({ description: 'Mean milliseconds between the last 100 blocks' }),
+    hashRate: z
+      .number()
+      .nullable()
+      .meta({ description: 'Hashes a second that those blocks imply, under proof of work' }),
+  })
+  .meta({ id: 'Stats' })
+
+export const ReorgAnswer = z
+  .object({ forkDepth: whole, removed: z.array(hash).meta({ description: 'The replaced blocks, lowest first' }) })
+  .meta({ id: 'Reorg' })
+
+export interface List<Item> {
+  items: Item[]
+  /** The cursor of the following page, or null at the end. */
+  next: string | null
+  total: number
+  /** How many rows of the list stand before this page. */
+  offset: number
+}
+
+export function listOf<Item extends z.ZodType>(item: Item): z.ZodType<List<z.infer<Item>>> {
+  return z.object({ items: z.array(item), next: z.string().nullable(), total: whole, offset: whole })
+}
+
+export const SearchAnswer = z.object({
+  items: z.array(MatchAnswer),
+  next: z.string().nullable(),
+  total: whole,
+  offset: whole,
+  capped: z.boolean().meta({ description: 'There are more matches than `total`' }),
+  tried: z.array(z.string()).meta({ description: 'What the text was read as, in words' }),
+})
+
+export type NetworkAnswer = z.infer<typeof NetworkAnswer>
+export type StatusAnswer = z.infer<typeof StatusAnswer>
+export type BlockAnswer = z.infer<typeof BlockAnswer>
+export type TransactionAnswer = z.infer<typeof TransactionAnswer>
+export type TransactionDetailAnswer = z.infer<typeof TransactionDetailAnswer>
+export type AddressTransactionAnswer = z.infer<typeof AddressTransactionAnswer>
+export type AddressAnswer = z.infer<typeof AddressAnswer>
+export type BalancePointAnswer = z.infer<typeof BalancePointAnswer>
+export type ProofAnswer = z.infer<typeof ProofAnswer>
+export type MatchAnswer = z.infer<typeof MatchAnswer>
+export type SearchAnswer = z.infer<typeof SearchAnswer>
+export type ProducerAnswer = z.infer<typeof ProducerAnswer>
+export type PeerAnswer = z.infer<typeof PeerAnswer>
+export type ForkAnswer = z.infer<typeof ForkAnswer>
+export type StatsAnswer = z.infer<typeof StatsAnswer>
+export type ReorgAnswer = z.infer<typeof ReorgAnswer>

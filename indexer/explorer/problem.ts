@@ -1,0 +1,29 @@
+export const PROBLEM_STATUS = {
+  malformed: 400,
+  'not-found': 404,
+  'method-not-allowed': 405,
+  'cursor-expired': 410,
+  'too-large': 413,
+  'rate-limited': 429,
+  internal: 500,
+  unavailable: 503,
+} as const
+
+export type ProblemCode = keyof typeof PROBLEM_STATUS
+
+/** Why a question has no answer. Its message is fit to show to anyone. */
+export class Problem extends Error {
+  override name = 'Problem'
+
+  constructor(
+    readonly code: ProblemCode,
+    detail: string,
+  ) {
+    super(detail)
+  }
+}
+
+/** Goes by name, because the pages are bundled apart and have their own copy of the class. */
+export function isProblem(error: unknown): error is Problem {
+  return error instanceof Error && error.name === 'Problem'
+}

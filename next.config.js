@@ -1,0 +1,9 @@
+/** @type {import('next').NextConfig} */
+export default {
+  poweredByHeader: false,
+  // `npm run typecheck` checks the whole source, so the build need not do it again.
+  typescript: { ignoreBuildErrors: true },
+  // Our server has put ids in their one spelling already, and a redirect could change one.
+  skipTrailingSlashRedirect: true,
+  images: { unoptimized: true },
+}

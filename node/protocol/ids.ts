@@ -1,0 +1,116 @@
+import { fromBase64, fromHex, fromUrlAlphabet, toBase64, toHex, utf8 } from './bytes'
+import type { Address, Hash } from './types'
+
+const HASH = /^[A-Za-z0-9+/]{42}[AEIMQUYcgkosw048]=$/
+// The first two characters hold the 02 or 03 of a compressed key.
+const ADDRESS = /^A[g-z0-9+/][A-Za-z0-9+/]{42}$/
+const SIGNATURE = /^[A-Za-z0-9+/]{85}[AQgw]==$/
+const QUOTES = `"'\`“”‘’«»`
+const ZERO_WIDTH = /[\u200b-\u200f\u2060\ufeff]/g
+/** No spelling of an id comes near this, so longer text is refused before any work on it. */
+const LONGEST_SPELLING = 4096
+
+export function isHash(value: unknown): value is Hash {
+  return typeof value === 'string' && HASH.test(value)
+}
+
+/** Whether this is an address in its one canonical spelling. It may still be no point on the curve. */
+export function isAddress(value: unknown): boolean {
+  return typeof value === 'string' && ADDRESS.test(value)
+}
+
+export function isSignature(value: unknown): value is string {
+  return typeof value === 'string' && SIGNATURE.test(value)
+}
+
+/** Undoes percent-encoding, or returns null for a bad escape. */
+export function percentDecode(text: string): string | null {
+  try {
+    return decodeURIComponent(text)
+  } catch {
+    return null
+  }
+}
+
+/** Takes off what copying adds: percent-encoding, quotes and invisible marks. Spaces stay, as each may be a `+`. */
+export function unwrapId(text: string): string {
+  let inner = text
+  for (let round = 0; round < 2 && inner.includes('%'); round++) inner = percentDecode(inner) ?? inner
+  inner = inner.replace(ZERO_WIDTH, '')
+  while (QUOTES.includes(inner.trimStart()[0] ?? '-')) inner = inner.trimStart().slice(1)
+  while (QUOTES.includes(inner.trimEnd().at(-1) ?? '-')) inner = inner.trimEnd().slice(0, -1)
+  return inner
+}
+
+/** The base64 digits of an id of `byteLength` bytes, from any of its spellings. */
+function digitsOf(text: string, byteLength: number, plusSide: 'start' | 'end'): string {
+  if (text.length > LONGEST_SPELLING) return ''
+  const inner = unwrapId(text)
+  const core = inner.trim()
+  const hex = core.replace(/^0x/i, '')
+  if (hex.length === byteLength * 2 && /^[0-9a-f]+$/i.test(hex)) return toBase64(fromHex(hex)).replace('=', '')
+
+  const digits = fromUrlAlphabet(core.replace(/=$/, '').replaceAll(' ', '+'))
+  // A `+` at the edge that became a space was trimmed with the rest. The length tells how many to put back.
+  const missing = Math.max(0, Math.ceil((byteLength * 4) / 3) - digits.length)
+  const spaces = inner.length - (plusSide === 'start' ? inner.trimStart() : inner.trimEnd()).length
+  if (missing > spaces) return ''
+  return plusSide === 'start' ? '+'.repeat(missing) + digits : digits + '+'.repeat(missing)
+}
+
+export function parseHash(text: string): Hash | null {
+  // A hash cannot end in `+`, and an address cannot start with one.
+  const hash = `${digitsOf(text, 32, 'start')}=`
+  return isHash(hash) ? hash : null
+}
+
+export function parseAddress(text: string): Address | null {
+  const address = digitsOf(text, 33, 'end')
+  return isAddress(address) ? address : null
+}
+
+/** A classic account: an address in any spelling, a `~` link, or else its exact text. */
+export function parseAccount(text: string): Address {
+  const address = parseAddress(text)
+  if (address) return address
+  const linked = /^~[\w-]*$/.test(text) ? decodeWtf8(fromBase64(text.slice(1))) : null
+  return linked !== null && accountUrlId(linked) === text ? linked : text
+}
+
+/** How a hash or an address stands in a link: base64url. */
+export function urlId(id: Hash | Address): string {
+  return id.replaceAll('+', '-').replaceAll('/', '_').replaceAll('=', '')
+}
+
+export function accountUrlId(account: Address): string {
+  return isAddress(account) ? urlId(account) : `~${urlId(toBase64(encodeWtf8(account)))}`
+}
+
+export function hexId(id: Hash | Address): string {
+  return toHex(fromBase64(id))
+}
+
+/** UTF-8 that also keeps lone surrogates, so that no two texts share their bytes. */
+export function encodeWtf8(text: string): Uint8Array {
+  if (text.isWellFormed()) return utf8(text)
+  return Uint8Array.from(
+    [...text].flatMap((char) => {
+      const unit = char.charCodeAt(0)
+      return char.isWellFormed() ? [...utf8(char)] : [0xed, 0x80 | ((unit >> 6) & 0x3f), 0x80 | (unit & 0x3f)]
+    }),
+  )
+}
+
+const utf8Decoder = new TextDecoder('utf-8', { ignoreBOM: true })
+
+export function decodeWtf8(bytes: Uint8Array): string {
+  let text = ''
+  let start = 0
+  for (let at = bytes.indexOf(0xed); at !== -1; at = bytes.indexOf(0xed, at + 1)) {
+    if (at < start || at + 2 >= bytes.length || bytes[at + 1]! < 0xa0) continue
+    text += utf8Decoder.decode(bytes.subarray(start, at))
+    text += String.fromCharCode(0xd000 | ((bytes[at + 1]! & 0x3f) << 6) | (bytes[at + 2]! & 0x3f))
+    start = at + 3
+  }
+  return text + utf8Decoder.decode(start ? bytes.subarray(start) : bytes)
+}

@@ -1,0 +1,96 @@
+import elliptic from 'elliptic'
+import { concat, fromBase64, fromHex, toBase64, toHex } from './bytes'
+import { hashBlock, hashTransaction } from './hash'
+import { UserError } from './refusal'
+import { decodeText } from './text'
+import { TRANSFER, type Address, type Block, type Hash, type Transfer } from './types'
+
+const secp256k1 = new elliptic.ec('secp256k1')
+const ORDER = BigInt(`0x${secp256k1.n!.toString(16)}`)
+const KEY_BYTES = 32
+
+/** The two questions that the rules ask of secp256k1. Neither throws. */
+export interface Curve {
+  verify(hash: Hash, signature: string, address: Address): boolean
+  isPoint(address: Address): boolean
+}
+
+const toBigInt = (bytes: Uint8Array): bigint => BigInt(`0x${toHex(bytes)}`)
+
+export function isPrivateKey(key: Uint8Array): boolean {
+  return key.length === KEY_BYTES && toBigInt(key) > 0n && toBigInt(key) < ORDER
+}
+
+export function generateKey(): Uint8Array {
+  const key = crypto.getRandomValues(new Uint8Array(KEY_BYTES))
+  return isPrivateKey(key) ? key : generateKey()
+}
+
+/** Reads a key file's content: 32 raw bytes, or hex or base64 text. An error never quotes the content. */
+export function parseKey(content: Uint8Array): Uint8Array {
+  const key = content.length === KEY_BYTES ? content : keyFromText(decodeText(content))
+  if (!key) throw new UserError(`a key is 32 raw bytes, or their hex or base64, but this is ${content.length} bytes`)
+  if (!isPrivateKey(key)) throw new UserError('these 32 bytes are outside the range of secp256k1 private keys')
+  return key
+}
+
+function keyFromText(text: string): Uint8Array | null {
+  const bare = text.replace(/[\s"']/g, '')
+  if (/^(0x)?[0-9a-f]{64}$/i.test(bare)) return fromHex(bare.slice(-64))
+  return /^[\w+/-]{43}=?$/.test(bare) ? fromBase64(bare) : null
+}
+
+export function addressOf(key: Uint8Array): Address {
+  return toBase64(Uint8Array.from(secp256k1.keyFromPrivate(key).getPublic(true, 'array')))
+}
+
+export function sign(hash: Hash, key: Uint8Array): string {
+  const { r, s } = secp256k1.sign(fromBase64(hash), secp256k1.keyFromPrivate(key), { canonical: true })
+  return toBase64(concat(Uint8Array.from(r.toArray('be', 32)), Uint8Array.from(s.toArray('be', 32))))
+}
+
+function publicKeyOf(address: Address): elliptic.ec.KeyPair | null {
+  const bytes = fromBase64(address)
+  try {
+    const key = secp256k1.keyFromPublic(bytes)
+    // elliptic reduces a coordinate past the field's prime, where libsecp256k1 refuses it.
+    const canonical = toHex(bytes.subarray(1)) === key.getPublic(bytes.length === 33, 'hex').slice(2)
+    return canonical && secp256k1.curve.validate(key.getPublic()) ? key : null
+  } catch {
+    return null
+  }
+}
+
+export function isPoint(address: Address): boolean {
+  return publicKeyOf(address) !== null
+}
+
+export function verify(hash: Hash, signature: string, address: Address): boolean {
+  const bytes = fromBase64(signature)
+  if (bytes.length !== 64) return false
+  const [r, s] = [bytes.subarray(0, 32), bytes.subarray(32)]
+  // elliptic would accept the mirrored, high S.
+  if (toBigInt(s) > ORDER / 2n) return false
+  return publicKeyOf(address)?.verify(fromBase64(hash), { r: toHex(r), s: toHex(s) }) ?? false
+}
+
+export const ellipticCurve: Curve = { verify, isPoint }
+
+export interface TransferFields {
+  to: Address
+  amount: number
+  nonce: number
+  payload: string
+  /** The genesis hash of a strict network. Leave it out on a classic one. */
+  network?: Hash
+}
+
+export function signTransfer({ to, amount, nonce, payload, network }: TransferFields, key: Uint8Array): Transfer {
+  const data: Transfer['data'] = { from: addressOf(key), to, type: TRANSFER, amount, payload, nonce }
+  if (network !== undefined) data.network = network
+  return { data, signature: sign(hashTransaction({ data }), key) }
+}
+
+export function signBlock(block: Block, key: Uint8Array): Block {
+  return { ...block, signature: sign(hashBlock(block), key) }
+}

@@ -1,0 +1,43 @@
+const KiB = 1024
+const MiB = 1024 * KiB
+const MINUTE = 60_000
+
+/** Every limit of the product. docs/limits.md explains each one. */
+export const LIMITS = {
+  // Consensus: changing one of these makes another network.
+  payloadBytes: 1024,
+  blockTransactions: 5000,
+  blockBytes: 4 * MiB,
+  genesisSupply: 2 ** 52,
+  classicFieldCharacters: 100,
+
+  // Files and the store
+  lineBytes: 8 * MiB,
+  genesisFileBytes: 32 * MiB,
+  keyFileBytes: 4 * KiB,
+  sideBlockBytes: 256 * MiB,
+
+  // Pool
+  poolTransfers: 50_000,
+  poolTransfersPerSender: 1000,
+  poolFreeTransfers: 10_000,
+  poolFreeTransfersPerSource: 1000,
+  poolExpiryMs: 24 * 60 * MINUTE,
+  droppedTransfersKept: 100_000,
+
+  // Peers
+  peers: 64,
+  waitingBlockBytes: 64 * MiB,
+
+  // HTTP
+  httpBodyBytes: 16 * KiB,
+  searchCharacters: 2048,
+  searchMatches: 1000,
+  defaultPageSize: 25,
+  pageSize: 100,
+  richListCursorTransactions: 100_000,
+  eventStreams: 2000,
+  requestsPerSecond: 100,
+} as const
+
+export type Limits = Record<keyof typeof LIMITS, number>

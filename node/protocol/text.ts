@@ -1,0 +1,33 @@
+/** The encoding that a text's first bytes show: by its byte order mark, or by the zeros of ASCII in UTF-16. */
+export function detectEncoding(start: Uint8Array): 'utf-8' | 'utf-16le' | 'utf-16be' {
+  const [first, second] = start
+  if ((first === 0xff && second === 0xfe) || (first && second === 0)) return 'utf-16le'
+  if ((first === 0xfe && second === 0xff) || (first === 0 && second)) return 'utf-16be'
+  return 'utf-8'
+}
+
+/** A small file's text, however an editor saved it, without a byte order mark. */
+export function decodeText(bytes: Uint8Array): string {
+  return new TextDecoder(detectEncoding(bytes)).decode(bytes)
+}
+
+/** Controls, direction marks, line separators and lone surrogates: what can move a cursor or reorder a line. */
+const DISGUISING = /[\p{Cc}\p{Cs}\p{Bidi_Control}\u2028\u2029]/gu
+
+/** Shows such characters as `\uXXXX`. Applied to compact JSON, it gives equal JSON. */
+export function escapeInvisible(text: string): string {
+  return text.replace(DISGUISING, (char) => `\\u${char.charCodeAt(0).toString(16).padStart(4, '0')}`)
+}
+
+/** Someone's text, made short and safe to stand in a message. */
+export function quote(text: string, maxLength: number = 80): string {
+  return escapeInvisible(JSON.stringify(text.length > maxLength ? `${text.slice(0, maxLength)}…` : text))
+}
+
+export function messageOf(error: unknown): string {
+  return error instanceof Error ? error.message : String(error)
+}
+
+export function formatCount(count: number): string {
+  return count.toLocaleString('en-US')
+}
