@@ -1,0 +1,280 @@
+import { Mutex } from 'async-mutex'
+import { LRUCache } from 'lru-cache'
+import { Subject, type Observable } from 'rxjs'
+import type { Accounts } from '../consensus/apply'
+import { beats, type Tip } from '../consensus/branch-choice'
+import { statelessFault, type Inspection } from '../consensus/inspect'
+import { isFault, type Rules } from '../consensus/rules'
+import { hashTransaction } from '../protocol/hash'
+import type { Limits } from '../protocol/limits'
+import type { Account, Address, Block, Hash } from '../protocol/types'
+import { KEY, type ChainRecord, type Obstacle } from '../store/layout'
+import { Batch, type Store } from '../store/store'
+import { Pace } from '../support/pace'
+import { BranchState } from './branch-state'
+import { bestTipThrough, keepsCheckpoint } from './checkpoint'
+import { Draft } from './draft'
+import { Judge, tipOf, type Candidate, type Valid } from './judge'
+import { isAccepted, type ChainChange, type Outcome } from './outcome'
+import { keepForGood, pruneSideBlocks, putSideBlock } from './side-blocks'
+import { isStateCopyDepth, writeStateCopy } from './state-copy'
+
+/** A side branch that keeps growing needs its state for each block, and working it out anew costs its whole length. */
+const BRANCH_STATES = { max: 4, ttl: 120_000 }
+const TRANSACTIONS_PER_WRITE = 20_000
+
+export interface ChainOptions {
+  rules: Rules
+  store: Store
+  limits: Limits
+  now: () => number
+  checkpoint?: Hash
+}
+
+export interface AddOptions {
+  /** Comes back in the change, so that gossip need not echo. */
+  source?: unknown
+  /** The blocks are part of a branch that should win once it is whole, so it is not pruned meanwhile. */
+  fetchingToWin?: boolean
+}
+
+/** Valid blocks on top of the tip, not yet written. */
+interface Extension {
+  draft: Draft
+  accounts: Accounts
+  blocks: Valid[]
+}
+
+/** The one writer of blocks. Every source of them ends in `add`. */
+export class Chain {
+  private readonly changes = new Subject<ChainChange>()
+  private readonly writes = new Subject<void>()
+  /** Emits after the tip has moved on disk. */
+  readonly changes$: Observable<ChainChange> = this.changes.asObservable()
+  /** Emits after any write, also of a side block. */
+  readonly writes$: Observable<void> = this.writes.asObservable()
+
+  private readonly rules: Rules
+  private readonly store: Store
+  private readonly judge: Judge
+  private readonly writer = new Mutex()
+  private readonly branches = new LRUCache<Hash, BranchState>(BRANCH_STATES)
+  private record: ChainRecord
+  private extension: Extension | null = null
+  private fetched: Hash[] = []
+  private pruneAbove = 0
+  private blocked: Obstacle | undefined
+
+  constructor(private readonly options: ChainOptions) {
+    this.rules = options.rules
+    this.store = options.store
+    this.judge = new Judge(options.rules, options.now)
+    this.record = options.store.chainRecord()
+    this.blocked = options.store.value(KEY.obstacle)
+  }
+
+  get tip(): Tip {
+    return this.record.tip
+  }
+
+  /** Why we cannot follow a classic chain that the original would follow, if that is so. */
+  get obstacle(): string | null {
+    return this.blocked && this.blocked.depth > this.tip.depth ? this.blocked.reason : null
+  }
+
+  /**
+   * Adds blocks in order, and stops after the first that is not accepted: there is one outcome for each block tried.
+   * Blocks that extend the tip share one batch, which is on disk when this resolves.
+   */
+  add(inspections: Inspection[], options: AddOptions = {}): Promise<Outcome[]> {
+    return this.writer.runExclusive(async () => {
+      const outcomes: Outcome[] = []
+      const pace = new Pace()
+      try {
+        for (const inspection of inspections) {
+          const outcome = await this.addOne(inspection, options)
+          outcomes.push(outcome)
+          if (!isAccepted(outcome)) break
+          if (pace.due()) await pace.rest()
+        }
+        await this.writeExtension(options)
+        return outcomes
+      } finally {
+        this.extension = null
+      }
+    })
+  }
+
+  /** Moves to the checkpoint's branch if we hold that block and are not on it. */
+  honourCheckpoint(): Promise<void> {
+    return this.writer.runExclusive(async () => {
+      const tip = await bestTipThrough(this.rules, this.store, this.options.checkpoint)
+      if (tip) await this.switchTo(await BranchState.at(this.rules, this.store, tip.hash), tip, {})
+    })
+  }
+
+  /** Resolves once the write in hand is done. */
+  async close(): Promise<void> {
+    await this.writer.waitForUnlock()
+    this.changes.complete()
+    this.writes.complete()
+  }
+
+  private async addOne(inspection: Inspection, options: AddOptions): Promise<Outcome> {
+    if (isFault(inspection)) return { status: 'refused', hash: null, fault: inspection }
+    const candidate: Candidate = { ...inspection, block: JSON.parse(inspection.json) as Block }
+    const tip = this.extension?.draft.record.tip ?? this.tip
+    const outcome =
+      candidate.block.header.previousBlockHash === tip.hash
+        ? await this.extendTip(candidate, tip, options)
+        : await this.addOffTip(candidate, options)
+    if (outcome.status === 'refused' && (outcome.fault.code === 'overflow' || candidate.signedTwins)) {
+      await this.noteObstacle(candidate, outcome.fault.detail)
+    }
+    return outcome
+  }
+
+  private async extendTip(candidate: Candidate, tip: Tip, options: AddOptions): Promise<Outcome> {
+    const extension: Extension = this.extension ?? { draft: this.draft(), accounts: new Map(), blocks: [] }
+    const read = (address: Address): Account | null => extension.accounts.get(address) ?? this.store.account(address)
+    const valid = this.judge.beforeState(candidate, tip) ?? this.judge.onState(candidate, read)
+    if ('fault' in valid) return valid
+
+    const { hash, block, applied } = valid
+    const { depth } = block.header
+    this.extension = extension
+    extension.blocks.push(valid)
+    for (const [address, account] of applied.after) extension.accounts.set(address, account)
+    extension.draft.putBlock(valid)
+    extension.draft.putTransactions(block, valid.transactionHashes)
+    extension.draft.batch.put(KEY.depth(depth), hash)
+    extension.draft.record.tip = tipOf(valid)
+    if (isStateCopyDepth(depth)) {
+      await this.writeExtension(options)
+      await writeStateCopy(this.store, hash)
+    }
+    return { status: 'canonical', hash, depth }
+  }
+
+  private async writeExtension({ source }: AddOptions): Promise<void> {
+    if (!this.extension) return
+    const { draft, accounts, blocks } = this.extension
+    const fork = this.tip
+    this.extension = null
+    draft.putAccounts(accounts)
+    draft.moveTip(draft.record.tip, blocks.at(-1)!.json)
+    await this.commit(draft, { sync: true })
+    for (const branch of this.branches.values()) {
+      for (const { applied } of blocks) branch.canonicalGrew(applied.before)
+    }
+    this.changes.next({ tip: this.tip, fork, removed: [], added: blocks.map(({ hash }) => hash), source })
+  }
+
+  private async addOffTip(candidate: Candidate, options: AddOptions): Promise<Outcome> {
+    await this.writeExtension(options)
+    const { hash, depth } = tipOf(candidate)
+    const parentHash = candidate.block.header.previousBlockHash!
+    if (this.store.header(hash)) {
+      const fault = statelessFault(candidate)
+      if (fault) return { status: 'refused', hash, fault }
+      // A crash can come between storing a side block and switching to it.
+      const wins = !this.store.isCanonical({ hash, depth }) && beats(this.rules, tipOf(candidate), this.tip)
+      if (!wins) return { status: 'known', hash, depth }
+      return this.weigh(await BranchState.at(this.rules, this.store, hash), tipOf(candidate), options)
+    }
+    const parent = this.store.header(parentHash)
+    if (!parent) return this.judge.withoutParent(candidate)
+    const unfit = this.judge.beforeState(candidate, tipOf({ hash: parentHash, block: parent }))
+    if (unfit) return unfit
+
+    const branch = this.branches.get(parentHash) ?? (await BranchState.at(this.rules, this.store, parentHash))
+    const valid = this.judge.onState(candidate, branch.read)
+    if ('fault' in valid) return valid
+    const draft = this.draft()
+    putSideBlock(draft, valid)
+    await this.commit(draft, { sync: false })
+    branch.extend(hash, valid.applied.after)
+    this.branches.delete(parentHash)
+    this.branches.set(hash, branch)
+    return this.weigh(branch, tipOf(valid), options)
+  }
+
+  /** Switches to a stored side branch if it wins, and otherwise keeps the side blocks within their limit. */
+  private async weigh(branch: BranchState, tip: Tip, options: AddOptions): Promise<Outcome> {
+    const { checkpoint, limits } = this.options
+    const { hash, depth } = tip
+    if (
+      hash === checkpoint ||
+      (beats(this.rules, tip, this.tip) && keepsCheckpoint(this.store, checkpoint, branch.fork))
+    ) {
+      await this.switchTo(branch, tip, options)
+      return { status: 'canonical', hash, depth }
+    }
+    if (options.fetchingToWin) this.fetched = branch.hashes
+    const isExemptGrowth = this.record.sideBytes <= this.pruneAbove && branch.hashes.length > 1
+    if (this.record.sideBytes > limits.sideBlockBytes && !isExemptGrowth) {
+      const draft = this.draft()
+      const exempt = new Set([...branch.hashes, ...this.fetched])
+      await pruneSideBlocks(draft, this.store, limits.sideBlockBytes, exempt)
+      await this.commit(draft, { sync: false })
+      // If exempt blocks alone pass the limit, another look at each new one would find nothing to drop.
+      this.pruneAbove = this.record.sideBytes > limits.sideBlockBytes ? this.record.sideBytes * 1.1 : 0
+      this.branches.clear()
+      this.branches.set(hash, branch)
+    }
+    return { status: 'side', hash, depth }
+  }
+
+  private async switchTo(branch: BranchState, tip: Tip, { source }: AddOptions): Promise<void> {
+    const { fork, hashes: added } = branch
+    await this.putTransactionsOf(added)
+    const draft = this.draft()
+    const oldTip = this.tip
+    const removed: Hash[] = []
+    for (let depth = fork.depth + 1; depth <= oldTip.depth; depth++) {
+      const hash = this.store.hashAt(depth)!
+      removed.push(hash)
+      draft.batch.delete(KEY.depth(depth))
+      draft.note({ kind: 'orphaned', hash })
+    }
+    added.forEach((hash, index) => {
+      draft.batch.put(KEY.depth(fork.depth + 1 + index), hash)
+      keepForGood(draft, this.store, hash)
+    })
+    draft.putAccounts(branch.differences)
+    draft.moveTip(tip, this.store.blockJson(tip.hash)!)
+    if (removed.length > 0) draft.note({ kind: 'switch', fork, oldTip, newTip: tip, at: this.options.now() })
+    await this.commit(draft, { sync: true })
+    this.branches.clear()
+    this.fetched = []
+    this.changes.next({ tip, fork, removed, added, source })
+  }
+
+  /** These keys mean the same on any branch, so they go ahead of the switch and keep its one batch small. */
+  private async putTransactionsOf(hashes: Hash[]): Promise<void> {
+    let draft = this.draft()
+    for (const hash of hashes) {
+      const block = this.store.block(hash)
+      draft.putTransactions(block, block.transactions.map(hashTransaction))
+      if (draft.batch.changes.size < TRANSACTIONS_PER_WRITE && hash !== hashes.at(-1)) continue
+      await draft.commit({ sync: false })
+      draft = this.draft()
+    }
+  }
+
+  private async noteObstacle({ block: { header } }: Candidate, detail: string): Promise<void> {
+    if (header.depth !== (this.extension?.draft.record.tip ?? this.tip).depth + 1) return
+    const reason = `The node cannot follow the chain past depth ${header.depth - 1}. In the next block, ${detail}.`
+    this.blocked = { depth: header.depth, reason }
+    await this.store.write(new Batch().put(KEY.obstacle, this.blocked), { sync: false })
+  }
+
+  private draft(): Draft {
+    return new Draft(this.rules, this.store, this.record)
+  }
+
+  private async commit(draft: Draft, options: { sync: boolean }): Promise<void> {
+    this.record = await draft.commit(options)
+    this.writes.next()
+  }
+}

@@ -1,0 +1,136 @@
+import { sha256Base64 } from '../protocol/bytes'
+import { encode } from '../protocol/hash'
+import { ellipticCurve, type Curve } from '../protocol/keys'
+import { LIMITS } from '../protocol/limits'
+import { merkleRoot } from '../protocol/merkle'
+import { fault, Refusal, type Fault } from '../protocol/refusal'
+import { COINBASE, type Address, type Genesis, type Transaction } from '../protocol/types'
+import { CLASSIC_GENESIS, classicRules } from './classic'
+import type { Rules } from './rules'
+import { checkEach, checkShape, exactly, LIST, OBJECT, optional, WHOLE, type Field, type Shape } from './shape'
+import { strictRules } from './strict'
+import { addressField, coinbaseShape, HASH, PAYLOAD } from './strict-fields'
+
+export const DEFAULT_BLOCK_INTERVAL = 5000
+
+const between = (low: number, high: number, wants: string): Field => ({
+  test: (value) => WHOLE.test(value) && (value as number) >= low && (value as number) <= high,
+  wants,
+})
+
+const STRICT_HEADER: Shape = {
+  previousBlockHash: exactly(null),
+  depth: exactly(0),
+  type: exactly(0),
+  merkleRoot: HASH,
+  payload: PAYLOAD,
+  timestamp: WHOLE,
+  rules: exactly('strict'),
+  requireNetwork: optional(exactly(true)),
+}
+const POA_HEADER: Shape = {
+  ...STRICT_HEADER,
+  consensus: { ...exactly('poa'), wants: '"poa" or "pow"' },
+  blockInterval: between(1, Infinity, 'a whole number of milliseconds, at least 1'),
+  authoritiesHash: HASH,
+}
+const POW_HEADER: Shape = { ...STRICT_HEADER, consensus: exactly('pow'), difficulty: between(1, 255, 'from 1 to 255') }
+
+const hashAuthorities = (authorities: Address[]): string => sha256Base64(authorities.join(','))
+const malformedUnless = (holds: boolean, detail: string): Fault | null => (holds ? null : fault('malformed', detail))
+
+function checkAuthorities({ authorities }: Genesis, curve: Curve): Fault | null {
+  return (
+    malformedUnless(authorities.length > 0, 'there must be at least one authority') ??
+    malformedUnless(authorities.every(addressField(curve).test), 'every authority must be an address') ??
+    malformedUnless(new Set(authorities).size === authorities.length, 'an authority is listed twice')
+  )
+}
+
+function checkStrict(genesis: Genesis, curve: Curve): Fault | null {
+  const { header, authorities, transactions } = genesis
+  const balance = { ...coinbaseShape(curve), nonce: exactly(0) }
+  const total = (): number => transactions.reduce((sum, { data }) => sum + data.amount, 0)
+  return (
+    checkShape(header, 'the genesis header', header.consensus === 'pow' ? POW_HEADER : POA_HEADER) ??
+    (header.consensus === 'pow'
+      ? malformedUnless(authorities.length === 0, 'a proof-of-work network has no authorities')
+      : (checkAuthorities(genesis, curve) ??
+        malformedUnless(
+          header.authoritiesHash === hashAuthorities(authorities),
+          '"authoritiesHash" is not of these authorities',
+        ))) ??
+    checkEach(
+      transactions,
+      (value, what) =>
+        checkShape(value, what, { data: OBJECT }) ?? checkShape((value as Transaction).data, what, balance),
+    ) ??
+    (total() <= LIMITS.genesisSupply ? null : fault('overflow', 'the starting balances pass 2^52 in total')) ??
+    (header.merkleRoot === merkleRoot('strict', transactions)
+      ? null
+      : fault('bad-merkle-root', 'the root is not of these starting balances'))
+  )
+}
+
+function checkClassic(genesis: Genesis, curve: Curve): Fault | null {
+  const isFlat = Object.values(genesis.header).every((value) => value === null || typeof value !== 'object')
+  return (
+    malformedUnless(
+      isFlat && encode(genesis.header) === encode(CLASSIC_GENESIS.header),
+      'the header is neither the classic genesis header nor one with "rules": "strict"',
+    ) ??
+    malformedUnless(genesis.transactions.length === 0, 'a classic genesis has no transactions') ??
+    checkAuthorities(genesis, curve)
+  )
+}
+
+/** Returns the value as a genesis block, or throws a Refusal that says why it is none. */
+export function readGenesis(value: unknown, curve: Curve = ellipticCurve): Genesis {
+  const genesis = value as Genesis
+  const found =
+    checkShape(value, 'a genesis block', { header: OBJECT, authorities: LIST, transactions: LIST }) ??
+    (genesis.header.rules === undefined ? checkClassic(genesis, curve) : checkStrict(genesis, curve))
+  if (found) throw new Refusal(found)
+  return genesis
+}
+
+/** The genesis must have passed `readGenesis`. */
+export function rulesOf(genesis: Genesis, curve: Curve = ellipticCurve): Rules {
+  return genesis.header.rules === 'strict' ? strictRules(genesis, curve) : classicRules(genesis, curve)
+}
+
+export function networkName(genesis: Genesis): string {
+  return genesis.header.payload ?? 'classic'
+}
+
+export type GenesisPlan = {
+  name: string
+  timestamp: number
+  balances?: Iterable<[Address, number]>
+} & ({ authorities: Address[]; blockInterval?: number } | { difficulty: number })
+
+export function makeGenesis(plan: GenesisPlan, curve: Curve = ellipticCurve): Genesis {
+  const transactions = Array.from(plan.balances ?? [], ([to, amount]): Transaction => ({
+    data: { to, type: COINBASE, amount, payload: '', nonce: 0 },
+  }))
+  const consensus =
+    'difficulty' in plan
+      ? { consensus: 'pow', difficulty: plan.difficulty }
+      : {
+          consensus: 'poa',
+          blockInterval: plan.blockInterval ?? DEFAULT_BLOCK_INTERVAL,
+          authoritiesHash: hashAuthorities(plan.authorities),
+        }
+  const header = {
+    previousBlockHash: null,
+    depth: 0,
+    type: 0,
+    merkleRoot: merkleRoot('strict', transactions),
+    payload: plan.name,
+    timestamp: plan.timestamp,
+    rules: 'strict',
+    requireNetwork: true,
+    ...consensus,
+  }
+  return readGenesis({ header, authorities: 'authorities' in plan ? plan.authorities : [], transactions }, curve)
+}

@@ -1,0 +1,120 @@
+// The checks that need no state. They can run on any thread, ahead of the writer.
+import { utf8Length } from '../protocol/bytes'
+import { hashBlock, hashTransaction } from '../protocol/hash'
+import { endsInTwins, merkleLevels, rootOfLevels } from '../protocol/merkle'
+import { fault, type Fault } from '../protocol/refusal'
+import { escapeInvisible, formatCount, messageOf } from '../protocol/text'
+import { BLOCK_REWARD, COINBASE, isTransfer, type Block, type Hash, type Transfer } from '../protocol/types'
+import { isFault, type Rules } from './rules'
+import { isObject } from './shape'
+
+/** A block of the right size and shape. Its faults are kept apart, since checks on the parent come between them. */
+export interface Inspected {
+  hash: Hash
+  /** Compact JSON, as it is stored and relayed. */
+  json: string
+  transactionHashes: Hash[]
+  /** Of the coinbase, producer, work, root or header signature. */
+  headerFault: Fault | null
+  /** The first transfer with a wrong network or signature. */
+  transferFault: (Fault & { position: number }) | null
+  /** An authority did sign this classic block, but its tree ends in twins. */
+  signedTwins: boolean
+}
+
+export type Inspection = Inspected | Fault
+
+function tooLarge(actual: number, limit: number, unit: string): Fault | null {
+  if (actual <= limit) return null
+  return fault('too-large', `the block has ${formatCount(actual)} ${unit}, and the limit is ${formatCount(limit)}`)
+}
+
+function checkCoinbase(rules: Rules, { header, transactions }: Block): Fault | null {
+  const coinbase = transactions[0]?.data
+  if (coinbase?.type !== COINBASE || transactions.findLastIndex((each) => !isTransfer(each)) !== 0) {
+    return fault('bad-coinbase', 'a block has exactly one coinbase, and it comes first')
+  }
+  if (coinbase.amount !== BLOCK_REWARD)
+    return fault('bad-coinbase', `the reward is ${coinbase.amount}, not ${BLOCK_REWARD}`)
+  return rules.checkCoinbase(coinbase, header)
+}
+
+export function checkTransferSignature(rules: Rules, { data, signature }: Transfer, hash: Hash): Fault | null {
+  return (
+    rules.checkNetwork(data) ??
+    (rules.curve.verify(hash, signature, data.from)
+      ? null
+      : fault('bad-signature', 'the sender did not sign this transfer'))
+  )
+}
+
+export function atPosition(position: number, { code, detail }: Fault): Fault {
+  return fault(code, `transaction ${position}: ${detail}`)
+}
+
+function findTransferFault(rules: Rules, block: Block, hashes: Hash[]): Inspected['transferFault'] {
+  for (let position = 1; position < hashes.length; position++) {
+    const found = checkTransferSignature(rules, block.transactions[position] as Transfer, hashes[position]!)
+    if (found) return { ...atPosition(position, found), position }
+  }
+  return null
+}
+
+function inspectContent(rules: Rules, block: Block, json: string): Inspected {
+  const hash = hashBlock(block)
+  const transactionHashes = block.transactions.map(hashTransaction)
+  const faulty = (headerFault: Fault, signedTwins: boolean = false): Inspected => ({
+    hash,
+    json,
+    transactionHashes,
+    headerFault,
+    transferFault: null,
+    signedTwins,
+  })
+
+  const coinbaseFault = checkCoinbase(rules, block)
+  if (coinbaseFault) return faulty(coinbaseFault)
+  const producer = block.transactions[0]!.data.to
+  const producerFault = rules.consensus.checkProducer(block.header, hash, producer)
+  if (producerFault) return faulty(producerFault)
+
+  const levels = merkleLevels(rules.name, block.transactions, transactionHashes)
+  if (rootOfLevels(levels) !== block.header.merkleRoot) {
+    return faulty(fault('bad-merkle-root', 'the root is not of these transactions'))
+  }
+  const signed = rules.curve.verify(hash, block.signature!, producer)
+  if (rules.repeats && endsInTwins(levels)) {
+    return faulty(
+      fault('bad-merkle-root', 'the tree ends in two equal siblings, so a shorter body has this root'),
+      signed,
+    )
+  }
+  if (!signed) return faulty(fault('bad-signature', 'the producer did not sign this header'))
+
+  const transferFault = findTransferFault(rules, block, transactionHashes)
+  return { hash, json, transactionHashes, headerFault: null, transferFault, signedTwins: false }
+}
+
+export function inspectBlock(rules: Rules, text: string): Inspection {
+  let value: unknown
+  let json: string
+  try {
+    value = JSON.parse(text)
+    json = JSON.stringify(value)
+  } catch (error) {
+    const cause = error instanceof RangeError ? 'it is nested too deeply' : escapeInvisible(messageOf(error))
+    return fault('malformed', `this is not the JSON of a block: ${cause}`)
+  }
+  const count = isObject(value) && Array.isArray(value.transactions) ? value.transactions.length : 0
+  const block =
+    tooLarge(utf8Length(json), rules.maxBlockBytes, 'bytes') ??
+    tooLarge(count, rules.maxBlockTransactions, 'transactions') ??
+    rules.readBlock(value)
+  if (isFault(block)) return block
+  return inspectContent(rules, block, block === value ? json : JSON.stringify(block))
+}
+
+/** Why no state could make this block valid, if that is so. */
+export function statelessFault(inspection: Inspection): Fault | null {
+  return isFault(inspection) ? inspection : (inspection.headerFault ?? inspection.transferFault)
+}

@@ -1,0 +1,65 @@
+import { fault, type Fault } from '../protocol/refusal'
+import { quote } from '../protocol/text'
+
+export interface Field {
+  test(value: unknown): boolean
+  /** Completes "… must be". */
+  wants: string
+  optional?: boolean
+}
+
+export type Shape = Record<string, Field>
+
+export const WHOLE: Field = {
+  test: (value) => Number.isSafeInteger(value) && (value as number) >= 0,
+  wants: 'a whole number from 0 to 2^53 - 1',
+}
+export const TEXT: Field = { test: (value) => typeof value === 'string', wants: 'text' }
+export const OBJECT: Field = { test: isObject, wants: 'an object' }
+export const LIST: Field = { test: Array.isArray, wants: 'a list' }
+
+export function exactly(expected: unknown): Field {
+  return { test: (value) => value === expected, wants: JSON.stringify(expected) }
+}
+
+export function optional(field: Field): Field {
+  return { ...field, optional: true }
+}
+
+export function isObject(value: unknown): value is Record<string, unknown> {
+  return typeof value === 'object' && value !== null && !Array.isArray(value)
+}
+
+/** Checks an object's fields. A key outside the shape passes only if `other` accepts its value. */
+export function checkShape(value: unknown, what: string, shape: Shape, other?: Field): Fault | null {
+  if (!isObject(value)) return fault('malformed', `${what} must be an object`)
+  for (const key in shape) {
+    const field = shape[key]!
+    if (value[key] === undefined) {
+      if (!field.optional) return fault('malformed', `${what} lacks "${key}"`)
+    } else if (!field.test(value[key])) {
+      return fault('malformed', `"${key}" of ${what} must be ${field.wants}`)
+    }
+  }
+  for (const key in value) {
+    if (Object.hasOwn(shape, key) || other?.test(value[key])) continue
+    return fault('malformed', `${what} has an unknown key ${quote(key)}`)
+  }
+  return null
+}
+
+/** The first fault among a block's transactions. */
+export function checkEach(
+  transactions: unknown[],
+  check: (value: unknown, what: string) => Fault | null,
+): Fault | null {
+  for (let position = 0; position < transactions.length; position++) {
+    const found = check(transactions[position], `transaction ${position}`)
+    if (found) return found
+  }
+  return null
+}
+
+export function typeOf(transaction: unknown): unknown {
+  return isObject(transaction) && isObject(transaction.data) ? transaction.data.type : undefined
+}

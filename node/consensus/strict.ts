@@ -1,0 +1,92 @@
+import { hashBlock } from '../protocol/hash'
+import { isSignature } from '../protocol/ids'
+import type { Curve } from '../protocol/keys'
+import { LIMITS } from '../protocol/limits'
+import { fault, type Fault } from '../protocol/refusal'
+import { BLOCK_REWARD, COINBASE, TRANSFER } from '../protocol/types'
+import type { Account, Block, Genesis, Transaction, TransactionData, Transfer } from '../protocol/types'
+import { proofOfAuthority } from './authority'
+import { checkFunds, checkOverflow } from './funds'
+import type { Effect, Rules } from './rules'
+import { checkEach, checkShape, exactly, LIST, OBJECT, optional, typeOf, WHOLE, type Field } from './shape'
+import { addressField, coinbaseShape, HASH, PAYLOAD } from './strict-fields'
+import { proofOfWork } from './work'
+
+const SIGNATURE: Field = { test: isSignature, wants: '64 bytes in canonical base64' }
+const BLOCK = { header: OBJECT, transactions: LIST, signature: SIGNATURE }
+const SIGNED = { data: OBJECT, signature: SIGNATURE }
+const UNSIGNED = { data: OBJECT }
+const HEADER = {
+  previousBlockHash: HASH,
+  depth: WHOLE,
+  type: exactly(1),
+  merkleRoot: HASH,
+  payload: PAYLOAD,
+  timestamp: WHOLE,
+}
+
+function apply(data: TransactionData, sender: Account | null, recipient: Account): Effect | Fault {
+  if (sender && data.nonce !== sender.nonce + 1) {
+    return fault('bad-nonce', `the nonce is ${data.nonce}, but the sender's next is ${sender.nonce + 1}`)
+  }
+  const unfunded = sender && checkFunds(data, sender)
+  if (unfunded) return unfunded
+  const debited = sender && { value: sender.value - data.amount, nonce: data.nonce }
+  const credited = debited && data.from === data.to ? debited : recipient
+  return (
+    checkOverflow(data, credited) ?? {
+      sender: debited,
+      recipient: { value: credited.value + data.amount, nonce: credited.nonce },
+    }
+  )
+}
+
+/** Checks a regular header's shape alone, for those who hold no block bodies. */
+export function checkStrictHeader(genesis: Genesis, value: unknown): Fault | null {
+  return checkShape(value, 'the header', genesis.header.consensus === 'pow' ? { ...HEADER, nonce: WHOLE } : HEADER)
+}
+
+export function strictRules(genesis: Genesis, curve: Curve): Rules {
+  const genesisHash = hashBlock(genesis)
+  const { consensus, difficulty, blockInterval, requireNetwork } = genesis.header
+  const coinbaseData = coinbaseShape(curve)
+  const transferData = { from: addressField(curve), ...coinbaseData, type: exactly(TRANSFER), network: optional(HASH) }
+
+  const checkTransfer = (value: unknown, what: string): Fault | null =>
+    checkShape(value, what, SIGNED) ?? checkShape((value as Transaction).data, what, transferData)
+
+  const checkTransaction = (value: unknown, what: string): Fault | null =>
+    typeOf(value) === COINBASE
+      ? (checkShape(value, what, UNSIGNED) ?? checkShape((value as Transaction).data, what, coinbaseData))
+      : checkTransfer(value, what)
+
+  return {
+    name: 'strict',
+    genesis,
+    genesisHash,
+    networkId: genesisHash,
+    transferNetwork: genesisHash,
+    curve,
+    maxBlockBytes: LIMITS.blockBytes,
+    maxBlockTransactions: LIMITS.blockTransactions,
+    repeats: false,
+    consensus: consensus === 'pow' ? proofOfWork(difficulty!) : proofOfAuthority(genesis.authorities, blockInterval!),
+    readBlock: (value) =>
+      checkShape(value, 'a block', BLOCK) ??
+      checkStrictHeader(genesis, (value as Block).header) ??
+      checkEach((value as Block).transactions, checkTransaction) ??
+      (value as Block),
+    readTransfer: (value) => checkTransfer(value, 'the transfer') ?? (value as Transfer),
+    coinbaseFor: (depth, to, payload) => ({ to, type: COINBASE, amount: BLOCK_REWARD, payload, nonce: depth }),
+    checkCoinbase: (coinbase, header) =>
+      coinbase.nonce === header.depth
+        ? null
+        : fault('bad-coinbase', `the coinbase's nonce is ${coinbase.nonce}, not the depth ${header.depth}`),
+    checkNetwork: ({ network }) => {
+      if (network === genesisHash || (network === undefined && !requireNetwork)) return null
+      return fault('wrong-network', `the transfer names ${network ?? 'no network'}, but this is ${genesisHash}`)
+    },
+    lowestNonce: (account) => account.nonce + 1,
+    apply,
+  }
+}

@@ -1,0 +1,65 @@
+import { createReadStream } from 'node:fs'
+import { mkdir, writeFile } from 'node:fs/promises'
+import { dirname } from 'node:path'
+import { CLASSIC_GENESIS } from '../consensus/classic'
+import { readGenesis } from '../consensus/genesis'
+import { fastCurve } from '../inspection/native-curve'
+import { parseKey } from '../protocol/keys'
+import { LIMITS } from '../protocol/limits'
+import { UserError } from '../protocol/refusal'
+import { decodeText, formatCount } from '../protocol/text'
+import type { Genesis } from '../protocol/types'
+import { causeOf } from '../support/system-error'
+
+/** Reads a whole stream, but gives up once it passes `limit` bytes. */
+export async function readAtMost(stream: AsyncIterable<Uint8Array>, limit: number): Promise<Buffer> {
+  const chunks: Uint8Array[] = []
+  let size = 0
+  for await (const chunk of stream) {
+    size += chunk.length
+    if (size > limit) throw new UserError(`it is larger than ${formatCount(limit)} bytes`)
+    chunks.push(chunk)
+  }
+  return Buffer.concat(chunks)
+}
+
+export async function readKeyFile(path: string): Promise<Uint8Array> {
+  try {
+    return parseKey(await readAtMost(createReadStream(path), LIMITS.keyFileBytes))
+  } catch (error) {
+    // People do paste the key itself where its file belongs, and this message may end up in a log.
+    const shown = /^(0x)?[0-9a-f]{64}$|^[\w+/-]{43}=$/i.test(path) ? '(that looks like a key, not a path)' : path
+    throw new UserError(`Cannot read the key file ${shown}: ${causeOf(error)}`)
+  }
+}
+
+/** Only its owner can read the file, and an existing one is never replaced. */
+export async function writeKeyFile(path: string, key: Uint8Array): Promise<void> {
+  try {
+    await mkdir(dirname(path), { recursive: true })
+    await writeFile(path, key, { flag: 'wx', mode: 0o600, flush: true })
+  } catch (error) {
+    throw new UserError(`Cannot write the key file ${path}: ${causeOf(error)}`)
+  }
+}
+
+function parseGenesis(text: string): Genesis {
+  let value: unknown
+  try {
+    value = JSON.parse(text)
+  } catch {
+    // The parser's message quotes the text, and this may be a key file given by mistake.
+    throw new UserError('it is not JSON')
+  }
+  return readGenesis(Array.isArray(value) && value.length === 1 ? value[0] : value, fastCurve)
+}
+
+/** `classic` names the built-in genesis. */
+export async function readGenesisFile(path: string): Promise<Genesis> {
+  if (path === 'classic') return CLASSIC_GENESIS
+  try {
+    return parseGenesis(decodeText(await readAtMost(createReadStream(path), LIMITS.genesisFileBytes)))
+  } catch (error) {
+    throw new UserError(`Cannot read the genesis file ${path}: ${causeOf(error)}`)
+  }
+}

@@ -1,0 +1,69 @@
+import { adoptOriginalChain } from './chain/adopt'
+import { Chain, type AddOptions } from './chain/chain'
+import { foundChain } from './chain/found'
+import type { Outcome } from './chain/outcome'
+import type { Rules } from './consensus/rules'
+import { Inspector } from './inspection/inspector'
+import { Pool } from './pool/pool'
+import { LIMITS, type Limits } from './protocol/limits'
+import type { Block, Genesis, Hash } from './protocol/types'
+import { Store } from './store/store'
+import { SILENT, type Log } from './support/log'
+
+export interface FullNodeOptions {
+  /** The data folder. Without one, everything is in memory. */
+  data?: string
+  /** The network of a new folder, classic by default. An existing folder must match it. */
+  genesis?: Genesis
+  checkpoint?: Hash
+  log?: Log
+  limits?: Partial<Limits>
+  now?: () => number
+}
+
+/** The store, the chain and the pool of one network. Peers, miners and the indexer attach to this. */
+export class FullNode {
+  private constructor(
+    readonly rules: Rules,
+    readonly store: Store,
+    readonly inspector: Inspector,
+    readonly chain: Chain,
+    readonly pool: Pool,
+    readonly limits: Limits,
+    readonly now: () => number,
+    readonly log: Log,
+  ) {}
+
+  static async open(options: FullNodeOptions = {}): Promise<FullNode> {
+    const { log = SILENT, now = Date.now, checkpoint } = options
+    const limits = { ...LIMITS, ...options.limits }
+    const store = await Store.open(options.data)
+    let inspector: Inspector | undefined
+    try {
+      const rules = await foundChain(store, options.genesis)
+      inspector = new Inspector(rules)
+      const chain = new Chain({ rules, store, limits, now, checkpoint })
+      await adoptOriginalChain(store, chain, inspector, log)
+      await chain.honourCheckpoint()
+      const pool = await Pool.open({ rules, store, chain, limits, now, log })
+      return new FullNode(rules, store, inspector, chain, pool, limits, now, log)
+    } catch (error) {
+      await inspector?.close()
+      await store.close()
+      throw error
+    }
+  }
+
+  /** Validates blocks and adds them, up to and including the first that is not accepted. */
+  async addBlocks(blocks: Block[], options?: AddOptions): Promise<Outcome[]> {
+    return this.chain.add(await this.inspector.inspect(blocks.map((block) => JSON.stringify(block))), options)
+  }
+
+  /** Stop whatever is attached first. */
+  async close(): Promise<void> {
+    await this.inspector.close()
+    await this.chain.close()
+    await this.pool.close()
+    await this.store.close()
+  }
+}

@@ -1,0 +1,34 @@
+import { setTimeout } from 'node:timers/promises'
+import { isAccepted } from '../chain/outcome'
+import type { FullNode } from '../full-node'
+import { signBlock } from '../protocol/keys'
+import { Refusal } from '../protocol/refusal'
+import type { Address, Block } from '../protocol/types'
+
+export interface Mining {
+  node: FullNode
+  /** Private keys by their address. */
+  producers: Map<Address, Uint8Array>
+  payload: string
+  isPaused: () => boolean
+  signal: AbortSignal
+}
+
+/** Waits for a chance to produce a block, and takes it. It is called again and again. */
+export type MiningStep = (mining: Mining) => Promise<void>
+
+/** Ends early, without an error, when the signal fires. */
+export async function sleep(ms: number, signal: AbortSignal): Promise<void> {
+  await setTimeout(ms, undefined, { signal }).catch(() => {})
+}
+
+/** Our own blocks are validated like anyone's. */
+export async function signAndAdd({ node, producers }: Mining, block: Block): Promise<void> {
+  const key = producers.get(block.transactions[0]!.data.to)!
+  const outcome = (await node.addBlocks([signBlock(block, key)]))[0]!
+  if (!isAccepted(outcome)) throw new Refusal(outcome.fault)
+  node.log.debug(
+    { depth: outcome.depth, hash: outcome.hash, transfers: block.transactions.length - 1 },
+    'Produced a block',
+  )
+}

@@ -1,0 +1,73 @@
+// The pool's policy, which is ours and no part of consensus.
+import { checkOverflow } from '../consensus/funds'
+import type { Rules } from '../consensus/rules'
+import type { Limits } from '../protocol/limits'
+import { fault, type Fault } from '../protocol/refusal'
+import { formatCount } from '../protocol/text'
+import type { Account, TransactionData } from '../protocol/types'
+import { spending, type Entry, type WaitingTransfers } from './waiting-transfers'
+
+/** Whether a transfer could be mined after others of its sender have spent `spent`. A nonce gap is no fault. */
+export function checkMinable(rules: Rules, data: TransactionData, sender: Account, spent: number): Fault | null {
+  const lowest = rules.lowestNonce(sender)
+  if (data.nonce < lowest) return fault('bad-nonce', `nonce ${data.nonce} is used up; the lowest left is ${lowest}`)
+  if (data.amount <= sender.value - spent) return null
+  const pending = spent > 0 ? `, of which pending transfers spend ${spent}` : ''
+  return fault('insufficient-funds', `the amount is ${data.amount}, but the sender has ${sender.value}${pending}`)
+}
+
+export function checkConflict(rules: Rules, data: TransactionData, queue: readonly Entry[]): Fault | null {
+  const rival = !rules.repeats && queue.find(({ transfer }) => transfer.data.nonce === data.nonce)
+  return rival ? fault('bad-nonce', `nonce ${data.nonce} is taken by the pending transfer ${rival.hash}`) : null
+}
+
+export function checkAdmission(
+  rules: Rules,
+  data: TransactionData,
+  [sender, recipient]: [Account, Account],
+  queue: readonly Entry[],
+): Fault | null {
+  const spent = queue.reduce((sum, { transfer }) => sum + spending(transfer.data), 0)
+  return checkConflict(rules, data, queue) ?? checkMinable(rules, data, sender, spent) ?? checkOverflow(data, recipient)
+}
+
+function full(limit: number, what: string): Fault {
+  return fault('pool-full', `the pool holds at most ${formatCount(limit)} ${what}`)
+}
+
+/**
+ * Finds room for a transfer: null if there is some, the entry that must go for it, or why it cannot come in.
+ * Whoever holds the most gives way, so a flood displaces itself and not the others.
+ */
+export function makeRoom(entry: Entry, waiting: WaitingTransfers, limits: Limits): Entry | Fault | null {
+  const { from, nonce } = entry.transfer.data
+  const queue = waiting.of(from)
+  const lastOfSender = (other: Entry): Entry => waiting.of(other.transfer.data.from).at(-1)!
+  const [oldestFree] = waiting.freeCount > 0 ? waiting.mostFree() : []
+
+  const fillsGap = queue.length > 0 && nonce < queue.at(-1)!.transfer.data.nonce
+  const ownOr = (refusal: Fault): Entry | Fault => (fillsGap ? queue.at(-1)! : refusal)
+  if (queue.length >= limits.poolTransfersPerSender) {
+    return ownOr(full(limits.poolTransfersPerSender, 'transfers from one sender'))
+  }
+
+  const poolIsFull = waiting.size >= limits.poolTransfers
+  if (entry.free) {
+    const own = entry.source === null ? 0 : waiting.freeFrom(entry.source)
+    if (own >= limits.poolFreeTransfersPerSource) {
+      return ownOr(
+        full(limits.poolFreeTransfersPerSource, 'transfers of senders without coins from one peer or client'),
+      )
+    }
+    if (!poolIsFull && waiting.freeCount < limits.poolFreeTransfers) return null
+    if (oldestFree && waiting.mostFree().size > own + 1) return lastOfSender(oldestFree)
+    return poolIsFull
+      ? full(limits.poolTransfers, 'transfers')
+      : full(limits.poolFreeTransfers, 'transfers of senders without coins')
+  }
+
+  if (!poolIsFull) return null
+  if (oldestFree) return lastOfSender(oldestFree)
+  const longest = waiting.longestQueue()
+  return longest.length > queue.length + 1 ? longest.at(-1)! : full(limits.poolTransfers, 'transfers')
+}

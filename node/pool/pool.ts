@@ -1,0 +1,276 @@
+import { Mutex } from 'async-mutex'
+import { LRUCache } from 'lru-cache'
+import { interval, Subject, type Observable, type Subscription } from 'rxjs'
+import type { Chain } from '../chain/chain'
+import type { Tip } from '../consensus/branch-choice'
+import { checkTransferSignature } from '../consensus/inspect'
+import { isFault, type Rules } from '../consensus/rules'
+import { hashTransaction } from '../protocol/hash'
+import type { Limits } from '../protocol/limits'
+import { Refusal } from '../protocol/refusal'
+import { messageOf } from '../protocol/text'
+import { isTransfer, UNUSED_ACCOUNT, type Account, type Address, type Hash, type Transfer } from '../protocol/types'
+import { KEY, type DroppedTransfer, type PooledTransfer } from '../store/layout'
+import type { StoreReader } from '../store/reader'
+import type { Store } from '../store/store'
+import type { Log } from '../support/log'
+import { Pace } from '../support/pace'
+import { checkAdmission, checkConflict, checkMinable, makeRoom } from './admission'
+import { PoolStorage } from './pool-storage'
+import { selectTransfers } from './selection'
+import { spending, WaitingTransfers, type Entry } from './waiting-transfers'
+
+const EXPIRY_CHECK_MS = 30_000
+/** Long enough for the index to have caught up with the block that took a transfer. */
+const MINED_KEPT = { max: 20_000, ttl: 60_000 }
+
+export interface PoolOptions {
+  rules: Rules
+  store: Store
+  chain: Chain
+  limits: Limits
+  now: () => number
+  log: Log
+}
+
+export type PoolEvent =
+  /** `source` is null for our own transfers and for those that come back from a replaced block. */
+  | { kind: 'added'; entry: PooledTransfer; source: string | null }
+  | { kind: 'mined'; entry: PooledTransfer }
+  | { kind: 'dropped'; entry: DroppedTransfer }
+
+const accountIn = (state: StoreReader, address: Address): Account => state.account(address) ?? UNUSED_ACCOUNT
+
+/**
+ * The transfers that wait for a block. Like the indexer, it follows the chain by hash and stores how far it got,
+ * so that a fork and a crash are handled by the same code as a new block.
+ */
+export class Pool {
+  private readonly events = new Subject<PoolEvent>()
+  readonly events$: Observable<PoolEvent> = this.events.asObservable()
+
+  private readonly waiting = new WaitingTransfers()
+  private readonly mined = new LRUCache<Hash, PooledTransfer>(MINED_KEPT)
+  private readonly turn = new Mutex()
+  private readonly storage: PoolStorage
+  private readonly subscriptions: Subscription[] = []
+  private tipHash: Hash
+  private sequence = 0
+
+  private constructor(private readonly options: PoolOptions) {
+    this.storage = new PoolStorage(options.store, options.limits.droppedTransfersKept)
+    this.tipHash = options.store.value<Hash>(KEY.poolTip) ?? options.chain.tip.hash
+    this.storage.setTip(this.tipHash)
+  }
+
+  static async open(options: PoolOptions): Promise<Pool> {
+    const pool = new Pool(options)
+    for (const stored of await pool.storage.load()) {
+      const free = accountIn(options.store, stored.transfer.data.from).value === 0
+      pool.waiting.add({ ...stored, source: null, free })
+      pool.sequence = stored.sequence + 1
+    }
+    await pool.expire()
+    const report = (error: unknown): void => options.log.error({}, `The pool could not follow: ${messageOf(error)}`)
+    pool.subscriptions.push(
+      options.chain.changes$.subscribe(() => void pool.settle().catch(report)),
+      interval(EXPIRY_CHECK_MS).subscribe(() => void pool.expire().catch(report)),
+    )
+    return pool
+  }
+
+  get size(): number {
+    return this.waiting.size
+  }
+
+  get(hash: Hash): PooledTransfer | undefined {
+    return this.waiting.get(hash)
+  }
+
+  /** Newest first. */
+  list(): readonly PooledTransfer[] {
+    return this.waiting.list()
+  }
+
+  dropped(hash: Hash): DroppedTransfer | undefined {
+    return this.storage.dropped(hash)
+  }
+
+  /** A transfer that left the pool for a block within the last minute. */
+  recentlyMined(hash: Hash): PooledTransfer | undefined {
+    return this.mined.get(hash)
+  }
+
+  /** The nonce that a new transfer from this address should have. */
+  nextNonce(address: Address): number {
+    let next = accountIn(this.options.store, address).nonce + 1
+    for (const { transfer } of this.waiting.of(address)) {
+      const { nonce } = transfer.data
+      if (nonce === next || (this.options.rules.repeats && nonce > next)) next = nonce + 1
+    }
+    return next
+  }
+
+  /**
+   * Takes a transfer, or throws a Refusal. It is on disk when this resolves.
+   * `source` names the peer or client that offers it, for the limits and for gossip.
+   */
+  async submit(value: unknown, source: string | null = null): Promise<{ hash: Hash; isNew: boolean }> {
+    const { rules } = this.options
+    const transfer = rules.readTransfer(value)
+    if (isFault(transfer)) throw new Refusal(transfer)
+    const hash = hashTransaction(transfer)
+    const forged = checkTransferSignature(rules, transfer, hash)
+    if (forged) throw new Refusal(forged)
+    const isNew = await this.atTip((state) => this.admit(hash, transfer, source, state))
+    await this.storage.flush()
+    return { hash, isNew }
+  }
+
+  /** The tip, and the transfers that a block on it should hold. */
+  select(producer: Address): Promise<{ parent: Tip; transfers: Transfer[] }> {
+    return this.atTip((state) => ({
+      parent: state.chainRecord().tip,
+      transfers: selectTransfers(this.options.rules, this.waiting, (address) => state.account(address), producer),
+    }))
+  }
+
+  /** Resolves once the pool has followed every change of the chain so far. */
+  async settle(): Promise<void> {
+    await this.atTip(() => {})
+    await this.storage.flush()
+  }
+
+  /** Drops what has waited too long. */
+  async expire(): Promise<void> {
+    const { now, limits } = this.options
+    await this.atTip(() => {
+      const expired = this.waiting.list().filter(({ seenAt }) => now() - seenAt > limits.poolExpiryMs)
+      for (const entry of expired) this.drop(entry, `it was not mined within ${limits.poolExpiryMs / 3_600_000} hours`)
+    })
+    await this.storage.flush()
+  }
+
+  async close(): Promise<void> {
+    for (const subscription of this.subscriptions) subscription.unsubscribe()
+    await this.turn.waitForUnlock()
+    // A failed write was reported when it happened.
+    await this.storage.flush().catch(() => {})
+    this.events.complete()
+  }
+
+  private atTip<Result>(act: (state: StoreReader) => Result): Promise<Result> {
+    return this.turn.runExclusive(() =>
+      this.options.store.snapshot(async (state) => {
+        await this.follow(state)
+        return act(state)
+      }),
+    )
+  }
+
+  private admit(hash: Hash, transfer: Transfer, source: string | null, state: StoreReader): boolean {
+    if (this.waiting.get(hash)) return false
+    const { data } = transfer
+    const sender = accountIn(state, data.from)
+    const unfit = checkAdmission(
+      this.options.rules,
+      data,
+      [sender, accountIn(state, data.to)],
+      this.waiting.of(data.from),
+    )
+    if (unfit) throw new Refusal(unfit)
+    const entry = this.entryFor(hash, transfer, source, sender)
+    const displaced = makeRoom(entry, this.waiting, this.options.limits)
+    if (displaced && isFault(displaced)) throw new Refusal(displaced)
+    if (displaced) this.drop(displaced, 'the pool was full')
+    this.add(entry)
+    return true
+  }
+
+  private async follow(state: StoreReader): Promise<void> {
+    const { tip } = state.chainRecord()
+    if (tip.hash === this.tipHash) return
+    const { fork, hashes: replaced } = state.branchOf(this.tipHash)!
+    const pace = new Pace()
+    const named = new Set<Address>()
+    const noteNames = ({ from, to }: { from?: Address; to: Address }): void => {
+      for (const address of [from, to])
+        if (address !== undefined && this.waiting.of(address).length > 0) named.add(address)
+    }
+
+    const returning = new Map<Hash, Transfer>()
+    for (const hash of replaced) {
+      for (const transaction of state.block(hash).transactions) {
+        noteNames(transaction.data)
+        if (!isTransfer(transaction) || returning.size >= this.options.limits.poolTransfers) continue
+        const lowest = this.options.rules.lowestNonce(accountIn(state, transaction.data.from))
+        if (transaction.data.nonce >= lowest) returning.set(hashTransaction(transaction), transaction)
+      }
+      if (pace.due()) await pace.rest()
+    }
+
+    const mined = new Set<Entry>()
+    for (let depth = fork.depth + 1; depth <= tip.depth && this.waiting.size + returning.size > 0; depth++) {
+      for (const transaction of state.block(state.hashAt(depth)!).transactions) {
+        noteNames(transaction.data)
+        if (!isTransfer(transaction) || (returning.size === 0 && !named.has(transaction.data.from))) continue
+        const hash = hashTransaction(transaction)
+        const entry = this.waiting.get(hash)
+        if (entry) mined.add(entry)
+        returning.delete(hash)
+      }
+      if (pace.due()) await pace.rest()
+    }
+
+    // From here on nothing waits, so the changes and the tip that they belong to land in one batch.
+    for (const entry of mined) this.takeMined(entry)
+    for (const [hash, transfer] of returning) {
+      if (this.takeBack(hash, transfer, state)) named.add(transfer.data.from)
+    }
+    for (const sender of named) this.dropUnminable(sender, accountIn(state, sender))
+    this.storage.setTip((this.tipHash = tip.hash))
+  }
+
+  private takeMined(entry: Entry): void {
+    this.waiting.remove(entry)
+    this.storage.remove(entry.hash)
+    this.mined.set(entry.hash, entry)
+    this.events.next({ kind: 'mined', entry })
+  }
+
+  /** A transfer from a replaced block was accepted once, so only the limit on the whole pool applies to it. */
+  private takeBack(hash: Hash, transfer: Transfer, state: StoreReader): boolean {
+    const { rules, limits } = this.options
+    const sender = accountIn(state, transfer.data.from)
+    if (this.waiting.get(hash) || this.waiting.size >= limits.poolTransfers) return false
+    if (checkConflict(rules, transfer.data, this.waiting.of(transfer.data.from))) return false
+    if (checkMinable(rules, transfer.data, sender, 0)) return false
+    this.add(this.entryFor(hash, transfer, null, sender))
+    return true
+  }
+
+  private dropUnminable(address: Address, sender: Account): void {
+    let spent = 0
+    for (const entry of [...this.waiting.of(address)]) {
+      const unfit = checkMinable(this.options.rules, entry.transfer.data, sender, spent)
+      if (unfit) this.drop(entry, unfit.detail)
+      else spent += spending(entry.transfer.data)
+    }
+  }
+
+  private entryFor(hash: Hash, transfer: Transfer, source: string | null, sender: Account): Entry {
+    return { hash, transfer, source, sequence: this.sequence++, seenAt: this.options.now(), free: sender.value === 0 }
+  }
+
+  private add(entry: Entry): void {
+    this.waiting.add(entry)
+    this.storage.put(entry)
+    this.mined.delete(entry.hash)
+    this.events.next({ kind: 'added', entry, source: entry.source })
+  }
+
+  private drop(entry: Entry, reason: string): void {
+    this.waiting.remove(entry)
+    this.events.next({ kind: 'dropped', entry: this.storage.drop(entry, reason) })
+  }
+}

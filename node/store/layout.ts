@@ -1,0 +1,116 @@
+// Every key in LevelDB, and what its JSON value holds.
+import type { Account, Address, BlockRef, Hash, Header, Transfer } from '../protocol/types'
+
+/** Raise this, with a migration, whenever a key or a value changes its meaning. */
+export const STORE_FORMAT = 1
+
+/** Fixed width, so that keys sort as their numbers do. */
+const ordinal = (value: number): string => value.toString(36).padStart(11, '0')
+
+export const KEY = {
+  // The original's four
+  block: (hash: Hash): string => `b-${hash}`,
+  transaction: (hash: Hash): string => `t-${hash}`,
+  state: (hash: Hash): string => `state-${hash}`,
+  lastBlock: 'lastBlock',
+
+  format: 'ncoin-format',
+  genesis: 'ncoin-genesis',
+  /** ChainRecord */
+  chain: 'ncoin-chain',
+  /** BlockRef: the original's tip, until our chain has reached it */
+  adopting: 'ncoin-adopting',
+  /** Obstacle */
+  obstacle: 'ncoin-obstacle',
+  /** The hash of the block that the pool was last checked against */
+  poolTip: 'ncoin-pool-tip',
+  /** The timestamp of the last block that this node signed */
+  lastSigned: 'ncoin-last-signed',
+
+  /** Account, at the tip. As JSON, a classic account's text keeps its lone surrogates. */
+  account: (address: Address): string => `a-${JSON.stringify(address)}`,
+  /** The canonical hash */
+  depth: (depth: number): string => `d-${ordinal(depth)}`,
+  /** HeaderRecord. It exists exactly if the block was validated. */
+  header: (hash: Hash): string => `h-${hash}`,
+  /** UndoRecord */
+  undo: (hash: Hash): string => `u-${hash}`,
+  /** JournalEntry */
+  journal: (sequence: number): string => `j-${ordinal(sequence)}`,
+  /** SideRecord */
+  side: (sequence: number): string => `s-${ordinal(sequence)}`,
+  /** PooledTransfer */
+  pooled: (hash: Hash): string => `p-${hash}`,
+  /** DroppedTransfer */
+  dropped: (hash: Hash): string => `x-${hash}`,
+  /** The hashes of dropped transfers, oldest first */
+  droppedOrder: (sequence: number): string => `y-${ordinal(sequence)}`,
+} as const
+
+export const PREFIX = {
+  account: 'a-',
+  state: 'state-',
+  journal: 'j-',
+  side: 's-',
+  pooled: 'p-',
+  droppedOrder: 'y-',
+} as const
+
+export interface ChainRecord {
+  tip: BlockRef & { timestamp?: number }
+  journalLength: number
+  /** The size of the side blocks that were never canonical. */
+  sideBytes: number
+}
+
+export interface HeaderRecord {
+  header: Header
+  signature?: string
+  /** The key of its SideRecord, while it has never been canonical. */
+  side?: number
+}
+
+/** `[value, nonce]` before the block, or 0 if unused, for each account in the order that the block names them. */
+export type UndoRecord = ([number, number] | 0)[]
+
+export const toUndoRecord = (before: Iterable<Account | null>): UndoRecord =>
+  Array.from(before, (account) => (account ? [account.value, account.nonce] : 0))
+
+export interface SideRecord {
+  hash: Hash
+  parent: Hash
+  size: number
+  /** False if the original wrote the body, which must then stay. */
+  ours: boolean
+}
+
+export interface BranchSwitch {
+  fork: BlockRef
+  oldTip: BlockRef
+  newTip: BlockRef
+  at: number
+}
+
+/** What happened off the canonical chain, so that an index can be rebuilt with its orphans and forks. */
+export type JournalEntry = { sequence: number } & (
+  { kind: 'orphaned' | 'pruned'; hash: Hash } | ({ kind: 'switch' } & BranchSwitch)
+)
+
+/** A block that the network accepts and we cannot. */
+export interface Obstacle {
+  depth: number
+  reason: string
+}
+
+export interface PooledTransfer {
+  hash: Hash
+  transfer: Transfer
+  /** Rises with each arrival. */
+  sequence: number
+  seenAt: number
+}
+
+export interface DroppedTransfer extends PooledTransfer {
+  reason: string
+  droppedSequence: number
+}

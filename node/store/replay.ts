@@ -1,0 +1,28 @@
+import { applyBlock, namedAccounts, type Accounts, type Applied, type ReadAccount } from '../consensus/apply'
+import { isFault, type Rules } from '../consensus/rules'
+import { UserError } from '../protocol/refusal'
+import type { Block } from '../protocol/types'
+import type { UndoRecord } from './layout'
+
+/** The accounts that a block names, as they were before it. */
+export function accountsBefore(block: Block, undo: UndoRecord): Accounts {
+  return new Map(
+    namedAccounts(block).map((address, index) => {
+      const entry = undo[index]
+      return [address, entry ? { value: entry[0], nonce: entry[1] } : null]
+    }),
+  )
+}
+
+/** Applies a block that was validated before. */
+export function reapply(rules: Rules, block: Block, read: ReadAccount): Applied {
+  const applied = applyBlock(rules, block, read)
+  if (!isFault(applied)) return applied
+  throw new UserError(`The data folder is damaged: block ${block.header.depth} no longer applies (${applied.detail})`)
+}
+
+/** What a stored block did, from its undo record alone. */
+export function replayStored(rules: Rules, block: Block, undo: UndoRecord): Applied {
+  const before = accountsBefore(block, undo)
+  return reapply(rules, block, (address) => before.get(address) ?? null)
+}

@@ -1,0 +1,103 @@
+import { Level } from 'level'
+import { MemoryLevel } from 'memory-level'
+import { ReplaySubject, type Observable } from 'rxjs'
+import { UserError } from '../protocol/refusal'
+import { causeOf, codeOf } from '../support/system-error'
+import { KEY, STORE_FORMAT } from './layout'
+import { StoreReader, type Database } from './reader'
+
+const MiB = 1024 * 1024
+// Our keys are hashes, so every table overlaps every other. Larger ones are merged less often.
+const TUNING = { writeBufferSize: 32 * MiB, maxFileSize: 16 * MiB, cacheSize: 8 * MiB }
+
+/** Changes that are written together or not at all. */
+export class Batch {
+  /** Null deletes. */
+  readonly changes = new Map<string, string | null>()
+
+  put(key: string, value: unknown): this {
+    return this.putJson(key, JSON.stringify(value))
+  }
+
+  putJson(key: string, json: string): this {
+    this.changes.set(key, json)
+    return this
+  }
+
+  delete(key: string): this {
+    this.changes.set(key, null)
+    return this
+  }
+}
+
+export class Store extends StoreReader {
+  private readonly failure = new ReplaySubject<UserError>(1)
+  private failed: UserError | null = null
+  /** Emits when a write fails. Nothing is written after that, so the owner should stop. */
+  readonly failure$: Observable<UserError> = this.failure.asObservable()
+
+  private constructor(
+    db: Database,
+    private readonly place: string,
+  ) {
+    super(db)
+  }
+
+  /** LevelDB lies directly in the folder, as the original's does. Without a folder, the store is in memory. */
+  static async open(folder?: string): Promise<Store> {
+    const db = (
+      folder === undefined ? new MemoryLevel({ storeEncoding: 'utf8' }) : new Level(folder, TUNING)
+    ) as Database
+    try {
+      await db.open()
+    } catch (error) {
+      const locked = codeOf((error as Error).cause) === 'LEVEL_LOCKED'
+      const cause = locked ? 'it is locked by another process. Stop that one, or choose another folder' : causeOf(error)
+      throw new UserError(`Cannot open the data folder ${folder}: ${cause}`)
+    }
+    const store = new Store(db, folder ?? 'in memory')
+    const format = store.value<number>(KEY.format) ?? STORE_FORMAT
+    if (format === STORE_FORMAT) return store
+    await store.close()
+    throw new UserError(
+      `The data folder ${folder} is from a newer version (format ${format}; this one reads ${STORE_FORMAT}). Upgrade ncoin`,
+    )
+  }
+
+  async isEmpty(): Promise<boolean> {
+    return (await this.db.keys({ limit: 1 }).all()).length === 0
+  }
+
+  /** With `sync`, the batch and all before it are on disk when this resolves. */
+  async write({ changes }: Batch, { sync }: { sync: boolean }): Promise<void> {
+    if (this.failed) throw this.failed
+    const batch = this.db.batch()
+    for (const [key, value] of changes) {
+      if (value === null) batch.del(key)
+      else batch.put(key, value)
+    }
+    try {
+      await batch.write({ sync } as object)
+    } catch (error) {
+      // After a failed write, LevelDB's log may end in half a record. Only reopening makes it safe again.
+      this.failed = new UserError(`Cannot write to the data folder ${this.place}: ${causeOf(error)}`)
+      this.failure.next(this.failed)
+      throw this.failed
+    }
+  }
+
+  /** Runs `use` on a state that no write changes meanwhile. */
+  async snapshot<Result>(use: (reader: StoreReader) => Result | Promise<Result>): Promise<Result> {
+    const snapshot = this.db.snapshot()
+    try {
+      return await use(new StoreReader(this.db, snapshot))
+    } finally {
+      await snapshot.close()
+    }
+  }
+
+  async close(): Promise<void> {
+    this.failure.complete()
+    await this.db.close()
+  }
+}

@@ -1,0 +1,19 @@
+import { existsSync } from 'node:fs'
+import { dirname, join } from 'node:path'
+import { fileURLToPath } from 'node:url'
+
+function findRoot(folder: string): string {
+  if (existsSync(join(folder, 'package.json'))) return folder
+  if (dirname(folder) === folder) throw new Error('No package.json above this file')
+  return findRoot(dirname(folder))
+}
+
+/** A path inside the package, the same from the source and from the bundle. */
+export function packagePath(...parts: string[]): string {
+  return join(findRoot(dirname(fileURLToPath(import.meta.url))), ...parts)
+}
+
+/** Worker threads always run built code. scripts/build.ts lists them. */
+export function workerPath(name: string): string {
+  return packagePath('dist', `${name}.js`)
+}

@@ -1,0 +1,123 @@
+// Builds signed chains quickly, from keys that follow from a name.
+import { createHash } from 'node:crypto'
+import secp256k1 from 'secp256k1'
+import { assembleBlock } from '../../node/consensus/assemble'
+import { CLASSIC_GENESIS } from '../../node/consensus/classic'
+import { makeGenesis, rulesOf } from '../../node/consensus/genesis'
+import { fastCurve } from '../../node/inspection/native-curve'
+import { hashBlock, hashTransaction, leadingZeroBits } from '../../node/protocol/hash'
+import type { Block, Genesis, Transfer } from '../../node/protocol/types'
+
+export interface Person {
+  key: Buffer
+  address: string
+}
+
+export function personWith(key: Buffer): Person {
+  return { key, address: Buffer.from(secp256k1.publicKeyCreate(key)).toString('base64') }
+}
+
+export const person = (name: string | number) => personWith(createHash('sha256').update(`ncoin test ${name}`).digest())
+
+export const signHash = (hash: string, { key }: Person) =>
+  Buffer.from(secp256k1.ecdsaSign(Buffer.from(hash, 'base64'), key).signature).toString('base64')
+
+export const [alice, bob, carol] = ['alice', 'bob', 'carol'].map(person) as [Person, Person, Person]
+export const authorities = [0, 1, 2].map((n) => person(`authority ${n}`))
+export const GENESIS_TIME = 1_700_000_000_000
+
+interface Plan {
+  name?: string
+  timestamp?: number
+  balances?: [string, number][]
+}
+const defaults = {
+  name: 'test',
+  timestamp: GENESIS_TIME,
+  balances: [alice, bob].map(({ address }) => [address, 1_000_000]),
+}
+
+/** Three authorities; alice and bob start with 1,000,000 each. */
+export const poaGenesis = (plan: Plan & { blockInterval?: number; authorities?: string[] } = {}) =>
+  makeGenesis(
+    { ...defaults, authorities: authorities.map((a) => a.address), blockInterval: 1000, ...plan } as any,
+    fastCurve,
+  )
+
+export const powGenesis = (plan: Plan & { difficulty?: number } = {}) =>
+  makeGenesis({ ...defaults, difficulty: 4, ...plan } as any, fastCurve)
+
+export const classicGenesis = (): Genesis => ({ ...CLASSIC_GENESIS, authorities: authorities.map((a) => a.address) })
+
+/** A growing branch. It counts nonces, and leaves funds to the caller. */
+export class Branch {
+  readonly rules
+  /** From depth 1. */
+  blocks: Block[] = []
+  private nonces = new Map<string, number>()
+
+  constructor(
+    readonly genesis: Genesis,
+    private readonly producers: Person[] = authorities,
+  ) {
+    this.rules = rulesOf(genesis, fastCurve)
+  }
+
+  get tip(): Block {
+    return this.blocks.at(-1) ?? this.genesis
+  }
+
+  get tipHash() {
+    return hashBlock(this.tip)
+  }
+
+  /** A copy that ends at `depth`. */
+  fork(depth = this.blocks.length) {
+    const branch = new Branch(this.genesis, this.producers)
+    branch.blocks = this.blocks.slice(0, depth)
+    for (const { data } of branch.blocks.flatMap((block) => block.transactions)) {
+      if (data.from) branch.nonces.set(data.from, data.nonce)
+    }
+    return branch
+  }
+
+  /** A signed transfer with the sender's next nonce, unless `fields` says otherwise. It is not mined yet. */
+  transfer(from: Person, to: Person | string, amount: number, fields: Partial<Transfer['data']> = {}): Transfer {
+    // Receiving overwrites a classic nonce, so there one counter serves everyone.
+    const last = this.rules.repeats ? Math.max(0, ...this.nonces.values()) : (this.nonces.get(from.address) ?? 0)
+    const { transferNetwork: network } = this.rules
+    const data: Transfer['data'] = {
+      from: from.address,
+      to: typeof to === 'string' ? to : to.address,
+      type: 1,
+      amount,
+      payload: network ? '' : '-',
+      nonce: last + 1,
+      ...(network && { network }),
+      ...fields,
+    }
+    if (fields.nonce === undefined) this.nonces.set(from.address, data.nonce)
+    return { data, signature: signHash(hashTransaction({ data }), from) }
+  }
+
+  /** Appends a block. A `payload` or skipped slots make it differ from its sibling on another branch. */
+  mine(transfers: Transfer[] = [], { payload = '', skipSlots = 0, timestamp = undefined as number | undefined } = {}) {
+    const { header } = this.tip
+    const { blockInterval = 1000, difficulty } = this.genesis.header
+    if (header.timestamp !== undefined) timestamp ??= header.timestamp + blockInterval * (1 + skipSlots)
+    const due = this.genesis.authorities[this.rules.consensus.slotOf({ timestamp }) % this.genesis.authorities.length]
+    const producer = this.producers.find(({ address }) => address === due) ?? this.producers[0]!
+    const parent = { hash: this.tipHash, depth: header.depth }
+    const block = assembleBlock(this.rules, { parent, producer: producer.address, transfers, payload, timestamp })
+    if (difficulty) for (block.header.nonce = 0; leadingZeroBits(hashBlock(block)) < difficulty;) block.header.nonce++
+    block.signature = signHash(hashBlock(block), producer)
+    this.blocks.push(block)
+    return block
+  }
+
+  mineEmpty(count: number, options?: Parameters<Branch['mine']>[1]) {
+    return Array.from({ length: count }, () => this.mine([], options))
+  }
+}
+
+export const toLines = (blocks: Block[]) => blocks.map((block) => `${JSON.stringify(block)}\n`).join('')

@@ -1,0 +1,42 @@
+import { mkdtempSync, rmSync } from 'node:fs'
+import { createServer } from 'node:net'
+import { tmpdir } from 'node:os'
+import { join } from 'node:path'
+import { setTimeout } from 'node:timers/promises'
+import { afterAll } from 'vitest'
+
+const cleanUps: (() => unknown)[] = []
+
+/** Runs when the test file ends, last in first out. */
+export function cleanUpLater(cleanUp: () => unknown) {
+  cleanUps.push(cleanUp)
+}
+
+afterAll(async () => {
+  for (const cleanUp of cleanUps.splice(0).reverse()) await cleanUp()
+})
+
+export function scratchFolder() {
+  const folder = mkdtempSync(join(tmpdir(), 'ncoin-'))
+  cleanUpLater(() => rmSync(folder, { recursive: true, force: true }))
+  return folder
+}
+
+export async function freePort() {
+  const server = createServer()
+  await new Promise<void>((resolve) => server.listen(0, '127.0.0.1', resolve))
+  const { port } = server.address() as { port: number }
+  await new Promise((resolve) => server.close(resolve))
+  return port
+}
+
+/** Polls until `look` gives something truthy. The deadline only ends a test that would hang. */
+export async function until<Value>(look: () => Value | Promise<Value>, what = String(look), deadlineMs = 60_000) {
+  const deadline = Date.now() + deadlineMs
+  for (;;) {
+    const value = await look()
+    if (value) return value as NonNullable<Value>
+    if (Date.now() > deadline) throw new Error(`Gave up waiting for ${what}`)
+    await setTimeout(15)
+  }
+}
