@@ -5,5 +5,7 @@ export default {
   typescript: { ignoreBuildErrors: true },
   // Our server has put ids in their one spelling already, and a redirect could change one.
   skipTrailingSlashRedirect: true,
+  // Otherwise Next.js may send the manifest's and the icons' links in the body, where browsers ignore them.
+  htmlLimitedBots: /.*/,
   images: { unoptimized: true },
 }

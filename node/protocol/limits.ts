@@ -38,6 +38,11 @@ export const LIMITS = {
   richListCursorTransactions: 100_000,
   eventStreams: 2000,
   requestsPerSecond: 100,
+
+  // Pages
+  shownJsonBytes: 256 * KiB,
+  labelCharacters: 40,
+  shortestPassphrase: 8,
 } as const
 
 export type Limits = Record<keyof typeof LIMITS, number>

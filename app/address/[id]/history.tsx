@@ -1,0 +1,61 @@
+import type { ReactNode } from 'react'
+import type { AddressTransactionAnswer, List } from '../../../indexer/answers'
+import type { HistoryFilter } from '../../../indexer/explorer/view'
+import { accountUrlId } from '../../../node/protocol/ids'
+import { Card, Choices } from '../../components/parts'
+import { HiddenParams, Paged } from '../../components/pager'
+import { TransactionTable } from '../../components/transaction-table'
+import { accountPath, withParams } from '../../lib/links'
+
+const DIRECTIONS = [
+  ['All', undefined],
+  ['In', 'in'],
+  ['Out', 'out'],
+] as const
+
+interface HistoryProps {
+  address: string
+  list: List<AddressTransactionAnswer>
+  filter: HistoryFilter
+  /** The past block that the page looks back to. */
+  depth: number | undefined
+}
+
+export function History({ address, list, filter, depth }: HistoryProps): ReactNode {
+  const path = accountPath(address)
+  const params = { ...filter, depth }
+  const filtered = Object.values(filter).some((value) => value !== undefined)
+  const directions = DIRECTIONS.map(([name, direction]) => ({
+    name,
+    path: `${withParams(path, { ...params, direction })}#history`,
+    current: direction === filter.direction,
+  }))
+  const csv = withParams(`/api/v1/addresses/${accountUrlId(address)}/transactions.csv`, { ...filter })
+  const tools = (
+    <div className="tools" id="history">
+      <Choices label="Direction" choices={directions} />
+      <form className="inline-form" action={`${path}#history`}>
+        <HiddenParams params={{ direction: filter.direction, depth }} />
+        <label>
+          Blocks
+          <input name="fromDepth" type="number" min={0} aria-label="Blocks from" defaultValue={filter.fromDepth} />
+        </label>
+        <label>
+          to
+          <input name="toDepth" type="number" min={0} defaultValue={filter.toDepth} />
+        </label>
+        <button className="button">Filter</button>
+      </form>
+      <a className="button icon-download" href={csv} download>
+        CSV
+      </a>
+    </div>
+  )
+  return (
+    <Card title="History" aside={(filtered || list.total > 0) && tools}>
+      <Paged list={list} path={path} params={params} empty={filtered ? 'Nothing fits this filter.' : 'Nothing yet.'}>
+        <TransactionTable rows={list.items} owner={address} />
+      </Paged>
+    </Card>
+  )
+}

@@ -1,0 +1,101 @@
+import type { ReactNode } from 'react'
+import type { BlockAnswer } from '../../../indexer/answers'
+import { urlId } from '../../../node/protocol/ids'
+import { LIMITS } from '../../../node/protocol/limits'
+import { answerPage } from '../../components/answer-page'
+import { Frame } from '../../components/frame'
+import { Card, Choices, Empty, Headline, Notice, StepLink } from '../../components/parts'
+import { Paged } from '../../components/pager'
+import { TransactionTable } from '../../components/transaction-table'
+import { Code } from '../../components/user-text'
+import { byteSize, coins, count, plural } from '../../lib/format'
+import { blockPath } from '../../lib/links'
+import { choiceParam, pagingOf, type IdPageProps } from '../../lib/query'
+import { indentJson } from '../../lib/visible-text'
+import { BlockFacts } from './block-facts'
+
+function standingOf({ depth, canonical, confirmations }: BlockAnswer): string {
+  if (depth === 0) return 'Block 0 is the genesis of this network.'
+  if (!canonical) return `This block ${count(depth)} is an orphan: it is not on the chain.`
+  return `Block ${count(depth)} is on the chain, with ${plural(confirmations, 'confirmation')}.`
+}
+
+function contentOf({ depth, transactionCount, volume }: BlockAnswer): string {
+  if (depth === 0) return `It sets the rules, and ${plural(transactionCount, 'starting balance')}.`
+  if (transactionCount === 1) return 'It holds only its reward.'
+  return `It holds its reward and ${plural(transactionCount - 1, 'transfer')}${volume === '0' ? '' : ` of ${coins(volume)} in all`}.`
+}
+
+function OrphanBanner({ block }: { block: BlockAnswer }): ReactNode {
+  return (
+    <Notice tone="warn">
+      <strong>Another branch won.</strong> Nothing in this block counts, unless that branch holds it too.{' '}
+      <a href={block.replacedBy ? blockPath(block.replacedBy) : '/blocks'}>
+        {block.replacedBy ? `See the block ${count(block.depth)} that replaced it` : 'See the chain'}
+      </a>
+      .
+    </Notice>
+  )
+}
+
+function RawBlock({ block, json }: { block: BlockAnswer; json: string | null }): ReactNode {
+  return (
+    <>
+      {json === null ? <Empty>This block is too large to show here.</Empty> : <Code text={indentJson(json) ?? json} />}
+      <p className="card-foot">
+        <a href={`/api/v1/blocks/${urlId(block.hash)}/raw`} download={`block-${block.depth}.json`}>
+          Download it as it was signed ({byteSize(block.size)})
+        </a>
+      </p>
+    </>
+  )
+}
+
+export default async function BlockPage({ params, searchParams }: IdPageProps): Promise<ReactNode> {
+  const [{ id }, query] = await Promise.all([params, searchParams])
+  return answerPage(async (view, status) => {
+    const block = await view.block(id)
+    const raw = choiceParam(query, 'view', ['raw']) === 'raw'
+    const json = raw && block.size <= LIMITS.shownJsonBytes ? await view.rawBlock(block.hash) : null
+    const transactions = raw ? null : await view.blockTransactions(block.hash, pagingOf(query))
+    const path = blockPath(block.hash)
+    const hasNext = block.canonical && block.depth < status.index.depth
+    const views = [
+      { name: 'List', path, current: !raw },
+      { name: 'Raw JSON', path: `${path}?view=raw`, current: raw },
+    ]
+    return (
+      <Frame
+        status={status}
+        title={`Block ${count(block.depth)}${block.canonical ? '' : ' (orphan)'}`}
+        parent={['Blocks', '/blocks']}
+        follow={{ blocks: true }}
+      >
+        <div className="headline-row">
+          <Headline detail={contentOf(block)}>{standingOf(block)}</Headline>
+          <nav className="steps" aria-label="Neighbouring blocks">
+            <StepLink
+              icon="left"
+              name="Previous block"
+              path={block.previousBlockHash && blockPath(block.previousBlockHash)}
+            />
+            <StepLink icon="right" name="Next block" path={hasNext ? blockPath(block.depth + 1) : null} />
+          </nav>
+        </div>
+        {!block.canonical && <OrphanBanner block={block} />}
+        <Card>
+          <BlockFacts block={block} network={status.network} />
+        </Card>
+        <Card title={plural(block.transactionCount, 'transaction')} aside={<Choices label="View" choices={views} />}>
+          {transactions ? (
+            <Paged list={transactions} path={path} empty="This block holds no transaction.">
+              <TransactionTable rows={transactions.items} ofOneBlock />
+            </Paged>
+          ) : (
+            <RawBlock block={block} json={json} />
+          )}
+        </Card>
+      </Frame>
+    )
+  })
+}

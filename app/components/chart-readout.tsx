@@ -1,0 +1,59 @@
+'use client'
+import { useState, type KeyboardEvent, type PointerEvent, type ReactNode } from 'react'
+
+type Reading = [x: number, y: number, reading: string, place: string]
+
+interface ReadoutProps {
+  title: string
+  readings: Reading[]
+  children: ReactNode
+}
+
+/** Names the point under the pointer or the arrow keys, and otherwise the newest. */
+export function ChartReadout({ title, readings, children }: ReadoutProps): ReactNode {
+  const [picked, setPicked] = useState<number | null>(null)
+  const last = readings.length - 1
+  const index = Math.min(picked ?? last, last)
+  const [x, y, reading, place] = readings[index]!
+
+  function point(event: PointerEvent<HTMLElement>): void {
+    const box = event.currentTarget.getBoundingClientRect()
+    const distances = readings.map(([at]) => Math.abs(at - ((event.clientX - box.left) / box.width) * 100))
+    setPicked(distances.lastIndexOf(Math.min(...distances)))
+  }
+
+  function step({ key }: KeyboardEvent): void {
+    if (key === 'ArrowLeft') setPicked(Math.max(0, index - 1))
+    if (key === 'ArrowRight') setPicked(Math.min(last, index + 1))
+  }
+
+  return (
+    <figure className="chart">
+      <figcaption>{title}</figcaption>
+      <p className="reading" aria-live={picked === null ? 'off' : 'polite'}>
+        <strong>{reading}</strong> <span>{place}</span>
+      </p>
+      <div
+        className="plot"
+        role="img"
+        aria-label={`${title}: a chart. The arrow keys step through its values.`}
+        tabIndex={0}
+        onPointerMove={point}
+        onPointerDown={point}
+        onPointerLeave={() => setPicked(null)}
+        onBlur={() => setPicked(null)}
+        onKeyDown={step}
+      >
+        <svg aria-hidden>
+          {children}
+          {picked !== null && (
+            <g className="cursor">
+              <line x1={`${x}%`} x2={`${x}%`} y2="100%" />
+              <circle cx={`${x}%`} cy={`${y}%`} r="3.5" />
+            </g>
+          )}
+        </svg>
+      </div>
+    </figure>
+  )
+}

@@ -1,0 +1,90 @@
+import { scaleLinear } from 'd3-scale'
+import { area, curveLinear, curveStepAfter, line } from 'd3-shape'
+import type { ReactNode } from 'react'
+import { count } from '../lib/format'
+import { ChartReadout } from './chart-readout'
+
+export interface ChartPoint {
+  depth: number
+  value: number
+  /** The exact value and its place, in words. `value` only sets the height. */
+  reading: string
+  place: string
+}
+
+interface ChartProps {
+  title: string
+  points: ChartPoint[]
+  shape: 'bars' | 'line' | 'steps'
+  tick?: (value: number) => string
+  /** Counts have no ticks between whole numbers. */
+  whole?: boolean
+  /** For a total that moves little beside its size. Otherwise the scale starts at zero. */
+  fromLowest?: boolean
+}
+
+const compact = new Intl.NumberFormat('en-US', { notation: 'compact', maximumSignificantDigits: 6 })
+const round = (value: number): number => Math.round(value * 100) / 100
+
+/** Drawn on the server in percent of its box, so it fits any width with no script. */
+export function Chart({ title, points, shape, tick = compact.format, whole, fromLowest }: ChartProps): ReactNode {
+  const [first, last] = [points[0], points.at(-1)]
+  if (!first || !last || points.length < 2)
+    return (
+      <figure className="chart">
+        <figcaption>{title}</figcaption>
+        <p className="empty">Too few blocks to draw yet.</p>
+      </figure>
+    )
+
+  const highest = Math.max(...points.map((point) => point.value))
+  const lowest = fromLowest ? Math.min(...points.map((point) => point.value)) : 0
+  const y = scaleLinear([lowest < highest ? lowest : 0, highest || 1], [100, 0]).nice(3)
+  const byDepth = scaleLinear([first.depth, last.depth], [0, 100])
+  const slot = 100 / points.length
+  const spots = points.map((point, index): [number, number] => [
+    round(shape === 'bars' ? (index + 0.5) * slot : byDepth(point.depth)),
+    round(y(point.value)),
+  ])
+  const curve = shape === 'steps' ? curveStepAfter : curveLinear
+  const ticks = y.ticks(3).filter((value) => !whole || Number.isInteger(value))
+
+  return (
+    <ChartReadout title={title} readings={points.map((point, i) => [...spots[i]!, point.reading, point.place])}>
+      {ticks.map((value) => (
+        <g key={value} className="tick">
+          <line x2="100%" y1={`${round(y(value))}%`} y2={`${round(y(value))}%`} />
+          <text x="-8" y={`${round(y(value))}%`} dy="0.32em">
+            {tick(value)}
+          </text>
+        </g>
+      ))}
+      <svg viewBox="0 0 100 100" preserveAspectRatio="none">
+        {shape === 'bars' ? (
+          <path className="bars" strokeWidth={slot * 0.68} d={spots.map(([x, top]) => `M${x} 100V${top}`).join('')} />
+        ) : (
+          <>
+            {!fromLowest && (
+              <path
+                className="area"
+                d={
+                  area()
+                    .y0(100)
+                    .y1(([, top]) => top)
+                    .curve(curve)(spots) ?? ''
+                }
+              />
+            )}
+            <path className="line" d={line().curve(curve)(spots) ?? ''} />
+          </>
+        )}
+      </svg>
+      <text y="100%" dy="17">
+        block {count(first.depth)}
+      </text>
+      <text x="100%" y="100%" dy="17" textAnchor="end">
+        {count(last.depth)}
+      </text>
+    </ChartReadout>
+  )
+}

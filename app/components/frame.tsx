@@ -1,0 +1,51 @@
+import type { ReactNode } from 'react'
+import type { StatusAnswer } from '../../indexer/answers'
+import { consensusName, sentence } from '../lib/format'
+import { visibleText } from '../lib/visible-text'
+import { fingerprint, type Follow } from '../live/follow'
+import { Live } from '../live/live'
+import { Notice } from './parts'
+import { Clock } from './time'
+import { UserText } from './user-text'
+
+interface FrameProps {
+  /** Null when even the status could not be read. */
+  status: StatusAnswer | null
+  title: string
+  parent?: [name: string, path: string]
+  follow?: Follow
+  children: ReactNode
+}
+
+/** What every page starts with: its title, the network that it shows, and any reason to distrust it. */
+export function Frame({ status, title, parent, follow = {}, children }: FrameProps): ReactNode {
+  return (
+    <Clock serverTime={Date.now()}>
+      <title>{`${visibleText(title)} · NCoin Explorer`}</title>
+      {status?.network.rules === 'classic' && (
+        <p className="classic-warning">
+          <strong>Classic rules cannot protect money:</strong> anyone can mint coins or replay a payment.
+        </p>
+      )}
+      <div className="context">
+        <p className="crumbs">
+          {parent && <a href={parent[1]}>{parent[0]}</a>}
+          <UserText text={title} />
+        </p>
+        {status && (
+          <a className="network" href="/network">
+            <UserText text={status.network.name} />
+            <span>{consensusName(status.network)}</span>
+          </a>
+        )}
+        <Live follow={follow} shown={status && fingerprint(status, follow)} />
+      </div>
+      {status && status.problems.length > 0 && (
+        <Notice tone="bad">
+          <strong>What you see may be out of date.</strong> <UserText text={status.problems.map(sentence).join(' ')} />
+        </Notice>
+      )}
+      {children}
+    </Clock>
+  )
+}

@@ -1,0 +1,125 @@
+'use client'
+import { usePathname, useSearchParams } from 'next/navigation'
+import { useEffect, useRef, useState, type KeyboardEvent, type ReactNode } from 'react'
+import type { MatchAnswer, SearchAnswer } from '../../indexer/answers'
+import { LIMITS } from '../../node/protocol/limits'
+import { messageOf } from '../../node/protocol/text'
+import { getJson } from '../lib/api'
+import { matchPath, withParams } from '../lib/links'
+import { MatchSummary } from './match'
+
+const SUGGESTIONS = 6
+const TYPING_PAUSE_MS = 150
+
+interface Suggestions {
+  matches: MatchAnswer[]
+  note?: string
+}
+
+async function suggest(text: string): Promise<Suggestions> {
+  try {
+    const { items, total } = await getJson<SearchAnswer>(withParams('/search', { q: text, limit: SUGGESTIONS }))
+    if (total === 0) return { matches: [], note: 'No match. Press Enter to see what was tried.' }
+    return { matches: items, note: total > items.length ? 'Press Enter for all matches.' : undefined }
+  } catch (error) {
+    return { matches: [], note: messageOf(error) }
+  }
+}
+
+function useSuggestions(text: string): Suggestions | null {
+  const [found, setFound] = useState<Suggestions | null>(null)
+  useEffect(() => {
+    if (!text.trim()) return setFound(null)
+    let current = true
+    const timer = setTimeout(() => void suggest(text).then((answer) => current && setFound(answer)), TYPING_PAUSE_MS)
+    return (): void => {
+      current = false
+      clearTimeout(timer)
+    }
+  }, [text])
+  return found
+}
+
+/** A plain form, so it works without JavaScript. With it, it suggests matches, and `/` focuses it. */
+export function SearchBox(): ReactNode {
+  const input = useRef<HTMLInputElement>(null)
+  const query = useSearchParams()
+  const searched = usePathname() === '/search' ? (query.get('q') ?? '') : ''
+  const [typed, setTyped] = useState('')
+  const [active, setActive] = useState(-1)
+  const found = useSuggestions(typed)
+  const matches = found?.matches ?? []
+
+  useEffect(() => {
+    function focusOnSlash(event: globalThis.KeyboardEvent): void {
+      const typing = event.target instanceof Element && event.target.closest('input, textarea, select')
+      if (event.key !== '/' || event.ctrlKey || event.metaKey || typing) return
+      event.preventDefault()
+      input.current?.focus()
+      input.current?.select()
+    }
+    addEventListener('keydown', focusOnSlash)
+    return (): void => removeEventListener('keydown', focusOnSlash)
+  }, [])
+
+  function suggestFor(text: string): void {
+    setTyped(text)
+    setActive(-1)
+  }
+
+  function onKeyDown(event: KeyboardEvent): void {
+    const chosen = matches[active]
+    if (event.key === 'ArrowDown') setActive(active + 1 < matches.length ? active + 1 : -1)
+    else if (event.key === 'ArrowUp') setActive(active < 0 ? matches.length - 1 : active - 1)
+    else if (event.key === 'Escape' && found) suggestFor('')
+    else if (event.key === 'Enter' && chosen) location.assign(matchPath(chosen))
+    else return
+    event.preventDefault()
+  }
+
+  return (
+    <form className="search icon-search" action="/search" role="search">
+      <input
+        ref={input}
+        name="q"
+        type="search"
+        role="combobox"
+        aria-label="Search"
+        aria-autocomplete="list"
+        aria-expanded={matches.length > 0}
+        aria-controls="suggestions"
+        aria-activedescendant={matches[active] && `suggestion-${active}`}
+        placeholder="Block, transaction, address or text"
+        defaultValue={searched}
+        maxLength={LIMITS.searchCharacters}
+        autoComplete="off"
+        autoCapitalize="off"
+        spellCheck={false}
+        onChange={(event) => suggestFor(event.target.value)}
+        onBlur={() => suggestFor('')}
+        onKeyDown={onKeyDown}
+      />
+      <kbd className="needs-js" aria-hidden>
+        /
+      </kbd>
+      <div className="suggestions" hidden={!found} onMouseDown={(event) => event.preventDefault()}>
+        <div id="suggestions" role="listbox" aria-label="Suggestions" hidden={matches.length === 0}>
+          {matches.map((match, index) => (
+            <a
+              key={index}
+              id={`suggestion-${index}`}
+              className="match"
+              role="option"
+              aria-selected={index === active}
+              tabIndex={-1}
+              href={matchPath(match)}
+            >
+              <MatchSummary match={match} />
+            </a>
+          ))}
+        </div>
+        {found?.note && <p role="status">{found.note}</p>}
+      </div>
+    </form>
+  )
+}

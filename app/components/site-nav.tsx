@@ -1,0 +1,48 @@
+'use client'
+import { usePathname } from 'next/navigation'
+import type { ReactNode } from 'react'
+
+const SECTIONS = [
+  ['Blocks', '/blocks', /^\/block/],
+  ['Transactions', '/txs', /^\/(tx|pending)/],
+  ['Addresses', '/addresses', /^\/address/],
+  ['Network', '/network', /^\/network/],
+  ['Wallet', '/wallet', /^\/wallet/],
+  ['API', '/docs', /^\/docs/],
+] as const
+
+export function SiteNav(): ReactNode {
+  const pathname = usePathname()
+  return (
+    <nav className="site-nav" aria-label="Sections">
+      {SECTIONS.map(([name, path, pages]) => (
+        <a key={path} href={path} aria-current={pages.test(pathname) || undefined}>
+          {name}
+        </a>
+      ))}
+    </nav>
+  )
+}
+
+/** The choice is a cookie, so that the server sends the next page in the right colours at once. */
+function switchTheme(): void {
+  const system = matchMedia('(prefers-color-scheme: dark)').matches ? 'dark' : 'light'
+  const { dataset } = document.documentElement
+  const theme = (dataset.theme ?? system) === 'dark' ? 'light' : 'dark'
+  if (theme === system) delete dataset.theme
+  else dataset.theme = theme
+  document.cookie = `ncoin-theme=${theme}; path=/; samesite=lax; max-age=${theme === system ? 0 : 365 * 86_400}`
+}
+
+export function ThemeSwitch(): ReactNode {
+  const label = 'Switch between light and dark'
+  return (
+    <button
+      type="button"
+      className="theme icon-theme needs-js"
+      aria-label={label}
+      title={label}
+      onClick={switchTheme}
+    />
+  )
+}

@@ -1,0 +1,51 @@
+import type { ReactNode } from 'react'
+import { answerPage } from '../components/answer-page'
+import { Frame } from '../components/frame'
+import { Card, Fact, Headline } from '../components/parts'
+import { shared } from '../server/slot'
+import { Swagger } from './swagger'
+import './swagger.css'
+
+const DOCUMENT = '/api/v1/openapi.json'
+
+interface OpenApi {
+  paths: Record<string, Record<string, { summary?: string }>>
+}
+
+/** What can be read of the reference without JavaScript. */
+function RouteList({ paths }: OpenApi): ReactNode {
+  return (
+    <Card title="Routes">
+      <dl className="facts routes">
+        {Object.entries(paths).flatMap(([path, operations]) =>
+          Object.entries(operations).map(([method, { summary }]) => (
+            <Fact key={method + path} name={`${method.toUpperCase()} ${path}`}>
+              {summary}
+            </Fact>
+          )),
+        )}
+      </dl>
+    </Card>
+  )
+}
+
+export default async function DocsPage(): Promise<ReactNode> {
+  // Answered inside this process: the host name is never looked up.
+  const response = await shared().api(new Request(`http://localhost${DOCUMENT}`))
+  const { paths } = (await response.json()) as OpenApi
+  const detail = (
+    <>
+      No key is needed, and any origin may read. Open a route to run it against this node, or take the{' '}
+      <a href={DOCUMENT}>OpenAPI document</a>.
+    </>
+  )
+  return answerPage((_view, status) => (
+    <Frame status={status} title="API">
+      <Headline detail={detail}>Everything these pages show is also JSON, under /api/v1.</Headline>
+      <Swagger url={DOCUMENT} />
+      <noscript>
+        <RouteList paths={paths} />
+      </noscript>
+    </Frame>
+  ))
+}

@@ -1,0 +1,60 @@
+import type { ReactNode } from 'react'
+import type { StatsAnswer } from '../../indexer/answers'
+import { Chart, type ChartPoint } from '../components/chart'
+import { Card, Choices } from '../components/parts'
+import { coins, count, duration, plural, rounded } from '../lib/format'
+import { textParam, wholeParam, type Query } from '../lib/query'
+
+type Span = StatsAnswer['points'][number]
+
+const RECENT = 60
+const LONGER = 1200
+
+/** How many of the newest blocks the charts cover. Undefined for the whole chain. */
+export function chartedBlocks(query: Query): number | undefined {
+  return textParam(query, 'blocks') === 'all' ? undefined : (wholeParam(query, 'blocks', 1) ?? RECENT)
+}
+
+function over({ depth, blocks }: Span): string {
+  return blocks > 1 ? `blocks ${count(depth - blocks + 1)}–${count(depth)}` : `block ${count(depth)}`
+}
+
+function after({ depth }: Span): string {
+  return `after block ${count(depth)}`
+}
+
+interface ChartsProps {
+  stats: StatsAnswer
+  charted: number | undefined
+  depth: number
+}
+
+export function ChainCharts({ stats: { points }, charted, depth }: ChartsProps): ReactNode {
+  const series = (place: (span: Span) => string, read: (span: Span) => [number, string] | null): ChartPoint[] =>
+    points.flatMap((span) => {
+      const found = read(span)
+      return found ? [{ depth: span.depth, value: found[0], reading: found[1], place: place(span) }] : []
+    })
+  const activity = series(over, ({ transfers, blocks }) => [transfers / blocks, rounded(transfers / blocks)])
+  const pace = series(over, ({ blockTime }) => (blockTime === null ? null : [blockTime / 1000, duration(blockTime)]))
+  const supply = series(after, (span) => [Number(span.supply), coins(span.supply)])
+  const accounts = series(after, (span) => [span.accounts, plural(span.accounts, 'account')])
+  const ranges = [
+    { name: `${RECENT} blocks`, path: '/', current: charted === RECENT },
+    ...(depth > LONGER ? [{ name: count(LONGER), path: `/?blocks=${LONGER}`, current: charted === LONGER }] : []),
+    { name: 'All', path: '/?blocks=all', current: charted === undefined },
+  ]
+  return (
+    <Card title="Trends" aside={depth > RECENT && <Choices label="Range of the charts" choices={ranges} />}>
+      <div className="charts">
+        <Chart title="Transfers per block" shape="bars" points={activity} />
+        {points.some((span) => span.timestamp !== null) ? (
+          <Chart title="Block time" shape="line" points={pace} tick={(s) => (s ? duration(s * 1000) : '0')} />
+        ) : (
+          <Chart title="Accounts" shape="line" points={accounts} whole />
+        )}
+        <Chart title="Supply" shape="line" points={supply} whole fromLowest />
+      </div>
+    </Card>
+  )
+}

@@ -1,0 +1,70 @@
+import type { Metadata, Viewport } from 'next'
+import localFont from 'next/font/local'
+import { cookies } from 'next/headers'
+import type { ReactNode } from 'react'
+import { SearchBox } from './components/search-box'
+import { SiteNav, ThemeSwitch } from './components/site-nav'
+import './styles/index.css'
+
+// `optional` never swaps a font in after the first paint, so nothing shifts.
+const sans = localFont({
+  src: '../node_modules/@fontsource-variable/inter/files/inter-latin-wght-normal.woff2',
+  weight: '100 900',
+  display: 'optional',
+  adjustFontFallback: false,
+  variable: '--font-sans',
+})
+const mono = localFont({
+  src: '../node_modules/@fontsource-variable/jetbrains-mono/files/jetbrains-mono-latin-wght-normal.woff2',
+  weight: '100 800',
+  display: 'optional',
+  adjustFontFallback: false,
+  variable: '--font-mono',
+})
+
+export const dynamic = 'force-dynamic'
+
+export const metadata: Metadata = {
+  description: 'Blocks, payments and balances of an NCoin network, checked by its own full node.',
+  formatDetection: { telephone: false },
+}
+
+export const viewport: Viewport = {
+  themeColor: [
+    { media: '(prefers-color-scheme: light)', color: '#ffffff' },
+    { media: '(prefers-color-scheme: dark)', color: '#15171c' },
+  ],
+}
+
+export default async function RootLayout({ children }: { children: ReactNode }): Promise<ReactNode> {
+  const chosen = (await cookies()).get('ncoin-theme')?.value
+  const theme = chosen === 'light' || chosen === 'dark' ? chosen : undefined
+  return (
+    <html lang="en" className={`${sans.variable} ${mono.variable}`} data-theme={theme}>
+      <body>
+        <link rel="search" type="application/opensearchdescription+xml" title="NCoin Explorer" href="/opensearch.xml" />
+        <header className="site-header">
+          <a className="skip button" href="#main">
+            Skip to content
+          </a>
+          <a className="brand" href="/">
+            <svg viewBox="0 0 32 32" aria-hidden>
+              <rect width="32" height="32" rx="8" />
+              <path d="M10.5 22.5v-13l11 13v-13" />
+            </svg>
+            NCoin <span>Explorer</span>
+          </a>
+          <SiteNav />
+          <SearchBox />
+          <ThemeSwitch />
+        </header>
+        <main id="main">{children}</main>
+        <footer className="site-footer">
+          <span>Every block shown here was validated by this explorer’s own node.</span>
+          <a href="/docs">API</a>
+          <a href="/api/v1/status">Status as JSON</a>
+        </footer>
+      </body>
+    </html>
+  )
+}

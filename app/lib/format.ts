@@ -1,0 +1,101 @@
+import type { NetworkAnswer } from '../../indexer/answers'
+
+/** Groups digits. Totals come as decimal strings, and never pass through a float. */
+export function count(value: number | string): string {
+  return String(value).replace(/\B(?=(\d{3})+$)/g, ',')
+}
+
+export function plural(value: number | string, one: string, many: string = `${one}s`): string {
+  return `${count(value)} ${String(value) === '1' ? one : many}`
+}
+
+export function coins(value: number | string): string {
+  return plural(value, 'coin')
+}
+
+/** A percentage from 0 to 100, rounded down to two decimals, so that only the whole reads as 100. */
+export function percentOf(part: number | string, whole: number | string): number {
+  return BigInt(whole) === 0n ? 0 : Number((BigInt(part) * 10_000n) / BigInt(whole)) / 100
+}
+
+export function share(part: number | string, whole: number | string): string {
+  const percent = percentOf(part, whole)
+  return percent === 0 && BigInt(part) > 0n ? '<0.01%' : `${percent.toFixed(2)}%`
+}
+
+const threeDigits = new Intl.NumberFormat('en-US', { maximumSignificantDigits: 3 })
+
+export function rounded(value: number): string {
+  return threeDigits.format(value)
+}
+
+function scaled(value: number, units: string[]): string {
+  const power = Math.min(units.length - 1, Math.max(0, Math.floor(Math.log10(Number(value.toPrecision(3))) / 3)))
+  return `${rounded(value / 1000 ** power)} ${units[power]}`
+}
+
+export function byteSize(bytes: number): string {
+  return scaled(bytes, ['B', 'kB', 'MB'])
+}
+
+export function hashRate(perSecond: number): string {
+  return scaled(perSecond, ['H/s', 'kH/s', 'MH/s', 'GH/s', 'TH/s', 'PH/s'])
+}
+
+const SPANS = [
+  ['y', 365 * 86_400_000],
+  ['d', 86_400_000],
+  ['h', 3_600_000],
+  ['min', 60_000],
+  ['s', 1000],
+] as const
+
+export function duration(ms: number): string {
+  const [unit, size] = SPANS.find(([, size]) => ms >= size) ?? ['ms', 1]
+  return `${rounded(ms / size)} ${unit}`
+}
+
+export function relativeTime(at: number, now: number): string {
+  const distance = Math.abs(now - at)
+  const span = SPANS.find(([, size]) => distance >= size)
+  if (!span) return 'just now'
+  const words = `${count(Math.floor(distance / span[1]))} ${span[0]}`
+  return at < now ? `${words} ago` : `in ${words}`
+}
+
+/** Null for a timestamp past the calendar's end, which the rules allow. */
+export function isoTime(at: number): string | null {
+  return Number.isNaN(new Date(at).getTime()) ? null : new Date(at).toISOString()
+}
+
+export function utcTime(at: number): string {
+  return (
+    isoTime(at)
+      ?.replace('T', ' ')
+      .replace(/\.\d+Z$/, ' UTC') ?? `${count(at)} ms after 1970`
+  )
+}
+
+export function consensusName({ consensus }: NetworkAnswer): string {
+  return consensus === 'pow' ? 'proof of work' : 'proof of authority'
+}
+
+/** An id in three parts, of which the middle may be hidden. The first is long enough to search for. */
+export function idParts(id: string): [head: string, middle: string, tail: string] {
+  return id.length <= 14 ? [id, '', ''] : [id.slice(0, 8), id.slice(8, -5), id.slice(-5)]
+}
+
+export function shortId(id: string): string {
+  const [head, middle, tail] = idParts(id)
+  return middle ? `${head}…${tail}` : id
+}
+
+export function sentence(text: string): string {
+  return `${text.charAt(0).toUpperCase()}${text.slice(1)}${/[.!?]$/.test(text) ? '' : '.'}`
+}
+
+/** A whole number as people type it: `1234`, `1,234`, `1 234` or `#1234`. Null for anything else, such as `1,5`. */
+export function parseWhole(text: string): number | null {
+  const digits = /^#?(\d+|\d{1,3}(?:[, ]\d{3})+)$/.exec(text.trim())?.[1]?.replace(/\D/g, '')
+  return digits && Number.isSafeInteger(Number(digits)) ? Number(digits) : null
+}

@@ -1,0 +1,35 @@
+import type { MatchAnswer, TransactionAnswer } from '../../indexer/answers'
+import { accountUrlId, urlId } from '../../node/protocol/ids'
+
+export type Params = Record<string, string | number | null | undefined>
+
+export function withParams(path: string, params: Params): string {
+  const given = Object.entries(params).filter(([, value]) => value !== undefined && value !== null && value !== '')
+  const query = new URLSearchParams(given.map(([name, value]) => [name, String(value)])).toString()
+  return query ? `${path}?${query}` : path
+}
+
+export function blockPath(hashOrDepth: string | number): string {
+  return `/block/${urlId(String(hashOrDepth))}`
+}
+
+export function accountPath(account: string): string {
+  return `/address/${accountUrlId(account)}`
+}
+
+export function transactionPath(hash: string): string {
+  return `/tx/${urlId(hash)}`
+}
+
+/** What tells this occurrence from the others of a repeated hash. */
+export function placeOf({ occurrences, status, depth, position }: TransactionAnswer): Params {
+  return occurrences > 1 && status === 'confirmed' ? { depth, position } : {}
+}
+
+export function occurrencePath(transaction: TransactionAnswer): string {
+  return withParams(transactionPath(transaction.hash), placeOf(transaction))
+}
+
+export function matchPath({ kind, id }: MatchAnswer): string {
+  return { block: blockPath, transaction: transactionPath, address: accountPath }[kind](id)
+}

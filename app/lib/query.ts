@@ -1,0 +1,39 @@
+import { Problem } from '../../indexer/explorer/problem'
+import type { Paging } from '../../indexer/explorer/view'
+import { quote } from '../../node/protocol/text'
+import { parseWhole } from './format'
+
+export type Query = Record<string, string | string[] | undefined>
+
+export interface ListPageProps {
+  searchParams: Promise<Query>
+}
+
+export interface IdPageProps extends ListPageProps {
+  params: Promise<{ id: string }>
+}
+
+/** A form sends its empty fields too, so empty means absent. */
+export function textParam(query: Query, name: string): string | undefined {
+  return [query[name]].flat()[0] || undefined
+}
+
+export function wholeParam(query: Query, name: string, least: number = 0): number | undefined {
+  const text = textParam(query, name)
+  if (text === undefined) return undefined
+  const value = parseWhole(text)
+  if (value !== null && value >= least) return value
+  throw new Problem('malformed', `“${name}” must be a whole number from ${least}, not ${quote(text)}`)
+}
+
+export function choiceParam<Choice extends string>(query: Query, name: string, choices: Choice[]): Choice | undefined {
+  const text = textParam(query, name)
+  const choice = choices.find((candidate) => candidate === text)
+  if (text === undefined || choice) return choice
+  throw new Problem('malformed', `“${name}” must be ${choices.join(' or ')}, not ${quote(text)}`)
+}
+
+export function pagingOf(query: Query): Paging {
+  const page = wholeParam(query, 'page', 1)
+  return page === undefined ? { cursor: textParam(query, 'cursor') } : { page }
+}

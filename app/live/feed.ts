@@ -1,0 +1,62 @@
+export const FEED_EVENTS = ['block', 'reorg', 'pending', 'dropped'] as const
+export type FeedEvent = (typeof FEED_EVENTS)[number]
+
+/** Besides the server's events: `open` after any gap, in which events were missed, and `cut` when one begins. */
+export type FeedListener = (event: FeedEvent | 'open' | 'cut', data?: string) => void
+
+const FIRST_RETRY_MS = 500
+const LAST_RETRY_MS = 8000
+
+const listeners = new Set<FeedListener>()
+let source: EventSource | null = null
+let retry: ReturnType<typeof setTimeout> | undefined
+let retryMs = FIRST_RETRY_MS
+
+const tell: FeedListener = (event, data) => listeners.forEach((listener) => listener(event, data))
+
+function disconnect(): void {
+  clearTimeout(retry)
+  source?.close()
+  source = null
+}
+
+function connect(): void {
+  source = new EventSource('/api/v1/events')
+  for (const name of FEED_EVENTS) source.addEventListener(name, (event) => tell(name, event.data as string))
+  source.onopen = (): void => {
+    retryMs = FIRST_RETRY_MS
+    tell('open')
+  }
+  // A browser gives up for good after an error status, so the retries are ours.
+  source.onerror = (): void => {
+    disconnect()
+    retry = setTimeout(settle, retryMs)
+    retryMs = Math.min(retryMs * 2, LAST_RETRY_MS)
+    tell('cut')
+  }
+}
+
+/** A browser allows six connections to an origin. So a tab has one stream, and none while it is hidden. */
+function settle(): void {
+  if (listeners.size === 0 || document.hidden) disconnect()
+  else if (!source) connect()
+}
+
+export function listenToFeed(listener: FeedListener): () => void {
+  listeners.add(listener)
+  document.addEventListener('visibilitychange', settle)
+  addEventListener('pageshow', settle)
+  addEventListener('pagehide', disconnect)
+  if (source?.readyState === EventSource.OPEN) listener('open')
+  settle()
+  return () => {
+    listeners.delete(listener)
+    settle()
+  }
+}
+
+/** Whether a `pending` or `dropped` event is about this transaction hash or account. */
+export function concerns(data: string, subject: string): boolean {
+  const { hash, from, to } = JSON.parse(data) as Record<string, unknown>
+  return [hash, from, to].includes(subject)
+}

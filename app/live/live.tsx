@@ -1,0 +1,86 @@
+'use client'
+import { useRouter } from 'next/navigation'
+import { useEffect, useEffectEvent, useRef, useState, useTransition, type ReactNode } from 'react'
+import type { StatusAnswer } from '../../indexer/answers'
+import { getJson } from '../lib/api'
+import { concerns, listenToFeed, type FeedEvent } from './feed'
+import { fingerprint, type Follow } from './follow'
+import { pace } from './pacer'
+
+/** A stalled index and a dead connection both send nothing, so the status is also asked for. */
+const CHECK_MS = 10_000
+const WORDS = { connecting: 'Live', open: 'Live', cut: 'Offline', paused: 'Paused' }
+
+/** Keeps the page current by having the server render it again, so it always shows one state of the index. */
+export function Live({ follow, shown }: { follow: Follow; shown: string | null }): ReactNode {
+  const router = useRouter()
+  const [connection, setConnection] = useState<'connecting' | 'open' | 'cut'>('connecting')
+  const [paused, setPaused] = useState(false)
+  const [refreshing, startRefresh] = useTransition()
+  const onRefreshed = useRef<() => void>(null)
+
+  const isStale = useEffectEvent((status: StatusAnswer) => fingerprint(status, follow) !== shown)
+  const matters = useEffectEvent((event: FeedEvent, data: string) => {
+    if (event === 'reorg') return true
+    if (event === 'block') return follow.blocks
+    return typeof follow.pool === 'object' ? concerns(data, follow.pool.about) : follow.pool
+  })
+
+  useEffect(() => {
+    if (!refreshing) onRefreshed.current?.()
+  }, [refreshing])
+
+  useEffect(() => {
+    if (paused) return
+    let streaming = false
+    let wanted = false
+    let opened = false
+    // The status comes first, because a refresh that fails makes Next.js leave for the browser's error page.
+    const pacer = pace(async () => {
+      const status = await getJson<StatusAnswer>('/status').catch(() => null)
+      if (!streaming) return
+      setConnection(status ? 'open' : 'cut')
+      if (!status || !(wanted || isStale(status))) return
+      wanted = false
+      await new Promise<void>((resolve) => {
+        onRefreshed.current = resolve
+        startRefresh(() => router.refresh())
+      })
+    })
+    const stopListening = listenToFeed((event, data = '') => {
+      streaming = event !== 'cut'
+      if (event === 'cut') return setConnection('cut')
+      if (event !== 'open' && !matters(event, data)) return
+      wanted ||= opened
+      opened = true
+      pacer.request()
+    })
+    const timer = setInterval(() => streaming && !document.hidden && pacer.request(), CHECK_MS)
+    return (): void => {
+      streaming = false
+      clearInterval(timer)
+      pacer.cancel()
+      stopListening()
+    }
+  }, [paused, router])
+
+  const state = paused ? 'paused' : connection
+  return (
+    <>
+      <button
+        type="button"
+        className="live needs-js"
+        data-state={state}
+        title={paused ? 'Resume updates' : 'Pause updates'}
+        onClick={() => setPaused(!paused)}
+      >
+        {WORDS[state]}
+      </button>
+      {state === 'cut' && (
+        <p className="toast" role="alert">
+          The live feed is cut, so this page may be out of date. Reconnecting…
+        </p>
+      )}
+    </>
+  )
+}

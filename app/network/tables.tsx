@@ -1,0 +1,87 @@
+import type { ReactNode } from 'react'
+import type { PeerAnswer, ProducerAnswer, StatusAnswer } from '../../indexer/answers'
+import { Account } from '../components/id'
+import { Meter } from '../components/parts'
+import { Time } from '../components/time'
+import { UserText } from '../components/user-text'
+import { count, percentOf, share } from '../lib/format'
+import { blockPath } from '../lib/links'
+
+export function ProducerTable({ producers, status }: { producers: ProducerAnswer[]; status: StatusAnswer }): ReactNode {
+  const hasSlots = status.network.blockInterval !== null
+  return (
+    <table className="folding">
+      <thead>
+        <tr>
+          <th>Address</th>
+          <th className="number">Blocks</th>
+          <th>Share of blocks</th>
+          {hasSlots && <th className="number">Missed slots</th>}
+          <th className="number">Last block</th>
+        </tr>
+      </thead>
+      <tbody>
+        {producers.map(({ address, blocks, missedSlots, lastDepth, lastTimestamp }) => (
+          <tr key={address}>
+            <td className="c-lead">
+              <Account account={address} />
+            </td>
+            <td className="c-end c-amount number" data-unit={blocks === 1 ? 'block' : 'blocks'}>
+              {count(blocks)}
+            </td>
+            <td className="c-under c-share">
+              <span>{share(blocks, status.index.depth)}</span>
+              <Meter percent={percentOf(blocks, status.index.depth)} />
+            </td>
+            {hasSlots && (
+              <td className="c-corner number" data-unit="missed">
+                {count(missedSlots ?? 0)}
+              </td>
+            )}
+            <td className="c-wide number">
+              {lastDepth === null ? 'none' : <a href={blockPath(lastDepth)}>{count(lastDepth)}</a>}
+              {lastTimestamp !== null && (
+                <span className="since muted">
+                  <Time at={lastTimestamp} />
+                </span>
+              )}
+            </td>
+          </tr>
+        ))}
+      </tbody>
+    </table>
+  )
+}
+
+export function PeerTable({ peers }: { peers: PeerAnswer[] }): ReactNode {
+  return (
+    <table className="folding">
+      <thead>
+        <tr>
+          <th>Peer</th>
+          <th>Direction</th>
+          <th>Protocol</th>
+          <th className="number">Known depth</th>
+          <th className="number">Connected</th>
+        </tr>
+      </thead>
+      <tbody>
+        {peers.map(({ address, direction, plain, depth, connectedAt }, index) => (
+          <tr key={index}>
+            <td className="c-lead mono">
+              <UserText text={address} />
+            </td>
+            <td className="c-under">{direction}</td>
+            <td className="c-wide">{plain ? 'plain' : 'extended'}</td>
+            <td className="c-end number" data-unit="deep">
+              {depth === null ? '?' : count(depth)}
+            </td>
+            <td className="c-corner number muted">
+              <Time at={connectedAt} />
+            </td>
+          </tr>
+        ))}
+      </tbody>
+    </table>
+  )
+}

@@ -1,0 +1,16 @@
+import type { ReactNode } from 'react'
+import { Headline } from './components/parts'
+
+export default function NotFound(): ReactNode {
+  return (
+    <div className="dead-end">
+      <title>Not found · NCoin Explorer</title>
+      <Headline detail="The search finds blocks, transactions and addresses in any spelling.">
+        There is no such page.
+      </Headline>
+      <a className="button" href="/">
+        Go to the overview
+      </a>
+    </div>
+  )
+}

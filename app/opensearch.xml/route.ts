@@ -1,0 +1,21 @@
+export const dynamic = 'force-dynamic'
+
+/** Nothing in it needs escaping in XML. */
+const PLAIN_HOST = /^[\w.:[\]-]+$/
+
+/** Lets a browser search this explorer from its address bar. The format needs absolute URLs. */
+export function GET({ headers }: Request): Response {
+  const host = headers.get('host') ?? ''
+  if (!PLAIN_HOST.test(host)) return new Response('The Host header is no host name.\n', { status: 400 })
+  const origin = `${headers.get('x-forwarded-proto') === 'https' ? 'https' : 'http'}://${host}`
+  const description = `<?xml version="1.0" encoding="UTF-8"?>
+<OpenSearchDescription xmlns="http://a9.com/-/spec/opensearch/1.1/">
+  <ShortName>NCoin Explorer</ShortName>
+  <Description>Find a block, a transaction, an address or a payload</Description>
+  <InputEncoding>UTF-8</InputEncoding>
+  <Image width="192" height="192" type="image/png">${origin}/icon1.png</Image>
+  <Url type="text/html" method="get" template="${origin}/search?q={searchTerms}"/>
+</OpenSearchDescription>
+`
+  return new Response(description, { headers: { 'content-type': 'application/opensearchdescription+xml' } })
+}

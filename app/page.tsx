@@ -1,0 +1,82 @@
+import type { ReactNode } from 'react'
+import type { BlockAnswer, StatusAnswer } from '../indexer/answers'
+import { answerPage } from './components/answer-page'
+import { Frame } from './components/frame'
+import { Card, Empty, Fact, Headline } from './components/parts'
+import { Time } from './components/time'
+import { TransactionTable } from './components/transaction-table'
+import { BlockStrip, STRIP_BLOCKS } from './home/block-strip'
+import { ChainCharts, chartedBlocks } from './home/chain-charts'
+import { count, duration, hashRate, plural } from './lib/format'
+import { healthOf } from './lib/health'
+import { blockPath } from './lib/links'
+import type { ListPageProps } from './lib/query'
+
+const ROWS = 8
+
+function Overview({ status, tip }: { status: StatusAnswer; tip: BlockAnswer }): ReactNode {
+  const block = <a href={blockPath(tip.hash)}>block {count(tip.depth)}</a>
+  const age = tip.timestamp !== null && tip.depth > 0 && (
+    <>
+      , made <Time at={tip.timestamp} />
+    </>
+  )
+  const lead = {
+    behind: 'The explorer is behind, at',
+    empty: 'This network has only its genesis,',
+    stalled: 'The chain has stopped at',
+    running: 'The network is running, at',
+    unknown: 'The chain stands at',
+  }[healthOf(status, tip, Date.now())]
+  return (
+    <Headline>
+      {lead} {block}
+      <span className="aside">{age}.</span>
+    </Headline>
+  )
+}
+
+export default async function HomePage({ searchParams }: ListPageProps): Promise<ReactNode> {
+  const query = await searchParams
+  return answerPage(async (view, status) => {
+    const charted = chartedBlocks(query)
+    const blocks = await view.blocks({ limit: STRIP_BLOCKS })
+    const transactions = await view.transactions({ limit: ROWS })
+    const pool = status.pending === null ? null : await view.pending({ limit: ROWS })
+    const stats = await view.stats(charted)
+    return (
+      <Frame status={status} title="Overview" follow={{ blocks: true, pool: true }}>
+        <Overview status={status} tip={blocks.items[0]!} />
+        <BlockStrip blocks={blocks.items} pending={status.pending} />
+        <dl className="figures">
+          <Fact name="Transactions">{count(status.transactions)}</Fact>
+          <Fact name="Supply">{count(status.supply)}</Fact>
+          <Fact name="Accounts">{count(status.accounts)}</Fact>
+          {stats.blockTime !== null && <Fact name="Block time">{duration(stats.blockTime)}</Fact>}
+          {stats.hashRate !== null && <Fact name="Hash rate">{hashRate(stats.hashRate)}</Fact>}
+          {status.network.difficulty === null ? (
+            <Fact name="Authorities">{count(status.network.authorities.length)}</Fact>
+          ) : (
+            <Fact name="Difficulty">{plural(status.network.difficulty, 'bit')}</Fact>
+          )}
+          {stats.hashRate === null && (
+            <Fact name="Peers">{status.peers === null ? 'unknown' : count(status.peers)}</Fact>
+          )}
+        </dl>
+        <ChainCharts stats={stats} charted={charted} depth={status.index.depth} />
+        <div className="columns">
+          <Card title="Latest transactions" aside={<a href="/txs">View all</a>}>
+            {transactions.total > 0 ? <TransactionTable rows={transactions.items} /> : <Empty>None yet.</Empty>}
+          </Card>
+          <Card title="Waiting for a block" aside={<a href="/pending">View the pool</a>}>
+            {pool?.total ? (
+              <TransactionTable rows={pool.items} />
+            ) : (
+              <Empty>{pool ? 'No transfer is waiting.' : 'The pool is unknown: the node cannot be reached.'}</Empty>
+            )}
+          </Card>
+        </div>
+      </Frame>
+    )
+  })
+}

@@ -1,0 +1,94 @@
+import type { ReactNode } from 'react'
+import type { TransactionDetailAnswer } from '../../../indexer/answers'
+import { answerPage } from '../../components/answer-page'
+import { Frame } from '../../components/frame'
+import { Id } from '../../components/id'
+import { Card, Fact } from '../../components/parts'
+import { Paged } from '../../components/pager'
+import { Time } from '../../components/time'
+import { TransactionTable } from '../../components/transaction-table'
+import { Code } from '../../components/user-text'
+import { count, plural, shortId } from '../../lib/format'
+import { blockPath, placeOf, transactionPath } from '../../lib/links'
+import { pagingOf, wholeParam, type IdPageProps } from '../../lib/query'
+import { indentJson } from '../../lib/visible-text'
+import { Flow } from './flow'
+import { Payload } from './payload'
+import { Verdict } from './verdict'
+import { Verify } from './verify'
+
+function TransactionFacts({ transaction }: { transaction: TransactionDetailAnswer }): ReactNode {
+  const { hash, blockHash, depth, position, timestamp, seenAt, nonce, signature, network } = transaction
+  return (
+    <dl className="facts">
+      <Fact name="Hash">
+        <Id id={hash} full />
+      </Fact>
+      {blockHash && depth !== null && (
+        <Fact name={transaction.status === 'confirmed' ? 'Block' : 'Orphaned block'}>
+          <a href={blockPath(blockHash)}>{count(depth)}</a>
+          {position !== null && <span className="muted"> · position {count(position)}</span>}
+        </Fact>
+      )}
+      {(timestamp ?? seenAt) !== null && (
+        <Fact name={timestamp === null ? 'First seen' : 'Time'}>
+          <Time at={(timestamp ?? seenAt)!} full />
+        </Fact>
+      )}
+      <Fact name="Nonce">{count(nonce)}</Fact>
+      {network && (
+        <Fact name="For the network">
+          <Id id={network} full />
+        </Fact>
+      )}
+      {signature && (
+        <Fact name="Signature">
+          <Id id={signature} what="signature" full />
+        </Fact>
+      )}
+    </dl>
+  )
+}
+
+export default async function TransactionPage({ params, searchParams }: IdPageProps): Promise<ReactNode> {
+  const [{ id }, query] = await Promise.all([params, searchParams])
+  return answerPage(async (view, status) => {
+    const place = { depth: wholeParam(query, 'depth'), position: wholeParam(query, 'position') }
+    const transaction = await view.transaction(id, place)
+    const { hash, payload, record } = transaction
+    const json = await view.rawTransaction(hash)
+    const occurrences = transaction.occurrences > 1 ? await view.occurrences(hash, pagingOf(query)) : null
+    return (
+      <Frame
+        status={status}
+        title={`${record ? 'Record' : 'Transaction'} ${shortId(hash)}`}
+        parent={['Transactions', '/txs']}
+        follow={{ blocks: true, pool: { about: hash } }}
+      >
+        <Verdict transaction={transaction} />
+        {record && <Payload title="Data" text={payload} />}
+        <Card>
+          <Flow transaction={transaction} />
+          <TransactionFacts transaction={transaction} />
+        </Card>
+        {!record && payload && <Payload title="Payload" text={payload} />}
+        <Verify
+          key={`${transaction.status} ${transaction.blockHash}`}
+          // As JSON, which carries a lone surrogate in the payload to the browser unchanged.
+          claim={JSON.stringify({ transaction, network: status.network })}
+        />
+        {occurrences && (
+          <Card title={plural(occurrences.total, 'occurrence')}>
+            <Paged list={occurrences} path={transactionPath(hash)} params={placeOf(transaction)} empty="">
+              <TransactionTable rows={occurrences.items} />
+            </Paged>
+          </Card>
+        )}
+        <details className="card">
+          <summary>Raw JSON</summary>
+          <Code text={indentJson(json) ?? json} />
+        </details>
+      </Frame>
+    )
+  })
+}

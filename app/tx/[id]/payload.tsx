@@ -1,0 +1,32 @@
+import type { ReactNode } from 'react'
+import { Code } from '../../components/user-text'
+import { plural } from '../../lib/format'
+import { indentJson, payloadBytes, spacedHex } from '../../lib/visible-text'
+
+/** The views are switched by radio buttons and CSS, so they work without JavaScript. */
+export function Payload({ title, text }: { title: string; text: string }): ReactNode {
+  const json = indentJson(text)
+  const views = [...(json === null ? [] : [['JSON', json] as const]), ['Text', text], ['Hex', spacedHex(text)]] as const
+  return (
+    <section className="card payload" aria-label={title}>
+      <div className="card-head">
+        <h2>
+          {title} <span className="muted">{plural(payloadBytes(text), 'byte')}</span>
+        </h2>
+        <div className="choices" role="radiogroup" aria-label="Show as">
+          {views.map(([name], index) => (
+            <label key={name}>
+              <input type="radio" name="payload-view" value={name} defaultChecked={index === 0} />
+              {name}
+            </label>
+          ))}
+        </div>
+      </div>
+      {views.map(([name, shown]) => (
+        <div key={name} data-view={name}>
+          <Code text={shown} />
+        </div>
+      ))}
+    </section>
+  )
+}

@@ -1,0 +1,60 @@
+import type { ReactNode } from 'react'
+import type { TransactionAnswer } from '../../../indexer/answers'
+import { Headline, Notice } from '../../components/parts'
+import { UserText } from '../../components/user-text'
+import { coins, count, plural, sentence } from '../../lib/format'
+
+const STATES = {
+  confirmed: { word: 'Confirmed', tone: 'good' },
+  pending: { word: 'Pending', tone: 'warn' },
+  orphaned: { word: 'Orphaned', tone: 'bad' },
+  dropped: { word: 'Dropped', tone: 'bad' },
+}
+
+function subjectOf({ record, minting, from, amount, depth }: TransactionAnswer): string {
+  if (record) return 'this record'
+  if (from === null) return `this ${depth === 0 ? 'starting balance' : 'reward'} of ${coins(amount)}`
+  return `this ${minting ? 'minting' : 'payment'} of ${coins(amount)}`
+}
+
+function outcomeOf({ status, depth, record, minting }: TransactionAnswer): string {
+  if (status === 'pending') return 'is waiting for a block'
+  if (status !== 'confirmed') return 'is not on the chain'
+  return `${record ? 'is stored' : minting ? 'took place' : 'arrived'} in block ${count(depth ?? 0)}`
+}
+
+function detailOf({ status, confirmations, dropReason }: TransactionAnswer): ReactNode {
+  if (status === 'pending') return 'Nothing counts until a block holds it.'
+  if (status === 'orphaned') return 'Its block lost to another branch, so it does not count.'
+  if (status === 'dropped') return <UserText text={sentence(`It left the pool: ${dropReason ?? 'no block took it'}`)} />
+  return `It has ${plural(confirmations, 'confirmation')}.`
+}
+
+/** Did it arrive? And whatever would make the plain answer misleading. */
+export function Verdict({ transaction }: { transaction: TransactionAnswer }): ReactNode {
+  const { status, minting, record, occurrences, from, to, amount } = transaction
+  return (
+    <>
+      <div aria-live="polite">
+        <Headline detail={<span aria-live="off">{detailOf(transaction)}</span>}>
+          <span className={`state ${STATES[status].tone}`}>{STATES[status].word}:</span> {subjectOf(transaction)}{' '}
+          {outcomeOf(transaction)}.
+        </Headline>
+      </div>
+      {minting && !record && (
+        <Notice tone="warn">
+          <strong>This transfer mints coins.</strong> Under classic rules a transfer to oneself adds its amount, here{' '}
+          {coins(amount)}, to the balance and to the supply.
+        </Notice>
+      )}
+      {from === to && !minting && !record && <Notice tone="plain">A transfer to oneself changes no balance.</Notice>}
+      {occurrences > 1 && (
+        <Notice tone={from === null ? 'plain' : 'warn'}>
+          <strong>This hash stands on the chain {count(occurrences)} times,</strong> and each time counts.{' '}
+          {from === null ? 'Equal rewards share one hash.' : 'Classic rules let a signed payment be repeated.'} This
+          page shows one occurrence, and lists all of them below.
+        </Notice>
+      )}
+    </>
+  )
+}
