@@ -11,7 +11,7 @@ export default async function AddressesPage({ searchParams }: ListPageProps): Pr
   const query = await searchParams
   return answerPage(async (view, status) => {
     const list = await view.addresses(pagingOf(query))
-    const richest = list.items[0]?.balance ?? 0
+
     return (
       <Frame status={status} title="Addresses" follow={{ blocks: list.offset === 0 }}>
         <Headline>
@@ -25,7 +25,7 @@ export default async function AddressesPage({ searchParams }: ListPageProps): Pr
                   <th>Rank</th>
                   <th>Address</th>
                   <th className="number">Balance</th>
-                  <th>Share of supply</th>
+                  <th className="c-share">Share of supply</th>
                   <th className="number">Transactions</th>
                 </tr>
               </thead>
@@ -39,7 +39,7 @@ export default async function AddressesPage({ searchParams }: ListPageProps): Pr
                     <td className="c-end c-amount number">{count(account.balance)}</td>
                     <td className="c-under c-share">
                       <span>{share(account.balance, status.supply)}</span>
-                      <Meter percent={percentOf(account.balance, richest)} />
+                      <Meter percent={percentOf(account.balance, status.supply)} />
                     </td>
                     <td className="c-corner number muted" data-unit={account.transactionCount === 1 ? 'tx' : 'txs'}>
                       {count(account.transactionCount)}

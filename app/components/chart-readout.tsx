@@ -6,15 +6,17 @@ type Reading = [x: number, y: number, reading: string, place: string]
 interface ReadoutProps {
   title: string
   readings: Reading[]
+  summary?: [reading: string, place: string]
   children: ReactNode
 }
 
-/** Names the point under the pointer or the arrow keys, and otherwise the newest. */
-export function ChartReadout({ title, readings, children }: ReadoutProps): ReactNode {
+/** Names the point under the pointer or the arrow keys. */
+export function ChartReadout({ title, readings, summary, children }: ReadoutProps): ReactNode {
   const [picked, setPicked] = useState<number | null>(null)
   const last = readings.length - 1
   const index = Math.min(picked ?? last, last)
-  const [x, y, reading, place] = readings[index]!
+  const [x, y, ...words] = readings[index]!
+  const [reading, place] = picked === null && summary ? summary : words
 
   function point(event: PointerEvent<HTMLElement>): void {
     const box = event.currentTarget.getBoundingClientRect()

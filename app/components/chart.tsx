@@ -21,13 +21,25 @@ interface ChartProps {
   whole?: boolean
   /** For a total that moves little beside its size. Otherwise the scale starts at zero. */
   fromLowest?: boolean
+  /** What is read out while no point is picked. The newest point, if left out. */
+  summary?: [reading: string, place: string]
 }
 
+/** Any closer, and neighbouring ticks would read alike. */
+const FINEST_ZOOM = 1e-4
 const compact = new Intl.NumberFormat('en-US', { notation: 'compact', maximumSignificantDigits: 6 })
 const round = (value: number): number => Math.round(value * 100) / 100
 
 /** Drawn on the server in percent of its box, so it fits any width with no script. */
-export function Chart({ title, points, shape, tick = compact.format, whole, fromLowest }: ChartProps): ReactNode {
+export function Chart({
+  title,
+  points,
+  shape,
+  tick = compact.format,
+  whole,
+  fromLowest,
+  summary,
+}: ChartProps): ReactNode {
   const [first, last] = [points[0], points.at(-1)]
   if (!first || !last || points.length < 2)
     return (
@@ -38,8 +50,9 @@ export function Chart({ title, points, shape, tick = compact.format, whole, from
     )
 
   const highest = Math.max(...points.map((point) => point.value))
-  const lowest = fromLowest ? Math.min(...points.map((point) => point.value)) : 0
-  const y = scaleLinear([lowest < highest ? lowest : 0, highest || 1], [100, 0]).nice(3)
+  const lowest = Math.min(...points.map((point) => point.value))
+  const zoomed = fromLowest && highest - lowest > highest * FINEST_ZOOM
+  const y = scaleLinear([zoomed ? lowest : 0, highest || 1], [100, 0]).nice(3)
   const byDepth = scaleLinear([first.depth, last.depth], [0, 100])
   const slot = 100 / points.length
   const spots = points.map((point, index): [number, number] => [
@@ -50,7 +63,11 @@ export function Chart({ title, points, shape, tick = compact.format, whole, from
   const ticks = y.ticks(3).filter((value) => !whole || Number.isInteger(value))
 
   return (
-    <ChartReadout title={title} readings={points.map((point, i) => [...spots[i]!, point.reading, point.place])}>
+    <ChartReadout
+      title={title}
+      summary={summary}
+      readings={points.map((point, i) => [...spots[i]!, point.reading, point.place])}
+    >
       {ticks.map((value) => (
         <g key={value} className="tick">
           <line x2="100%" y1={`${round(y(value))}%`} y2={`${round(y(value))}%`} />
@@ -64,7 +81,7 @@ export function Chart({ title, points, shape, tick = compact.format, whole, from
           <path className="bars" strokeWidth={slot * 0.68} d={spots.map(([x, top]) => `M${x} 100V${top}`).join('')} />
         ) : (
           <>
-            {!fromLowest && (
+            {!zoomed && (
               <path
                 className="area"
                 d={

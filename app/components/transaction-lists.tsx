@@ -1,12 +1,11 @@
 import type { ReactNode } from 'react'
-import type { StatusAnswer } from '../../indexer/answers'
-import { count } from '../lib/format'
 import { Choices } from './parts'
 
-export function TransactionLists({ status, current }: { status: StatusAnswer; current: string }): ReactNode {
-  const lists = [
-    { name: 'Confirmed', path: '/txs' },
-    { name: status.pending ? `Pending (${count(status.pending)})` : 'Pending', path: '/pending' },
-  ]
-  return <Choices label="Lists" choices={lists.map((list) => ({ ...list, current: list.path === current }))} />
+const LISTS = [
+  { name: 'Confirmed', path: '/txs' },
+  { name: 'Pending', path: '/pending' },
+]
+
+export function TransactionLists({ current }: { current: string }): ReactNode {
+  return <Choices label="Lists" choices={LISTS.map((list) => ({ ...list, current: list.path === current }))} />
 }

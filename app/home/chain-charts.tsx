@@ -16,11 +16,17 @@ export function chartedBlocks(query: Query): number | undefined {
 }
 
 function over({ depth, blocks }: Span): string {
-  return blocks > 1 ? `blocks ${count(depth - blocks + 1)}–${count(depth)}` : `block ${count(depth)}`
+  return blocks > 1 ? `in blocks ${count(depth - blocks + 1)}–${count(depth)}` : `in block ${count(depth)}`
 }
 
 function after({ depth }: Span): string {
   return `after block ${count(depth)}`
+}
+
+/** The mean of a value of each span, weighted by its blocks. */
+function average(spans: Span[], value: (span: Span) => number, format: (mean: number) => string): [string, string] {
+  const blocks = spans.reduce((sum, span) => sum + span.blocks, 0)
+  return [format(spans.reduce((sum, span) => sum + value(span) * span.blocks, 0) / blocks), 'on average']
 }
 
 interface ChartsProps {
@@ -39,6 +45,7 @@ export function ChainCharts({ stats: { points }, charted, depth }: ChartsProps):
   const pace = series(over, ({ blockTime }) => (blockTime === null ? null : [blockTime / 1000, duration(blockTime)]))
   const supply = series(after, (span) => [Number(span.supply), coins(span.supply)])
   const accounts = series(after, (span) => [span.accounts, plural(span.accounts, 'account')])
+  const timed = points.filter((span) => span.blockTime !== null)
   const ranges = [
     { name: `${RECENT} blocks`, path: '/', current: charted === RECENT },
     ...(depth > LONGER ? [{ name: count(LONGER), path: `/?blocks=${LONGER}`, current: charted === LONGER }] : []),
@@ -47,9 +54,20 @@ export function ChainCharts({ stats: { points }, charted, depth }: ChartsProps):
   return (
     <Card title="Trends" aside={depth > RECENT && <Choices label="Range of the charts" choices={ranges} />}>
       <div className="charts">
-        <Chart title="Transfers per block" shape="bars" points={activity} />
+        <Chart
+          title="Transfers per block"
+          shape="bars"
+          points={activity}
+          summary={average(points, (span) => span.transfers / span.blocks, rounded)}
+        />
         {points.some((span) => span.timestamp !== null) ? (
-          <Chart title="Block time" shape="line" points={pace} tick={(s) => (s ? duration(s * 1000) : '0')} />
+          <Chart
+            title="Block time"
+            shape="line"
+            points={pace}
+            summary={average(timed, (span) => span.blockTime!, duration)}
+            tick={(s) => (s ? duration(s * 1000) : '0')}
+          />
         ) : (
           <Chart title="Accounts" shape="line" points={accounts} whole />
         )}

@@ -15,7 +15,7 @@ export function ProducerTable({ producers, status }: { producers: ProducerAnswer
         <tr>
           <th>Address</th>
           <th className="number">Blocks</th>
-          <th>Share of blocks</th>
+          <th className="c-share">Share of blocks</th>
           {hasSlots && <th className="number">Missed slots</th>}
           <th className="number">Last block</th>
         </tr>

@@ -17,7 +17,7 @@ export default async function PendingPage({ searchParams }: ListPageProps): Prom
       <Frame status={status} title="Pending" parent={['Transactions', '/txs']} follow={{ blocks: true, pool: true }}>
         <div className="headline-row">
           <Headline>{waiting} waiting for a block.</Headline>
-          <TransactionLists status={status} current="/pending" />
+          <TransactionLists current="/pending" />
         </div>
         <Card>
           <Paged list={list} path="/pending" empty="A transfer appears here as soon as this node hears of it.">

@@ -13,10 +13,10 @@ export default async function TransactionsPage({ searchParams }: ListPageProps):
   return answerPage(async (view, status) => {
     const list = await view.transactions(pagingOf(query))
     return (
-      <Frame status={status} title="Transactions" follow={{ blocks: list.offset === 0, pool: list.offset === 0 }}>
+      <Frame status={status} title="Transactions" follow={{ blocks: list.offset === 0 }}>
         <div className="headline-row">
           <Headline>The chain holds {plural(list.total, 'transaction')}.</Headline>
-          <TransactionLists status={status} current="/txs" />
+          <TransactionLists current="/txs" />
         </div>
         <Card>
           <Paged list={list} path="/txs" empty="The first block will bring the first transaction.">

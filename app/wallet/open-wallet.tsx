@@ -68,9 +68,6 @@ export function OpenWallet({ open, network, faucet, children }: OpenWalletProps)
       </Headline>
       {failure && <Notice tone="bad">The balance may be out of date. {failure}</Notice>}
       <div className="columns">
-        <Send open={open} network={network} onSent={setSent}>
-          {sent && <Progress hash={sent} payment={activity?.followed ?? null} />}
-        </Send>
         <div className="wallet">
           <Card title="Receive">
             <div className="identity">
@@ -88,6 +85,9 @@ export function OpenWallet({ open, network, faucet, children }: OpenWalletProps)
           </Card>
           {children}
         </div>
+        <Send open={open} network={network} onSent={setSent}>
+          {sent && <Progress hash={sent} payment={activity?.followed ?? null} />}
+        </Send>
       </div>
       {activity && waiting > 0 && (
         <Card title="Pending">

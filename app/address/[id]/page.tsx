@@ -78,27 +78,29 @@ export default async function AddressPage({ params, searchParams }: IdPageProps)
             cut short. Its coins do not belong to any address that it resembles.
           </Notice>
         )}
-        <Card>
-          <div className="identity">
-            <div>
-              <Account account={address} full plain />
-              <LabelEditor account={address} />
+        <div className="profile">
+          <Card>
+            <div className="identity">
+              <div>
+                <Account account={address} full plain />
+                <LabelEditor account={address} />
+              </div>
+              {isAddress && <QrCode address={address} />}
             </div>
-            {isAddress && <QrCode address={address} />}
-          </div>
-          <dl className="figures">
-            <Fact name="Received">{count(account.received)}</Fact>
-            <Fact name="Sent">{count(account.sent)}</Fact>
-            <Fact name="Transactions">{count(account.transactionCount)}</Fact>
-            <Fact name="Nonce">{count(account.nonce)}</Fact>
-            {depth === undefined && <Fact name="Share of supply">{share(account.balance, status.supply)}</Fact>}
-          </dl>
-        </Card>
-        {balances.length > 0 && (
-          <Card title="Balance" aside={<PastBalanceForm path={path} depth={depth} tip={status.index.depth} />}>
-            <Chart title="Balance" shape="steps" points={chartPoints(balances, status.index.depth)} whole />
+            <dl className="figures">
+              <Fact name="Received">{count(account.received)}</Fact>
+              <Fact name="Sent">{count(account.sent)}</Fact>
+              <Fact name="Transactions">{count(account.transactionCount)}</Fact>
+              <Fact name="Nonce">{count(account.nonce)}</Fact>
+              {depth === undefined && <Fact name="Share of supply">{share(account.balance, status.supply)}</Fact>}
+            </dl>
           </Card>
-        )}
+          {balances.length > 0 && (
+            <Card title="Balance" aside={<PastBalanceForm path={path} depth={depth} tip={status.index.depth} />}>
+              <Chart title="Balance" shape="steps" points={chartPoints(balances, status.index.depth)} whole />
+            </Card>
+          )}
+        </div>
         {pending && pending.total > 0 && (
           <Card title={`${plural(pending.total, 'pending transfer')}, not yet in the balance`}>
             <Paged list={pending} path={path} name="pending" empty="">
