@@ -4,6 +4,7 @@ import { rmSync, writeFileSync } from 'node:fs'
 import { build } from 'esbuild'
 
 const ENTRY_POINTS = {
+  'work-worker': 'node/miner/work-worker.ts',
   'inspect-worker': 'node/inspection/inspect-worker.ts',
 }
 

@@ -9,6 +9,7 @@ import { mineInSlots } from './authority-miner'
 import { mineAtClassicPace } from './classic-miner'
 import type { Mining, MiningStep } from './mining'
 import { sleep } from './mining'
+import { mineByWork } from './work-miner'
 
 const RETRY_MS = 1000
 
@@ -35,6 +36,7 @@ function checkAuthorities({ rules }: FullNode, addresses: Iterable<Address>): vo
 }
 
 function stepFor({ rules }: FullNode): MiningStep {
+  if (rules.consensus.kind === 'pow') return mineByWork()
   return rules.genesis.header.blockInterval === undefined ? mineAtClassicPace : mineInSlots
 }
 

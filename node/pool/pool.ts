@@ -83,6 +83,11 @@ export class Pool {
     return this.waiting.size
   }
 
+  /** The block that it has followed the chain to. */
+  get tip(): Hash {
+    return this.tipHash
+  }
+
   get(hash: Hash): PooledTransfer | undefined {
     return this.waiting.get(hash)
   }
@@ -114,15 +119,18 @@ export class Pool {
   /**
    * Takes a transfer, or throws a Refusal. It is on disk when this resolves.
    * `source` names the peer or client that offers it, for the limits and for gossip.
+   * With `onlyAt`, the transfer is left out if the tip is another block by then.
    */
-  async submit(value: unknown, source: string | null = null): Promise<{ hash: Hash; isNew: boolean }> {
+  async submit(value: unknown, source: string | null = null, onlyAt?: Hash): Promise<{ hash: Hash; isNew: boolean }> {
     const { rules } = this.options
     const transfer = rules.readTransfer(value)
     if (isFault(transfer)) throw new Refusal(transfer)
     const hash = hashTransaction(transfer)
     const forged = checkTransferSignature(rules, transfer, hash)
     if (forged) throw new Refusal(forged)
-    const isNew = await this.atTip((state) => this.admit(hash, transfer, source, state))
+    const isNew = await this.atTip(
+      (state) => (onlyAt ?? this.tipHash) === this.tipHash && this.admit(hash, transfer, source, state),
+    )
     await this.storage.flush()
     return { hash, isNew }
   }

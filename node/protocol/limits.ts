@@ -27,7 +27,20 @@ export const LIMITS = {
 
   // Peers
   peers: 64,
+  peersPerHost: 8,
+  outboundPeers: 8,
+  knownAddresses: 1000,
   waitingBlockBytes: 64 * MiB,
+  wireNesting: 32,
+  peerAnnouncements: 20_000,
+  peerBatchBytes: 1 * MiB,
+  peerUnsentBytes: 16 * MiB,
+  peerPatienceMs: 5000,
+  peerAnswerMs: 1 * MINUTE,
+  peerLineMs: 2 * MINUTE,
+  peerPingMs: 1 * MINUTE,
+  peerSilenceMs: 3 * MINUTE,
+  syncPauseMs: 5000,
 
   // HTTP
   httpBodyBytes: 16 * KiB,

@@ -26,6 +26,8 @@ export const KEY = {
   poolTip: 'ncoin-pool-tip',
   /** The timestamp of the last block that this node signed */
   lastSigned: 'ncoin-last-signed',
+  /** The `host:port` of each peer that answered when we dialled it */
+  peers: 'ncoin-peers',
 
   /** Account, at the tip. As JSON, a classic account's text keeps its lone surrogates. */
   account: (address: Address): string => `a-${JSON.stringify(address)}`,

@@ -1,0 +1,153 @@
+import { PassThrough } from 'node:stream'
+import { filter, firstValueFrom, fromEvent, merge, Subject, type Observable, type Subscription } from 'rxjs'
+import { isAccepted, type Accepted, type Outcome, type Waiting } from '../chain/outcome'
+import type { Inspected, Inspection } from '../consensus/inspect'
+import type { FullNode } from '../full-node'
+import { inspectAhead } from '../inspection/inspect-ahead'
+import type { Hash } from '../protocol/types'
+import { Pace } from '../support/pace'
+import { causeOf } from '../support/system-error'
+import type { Peer } from './peer'
+import { WaitingBlocks, type Held } from './waiting-blocks'
+
+/** What became of some blocks from one peer. */
+export interface Arrival {
+  peer: Peer
+  accepted: Accepted[]
+  /** The size of those that were new. */
+  newBytes: number
+  waiting: Waiting | null
+}
+
+interface Lane {
+  groups: PassThrough
+  unjudged: number
+}
+
+/** Leads each peer's blocks through the workers to the chain, and holds those that must wait. */
+export class BlockIntake {
+  private readonly arrivals = new Subject<Arrival>()
+  readonly arrivals$: Observable<Arrival> = this.arrivals.asObservable()
+  readonly waiting: WaitingBlocks<Peer>
+
+  private readonly lanes = new Map<Peer, Lane>()
+  private readonly judged = new Subject<void>()
+  private readonly running = new Set<Promise<void>>()
+  private readonly subscriptions: Subscription[]
+  private isClosed = false
+
+  constructor(
+    private readonly node: FullNode,
+    private readonly leadsToWin: (peer: Peer) => boolean,
+  ) {
+    this.waiting = new WaitingBlocks(node.limits.waitingBlockBytes, node.now)
+    this.subscriptions = [
+      this.waiting.due$.subscribe((held) => this.retry([held])),
+      node.chain.changes$.subscribe(({ added }) => this.release(added)),
+    ]
+  }
+
+  /** Whether there is no need to fetch this block. */
+  has(hash: Hash): boolean {
+    return this.waiting.reasonFor(hash) !== undefined || this.node.store.header(hash) !== undefined
+  }
+
+  /** Takes the JSON of blocks. Resolves when there is room for more, which is long before they are judged. */
+  async push(peer: Peer, texts: string[]): Promise<void> {
+    if (texts.length === 0 || !peer.connection.isOpen) return
+    const lane = this.lanes.get(peer) ?? this.openLane(peer)
+    lane.unjudged += texts.length
+    if (!lane.groups.write(texts)) await firstValueFrom(merge(fromEvent(lane.groups, 'drain'), peer.connection.closed$))
+  }
+
+  isBusy(peer: Peer): boolean {
+    return (this.lanes.get(peer)?.unjudged ?? 0) > 0
+  }
+
+  /** Resolves once every block that the peer has sent is judged. */
+  async settled(peer: Peer): Promise<void> {
+    if (!this.isBusy(peer)) return
+    await firstValueFrom(merge(this.judged.pipe(filter(() => !this.isBusy(peer))), peer.connection.closed$))
+  }
+
+  /** Close the connections first. */
+  async close(): Promise<void> {
+    this.isClosed = true
+    for (const subscription of this.subscriptions) subscription.unsubscribe()
+    await Promise.all(this.running)
+    this.waiting.clear()
+  }
+
+  private openLane(peer: Peer): Lane {
+    const lane: Lane = { groups: new PassThrough({ objectMode: true, highWaterMark: 1 }), unjudged: 0 }
+    this.lanes.set(peer, lane)
+    peer.connection.closed$.subscribe(() => {
+      lane.groups.end()
+      this.lanes.delete(peer)
+      this.waiting.senderLeft(peer)
+    })
+    this.track(peer, async () => {
+      for await (const inspections of inspectAhead(this.node.inspector, lane.groups)) {
+        if (this.isClosed || !(await this.add(peer, inspections))) return
+        lane.unjudged -= inspections.length
+        this.judged.next()
+      }
+    })
+    return lane
+  }
+
+  /** Returns false if one was invalid. What follows that one is not tried. */
+  private async add(peer: Peer, inspections: Inspection[]): Promise<boolean> {
+    const pace = new Pace()
+    for (let rest = inspections; rest.length > 0 && !this.isClosed;) {
+      const outcomes = await this.node.chain.add(rest, { source: peer, fetchingToWin: this.leadsToWin(peer) })
+      this.note(peer, outcomes, rest as Inspected[])
+      const last = outcomes.at(-1)!
+      if (last.status === 'refused') {
+        peer.connection.close(`it sent an invalid block: ${last.fault.code}: ${last.fault.detail}`)
+        return false
+      }
+      rest = rest.slice(outcomes.length)
+      if (pace.due()) await pace.rest()
+    }
+    return true
+  }
+
+  private note(peer: Peer, outcomes: Outcome[], blocks: Inspected[]): void {
+    const accepted = outcomes.filter(isAccepted)
+    const last = outcomes.at(-1)!
+    const waiting = last.status === 'early' || last.status === 'unknown-parent' ? last : null
+    if (accepted.length > 0) peer.shows((peer.delivered = accepted.at(-1)!))
+    if (waiting) this.waiting.hold({ block: blocks[accepted.length]!, sender: peer }, waiting, !peer.connection.isOpen)
+    const newBytes = accepted.reduce(
+      (sum, { status }, at) => sum + (status === 'known' ? 0 : blocks[at]!.json.length),
+      0,
+    )
+    this.arrivals.next({ peer, accepted, newBytes, waiting })
+
+    this.release(accepted.map(({ hash }) => hash))
+    // Another peer may have brought the parent between the verdict and now.
+    if (waiting?.status === 'unknown-parent' && this.node.store.header(waiting.parent)) this.release([waiting.parent])
+  }
+
+  private release(parents: Hash[]): void {
+    this.retry(this.waiting.takeDescendants(parents))
+  }
+
+  /** Each sender's blocks share a batch. One whose parent came from another sender just waits once more. */
+  private retry(held: Held<Peer>[]): void {
+    const bySender = new Map<Peer, Inspected[]>()
+    for (const { sender, block } of held) {
+      if (!bySender.has(sender)) bySender.set(sender, [])
+      bySender.get(sender)!.push(block)
+    }
+    for (const [sender, blocks] of bySender) this.track(sender, () => this.add(sender, blocks))
+  }
+
+  private track(peer: Peer, work: () => Promise<unknown>): void {
+    const done: Promise<void> = work()
+      .catch((error: unknown) => peer.connection.close(`we could not take its blocks: ${causeOf(error)}`))
+      .then(() => void this.running.delete(done))
+    this.running.add(done)
+  }
+}

@@ -1,0 +1,66 @@
+import { Ajv } from 'ajv'
+import { LIMITS } from '../protocol/limits'
+import { fault, Refusal } from '../protocol/refusal'
+import { isObject } from '../consensus/shape'
+import { EXTENSION_SCHEMAS, EXTENSIONS_SCHEMA, PLAIN_SCHEMAS } from './messages'
+import type { Data, Extensions, Message } from './messages'
+
+const BLOCK_START = '{"type":"block","data":'
+/** However a shorter line nests, parsing it costs little. */
+const SHORT_LINE = 64 * 1024
+
+const ALL_SCHEMAS = { ...PLAIN_SCHEMAS, ...EXTENSION_SCHEMAS }
+// It compiles each schema when that is first used.
+const ajv = new Ajv({ meta: false, validateSchema: false })
+
+const malformed = (detail: string): Refusal => new Refusal(fault('malformed', detail))
+
+export function encodeLine<Type extends keyof Data>(type: Type, data: Data[Type]): string {
+  return type === 'block' ? `${BLOCK_START}${data as string}}\n` : `${JSON.stringify({ type, data })}\n`
+}
+
+/** Parsing megabytes of brackets would take seconds and hundreds of megabytes. */
+function checkNesting(line: string): void {
+  let depth = 0
+  let inString = false
+  for (let at = 0; at < line.length; at++) {
+    const char = line[at]
+    if (char === '"') inString = !inString
+    else if (inString) at += char === '\\' ? 1 : 0
+    else if (char === ']' || char === '}') depth--
+    else if ((char === '[' || char === '{') && ++depth > LIMITS.wireNesting) {
+      throw malformed(`a line nests more than ${LIMITS.wireNesting} levels deep`)
+    }
+  }
+}
+
+function parse(line: string): unknown {
+  checkNesting(line)
+  try {
+    return JSON.parse(line)
+  } catch {
+    throw malformed('a line is not JSON')
+  }
+}
+
+/** Null for an unknown type, as the extensions are from a peer that announced none. Throws a Refusal for a bad line. */
+export function decodeLine(line: string, extended: boolean): Message | null {
+  // Our own nodes write a block in exactly this way, so it can go to a worker without being parsed here.
+  if (extended && line.startsWith(BLOCK_START) && line.endsWith('}')) {
+    if (line.length > SHORT_LINE) checkNesting(line)
+    return { type: 'block', data: line.slice(BLOCK_START.length, -1) }
+  }
+  const message = parse(line)
+  if (!isObject(message) || typeof message.type !== 'string') throw malformed('a line must be an object with a type')
+  const { type, data } = message
+  if (!Object.hasOwn(extended ? ALL_SCHEMAS : PLAIN_SCHEMAS, type)) return null
+  if (!ajv.validate(ALL_SCHEMAS[type as keyof Data], data)) {
+    throw malformed(`"${type}" breaks its schema: ${ajv.errorsText(ajv.errors?.slice(-1))}`)
+  }
+  return { type, data: type === 'block' ? JSON.stringify(data) : data } as Message
+}
+
+/** What we cannot read in a `hello` is an unknown field, and those are ignored. */
+export function extensionsOf({ extensions }: Data['hello']): Extensions | null {
+  return ajv.validate<Extensions>(EXTENSIONS_SCHEMA, extensions) ? extensions : null
+}

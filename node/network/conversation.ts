@@ -1,0 +1,155 @@
+import { setTimeout } from 'node:timers/promises'
+import type { FullNode } from '../full-node'
+import { isHash } from '../protocol/ids'
+import type { Hash, Transaction } from '../protocol/types'
+import { Pace } from '../support/pace'
+import { causeOf } from '../support/system-error'
+import type { BlockSync } from './block-sync'
+import { decodeLine } from './codec'
+import type { Gossip } from './gossip'
+import type { Handshake } from './handshake'
+import { BLOCK, type Data, type Item, type Message } from './messages'
+import type { Peer } from './peer'
+import type { Serving } from './serving'
+import type { TransferSync } from './transfer-sync'
+
+/** A line that took longer than this to parse is followed by a rest, so that no peer can fill the thread. */
+const COSTLY_LINE_MS = 50
+const REST_FACTOR = 3
+
+export interface Services {
+  node: FullNode
+  handshake: Handshake
+  blocks: BlockSync
+  transfers: TransferSync
+  gossip: Gossip
+  serving: Serving
+  learn(peer: Peer, addresses: Data['address']): void
+}
+
+/** Reads one peer's messages in order, and hands each to the part that deals with it. */
+export class Conversation {
+  // A run of blocks or of transfers is handed on as one group.
+  private blocks: string[] = []
+  private transactions: Transaction[] = []
+
+  constructor(
+    private readonly peer: Peer,
+    private readonly services: Services,
+  ) {}
+
+  /** Resolves once the connection is closed. */
+  async run(): Promise<void> {
+    const { peer } = this
+    let reason = 'the peer closed the connection'
+    try {
+      try {
+        for await (const lines of peer.connection.lines()) await this.read(lines)
+      } finally {
+        // What came before the end, or before a bad line, still counts.
+        await this.catchUp()
+      }
+      await peer.allAnswered()
+    } catch (error) {
+      reason = causeOf(error)
+    }
+    peer.connection.close(reason)
+  }
+
+  private async read(lines: string[]): Promise<void> {
+    const { peer } = this
+    for (const line of lines) {
+      if (!peer.connection.isOpen) return
+      const start = performance.now()
+      const message = decodeLine(line, peer.extensions !== null)
+      const cost = performance.now() - start
+      if (peer.kind === 'unknown' && message?.type !== 'hello') this.services.handshake.settle(peer)
+
+      if (message?.type === 'block' && this.transactions.length === 0) this.blocks.push(message.data)
+      else if (message) await this.handle(message)
+      if (peer.isBackedUp) await peer.allAnswered()
+      if (cost > COSTLY_LINE_MS) await setTimeout(cost * REST_FACTOR)
+    }
+    await this.handOn()
+  }
+
+  private async handOn(): Promise<void> {
+    const { blocks, transfers } = this.services
+    await blocks.intake.push(this.peer, this.blocks.splice(0))
+    if (this.peer.connection.isOpen) await transfers.take(this.peer, this.transactions.splice(0))
+  }
+
+  private async catchUp(): Promise<void> {
+    await this.handOn()
+    await this.services.blocks.intake.settled(this.peer)
+  }
+
+  private async handle({ type, data }: Message): Promise<void> {
+    const { peer } = this
+    const { handshake, blocks, transfers, serving, learn } = this.services
+    // A message is dealt with after all before it, but the end of a batch does not wait: that keeps the pipeline full.
+    if (type === 'batch' || type === 'block') await this.handOn()
+    else if (type !== 'tx' || this.transactions.length === 0) await this.catchUp()
+    if (!peer.connection.isOpen) return
+
+    switch (type) {
+      case 'hello':
+        return handshake.hello(peer, data)
+      case 'address':
+        return learn(peer, data)
+      case 'getblock':
+        return this.getblock(data)
+      case 'inv':
+        return this.inventory(data)
+      case 'getdata':
+        return peer.answer(() => serving.item(peer, data))
+      case 'tx':
+        return void this.transactions.push(data)
+      case 'block':
+        return void this.blocks.push(data)
+      case 'ping':
+        return peer.extensions?.features.includes('pong')
+          ? peer.answer(() => peer.connection.send('pong', ''))
+          : undefined
+      case 'tip':
+        return peer.kind === 'full' ? blocks.tipClaimed(peer, data) : undefined
+      case 'getbatch':
+        return peer.answer(() => serving.batch(peer, data))
+      case 'batch':
+        return blocks.batches.batchEnded(peer, data)
+      case 'notfound': {
+        const { fetcher } = data.type === BLOCK ? blocks : transfers
+        fetcher.answered(peer, data.hash)
+        return fetcher.ask()
+      }
+      case 'getheaders':
+        return peer.answer(() => serving.headers(peer, data))
+      case 'getproof':
+        return peer.answer(() => serving.proof(peer, data))
+    }
+  }
+
+  /** A full peer sends one too, before it knows what we are, but it fetches by locator. */
+  private getblock(hash: Hash): void {
+    const { peer } = this
+    const { node, blocks, gossip } = this.services
+    if (peer.kind !== 'plain') return
+    const depth = node.store.header(hash)?.header.depth
+    if (depth === undefined) blocks.askAgain(peer)
+    else peer.shows({ hash, depth })
+    gossip.announceAfter(peer, hash)
+  }
+
+  private async inventory(items: Item[]): Promise<void> {
+    const { peer } = this
+    const { blocks, transfers } = this.services
+    const pace = new Pace()
+    for (const { type, hash } of items) {
+      if (isHash(hash)) (type === BLOCK ? blocks : transfers).announced(peer, hash)
+      if (pace.due()) await pace.rest()
+      if (!peer.connection.isOpen) return
+    }
+    blocks.fetcher.ask()
+    transfers.fetcher.ask()
+  }
+}

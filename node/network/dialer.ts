@@ -1,0 +1,132 @@
+import type { FullNode } from '../full-node'
+import { messageOf } from '../protocol/text'
+import { KEY } from '../store/layout'
+import { Batch } from '../store/store'
+import { formatEndpoint, parseEndpoint, type Endpoint } from './addresses'
+import type { Peer } from './peer'
+
+const BACK_OFF = { firstMs: 250, longestMs: 30_000 }
+/** A connection that ends sooner counts as a failure, so that a peer that is refused at once is not hammered. */
+const STEADY_MS = 10_000
+/** How often in a row an address may fail before it is forgotten. */
+const TRIES = { given: Infinity, remembered: 120, learnt: 3 }
+
+interface Target {
+  endpoint: Endpoint
+  standing: keyof typeof TRIES
+  failures: number
+  dueAt: number
+  isBusy: boolean
+  /** Of the node that answered there last. */
+  id?: string
+}
+
+export interface DialerSources {
+  /** Our own. */
+  id: string
+  peers: ReadonlySet<Peer>
+  connect(endpoint: Endpoint): Promise<Peer>
+}
+
+export function backOffMs(failures: number, random: number = Math.random()): number {
+  return Math.min(BACK_OFF.firstMs * 2 ** failures, BACK_OFF.longestMs) * (0.5 + random / 2)
+}
+
+/** Keeps us connected to the peers that were given, remembered or learnt. */
+export class Dialer {
+  private readonly targets = new Map<string, Target>()
+  private remembered: string[]
+  private saving: Promise<void> = Promise.resolve()
+  private connecting = 0
+  private isClosed = false
+
+  constructor(
+    private readonly node: FullNode,
+    private readonly sources: DialerSources,
+  ) {
+    this.remembered = node.store.value<string[]>(KEY.peers) ?? []
+  }
+
+  get isConnecting(): boolean {
+    return this.connecting > 0
+  }
+
+  add(endpoint: Endpoint, standing: Target['standing']): void {
+    const address = formatEndpoint(endpoint)
+    const isFull = standing === 'learnt' && this.targets.size >= this.node.limits.knownAddresses
+    if (isFull || this.targets.has(address)) return
+    this.targets.set(address, { endpoint, standing, failures: 0, dueAt: 0, isBusy: false })
+  }
+
+  addRemembered(): void {
+    for (const address of this.remembered) this.add(parseEndpoint(address), 'remembered')
+  }
+
+  /** Dials whatever is due. */
+  tick(): void {
+    const { limits } = this.node
+    let busy = [...this.targets.values()].filter(({ isBusy }) => isBusy).length
+    for (const [address, target] of this.targets) {
+      if (target.isBusy || target.dueAt > performance.now()) continue
+      const hasRoom = busy < limits.outboundPeers && this.sources.peers.size + this.connecting < limits.peers
+      if ((target.standing !== 'given' && !hasRoom) || this.isConnected(address, target)) continue
+      busy++
+      void this.dial(address, target)
+    }
+  }
+
+  /** The peer has answered our `hello` as a node of our network. */
+  greeted(peer: Peer): void {
+    const { address, direction } = peer.origin
+    const target = this.targets.get(address)
+    if (!target || direction !== 'outbound') return
+    if (target.standing === 'learnt') target.standing = 'remembered'
+    if (!this.remembered.includes(address)) this.save([address, ...this.remembered].slice(0, this.node.limits.peers))
+  }
+
+  async close(): Promise<void> {
+    this.isClosed = true
+    await this.saving
+  }
+
+  private isConnected(address: string, { id }: Target): boolean {
+    return [...this.sources.peers].some(
+      ({ listensAt, extensions }) =>
+        (id !== undefined && extensions?.id === id) || (listensAt !== null && formatEndpoint(listensAt) === address),
+    )
+  }
+
+  private async dial(address: string, target: Target): Promise<void> {
+    target.isBusy = true
+    this.connecting++
+    try {
+      const peer = await this.sources.connect(target.endpoint).finally(() => this.connecting--)
+      const since = performance.now()
+      peer.connection.closed$.subscribe(() => {
+        target.id = peer.extensions?.id
+        if (peer.kind !== 'unknown' && performance.now() - since > STEADY_MS) target.failures = 0
+        this.ended(address, target)
+      })
+    } catch (error) {
+      const isNews = target.standing === 'given' && target.failures === 0 && !this.isClosed
+      this.node.log[isNews ? 'warn' : 'debug']({}, `${messageOf(error)}. Trying again later`)
+      this.ended(address, target)
+    }
+  }
+
+  private ended(address: string, target: Target): void {
+    target.isBusy = false
+    target.dueAt = target.id === this.sources.id ? Infinity : performance.now() + backOffMs(target.failures)
+    if (++target.failures < TRIES[target.standing] || target.dueAt === Infinity || this.isClosed) return
+    this.targets.delete(address)
+    if (this.remembered.includes(address)) this.save(this.remembered.filter((other) => other !== address))
+  }
+
+  private save(addresses: string[]): void {
+    this.remembered = addresses
+    // The store reports a failed write to its owner.
+    this.saving = this.saving
+      .then(() => this.node.store.write(new Batch().put(KEY.peers, addresses), { sync: false }))
+      .catch(() => {})
+  }
+}

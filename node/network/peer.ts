@@ -1,0 +1,102 @@
+import { concatMap, filter, firstValueFrom, Subject } from 'rxjs'
+import type { Tip } from '../consensus/branch-choice'
+import type { BlockRef, Hash } from '../protocol/types'
+import { causeOf } from '../support/system-error'
+import { isLoopback, type Endpoint } from './addresses'
+import type { Connection } from './connection'
+import type { Extensions } from './messages'
+
+/** With this many answers waiting to be sent, the peer's next request is not read. */
+const QUEUED_ANSWERS = 1024
+
+export type Direction = 'inbound' | 'outbound'
+
+export interface PeerInfo {
+  address: string
+  direction: Direction
+  plain: boolean
+  /** What it claims, or for a plain peer the deepest block that it has shown to hold. */
+  depth: number | null
+  connectedAt: number
+}
+
+export interface PeerOrigin {
+  address: string
+  direction: Direction
+  /** Null for a link inside the process. */
+  remote: Endpoint | null
+}
+
+/** One connection, and what we know of the node at its other end. */
+export class Peer {
+  /** `full` syncs by our extensions, and `light` only asks. It is `unknown` until its first message. */
+  kind: 'unknown' | 'plain' | 'full' | 'light' = 'unknown'
+  extensions: Extensions | null = null
+  listensAt: Endpoint | null = null
+  /** What a full peer claims. */
+  tip: Tip | null = null
+  /** The deepest of our blocks that it has sent or named. */
+  shown: BlockRef | null = null
+  /** The last valid block that it sent. */
+  delivered: BlockRef | null = null
+  /** The last block that we announced. Null while we do not know where to start. */
+  told: Hash | null = null
+
+  private readonly answers = new Subject<() => void | Promise<void>>()
+  private readonly answered = new Subject<void>()
+  private queued = 0
+
+  constructor(
+    readonly connection: Connection,
+    readonly origin: PeerOrigin,
+    readonly connectedAt: number,
+  ) {
+    this.answers.pipe(concatMap((answer) => this.run(answer))).subscribe(() => {
+      this.queued--
+      this.answered.next()
+    })
+  }
+
+  get info(): PeerInfo {
+    const { origin, connectedAt } = this
+    const depth = (this.tip ?? this.shown)?.depth ?? null
+    return { address: origin.address, direction: origin.direction, plain: !this.extensions, depth, connectedAt }
+  }
+
+  /** Whose allowance in the pool it uses. Connecting again gives no new one, except from this machine. */
+  get source(): string {
+    const { remote, address } = this.origin
+    return `peer ${remote && !isLoopback(remote.host) ? remote.host : address}`
+  }
+
+  shows(block: BlockRef): void {
+    if (block.depth >= (this.shown?.depth ?? 0)) this.shown = { hash: block.hash, depth: block.depth }
+  }
+
+  /**
+   * Queues an answer, which is made only once the peer has read those before it. Reading goes on meanwhile, or two
+   * nodes that fetch from each other would each wait for the other.
+   */
+  answer(make: () => void | Promise<void>): void {
+    this.queued++
+    this.answers.next(make)
+  }
+
+  get isBackedUp(): boolean {
+    return this.queued >= QUEUED_ANSWERS
+  }
+
+  async allAnswered(): Promise<void> {
+    if (this.queued === 0) return
+    await firstValueFrom(this.answered.pipe(filter(() => this.queued === 0)))
+  }
+
+  private async run(make: () => void | Promise<void>): Promise<void> {
+    try {
+      await this.connection.drained()
+      if (this.connection.isOpen) await make()
+    } catch (error) {
+      this.connection.close(`we could not answer it: ${causeOf(error)}`)
+    }
+  }
+}

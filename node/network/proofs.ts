@@ -1,0 +1,44 @@
+import { hashTransaction } from '../protocol/hash'
+import { merklePath, type RuleSet } from '../protocol/merkle'
+import type { Hash, Transaction } from '../protocol/types'
+import { KEY } from '../store/layout'
+import type { StoreReader } from '../store/reader'
+import { Pace } from '../support/pace'
+import type { Proof } from './messages'
+
+/**
+ * The proof of a transaction's first occurrence on the canonical chain. The store does not say which block holds a
+ * transaction, so without a right `likelyDepth` the blocks are searched.
+ */
+export async function findProof(
+  store: StoreReader,
+  rules: RuleSet,
+  hash: Hash,
+  { likelyDepth, isWanted }: { likelyDepth: number | null; isWanted: () => boolean },
+): Promise<Proof | null> {
+  const json = store.transactionJson(hash)
+  if (json === undefined) return null
+  const { data } = JSON.parse(json) as Transaction
+  const marks = [`"to":${JSON.stringify(data.to)}`, `"nonce":${data.nonce}`]
+
+  const proofAt = (depth: number): Proof | null => {
+    const blockHash = store.hashAt(depth)
+    const text = blockHash && store.text(KEY.block(blockHash))
+    if (!text || !marks.every((mark) => text.includes(mark))) return null
+    const { header, transactions } = store.block(blockHash)
+    const position = transactions.findIndex((each) => each.data.nonce === data.nonce && hashTransaction(each) === hash)
+    if (position === -1) return null
+    const path = merklePath(rules, transactions, position)
+    return { header, transaction: transactions[position]!, position, count: transactions.length, path }
+  }
+
+  const tipDepth = store.chainRecord().tip.depth
+  const pace = new Pace()
+  let proof = likelyDepth === null ? null : proofAt(likelyDepth)
+  for (let step = 0; !proof && step <= tipDepth && isWanted(); step++) {
+    // A strict transaction occurs once, and those that people ask about are mostly recent.
+    proof = proofAt(rules === 'strict' ? tipDepth - step : step)
+    if (pace.due()) await pace.rest()
+  }
+  return proof
+}
