@@ -5,15 +5,26 @@ import { build } from 'esbuild'
 
 const ENTRY_POINTS = {
   'work-worker': 'node/miner/work-worker.ts',
+  index: 'cli/index.ts',
+  'index-worker': 'indexer/writer/index-worker.ts',
   'inspect-worker': 'node/inspection/inspect-worker.ts',
 }
 
 function runTool(script: string, ...args: string[]): void {
-  const env = { ...process.env, NEXT_TELEMETRY_DISABLED: '1', CHECKPOINT_DISABLE: '1' }
-  execFileSync(process.execPath, [script, ...args], { stdio: 'inherit', env })
+  const env = {
+    ...process.env,
+    NEXT_TELEMETRY_DISABLED: '1',
+    CHECKPOINT_DISABLE: '1',
+    PRISMA_HIDE_UPDATE_MESSAGE: '1',
+    // Generating needs no engine, but Prisma downloads one unless this names some program.
+    PRISMA_SCHEMA_ENGINE_BINARY: process.execPath,
+  }
+  execFileSync(process.execPath, [script, ...args], { stdio: ['ignore', 2, 2], env })
 }
 
 rmSync('dist', { recursive: true, force: true })
+
+runTool('node_modules/prisma/build/index.js', 'generate', '--no-hints', '--schema', 'prisma/schema.prisma')
 
 await build({
   entryPoints: ENTRY_POINTS,

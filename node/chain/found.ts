@@ -23,7 +23,11 @@ async function writeGenesis(store: Store, rules: Rules, originalTip: Block | und
   const json = JSON.stringify(block)
   const applied = reapply(rules, block, () => null)
   const draft = new Draft(rules, store, { tip: tipOf({ hash, block }), journalLength: 0, sideBytes: 0 })
-  draft.batch.put(KEY.format, STORE_FORMAT).putJson(KEY.genesis, json).put(KEY.depth(0), hash)
+  draft.batch
+    .put(KEY.format, STORE_FORMAT)
+    .put(KEY.id, crypto.randomUUID())
+    .putJson(KEY.genesis, json)
+    .put(KEY.depth(0), hash)
   draft.putBlock({ hash, json, block, applied })
   draft.putTransactions(block, block.transactions.map(hashTransaction))
   draft.putAccounts(applied.after)

@@ -23,7 +23,7 @@ export async function sleep(ms: number, signal: AbortSignal): Promise<void> {
 }
 
 /** Our own blocks are validated like anyone's. */
-export async function signAndAdd({ node, producers }: Mining, block: Block): Promise<void> {
+export async function signAndAdd({ node, producers }: Pick<Mining, 'node' | 'producers'>, block: Block): Promise<void> {
   const key = producers.get(block.transactions[0]!.data.to)!
   const outcome = (await node.addBlocks([signBlock(block, key)]))[0]!
   if (!isAccepted(outcome)) throw new Refusal(outcome.fault)

@@ -207,12 +207,15 @@ export class Pool {
     }
 
     const returning = new Map<Hash, Transfer>()
-    for (const hash of replaced) {
-      for (const transaction of state.block(hash).transactions) {
+    for (const blockHash of replaced) {
+      for (const transaction of state.block(blockHash).transactions) {
         noteNames(transaction.data)
-        if (!isTransfer(transaction) || returning.size >= this.options.limits.poolTransfers) continue
-        const lowest = this.options.rules.lowestNonce(accountIn(state, transaction.data.from))
-        if (transaction.data.nonce >= lowest) returning.set(hashTransaction(transaction), transaction)
+        if (!isTransfer(transaction)) continue
+        const hash = hashTransaction(transaction)
+        this.mined.delete(hash)
+        const isUnused =
+          transaction.data.nonce >= this.options.rules.lowestNonce(accountIn(state, transaction.data.from))
+        if (isUnused && returning.size < this.options.limits.poolTransfers) returning.set(hash, transaction)
       }
       if (pace.due()) await pace.rest()
     }

@@ -44,6 +44,10 @@ export const LIMITS = {
 
   // HTTP
   httpBodyBytes: 16 * KiB,
+  httpHeaderBytes: 32 * KiB,
+  httpRequestMs: 10_000,
+  httpSilenceMs: MINUTE,
+  httpConnections: 10_000,
   searchCharacters: 2048,
   searchMatches: 1000,
   defaultPageSize: 25,

@@ -16,6 +16,8 @@ export const KEY = {
 
   format: 'ncoin-format',
   genesis: 'ncoin-genesis',
+  /** Random, so that an index can tell this store from another of the same network */
+  id: 'ncoin-id',
   /** ChainRecord */
   chain: 'ncoin-chain',
   /** BlockRef: the original's tip, until our chain has reached it */

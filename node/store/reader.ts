@@ -80,6 +80,12 @@ export class StoreReader {
     return this.text(KEY.header(hash)) === undefined ? undefined : this.text(KEY.block(hash))
   }
 
+  /** The JSON of a canonical block. It is read off the main thread, for loops over the whole chain. */
+  async blockJsonAt(depth: number): Promise<string> {
+    const key = KEY.block(present(this.hashAt(depth), KEY.depth(depth)))
+    return present((await this.texts([key]))[0], key)
+  }
+
   block(hash: Hash): Block {
     return present(this.value<Block>(KEY.block(hash)), KEY.block(hash))
   }

@@ -1,4 +1,4 @@
-import { existsSync } from 'node:fs'
+import { existsSync, readFileSync } from 'node:fs'
 import { dirname, join } from 'node:path'
 import { fileURLToPath } from 'node:url'
 
@@ -16,4 +16,8 @@ export function packagePath(...parts: string[]): string {
 /** Worker threads always run built code. scripts/build.ts lists them. */
 export function workerPath(name: string): string {
   return packagePath('dist', `${name}.js`)
+}
+
+export function packageVersion(): string {
+  return (JSON.parse(readFileSync(packagePath('package.json'), 'utf8')) as { version: string }).version
 }

@@ -1,0 +1,38 @@
+// Between the protocol's text and the index's bytes.
+import { concat, fromBase64, sha256, toBase64 } from '../../node/protocol/bytes'
+import { decodeWtf8, encodeWtf8, isAddress } from '../../node/protocol/ids'
+import type { Address } from '../../node/protocol/types'
+
+export const KEY_BYTES = 6
+const TEXT_ACCOUNT = 0
+
+export function keyOf(bytes: Uint8Array): number {
+  let key = 0
+  for (let at = 0; at < KEY_BYTES; at++) key = key * 256 + bytes[at]!
+  return key
+}
+
+export function accountBytes(address: Address): Uint8Array {
+  return isAddress(address) ? fromBase64(address) : concat(Uint8Array.of(TEXT_ACCOUNT), encodeWtf8(address))
+}
+
+/** Texts often start alike, so theirs comes from a hash. */
+export function accountKey(bytes: Uint8Array): number {
+  return keyOf(bytes[0] === TEXT_ACCOUNT ? sha256(bytes) : bytes)
+}
+
+export function accountText(bytes: Uint8Array): Address {
+  return bytes[0] === TEXT_ACCOUNT ? decodeWtf8(bytes.subarray(1)) : toBase64(bytes)
+}
+
+export function hex(bytes: Uint8Array): string {
+  return Buffer.from(bytes.buffer, bytes.byteOffset, bytes.length).toString('hex')
+}
+
+/** What payload search compares: without case, and without what a text column cannot hold. */
+export function foldForSearch(text: string): string {
+  return text.toWellFormed().toLowerCase().replaceAll('ς', 'σ').replaceAll('\0', '\ufffd')
+}
+
+/** The index holds runs of three characters. */
+export const SHORTEST_SEARCH = 3

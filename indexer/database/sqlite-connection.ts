@@ -1,0 +1,74 @@
+import Libsql from 'libsql'
+import { LRUCache } from 'lru-cache'
+import { UnusableIndex } from './database'
+
+const STATEMENTS_KEPT = 200
+const DAMAGE = /SQLITE_(CORRUPT|NOTADB)|malformed|not a database|no such (table|column)|vtable constructor failed/
+
+export type Value = bigint | number | string | Uint8Array | null
+
+export interface Prepared {
+  statement: Libsql.Statement<[Value[]]>
+  columns: string[]
+}
+
+/** One connection that prepares each statement once. */
+export class SqliteConnection {
+  private readonly prepared = new LRUCache<string, Prepared>({ max: STATEMENTS_KEPT })
+  private readonly db: Libsql.Database
+  /** Prisma wraps whatever a driver throws, so the driver's own error is kept here. */
+  lastFailure: Error | null = null
+
+  constructor(path: string) {
+    this.db = new Libsql(path)
+  }
+
+  get inTransaction(): boolean {
+    return this.db.inTransaction
+  }
+
+  /** Rows as lists. Integers are numbers: none that we store passes 2^53. */
+  query(sql: string, values: Value[]): { columns: string[]; rows: Value[][] } {
+    return this.guard(sql, () => {
+      const { statement, columns } = this.prepare(sql)
+      return { columns, rows: statement.all(values) as Value[][] }
+    })
+  }
+
+  run(sql: string, values: Value[] = []): number {
+    return this.guard(sql, () => this.prepare(sql).statement.run(values).changes)
+  }
+
+  script(sql: string): void {
+    this.guard(sql, () => this.db.exec(sql))
+  }
+
+  close(): void {
+    this.prepared.clear()
+    this.db.close()
+  }
+
+  private prepare(sql: string): Prepared {
+    let prepared = this.prepared.get(sql)
+    if (!prepared) {
+      const statement = this.db.prepare<[Value[]]>(sql)
+      prepared = { statement, columns: statement.columns().map(({ name }) => name) }
+      if (prepared.columns.length > 0) statement.raw(true)
+      this.prepared.set(sql, prepared)
+    }
+    return prepared
+  }
+
+  private guard<Result>(sql: string, act: () => Result): Result {
+    try {
+      return act()
+    } catch (caught) {
+      this.prepared.delete(sql)
+      const error = caught as Error & { code?: string }
+      this.lastFailure = DAMAGE.test(`${error.code} ${error.message}`)
+        ? new UnusableIndex(`it is damaged (${error.message})`)
+        : error
+      throw this.lastFailure
+    }
+  }
+}

@@ -1,0 +1,98 @@
+import { rm } from 'node:fs/promises'
+import { Mutex } from 'async-mutex'
+import { PrismaClient } from '../../prisma/generated/sqlite/client'
+import type { Database, Dialect, Parameter, Role, Session } from './database'
+import { sqliteAdapter } from './sqlite-adapter'
+import { SqliteConnection, type Value } from './sqlite-connection'
+
+const DIALECT: Dialect = {
+  jsonRows: (columns) => {
+    const values = Object.entries(columns).map(
+      ([name, type], at) => `${type === 'bytes' ? `unhex(value ->> ${at})` : `value ->> ${at}`} AS ${name}`,
+    )
+    return `SELECT ${values.join(', ')} FROM json_each(?)`
+  },
+  searchId: 'rowid',
+  searchCondition: 'payload_search MATCH ?',
+  searchPattern: (text) => `"${text.replaceAll('"', '""')}"`,
+}
+
+const SETTINGS: Record<Role, string> = {
+  // NORMAL keeps the file sound through a power cut. A commit that it loses is replayed from the store.
+  writer: `PRAGMA busy_timeout = 5000; PRAGMA journal_mode = WAL; PRAGMA synchronous = NORMAL;
+           PRAGMA cache_size = -65536; PRAGMA journal_size_limit = 16777216`,
+  reader: 'PRAGMA busy_timeout = 5000; PRAGMA cache_size = -32768; PRAGMA query_only = ON',
+}
+
+const toValue = (parameter: Parameter): Value => (typeof parameter === 'number' ? BigInt(parameter) : parameter)
+
+function sessionOn(connection: SqliteConnection, prisma: PrismaClient): Session {
+  return {
+    prisma,
+    dialect: DIALECT,
+    // Straight to the prepared statement: Prisma's client would take ten times as long as the query.
+    rows: async <Row>(sql: string, ...parameters: Parameter[]): Promise<Row[]> => {
+      const { columns, rows } = connection.query(sql, parameters.map(toValue))
+      return rows.map((values) => {
+        const row: Record<string, Value> = {}
+        for (let at = 0; at < columns.length; at++) row[columns[at]!] = values[at]!
+        return row as Row
+      })
+    },
+    run: async (sql, ...parameters) => void (await prisma.$executeRawUnsafe(sql, ...parameters)),
+    script: async (sql) => connection.script(sql),
+  }
+}
+
+export function openSqlite(path: string, role: Role): Database {
+  const connection = new SqliteConnection(path)
+  try {
+    connection.script(SETTINGS[role])
+  } catch (error) {
+    connection.close()
+    throw error
+  }
+  const prisma = new PrismaClient({ adapter: sqliteAdapter(connection) })
+  const session = sessionOn(connection, prisma)
+  const turn = new Mutex()
+  let closed = false
+
+  const transact = <Result>(begin: string, use: (session: Session) => Promise<Result>): Promise<Result> =>
+    turn.runExclusive(async () => {
+      if (closed) throw new Error('The index is closed')
+      connection.lastFailure = null
+      connection.run(begin)
+      try {
+        const result = await use(session)
+        connection.run('COMMIT')
+        return result
+      } catch (error) {
+        const cause = connection.lastFailure ?? error
+        if (connection.inTransaction) connection.run('ROLLBACK')
+        throw cause
+      }
+    })
+
+  return {
+    kind: 'sqlite',
+    read: (use) => transact('BEGIN', use),
+    write: (use) => transact('BEGIN IMMEDIATE', use),
+    close: () =>
+      turn.runExclusive(async () => {
+        if (closed) return
+        closed = true
+        await prisma.$disconnect()
+        try {
+          if (role === 'writer') connection.script('PRAGMA busy_timeout = 200; PRAGMA wal_checkpoint(TRUNCATE)')
+        } catch {
+          // The log only stays a while longer: the next writer folds it in.
+        }
+        connection.close()
+      }),
+  }
+}
+
+export async function eraseSqlite(path: string): Promise<void> {
+  // The main file goes first. SQLite discards a log that has no database, but would open a database without its log.
+  for (const suffix of ['', '-wal', '-shm']) await rm(path + suffix, { force: true })
+}

@@ -1,0 +1,42 @@
+import type { Observable } from 'rxjs'
+import type { Address, BlockRef, Hash } from '../../node/protocol/types'
+import type { List, PeerAnswer, TransactionAnswer } from '../answers'
+import type { Paging } from './view'
+
+export interface NodeStanding {
+  tip: BlockRef
+  peers: number
+  pending: number
+  /** Why it is not ready, as sentences. */
+  problems: string[]
+  faucet: boolean
+}
+
+export interface PoolNews {
+  kind: 'pending' | 'dropped'
+  transaction: TransactionAnswer
+}
+
+/** What the node alone knows. Ids are in their canonical spelling. */
+export interface NodeGateway {
+  /** Emits when an answer that was given may have changed. */
+  readonly changes$: Observable<unknown>
+  readonly poolNews$: Observable<PoolNews>
+
+  /** Null if the node cannot be reached. Every other call then throws an `unavailable` Problem. */
+  standing(): Promise<NodeStanding | null>
+  peers(paging: Paging): Promise<List<PeerAnswer>>
+  pending(query: Paging & { address?: Address }): Promise<List<TransactionAnswer>>
+  /** A transfer that is pending or was dropped. */
+  unconfirmed(hash: Hash): Promise<TransactionAnswer | null>
+  /** Counting the pool. */
+  nextNonces(addresses: Address[]): Promise<number[]>
+  /** At the node's tip, not counting the pool. */
+  storedNonce(address: Address): Promise<number>
+  rawBlock(hash: Hash): Promise<string | null>
+  rawTransaction(hash: Hash): Promise<string | null>
+
+  /** Throws a Refusal. `client` names who sent it, for the pool's limits. */
+  submit(transfer: unknown, client: string): Promise<Hash>
+  faucet(address: Address): Promise<Hash>
+}

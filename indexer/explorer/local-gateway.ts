@@ -1,0 +1,136 @@
+import { filter, map, merge, type Observable } from 'rxjs'
+import type { FullNode } from '../../node/full-node'
+import { isRecord, TRANSFER, UNUSED_ACCOUNT, type Address, type Hash } from '../../node/protocol/types'
+import type { DroppedTransfer, PooledTransfer } from '../../node/store/layout'
+import type { List, PeerAnswer, TransactionAnswer } from '../answers'
+import { arrayPage, decodeCursor, encodeCursor, readPaging } from '../queries/paging'
+import type { NodeGateway, NodeStanding, PoolNews } from './gateway'
+import { Problem } from './problem'
+import type { Paging } from './view'
+
+export interface LocalParts {
+  node: FullNode
+  peers: () => PeerAnswer[]
+  /** Why the index is not ready. */
+  indexProblems: () => string[]
+  faucet?: (address: Address) => Promise<Hash>
+}
+
+/** The gateway to a node in this process. */
+export class LocalGateway implements NodeGateway {
+  readonly changes$: Observable<unknown>
+  readonly poolNews$: Observable<PoolNews>
+  private readonly node: FullNode
+
+  constructor(private readonly parts: LocalParts) {
+    const { chain, pool } = (this.node = parts.node)
+    this.changes$ = merge(chain.changes$, pool.events$)
+    this.poolNews$ = pool.events$.pipe(
+      filter(({ kind }) => kind !== 'mined'),
+      map(({ kind, entry }): PoolNews => ({
+        kind: kind === 'added' ? 'pending' : 'dropped',
+        transaction: this.toAnswer(entry),
+      })),
+    )
+  }
+
+  async standing(): Promise<NodeStanding> {
+    const { chain, pool } = this.node
+    return {
+      tip: { depth: chain.tip.depth, hash: chain.tip.hash },
+      peers: this.parts.peers().length,
+      pending: pool.size,
+      problems: [...(chain.obstacle ? [chain.obstacle] : []), ...this.parts.indexProblems()],
+      faucet: this.parts.faucet !== undefined,
+    }
+  }
+
+  peers(paging: Paging): Promise<List<PeerAnswer>> {
+    return arrayPage('peer', this.parts.peers(), paging)
+  }
+
+  async pending({ address, ...paging }: Paging & { address?: Address }): Promise<List<TransactionAnswer>> {
+    const { limit, skip } = readPaging(paging)
+    const everyone = this.node.pool.list()
+    const all =
+      address === undefined
+        ? everyone
+        : everyone.filter(({ transfer: { data } }) => data.from === address || data.to === address)
+    const [from] = paging.cursor === undefined ? [] : decodeCursor('pending', paging.cursor, 1)
+    const offset =
+      from === undefined ? Math.min(skip, all.length) : all.findLastIndex(({ sequence }) => sequence > from) + 1
+    const following = all[offset + limit]
+    return {
+      items: all.slice(offset, offset + limit).map((entry) => this.toAnswer(entry)),
+      next: following ? encodeCursor('pending', following.sequence) : null,
+      total: all.length,
+      offset,
+    }
+  }
+
+  async unconfirmed(hash: Hash): Promise<TransactionAnswer | null> {
+    const entry = this.findUnconfirmed(hash)
+    return entry ? this.toAnswer(entry) : null
+  }
+
+  async nextNonces(addresses: Address[]): Promise<number[]> {
+    return addresses.map((address) => this.node.pool.nextNonce(address))
+  }
+
+  async storedNonce(address: Address): Promise<number> {
+    return (this.node.store.account(address) ?? UNUSED_ACCOUNT).nonce
+  }
+
+  async rawBlock(hash: Hash): Promise<string | null> {
+    return this.node.store.blockJson(hash) ?? null
+  }
+
+  async rawTransaction(hash: Hash): Promise<string | null> {
+    const stored = this.node.store.transactionJson(hash)
+    const pooled = stored === undefined && this.findUnconfirmed(hash)
+    return pooled ? JSON.stringify(pooled.transfer) : (stored ?? null)
+  }
+
+  async submit(transfer: unknown, client: string): Promise<Hash> {
+    return (await this.node.pool.submit(transfer, `client ${client}`)).hash
+  }
+
+  async faucet(address: Address): Promise<Hash> {
+    if (!this.parts.faucet) throw new Problem('not-found', 'This network has no faucet. `ncoin dev` has one.')
+    return this.parts.faucet(address)
+  }
+
+  private findUnconfirmed(hash: Hash): PooledTransfer | DroppedTransfer | undefined {
+    const { pool } = this.node
+    // The index takes a moment to show a new block, and its transfers must not vanish meanwhile.
+    return pool.get(hash) ?? pool.recentlyMined(hash) ?? pool.dropped(hash)
+  }
+
+  private toAnswer(entry: PooledTransfer | DroppedTransfer): TransactionAnswer {
+    const { data, signature } = entry.transfer
+    const { from, to, amount, payload, nonce, network = null } = data
+    const dropReason = 'reason' in entry ? entry.reason : null
+    return {
+      hash: entry.hash,
+      type: TRANSFER,
+      from,
+      to,
+      amount,
+      payload,
+      nonce,
+      network,
+      signature,
+      status: dropReason === null ? 'pending' : 'dropped',
+      blockHash: null,
+      depth: null,
+      position: null,
+      timestamp: null,
+      confirmations: 0,
+      occurrences: 0,
+      minting: this.node.rules.name === 'classic' && from === to && amount > 0,
+      record: isRecord(data),
+      seenAt: entry.seenAt,
+      dropReason,
+    }
+  }
+}

@@ -1,0 +1,96 @@
+import { LIMITS } from '../../node/protocol/limits'
+import { formatCount } from '../../node/protocol/text'
+import type { MatchAnswer, SearchAnswer } from '../answers'
+import { SHORTEST_SEARCH } from '../database/codec'
+import { standingOf } from '../queries/accounts'
+import { blockAt, blockByHash } from '../queries/blocks'
+import { sentWithNonce } from '../queries/history'
+import { decodeCursor, encodeCursor, readPaging } from '../queries/paging'
+import { distinct, match, payloadMatch, payloadMatchIds, prefixMatches } from '../queries/search'
+import { readSearchText, type Readings } from '../queries/search-text'
+import type { Snapshot } from '../queries/snapshot'
+import { firstOccurrence, orphanedOccurrence, transactionsById } from '../queries/transactions'
+import type { NodeGateway } from './gateway'
+import { Problem } from './problem'
+import type { Paging } from './view'
+
+/** The readings that name one thing. Each adds to `tried`. */
+async function exactMatches(
+  snapshot: Snapshot,
+  node: NodeGateway,
+  readings: Readings,
+  tried: string[],
+): Promise<MatchAnswer[]> {
+  const { depth, hash, address, account, sent } = readings
+  const matches: MatchAnswer[] = []
+  if (depth !== undefined) {
+    tried.push(`a block depth (the tip is at ${formatCount(snapshot.totals.depth)})`)
+    const block = await blockAt(snapshot, depth)
+    if (block) matches.push(match('block', block.answer.hash, 'depth', depth))
+  }
+  if (hash) {
+    tried.push('a block hash', 'a transaction hash')
+    const block = await blockByHash(snapshot, hash)
+    const transaction =
+      !block &&
+      ((await firstOccurrence(snapshot, hash)) ??
+        (await orphanedOccurrence(snapshot, hash)) ??
+        (await node.unconfirmed(hash)))
+    if (block) matches.push(match('block', hash, 'id', block.answer.depth))
+    if (transaction) matches.push(match('transaction', hash, 'id', transaction.depth))
+  }
+  if (address) {
+    tried.push('an address')
+    matches.push(match('address', address, 'id'))
+  }
+  if (account !== undefined && snapshot.network.rules === 'classic') {
+    tried.push('the exact text of an account')
+    if ((await standingOf(snapshot, account)).entries > 0) matches.push(match('address', account, 'id'))
+  }
+  if (sent) {
+    tried.push('a sender and a nonce')
+    const transfers = await sentWithNonce(snapshot, await standingOf(snapshot, sent.account), sent.nonce)
+    matches.push(...distinct(transfers.map((transfer) => match('transaction', transfer.hash, 'nonce', transfer.depth))))
+  }
+  return matches
+}
+
+/** Text that names something exactly finds that alone. Other text is the start of an id, or part of a payload. */
+export async function search(
+  snapshot: Snapshot,
+  node: NodeGateway,
+  text: string,
+  paging: Paging,
+): Promise<SearchAnswer> {
+  if (text.length > LIMITS.searchCharacters) {
+    throw new Problem('too-large', `Search text is at most ${formatCount(LIMITS.searchCharacters)} characters.`)
+  }
+  const { limit, skip } = readPaging(paging)
+  // The cursor pins the newest transaction, so that new matches do not shift the pages.
+  const [below, start] =
+    paging.cursor === undefined ? [snapshot.totals.transactions, skip] : decodeCursor('match', paging.cursor, 2)
+  const readings = readSearchText(text)
+  const tried: string[] = []
+  let named = text.trim() === '' ? [] : await exactMatches(snapshot, node, readings, tried)
+  let ids: number[] = []
+
+  if (named.length === 0) {
+    if (readings.prefixes.length > 0) tried.push('the start of a hash or an address')
+    named = await prefixMatches(snapshot, readings.prefixes)
+    if (readings.payload && [...readings.payload].length >= SHORTEST_SEARCH) {
+      tried.push('text inside a payload')
+      ids = await payloadMatchIds(snapshot, readings.payload, below!)
+    }
+  }
+
+  const total = named.length + Math.min(ids.length, LIMITS.searchMatches)
+  const offset = Math.min(start!, total)
+  const end = Math.min(offset + limit, total)
+  const pageIds = ids.slice(Math.max(0, offset - named.length), Math.max(0, end - named.length))
+  const items = [
+    ...named.slice(offset, end),
+    ...(pageIds.length > 0 ? await transactionsById(snapshot, pageIds) : []).map(payloadMatch),
+  ]
+  const next = end < total ? encodeCursor('match', below!, end) : null
+  return { items, next, total, offset, capped: ids.length > LIMITS.searchMatches, tried }
+}

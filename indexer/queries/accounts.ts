@@ -1,0 +1,78 @@
+import type { Address } from '../../node/protocol/types'
+import { accountBytes, accountKey } from '../database/codec'
+import { integerList, integers } from '../database/tables'
+import type { Snapshot } from './snapshot'
+
+/** An account after one of its entries. */
+export interface Standing {
+  id: number
+  entries: number
+  balance: number
+  nonce: number
+  incoming: number
+  outgoing: number
+  received: string
+  sent: string
+}
+
+export const UNUSED: Standing = {
+  id: 0,
+  entries: 0,
+  balance: 0,
+  nonce: 0,
+  incoming: 0,
+  outgoing: 0,
+  received: '0',
+  sent: '0',
+}
+
+export const RUNNING_TOTALS = 'e.nonce, e.incoming, e.outgoing, e.received, e.sent'
+export const LAST_ENTRY = 'JOIN entries e ON e.account_id = a.id AND e.sequence = a.entries'
+const BY_ADDRESS = `SELECT a.id, a.entries, a.balance, ${RUNNING_TOTALS} FROM accounts a ${LAST_ENTRY}
+                    WHERE a.address_key = ? AND a.address = ?`
+
+export async function standingOf({ session }: Snapshot, address: Address): Promise<Standing> {
+  const bytes = accountBytes(address)
+  return (await session.rows<Standing>(BY_ADDRESS, accountKey(bytes), bytes))[0] ?? UNUSED
+}
+
+/** Each of these only ever rises along an account's history. */
+export type RisingColumn = 'transaction_id' | 'incoming' | 'outgoing'
+
+/**
+ * For each target in rising order, the first entry at which `column` reaches it, or one past the last. A binary
+ * search over the primary key finds it, which spares the writer three more indexes on the largest table.
+ */
+export async function firstEntriesReaching(
+  { session }: Snapshot,
+  account: Standing,
+  column: RisingColumn,
+  targets: number[],
+): Promise<number[]> {
+  const middle = '(s.low + s.high) / 2'
+  const rows = await session.rows<{ low: number }>(
+    `WITH RECURSIVE bisection (target, low, high) AS (
+       SELECT n, CAST(1 AS BIGINT), CAST(? AS BIGINT) FROM (${integers(session)}) AS targets
+       UNION ALL
+       SELECT s.target,
+              CASE WHEN e.${column} < s.target THEN ${middle} + 1 ELSE s.low END,
+              CASE WHEN e.${column} < s.target THEN s.high ELSE ${middle} END
+       FROM bisection s LEFT JOIN entries e ON e.account_id = ? AND e.sequence = ${middle}
+       WHERE s.low < s.high
+     ) SELECT low FROM bisection WHERE low = high ORDER BY target`,
+    account.entries + 1,
+    integerList(targets),
+    account.id,
+  )
+  return rows.map(({ low }) => low)
+}
+
+/** The account as it was when the chain held `transactions` transactions. */
+export async function standingAfter(snapshot: Snapshot, account: Standing, transactions: number): Promise<Standing> {
+  if (transactions >= snapshot.totals.transactions) return account
+  if (transactions === 0) return UNUSED
+  const [later] = await firstEntriesReaching(snapshot, account, 'transaction_id', [transactions])
+  const sql = `SELECT e.account_id AS id, e.sequence AS entries, e.balance, ${RUNNING_TOTALS}
+               FROM entries e WHERE e.account_id = ? AND e.sequence = ?`
+  return (await snapshot.session.rows<Standing>(sql, account.id, later! - 1))[0] ?? UNUSED
+}

@@ -1,0 +1,89 @@
+import type { AddressTransactionAnswer, BalancePointAnswer, List } from '../answers'
+import { integerList, integers } from '../database/tables'
+import type { HistoryFilter, Paging } from '../explorer/view'
+import { firstEntriesReaching, standingAfter, type Standing } from './accounts'
+import { transactionsThrough } from './blocks'
+import { densePage, everyNumber, spread, type Span } from './paging'
+import type { Snapshot } from './snapshot'
+import { toTransaction, TRANSACTION_COLUMNS, TRANSACTION_JOINS, type TransactionRow } from './transactions'
+
+const BALANCE_POINTS = 120
+/** A classic nonce is in no order, so only this many of an account's last entries are looked through. */
+const NONCE_SEARCH_ENTRIES = 20_000
+
+const WITH_TRANSACTION = 'FROM entries e LEFT JOIN transactions t ON t.id = e.transaction_id'
+
+async function entriesAt(
+  snapshot: Snapshot,
+  account: Standing,
+  sequences: number[],
+): Promise<AddressTransactionAnswer[]> {
+  const rows = await snapshot.session.rows<TransactionRow & { balance: number; sender_id: number | null }>(
+    `SELECT ${TRANSACTION_COLUMNS}, e.balance, t.sender_id ${WITH_TRANSACTION} ${TRANSACTION_JOINS}
+     WHERE e.account_id = ? AND e.sequence IN (${integers(snapshot.session)}) ORDER BY e.sequence`,
+    account.id,
+    integerList(sequences),
+  )
+  return rows.map((row) => {
+    const transaction = toTransaction(snapshot, row)
+    const direction = transaction.from === transaction.to ? 'self' : row.sender_id === account.id ? 'out' : 'in'
+    return Object.assign(transaction, { direction, balanceAfter: row.balance } as const)
+  })
+}
+
+/** Entries are numbered among all, among the incoming and among the outgoing, so each filter is a dense list. */
+export async function historyPage(
+  snapshot: Snapshot,
+  account: Standing,
+  query: HistoryFilter & Paging,
+): Promise<List<AddressTransactionAnswer>> {
+  const { direction, fromDepth = 0, toDepth = Infinity } = query
+  const counter = direction && ({ in: 'incoming', out: 'outgoing' } as const)[direction]
+  const countThrough = async (depth: number): Promise<number> =>
+    (await standingAfter(snapshot, account, await transactionsThrough(snapshot, depth)))[counter ?? 'entries']
+
+  const load = async (span: Span): Promise<AddressTransactionAnswer[]> => {
+    const numbers = everyNumber(span)
+    return entriesAt(
+      snapshot,
+      account,
+      counter ? await firstEntriesReaching(snapshot, account, counter, numbers) : numbers,
+    )
+  }
+  const [low, high] = [(await countThrough(fromDepth - 1)) + 1, await countThrough(toDepth)]
+  return densePage({ kind: direction ?? 'all', low, high, order: 'descending', load }, query)
+}
+
+export function balancePoints({ session }: Snapshot, account: Standing): Promise<BalancePointAnswer[]> {
+  return session.rows<BalancePointAnswer>(
+    `SELECT b.depth, b.timestamp, e.balance ${WITH_TRANSACTION} LEFT JOIN blocks b ON b.id = t.block_id
+     WHERE e.account_id = ? AND e.sequence IN (${integers(session)}) ORDER BY e.sequence`,
+    account.id,
+    integerList(spread({ low: 1, high: account.entries }, BALANCE_POINTS)),
+  )
+}
+
+/** The canonical transfers that an account sent with this nonce. */
+export async function sentWithNonce(
+  snapshot: Snapshot,
+  account: Standing,
+  nonce: number,
+): Promise<AddressTransactionAnswer[]> {
+  // Where nonces count an account's transfers, the one with nonce N is its Nth.
+  if (snapshot.network.rules === 'strict') {
+    const nth = nonce === 0 ? [] : await firstEntriesReaching(snapshot, account, 'outgoing', [nonce])
+    return entriesAt(snapshot, account, nth)
+  }
+  const rows = await snapshot.session.rows<{ sequence: number }>(
+    `SELECT e.sequence ${WITH_TRANSACTION}
+     WHERE e.account_id = ? AND e.sequence > ? AND e.nonce = ? AND t.sender_id = e.account_id ORDER BY e.sequence LIMIT 100`,
+    account.id,
+    account.entries - NONCE_SEARCH_ENTRIES,
+    nonce,
+  )
+  return entriesAt(
+    snapshot,
+    account,
+    rows.map(({ sequence }) => sequence),
+  )
+}

@@ -1,0 +1,89 @@
+import { LIMITS } from '../../node/protocol/limits'
+import { formatCount } from '../../node/protocol/text'
+import type { List } from '../answers'
+import { ENTRIES_BEFORE, integerList, integers } from '../database/tables'
+import { Problem } from '../explorer/problem'
+import type { Paging } from '../explorer/view'
+import { LAST_ENTRY, RUNNING_TOTALS, type Standing } from './accounts'
+import { decodeCursor, encodeCursor, readPaging } from './paging'
+import type { Snapshot } from './snapshot'
+
+export interface RichRow extends Standing {
+  address: Uint8Array
+  address_key: number
+}
+
+type Rank = [balance: number, addressKey: number, id: number]
+
+const CURSOR = 'rich'
+const ordered = (way: string): string => `ORDER BY a.balance ${way}, a.address_key ${way}, a.id ${way}`
+const SELECT = `SELECT a.id, a.address, a.address_key, a.entries, a.balance, ${RUNNING_TOTALS} FROM accounts a LEFT ${LAST_ENTRY}`
+
+const rankOf = ({ balance, address_key, id }: RichRow): Rank => [balance, address_key, id]
+const richestFirst = (a: RichRow, b: RichRow): number =>
+  b.balance - a.balance || b.address_key - a.address_key || b.id - a.id
+
+/** A balance has no dense number. This steps through the narrow index alone, from whichever end is nearer. */
+async function rowsAt({ session, totals }: Snapshot, offset: number, count: number): Promise<RichRow[]> {
+  const fromEnd = totals.accounts - offset - count
+  const ids = await session.rows<{ id: number }>(
+    `SELECT a.id FROM accounts a WHERE a.balance >= 0 ${ordered(fromEnd < offset ? 'ASC' : 'DESC')} LIMIT ? OFFSET ?`,
+    count,
+    Math.min(offset, fromEnd),
+  )
+  const rows = await session.rows<RichRow>(
+    `${SELECT} WHERE a.id IN (${integers(session)})`,
+    integerList(ids.map(({ id }) => id)),
+  )
+  return rows.sort(richestFirst)
+}
+
+/** The accounts below a rank, as they stood when the chain held `transactions` transactions. */
+async function rowsBelow({ session }: Snapshot, rank: Rank, transactions: number, count: number): Promise<RichRow[]> {
+  const unchanged = await session.rows<RichRow>(
+    `${SELECT} WHERE (a.balance, a.address_key, a.id) < (?, ?, ?) AND a.balance >= 0 AND e.transaction_id < ? ${ordered('DESC')} LIMIT ?`,
+    ...rank,
+    transactions,
+    count,
+  )
+  const changed = await session.rows<RichRow>(
+    `SELECT a.id, a.address, a.address_key, e.sequence AS entries, e.balance, ${RUNNING_TOTALS}
+     FROM (${ENTRIES_BEFORE}) AS past
+     LEFT JOIN entries e ON e.account_id = past.account_id AND e.sequence = past.entries
+     LEFT JOIN accounts a ON a.id = past.account_id
+     WHERE (e.balance, a.address_key, a.id) < (?, ?, ?) ORDER BY e.balance DESC, a.address_key DESC, a.id DESC LIMIT ?`,
+    transactions,
+    transactions,
+    ...rank,
+    count,
+  )
+  return [...unchanged, ...changed].sort(richestFirst).slice(0, count)
+}
+
+/** Balances move as the chain grows, so a cursor pins the state of the first page. No account repeats or is skipped. */
+export async function richPage(snapshot: Snapshot, paging: Paging): Promise<List<RichRow>> {
+  const { limit, skip } = readPaging(paging)
+  const { totals } = snapshot
+  const pinned = paging.cursor === undefined ? null : decodeCursor(CURSOR, paging.cursor, 6)
+  const [transactions, total, offset] = (pinned ?? [
+    totals.transactions,
+    totals.accounts,
+    Math.min(skip, totals.accounts),
+  ]) as Rank
+  if (totals.transactions - transactions > LIMITS.richListCursorTransactions) {
+    const most = formatCount(LIMITS.richListCursorTransactions)
+    throw new Problem(
+      'cursor-expired',
+      `The chain has grown by more than ${most} transactions since this cursor. Start again.`,
+    )
+  }
+
+  const count = Math.max(0, Math.min(limit, total - offset))
+  const items = pinned
+    ? await rowsBelow(snapshot, pinned.slice(3) as Rank, transactions, count)
+    : await rowsAt(snapshot, offset, count)
+  const end = offset + items.length
+  const next =
+    items.length > 0 && end < total ? encodeCursor(CURSOR, transactions, total, end, ...rankOf(items.at(-1)!)) : null
+  return { items, next, total, offset }
+}

@@ -1,0 +1,118 @@
+import { firstValueFrom, race, timer, type Observable } from 'rxjs'
+import { networkName } from '../../node/consensus/genesis'
+import type { Rules } from '../../node/consensus/rules'
+import type { BlockRef } from '../../node/protocol/types'
+import type { NetworkAnswer } from '../answers'
+import { UnusableIndex, type Database, type Session } from '../database/database'
+import { emptyState, loadState, saveState, type IndexState } from '../database/state'
+import type { ChainSource, Step } from './chain-source'
+import { Ledger } from './ledger'
+import { StepWriter } from './step-writer'
+
+/** A longer transaction writes each page of the indexes less often, but keeps readers waiting for its blocks. */
+const TRANSACTION_MS = 3000
+/** A step of this many blocks means that the node is catching up, so more will follow within `LINGER_MS`. */
+const BULK_BLOCKS = 8
+const LINGER_MS = 200
+
+export interface Progress {
+  tip: BlockRef
+  version: number
+  /** Whether this commit reached the node's state as it was when last read. */
+  caughtUp: boolean
+}
+
+export interface FollowerOptions {
+  database: Database
+  rules: Rules
+  storeId: string
+  source: ChainSource
+  /** Emits when the node has written something. It is only ever a reason to look. */
+  wake$: Observable<unknown>
+}
+
+export function describeNetwork({ genesis, genesisHash, name, consensus }: Rules): NetworkAnswer {
+  return {
+    name: networkName(genesis),
+    rules: name,
+    consensus: consensus.kind,
+    genesis: genesisHash,
+    authorities: genesis.authorities,
+    blockInterval: genesis.header.blockInterval ?? null,
+    difficulty: genesis.header.difficulty ?? null,
+  }
+}
+
+/** Follows the node by hash, back and forward. Start-up, catching up, a fork and recovery are all `advance`. */
+export class Follower {
+  private readonly ledger = new Ledger()
+  private committed: IndexState | null = null
+
+  constructor(private readonly options: FollowerOptions) {}
+
+  /** Commits one transaction's worth of the way to the node's state. */
+  async advance(): Promise<Progress> {
+    try {
+      const state = { ...(this.committed ?? (await this.load())) }
+      const step = await this.next(state)
+      const caughtUp =
+        isIdle(step, state) || (await this.options.database.write((session) => this.writeFrom(step, session, state)))
+      this.committed = state
+      return { tip: { hash: state.tipHash, depth: state.depth }, version: state.version, caughtUp }
+    } catch (error) {
+      // Whether a failed commit took effect is for the database to say.
+      this.committed = null
+      this.ledger.forget()
+      throw error
+    }
+  }
+
+  /** Where the index stands, without moving it. Null if it is empty. Throws if it cannot follow this store. */
+  async position(): Promise<Progress | null> {
+    const state = (this.committed ??= await this.load())
+    const caughtUp = isIdle(await this.next(state), state)
+    return state.depth < 0
+      ? null
+      : { tip: { hash: state.tipHash, depth: state.depth }, version: state.version, caughtUp }
+  }
+
+  private async load(): Promise<IndexState> {
+    const { database, storeId, rules } = this.options
+    const state = await database.read(loadState)
+    if (state && state.storeId !== storeId) throw new UnusableIndex('it mirrors another data folder')
+    return state ?? emptyState(storeId, JSON.stringify(describeNetwork(rules)))
+  }
+
+  private async next({ tipHash, journalCursor }: IndexState): Promise<Step> {
+    const step = await this.options.source({ tipHash, journalCursor })
+    if (!step) throw new UnusableIndex('it is ahead of the store')
+    return step
+  }
+
+  private async writeFrom(first: Step, session: Session, state: IndexState): Promise<boolean> {
+    const writer = new StepWriter(session, this.options.rules, this.ledger, state)
+    const shownDepth = state.depth
+    // A new index commits at once, so that there is something to serve.
+    const deadline = shownDepth < 0 ? 0 : performance.now() + TRANSACTION_MS
+    let step = first
+    for (;;) {
+      await writer.write(step)
+      // Readers never see a switch that has undone more than it has replaced.
+      const isMidSwitch = step.more && state.depth < shownDepth
+      if (!isMidSwitch && performance.now() > deadline) break
+      if (!step.more && step.blocks.length < BULK_BLOCKS) break
+      step = await this.next(state)
+      if (!isIdle(step, state)) continue
+      await firstValueFrom(race(this.options.wake$, timer(LINGER_MS)), { defaultValue: null })
+      step = await this.next(state)
+    }
+    await this.ledger.flush(session)
+    state.version++
+    await saveState(session, state)
+    return !step.more
+  }
+}
+
+function isIdle({ forkDepth, blocks, journalCursor }: Step, state: IndexState): boolean {
+  return forkDepth === state.depth && blocks.length === 0 && journalCursor === state.journalCursor
+}

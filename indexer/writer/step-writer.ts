@@ -1,0 +1,127 @@
+import type { Rules } from '../../node/consensus/rules'
+import { fromBase64, toBase64 } from '../../node/protocol/bytes'
+import type { Hash } from '../../node/protocol/types'
+import type { BranchSwitch } from '../../node/store/layout'
+import type { StoredBlock } from '../../node/store/reader'
+import { withEffects, type AppliedBlock } from '../../node/store/replay'
+import { hex, keyOf } from '../database/codec'
+import type { Session } from '../database/database'
+import type { IndexState } from '../database/state'
+import { insertRows, integerList, integers, TABLES } from '../database/tables'
+import { addressesIn, BlockRows } from './block-rows'
+import type { Step } from './chain-source'
+import type { Ledger } from './ledger'
+import { rewind } from './rewind'
+
+interface BlockPlace {
+  id: number
+  hash: Uint8Array
+  first_transaction: number
+  transaction_count: number
+}
+
+/** Writes steps inside one transaction, and moves `state` along with them. */
+export class StepWriter {
+  constructor(
+    private readonly session: Session,
+    private readonly rules: Rules,
+    private readonly ledger: Ledger,
+    private readonly state: IndexState,
+  ) {}
+
+  async write({ forkDepth, blocks, events, journalCursor }: Step): Promise<void> {
+    if (forkDepth < this.state.depth) {
+      await this.ledger.flush(this.session)
+      this.ledger.forget()
+      await rewind(this.session, this.state, forkDepth)
+    }
+    if (blocks.length > 0) await this.append(blocks.map((block) => withEffects(this.rules, block)))
+    for (const event of events) {
+      if (event.kind === 'switch') await this.addFork(event)
+      else if (event.kind === 'pruned') await this.deleteOrphans([event.hash])
+      else await this.addOrphan(event.block)
+    }
+    this.state.journalCursor = journalCursor
+  }
+
+  private async append(blocks: AppliedBlock[]): Promise<void> {
+    const { session, state, ledger } = this
+    if (state.depth < state.orphanDepth) await this.deleteOrphans(blocks.map(({ hash }) => hash))
+    const addresses = addressesIn(blocks)
+    await ledger.load(session, state, addresses)
+    const rows = new BlockRows(this.rules, state, ledger.tallyOf, await this.occurrencesSoFar(blocks))
+    for (const block of blocks) rows.addCanonical(block)
+    ledger.noteChanged(addresses)
+    await this.insert(rows)
+    await this.countProduced(rows.produced)
+  }
+
+  private async addOrphan(stored: StoredBlock): Promise<void> {
+    if ((await this.findBlocks([stored.hash])).length > 0) return
+    const block = withEffects(this.rules, stored)
+    await this.ledger.load(this.session, this.state, addressesIn([block]))
+    const rows = new BlockRows(this.rules, this.state, this.ledger.tallyOf)
+    rows.addOrphan(block)
+    await this.insert(rows)
+  }
+
+  private async insert({ blocks, transactions, entries, payloads }: BlockRows): Promise<void> {
+    const { session } = this
+    await insertRows(session, 'blocks', TABLES.blocks, blocks)
+    await insertRows(session, 'transactions', TABLES.transactions, transactions)
+    await insertRows(session, 'entries', TABLES.entries, entries)
+    await insertRows(session, 'payload_search', { [session.dialect.searchId]: 'integer', text: 'text' }, payloads)
+  }
+
+  private async occurrencesSoFar(blocks: AppliedBlock[]): Promise<Map<Hash, number>> {
+    if (!this.rules.repeats) return new Map()
+    const hashes = [...new Set(blocks.flatMap(({ transactionHashes }) => transactionHashes))].map(fromBase64)
+    const rows = await this.session.rows<{ hash: Uint8Array; last: number | null }>(
+      `SELECT wanted.hash, (SELECT t.occurrence FROM transactions t WHERE t.hash_key = wanted.hash_key AND t.hash = wanted.hash
+                            ORDER BY t.occurrence DESC LIMIT 1) AS last
+       FROM (${this.session.dialect.jsonRows({ hash_key: 'integer', hash: 'bytes' })}) AS wanted`,
+      JSON.stringify(hashes.map((bytes) => [keyOf(bytes), hex(bytes)])),
+    )
+    return new Map(rows.map(({ hash, last }) => [toBase64(hash), last ?? 0]))
+  }
+
+  private async countProduced(produced: Map<number, number>): Promise<void> {
+    for (const [accountId, blocks] of produced) {
+      const { producer } = this.session.prisma
+      const { count } = await producer.updateMany({ where: { accountId }, data: { blocks: { increment: blocks } } })
+      if (count === 0) await producer.create({ data: { id: this.state.producers++, accountId, blocks } })
+    }
+  }
+
+  private async findBlocks(hashes: Hash[]): Promise<BlockPlace[]> {
+    const wanted = new Set(hashes)
+    const rows = await this.session.rows<BlockPlace>(
+      `SELECT id, hash, first_transaction, transaction_count FROM blocks WHERE hash_key IN (${integers(this.session)})`,
+      integerList(hashes.map((hash) => keyOf(fromBase64(hash)))),
+    )
+    return rows.filter(({ hash }) => wanted.has(toBase64(hash)))
+  }
+
+  private async deleteOrphans(hashes: Hash[]): Promise<void> {
+    for (const { id, first_transaction: first, transaction_count: count } of await this.findBlocks(hashes)) {
+      if (id >= 0) continue
+      await this.session.run('DELETE FROM transactions WHERE id >= ? AND id < ?', first, first + count)
+      await this.session.run('DELETE FROM blocks WHERE id = ?', id)
+    }
+  }
+
+  private async addFork({ fork, oldTip, newTip, at }: BranchSwitch): Promise<void> {
+    await this.session.prisma.fork.create({
+      data: {
+        id: this.state.forks++,
+        forkDepth: fork.depth,
+        forkHash: fork.hash,
+        oldDepth: oldTip.depth,
+        oldHash: oldTip.hash,
+        newDepth: newTip.depth,
+        newHash: newTip.hash,
+        at: Math.floor(at),
+      },
+    })
+  }
+}

@@ -1,0 +1,62 @@
+import { applyBlock, checkAgainstParent } from '../consensus/apply'
+import { isFault } from '../consensus/rules'
+import type { FullNode } from '../full-node'
+import { inspectAhead } from '../inspection/inspect-ahead'
+import { utf8Length } from '../protocol/bytes'
+import { hashTransaction } from '../protocol/hash'
+import { UserError, type Fault } from '../protocol/refusal'
+import type { Account, Address, Block } from '../protocol/types'
+import { reapply, type AppliedBlock } from '../store/replay'
+
+const GROUP_CHARACTERS = 256 * 1024
+
+async function* canonicalJson({ store, chain }: FullNode): AsyncGenerator<string[]> {
+  let group: string[] = []
+  let size = 0
+  for (let depth = 1; depth <= chain.tip.depth; depth++) {
+    const json = await store.blockJsonAt(depth)
+    group.push(json)
+    if ((size += json.length) < GROUP_CHARACTERS) continue
+    yield group
+    group = []
+    size = 0
+  }
+  yield group
+}
+
+/** Validates the canonical chain anew from genesis, trusting nothing stored but the blocks. It fills `accounts`. */
+export async function* replayChain(node: FullNode, accounts: Map<Address, Account>): AsyncGenerator<AppliedBlock> {
+  const { rules } = node
+  const read = (address: Address): Account | null => accounts.get(address) ?? null
+  const take = (replayed: AppliedBlock): AppliedBlock => {
+    for (const [address, account] of replayed.applied.after) accounts.set(address, account)
+    return replayed
+  }
+  const { genesis } = rules
+  let parent = take({
+    hash: rules.genesisHash,
+    block: genesis,
+    size: utf8Length(JSON.stringify(genesis)),
+    transactionHashes: genesis.transactions.map(hashTransaction),
+    applied: reapply(rules, genesis, read),
+  })
+  yield parent
+
+  const invalid = ({ code, detail }: Fault): UserError =>
+    new UserError(`The store's block ${parent.block.header.depth + 1} is invalid: ${code}: ${detail}`)
+  for await (const inspections of inspectAhead(node.inspector, canonicalJson(node))) {
+    for (const inspection of inspections) {
+      if (isFault(inspection)) throw invalid(inspection)
+      const { hash, json, transactionHashes, headerFault, transferFault } = inspection
+      const block = JSON.parse(json) as Block
+      if (block.header.previousBlockHash !== parent.hash)
+        throw invalid({ code: 'unknown-parent', detail: 'it does not follow the block below it' })
+      const applied =
+        checkAgainstParent(rules, block.header, parent.block.header) ??
+        headerFault ??
+        applyBlock(rules, block, read, transferFault)
+      if (isFault(applied)) throw invalid(applied)
+      yield (parent = take({ hash, block, size: utf8Length(json), transactionHashes, applied }))
+    }
+  }
+}

@@ -1,0 +1,77 @@
+import { isAccepted, type Refused, type Waiting } from '../chain/outcome'
+import { readGenesis, rulesOf } from '../consensus/genesis'
+import type { FullNode } from '../full-node'
+import { inspectAhead } from '../inspection/inspect-ahead'
+import { fastCurve } from '../inspection/native-curve'
+import { fault, Refusal, UserError, type Fault } from '../protocol/refusal'
+import type { Genesis } from '../protocol/types'
+import { LineError, type FileItem } from './block-file'
+
+export interface ImportCounts {
+  imported: number
+  known: number
+}
+
+type Items = AsyncGenerator<FileItem[]>
+
+function genesisIn({ line, text }: FileItem): Genesis | undefined {
+  let value: Partial<Genesis> | null
+  try {
+    value = JSON.parse(text) as Partial<Genesis> | null
+  } catch {
+    return undefined
+  }
+  try {
+    return value?.header?.previousBlockHash === null ? readGenesis(value, fastCurve) : undefined
+  } catch (error) {
+    throw error instanceof Refusal ? new LineError(line, error) : error
+  }
+}
+
+/** A file may start with its genesis block, as a backup does. It must then agree with the one that was named. */
+export async function takeGenesis(
+  items: Items,
+  named: Genesis | undefined,
+): Promise<{ genesis: Genesis | undefined; items: Items }> {
+  const first: FileItem[] = (await items.next()).value ?? []
+  const genesis = first[0] && genesisIn(first[0])
+  if (genesis && named && rulesOf(genesis).networkId !== rulesOf(named).networkId) {
+    throw new UserError('The file starts with the genesis of another network than --genesis names')
+  }
+  async function* rest(): Items {
+    yield first.slice(genesis ? 1 : 0)
+    yield* items
+  }
+  return { genesis: genesis ?? named, items: rest() }
+}
+
+function withHint({ rules, chain }: FullNode, { fault: found }: Refused | Waiting): Fault {
+  const mayBeOtherNetwork = chain.tip.depth === 0 && rules.name === 'classic' && /"timestamp"|parent/.test(found.detail)
+  return mayBeOtherNetwork
+    ? fault(found.code, `${found.detail} (a chain that is not classic needs --genesis FILE and a new folder)`)
+    : found
+}
+
+/** Adds a file's blocks in order, counting as it goes. At the first that is not accepted it throws a LineError. */
+export async function importBlocks(
+  node: FullNode,
+  items: Items,
+  counts: ImportCounts,
+  onProgress: () => void,
+): Promise<void> {
+  const lines: number[] = []
+  async function* texts(): AsyncGenerator<string[]> {
+    for await (const group of items) {
+      for (const { line } of group) lines.push(line)
+      yield group.map(({ text }) => text)
+    }
+  }
+  for await (const inspections of inspectAhead(node.inspector, texts())) {
+    const batchLines = lines.splice(0, inspections.length)
+    for (const [at, outcome] of (await node.chain.add(inspections, { fetchingToWin: true })).entries()) {
+      if (!isAccepted(outcome)) throw new LineError(batchLines[at]!, withHint(node, outcome))
+      counts[outcome.status === 'known' ? 'known' : 'imported']++
+    }
+    onProgress()
+  }
+}
