@@ -1,0 +1,37 @@
+import { LRUCache } from 'lru-cache'
+import type { Reply } from '../api/reply'
+
+const CACHE_BYTES = 16 * 1024 * 1024
+/** Peers and readiness change without news, so nothing is reused for longer than this. */
+const MAX_AGE_MS = 250
+
+interface Kept {
+  reply: Reply
+  generation: number
+  at: number
+}
+
+/** Recent answers by URL. A block, a fork or a change in the pool ends them all at once. */
+export class AnswerCache {
+  private readonly kept = new LRUCache<string, Kept>({
+    max: 1000,
+    maxSize: CACHE_BYTES,
+    sizeCalculation: ({ reply }, url): number => reply.body.length + url.length,
+  })
+
+  constructor(private readonly source: { generation: number }) {}
+
+  get(url: string): Reply | undefined {
+    const kept = this.kept.get(url)
+    return kept?.generation === this.source.generation && performance.now() - kept.at < MAX_AGE_MS
+      ? kept.reply
+      : undefined
+  }
+
+  /** Call this before the answer is read, and what it returns once the answer is there. */
+  expect(url: string): (reply: Reply) => void {
+    const { generation } = this.source
+    const at = performance.now()
+    return (reply) => void this.kept.set(url, { reply, generation, at })
+  }
+}

@@ -1,0 +1,137 @@
+import { once } from 'node:events'
+import { createServer, type IncomingMessage, type Server, type ServerResponse } from 'node:http'
+import type { AddressInfo } from 'node:net'
+import { getRequestListener, type HttpBindings } from '@hono/node-server'
+import type { Explorer } from '../../indexer/explorer/explorer'
+import { Problem } from '../../indexer/explorer/problem'
+import { LIMITS } from '../../node/protocol/limits'
+import { UserError } from '../../node/protocol/refusal'
+import type { Log } from '../../node/support/log'
+import { causeOf } from '../../node/support/system-error'
+import { createApi } from '../api/api'
+import type { Connection } from '../api/context'
+import { EventHub } from '../api/event-hub'
+import { explain, isUnchanged, problemReply, type Reply } from '../api/reply'
+import { AnswerCache } from './answer-cache'
+import { clientOf, RateLimiter } from './clients'
+import { startPages, type PageHandler } from './pages'
+import { route } from './paths'
+import { share } from './slot'
+
+const SHUTDOWN_GRACE_MS = 10_000
+const IDLE_CHECK_MS = 50
+
+export interface HttpOptions {
+  explorer: Explorer
+  host: string
+  port: number
+  log: Log
+  /** Requests a second from one client. */
+  rateLimit?: number
+  trustProxy?: boolean
+  eventStreams?: number
+  /** False serves the API alone. A process can serve the pages of one explorer only. */
+  pages?: boolean
+}
+
+export interface HttpServer {
+  url: string
+  /** Finishes the requests in flight, and ends the event streams. */
+  close(): Promise<void>
+}
+
+function write(request: IncomingMessage, response: ServerResponse, reply: Reply): void {
+  if (isUnchanged(reply, request.headers['if-none-match'])) return void response.writeHead(304, reply.headers).end()
+  reply.headers['content-length'] ??= String(Buffer.byteLength(reply.body))
+  response.writeHead(reply.status, reply.headers).end(reply.body)
+}
+
+async function listen(server: Server, { host, port }: HttpOptions): Promise<string> {
+  try {
+    await once(server.listen({ host, port, backlog: 4096 }), 'listening')
+  } catch (error) {
+    throw new UserError(`Cannot serve HTTP on ${host}:${port}: ${causeOf(error)}. Choose another with -r`)
+  }
+  const shownHost = host === '0.0.0.0' || host === '::' ? 'localhost' : host.includes(':') ? `[${host}]` : host
+  return `http://${shownHost}:${(server.address() as AddressInfo).port}`
+}
+
+async function shutDown(server: Server): Promise<void> {
+  const closed = new Promise((resolve) => server.close(resolve))
+  const sweep = setInterval(() => server.closeIdleConnections(), IDLE_CHECK_MS)
+  const cut = setTimeout(() => server.closeAllConnections(), SHUTDOWN_GRACE_MS)
+  await closed
+  clearInterval(sweep)
+  clearTimeout(cut)
+}
+
+/** One port for the API and the pages. */
+export async function startHttpServer(options: HttpOptions): Promise<HttpServer> {
+  const { explorer, log, trustProxy = false } = options
+  const hub = new EventHub(explorer, options.eventStreams ?? LIMITS.eventStreams)
+  const api = createApi(explorer, hub, log)
+  const limiter = new RateLimiter(options.rateLimit ?? LIMITS.requestsPerSecond)
+  const cache = new AnswerCache(explorer)
+  const connections = new WeakMap<IncomingMessage, Connection>()
+  const serveApi = getRequestListener(
+    (request, env) => api.fetch(request, connections.get((env as HttpBindings).incoming)),
+    {
+      hostname: 'localhost',
+    },
+  )
+  let pages: Promise<PageHandler> | undefined
+
+  async function serve(request: IncomingMessage, response: ServerResponse): Promise<void> {
+    const url = request.url!
+    const client = clientOf(request, trustProxy)
+    if (!limiter.allows(client))
+      throw new Problem('rate-limited', `One client may send ${limiter.perSecond} requests a second.`)
+    const kept = request.method === 'GET' && cache.get(url)
+    if (kept) return write(request, response, kept)
+    if (!url.startsWith('/')) throw new Problem('malformed', 'The target of a request must be a path.')
+
+    const queryAt = url.includes('?') ? url.indexOf('?') : url.length
+    const { handler, path } = route(url.slice(0, queryAt))
+    request.url = path + url.slice(queryAt)
+    if (handler === 'api' || !pages) {
+      connections.set(request, { client, remember: cache.expect(url), cut: () => response.destroy() })
+      return serveApi(request, response)
+    }
+    if (request.method !== 'GET' && request.method !== 'HEAD')
+      throw new Problem('method-not-allowed', 'A page takes GET.')
+    return (await pages)(request, response, path)
+  }
+
+  const server = createServer(
+    {
+      maxHeaderSize: LIMITS.httpHeaderBytes,
+      headersTimeout: LIMITS.httpRequestMs,
+      requestTimeout: LIMITS.httpRequestMs,
+      connectionsCheckingInterval: 1000,
+    },
+    (request, response) =>
+      void serve(request, response).catch((error: unknown) => {
+        if (!explain(error)) log.error({ err: error }, 'A request failed')
+        if (response.headersSent) response.destroy()
+        else write(request, response, problemReply(error))
+      }),
+  )
+  server.timeout = LIMITS.httpSilenceMs
+  server.maxConnections = LIMITS.httpConnections
+  const close = async (): Promise<void> => {
+    hub.close()
+    await shutDown(server)
+  }
+
+  try {
+    const url = await listen(server, options)
+    if (options.pages ?? true) {
+      share({ explorer, api: (request) => api.fetch(request, {}) })
+      await (pages = startPages())
+    }
+    return { url, close }
+  } catch (error) {
+    await close()
+    throw error
+  }
+}
