@@ -1,0 +1,70 @@
+import type { Session } from '../../indexer/database/database'
+import { IndexAudit } from '../../indexer/index-audit'
+import { replayChain } from '../../node/audit/replay'
+import { auditStoredBlock, auditStoredState, type Report } from '../../node/audit/store-audit'
+import type { FullNode } from '../../node/full-node'
+import { UserError } from '../../node/protocol/refusal'
+import { escapeInvisible, formatCount } from '../../node/protocol/text'
+import type { Account, Address } from '../../node/protocol/types'
+import type { AppliedBlock } from '../../node/store/replay'
+import { finishIndexing, withExistingNode, withIndexer } from '../folder'
+import { printResult, startProgress } from '../output'
+import type { FolderToolFlags } from '../shared-flags'
+import { stopSignal } from '../signals'
+
+const DIFFERENCES_SHOWN = 50
+
+async function compare(
+  node: FullNode,
+  session: Session,
+  report: Report,
+  signal: AbortSignal,
+): Promise<{ transactions: number; accounts: number }> {
+  const accounts = new Map<Address, Account>()
+  const index = await IndexAudit.start(session, node.rules, report)
+  const progress = startProgress('Auditing', node.chain.tip.depth)
+  let last: AppliedBlock | undefined
+  let transactions = 0
+  try {
+    for await (last of replayChain(node, accounts)) {
+      if (signal.aborted) throw new UserError('Stopped before the audit was done')
+      await auditStoredBlock(node.store, last, report)
+      await index.add(last)
+      transactions += last.transactionHashes.length
+      progress.show(last.block.header.depth, `${formatCount(transactions)} transactions`)
+    }
+  } finally {
+    progress.stop()
+  }
+  await auditStoredState(node.store, last!, accounts, report)
+  await index.finish()
+  return { transactions, accounts: accounts.size }
+}
+
+export default async function audit(flags: FolderToolFlags): Promise<void> {
+  const signal = stopSignal()
+  const differences: string[] = []
+  let count = 0
+  const report: Report = (difference) => void (count++ < DIFFERENCES_SHOWN && differences.push(difference))
+
+  const totals = await withExistingNode(flags, (node) =>
+    withIndexer(node, flags, async (indexer) => {
+      // After a crash the index is behind, which is no fault.
+      await finishIndexing(node, indexer, signal)
+      const { depth, hash } = node.chain.tip
+      return { depth, hash, ...(await indexer.read((session) => compare(node, session, report, signal))) }
+    }),
+  )
+
+  const { depth, transactions, accounts } = totals
+  const passed = `Audit passed: ${formatCount(depth)} blocks, ${formatCount(transactions)} transactions, ${formatCount(accounts)} accounts`
+  if (flags.json || count === 0) printResult(flags, { ok: count === 0, ...totals, differences }, passed)
+  else for (const difference of differences) console.log(escapeInvisible(difference))
+  if (count === 0) return
+  const cure = differences.some((difference) => difference.startsWith('Store'))
+    ? 'Export the chain, and import it into a new folder'
+    : '"ncoin reindex" rebuilds the index'
+  throw new UserError(
+    `The audit found ${formatCount(count)} ${count === 1 ? 'difference' : 'differences'}, first: ${differences[0]}. ${cure}`,
+  )
+}

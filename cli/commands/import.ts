@@ -1,0 +1,62 @@
+import { open } from 'node:fs/promises'
+import { addAbortSignal, type Readable } from 'node:stream'
+import { importBlocks, takeGenesis, type ImportCounts } from '../../node/files/import-blocks'
+import { readBlockFile } from '../../node/files/block-file'
+import { readGenesisFile } from '../../node/files/small-files'
+import type { FullNode } from '../../node/full-node'
+import { UserError } from '../../node/protocol/refusal'
+import { formatCount, messageOf } from '../../node/protocol/text'
+import { causeOf } from '../../node/support/system-error'
+import { finishIndexing, withIndexer, withNode } from '../folder'
+import { printResult, startProgress } from '../output'
+import type { FolderToolFlags } from '../shared-flags'
+import { stopSignal } from '../signals'
+
+/** What one worker gets at a time. */
+const READ_BYTES = 128 * 1024
+
+async function openInput(file: string): Promise<{ stream: Readable; size: number | null; position: () => number }> {
+  if (file === '-') return { stream: process.stdin, size: null, position: () => 0 }
+  try {
+    const handle = await open(file)
+    const stats = await handle.stat()
+    if (stats.isDirectory()) throw new Error('it is a folder')
+    const stream = handle.createReadStream({ highWaterMark: READ_BYTES })
+    return { stream, size: stats.isFile() ? stats.size : null, position: () => stream.bytesRead }
+  } catch (error) {
+    throw new UserError(`Cannot read ${file}: ${causeOf(error)}`)
+  }
+}
+
+function summarise({ imported, known }: ImportCounts, { chain: { tip } }: FullNode): string {
+  const skipped = known > 0 ? `, and skipped ${formatCount(known)} known` : ''
+  return `Imported ${formatCount(imported)} ${imported === 1 ? 'block' : 'blocks'}${skipped}. The tip is ${tip.hash} at depth ${formatCount(tip.depth)}`
+}
+
+export default async function importFile(file: string, flags: FolderToolFlags & { genesis?: string }): Promise<void> {
+  const signal = stopSignal()
+  const named = flags.genesis === undefined ? undefined : await readGenesisFile(flags.genesis)
+  const input = await openInput(file)
+  const { genesis, items } = await takeGenesis(readBlockFile(addAbortSignal(signal, input.stream)), named)
+
+  await withNode(flags, { genesis }, (node) =>
+    withIndexer(node, flags, async (indexer) => {
+      const counts: ImportCounts = { imported: 0, known: 0 }
+      const progress = startProgress('Importing', input.size)
+      const show = (): void => progress.show(input.position(), `${formatCount(counts.imported + counts.known)} blocks`)
+      const failure = await importBlocks(node, items, counts, show).then(
+        () => null,
+        (error: unknown) => error,
+      )
+      progress.stop()
+      // What came before an invalid block is kept, and indexed too.
+      await finishIndexing(node, indexer, signal).catch((error: unknown) => {
+        if (!failure || signal.aborted) throw error
+      })
+      await node.pool.settle()
+      if (failure) throw new UserError(`${messageOf(failure)}. ${summarise(counts, node)}`)
+      const { depth, hash } = node.chain.tip
+      printResult(flags, { ...counts, depth, hash }, summarise(counts, node))
+    }),
+  )
+}

@@ -1,0 +1,48 @@
+import { networkName } from '../../node/consensus/genesis'
+import { readGenesisFile, readKeyFile } from '../../node/files/small-files'
+import { FullNode } from '../../node/full-node'
+import { UserError } from '../../node/protocol/refusal'
+import type { Hash } from '../../node/protocol/types'
+import { indexLocation } from '../folder'
+import { createLog } from '../log'
+import { startService, untilStopped } from '../service'
+import type { DataFlags, ServingFlags } from '../shared-flags'
+import { stopSignal } from '../signals'
+
+interface NodeFlags extends DataFlags, ServingFlags {
+  genesis?: string
+  mining?: boolean
+  key?: string[]
+  mp?: string
+  peer?: string[]
+  nb?: boolean
+  rest?: number
+  checkpoint?: Hash
+}
+
+export default async function runNode(flags: NodeFlags): Promise<void> {
+  const { data, checkpoint, host, rest, rateLimit, trustProxy } = flags
+  const signal = stopSignal()
+  const log = createLog(flags)
+  const keys = await Promise.all((flags.key ?? []).map(readKeyFile))
+  if (flags.mining && keys.length === 0) throw new UserError('Mining needs a key: give one with -k FILE')
+  const genesis = flags.genesis === undefined ? undefined : await readGenesisFile(flags.genesis)
+
+  const node = await FullNode.open({ data, genesis, checkpoint, log })
+  const service = await startService(node, {
+    index: indexLocation(flags),
+    mining: flags.mining ? { keys, payload: flags.mp } : undefined,
+    http: rest === undefined ? undefined : { host, port: rest, rateLimit, trustProxy },
+  })
+  try {
+    const { url } = service
+    log.info(
+      { network: networkName(node.rules.genesis), depth: node.chain.tip.depth, url: url ?? undefined },
+      'The node is running',
+    )
+    if (url) console.log(`Explorer: ${url}`)
+    await untilStopped(service, signal)
+  } finally {
+    await service.close()
+  }
+}

@@ -1,0 +1,16 @@
+import { eraseDatabase } from '../../indexer/database/open'
+import { formatCount } from '../../node/protocol/text'
+import { finishIndexing, indexLocation, withExistingNode, withIndexer } from '../folder'
+import { printResult } from '../output'
+import type { FolderToolFlags } from '../shared-flags'
+import { stopSignal } from '../signals'
+
+export default async function reindex(flags: FolderToolFlags): Promise<void> {
+  const signal = stopSignal()
+  await withExistingNode(flags, async (node) => {
+    await eraseDatabase(indexLocation(flags))
+    await withIndexer(node, flags, (indexer) => finishIndexing(node, indexer, signal))
+    const { depth, hash } = node.chain.tip
+    printResult(flags, { depth, hash }, `Rebuilt the index up to depth ${formatCount(depth)}`)
+  })
+}

@@ -1,0 +1,80 @@
+// The keys and the genesis of a dev network, which live in its data folder.
+import { existsSync } from 'node:fs'
+import { rename, rm, writeFile } from 'node:fs/promises'
+import { join } from 'node:path'
+import { makeGenesis } from '../../node/consensus/genesis'
+import { readGenesisFile, readKeyFile, writeKeyFile } from '../../node/files/small-files'
+import { addressOf, generateKey } from '../../node/protocol/keys'
+import type { Address, Genesis } from '../../node/protocol/types'
+
+export const BLOCK_INTERVAL = 2000
+/** How far back the genesis is dated, which leaves room for a history. */
+export const HISTORY_SLOTS = 320
+
+const AUTHORITIES = 3
+const USERS = 24
+const FAUCET_COINS = 2_000_000
+
+export interface Actor {
+  key: Uint8Array
+  address: Address
+}
+
+export interface Cast {
+  authorities: Actor[]
+  users: Actor[]
+  faucet: Actor
+}
+
+const numbered = (role: string, count: number): string[] =>
+  Array.from({ length: count }, (_, at) => `${role}-${at + 1}`)
+const NAMES = { authorities: numbered('authority', AUTHORITIES), users: numbered('user', USERS), faucet: 'faucet' }
+
+/** The folder appears whole or not at all. */
+async function createKeys(folder: string): Promise<void> {
+  const draft = `${folder}.new`
+  await rm(draft, { recursive: true, force: true })
+  await Promise.all(
+    Object.values(NAMES)
+      .flat()
+      .map((name) => writeKeyFile(join(draft, `${name}.key`), generateKey())),
+  )
+  await rename(draft, folder)
+}
+
+/** Null if the folder has no dev keys and may not get any. */
+export async function loadCast(data: string, { mayCreate }: { mayCreate: boolean }): Promise<Cast | null> {
+  const folder = join(data, 'keys')
+  if (!existsSync(join(folder, `${NAMES.faucet}.key`))) {
+    if (!mayCreate) return null
+    await createKeys(folder)
+  }
+  const load = async (name: string): Promise<Actor> => {
+    const key = await readKeyFile(join(folder, `${name}.key`))
+    return { key, address: addressOf(key) }
+  }
+  return {
+    authorities: await Promise.all(NAMES.authorities.map(load)),
+    users: await Promise.all(NAMES.users.map(load)),
+    faucet: await load(NAMES.faucet),
+  }
+}
+
+/** It is kept as a file too, so that other nodes can join. */
+export async function devGenesis(data: string, { authorities, users, faucet }: Cast): Promise<Genesis> {
+  const path = join(data, 'genesis.json')
+  if (existsSync(path)) return readGenesisFile(path)
+  const genesis = makeGenesis({
+    name: 'ncoin-dev',
+    timestamp: Date.now() - HISTORY_SLOTS * BLOCK_INTERVAL,
+    authorities: authorities.map(({ address }) => address),
+    blockInterval: BLOCK_INTERVAL,
+    balances: [
+      [faucet.address, FAUCET_COINS],
+      ...users.map(({ address }, rank): [Address, number] => [address, Math.round(900_000 / (rank + 1) ** 1.2)]),
+    ],
+  })
+  await writeFile(`${path}.new`, `${JSON.stringify(genesis, null, 2)}\n`, { flush: true })
+  await rename(`${path}.new`, path)
+  return genesis
+}

@@ -1,0 +1,88 @@
+import { randomInt } from 'node:crypto'
+import { Mutex } from 'async-mutex'
+import type { FullNode } from '../../node/full-node'
+import { sleep } from '../../node/miner/mining'
+import { addressOf, generateKey, signTransfer } from '../../node/protocol/keys'
+import { Refusal } from '../../node/protocol/refusal'
+import { messageOf } from '../../node/protocol/text'
+import type { Address, Hash } from '../../node/protocol/types'
+import type { Actor, Cast } from './cast'
+
+const FAUCET_AMOUNT = 1000
+const MEAN_GAP_MS = 500
+
+function pick<Item>(items: Item[]): Item {
+  return items[randomInt(items.length)]!
+}
+
+/** Early items come up more often, as a few accounts are busier than the rest. */
+function pickSkewed<Item>(items: Item[]): Item {
+  return items[Math.floor(Math.random() ** 2 * items.length)]!
+}
+
+const PAYLOADS: (() => string)[] = [
+  (): string => '',
+  (): string => '',
+  (): string => `order ${randomInt(100_000, 1_000_000)}`,
+  (): string => `invoice ${new Date().getUTCFullYear()}-${randomInt(1000, 10_000)}`,
+  (): string => pick(['rent', 'coffee ☕', 'lunch 🍜', 'thanks!', 'refund', 'salary', 'Miete für März', 'ありがとう']),
+  (): string =>
+    JSON.stringify({ order: randomInt(1000, 10_000), items: randomInt(1, 6), express: Math.random() < 0.3 }),
+]
+
+/** Signed transfers between the dev network's accounts. Each goes through the pool like anyone's. */
+export class Traffic {
+  private readonly turn = new Mutex()
+
+  constructor(
+    private readonly node: FullNode,
+    private readonly cast: Cast,
+  ) {}
+
+  faucet(to: Address): Promise<Hash> {
+    return this.pay(this.cast.faucet, to, FAUCET_AMOUNT, 'faucet')
+  }
+
+  async sendOne(): Promise<void> {
+    const { users, authorities } = this.cast
+    const kind = Math.random()
+    const from = kind < 0.08 ? pick(authorities) : pickSkewed(users)
+    const balance = this.node.store.account(from.address)?.value ?? 0
+    const amount = Math.min(Math.ceil(Math.exp(Math.random() * 8)), Math.floor(balance / 20))
+    const to = kind > 0.9 ? addressOf(generateKey()) : pickSkewed(users.filter((user) => user !== from)).address
+    const record = (): string =>
+      JSON.stringify({ sensor: `probe-${randomInt(1, 9)}`, celsius: randomInt(150, 260) / 10 })
+    try {
+      if (amount === 0 || (kind > 0.5 && kind < 0.56)) await this.pay(from, from.address, 0, record())
+      else await this.pay(from, to, amount, pick(PAYLOADS)())
+    } catch (error) {
+      // Someone may be spending from the same key by hand.
+      if (!(error instanceof Refusal)) throw error
+    }
+  }
+
+  /** Keeps sending, at uneven times. */
+  start(): { stop(): Promise<void> } {
+    const stopping = new AbortController()
+    const running = (async (): Promise<void> => {
+      while (!stopping.signal.aborted) {
+        await this.sendOne()
+        await sleep(-Math.log(1 - Math.random()) * MEAN_GAP_MS, stopping.signal)
+      }
+    })().catch((error: unknown) => this.node.log.error({}, `The dev traffic has stopped: ${messageOf(error)}`))
+    return {
+      async stop(): Promise<void> {
+        stopping.abort()
+        await running
+      },
+    }
+  }
+
+  private pay(from: Actor, to: Address, amount: number, payload: string): Promise<Hash> {
+    const { pool, rules } = this.node
+    return this.turn.runExclusive(async () => {
+      const fields = { to, amount, payload, nonce: pool.nextNonce(from.address), network: rules.transferNetwork }
+      return (await pool.submit(signTransfer(fields, from.key))).hash
+    })
+  }
+}

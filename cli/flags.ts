@@ -1,0 +1,55 @@
+// Readers of flag values. What they throw is wrong usage.
+import { InvalidArgumentError, Option } from 'commander'
+import { parseAddress, parseHash } from '../node/protocol/ids'
+import { isPoint } from '../node/protocol/keys'
+import type { Address, Hash } from '../node/protocol/types'
+
+/** Every flag can also be given as a variable: `--rate-limit` is NCOIN_RATE_LIMIT. */
+export function flag(flags: string, description?: string): Option {
+  const option = new Option(flags, description)
+  return option.env(`NCOIN_${option.name().toUpperCase().replaceAll('-', '_')}`)
+}
+
+export function repeated<Value>(read: (text: string) => Value): (text: string, before?: Value[]) => Value[] {
+  return (text, before = []) => [...before, read(text)]
+}
+
+export function wholeNumber(min: number, max: number = Number.MAX_SAFE_INTEGER): (text: string) => number {
+  return (text) => {
+    const value = /^(\d+|\d{1,3}([,_]\d{3})+)$/.test(text.trim()) ? Number(text.replace(/\D/g, '')) : NaN
+    if (value >= min && value <= max) return value
+    throw new InvalidArgumentError(`It must be a whole number from ${min} to ${max}.`)
+  }
+}
+
+export const port = wholeNumber(0, 65_535)
+
+export function hash(text: string): Hash {
+  const parsed = parseHash(text)
+  if (!parsed) throw new InvalidArgumentError('It must be a hash: 32 bytes in base64, base64url or hex.')
+  return parsed
+}
+
+export function network(text: string): Hash | 'classic' {
+  return text === 'classic' ? text : hash(text)
+}
+
+export function address(text: string): Address {
+  const parsed = parseAddress(text)
+  if (!parsed || !isPoint(parsed))
+    throw new InvalidArgumentError('It must be an address, as "ncoin keygen" prints one.')
+  return parsed
+}
+
+export function funding(text: string): [Address, number] {
+  const at = text.lastIndexOf('=')
+  if (at === -1) throw new InvalidArgumentError('It must be ADDRESS=AMOUNT.')
+  return [address(text.slice(0, at)), wholeNumber(0)(text.slice(at + 1))]
+}
+
+export function hostAndPort(text: string): string {
+  const [, digits] = /^(?:[\w.-]+|\[[\da-f:.]+\]):(\d+)$/i.exec(text.trim()) ?? []
+  if (digits === undefined) throw new InvalidArgumentError('It must be HOST:PORT.')
+  wholeNumber(1, 65_535)(digits)
+  return text.trim()
+}

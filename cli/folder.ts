@@ -1,0 +1,75 @@
+import { existsSync } from 'node:fs'
+import { join } from 'node:path'
+import type { IndexLocation } from '../indexer/database/database'
+import { sqliteIn } from '../indexer/database/open'
+import { Indexer } from '../indexer/indexer'
+import { FullNode, type FullNodeOptions } from '../node/full-node'
+import { UserError } from '../node/protocol/refusal'
+import { formatCount } from '../node/protocol/text'
+import { createLog } from './log'
+import { startProgress } from './output'
+import type { DataFlags, FolderToolFlags } from './shared-flags'
+import { stopped } from './signals'
+
+export function indexLocation({ data }: DataFlags): IndexLocation {
+  return sqliteIn(data)
+}
+
+/** LevelDB's own file marks a data folder. */
+export function holdsChain(data: string): boolean {
+  return existsSync(join(data, 'CURRENT'))
+}
+
+export async function withNode<Result>(
+  flags: FolderToolFlags,
+  options: FullNodeOptions,
+  use: (node: FullNode) => Promise<Result>,
+): Promise<Result> {
+  const node = await FullNode.open({ ...options, data: flags.data, log: createLog(flags) })
+  try {
+    return await use(node)
+  } finally {
+    await node.close()
+  }
+}
+
+/** For tools that only read: a mistyped path must not become a new, empty chain. */
+export function withExistingNode<Result>(
+  flags: FolderToolFlags,
+  use: (node: FullNode) => Promise<Result>,
+): Promise<Result> {
+  if (!holdsChain(flags.data))
+    throw new UserError(`There is no chain in the data folder ${flags.data}. Name one with -d`)
+  return withNode(flags, {}, use)
+}
+
+export async function withIndexer<Result>(
+  node: FullNode,
+  flags: DataFlags,
+  use: (indexer: Indexer) => Promise<Result>,
+): Promise<Result> {
+  const indexer = await Indexer.start(node, indexLocation(flags))
+  try {
+    return await use(indexer)
+  } finally {
+    await indexer.close()
+  }
+}
+
+/** Waits for the index to reach the node, and shows how far it is. */
+export async function finishIndexing(node: FullNode, indexer: Indexer, signal: AbortSignal): Promise<void> {
+  const progress = startProgress('Indexing', node.chain.tip.depth)
+  const show = (): void => {
+    const depth = indexer.progress?.tip.depth ?? 0
+    progress.show(depth, `block ${formatCount(depth)}`)
+  }
+  const showing = indexer.commits$.subscribe(show)
+  show()
+  try {
+    await Promise.race([indexer.settle(), stopped(signal)])
+  } finally {
+    showing.unsubscribe()
+    progress.stop()
+  }
+  if (signal.aborted) throw new UserError('Stopped. What was done is kept, and the index catches up at the next start')
+}

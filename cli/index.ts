@@ -1,0 +1,31 @@
+#!/usr/bin/env node
+import { CommanderError } from 'commander'
+import { UserError } from '../node/protocol/refusal'
+import { escapeInvisible } from '../node/protocol/text'
+import { causeOf } from '../node/support/system-error'
+import { createProgram } from './program'
+
+const EXIT = { done: 0, failed: 1, usage: 2 }
+
+async function main(): Promise<number> {
+  try {
+    await createProgram().parseAsync()
+    return EXIT.done
+  } catch (error) {
+    // Commander has printed its own message.
+    if (error instanceof CommanderError) return error.exitCode === 0 ? EXIT.done : EXIT.usage
+    console.error(`error: ${escapeInvisible(error instanceof UserError ? error.message : causeOf(error))}`)
+    if (process.env.NCOIN_LOG_LEVEL === 'debug') console.error(error)
+    return EXIT.failed
+  }
+}
+
+// A reader that has seen enough, such as `head`, is no failure.
+process.stdout.on('error', (error: NodeJS.ErrnoException) => {
+  if (error.code !== 'EPIPE') console.error(`error: Cannot write the output: ${causeOf(error)}`)
+  process.exit(error.code === 'EPIPE' ? EXIT.done : EXIT.failed)
+})
+
+const status = await main()
+// Next.js keeps timers alive, so the process is ended once its output has left.
+process.stdout.write('', () => process.stderr.write('', () => process.exit(status)))

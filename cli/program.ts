@@ -1,0 +1,106 @@
+// Every command and flag. A command's code is loaded only when it runs, so that the small ones start quickly.
+import { Command } from 'commander'
+import { DEFAULT_BLOCK_INTERVAL } from '../node/consensus/genesis'
+import { packageVersion } from '../node/support/package-root'
+import { address, flag, funding, hash, hostAndPort, network, port, repeated, wholeNumber } from './flags'
+import { withData, withJson, withLogging, withServing, withSigning } from './shared-flags'
+
+/** Commander calls an action with the command's arguments, and then its flags. */
+function run<Arguments extends unknown[]>(
+  load: () => Promise<{ default: (...values: Arguments) => Promise<void> }>,
+): (...values: Arguments) => Promise<void> {
+  return async (...values) => (await load()).default(...values)
+}
+
+function addNode(program: Command): void {
+  withServing(withData(program))
+    .addOption(flag('--genesis <file>', 'the network of a new folder; "classic" is the built-in one and the default'))
+    .addOption(flag('-m, --mining', 'produce blocks'))
+    .addOption(flag('--mine').implies({ mining: true }).hideHelp())
+    .addOption(flag('-k, --key <file>', "a producer's key; may be repeated").argParser(repeated(String)))
+    .addOption(flag('--mp <text>', 'the payload of produced blocks'))
+    .addOption(flag('--peer <host:port>', 'a peer to dial; may be repeated').argParser(repeated(hostAndPort)))
+    .addOption(flag('--nb', 'dial nobody at start, remembered peers included'))
+    .addOption(flag('-r, --rest <port>', 'serve the explorer and the API on this port').argParser(port))
+    .addOption(flag('--checkpoint <hash>', 'follow no branch that drops this block').argParser(hash))
+    .action(run(() => import('./commands/node')))
+
+  withJson(withServing(withData(program.command('dev'), './data-dev')))
+    .description('run a private network with live traffic, and its explorer')
+    .addOption(flag('-r, --rest <port>', 'the port of the explorer and the API').argParser(port).default(3000))
+    .action(run(() => import('./commands/dev')))
+}
+
+function addKeyTools(program: Command): void {
+  withJson(program.command('keygen'))
+    .description('write a new key, and print its address')
+    .argument('<file>')
+    .action(run(() => import('./commands/keygen')))
+
+  withJson(program.command('init'))
+    .description('write the genesis file of a new network')
+    .addOption(flag('--name <name>', "the network's name").makeOptionMandatory())
+    .addOption(flag('--authority <address...>', 'who produces blocks, in turn').argParser(repeated(address)))
+    .addOption(
+      flag('--difficulty <bits>', 'proof of work instead, with this many zero bits')
+        .argParser(wholeNumber(1, 255))
+        .conflicts(['authority', 'interval']),
+    )
+    .addOption(
+      flag('--interval <ms>', `the length of a slot (default: ${DEFAULT_BLOCK_INTERVAL})`).argParser(wholeNumber(1)),
+    )
+    .addOption(flag('--fund <address=amount...>', 'starting balances').argParser(repeated(funding)))
+    .addOption(flag('-o, --output <file>', 'where to write it').makeOptionMandatory())
+    .action(run(() => import('./commands/init')))
+
+  withSigning(program.command('sign'))
+    .description('print a signed transfer, offline')
+    .addOption(flag('--nonce <n>', "the sender's next nonce").argParser(wholeNumber(0)).makeOptionMandatory())
+    .addOption(flag('--network <hash>', 'the genesis hash, or "classic"').argParser(network).makeOptionMandatory())
+    .action(run(() => import('./commands/sign')))
+
+  withSigning(program.command('send'))
+    .description('sign a transfer, post it, and print its hash')
+    .addOption(flag('--url <url>', "an explorer's URL").makeOptionMandatory())
+    .addOption(flag('--wait', 'wait until it is confirmed'))
+    .action(run(() => import('./commands/send')))
+}
+
+function addFolderTools(program: Command): void {
+  const tool = (name: string): Command => withJson(withLogging(withData(program.command(name))))
+  tool('import')
+    .description('validate and index blocks from a file')
+    .argument('<file>', 'one block of JSON on each line, parents first; "-" is standard input')
+    .addOption(flag('--genesis <file>', 'the network of a new folder'))
+    .action(run(() => import('./commands/import')))
+  tool('export')
+    .description('print the chain from depth 1')
+    .action(run(() => import('./commands/export')))
+  tool('audit')
+    .description('replay the chain, and compare the store and the index with it')
+    .action(run(() => import('./commands/audit')))
+  tool('reindex')
+    .description('rebuild the index from the store')
+    .action(run(() => import('./commands/reindex')))
+}
+
+export function createProgram(): Command {
+  const program = new Command('ncoin')
+    .description('An NCoin full node, block explorer and REST API. Without a command it runs a node.')
+    .version(packageVersion())
+    .enablePositionalOptions()
+    .exitOverride()
+  addNode(program)
+  addKeyTools(program)
+  addFolderTools(program)
+  // These run after the commands are added, which would otherwise inherit them.
+  program.allowExcessArguments().hook('preAction', (_program, command) => {
+    if (command === program && program.args.length > 0)
+      program.error(`error: unknown command '${program.args[0]}'. "ncoin --help" lists them`)
+  })
+  program.hook('preSubcommand', (_program, command) => {
+    const early = program.options.find((option) => program.getOptionValueSource(option.attributeName()) === 'cli')
+    if (early) program.error(`error: put ${early.long} after the command '${command.name()}'`)
+  })
+  return program
+}

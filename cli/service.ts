@@ -1,0 +1,70 @@
+// Wires a running node together: store, index, miner and HTTP.
+import { firstValueFrom } from 'rxjs'
+import type { HttpOptions } from '../app/server/http-server'
+import type { IndexLocation } from '../indexer/database/database'
+import { Explorer } from '../indexer/explorer/explorer'
+import { LocalGateway, type LocalParts } from '../indexer/explorer/local-gateway'
+import { Indexer } from '../indexer/indexer'
+import type { FullNode } from '../node/full-node'
+import { startMiner, type MinerOptions } from '../node/miner/miner'
+import { stopped } from './signals'
+
+export interface ServiceOptions {
+  index: IndexLocation
+  mining?: MinerOptions
+  http?: Omit<HttpOptions, 'explorer' | 'log'>
+  faucet?: LocalParts['faucet']
+}
+
+export interface Service {
+  node: FullNode
+  indexer: Indexer
+  explorer: Explorer
+  /** Null without HTTP. */
+  url: string | null
+  /** Stops the parts in reverse order, the node last. */
+  close(): Promise<void>
+}
+
+/** Takes the node over: it is closed with the service, or at once if a part fails to start. */
+export async function startService(node: FullNode, options: ServiceOptions): Promise<Service> {
+  const parts: (() => Promise<void>)[] = [(): Promise<void> => node.close()]
+  const close = async (): Promise<void> => {
+    for (let stop; (stop = parts.pop());) await stop()
+  }
+  try {
+    if (options.mining) {
+      const miner = startMiner(node, options.mining)
+      parts.push(() => miner.stop())
+    }
+
+    const indexer = await Indexer.start(node, options.index)
+    parts.push(() => indexer.close())
+    const gateway = new LocalGateway({
+      node,
+      peers: () => [],
+      indexProblems: () => indexer.problems(),
+      faucet: options.faucet,
+    })
+    const explorer = new Explorer(indexer, gateway)
+    if (!options.http) return { node, indexer, explorer, url: null, close }
+
+    const { startHttpServer } = await import('../app/server/http-server')
+    const server = await startHttpServer({ ...options.http, explorer, log: node.log })
+    parts.push(() => server.close())
+    return { node, indexer, explorer, url: server.url, close }
+  } catch (error) {
+    await close()
+    throw error
+  }
+}
+
+/** Resolves on the signal. Rejects if the store can no longer be written, since a node must not carry on then. */
+export async function untilStopped({ node }: Service, signal: AbortSignal): Promise<void> {
+  const failure = await Promise.race([
+    stopped(signal),
+    firstValueFrom(node.store.failure$, { defaultValue: undefined }),
+  ])
+  if (failure) throw failure
+  node.log.info({}, 'Stopping')
+}

@@ -1,0 +1,67 @@
+import type { Command } from 'commander'
+import { LIMITS } from '../node/protocol/limits'
+import { flag, port, wholeNumber } from './flags'
+
+export interface JsonFlags {
+  json?: boolean
+}
+
+export function withJson(command: Command): Command {
+  return command.addOption(flag('--json', 'print the result as JSON'))
+}
+
+export interface DataFlags {
+  data: string
+}
+
+export function withData(command: Command, folder: string = './data'): Command {
+  return command.addOption(flag('-d, --data <dir>', 'the data folder').default(folder))
+}
+
+export interface LoggingFlags {
+  logLevel: string
+}
+
+export function withLogging(command: Command): Command {
+  return command.addOption(
+    flag('--log-level <level>', 'how much to log')
+      .choices(['debug', 'info', 'warn', 'error', 'silent'])
+      .default('info'),
+  )
+}
+
+export type FolderToolFlags = DataFlags & LoggingFlags & JsonFlags
+
+export interface ServingFlags extends LoggingFlags {
+  port: number
+  host: string
+  rateLimit: number
+  trustProxy?: boolean
+}
+
+export function withServing(command: Command): Command {
+  return withLogging(command)
+    .addOption(flag('-p, --port <port>', 'the port for peers').argParser(port).default(1996))
+    .addOption(flag('--host <address>', 'the address to bind').default('127.0.0.1'))
+    .addOption(
+      flag('--rate-limit <n>', 'requests a second from one client; 0 is no limit')
+        .argParser(wholeNumber(0))
+        .default(LIMITS.requestsPerSecond),
+    )
+    .addOption(flag('--trust-proxy', "take a client's address from X-Forwarded-For"))
+}
+
+export interface SigningFlags extends JsonFlags {
+  key: string
+  to: string
+  amount: number
+  payload?: string
+}
+
+export function withSigning(command: Command): Command {
+  return withJson(command)
+    .addOption(flag('-k, --key <file>', "the sender's key").makeOptionMandatory())
+    .addOption(flag('--to <address>', 'the recipient').makeOptionMandatory())
+    .addOption(flag('--amount <n>', 'how many coins').argParser(wholeNumber(0)).makeOptionMandatory())
+    .addOption(flag('--payload <text>', 'text to carry along'))
+}

@@ -1,0 +1,41 @@
+// Runs the built command as a user would.
+import { spawn, type SpawnOptions } from 'node:child_process'
+import { fileURLToPath } from 'node:url'
+import { Client } from '../../library/client'
+import { cleanUpLater, until } from './scratch'
+
+export const NCOIN = fileURLToPath(new URL('../../dist/index.js', import.meta.url))
+
+export function spawnNcoin(
+  args: (string | number)[],
+  { input, ...options }: SpawnOptions & { input?: string | Buffer } = {},
+) {
+  const child = spawn(process.execPath, [NCOIN, ...args.map(String)], options)
+  const output = { stdout: '', stderr: '' }
+  child.stdout?.setEncoding('utf8').on('data', (text) => (output.stdout += text))
+  child.stderr?.setEncoding('utf8').on('data', (text) => (output.stderr += text))
+  child.stdin?.on('error', () => {})
+  if (input !== undefined) child.stdin!.end(input)
+  const exited = new Promise<{ status: number | null; stdout: string; stderr: string }>((resolve) =>
+    child.on('close', (status) => resolve({ status, ...output })),
+  )
+  const stop = (signal: NodeJS.Signals = 'SIGTERM') => (child.kill(signal), exited)
+  cleanUpLater(() => stop('SIGKILL'))
+  return { child, output, exited, stop }
+}
+
+/** Runs a command to its end. */
+export const ncoin = (...[args, options]: Parameters<typeof spawnNcoin>) =>
+  spawnNcoin(args, { input: '', ...options }).exited
+
+/** Starts a node or `dev` on free ports, unless the arguments name some, and waits until it is ready. */
+export async function startNcoin(args: (string | number)[], options?: SpawnOptions) {
+  const ports = ['-r', '-p'].flatMap((flag) => (args.includes(flag) ? [] : [flag, 0]))
+  const running = spawnNcoin([...args, ...ports], options)
+  const url = await until(() => {
+    if (running.child.exitCode !== null) throw new Error(`ncoin ended: ${running.output.stderr}`)
+    return /http:\/\/[\w.]+:\d+/.exec(running.output.stdout)?.[0]
+  })
+  await until(async () => (await fetch(`${url}/ready`)).ok)
+  return { ...running, url, client: new Client(url) }
+}
