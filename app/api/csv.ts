@@ -8,7 +8,7 @@ import { LIMITS } from '../../node/protocol/limits'
 import type { Api } from './context'
 import { ADDRESS, HISTORY_FILTER } from './inputs'
 import { COMMON_HEADERS } from './reply'
-import { addRoute } from './route'
+import { addRoute } from './add-route'
 
 const COLUMNS = [
   'hash',

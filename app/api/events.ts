@@ -8,7 +8,7 @@ import type { Api } from './context'
 import { isLost, type EventHub, type Listener } from './event-hub'
 import { ADDRESS, BLOCK_ID } from './inputs'
 import { COMMON_HEADERS } from './reply'
-import { addRoute } from './route'
+import { addRoute } from './add-route'
 
 const HEADERS = {
   ...COMMON_HEADERS,

@@ -8,7 +8,7 @@ import { LIMITS } from '../../node/protocol/limits'
 import type { Api } from './context'
 import { ADDRESS, BLOCK_ID, HISTORY_FILTER, PAGING, PLACE, TRANSACTION_ID, whole } from './inputs'
 import { IMMUTABLE, JSON_TYPE, readReply, REVALIDATE, send } from './reply'
-import { addRoute, type Input, type Route } from './route'
+import { addRoute, type Input, type Route } from './add-route'
 
 const Signed = z.record(z.string(), z.unknown())
 const Transactions = listOf(Answer.TransactionAnswer)

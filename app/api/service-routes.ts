@@ -7,7 +7,7 @@ import { Problem } from '../../indexer/explorer/problem'
 import { packageVersion } from '../../node/support/package-root'
 import type { Api } from './context'
 import { COMMON_HEADERS, readReply, send, uncachedReply, type Reply } from './reply'
-import { addRoute } from './route'
+import { addRoute } from './add-route'
 
 const DOCS_ASSETS = { 'swagger-ui-bundle.js': 'text/javascript', 'swagger-ui.css': 'text/css' }
 

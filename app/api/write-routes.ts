@@ -7,7 +7,7 @@ import type { Hash } from '../../node/protocol/types'
 import type { Api, ApiContext } from './context'
 import { SignedTransfer } from './inputs'
 import { send, uncachedReply } from './reply'
-import { addRoute, checked, jsonBody } from './route'
+import { addRoute, checked, jsonBody } from './add-route'
 
 const Accepted = z.object({ hash: z.string() })
 const FaucetRequest = z.object({ address: z.string({ error: 'must be an address' }) })
