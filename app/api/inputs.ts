@@ -5,11 +5,9 @@ const SPELLINGS = 'in base64, base64url or hex'
 
 export const BLOCK_ID = z.string().meta({ description: `A depth, or a hash ${SPELLINGS}`, example: '1' })
 export const TRANSACTION_ID = z.string().meta({ description: `A hash ${SPELLINGS}` })
-export const ADDRESS = z
-  .string()
-  .meta({
-    description: `An address ${SPELLINGS}. Under classic rules also \`~\` and the base64url of an account's text`,
-  })
+export const ADDRESS = z.string().meta({
+  description: `An address ${SPELLINGS}. Under classic rules also \`~\` and the base64url of an account's text`,
+})
 
 export function whole(description: string, min: number = 0, max?: number): z.ZodOptional<z.ZodCoercedNumber> {
   const error = `must be a whole number from ${min}${max === undefined ? '' : ` to ${max}`}`

@@ -4,6 +4,7 @@ import type { IncomingMessage, ServerResponse } from 'node:http'
 import { UserError } from '../../node/protocol/refusal'
 import { packagePath } from '../../node/support/package-root'
 import { pageHeaders } from './page-headers'
+import { withPageStatus } from './page-status'
 
 export type PageHandler = (request: IncomingMessage, response: ServerResponse, path: string) => Promise<void>
 
@@ -20,6 +21,6 @@ export async function startPages(): Promise<PageHandler> {
     const headers = pageHeaders(path, randomBytes(16).toString('base64'))
     for (const [name, value] of Object.entries(headers)) response.setHeader(name, value)
     request.headers['content-security-policy'] = headers['content-security-policy']
-    return handle(request, response)
+    return withPageStatus(request, response, () => handle(request, response))
   }
 }
