@@ -53,3 +53,22 @@ export function hostAndPort(text: string): string {
   wholeNumber(1, 65_535)(digits)
   return text.trim()
 }
+
+export function dataFolder(text: string): string {
+  if (!text.includes('://')) return text
+  throw new InvalidArgumentError('It must be a folder. A database is given with --database-url.')
+}
+
+export function databaseUrl(text: string): string {
+  const url = text.trim()
+  // A URL that reaches a Unix socket names its user and no host.
+  if (
+    /^postgres(ql)?:\/\/[^#]*$/i.test(url) &&
+    URL.canParse(url.replace('@/', '@localhost/')) &&
+    !/\/\/[^/@]*\/[^?]*@/.test(url)
+  )
+    return url
+  throw new InvalidArgumentError(
+    'It must be postgresql://USER:PASSWORD@HOST:PORT/DATABASE, with any of / ? # in the password percent-encoded.',
+  )
+}

@@ -1,7 +1,7 @@
 import { existsSync } from 'node:fs'
 import { join } from 'node:path'
 import type { IndexLocation } from '../indexer/database/database'
-import { sqliteIn } from '../indexer/database/open'
+import { postgresqlAt, sqliteIn } from '../indexer/database/open'
 import { Indexer } from '../indexer/indexer'
 import { FullNode, type FullNodeOptions } from '../node/full-node'
 import { UserError } from '../node/protocol/refusal'
@@ -11,8 +11,8 @@ import { startProgress } from './output'
 import type { DataFlags, FolderToolFlags } from './shared-flags'
 import { stopped } from './signals'
 
-export function indexLocation({ data }: DataFlags): IndexLocation {
-  return sqliteIn(data)
+export function indexLocation({ data, databaseUrl }: DataFlags): IndexLocation {
+  return databaseUrl === undefined ? sqliteIn(data) : postgresqlAt(databaseUrl)
 }
 
 /** LevelDB's own file marks a data folder. */

@@ -1,21 +1,26 @@
 #!/usr/bin/env node
+import { inspect } from 'node:util'
 import { CommanderError } from 'commander'
 import { UserError } from '../node/protocol/refusal'
 import { escapeInvisible } from '../node/protocol/text'
 import { causeOf } from '../node/support/system-error'
+import { hidePasswords, hidePasswordsFromProcessList } from './passwords'
 import { createProgram } from './program'
 
 const EXIT = { done: 0, failed: 1, usage: 2 }
 
 async function main(): Promise<number> {
+  hidePasswordsFromProcessList()
   try {
     await createProgram().parseAsync()
     return EXIT.done
   } catch (error) {
     // Commander has printed its own message.
     if (error instanceof CommanderError) return error.exitCode === 0 ? EXIT.done : EXIT.usage
-    console.error(`error: ${escapeInvisible(error instanceof UserError ? error.message : causeOf(error))}`)
-    if (process.env.NCOIN_LOG_LEVEL === 'debug') console.error(error)
+    console.error(
+      `error: ${hidePasswords(escapeInvisible(error instanceof UserError ? error.message : causeOf(error)))}`,
+    )
+    if (process.env.NCOIN_LOG_LEVEL === 'debug') console.error(hidePasswords(inspect(error)))
     return EXIT.failed
   }
 }

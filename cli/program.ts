@@ -3,7 +3,8 @@ import { Command } from 'commander'
 import { DEFAULT_BLOCK_INTERVAL } from '../node/consensus/genesis'
 import { packageVersion } from '../node/support/package-root'
 import { address, flag, funding, hash, hostAndPort, network, port, repeated, wholeNumber } from './flags'
-import { withData, withJson, withLogging, withServing, withSigning } from './shared-flags'
+import { hidePasswords } from './passwords'
+import { withData, withIndex, withJson, withLogging, withServing, withSigning } from './shared-flags'
 
 /** Commander calls an action with the command's arguments, and then its flags. */
 function run<Arguments extends unknown[]>(
@@ -13,7 +14,7 @@ function run<Arguments extends unknown[]>(
 }
 
 function addNode(program: Command): void {
-  withServing(withData(program))
+  withServing(withIndex(withData(program)))
     .addOption(flag('--genesis <file>', 'the network of a new folder; "classic" is the built-in one and the default'))
     .addOption(flag('-m, --mining', 'produce blocks'))
     .addOption(flag('--mine').implies({ mining: true }).hideHelp())
@@ -25,7 +26,7 @@ function addNode(program: Command): void {
     .addOption(flag('--checkpoint <hash>', 'follow no branch that drops this block').argParser(hash))
     .action(run(() => import('./commands/node')))
 
-  withJson(withServing(withData(program.command('dev'), './data-dev')))
+  withJson(withServing(withIndex(withData(program.command('dev'), './data-dev'))))
     .description('run a private network with live traffic, and its explorer')
     .addOption(flag('-r, --rest <port>', 'the port of the explorer and the API').argParser(port).default(3000))
     .action(run(() => import('./commands/dev')))
@@ -68,7 +69,7 @@ function addKeyTools(program: Command): void {
 
 function addFolderTools(program: Command): void {
   const tool = (name: string): Command => withJson(withLogging(withData(program.command(name))))
-  tool('import')
+  withIndex(tool('import'))
     .description('validate and index blocks from a file')
     .argument('<file>', 'one block of JSON on each line, parents first; "-" is standard input')
     .addOption(flag('--genesis <file>', 'the network of a new folder'))
@@ -76,10 +77,10 @@ function addFolderTools(program: Command): void {
   tool('export')
     .description('print the chain from depth 1')
     .action(run(() => import('./commands/export')))
-  tool('audit')
+  withIndex(tool('audit'))
     .description('replay the chain, and compare the store and the index with it')
     .action(run(() => import('./commands/audit')))
-  tool('reindex')
+  withIndex(tool('reindex'))
     .description('rebuild the index from the store')
     .action(run(() => import('./commands/reindex')))
 }
@@ -89,6 +90,7 @@ export function createProgram(): Command {
     .description('An NCoin full node, block explorer and REST API. Without a command it runs a node.')
     .version(packageVersion())
     .enablePositionalOptions()
+    .configureOutput({ outputError: (text, write) => write(hidePasswords(text)) })
     .exitOverride()
   addNode(program)
   addKeyTools(program)

@@ -38,7 +38,7 @@ export async function startService(node: FullNode, options: ServiceOptions): Pro
       parts.push(() => miner.stop())
     }
 
-    const indexer = await Indexer.start(node, options.index)
+    const indexer = await Indexer.start(node, options.index, { patient: true })
     parts.push(() => indexer.close())
     const gateway = new LocalGateway({
       node,

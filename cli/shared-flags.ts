@@ -1,6 +1,6 @@
 import type { Command } from 'commander'
 import { LIMITS } from '../node/protocol/limits'
-import { flag, port, wholeNumber } from './flags'
+import { databaseUrl, dataFolder, flag, port, wholeNumber } from './flags'
 
 export interface JsonFlags {
   json?: boolean
@@ -12,10 +12,19 @@ export function withJson(command: Command): Command {
 
 export interface DataFlags {
   data: string
+  databaseUrl?: string
 }
 
 export function withData(command: Command, folder: string = './data'): Command {
-  return command.addOption(flag('-d, --data <dir>', 'the data folder').default(folder))
+  return command.addOption(flag('-d, --data <dir>', 'the data folder').argParser(dataFolder).default(folder))
+}
+
+export function withIndex(command: Command): Command {
+  return command.addOption(
+    flag('--database-url <url>', 'a PostgreSQL database for the index, instead of SQLite in the data folder').argParser(
+      databaseUrl,
+    ),
+  )
 }
 
 export interface LoggingFlags {

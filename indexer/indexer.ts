@@ -13,7 +13,14 @@ import type { FullNode } from '../node/full-node'
 import { UserError } from '../node/protocol/refusal'
 import { formatCount } from '../node/protocol/text'
 import { causeOf } from '../node/support/system-error'
-import { UnusableIndex, type Database, type IndexLocation, type Session } from './database/database'
+import {
+  ForeignIndex,
+  UnreachableDatabase,
+  UnusableIndex,
+  type Database,
+  type IndexLocation,
+  type Session,
+} from './database/database'
 import { eraseDatabase, openDatabase } from './database/open'
 import type { IndexReader } from './explorer/explorer'
 import { Problem } from './explorer/problem'
@@ -46,6 +53,8 @@ export class Indexer implements IndexReader {
   private unusable: UnusableIndex | null = null
   private following: Subscription | undefined
   private running: Promise<void> | undefined
+  /** Whether the writer found the index to be this store's when it last looked. */
+  private isOurs = false
   private stopped = false
   private writes = 0
   private behindSince = -Infinity
@@ -55,8 +64,15 @@ export class Indexer implements IndexReader {
     private readonly location: IndexLocation,
   ) {}
 
-  /** Resolves once the index can be read, which may be long before it has caught up. */
-  static async start(node: FullNode, location: IndexLocation): Promise<Indexer> {
+  /**
+   * Resolves once the index can be read, which may be long before it has caught up.
+   * With `patient`, it also resolves if the database is away, and keeps trying.
+   */
+  static async start(
+    node: FullNode,
+    location: IndexLocation,
+    { patient = false }: { patient?: boolean } = {},
+  ): Promise<Indexer> {
     const indexer = new Indexer(node, location)
     try {
       await indexer.openWriter().catch((error: unknown) => {
@@ -66,8 +82,11 @@ export class Indexer implements IndexReader {
       })
       if (!indexer.progress) await indexer.advance()
     } catch (error) {
-      await indexer.close()
-      throw error instanceof UserError ? error : new UserError(`Cannot open the index: ${causeOf(error)}`)
+      if (patient && error instanceof UnreachableDatabase) await indexer.noteFailure(error)
+      else {
+        await indexer.close()
+        throw error instanceof UserError ? error : new UserError(`Cannot open the index: ${causeOf(error)}`)
+      }
     }
     indexer.following = node.chain.writes$.subscribe(() => indexer.noteWrite())
     indexer.running = indexer.run()
@@ -104,11 +123,13 @@ export class Indexer implements IndexReader {
   async read<Result>(use: (session: Session) => Promise<Result>): Promise<Result> {
     if (this.unusable || this.stopped)
       throw new Problem('unavailable', 'The index is being rebuilt or closed. Try again shortly.')
+    if (!this.isOurs) throw new Problem('unavailable', this.problems().join(' ') || 'The index is not open yet.')
     const opening = (this.reader ??= openDatabase(this.location, 'reader'))
     opening.catch(() => (this.reader = null))
     try {
       return await (await opening).read(use)
     } catch (error) {
+      if (error instanceof UnreachableDatabase) throw new Problem('unavailable', `${error.message}.`)
       if (!(error instanceof UnusableIndex)) throw error
       this.unusable ??= error
       this.wake.next()
@@ -139,7 +160,7 @@ export class Indexer implements IndexReader {
         await this.advance()
         retryMs = RETRY_MS.first
         if (this.standing.value.seenWrites === this.writes && !this.unusable)
-          await firstValueFrom(merge(this.wake, this.stop))
+          await firstValueFrom(merge(this.wake, this.stop, this.writer!.failed$))
       } catch (error) {
         await this.noteFailure(error)
         await firstValueFrom(merge(timer(retryMs), this.stop))
@@ -164,7 +185,7 @@ export class Indexer implements IndexReader {
     if (unusable) {
       node.log.warn({}, `Rebuilding the index, because ${unusable.message}`)
       await this.closeConnections()
-      await eraseDatabase(location)
+      await eraseDatabase(location, storeIdOf(node.store))
       this.behindSince = -Infinity
     }
     this.writer = new WriterThread(
@@ -172,6 +193,7 @@ export class Indexer implements IndexReader {
       chainSourceOf(node.store),
     )
     const progress = await this.writer.open()
+    this.isOurs = true
     // Only the damage that was known before is gone with the old files.
     if (this.unusable === unusable) this.unusable = null
     const seenWrites = progress?.caughtUp && !this.running ? this.writes : -1
@@ -180,6 +202,7 @@ export class Indexer implements IndexReader {
 
   private async noteFailure(error: unknown): Promise<void> {
     const stalled = causeOf(error)
+    if (error instanceof ForeignIndex) this.isOurs = false
     if (error instanceof UnusableIndex) this.unusable = error
     else if (stalled !== this.standing.value.stalled)
       this.node.log.error({}, `The index is stalled, and keeps trying: ${stalled}`)

@@ -1,6 +1,6 @@
 // Builds the Prisma clients, the command and its workers, and the pages. With --server it leaves the pages out.
 import { execFileSync } from 'node:child_process'
-import { rmSync, writeFileSync } from 'node:fs'
+import { mkdirSync, readFileSync, rmSync, writeFileSync } from 'node:fs'
 import { build } from 'esbuild'
 
 const ENTRY_POINTS = {
@@ -24,7 +24,15 @@ function runTool(script: string, ...args: string[]): void {
 
 rmSync('dist', { recursive: true, force: true })
 
-runTool('node_modules/prisma/build/index.js', 'generate', '--no-hints', '--schema', 'prisma/schema.prisma')
+// A Prisma schema names one database, so PostgreSQL's is made from the same models.
+const models = readFileSync('prisma/schema.prisma', 'utf8')
+mkdirSync('prisma/generated', { recursive: true })
+writeFileSync(
+  'prisma/generated/postgresql.prisma',
+  models.replace('"./generated/sqlite"', '"./postgresql"').replace('provider = "sqlite"', 'provider = "postgresql"'),
+)
+for (const schema of ['prisma/schema.prisma', 'prisma/generated/postgresql.prisma'])
+  runTool('node_modules/prisma/build/index.js', 'generate', '--no-hints', '--schema', schema)
 
 await build({
   entryPoints: ENTRY_POINTS,

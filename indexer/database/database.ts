@@ -1,3 +1,4 @@
+import { UserError } from '../../node/protocol/refusal'
 import type { Prisma } from '../../prisma/generated/sqlite/client'
 
 export type Parameter = number | string | Uint8Array
@@ -9,6 +10,8 @@ export type Columns = Record<string, ColumnType>
 export interface Dialect {
   /** A SELECT of these columns from one parameter: a JSON list of rows, each a list, with bytes in hex. */
   jsonRows(columns: Columns): string
+  /** Follows a column, and holds if it is one of the integers of one parameter, which `integerList` makes. */
+  amongIntegers: string
   /** The column of `payload_search` that holds the transaction's id. */
   searchId: string
   /** The condition on `payload_search` for one parameter, which `searchPattern` makes. */
@@ -29,6 +32,8 @@ export interface Session {
 export interface Database {
   /** Names its folder in prisma/migrations. */
   readonly kind: IndexLocation['kind']
+  /** Resolves if a writer's connection ends by itself. */
+  readonly lost?: Promise<Error>
   /** Everything that `use` reads is from one committed state. */
   read<Result>(use: (session: Session) => Promise<Result>): Promise<Result>
   /** Everything that `use` writes is committed together, or not at all. */
@@ -37,11 +42,27 @@ export interface Database {
 }
 
 /** Plain data, so that it can be handed to a worker. */
-export type IndexLocation = { kind: 'sqlite'; path: string }
+export type IndexLocation = { kind: 'sqlite'; path: string } | { kind: 'postgresql'; url: string }
 
 export type Role = 'reader' | 'writer'
 
 /** The index cannot be used as it is, and is rebuilt from the store. */
 export class UnusableIndex extends Error {
   override name = 'UnusableIndex'
+}
+
+/** The database's server is away. Trying again later may work. */
+export class UnreachableDatabase extends UserError {
+  override name = 'UnreachableDatabase'
+}
+
+/** Others may depend on the index in a database server, so only the operator can have it replaced. */
+export class ForeignIndex extends UserError {
+  override name = 'ForeignIndex'
+
+  constructor() {
+    super(
+      'The PostgreSQL database holds the index of another data folder. Choose another database, or replace that index with "ncoin reindex" and the same -d and --database-url',
+    )
+  }
 }

@@ -12,6 +12,7 @@ const DIALECT: Dialect = {
     )
     return `SELECT ${values.join(', ')} FROM json_each(?)`
   },
+  amongIntegers: 'IN (SELECT value ->> 0 FROM json_each(?))',
   searchId: 'rowid',
   searchCondition: 'payload_search MATCH ?',
   searchPattern: (text) => `"${text.replaceAll('"', '""')}"`,

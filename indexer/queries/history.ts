@@ -1,5 +1,5 @@
 import type { AddressTransactionAnswer, BalancePointAnswer, List } from '../answers'
-import { integerList, integers } from '../database/tables'
+import { integerList } from '../database/tables'
 import type { HistoryFilter, Paging } from '../explorer/view'
 import { firstEntriesReaching, standingAfter, type Standing } from './accounts'
 import { transactionsThrough } from './blocks'
@@ -20,7 +20,7 @@ async function entriesAt(
 ): Promise<AddressTransactionAnswer[]> {
   const rows = await snapshot.session.rows<TransactionRow & { balance: number; sender_id: number | null }>(
     `SELECT ${TRANSACTION_COLUMNS}, e.balance, t.sender_id ${WITH_TRANSACTION} ${TRANSACTION_JOINS}
-     WHERE e.account_id = ? AND e.sequence IN (${integers(snapshot.session)}) ORDER BY e.sequence`,
+     WHERE e.account_id = ? AND e.sequence ${snapshot.session.dialect.amongIntegers} ORDER BY e.sequence`,
     account.id,
     integerList(sequences),
   )
@@ -57,7 +57,7 @@ export async function historyPage(
 export function balancePoints({ session }: Snapshot, account: Standing): Promise<BalancePointAnswer[]> {
   return session.rows<BalancePointAnswer>(
     `SELECT b.depth, b.timestamp, e.balance ${WITH_TRANSACTION} LEFT JOIN blocks b ON b.id = t.block_id
-     WHERE e.account_id = ? AND e.sequence IN (${integers(session)}) ORDER BY e.sequence`,
+     WHERE e.account_id = ? AND e.sequence ${session.dialect.amongIntegers} ORDER BY e.sequence`,
     account.id,
     integerList(spread({ low: 1, high: account.entries }, BALANCE_POINTS)),
   )

@@ -2,7 +2,7 @@
 import type { Address } from '../../node/protocol/types'
 import type { ForkAnswer, List, ProducerAnswer, StatsAnswer } from '../answers'
 import { accountText } from '../database/codec'
-import { integerList, integers } from '../database/tables'
+import { integerList } from '../database/tables'
 import type { Paging } from '../explorer/view'
 import { standingOf } from './accounts'
 import { blockAt } from './blocks'
@@ -87,7 +87,7 @@ export async function stats({ session, totals, network }: Snapshot, blocks: numb
   const recent = Math.max(0, totals.depth - RECENT_BLOCKS)
   const rows = await session.rows<Mark>(
     `SELECT depth, timestamp, first_transaction + transaction_count AS transactions, supply, accounts
-     FROM blocks WHERE id IN (${integers(session)})`,
+     FROM blocks WHERE id ${session.dialect.amongIntegers}`,
     integerList([...edges, recent, 1]),
   )
   const marks = new Map(rows.map((mark) => [mark.depth, mark]))

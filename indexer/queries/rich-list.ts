@@ -1,7 +1,7 @@
 import { LIMITS } from '../../node/protocol/limits'
 import { formatCount } from '../../node/protocol/text'
 import type { List } from '../answers'
-import { ENTRIES_BEFORE, integerList, integers } from '../database/tables'
+import { ENTRIES_BEFORE, integerList } from '../database/tables'
 import { Problem } from '../explorer/problem'
 import type { Paging } from '../explorer/view'
 import { LAST_ENTRY, RUNNING_TOTALS, type Standing } from './accounts'
@@ -32,7 +32,7 @@ async function rowsAt({ session, totals }: Snapshot, offset: number, count: numb
     Math.min(offset, fromEnd),
   )
   const rows = await session.rows<RichRow>(
-    `${SELECT} WHERE a.id IN (${integers(session)})`,
+    `${SELECT} WHERE a.id ${session.dialect.amongIntegers}`,
     integerList(ids.map(({ id }) => id)),
   )
   return rows.sort(richestFirst)

@@ -4,7 +4,7 @@ import { COINBASE, isRecord, TRANSFER, type Hash } from '../../node/protocol/typ
 import type { TransactionAnswer, TransactionDetailAnswer } from '../answers'
 import { accountText, keyOf } from '../database/codec'
 import type { Parameter } from '../database/database'
-import { FLAG, integerList, integers } from '../database/tables'
+import { FLAG, integerList } from '../database/tables'
 import type { Span } from './paging'
 import type { Snapshot } from './snapshot'
 
@@ -117,7 +117,7 @@ export function transactionsIn(snapshot: Snapshot, { low, high }: Span): Promise
 
 /** Newest first. */
 export function transactionsById(snapshot: Snapshot, ids: number[]): Promise<TransactionAnswer[]> {
-  return select(snapshot, `t.id IN (${integers(snapshot.session)}) ORDER BY t.id DESC`, integerList(ids))
+  return select(snapshot, `t.id ${snapshot.session.dialect.amongIntegers} ORDER BY t.id DESC`, integerList(ids))
 }
 
 export function occurrencesIn(snapshot: Snapshot, hash: Hash, { low, high }: Span): Promise<TransactionAnswer[]> {

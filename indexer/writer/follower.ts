@@ -3,7 +3,7 @@ import { networkName } from '../../node/consensus/genesis'
 import type { Rules } from '../../node/consensus/rules'
 import type { BlockRef } from '../../node/protocol/types'
 import type { NetworkAnswer } from '../answers'
-import { UnusableIndex, type Database, type Session } from '../database/database'
+import { ForeignIndex, UnusableIndex, type Database, type Session } from '../database/database'
 import { emptyState, loadState, saveState, type IndexState } from '../database/state'
 import type { ChainSource, Step } from './chain-source'
 import { Ledger } from './ledger'
@@ -79,7 +79,8 @@ export class Follower {
   private async load(): Promise<IndexState> {
     const { database, storeId, rules } = this.options
     const state = await database.read(loadState)
-    if (state && state.storeId !== storeId) throw new UnusableIndex('it mirrors another data folder')
+    if (state && state.storeId !== storeId)
+      throw database.kind === 'sqlite' ? new UnusableIndex('it mirrors another data folder') : new ForeignIndex()
     return state ?? emptyState(storeId, JSON.stringify(describeNetwork(rules)))
   }
 

@@ -25,6 +25,8 @@ export interface WorkerCalls {
 
 export interface HostCalls {
   next: ChainSource
+  /** The connection to the database has ended, and the writer's lock with it. */
+  lost(error: PostedError): void
 }
 
 /** An error loses its class between threads, so its name travels in the message that is posted. */
@@ -45,13 +47,14 @@ function post(error: unknown): never {
 
 async function open(): Promise<Progress | null> {
   database = await openDatabase(location, 'writer')
+  void database.lost?.then(({ name, message }) => host.lost({ name, message }))
   await migrate(database)
   follower = new Follower({
     database,
     rules: rulesOf(genesis),
     storeId,
     wake$,
-    source: (position) => host.next(position),
+    source: (position): ReturnType<ChainSource> => host.next(position),
   })
   return follower.position()
 }
@@ -66,6 +69,7 @@ const host = createBirpc<HostCalls, WorkerCalls>(
   {
     post: (message) => parentPort!.postMessage(message),
     on: (listener) => parentPort!.on('message', listener),
+    eventNames: ['lost'],
     timeout: -1,
   },
 )

@@ -2,7 +2,7 @@ import type { Address } from '../../node/protocol/types'
 import { accountBytes, accountKey, accountText, hex } from '../database/codec'
 import type { Session } from '../database/database'
 import type { IndexState } from '../database/state'
-import { insertRows, integerList, integers, TABLES } from '../database/tables'
+import { insertRows, integerList, TABLES } from '../database/tables'
 
 const TALLIES_KEPT = 120_000
 
@@ -93,7 +93,7 @@ export class Ledger {
               COALESCE(e.incoming, 0) AS incoming, COALESCE(e.outgoing, 0) AS outgoing,
               COALESCE(e.received, '0') AS received, COALESCE(e.sent, '0') AS sent
        FROM accounts a LEFT JOIN entries e ON e.account_id = a.id AND e.sequence = a.entries
-       WHERE a.address_key IN (${integers(session)})`,
+       WHERE a.address_key ${session.dialect.amongIntegers}`,
       integerList(keys),
     )
   }

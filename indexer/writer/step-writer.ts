@@ -7,7 +7,7 @@ import { withEffects, type AppliedBlock } from '../../node/store/replay'
 import { hex, keyOf } from '../database/codec'
 import type { Session } from '../database/database'
 import type { IndexState } from '../database/state'
-import { insertRows, integerList, integers, TABLES } from '../database/tables'
+import { insertRows, integerList, TABLES } from '../database/tables'
 import { addressesIn, BlockRows } from './block-rows'
 import type { Step } from './chain-source'
 import type { Ledger } from './ledger'
@@ -96,7 +96,7 @@ export class StepWriter {
   private async findBlocks(hashes: Hash[]): Promise<BlockPlace[]> {
     const wanted = new Set(hashes)
     const rows = await this.session.rows<BlockPlace>(
-      `SELECT id, hash, first_transaction, transaction_count FROM blocks WHERE hash_key IN (${integers(this.session)})`,
+      `SELECT id, hash, first_transaction, transaction_count FROM blocks WHERE hash_key ${this.session.dialect.amongIntegers}`,
       integerList(hashes.map((hash) => keyOf(fromBase64(hash)))),
     )
     return rows.filter(({ hash }) => wanted.has(toBase64(hash)))

@@ -56,6 +56,12 @@ export const LIMITS = {
   eventStreams: 2000,
   requestsPerSecond: 100,
 
+  // PostgreSQL and replicas
+  databaseConnections: 10,
+  databaseConnectMs: 5000,
+  databaseQueryMs: 5 * MINUTE,
+  replicaNodeMs: 5000,
+
   // Pages
   shownJsonBytes: 256 * KiB,
   labelCharacters: 40,

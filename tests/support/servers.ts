@@ -1,26 +1,28 @@
 // A whole service in this process, with the chain at hand. Pages need a built product, and are off by default.
 import { startService, type ServiceOptions } from '../../cli/service'
-import { sqliteIn } from '../../indexer/database/open'
 import { Client } from '../../library/client'
 import { FullNode, type FullNodeOptions } from '../../node/full-node'
 import type { Block } from '../../node/protocol/types'
 import { feed } from './nodes'
+import { indexFor, type DatabaseKind } from './postgres'
 import { cleanUpLater, scratchFolder } from './scratch'
 
 export type ServerOptions = FullNodeOptions &
-  Partial<Omit<ServiceOptions, 'http'>> & { http?: Partial<ServiceOptions['http']> }
+  Partial<Omit<ServiceOptions, 'http'>> & { http?: Partial<ServiceOptions['http']>; database?: DatabaseKind }
 
 export async function startServer(options: ServerOptions = {}) {
   const data = options.data ?? scratchFolder()
+  const index = options.index ?? (await indexFor(data, options.database))
   const node = await FullNode.open({ ...options, data })
   const http = { host: '127.0.0.1', port: 0, pages: false, ...options.http }
-  const service = await startService(node, { index: sqliteIn(data), ...options, http })
+  const service = await startService(node, { ...options, index, http })
   cleanUpLater(() => service.close())
   await service.indexer.settle()
   const url = service.url!
   return {
     ...service,
     data,
+    index,
     url,
     client: new Client(url),
     /** Adds blocks that must be accepted, and waits until the API shows them. */

@@ -1,0 +1,86 @@
+import { LRUCache } from 'lru-cache'
+import pg from 'pg'
+import { LIMITS } from '../../node/protocol/limits'
+import { UserError } from '../../node/protocol/refusal'
+import { causeOf, codeOf } from '../../node/support/system-error'
+import { UnreachableDatabase, UnusableIndex, type Parameter } from './database'
+
+/** Our tables have common names, so they keep to a schema of their own. */
+export const SCHEMA = 'ncoin'
+/** Notified by each commit. */
+export const CHANNEL = 'ncoin_index'
+
+/** A lost connection, a server that is starting or stopping, one out of connections, or a cancelled statement. */
+const AWAY = /^(08|57|53300)/
+const MISSING_TABLE_OR_COLUMN = /^(42P01|42703)$/
+const { INT8 } = pg.types.builtins
+
+/** Integers are numbers: none that we store passes 2^53. */
+const TYPES: pg.CustomTypesConfig = {
+  getTypeParser: (type, format) => (type === INT8 ? Number : (pg.types.getTypeParser(type, format) as unknown)),
+}
+
+let statementCount = 0
+const statements = new LRUCache<string, { name: string; text: string }>({
+  max: 500,
+  memoMethod: (sql): { name: string; text: string } => {
+    let position = 0
+    return { name: `ncoin_${statementCount++}`, text: sql.replaceAll('?', () => `$${++position}`) }
+  },
+})
+
+export function clientConfig(url: string): pg.ClientConfig {
+  return {
+    connectionString: url,
+    fallback_application_name: 'ncoin',
+    connectionTimeoutMillis: LIMITS.databaseConnectMs,
+    query_timeout: LIMITS.databaseQueryMs,
+    keepAlive: true,
+    keepAliveInitialDelayMillis: 10_000,
+    types: TYPES,
+  }
+}
+
+/** Sorts a failure of the driver by what can be done about it. No message of the driver holds the password. */
+export function explainFailure(error: unknown): Error {
+  const code = codeOf(error) ?? ''
+  const cause = causeOf(error instanceof AggregateError ? error.errors[0] : error)
+  const isFromServer = error instanceof pg.DatabaseError
+  if (isFromServer && MISSING_TABLE_OR_COLUMN.test(code)) return new UnusableIndex(`it is damaged (${cause})`)
+  const isAway = isFromServer ? AWAY.test(code) : !/SASL|SSL|certificate/.test(cause)
+  return isAway
+    ? new UnreachableDatabase(`PostgreSQL cannot be reached: ${cause}`)
+    : Object.assign(new UserError(`PostgreSQL refuses: ${cause}`), { code })
+}
+
+/** One connection that prepares each statement once. */
+export class PostgresqlConnection {
+  /** Prisma wraps whatever a driver throws, so the first failure is kept here. */
+  failure: Error | null = null
+  readonly lost: Promise<Error>
+
+  constructor(private readonly client: pg.ClientBase) {
+    this.lost = new Promise((resolve) => client.on('error', (error) => resolve(this.fail(error))))
+  }
+
+  async send(query: pg.QueryConfig): Promise<pg.QueryResult> {
+    if (this.failure) throw this.failure
+    try {
+      return await this.client.query(query)
+    } catch (error) {
+      throw this.fail(error)
+    }
+  }
+
+  async rows<Row>(sql: string, values: Parameter[]): Promise<Row[]> {
+    return (await this.send({ ...statements.memo(sql), values })).rows as Row[]
+  }
+
+  async script(sql: string): Promise<void> {
+    await this.send({ text: sql })
+  }
+
+  private fail(error: unknown): Error {
+    return (this.failure ??= explainFailure(error))
+  }
+}
