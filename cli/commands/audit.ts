@@ -14,7 +14,7 @@ import { stopSignal } from '../signals'
 
 const DIFFERENCES_SHOWN = 50
 
-async function compare(
+export async function compareWithReplay(
   node: FullNode,
   session: Session,
   report: Report,
@@ -52,7 +52,7 @@ export default async function audit(flags: FolderToolFlags): Promise<void> {
       // After a crash the index is behind, which is no fault.
       await finishIndexing(node, indexer, signal)
       const { depth, hash } = node.chain.tip
-      return { depth, hash, ...(await indexer.read((session) => compare(node, session, report, signal))) }
+      return { depth, hash, ...(await indexer.read((session) => compareWithReplay(node, session, report, signal))) }
     }),
   )
 

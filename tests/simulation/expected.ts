@@ -1,0 +1,156 @@
+// The answers that the API owes for a model, each worked out by going through everything.
+import type { Block, Transaction } from '../../node/protocol/types'
+import type { Model } from './model'
+import { hashOf, type Row } from './naive-rules'
+
+export class Expected {
+  readonly depth: number
+  readonly occurrences = new Map<string, Row[]>()
+
+  constructor(readonly model: Model) {
+    this.depth = model.tip.header.depth
+    for (const row of model.now.rows) {
+      const hash = hashOf(row.transaction)
+      if (!this.occurrences.has(hash)) this.occurrences.set(hash, [])
+      this.occurrences.get(hash)!.push(row)
+    }
+  }
+
+  status() {
+    const { depth, ...totals } = this.model.now.totals.at(-1)!
+    const tip = { depth, hash: hashOf(this.model.tip) }
+    return { node: tip, index: tip, pending: this.model.pending.size, ready: true, ...totals }
+  }
+
+  block = (block: Block) => {
+    const { header, transactions } = block
+    const canonical = this.model.isCanonical(block)
+    return {
+      hash: hashOf(block),
+      depth: header.depth,
+      previousBlockHash: header.previousBlockHash,
+      merkleRoot: header.merkleRoot,
+      payload: header.payload ?? null,
+      timestamp: header.timestamp ?? null,
+      producer: header.depth === 0 ? null : transactions[0]!.data.to,
+      signature: block.signature ?? null,
+      transactionCount: transactions.length,
+      volume: String(transactions.reduce((sum, { data }) => sum + BigInt(data.type * data.amount), 0n)),
+      size: Buffer.byteLength(JSON.stringify(block)),
+      canonical,
+      confirmations: canonical ? this.depth - header.depth + 1 : 0,
+      replacedBy: canonical ? null : hashOf(this.model.now.chain[header.depth]!),
+    }
+  }
+
+  private content(transaction: Transaction) {
+    const { from = null, network = null, ...data } = transaction.data
+    const minting = this.model.classic && from === data.to && data.amount > 0
+    return { hash: hashOf(transaction), from, network, ...data, signature: transaction.signature ?? null, minting }
+  }
+
+  placed = ({ transaction, block, position }: Omit<Row, 'balances'>) => {
+    const { depth, timestamp = null } = block.header
+    const canonical = this.model.isCanonical(block)
+    return {
+      ...this.content(transaction),
+      status: canonical ? 'confirmed' : 'orphaned',
+      blockHash: hashOf(block),
+      depth,
+      position,
+      timestamp,
+      confirmations: canonical ? this.depth - depth + 1 : 0,
+      occurrences: this.occurrences.get(hashOf(transaction))?.length ?? 0,
+    }
+  }
+
+  pooled(transaction: Transaction, status: 'pending' | 'dropped') {
+    return { ...this.content(transaction), status, blockHash: null, depth: null, position: null, confirmations: 0 }
+  }
+
+  /** Null if nothing has that hash. Among several orphans that hold it, the one that was shown will do. */
+  transaction(hash: string, shownIn?: string) {
+    const { pending, dropped, blocks } = this.model
+    const [first] = this.occurrences.get(hash) ?? []
+    if (first) {
+      return { ...this.placed(first), balances: first.balances.map(({ address, before, after }) => ({ address, before, after })) }
+    }
+    if (pending.has(hash)) return this.pooled(pending.get(hash)!, 'pending')
+    for (const block of [...(blocks.has(shownIn!) ? [blocks.get(shownIn!)!] : []), ...blocks.values()]) {
+      const position = block.transactions.findIndex((transaction) => hashOf(transaction) === hash)
+      if (position !== -1) return this.placed({ transaction: block.transactions[position]!, block, position })
+    }
+    return dropped.has(hash) ? this.pooled(dropped.get(hash)!, 'dropped') : null
+  }
+
+  private changesOf(address: string) {
+    return this.model.now.rows.flatMap((row) => {
+      const own = row.balances.find((each) => each.address === address)
+      return own ? [{ row, own, depth: row.block.header.depth }] : []
+    })
+  }
+
+  address(address: string, depth?: number) {
+    const changes = this.changesOf(address).filter((change) => change.depth <= (depth ?? Infinity))
+    const steps = changes.map(({ own }) => BigInt(own.after - own.before))
+    const { after: balance = 0, nonce = 0 } = changes.at(-1)?.own ?? {}
+    return {
+      address,
+      balance,
+      nonce,
+      nextNonce: depth === undefined ? this.model.nextNonce(address) : nonce + 1,
+      transactionCount: changes.length,
+      received: String(steps.reduce((sum, step) => (step > 0 ? sum + step : sum), 0n)),
+      sent: String(steps.reduce((sum, step) => (step < 0 ? sum - step : sum), 0n)),
+    }
+  }
+
+  history(address: string, { direction = '', fromDepth = 0, toDepth = Infinity }) {
+    return this.changesOf(address)
+      .filter(({ depth }) => depth >= fromDepth && depth <= toDepth)
+      .filter(({ row }) => !direction || row.transaction.data[direction === 'in' ? 'to' : 'from'] === address)
+      .reverse()
+  }
+
+  historyRow = ({ row, own }: ReturnType<Expected['history']>[number]) => {
+    const { from, to } = row.transaction.data
+    return { ...this.placed(row), direction: from === to ? 'self' : to === own.address ? 'in' : 'out', balanceAfter: own.after }
+  }
+
+  producers() {
+    const { genesis, now } = this.model
+    const produced = now.chain.slice(1)
+    const producerOf = (block: Block) => block.transactions[0]!.data.to
+    const filled = new Set(produced.map((block) => this.model.slotOf(block)))
+    const missed = genesis.authorities.map(() => 0)
+    for (let slot = Math.min(...filled), last = Math.max(...filled); slot < last; slot++) {
+      if (!filled.has(slot)) missed[slot % missed.length]!++
+    }
+    const addresses = missed.length > 0 ? genesis.authorities : [...new Set(produced.map(producerOf))]
+    return addresses.map((address, at) => {
+      const own = produced.filter((block) => producerOf(block) === address)
+      return {
+        address,
+        blocks: own.length,
+        missedSlots: genesis.header.blockInterval ? missed[at] : null,
+        lastDepth: own.at(-1)?.header.depth ?? null,
+        lastTimestamp: own.at(-1)?.header.timestamp ?? null,
+      }
+    })
+  }
+
+  /** A point of a chart, for the blocks above `from` up to `depth`. */
+  span(from: number, depth: number) {
+    const { chain, totals } = this.model.now
+    const blocks = chain.slice(from + 1, depth + 1)
+    const { supply, accounts } = totals[depth]!
+    const transfers = blocks.flatMap((block) => block.transactions).filter(({ data }) => data.type === 1).length
+    const { timestamp = null } = chain[depth]!.header
+    return { depth, timestamp, blocks: blocks.length, transfers, supply, accounts, blockTime: this.blockTime(from, depth) }
+  }
+
+  blockTime(from: number, to: number) {
+    const times = this.model.now.chain.slice(Math.max(1, from), to + 1).map(({ header }) => header.timestamp!)
+    return this.model.classic || times.length < 2 ? null : (times.at(-1)! - times[0]!) / (times.length - 1)
+  }
+}

@@ -1,0 +1,18 @@
+import { expect, test } from 'vitest'
+import { NETWORKS } from './builder'
+import { simulate } from './simulation'
+
+const { SEED, STEPS = 100 } = process.env
+const seeds = SEED === undefined ? [3, 1, 2, 10] : [Number(SEED)]
+
+test.each(seeds.map((seed) => ({ seed, network: NETWORKS[seed % NETWORKS.length] })))(
+  'the API equals a naive replay after every step (seed $seed, $network)',
+  { timeout: 600_000 },
+  async ({ seed }) => {
+    const tally = await simulate({ seed, steps: Number(STEPS) })
+    if (SEED !== undefined) return
+    // A simulation in which nothing happens would prove nothing.
+    expect(Object.entries(tally).filter(([, count]) => count === 0)).toEqual([])
+    if (seed === 10) expect(tally.deepestSwitch).toBeGreaterThanOrEqual(1000)
+  },
+)
