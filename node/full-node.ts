@@ -45,6 +45,7 @@ export class FullNode {
       const chain = new Chain({ rules, store, limits, now, checkpoint })
       await adoptOriginalChain(store, chain, inspector, log)
       await chain.honourCheckpoint()
+      await chain.resumeSwitch()
       const pool = await Pool.open({ rules, store, chain, limits, now, log })
       return new FullNode(rules, store, inspector, chain, pool, limits, now, log)
     } catch (error) {

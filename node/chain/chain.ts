@@ -113,6 +113,17 @@ export class Chain {
     })
   }
 
+  /** A crash can come between storing a side block and switching to it. That block is the journal's last entry. */
+  resumeSwitch(): Promise<void> {
+    return this.writer.runExclusive(async () => {
+      const [last] = await this.store.journal(Math.max(0, this.record.journalLength - 1), 1)
+      const block = last?.kind === 'orphaned' && this.store.header(last.hash)
+      const tip = block && tipOf({ hash: last.hash, block })
+      if (!tip || !beats(this.rules, tip, this.tip)) return
+      await this.weigh(await BranchState.at(this.rules, this.store, tip.hash), tip, {})
+    })
+  }
+
   /** Resolves once the write in hand is done. */
   async close(): Promise<void> {
     await this.writer.waitForUnlock()
@@ -177,7 +188,7 @@ export class Chain {
     if (this.store.header(hash)) {
       const fault = statelessFault(candidate)
       if (fault) return { status: 'refused', hash, fault }
-      // A crash can come between storing a side block and switching to it.
+      // A checkpoint that has since been lifted may have held it back.
       const wins = !this.store.isCanonical({ hash, depth }) && beats(this.rules, tipOf(candidate), this.tip)
       if (!wins) return { status: 'known', hash, depth }
       return this.weigh(await BranchState.at(this.rules, this.store, hash), tipOf(candidate), options)
