@@ -5,6 +5,7 @@ import type { IndexLocation } from '../indexer/database/database'
 import { Explorer } from '../indexer/explorer/explorer'
 import { LocalGateway, type LocalParts } from '../indexer/explorer/local-gateway'
 import { Indexer } from '../indexer/indexer'
+import { watchClock } from '../node/clock'
 import type { FullNode } from '../node/full-node'
 import { startMiner, type MinerOptions } from '../node/miner/miner'
 import { stopped } from './signals'
@@ -33,6 +34,9 @@ export async function startService(node: FullNode, options: ServiceOptions): Pro
     for (let stop; (stop = parts.pop());) await stop()
   }
   try {
+    const clock = watchClock(node)
+    parts.push(async () => clock.unsubscribe())
+
     if (options.mining) {
       const miner = startMiner(node, options.mining)
       parts.push(() => miner.stop())

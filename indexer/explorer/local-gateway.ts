@@ -1,4 +1,5 @@
 import { filter, map, merge, type Observable } from 'rxjs'
+import { clockProblem } from '../../node/clock'
 import type { FullNode } from '../../node/full-node'
 import { isRecord, TRANSFER, UNUSED_ACCOUNT, type Address, type Hash } from '../../node/protocol/types'
 import type { DroppedTransfer, PooledTransfer } from '../../node/store/layout'
@@ -40,7 +41,9 @@ export class LocalGateway implements NodeGateway {
       tip: { depth: chain.tip.depth, hash: chain.tip.hash },
       peers: this.parts.peers().length,
       pending: pool.size,
-      problems: [...(chain.obstacle ? [chain.obstacle] : []), ...this.parts.indexProblems()],
+      problems: [chain.obstacle, clockProblem(this.node), ...this.parts.indexProblems()].filter(
+        (each) => each !== null,
+      ),
       faucet: this.parts.faucet !== undefined,
     }
   }

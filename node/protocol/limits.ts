@@ -16,6 +16,7 @@ export const LIMITS = {
   genesisFileBytes: 32 * MiB,
   keyFileBytes: 4 * KiB,
   sideBlockBytes: 256 * MiB,
+  clockSlackMs: 10_000,
 
   // Pool
   poolTransfers: 50_000,
