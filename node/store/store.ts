@@ -1,3 +1,4 @@
+import { readdir } from 'node:fs/promises'
 import { Level } from 'level'
 import { MemoryLevel } from 'memory-level'
 import { ReplaySubject, type Observable } from 'rxjs'
@@ -30,6 +31,15 @@ export class Batch {
   }
 }
 
+/** Without its CURRENT file LevelDB would start a new database, and delete the tables of the old one. */
+async function refuseHeadless(folder: string): Promise<void> {
+  const names = await readdir(folder).catch((): string[] => [])
+  if (names.includes('CURRENT') || !names.some((name) => /^\d+\.(ldb|sst|log)$/.test(name))) return
+  const manifest = names.findLast((name) => name.startsWith('MANIFEST-'))
+  const cure = manifest ? `Write the line "${manifest}" into that file` : 'Restore it from a backup'
+  throw new UserError(`The data folder ${folder} is damaged: it lacks the file CURRENT. ${cure}`)
+}
+
 export class Store extends StoreReader {
   private readonly failure = new ReplaySubject<UserError>(1)
   private failed: UserError | null = null
@@ -45,6 +55,7 @@ export class Store extends StoreReader {
 
   /** LevelDB lies directly in the folder, as the original's does. Without a folder, the store is in memory. */
   static async open(folder?: string): Promise<Store> {
+    if (folder !== undefined) await refuseHeadless(folder)
     const db = (
       folder === undefined ? new MemoryLevel({ storeEncoding: 'utf8' }) : new Level(folder, TUNING)
     ) as Database
