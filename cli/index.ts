@@ -31,6 +31,9 @@ process.stdout.on('error', (error: NodeJS.ErrnoException) => {
   process.exit(error.code === 'EPIPE' ? EXIT.done : EXIT.failed)
 })
 
+// A log that cannot be written, on a full disk or to a reader that has gone, must not take the node down.
+process.stderr.on('error', () => {})
+
 const status = await main()
 // Next.js keeps timers alive, so the process is ended once its output has left.
 process.stdout.write('', () => process.stderr.write('', () => process.exit(status)))

@@ -3,7 +3,7 @@ import { utf8Length } from '../protocol/bytes'
 import { hashBlock, hashTransaction } from '../protocol/hash'
 import { endsInTwins, merkleLevels, rootOfLevels } from '../protocol/merkle'
 import { fault, type Fault } from '../protocol/refusal'
-import { escapeInvisible, formatCount, messageOf } from '../protocol/text'
+import { formatCount, messageOf } from '../protocol/text'
 import { BLOCK_REWARD, COINBASE, isTransfer, type Block, type Hash, type Transfer } from '../protocol/types'
 import { isFault, type Rules } from './rules'
 import { isObject } from './shape'
@@ -102,8 +102,11 @@ export function inspectBlock(rules: Rules, text: string): Inspection {
     value = JSON.parse(text)
     json = JSON.stringify(value)
   } catch (error) {
-    const cause = error instanceof RangeError ? 'it is nested too deeply' : escapeInvisible(messageOf(error))
-    return fault('malformed', `this is not the JSON of a block: ${cause}`)
+    if (error instanceof RangeError)
+      return fault('malformed', 'this is not the JSON of a block: it is nested too deeply')
+    // The parser's message can quote the text, and this may be a key file given by mistake.
+    const [cause] = /^[\w ]+ in JSON at position \d+|^Unexpected end of JSON/.exec(messageOf(error)) ?? []
+    return fault('malformed', `this is not the JSON of a block${cause ? `: ${cause}` : ''}`)
   }
   const count = isObject(value) && Array.isArray(value.transactions) ? value.transactions.length : 0
   const block =
