@@ -11,9 +11,30 @@ export type NetworkKind = (typeof NETWORKS)[number]
 const users = Array.from({ length: 6 }, (_, n) => person(`user ${n}`))
 const people = [...authorities, ...users]
 export const WORDS = ['rent', 'Ünïcode', 'a"b', '%_\\', 'l\0ne', '🙂🙂🙂']
-const PAYLOADS = ['-', 'x', ...WORDS, 'RENT due', 'half \ud800 pair', '=1+1', 'two\r\nlines', '\ufeffmark', '\u202eevil']
+const PAYLOADS = [
+  '-',
+  'x',
+  ...WORDS,
+  'RENT due',
+  'half \ud800 pair',
+  '=1+1',
+  'two\r\nlines',
+  '\ufeffmark',
+  '\u202eevil',
+]
 const [{ address: real }] = users as [Person]
-const TEXT_ACCOUNTS = ['bob', 'Bob', '__proto__', 'constructor', 'a/b//c', '\0', '\udc00', '~Ym9i', real.slice(0, 43), ` ${real}`]
+const TEXT_ACCOUNTS = [
+  'bob',
+  'Bob',
+  '__proto__',
+  'constructor',
+  'a/b//c',
+  '\0',
+  '\udc00',
+  '~Ym9i',
+  real.slice(0, 43),
+  ` ${real}`,
+]
 /** Leaves room for any number of rewards. */
 const MOST_COINS = 2 ** 53 - 2 ** 30
 
@@ -52,7 +73,9 @@ export class Builder {
       stranger: () => person(`stranger ${this.strangers++ % 40}`).address,
       text: () => random.pick(TEXT_ACCOUNTS),
     }[random.weighted({ known: 12, self: 3, stranger: 1, text: model.classic ? 3 : 0 })]()
-    const share = people.some(({ address }) => address === to) ? random.pick([0, 1, 0.5, 0.01, random.fraction()]) : 0.01
+    const share = people.some(({ address }) => address === to)
+      ? random.pick([0, 1, 0.5, 0.01, random.fraction()])
+      : 0.01
     const transfer = this.sign(from, {
       to,
       amount: Math.min(Math.floor(value * share), Math.max(0, MOST_COINS - accountIn(state, to).value)),
@@ -78,8 +101,10 @@ export class Builder {
     const { state } = replay(this.model.chainTo(parent))
     return this.block(parent, state, (producer) => {
       const transfers: Transfer[] = []
-      for (let own; (own = accountIn(state, producer.address)).value * 2 < MOST_COINS; ) {
-        transfers.push(this.sign(producer, { to: producer.address, amount: own.value, nonce: own.nonce, payload: 'x2' }))
+      for (let own; (own = accountIn(state, producer.address)).value * 2 < MOST_COINS;) {
+        transfers.push(
+          this.sign(producer, { to: producer.address, amount: own.value, nonce: own.nonce, payload: 'x2' }),
+        )
         apply(true, state, transfers.at(-1)!.data)
       }
       return transfers
@@ -112,7 +137,8 @@ export class Builder {
       const transfer = known.length > 0 ? random.pick(known) : this.transfer(state)
       // Equal siblings in a classic tree are refused. Positions 1 and 2 are no siblings.
       const isTwin = taken.length > 1 && taken.some((other) => hashOf(other) === hashOf(transfer))
-      const overflows = transfer.data.amount > 0 && accountIn(state, transfer.data.to).value > MOST_COINS - transfer.data.amount
+      const overflows =
+        transfer.data.amount > 0 && accountIn(state, transfer.data.to).value > MOST_COINS - transfer.data.amount
       if (!isTwin && !overflows && apply(model.classic, state, transfer.data) === null) taken.push(transfer)
     }
     return taken
@@ -137,7 +163,7 @@ export class Builder {
     const transactions = [coinbase, ...fill(producer)]
     header.merkleRoot = rootOf(model.classic, transactions)
     const lacksWork = () => Buffer.from(hashOf({ header: { ...header } }), 'base64')[0]! >= 2 ** (8 - difficulty!)
-    if (difficulty) for (header.nonce = 0; lacksWork(); ) header.nonce++
+    if (difficulty) for (header.nonce = 0; lacksWork();) header.nonce++
     return { header, transactions, signature: signHash(hashOf({ header }), producer) }
   }
 }

@@ -62,7 +62,9 @@ class Comparison {
     const mined = blocks.flatMap((block) => this.random.some(block.transactions, 1)).map(hashOf)
     const pooled = [model.pending, model.dropped].flatMap((pool) => this.sample([...pool.keys()]))
     for (const hash of [...mined, ...pooled]) await this.transaction(hash)
-    const inOrphans = blocks.flatMap((block) => block.transactions.map(({ data }) => data.to)).filter((to) => !state.has(to))
+    const inOrphans = blocks
+      .flatMap((block) => block.transactions.map(({ data }) => data.to))
+      .filter((to) => !state.has(to))
     for (const address of [...this.sample([...state.keys()]), ...this.sample(inOrphans)]) await this.address(address)
   }
 
@@ -90,11 +92,15 @@ class Comparison {
     const page = this.isThorough || this.random.chance(0.5) ? 1 : this.random.between(1, all.length / limit + 1)
     for (let offset = (page - 1) * limit, place = `page=${page}`; ; offset += limit) {
       const { items, total, next } = await this.get(`${path}&limit=${limit}&${place}`)
-      same(`${path} from row ${offset}`, { items, total, ends: next === null }, {
-        items: all.slice(offset, offset + limit).map(toAnswer),
-        total: all.length,
-        ends: offset + limit >= all.length,
-      })
+      same(
+        `${path} from row ${offset}`,
+        { items, total, ends: next === null },
+        {
+          items: all.slice(offset, offset + limit).map(toAnswer),
+          total: all.length,
+          ends: offset + limit >= all.length,
+        },
+      )
       if (next === null || !this.isThorough) return
       place = `cursor=${next}`
     }
@@ -103,15 +109,23 @@ class Comparison {
   private async richList() {
     const { state } = this.model.now
     const rows = []
-    for (let cursor = ''; cursor !== null; ) {
+    for (let cursor = ''; cursor !== null;) {
       const { items, next, total } = await this.get(`/addresses?limit=${this.isThorough ? 7 : 100}&cursor=${cursor}`)
       same("the rich list's total", total, state.size)
       rows.push(...items)
       cursor = next
     }
     same('the rich list', rows.map(({ address }) => address).sort(), [...state.keys()].sort())
-    same("the rich list's order", rows, [...state.values()].map(({ value }) => ({ balance: value })).sort((a, b) => b.balance - a.balance))
-    same("the rich list's balances", rows, rows.map(({ address }) => ({ balance: state.get(address)!.value })))
+    same(
+      "the rich list's order",
+      rows,
+      [...state.values()].map(({ value }) => ({ balance: value })).sort((a, b) => b.balance - a.balance),
+    )
+    same(
+      "the rich list's balances",
+      rows,
+      rows.map(({ address }) => ({ balance: state.get(address)!.value })),
+    )
     for (const row of this.sample(rows)) same('a row of the rich list', row, this.expected.address(row.address))
   }
 
@@ -129,7 +143,9 @@ class Comparison {
 
   private async payloadSearch() {
     const word = this.random.pick(WORDS)
-    const rows = this.model.now.rows.filter(({ transaction }) => transaction.data.payload.toLowerCase().includes(word.toLowerCase()))
+    const rows = this.model.now.rows.filter(({ transaction }) =>
+      transaction.data.payload.toLowerCase().includes(word.toLowerCase()),
+    )
     await this.list(`/search?q=payload:${encodeURIComponent(word)}`, rows.reverse().slice(0, 1000), (row) => ({
       kind: 'transaction',
       id: hashOf(row.transaction),
@@ -165,17 +181,27 @@ class Comparison {
     const place = occurrences.length > 1 ? `?depth=${block.header.depth}&position=${position}` : ''
     const proof = await this.get(`${path}/proof${place}`)
     same(`the proof of ${hash}`, proof, { header: block.header, position, count: block.transactions.length })
-    same(`the root above ${hash}`, climb(model.classic, transaction, position, proof.count, proof.path), block.header.merkleRoot)
+    same(
+      `the root above ${hash}`,
+      climb(model.classic, transaction, position, proof.count, proof.path),
+      block.header.merkleRoot,
+    )
   }
 
   private async address(address: string) {
     const { expected, random } = this
     const path = `/addresses/${accountLink(address)}`
-    const [fromDepth, toDepth] = [random.between(0, expected.depth), random.between(0, expected.depth + 1)].sort((a, b) => a - b)
+    const [fromDepth, toDepth] = [random.between(0, expected.depth), random.between(0, expected.depth + 1)].sort(
+      (a, b) => a - b,
+    )
     const filter = { direction: random.pick(['', 'in', 'out']), ...(random.chance(0.5) && { fromDepth, toDepth }) }
     await this.answer(path, expected.address(address))
     await this.answer(`${path}?depth=${fromDepth}`, expected.address(address, fromDepth))
-    await this.list(`${path}/transactions?${new URLSearchParams(filter as any)}`, expected.history(address, filter), expected.historyRow)
+    await this.list(
+      `${path}/transactions?${new URLSearchParams(filter as any)}`,
+      expected.history(address, filter),
+      expected.historyRow,
+    )
 
     const history = expected.history(address, {}).reverse()
     const points = history.map(({ depth, own }) => ({ depth, balance: own.after }))

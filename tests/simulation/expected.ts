@@ -73,7 +73,10 @@ export class Expected {
     const { pending, dropped, blocks } = this.model
     const [first] = this.occurrences.get(hash) ?? []
     if (first) {
-      return { ...this.placed(first), balances: first.balances.map(({ address, before, after }) => ({ address, before, after })) }
+      return {
+        ...this.placed(first),
+        balances: first.balances.map(({ address, before, after }) => ({ address, before, after })),
+      }
     }
     if (pending.has(hash)) return this.pooled(pending.get(hash)!, 'pending')
     for (const block of [...(blocks.has(shownIn!) ? [blocks.get(shownIn!)!] : []), ...blocks.values()]) {
@@ -114,17 +117,25 @@ export class Expected {
 
   historyRow = ({ row, own }: ReturnType<Expected['history']>[number]) => {
     const { from, to } = row.transaction.data
-    return { ...this.placed(row), direction: from === to ? 'self' : to === own.address ? 'in' : 'out', balanceAfter: own.after }
+    return {
+      ...this.placed(row),
+      direction: from === to ? 'self' : to === own.address ? 'in' : 'out',
+      balanceAfter: own.after,
+    }
   }
 
   producers() {
     const { genesis, now } = this.model
     const produced = now.chain.slice(1)
     const producerOf = (block: Block) => block.transactions[0]!.data.to
-    const filled = new Set(produced.map((block) => this.model.slotOf(block)))
+    const slots = produced.map((block) => this.model.slotOf(block))
     const missed = genesis.authorities.map(() => 0)
-    for (let slot = Math.min(...filled), last = Math.max(...filled); slot < last; slot++) {
-      if (!filled.has(slot)) missed[slot % missed.length]!++
+    for (let at = 1; genesis.header.blockInterval && at < slots.length; at++) {
+      // A gap can be years long, so its whole rounds are counted at once.
+      const rounds = Math.floor((slots[at]! - slots[at - 1]! - 1) / missed.length)
+      for (const authority of missed.keys()) missed[authority]! += rounds
+      for (let slot = slots[at - 1]! + 1 + rounds * missed.length; slot < slots[at]!; slot++)
+        missed[slot % missed.length]!++
     }
     const addresses = missed.length > 0 ? genesis.authorities : [...new Set(produced.map(producerOf))]
     return addresses.map((address, at) => {
@@ -146,7 +157,15 @@ export class Expected {
     const { supply, accounts } = totals[depth]!
     const transfers = blocks.flatMap((block) => block.transactions).filter(({ data }) => data.type === 1).length
     const { timestamp = null } = chain[depth]!.header
-    return { depth, timestamp, blocks: blocks.length, transfers, supply, accounts, blockTime: this.blockTime(from, depth) }
+    return {
+      depth,
+      timestamp,
+      blocks: blocks.length,
+      transfers,
+      supply,
+      accounts,
+      blockTime: this.blockTime(from, depth),
+    }
   }
 
   blockTime(from: number, to: number) {

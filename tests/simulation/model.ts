@@ -79,7 +79,9 @@ export class Model {
       const isBack = !mined.has(hashOf(transfer)) && !this.isRivalled(transfer) && !this.whyUnminable(transfer, 0)
       if (isBack) this.pending.set(hashOf(transfer), transfer)
     }
-    const named = [...removed, ...added].flatMap((block) => block.transactions.flatMap(({ data }) => [data.from, data.to]))
+    const named = [...removed, ...added].flatMap((block) =>
+      block.transactions.flatMap(({ data }) => [data.from, data.to]),
+    )
     for (const address of new Set(named)) if (address !== undefined) this.dropUnminable(address)
   }
 
@@ -110,7 +112,9 @@ export class Model {
   }
 
   private queueOf(address: string) {
-    return [...this.pending.values()].filter(({ data }) => data.from === address).sort((a, b) => a.data.nonce - b.data.nonce)
+    return [...this.pending.values()]
+      .filter(({ data }) => data.from === address)
+      .sort((a, b) => a.data.nonce - b.data.nonce)
   }
 
   private isRivalled({ data }: Transfer) {

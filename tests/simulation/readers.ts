@@ -13,7 +13,9 @@ const CHECKS: Record<string, (answer: any, model: Model) => number | undefined> 
   },
   '/blocks?limit=5': ({ items, total }, model) => {
     const chain = model.chainTo(model.blocks.get(items[0].hash)!).reverse()
-    const newest = chain.slice(0, 5).map((block, at) => ({ hash: hashOf(block), canonical: true, confirmations: at + 1 }))
+    const newest = chain
+      .slice(0, 5)
+      .map((block, at) => ({ hash: hashOf(block), canonical: true, confirmations: at + 1 }))
     same('the blocks during a change', { items, total }, { items: newest, total: chain.length })
     return total - 1
   },

@@ -28,7 +28,17 @@ export interface Plan {
 const DEEPEST = 1000
 
 class Simulation {
-  readonly tally = { steps: 0, blocks: 0, switches: 0, deepestSwitch: 0, invalid: 0, restarts: 0, posts: 0, dropped: 0, reads: 0 }
+  readonly tally = {
+    steps: 0,
+    blocks: 0,
+    switches: 0,
+    deepestSwitch: 0,
+    invalid: 0,
+    restarts: 0,
+    posts: 0,
+    dropped: 0,
+    reads: 0,
+  }
   readonly trail: string[] = []
   private readonly data = scratchFolder()
   private readonly random: Random
@@ -72,7 +82,9 @@ class Simulation {
   }
 
   private async watched(change: () => Promise<void>) {
-    this.tally.reads += await whileReading(this.server.url, this.model, () => change().then(() => this.server.indexer.settle()))
+    this.tally.reads += await whileReading(this.server.url, this.model, () =>
+      change().then(() => this.server.indexer.settle()),
+    )
   }
 
   private move = () => this.watched(() => this.moves(1))
@@ -108,7 +120,8 @@ class Simulation {
   private async post() {
     const { model, random } = this
     for (let count = random.between(1, 6); count > 0; count--) {
-      const nonceOf = (address: string) => Math.max(0, model.nextNonce(address) + random.pick([0, 0, 0, 0, 0, 1, -1, -2]))
+      const nonceOf = (address: string) =>
+        Math.max(0, model.nextNonce(address) + random.pick([0, 0, 0, 0, 0, 1, -1, -2]))
       const transfer = this.builder.transfer(model.now.state, nonceOf)
       const { json } = await ask(this.server.url, '/api/v1/transactions', { body: JSON.stringify(transfer) })
       const code = model.submit(transfer)
@@ -159,7 +172,9 @@ class Simulation {
     const { blocks, state } = this.builder.branch(parent, this.random.between(0, this.behind(parent) + 1), 4)
     const { block, code } = this.builder.invalid(blocks.at(-1) ?? parent, state)
     await this.deliver(blocks)
-    same('the outcome of an invalid block', await this.node.addBlocks([block]), [{ status: 'refused', fault: { code } }])
+    same('the outcome of an invalid block', await this.node.addBlocks([block]), [
+      { status: 'refused', fault: { code } },
+    ])
     same('an invalid block', this.node.store.blockJson(hashOf(block)) ?? null, null)
     this.tally.invalid++
   }
@@ -178,7 +193,11 @@ class Simulation {
       if (effect !== 'switches' && at < blocks.length - 1 && !Number.isInteger(Math.log2(block.header.depth))) continue
 
       const outcomes = await this.node.addBlocks(group.map((each) => each.block))
-      same('the outcome of blocks', outcomes, group.map(({ status }) => ({ status })))
+      same(
+        'the outcome of blocks',
+        outcomes,
+        group.map(({ status }) => ({ status })),
+      )
       await this.node.pool.settle()
       model.settle()
       const undone = old.filter((each) => !model.isCanonical(each)).length

@@ -1,0 +1,236 @@
+// Kills the built command at work, starts again, and holds the result against the model and the audit.
+import assert from 'node:assert/strict'
+import { copyFileSync, existsSync, readdirSync, rmSync, statSync, writeFileSync } from 'node:fs'
+import { join } from 'node:path'
+import { setTimeout } from 'node:timers/promises'
+import Libsql from 'libsql'
+import { sqliteIn } from '../../indexer/database/open'
+import type { Block, Transfer } from '../../node/protocol/types'
+import { Builder, genesisFor, NETWORKS } from '../simulation/builder'
+import { compare } from '../simulation/compare'
+import { Model } from '../simulation/model'
+import { hashOf } from '../simulation/naive-rules'
+import { Random } from '../simulation/random'
+import { auditOf } from '../support/audits'
+import { authorities, bob, person, toLines } from '../support/chains'
+import { ask } from '../support/http'
+import { feed } from '../support/nodes'
+import { spawnNcoin, startNcoin } from '../support/processes'
+import { scratchFolder } from '../support/scratch'
+import { startServer, type TestServer } from '../support/servers'
+
+export const MOMENTS = ['import', 'switch', 'migration', 'reindex', 'mining'] as const
+
+export interface KillPlan {
+  /** It picks the network, the blocks and the delays. What a delay hits is up to the machine. */
+  seed: number
+  during: (typeof MOMENTS)[number]
+  kills: number
+}
+
+type Running = ReturnType<typeof spawnNcoin>
+
+const sizeOf = (path: string) => statSync(path, { throwIfNoEntry: false })?.size ?? -1
+
+class Kills {
+  /** How many kills left the folder in each state. */
+  readonly left: Record<string, number> = {}
+  private readonly data = scratchFolder()
+  private readonly scratch = scratchFolder()
+  private readonly index = join(this.data, 'index.sqlite')
+  private readonly random: Random
+  private readonly model: Model
+  private readonly builder: Builder
+  private server!: TestServer
+
+  constructor(private readonly plan: KillPlan) {
+    this.random = new Random(`kills ${plan.seed}`)
+    this.model = new Model(genesisFor(NETWORKS[plan.seed % NETWORKS.length]!, 40))
+    this.builder = new Builder(this.model, this.random)
+  }
+
+  async run() {
+    await this.start()
+    await this.add(this.builder.branch(this.model.tip, 60, 8).blocks)
+    for (let kills = 0; kills < this.plan.kills;) {
+      const state = await this[this.plan.during]()
+      await this.check()
+      if (state === null) continue
+      this.left[state] = (this.left[state] ?? 0) + 1
+      kills++
+    }
+    await this.server.close()
+    rmSync(this.data, { recursive: true })
+  }
+
+  private async import() {
+    const { blocks } = this.builder.branch(this.model.tip, 40, 12)
+    const indexed = await this.killImport(blocks)
+    if (this.model.tip !== blocks.at(-1)) return 'import: the store holds a part'
+    return indexed === hashOf(this.model.tip) ? 'import: all is indexed' : 'import: the index is behind'
+  }
+
+  private async switch() {
+    const { model, random } = this
+    const old = model.tip
+    const length = Math.min(random.between(2, 50), old.header.depth)
+    const { blocks } = this.builder.branch(model.now.chain.at(-1 - length)!, length + 1, 8)
+    await this.add(blocks.slice(0, -2))
+    const indexed = await this.killImport(blocks.slice(-2))
+    if (model.tip === old) return 'switch: not begun'
+    return indexed === hashOf(old) ? 'switch: made in the store alone' : 'switch: made in both'
+  }
+
+  private async migration() {
+    await this.server.close()
+    for (const suffix of ['', '-wal', '-shm']) rmSync(this.index + suffix, { force: true })
+    return this.killIndexing(spawnNcoin(['-d', this.data, '-p', 0]), () => existsSync(this.index), 150)
+  }
+
+  private async reindex() {
+    await this.server.close()
+    const running = spawnNcoin(['reindex', '-d', this.data])
+    const full = sizeOf(this.index)
+    return this.killIndexing(running, () => sizeOf(this.index) < full, 1000)
+  }
+
+  private async mining() {
+    const { model, random } = this
+    await this.server.close()
+    const keys = authorities.flatMap(
+      ({ key }, n) => (writeFileSync(join(this.scratch, `${n}`), key), ['-k', join(this.scratch, `${n}`)]),
+    )
+    const running = await startNcoin(['-d', this.data, '-m', ...keys])
+    const acknowledged: string[] = []
+    const shown = new Set<string>()
+    const post = async (sender = person(`sender ${random.fraction()}`)) => {
+      for (let nonce = 1; ; nonce++) {
+        const transfer = this.builder.sign(sender, { to: bob.address, amount: 0, nonce, payload: 'kept' })
+        const answer = await ask(running.url, '/api/v1/transactions', { body: JSON.stringify(transfer) }).catch(
+          () => null,
+        )
+        if (!answer) return
+        assert.equal(answer.status, 202, answer.text)
+        acknowledged.push(answer.json.hash)
+        const status = await ask(running.url, '/api/v1/status').catch(() => null)
+        if (status) shown.add(status.json.node.hash).add(status.json.index.hash)
+      }
+    }
+    const isMining = () => shown.size > 1 && acknowledged.length > 0
+    await Promise.all([post(), post(), this.kill(running, isMining, 200)])
+
+    await this.start()
+    const { chain, store } = this.server.node
+    for (let depth = model.tip.header.depth + 1; depth <= chain.tip.depth; depth++)
+      model.add(store.block(store.hashAt(depth)!))
+    this.takePool()
+    const kept = new Set([...model.pending.keys(), ...model.now.rows.map(({ transaction }) => hashOf(transaction))])
+    assert.deepEqual(
+      acknowledged.filter((hash) => !kept.has(hash)),
+      [],
+      'Acknowledged transfers are lost',
+    )
+    assert.deepEqual(
+      [...shown].filter((hash) => !model.blocks.has(hash)),
+      [],
+      'Blocks that were shown are lost',
+    )
+    return acknowledged.some((hash) => model.pending.has(hash))
+      ? 'mining: transfers are waiting'
+      : 'mining: all are mined'
+  }
+
+  /** False if it had finished by then. */
+  private async kill(running: Running, isAtWork: () => boolean, mostDelayMs: number) {
+    while (!isAtWork() && running.child.exitCode === null) await setTimeout(1)
+    await setTimeout(this.random.scaled(mostDelayMs) - 1)
+    const { status, stderr } = await running.stop('SIGKILL')
+    assert(!status, stderr)
+    return status === null
+  }
+
+  /** Feeds an import that never sees the end of its input. Gives the index's tip as the kill left it. */
+  private async killImport(blocks: Block[]) {
+    await this.server.close()
+    const known = readdirSync(this.data)
+    const hasWritten = () =>
+      readdirSync(this.data).some(
+        (name) => name.endsWith('.log') && !known.includes(name) && sizeOf(join(this.data, name)) > 500,
+      )
+    const running = spawnNcoin(['import', '-', '-d', this.data])
+    const trickle = async () => {
+      running.child.stdin!.write(toLines(blocks.slice(0, 2)))
+      while (!hasWritten() && running.child.exitCode === null) await setTimeout(1)
+      for (const block of blocks.slice(2)) await setTimeout(1, running.child.stdin!.write(toLines([block])))
+    }
+    const [isKilled] = await Promise.all([this.kill(running, hasWritten, 400), trickle()])
+    assert(isKilled)
+
+    const indexed = this.indexedTip()
+    await this.start()
+    for (const block of blocks) if (this.server.node.store.header(hashOf(block))) this.model.add(block)
+    this.takePool()
+    return indexed
+  }
+
+  private async killIndexing(running: Running, isAtWork: () => boolean, mostDelayMs: number) {
+    const isKilled = await this.kill(running, isAtWork, mostDelayMs)
+    const indexed = this.indexedTip()
+    await this.start()
+    const state =
+      indexed === undefined ? 'no tables yet' : indexed === hashOf(this.model.tip) ? 'all is indexed' : 'no blocks yet'
+    return isKilled ? `${this.plan.during}: ${state}` : null
+  }
+
+  /** Undefined without tables. It reads a copy, so that recovering the real files is left to the product. */
+  private indexedTip() {
+    const copy = join(this.scratch, `${this.random.fraction()}.sqlite`)
+    for (const suffix of ['', '-wal'])
+      if (existsSync(this.index + suffix)) copyFileSync(this.index + suffix, copy + suffix)
+    const database = new Libsql(copy)
+    const first = (sql: string) => database.prepare(sql).raw().all()[0] as string[] | undefined
+    const tip =
+      first("SELECT 1 FROM sqlite_master WHERE name = 'index_state'") &&
+      (first('SELECT tip_hash FROM index_state')?.[0] ?? '')
+    database.close()
+    return tip
+  }
+
+  private async start() {
+    const warnings: string[] = []
+    const warn = (_fields: object, message: string) => void warnings.push(message)
+    const log = { debug() {}, info() {}, warn, error: warn }
+    this.server = await startServer({ data: this.data, genesis: this.model.genesis, index: sqliteIn(this.data), log })
+    assert.deepEqual(warnings, [], 'The restart had to repair something')
+  }
+
+  private async add(blocks: Block[]) {
+    await feed(this.server.node, blocks)
+    await this.server.indexer.settle()
+    for (const block of blocks) this.model.add(block)
+    this.takePool()
+  }
+
+  /** Which tips the pool saw depends on timing, so the model takes its content, and keeps of it what can be mined. */
+  private takePool() {
+    const { model } = this
+    const pooled = this.server.node.pool.list().toReversed()
+    model.settle()
+    model.dropped.clear()
+    model.pending = new Map(pooled.map(({ hash, transfer }): [string, Transfer] => [hash, transfer]))
+    for (const from of new Set(pooled.map(({ transfer }) => transfer.data.from))) model.dropUnminable(from)
+  }
+
+  private async check() {
+    await compare(this.server.url, this.model, this.random)
+    assert.deepEqual(await auditOf(this.server), [])
+  }
+}
+
+export async function killRepeatedly(plan: KillPlan) {
+  const kills = new Kills(plan)
+  await kills.run().catch((cause: unknown) => {
+    throw new Error(`Kills during ${plan.during} failed with seed ${plan.seed}`, { cause })
+  })
+  return kills.left
+}

@@ -1,0 +1,11 @@
+import { defineConfig } from 'vitest/config'
+
+export default defineConfig({
+  test: {
+    include: ['tests/soak/*.soak.ts'],
+    testTimeout: 0,
+    hookTimeout: 0,
+    maxWorkers: 2,
+    disableConsoleIntercept: true,
+  },
+})
