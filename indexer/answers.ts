@@ -98,7 +98,9 @@ export const AddressAnswer = z
     isAddress: z.boolean().meta({ description: 'False for a classic account under text that no key can spend from' }),
     balance: whole,
     nonce: whole,
-    nextNonce: z.number().meta({ description: 'Counts the pool, unless a depth was asked for' }),
+    nextNonce: z
+      .number()
+      .meta({ description: 'Counts the pool, unless a depth was asked for or a replica cannot reach its node' }),
     transactionCount: whole,
     received: total,
     sent: total,

@@ -11,7 +11,6 @@ import {
 } from 'rxjs'
 import type { FullNode } from '../node/full-node'
 import { UserError } from '../node/protocol/refusal'
-import { formatCount } from '../node/protocol/text'
 import { causeOf } from '../node/support/system-error'
 import {
   ForeignIndex,
@@ -24,13 +23,12 @@ import {
 import { eraseDatabase, openDatabase } from './database/open'
 import type { IndexReader } from './explorer/explorer'
 import { Problem } from './explorer/problem'
+import { blocksBehind, LAG } from './explorer/readiness'
 import { chainSourceOf, storeIdOf } from './writer/chain-source'
 import type { Progress } from './writer/follower'
 import { WriterThread } from './writer/writer-thread'
 
 const RETRY_MS = { first: 250, longest: 5000 }
-/** A live index is always a moment behind. Past either of these it counts as lagging. */
-const LAG = { ms: 2000, blocks: 50 }
 
 interface Standing {
   progress: Progress | null
@@ -103,11 +101,7 @@ export class Indexer implements IndexReader {
     if (stalled) return [`The index is stalled: ${stalled}.`]
     const behind = this.node.chain.tip.depth - (progress?.tip.depth ?? -1)
     if (seenWrites === this.writes || (performance.now() - this.behindSince < LAG.ms && behind < LAG.blocks)) return []
-    return [
-      behind > 0
-        ? `The index is ${formatCount(behind)} blocks behind the node.`
-        : 'The index is catching up with the node.',
-    ]
+    return [behind > 0 ? blocksBehind(behind) : 'The index is catching up with the node.']
   }
 
   /** Resolves once the index holds all that the node has written so far. Rejects if an attempt fails meanwhile. */

@@ -7,6 +7,7 @@ import { API_ROOT, type Api, type ApiEnv } from './context'
 import { addCsvRoute } from './csv'
 import type { EventHub } from './event-hub'
 import { addEventsRoute } from './events'
+import { addGatewayRoutes } from './gateway-routes'
 import { addOriginalRoutes } from './original-routes'
 import { addReadRoutes } from './read-routes'
 import { COMMON_HEADERS, explain, problemReply, send } from './reply'
@@ -28,6 +29,7 @@ export function createApi(explorer: Explorer, hub: EventHub, log: Log): Api {
   addCsvRoute(api, explorer)
   addEventsRoute(api, explorer, hub)
   addServiceRoutes(api, explorer)
+  addGatewayRoutes(api, explorer.node)
   addOriginalRoutes(api, explorer)
 
   api.notFound((c) => {

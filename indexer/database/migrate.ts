@@ -3,10 +3,14 @@ import { UserError } from '../../node/protocol/refusal'
 import { packagePath } from '../../node/support/package-root'
 import type { Database } from './database'
 
+export function knownMigrations(kind: Database['kind']): string[] {
+  return readdirSync(packagePath('prisma', 'migrations', kind)).sort()
+}
+
 /** Brings the tables up to date in one transaction, so that a crash leaves the old format or the new. */
 export async function migrate(database: Database): Promise<void> {
   const folder = packagePath('prisma', 'migrations', database.kind)
-  const known = readdirSync(folder).sort()
+  const known = knownMigrations(database.kind)
   await database.write(async (session) => {
     await session.script('CREATE TABLE IF NOT EXISTS migrations (name TEXT NOT NULL PRIMARY KEY)')
     const applied = (await session.prisma.migration.findMany()).map(({ name }) => name)

@@ -3,7 +3,11 @@ import type { Address, BlockRef, Hash } from '../../node/protocol/types'
 import type { List, PeerAnswer, TransactionAnswer } from '../answers'
 import type { Paging } from './view'
 
+/** Where a node answers its replicas. */
+export const GATEWAY_ROOT = '/api/node'
+
 export interface NodeStanding {
+  genesis: Hash
   tip: BlockRef
   peers: number
   pending: number

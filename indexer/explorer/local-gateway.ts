@@ -38,6 +38,7 @@ export class LocalGateway implements NodeGateway {
   async standing(): Promise<NodeStanding> {
     const { chain, pool } = this.node
     return {
+      genesis: this.node.rules.genesisHash,
       tip: { depth: chain.tip.depth, hash: chain.tip.hash },
       peers: this.parts.peers().length,
       pending: pool.size,

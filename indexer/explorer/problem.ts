@@ -23,6 +23,12 @@ export class Problem extends Error {
   }
 }
 
+/** For `.catch`, where the index can answer without a node that is away. */
+export function nullIfUnavailable(error: unknown): null {
+  if (isProblem(error) && error.code === 'unavailable') return null
+  throw error
+}
+
 /** Goes by name, because the pages are bundled apart and have their own copy of the class. */
 export function isProblem(error: unknown): error is Problem {
   return error instanceof Error && error.name === 'Problem'

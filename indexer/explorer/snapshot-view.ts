@@ -15,7 +15,8 @@ import type { Snapshot } from '../queries/snapshot'
 import * as transactions from '../queries/transactions'
 import { accountArgument, depthArgument, hashArgument, isSpendable, shown } from './arguments'
 import type { NodeGateway } from './gateway'
-import { Problem } from './problem'
+import { nullIfUnavailable, Problem } from './problem'
+import { problemsOf } from './readiness'
 import { search } from './search'
 import type { ExplorerView, HistoryFilter, Paging, Place } from './view'
 
@@ -34,7 +35,7 @@ export class SnapshotView implements ExplorerView {
   async status(): Promise<Answer.StatusAnswer> {
     const { network, totals } = this.snapshot
     const node = await this.node.standing()
-    const problems = node?.problems ?? ['The node cannot be reached, so nothing new arrives.']
+    const problems = problemsOf(this.snapshot, node)
     return {
       network,
       node: node?.tip ?? null,
@@ -90,7 +91,7 @@ export class SnapshotView implements ExplorerView {
     const confirmed = await transactions.firstOccurrence(this.snapshot, hash)
     if (confirmed) return confirmed
     const orphaned = await transactions.orphanedOccurrence(this.snapshot, hash)
-    const pooled = await this.node.unconfirmed(hash)
+    const pooled = await this.node.unconfirmed(hash).catch(orphaned ? nullIfUnavailable : undefined)
     if (pooled && (pooled.status === 'pending' || !orphaned)) return { ...pooled, balances: [] }
     return found(orphaned, () => `No transaction has the hash ${hash}.`)
   }
@@ -133,8 +134,8 @@ export class SnapshotView implements ExplorerView {
   async addresses(paging: Paging = {}): Promise<List<Answer.AddressAnswer>> {
     const page = await richPage(this.snapshot, paging)
     const addresses = page.items.map(({ address }) => accountText(address))
-    const nextNonces = await this.node.nextNonces(addresses)
-    return { ...page, items: page.items.map((row, at) => this.toAddress(addresses[at]!, row, nextNonces[at]!)) }
+    const nextNonces = await this.node.nextNonces(addresses).catch(nullIfUnavailable)
+    return { ...page, items: page.items.map((row, at) => this.toAddress(addresses[at]!, row, nextNonces?.[at])) }
   }
 
   async address(text: string, depth?: number): Promise<Answer.AddressAnswer> {
@@ -142,10 +143,11 @@ export class SnapshotView implements ExplorerView {
     const address = this.account(text)
     depthArgument('depth', depth)
     const now = await standingOf(snapshot, address)
-    if (depth === undefined) return this.toAddress(address, now, (await this.node.nextNonces([address]))[0]!)
+    if (depth === undefined)
+      return this.toAddress(address, now, (await this.node.nextNonces([address]).catch(nullIfUnavailable))?.[0])
     if (depth > snapshot.totals.depth) throw new Problem('not-found', this.noSuchDepth(depth))
     const then = await standingAfter(snapshot, now, await transactionsThrough(snapshot, depth))
-    return this.toAddress(address, then, then.nonce + 1)
+    return this.toAddress(address, then)
   }
 
   async addressTransactions(
@@ -218,7 +220,7 @@ export class SnapshotView implements ExplorerView {
   private toAddress(
     address: Address,
     { balance, nonce, entries, received, sent }: Standing,
-    nextNonce: number,
+    nextNonce: number = nonce + 1,
   ): Answer.AddressAnswer {
     // Strict rules have checked every address that has a history.
     const checked = entries > 0 && this.snapshot.network.rules === 'strict'

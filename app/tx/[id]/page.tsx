@@ -1,9 +1,10 @@
 import type { ReactNode } from 'react'
 import type { TransactionDetailAnswer } from '../../../indexer/answers'
+import { nullIfUnavailable } from '../../../indexer/explorer/problem'
 import { answerPage } from '../../components/answer-page'
 import { Frame } from '../../components/frame'
 import { Id } from '../../components/id'
-import { Card, Fact } from '../../components/parts'
+import { Card, Empty, Fact } from '../../components/parts'
 import { Paged } from '../../components/pager'
 import { Time } from '../../components/time'
 import { TransactionTable } from '../../components/transaction-table'
@@ -56,7 +57,7 @@ export default async function TransactionPage({ params, searchParams }: IdPagePr
     const place = { depth: wholeParam(query, 'depth'), position: wholeParam(query, 'position') }
     const transaction = await view.transaction(id, place)
     const { hash, payload, record } = transaction
-    const json = await view.rawTransaction(hash)
+    const json = await view.rawTransaction(hash).catch(nullIfUnavailable)
     const occurrences = transaction.occurrences > 1 ? await view.occurrences(hash, pagingOf(query)) : null
     return (
       <Frame
@@ -86,7 +87,11 @@ export default async function TransactionPage({ params, searchParams }: IdPagePr
         )}
         <details className="card">
           <summary>Raw JSON</summary>
-          <Code text={indentJson(json) ?? json} />
+          {json === null ? (
+            <Empty>Unknown: the node cannot be reached.</Empty>
+          ) : (
+            <Code text={indentJson(json) ?? json} />
+          )}
         </details>
       </Frame>
     )

@@ -1,0 +1,22 @@
+import { createLog } from '../log'
+import { printResult } from '../output'
+import { startReplica } from '../replica'
+import type { HttpFlags, JsonFlags } from '../shared-flags'
+import { stopped, stopSignal } from '../signals'
+
+interface WebFlags extends HttpFlags, JsonFlags {
+  databaseUrl: string
+  node: string
+  rest: number
+}
+
+export default async function web(flags: WebFlags): Promise<void> {
+  const signal = stopSignal()
+  const log = createLog(flags)
+  const { url, close } = await startReplica({ ...flags, port: flags.rest, log })
+  log.info({ url, node: flags.node }, 'The replica is running')
+  printResult(flags, { url }, `Explorer: ${url}`)
+  await stopped(signal)
+  log.info({}, 'Stopping')
+  await close()
+}
