@@ -10,8 +10,16 @@ export function flag(flags: string, description?: string): Option {
   return option.env(`NCOIN_${option.name().toUpperCase().replaceAll('-', '_')}`)
 }
 
+const LIST_READERS = new WeakSet<object>()
+
 export function repeated<Value>(read: (text: string) => Value): (text: string, before?: Value[]) => Value[] {
-  return (text, before = []) => [...before, read(text)]
+  const readAnother = (text: string, before: Value[] = []): Value[] => [...before, read(text)]
+  LIST_READERS.add(readAnother)
+  return readAnother
+}
+
+export function takesList({ parseArg }: Option): boolean {
+  return parseArg !== undefined && LIST_READERS.has(parseArg)
 }
 
 export function wholeNumber(min: number, max: number = Number.MAX_SAFE_INTEGER): (text: string) => number {
@@ -71,4 +79,12 @@ export function databaseUrl(text: string): string {
   throw new InvalidArgumentError(
     'It must be postgresql://USER:PASSWORD@HOST:PORT/DATABASE, with any of / ? # in the password percent-encoded.',
   )
+}
+
+/** Without a slash at the end. */
+export function nodeUrl(text: string): string {
+  const whole = text.includes('://') ? text.trim() : `http://${text.trim()}`
+  const url = /^https?:/i.test(whole) && URL.canParse(whole) ? new URL(whole) : null
+  if (url && !url.username && !url.password) return url.origin + url.pathname.replace(/(\/api\/v1)?\/*$/, '')
+  throw new InvalidArgumentError("It must be the URL of a node's HTTP port, such as http://127.0.0.1:3000.")
 }

@@ -2,9 +2,22 @@
 import { Command } from 'commander'
 import { DEFAULT_BLOCK_INTERVAL } from '../node/consensus/genesis'
 import { packageVersion } from '../node/support/package-root'
-import { address, flag, funding, hash, hostAndPort, network, port, repeated, wholeNumber } from './flags'
+import {
+  address,
+  databaseUrl,
+  flag,
+  funding,
+  hash,
+  hostAndPort,
+  network,
+  nodeUrl,
+  port,
+  repeated,
+  wholeNumber,
+} from './flags'
 import { hidePasswords } from './passwords'
-import { withData, withIndex, withJson, withLogging, withServing, withSigning } from './shared-flags'
+import { withData, withHttp, withIndex, withJson, withLogging, withServing, withSigning } from './shared-flags'
+import { readVariablesAsExpected } from './variables'
 
 /** Commander calls an action with the command's arguments, and then its flags. */
 function run<Arguments extends unknown[]>(
@@ -30,6 +43,17 @@ function addNode(program: Command): void {
     .description('run a private network with live traffic, and its explorer')
     .addOption(flag('-r, --rest <port>', 'the port of the explorer and the API').argParser(port).default(3000))
     .action(run(() => import('./commands/dev')))
+
+  withJson(withHttp(program.command('web')))
+    .description('run a stateless replica of the explorer and the API')
+    .addOption(
+      flag('--database-url <url>', 'the PostgreSQL database that the node writes')
+        .argParser(databaseUrl)
+        .makeOptionMandatory(),
+    )
+    .addOption(flag('--node <url>', "the URL of that node's HTTP port").argParser(nodeUrl).makeOptionMandatory())
+    .addOption(flag('-r, --rest <port>', 'the port of the explorer and the API').argParser(port).default(3000))
+    .action(run(() => import('./commands/web')))
 }
 
 function addKeyTools(program: Command): void {
@@ -77,6 +101,12 @@ function addFolderTools(program: Command): void {
   tool('export')
     .description('print the chain from depth 1')
     .action(run(() => import('./commands/export')))
+  tool('backup')
+    .description('write a consistent copy that "import" restores, also while the node runs')
+    .addOption(
+      flag('-o, --output <file>', 'where to write it; a name that ends in .gz compresses it').makeOptionMandatory(),
+    )
+    .action(run(() => import('./commands/backup')))
   withIndex(tool('audit'))
     .description('replay the chain, and compare the store and the index with it')
     .action(run(() => import('./commands/audit')))
@@ -95,6 +125,7 @@ export function createProgram(): Command {
   addNode(program)
   addKeyTools(program)
   addFolderTools(program)
+  readVariablesAsExpected(program)
   // These run after the commands are added, which would otherwise inherit them.
   program.allowExcessArguments().hook('preAction', (_program, command) => {
     if (command === program && program.args.length > 0)

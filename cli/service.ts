@@ -8,10 +8,13 @@ import { Indexer } from '../indexer/indexer'
 import { watchClock } from '../node/clock'
 import type { FullNode } from '../node/full-node'
 import { startMiner, type MinerOptions } from '../node/miner/miner'
+import { serveBackups } from './backup-socket'
 import { stopped } from './signals'
 
 export interface ServiceOptions {
   index: IndexLocation
+  /** The data folder, in which `ncoin backup` finds this node. */
+  backups?: string
   mining?: MinerOptions
   http?: Omit<HttpOptions, 'explorer' | 'log'>
   faucet?: LocalParts['faucet']
@@ -41,6 +44,8 @@ export async function startService(node: FullNode, options: ServiceOptions): Pro
       const miner = startMiner(node, options.mining)
       parts.push(() => miner.stop())
     }
+
+    if (options.backups !== undefined) parts.push(await serveBackups(node, options.backups))
 
     const indexer = await Indexer.start(node, options.index, { patient: true })
     parts.push(() => indexer.close())

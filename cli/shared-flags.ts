@@ -41,16 +41,14 @@ export function withLogging(command: Command): Command {
 
 export type FolderToolFlags = DataFlags & LoggingFlags & JsonFlags
 
-export interface ServingFlags extends LoggingFlags {
-  port: number
+export interface HttpFlags extends LoggingFlags {
   host: string
   rateLimit: number
   trustProxy?: boolean
 }
 
-export function withServing(command: Command): Command {
+export function withHttp(command: Command): Command {
   return withLogging(command)
-    .addOption(flag('-p, --port <port>', 'the port for peers').argParser(port).default(1996))
     .addOption(flag('--host <address>', 'the address to bind').default('127.0.0.1'))
     .addOption(
       flag('--rate-limit <n>', 'requests a second from one client; 0 is no limit')
@@ -58,6 +56,14 @@ export function withServing(command: Command): Command {
         .default(LIMITS.requestsPerSecond),
     )
     .addOption(flag('--trust-proxy', "take a client's address from X-Forwarded-For"))
+}
+
+export interface ServingFlags extends HttpFlags {
+  port: number
+}
+
+export function withServing(command: Command): Command {
+  return withHttp(command.addOption(flag('-p, --port <port>', 'the port for peers').argParser(port).default(1996)))
 }
 
 export interface SigningFlags extends JsonFlags {

@@ -14,6 +14,7 @@ import { EventHub } from '../api/event-hub'
 import { explain, isUnchanged, problemReply, type Reply } from '../api/reply'
 import { AnswerCache } from './answer-cache'
 import { clientOf, RateLimiter } from './clients'
+import { addMetrics } from './metrics'
 import { startPages, type PageHandler } from './pages'
 import { route } from './paths'
 import { share } from './slot'
@@ -70,6 +71,7 @@ export async function startHttpServer(options: HttpOptions): Promise<HttpServer>
   const { explorer, log, trustProxy = false } = options
   const hub = new EventHub(explorer, options.eventStreams ?? LIMITS.eventStreams)
   const api = createApi(explorer, hub, log)
+  const measure = addMetrics(api, explorer, hub)
   const limiter = new RateLimiter(options.rateLimit ?? LIMITS.requestsPerSecond)
   const cache = new AnswerCache(explorer)
   const connections = new WeakMap<IncomingMessage, Connection>()
@@ -83,6 +85,7 @@ export async function startHttpServer(options: HttpOptions): Promise<HttpServer>
 
   async function serve(request: IncomingMessage, response: ServerResponse): Promise<void> {
     const url = request.url!
+    measure(request, response)
     const client = clientOf(request, trustProxy)
     if (!limiter.allows(client))
       throw new Problem('rate-limited', `One client may send ${limiter.perSecond} requests a second.`)

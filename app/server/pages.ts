@@ -14,7 +14,10 @@ export async function startPages(): Promise<PageHandler> {
   Object.assign(process.env, { NODE_ENV: 'production', NEXT_TELEMETRY_DISABLED: '1' })
   const { default: next } = await import('next')
   const app = next({ dev: false, dir: packagePath(), quiet: true })
-  await app.prepare()
+  // Next.js reports on its start to stdout, even when quiet. That is for results alone.
+  const { log } = console
+  console.log = (): void => {}
+  await app.prepare().finally(() => (console.log = log))
   const handle = app.getRequestHandler()
 
   return (request, response, path) => {

@@ -31,6 +31,7 @@ export default async function dev(flags: DevFlags): Promise<void> {
 
   const service = await startService(node, {
     index: indexLocation(flags),
+    backups: data,
     mining: { keys: cast.authorities.map(({ key }) => key) },
     http: { host, port: rest, rateLimit, trustProxy },
     faucet: (address) => traffic.faucet(address),

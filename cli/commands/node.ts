@@ -31,6 +31,7 @@ export default async function runNode(flags: NodeFlags): Promise<void> {
   const node = await FullNode.open({ data, genesis, checkpoint, log })
   const service = await startService(node, {
     index: indexLocation(flags),
+    backups: data,
     mining: flags.mining ? { keys, payload: flags.mp } : undefined,
     http: rest === undefined ? undefined : { host, port: rest, rateLimit, trustProxy },
   })

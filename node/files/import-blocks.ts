@@ -5,11 +5,14 @@ import { inspectAhead } from '../inspection/inspect-ahead'
 import { fastCurve } from '../inspection/native-curve'
 import { fault, Refusal, UserError, type Fault } from '../protocol/refusal'
 import type { Genesis } from '../protocol/types'
+import { isPendingLine, restorePool } from './backup'
 import { LineError, type FileItem } from './block-file'
 
 export interface ImportCounts {
   imported: number
   known: number
+  /** Transfers of a backup that went back into the pool, if it had any. */
+  pending?: number
 }
 
 type Items = AsyncGenerator<FileItem[]>
@@ -60,8 +63,11 @@ export async function importBlocks(
   onProgress: () => void,
 ): Promise<void> {
   const lines: number[] = []
+  const pending: FileItem[] = []
   async function* texts(): AsyncGenerator<string[]> {
-    for await (const group of items) {
+    for await (const all of items) {
+      for (const item of all) if (isPendingLine(item) && pending.length < node.limits.poolTransfers) pending.push(item)
+      const group = all.filter((item) => !isPendingLine(item))
       for (const { line } of group) lines.push(line)
       yield group.map(({ text }) => text)
     }
@@ -74,4 +80,5 @@ export async function importBlocks(
     }
     onProgress()
   }
+  if (pending.length > 0) counts.pending = await restorePool(node, pending)
 }

@@ -1,0 +1,71 @@
+import type { IncomingMessage, ServerResponse } from 'node:http'
+import { collectDefaultMetrics, Gauge, Histogram, Registry, Counter } from 'prom-client'
+import type { Explorer } from '../../indexer/explorer/explorer'
+import { API_ROOT, type Api } from '../api/context'
+import type { EventHub } from '../api/event-hub'
+import { send, uncachedReply } from '../api/reply'
+import { routeNamer } from './route-names'
+
+const SECONDS = [0.001, 0.0025, 0.005, 0.01, 0.025, 0.05, 0.1, 0.25, 0.5, 1, 2.5, 10]
+
+/** Its watchers cannot be stopped, so a process has one. */
+let processRegistry: Registry | undefined
+
+/** Read at each scrape. What cannot be known then is left out, rather than shown as zero or as it last was. */
+async function chainMetrics(explorer: Explorer, hub: EventHub): Promise<Registry> {
+  const index = await explorer
+    .read(async (view) => ({ ...(await view.status()), forks: (await view.forks({ limit: 1 })).total }))
+    .catch(() => null)
+  const node = await explorer.node.standing()
+  const lag = node && index && Math.max(0, node.tip.depth - index.index.depth)
+  const gauges: [name: string, help: string, value: number | null | undefined][] = [
+    ['ready', '1 if /ready answers 200', Number(index?.ready ?? false)],
+    ['node_up', '1 if the node answers', Number(node !== null)],
+    ['index_up', '1 if the index can be read', Number(index !== null)],
+    ['node_depth', "The depth of the node's tip", node?.tip.depth],
+    ['index_depth', "The depth of the index's tip", index?.index.depth],
+    ['index_lag_blocks', 'Blocks that the node has and the index lacks', lag],
+    ['peers', 'Connected peers', node?.peers],
+    ['pool_transfers', 'Transfers waiting for a block', node?.pending],
+    ['transactions', 'Transactions on the canonical chain', index?.transactions],
+    ['accounts', 'Accounts on the canonical chain', index?.accounts],
+    ['event_streams', 'Open event streams', hub.size],
+  ]
+  const registers = [new Registry()]
+  for (const [name, help, value] of gauges)
+    if (typeof value === 'number') new Gauge({ name: `ncoin_${name}`, help, registers }).set(value)
+  if (index) new Counter({ name: 'ncoin_forks_total', help: 'Switches to another branch', registers }).inc(index.forks)
+  return registers[0]!
+}
+
+/** Adds /metrics. The server calls what it returns as each request arrives. */
+export function addMetrics(
+  api: Api,
+  explorer: Explorer,
+  hub: EventHub,
+): (request: IncomingMessage, response: ServerResponse) => void {
+  if (!processRegistry) collectDefaultMetrics({ register: (processRegistry = new Registry()) })
+  const requests = new Registry()
+  const durations = new Histogram({
+    name: 'ncoin_http_request_duration_seconds',
+    help: 'From the start of a request to the end of its answer',
+    labelNames: ['route', 'status'],
+    buckets: SECONDS,
+    registers: [requests],
+  })
+  api.get('/metrics', async (c) => {
+    const all = Registry.merge([await chainMetrics(explorer, hub), requests, processRegistry!])
+    return send(c, uncachedReply(200, await all.metrics(), all.contentType))
+  })
+
+  const nameOf = routeNamer(api.routes.map(({ path }) => path))
+  return (request, response) => {
+    const route = nameOf(request.url!)
+    // How long a stream stays open says nothing about speed.
+    if (route === `${API_ROOT}/events`) return
+    const startedAt = performance.now()
+    response.on('close', () =>
+      durations.observe({ route, status: response.statusCode }, (performance.now() - startedAt) / 1000),
+    )
+  }
+}

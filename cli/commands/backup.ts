@@ -1,0 +1,56 @@
+import { randomUUID } from 'node:crypto'
+import { createWriteStream, existsSync } from 'node:fs'
+import { mkdir, rename, rm, stat } from 'node:fs/promises'
+import { dirname } from 'node:path'
+import { pipeline } from 'node:stream/promises'
+import { createGzip } from 'node:zlib'
+import { backupLines } from '../../node/files/backup'
+import { UserError } from '../../node/protocol/refusal'
+import { formatCount } from '../../node/protocol/text'
+import type { BlockRef } from '../../node/protocol/types'
+import { causeOf, codeOf } from '../../node/support/system-error'
+import { askForBackup } from '../backup-socket'
+import { withExistingNode } from '../folder'
+import { printResult } from '../output'
+import type { FolderToolFlags } from '../shared-flags'
+import { stopSignal } from '../signals'
+
+/** The file gets its name only once it is whole and on disk. */
+async function writeWhole(file: string, lines: AsyncIterable<string | Buffer>, signal: AbortSignal): Promise<void> {
+  const partial = `${file}.${randomUUID().slice(0, 8)}.partial`
+  try {
+    await mkdir(dirname(file), { recursive: true })
+    const output = createWriteStream(partial, { flags: 'wx', flush: true })
+    await (/\.gz$/i.test(file)
+      ? pipeline(lines, createGzip(), output, { signal })
+      : pipeline(lines, output, { signal }))
+    await rename(partial, file)
+  } catch (error) {
+    await rm(partial, { force: true }).catch(() => {})
+    const cause = signal.aborted
+      ? 'it was stopped'
+      : codeOf(error) === 'ECONNRESET'
+        ? 'the node stopped'
+        : causeOf(error)
+    throw new UserError(`No backup was written to ${file}: ${cause}`)
+  }
+}
+
+export default async function backup(flags: FolderToolFlags & { output: string }): Promise<void> {
+  const file = flags.output
+  if (existsSync(file)) throw new UserError(`No backup was written to ${file}: it exists already`)
+  const running = await askForBackup(flags.data)
+  const signal = stopSignal()
+  const { depth, hash }: BlockRef = running
+    ? await writeWhole(file, running.lines, signal).then(() => running.tip)
+    : await withExistingNode(flags, async ({ rules, store, chain }) => {
+        await store.snapshot((snapshot) => writeWhole(file, backupLines(rules, snapshot), signal))
+        return chain.tip
+      })
+  const { size: bytes } = await stat(file)
+  printResult(
+    flags,
+    { file, depth, hash, bytes },
+    `Backed up ${formatCount(depth)} blocks to ${file}. The tip is ${hash}`,
+  )
+}

@@ -1,0 +1,89 @@
+// A backup is a file of blocks that `import` reads: the genesis, the chain with its orphans, then the waiting transfers.
+import { beats } from '../consensus/branch-choice'
+import { isFault, type Rules } from '../consensus/rules'
+import type { FullNode } from '../full-node'
+import { hashTransaction } from '../protocol/hash'
+import { fault, Refusal } from '../protocol/refusal'
+import type { Hash, Header } from '../protocol/types'
+import { PREFIX, type JournalEntry, type PooledTransfer } from '../store/layout'
+import type { StoreReader } from '../store/reader'
+import { LineError, type FileItem } from './block-file'
+
+const PENDING = '{"pending":'
+/** Transfers that are offered together share one write to disk. */
+const RESTORED_AT_ONCE = 500
+
+/** The orphans, parents first, by the canonical depth after which they can be added without winning. */
+async function orphansByDepth(rules: Rules, store: StoreReader): Promise<Map<number, Hash[]>> {
+  const { tip } = store.chainRecord()
+  const orphans = new Map<Hash, Header>()
+  for await (const [, entry] of store.range<JournalEntry>({ prefix: PREFIX.journal })) {
+    if (entry.kind !== 'orphaned') continue
+    const { hash } = entry
+    const header = store.header(hash)?.header
+    // Only a checkpoint keeps a better block off the chain, and the restored folder has none.
+    if (header && beats(rules, tip, { ...header, hash }) && !store.isCanonical({ hash, depth: header.depth }))
+      orphans.set(hash, header)
+  }
+
+  const branches = new Map<Hash, Hash[]>()
+  for (const [hash, { previousBlockHash }] of [...orphans].sort(([, a], [, b]) => a.depth - b.depth)) {
+    const branch = branches.get(previousBlockHash!) ?? []
+    branch.push(hash)
+    branches.set(hash, branch)
+  }
+  const byDepth = new Map<number, Hash[]>()
+  for (const branch of new Set(branches.values())) {
+    const depth = Math.min(tip.depth, orphans.get(branch.at(-1)!)!.depth + 1)
+    byDepth.set(depth, [...(byDepth.get(depth) ?? []), ...branch])
+  }
+  return byDepth
+}
+
+/** The lines of a backup. `store` must be a snapshot if the node is running. */
+export async function* backupLines(rules: Rules, store: StoreReader): AsyncGenerator<string> {
+  const { tip } = store.chainRecord()
+  const orphans = await orphansByDepth(rules, store)
+  yield `${JSON.stringify(rules.genesis)}\n`
+  for (let depth = 1; depth <= tip.depth; depth++) {
+    yield `${await store.blockJsonAt(depth)}\n`
+    for (const hash of orphans.get(depth) ?? []) yield `${store.blockJson(hash)}\n`
+  }
+  const waiting: PooledTransfer[] = []
+  for await (const [, pooled] of store.range<PooledTransfer>({ prefix: PREFIX.pooled })) waiting.push(pooled)
+  for (const { transfer } of waiting.sort((a, b) => a.sequence - b.sequence))
+    yield `${PENDING}${JSON.stringify(transfer)}}\n`
+}
+
+export function isPendingLine({ text }: FileItem): boolean {
+  return text.startsWith(PENDING)
+}
+
+async function restoreTransfer({ rules, store, pool }: FullNode, { line, text }: FileItem): Promise<boolean> {
+  let value: unknown
+  try {
+    value = (JSON.parse(text) as { pending: unknown }).pending
+  } catch {
+    throw new LineError(line, fault('malformed', 'the line is not JSON'))
+  }
+  const transfer = rules.readTransfer(value)
+  if (isFault(transfer)) throw new LineError(line, transfer)
+  // It was mined meanwhile, and classic rules would let it be paid again.
+  if (store.transactionJson(hashTransaction(transfer)) !== undefined) return false
+  try {
+    return (await pool.submit(transfer)).isNew
+  } catch (error) {
+    if (error instanceof Refusal) return false
+    throw error
+  }
+}
+
+/** Offers a backup's transfers to the pool, and counts those that it takes. The chain may have overtaken the others. */
+export async function restorePool(node: FullNode, items: FileItem[]): Promise<number> {
+  let restored = 0
+  for (let at = 0; at < items.length; at += RESTORED_AT_ONCE) {
+    const taken = await Promise.all(items.slice(at, at + RESTORED_AT_ONCE).map((item) => restoreTransfer(node, item)))
+    restored += taken.filter(Boolean).length
+  }
+  return restored
+}
