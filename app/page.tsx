@@ -12,7 +12,7 @@ import { healthOf } from './lib/health'
 import { blockPath } from './lib/links'
 import type { ListPageProps } from './lib/query'
 
-const ROWS = 8
+const ROWS = 6
 
 function Overview({ status, tip }: { status: StatusAnswer; tip: BlockAnswer }): ReactNode {
   const block = <a href={blockPath(tip.hash)}>block {count(tip.depth)}</a>
@@ -63,7 +63,7 @@ export default async function HomePage({ searchParams }: ListPageProps): Promise
             <Fact name="Peers">{status.peers === null ? 'unknown' : count(status.peers)}</Fact>
           )}
         </dl>
-        <ChainCharts stats={stats} charted={charted} depth={status.index.depth} />
+        <ChainCharts stats={stats} charted={charted} status={status} />
         <div className="columns">
           <Card title="Latest transactions" aside={<a href="/txs">View all</a>}>
             {transactions.total > 0 ? <TransactionTable rows={transactions.items} /> : <Empty>None yet.</Empty>}

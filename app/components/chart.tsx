@@ -19,7 +19,7 @@ interface ChartProps {
   tick?: (value: number) => string
   /** Counts have no ticks between whole numbers. */
   whole?: boolean
-  /** For a total that moves little beside its size. Otherwise the scale starts at zero. */
+  /** Lets the scale start above zero, if the values move little beside their size. */
   fromLowest?: boolean
   /** What is read out while no point is picked. The newest point, if left out. */
   summary?: [reading: string, place: string]
@@ -51,7 +51,7 @@ export function Chart({
 
   const highest = Math.max(...points.map((point) => point.value))
   const lowest = Math.min(...points.map((point) => point.value))
-  const zoomed = fromLowest && highest - lowest > highest * FINEST_ZOOM
+  const zoomed = fromLowest && lowest > highest / 2 && highest - lowest > highest * FINEST_ZOOM
   const y = scaleLinear([zoomed ? lowest : 0, highest || 1], [100, 0]).nice(3)
   const byDepth = scaleLinear([first.depth, last.depth], [0, 100])
   const slot = 100 / points.length

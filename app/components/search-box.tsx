@@ -89,7 +89,7 @@ export function SearchBox(): ReactNode {
         aria-expanded={matches.length > 0}
         aria-controls="suggestions"
         aria-activedescendant={matches[active] && `suggestion-${active}`}
-        placeholder="Block, transaction, address or text"
+        placeholder="Search by id, depth or text"
         defaultValue={searched}
         maxLength={LIMITS.searchCharacters}
         autoComplete="off"

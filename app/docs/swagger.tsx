@@ -5,6 +5,14 @@ import { Notice } from '../components/parts'
 
 declare const SwaggerUIBundle: (options: object) => void
 
+/** Swagger UI's code boxes scroll, but a keyboard cannot reach them. */
+function keepCodeFocusable(root: HTMLElement | null): (() => void) | undefined {
+  if (!root) return
+  const observer = new MutationObserver(() => root.querySelectorAll('pre').forEach((box) => (box.tabIndex = 0)))
+  observer.observe(root, { childList: true, subtree: true })
+  return () => observer.disconnect()
+}
+
 export function Swagger({ url }: { url: string }): ReactNode {
   const [failed, setFailed] = useState(false)
   const start = (): void =>
@@ -22,7 +30,7 @@ export function Swagger({ url }: { url: string }): ReactNode {
       <link rel="stylesheet" href="/docs/assets/swagger-ui.css" precedence="swagger" />
       <Script src="/docs/assets/swagger-ui-bundle.js" onReady={start} onError={() => setFailed(true)} />
       {failed && <Notice tone="bad">The reference could not be loaded. Reload the page to try again.</Notice>}
-      <div id="swagger" className="needs-js" />
+      <div id="swagger" className="needs-js" ref={keepCodeFocusable} />
     </>
   )
 }

@@ -1,5 +1,5 @@
 import type { ReactNode } from 'react'
-import type { StatsAnswer } from '../../indexer/answers'
+import type { StatsAnswer, StatusAnswer } from '../../indexer/answers'
 import { Chart, type ChartPoint } from '../components/chart'
 import { Card, Choices } from '../components/parts'
 import { coins, count, duration, plural, rounded } from '../lib/format'
@@ -26,16 +26,20 @@ function after({ depth }: Span): string {
 /** The mean of a value of each span, weighted by its blocks. */
 function average(spans: Span[], value: (span: Span) => number, format: (mean: number) => string): [string, string] {
   const blocks = spans.reduce((sum, span) => sum + span.blocks, 0)
-  return [format(spans.reduce((sum, span) => sum + value(span) * span.blocks, 0) / blocks), 'on average']
+  return [
+    format(spans.reduce((sum, span) => sum + value(span) * span.blocks, 0) / blocks),
+    `mean of ${plural(blocks, 'block')}`,
+  ]
 }
 
 interface ChartsProps {
   stats: StatsAnswer
   charted: number | undefined
-  depth: number
+  status: StatusAnswer
 }
 
-export function ChainCharts({ stats: { points }, charted, depth }: ChartsProps): ReactNode {
+export function ChainCharts({ stats: { points }, charted, status }: ChartsProps): ReactNode {
+  const { depth } = status.index
   const series = (place: (span: Span) => string, read: (span: Span) => [number, string] | null): ChartPoint[] =>
     points.flatMap((span) => {
       const found = read(span)
@@ -55,7 +59,7 @@ export function ChainCharts({ stats: { points }, charted, depth }: ChartsProps):
     <Card title="Trends" aside={depth > RECENT && <Choices label="Range of the charts" choices={ranges} />}>
       <div className="charts">
         <Chart
-          title="Transfers per block"
+          title={status.network.consensus === 'pow' ? 'Records and transfers per block' : 'Transfers per block'}
           shape="bars"
           points={activity}
           summary={average(points, (span) => span.transfers / span.blocks, rounded)}

@@ -13,14 +13,15 @@ export function coins(value: number | string): string {
   return plural(value, 'coin')
 }
 
-/** A percentage from 0 to 100, rounded down to two decimals, so that only the whole reads as 100. */
+/** A percentage from 0 to 100, to two decimals. */
 export function percentOf(part: number | string, whole: number | string): number {
-  return BigInt(whole) === 0n ? 0 : Number((BigInt(part) * 10_000n) / BigInt(whole)) / 100
+  return BigInt(whole) === 0n ? 0 : Math.round(Number((BigInt(part) * 100_000n) / BigInt(whole)) / 10) / 100
 }
 
 export function share(part: number | string, whole: number | string): string {
   const percent = percentOf(part, whole)
-  return percent === 0 && BigInt(part) > 0n ? '<0.01%' : `${percent.toFixed(2)}%`
+  if (percent === 0 && BigInt(part) > 0n) return '<0.01%'
+  return percent === 100 && BigInt(part) < BigInt(whole) ? '>99.99%' : `${percent.toFixed(2)}%`
 }
 
 const threeDigits = new Intl.NumberFormat('en-US', { maximumSignificantDigits: 3 })
@@ -43,23 +44,27 @@ export function hashRate(perSecond: number): string {
 }
 
 const SPANS = [
-  ['y', 365 * 86_400_000],
-  ['d', 86_400_000],
+  ['years', 365 * 86_400_000],
+  ['days', 86_400_000],
   ['h', 3_600_000],
   ['min', 60_000],
   ['s', 1000],
 ] as const
 
+function withUnit(amount: string, unit: string): string {
+  return `${amount} ${amount === '1' ? unit.replace(/(day|year)s/, '$1') : unit}`
+}
+
 export function duration(ms: number): string {
   const [unit, size] = SPANS.find(([, size]) => ms >= size) ?? ['ms', 1]
-  return `${rounded(ms / size)} ${unit}`
+  return withUnit(rounded(ms / size), unit)
 }
 
 export function relativeTime(at: number, now: number): string {
   const distance = Math.abs(now - at)
   const span = SPANS.find(([, size]) => distance >= size)
   if (!span) return 'just now'
-  const words = `${count(Math.floor(distance / span[1]))} ${span[0]}`
+  const words = withUnit(count(Math.floor(distance / span[1])), span[0])
   return at < now ? `${words} ago` : `in ${words}`
 }
 

@@ -64,11 +64,11 @@ export function checkSigned({ transaction: shown, network }: Claim, signed: Tran
 function checkPath({ transaction: shown, network }: Claim, proof: ProofAnswer): Check {
   return check('The Merkle path leads from it to the header’s root', () => {
     const walk = followMerklePath(network.rules, proof.transaction as unknown as Transaction, proof)
-    const place: Check['evidence'][0] = ['Position', `${proof.position} among ${proof.count}`]
+    const place: Check['evidence'][0] = ['Position', `${proof.position}, of ${proof.count} counted from 0`]
     if (!walk) return { passed: false, evidence: [place, ['Path', 'does not fit that position']] }
     const steps = walk.steps.flatMap(({ sibling, side, parent }): Check['evidence'] => [
-      [`With, ${side}`, sibling],
-      ['gives', parent],
+      [side === 'left' ? 'Left sibling' : 'Right sibling', sibling],
+      ['Parent', parent],
     ])
     return {
       passed: walk.root === proof.header.merkleRoot && proof.position === shown.position,

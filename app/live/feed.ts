@@ -4,6 +4,8 @@ export type FeedEvent = (typeof FEED_EVENTS)[number]
 /** Besides the server's events: `open` after any gap, in which events were missed, and `cut` when one begins. */
 export type FeedListener = (event: FeedEvent | 'open' | 'cut', data?: string) => void
 
+/** A stalled index and a dead connection both send nothing, so a listener also asks for the status this often. */
+export const CHECK_MS = 10_000
 const FIRST_RETRY_MS = 500
 const LAST_RETRY_MS = 8000
 

@@ -5,6 +5,8 @@ export interface Follow {
   blocks?: boolean
   /** Any change of the pool, or only those that concern one transaction hash or account. */
   pool?: boolean | { about: string }
+  /** Not even for those: the page holds something that rendering it again could lose. */
+  never?: boolean
 }
 
 /** The part of the status that such a page depends on. If it differs from the page's own, the page is stale. */

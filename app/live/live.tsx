@@ -3,12 +3,10 @@ import { useRouter } from 'next/navigation'
 import { useEffect, useEffectEvent, useRef, useState, useTransition, type ReactNode } from 'react'
 import type { StatusAnswer } from '../../indexer/answers'
 import { getJson } from '../lib/api'
-import { concerns, listenToFeed, type FeedEvent } from './feed'
+import { CHECK_MS, concerns, listenToFeed, type FeedEvent } from './feed'
 import { fingerprint, type Follow } from './follow'
 import { pace } from './pacer'
 
-/** A stalled index and a dead connection both send nothing, so the status is also asked for. */
-const CHECK_MS = 10_000
 const WORDS = { connecting: 'Live', open: 'Live', cut: 'Offline', paused: 'Paused' }
 
 /** Keeps the page current by having the server render it again, so it always shows one state of the index. */
@@ -19,7 +17,9 @@ export function Live({ follow, shown }: { follow: Follow; shown: string | null }
   const [refreshing, startRefresh] = useTransition()
   const onRefreshed = useRef<() => void>(null)
 
-  const isStale = useEffectEvent((status: StatusAnswer) => fingerprint(status, follow) !== shown)
+  const isStale = useEffectEvent(
+    (status: StatusAnswer, told: boolean) => !follow.never && (told || fingerprint(status, follow) !== shown),
+  )
   const matters = useEffectEvent((event: FeedEvent, data: string) => {
     if (event === 'reorg') return true
     if (event === 'block') return follow.blocks
@@ -40,7 +40,7 @@ export function Live({ follow, shown }: { follow: Follow; shown: string | null }
       const status = await getJson<StatusAnswer>('/status').catch(() => null)
       if (!streaming) return
       setConnection(status ? 'open' : 'cut')
-      if (!status || !(wanted || isStale(status))) return
+      if (!status || !isStale(status, wanted)) return
       wanted = false
       await new Promise<void>((resolve) => {
         onRefreshed.current = resolve

@@ -23,7 +23,7 @@ function verdictOf(status: StatusAnswer, tip: BlockAnswer, producers: List<Produ
   if (consensus === 'pow')
     return `${plural(producers.total, 'miner has', 'miners have')} made ${plural(tip.depth, 'block')}.`
   if (health === 'unknown')
-    return `${plural(authorities.length, 'authority guards', 'authorities guard')} a chain of ${plural(tip.depth, 'block')}.`
+    return `The network has ${plural(authorities.length, 'authority', 'authorities')} and ${plural(tip.depth, 'block')}.`
   if (producers.items.length < producers.total)
     return `The network is running, with ${count(producers.total)} authorities.`
   const active = producers.items.filter(({ lastTimestamp }) => now - (lastTimestamp ?? 0) <= allowedSilence(status)!)

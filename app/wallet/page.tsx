@@ -7,7 +7,7 @@ import './wallet.css'
 
 export default function WalletPage(): Promise<ReactNode> {
   return answerPage((_view, status) => (
-    <Frame status={status} title="Wallet">
+    <Frame status={status} title="Wallet" follow={{ never: true }}>
       <noscript>
         <Notice tone="warn">The wallet signs in your browser, so it needs JavaScript.</Notice>
       </noscript>

@@ -17,6 +17,9 @@ import type { OpenKey } from './wallet'
 const BLANK: Draft = { to: '', amount: '', payload: '' }
 const KINDS = ['Payment', 'Record'] as const
 
+/** Not the Send button, which a second press of Enter would set off. */
+const takeFocus = (element: HTMLElement | null): void => element?.focus()
+
 /** The transfer is signed once, before this step. Pressing Send again after a lost answer repeats it, and cannot pay twice. */
 function Review({
   transfer,
@@ -40,7 +43,7 @@ function Review({
   }
   return (
     <LocalForm onSubmit={() => task.run(send)}>
-      <dl className="review">
+      <dl className="review" tabIndex={-1} ref={takeFocus}>
         {!isRecord(data) && (
           <>
             <Fact name="Amount">
@@ -60,7 +63,7 @@ function Review({
       <p className="muted">There is no fee. Once sent, it cannot be taken back.</p>
       {task.failure}
       <div className="actions">
-        <button className="button primary" aria-busy={task.busy} autoFocus>
+        <button className="button primary" aria-busy={task.busy}>
           {isRecord(data) ? 'Store the record' : `Send ${coins(data.amount)}`}
         </button>
         <button type="button" className="button" onClick={onBack}>

@@ -1,9 +1,15 @@
 import { useEffect, useState } from 'react'
-import type { AddressAnswer, AddressTransactionAnswer, List, TransactionAnswer } from '../../indexer/answers'
+import type {
+  AddressAnswer,
+  AddressTransactionAnswer,
+  List,
+  StatusAnswer,
+  TransactionAnswer,
+} from '../../indexer/answers'
 import { urlId } from '../../node/protocol/ids'
 import { messageOf } from '../../node/protocol/text'
 import { getJson } from '../lib/api'
-import { concerns, listenToFeed } from '../live/feed'
+import { CHECK_MS, concerns, listenToFeed } from '../live/feed'
 import { pace } from '../live/pacer'
 
 const ROWS = 10
@@ -14,6 +20,7 @@ export interface Activity {
   history: List<AddressTransactionAnswer>
   /** The payment that is being followed. */
   followed: TransactionAnswer | null
+  problems: string[]
 }
 
 async function readActivity(address: string, followedHash: string | null): Promise<Activity> {
@@ -26,7 +33,11 @@ async function readActivity(address: string, followedHash: string | null): Promi
   const followed = followedHash
     ? (listed ?? (await getJson<TransactionAnswer>(`/transactions/${urlId(followedHash)}`)))
     : null
-  return { account: await getJson<AddressAnswer>(`/addresses/${id}`), pending, history, followed }
+  const [account, { problems }] = await Promise.all([
+    getJson<AddressAnswer>(`/addresses/${id}`),
+    getJson<StatusAnswer>('/status'),
+  ])
+  return { account, pending, history, followed, problems }
 }
 
 /** An address's balance and latest transfers, kept current from the feed. */
@@ -38,17 +49,18 @@ export function useActivity(address: string, followedHash: string | null): [Acti
     const pacer = pace(async () => {
       const outcome = await readActivity(address, followedHash).catch(messageOf)
       if (!current) return
-      setFailure(typeof outcome === 'string' ? outcome : null)
-      if (typeof outcome === 'string') pacer.request()
-      else setActivity(outcome)
+      setFailure(typeof outcome === 'string' ? outcome : outcome.problems.join(' '))
+      if (typeof outcome !== 'string') setActivity(outcome)
     })
     pacer.request()
     const stopListening = listenToFeed((event, data = '') => {
       const aboutPool = event === 'pending' || event === 'dropped'
       if (aboutPool ? concerns(data, address) : event !== 'cut') pacer.request()
     })
+    const timer = setInterval(() => !document.hidden && pacer.request(), CHECK_MS)
     return (): void => {
       current = false
+      clearInterval(timer)
       pacer.cancel()
       stopListening()
     }

@@ -15,7 +15,8 @@ describe('numbers', () => {
   })
 
   it('never round a share to all or nothing', () => {
-    expect(share(2 ** 53 - 1, '9007199254740993')).toBe('99.99%')
+    expect(share(2 ** 53 - 1, '9007199254740993')).toBe('>99.99%')
+    expect(share(2, '3')).toBe('66.67%')
     expect(share(1, '9007199254740993')).toBe('<0.01%')
     expect([share(0, '0'), share(0, '8'), share(1, '8'), share(8, '8')]).toEqual([
       '0.00%',
@@ -44,8 +45,8 @@ describe('numbers', () => {
 
 describe('times', () => {
   it('are relative in both directions', () => {
-    const ages = [500, 59_999, 60_000, 7_200_000, -5000].map((age) => relativeTime(1e12 - age, 1e12))
-    expect(ages).toEqual(['just now', '59 s ago', '1 min ago', '2 h ago', 'in 5 s'])
+    const ages = [500, 59_999, 60_000, 86_400_000, 2e8, -5000].map((age) => relativeTime(1e12 - age, 1e12))
+    expect(ages).toEqual(['just now', '59 s ago', '1 min ago', '1 day ago', '2 days ago', 'in 5 s'])
   })
 
   it('are in UTC, even past the end of the calendar', () => {

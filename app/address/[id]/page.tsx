@@ -97,7 +97,14 @@ export default async function AddressPage({ params, searchParams }: IdPageProps)
           </Card>
           {balances.length > 0 && (
             <Card title="Balance" aside={<PastBalanceForm path={path} depth={depth} tip={status.index.depth} />}>
-              <Chart title="Balance" shape="steps" points={chartPoints(balances, status.index.depth)} whole />
+              <Chart
+                title="Balance"
+                shape="steps"
+                points={chartPoints(balances, status.index.depth)}
+                summary={depth === undefined ? undefined : [coins(account.balance), `after block ${count(depth)}`]}
+                fromLowest
+                whole
+              />
             </Card>
           )}
         </div>

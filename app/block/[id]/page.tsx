@@ -16,14 +16,15 @@ import { BlockFacts } from './block-facts'
 
 function standingOf({ depth, canonical, confirmations }: BlockAnswer): string {
   if (depth === 0) return 'Block 0 is the genesis of this network.'
-  if (!canonical) return `This block ${count(depth)} is an orphan: it is not on the chain.`
+  if (!canonical) return `Block ${count(depth)} is an orphan: it is not on the chain.`
   return `Block ${count(depth)} is on the chain, with ${plural(confirmations, 'confirmation')}.`
 }
 
 function contentOf({ depth, transactionCount, volume }: BlockAnswer): string {
   if (depth === 0) return `It sets the rules, and ${plural(transactionCount, 'starting balance')}.`
   if (transactionCount === 1) return 'It holds only its reward.'
-  return `It holds its reward and ${plural(transactionCount - 1, 'transfer')}${volume === '0' ? '' : ` of ${coins(volume)} in all`}.`
+  if (volume === '0') return `It holds its reward and ${plural(transactionCount - 1, 'more transaction')}.`
+  return `It holds its reward and ${plural(transactionCount - 1, 'transfer')}, moving ${coins(volume)}.`
 }
 
 function OrphanBanner({ block }: { block: BlockAnswer }): ReactNode {
@@ -31,7 +32,7 @@ function OrphanBanner({ block }: { block: BlockAnswer }): ReactNode {
     <Notice tone="warn">
       <strong>Another branch won.</strong> Nothing in this block counts, unless that branch holds it too.{' '}
       <a href={block.replacedBy ? blockPath(block.replacedBy) : '/blocks'}>
-        {block.replacedBy ? `See the block ${count(block.depth)} that replaced it` : 'See the chain'}
+        {block.replacedBy ? 'See the block that replaced it' : 'See the chain'}
       </a>
       .
     </Notice>

@@ -1,0 +1,108 @@
+import { existsSync } from 'node:fs'
+import { delimiter, join } from 'node:path'
+import axe from 'axe-core'
+import { chromium, type Browser, type BrowserContextOptions, type Locator, type Page } from 'playwright-core'
+import { expect, onTestFinished } from 'vitest'
+import { cleanUpLater } from '../support/scratch'
+import { describeNeeding } from '../support/shared'
+
+const PATIENCE_MS = 60_000
+const NAMES = ['chromium', 'chromium-browser', 'google-chrome', 'google-chrome-stable']
+const onPath = (process.env.PATH ?? '').split(delimiter).flatMap((folder) => NAMES.map((name) => join(folder, name)))
+
+export const launchOptions = {
+  executablePath: process.env.CHROMIUM_PATH ?? onPath.find((path) => existsSync(path)),
+  args: [
+    '--disable-gpu',
+    '--disable-background-networking',
+    '--disable-component-update',
+    '--disable-sync',
+    '--disable-quic',
+  ],
+}
+
+export const describeInBrowser = describeNeeding(
+  'Chromium on PATH, or named by CHROMIUM_PATH',
+  launchOptions.executablePath !== undefined,
+)
+
+let browser: Promise<Browser> | undefined
+
+interface TabOptions extends BrowserContextOptions {
+  /** Console errors that the test brings about on purpose. */
+  tolerate?: RegExp
+}
+
+/** A tab with a fresh profile. Its test fails on any console error, and on any request to another origin. */
+export async function openTab(baseURL: string, { tolerate, ...options }: TabOptions = {}) {
+  browser ??= chromium.launch(launchOptions).then((launched) => {
+    cleanUpLater(() => launched.close())
+    return launched
+  })
+  const context = await (await browser).newContext({ baseURL, ...options })
+  context.setDefaultTimeout(PATIENCE_MS)
+  const faults: string[] = []
+  context.on('console', (message) => message.type() === 'error' && faults.push(message.text()))
+  context.on('weberror', (error) => faults.push(String(error.error())))
+  context.on('request', (request) => {
+    const url = request.url()
+    if (!url.startsWith('data:') && new URL(url).origin !== new URL(baseURL).origin) faults.push(`Asked for ${url}`)
+  })
+  onTestFinished(async () => {
+    const found = faults.filter((fault) => !tolerate?.test(fault))
+    await context.close()
+    expect(found).toEqual([])
+  })
+  return context.newPage()
+}
+
+export const untilLive = (page: Page) => page.locator('.live[data-state=open]').waitFor()
+
+/** Opens a page, and waits until its scripts run and it follows the feed. */
+export async function visit(page: Page, path: string) {
+  const response = await page.goto(path)
+  await untilLive(page)
+  return response!
+}
+
+export const eventually = <Value>(look: () => Value | Promise<Value>) => expect.poll(look, { timeout: PATIENCE_MS })
+export const textOf = (locator: Locator) => eventually(async () => (await locator.allTextContents()).join('\n'))
+export const headline = (page: Page) => textOf(page.locator('main h1').first())
+export const fact = (page: Page, name: string) => textOf(page.locator(`dt:text-is("${name}") + dd`))
+export const press = (page: Page, name: string) => page.getByRole('button', { name, exact: true }).click()
+
+export async function search(page: Page, text: string) {
+  const box = page.getByRole('combobox', { name: 'Search' })
+  await box.fill(text)
+  await Promise.all([page.waitForEvent('load'), box.press('Enter')])
+}
+
+async function axeFindings(page: Page, options: axe.RunOptions) {
+  const { violations } = await page.evaluate((run) => (window as any).axe.run(run) as axe.AxeResults, options)
+  return violations
+    .filter(({ impact }) => impact === 'serious' || impact === 'critical')
+    .flatMap(({ id, nodes }) => nodes.map((node) => `${id}: ${node.target} ${node.failureSummary}`))
+}
+
+/** What sticks out of the screen or of its card, where it would scroll or be cut off. */
+const overflowing = (page: Page) =>
+  page.evaluate(() =>
+    [document.documentElement, ...document.querySelectorAll('.card')]
+      .filter((box) => box.scrollWidth > box.clientWidth)
+      .map((box) => `${box.scrollWidth} px wide: ${box.textContent!.slice(0, 60)}`),
+  )
+
+/** Looks at the page as it stands: wide and light, then at a tablet's and a phone's width, and dark. */
+export async function expectPresentable(page: Page) {
+  await page.evaluate(axe.source)
+  const faults = await axeFindings(page, { resultTypes: ['violations'] })
+  for (const width of [1280, 1060, 700, 360]) {
+    await page.setViewportSize({ width, height: 720 })
+    faults.push(...(await overflowing(page)).map((fault) => `at ${width} px, ${fault}`))
+  }
+  await page.emulateMedia({ colorScheme: 'dark' })
+  faults.push(...(await axeFindings(page, { runOnly: ['color-contrast', 'scrollable-region-focusable'] })))
+  await page.emulateMedia({ colorScheme: 'light' })
+  await page.setViewportSize({ width: 1280, height: 720 })
+  expect(faults).toEqual([])
+}

@@ -1,0 +1,137 @@
+import { readFileSync } from 'node:fs'
+import { chromium, type Page } from 'playwright-core'
+import { expect, it, onTestFinished } from 'vitest'
+import { urlId } from '../../node/protocol/ids'
+import type { Transfer } from '../../node/protocol/types'
+import { alice, authorities, bob, Branch, classicGenesis, personWith, poaGenesis } from '../support/chains'
+import { startNcoin } from '../support/processes'
+import { scratchFolder } from '../support/scratch'
+import {
+  describeInBrowser,
+  eventually,
+  expectPresentable,
+  headline,
+  launchOptions,
+  openTab,
+  press,
+  textOf,
+  visit,
+} from './chromium'
+import { openSite } from './site'
+
+const PASSPHRASE = 'correct horse battery'
+const spellings = (key: Buffer) => [
+  key.toString('hex'),
+  key.toString('base64').slice(0, 43),
+  key.toString('base64url'),
+  key.join(),
+]
+
+async function pay(page: Page, to: string, amount: string) {
+  await page.getByLabel('Recipient').fill(to)
+  await page.getByLabel('Amount').fill(amount)
+  await press(page, 'Review')
+}
+
+describeInBrowser('the wallet', () => {
+  it('creates a key, gets coins, pays and follows the payment, with the key in no request', async () => {
+    const { url } = await startNcoin(['dev', '-d', scratchFolder()])
+    const page = await openTab(url)
+    const sent: Promise<string>[] = []
+    page.on('request', (request) =>
+      sent.push(
+        request
+          .allHeaders()
+          .then((headers) => decodeURIComponent(request.url()) + JSON.stringify(headers) + request.postData()),
+      ),
+    )
+    await visit(page, '/wallet')
+    await press(page, 'Create a key')
+    await headline(page).toBe('You have 0 coins.')
+    const [file] = await Promise.all([page.waitForEvent('download'), press(page, 'Download key file (unencrypted)')])
+    const { key, address } = personWith(Buffer.from(readFileSync(await file.path(), 'utf8').trim(), 'hex'))
+    await textOf(page.getByRole('region', { name: 'Receive' })).toContain(address)
+    await page.getByLabel('New passphrase').fill(PASSPHRASE)
+    await page.getByLabel('Once more').fill(PASSPHRASE)
+    await press(page, 'Keep it encrypted')
+    await textOf(page.getByRole('region', { name: 'Your key' })).toContain('Kept in this browser, encrypted')
+
+    await press(page, 'Get test coins')
+    await headline(page).toMatch(/You have [1-9]/)
+    await pay(page, urlId(bob.address), '12')
+    await press(page, 'Send 12 coins')
+    await textOf(page.getByRole('region', { name: 'Send' })).toMatch(/Confirmed in block \d+/)
+    expect((await (await fetch(`${url}/api/v1/addresses/${urlId(bob.address)}`)).json()).balance).toBe(12)
+
+    const requests = (await Promise.all(sent)).join('\n')
+    const stored = JSON.stringify(await page.context().storageState())
+    expect(requests).toContain('"signature"')
+    expect(stored).toContain('ciphertext')
+    for (const secret of [...spellings(key), PASSPHRASE])
+      expect((requests + stored).toLowerCase()).not.toContain(secret.toLowerCase())
+
+    await visit(page, '/wallet')
+    await page.getByLabel('Passphrase').fill('another one')
+    await press(page, 'Unlock')
+    await textOf(page.locator('.notice')).toContain('does not open this key')
+    await page.getByLabel('Passphrase').fill(PASSPHRASE)
+    await press(page, 'Unlock')
+    await textOf(page.getByRole('region', { name: 'Receive' })).toContain(address)
+  })
+
+  it('loads a key file, refuses mistakes, and pays once although an answer is lost', async () => {
+    const chain = new Branch(poaGenesis())
+    const site = await openSite(chain.genesis)
+    const page = await openTab(site.url, { tolerate: /ERR_FAILED/ })
+    await visit(page, '/wallet')
+    await page.getByLabel('Or the key').fill(alice.key.toString('hex').slice(0, 32))
+    await press(page, 'Load the key')
+    await textOf(page.locator('.notice')).toContain('too short')
+    await page.getByLabel('Key file').setInputFiles({ name: 'a.key', mimeType: 'text/plain', buffer: alice.key })
+    await headline(page).toBe('You have 1,000,000 coins.')
+    expect(await page.getByRole('button', { name: 'Get test coins' }).count()).toBe(0)
+    await pay(page, bob.address.slice(0, -1), '5')
+    await textOf(page.locator('.notice')).toContain('The recipient is no address')
+
+    const posted: Transfer[] = []
+    await page.route('**/api/v1/transactions', async (route) => {
+      posted.push(route.request().postDataJSON())
+      const response = await route.fetch()
+      await (posted.length === 1 ? route.abort() : route.fulfill({ response }))
+    })
+    await pay(page, bob.address, '1,000')
+    await press(page, 'Send 1,000 coins')
+    await textOf(page.locator('.notice')).toContain('may or may not have been sent')
+    await press(page, 'Send 1,000 coins')
+    await textOf(page.locator('.notice')).toContain('Waiting for a block')
+    expect(posted).toEqual([posted[0], posted[0]])
+    await site.add([chain.mine([posted[0]!])])
+    await headline(page).toBe('You have 999,000 coins.')
+    await expectPresentable(page)
+    expect(await page.evaluate(() => localStorage.length)).toBe(0)
+  })
+
+  it('pays under classic rules', async () => {
+    const chain = new Branch(classicGenesis())
+    const site = await openSite(chain.genesis, [chain.mine()])
+    const page = await openTab(site.url)
+    await visit(page, '/wallet')
+    await page.getByLabel('Or the key').fill(authorities[0]!.key.toString('base64'))
+    await press(page, 'Load the key')
+    await pay(page, bob.address, '40')
+    await press(page, 'Send 40 coins')
+    await textOf(page.getByRole('region', { name: 'Pending' })).toContain('−40')
+  })
+
+  it('can be installed', async () => {
+    const site = await openSite(poaGenesis())
+    // A private window installs nothing, so this one has a profile.
+    const context = await chromium.launchPersistentContext(scratchFolder(), launchOptions)
+    onTestFinished(() => context.close())
+    const page = await context.newPage()
+    await visit(page, `${site.url}/wallet`)
+    const devtools = await context.newCDPSession(page)
+    expect(JSON.parse((await devtools.send('Page.getAppManifest')).data!).start_url).toBe('/wallet')
+    await eventually(() => devtools.send('Page.getInstallabilityErrors')).toEqual({ installabilityErrors: [] })
+  })
+})
