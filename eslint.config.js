@@ -20,7 +20,19 @@ export default tseslint.config(
   { ignores: ['dist', '.next', '.bench', 'prisma/generated', 'next-env.d.ts', 'data', 'data-*'] },
   js.configs.recommended,
   tseslint.configs.recommended,
-  { files: ['**/*.js'], languageOptions: { globals: { process: 'readonly', console: 'readonly', URL: 'readonly' } } },
+  {
+    files: ['**/*.js'],
+    languageOptions: {
+      globals: {
+        process: 'readonly',
+        console: 'readonly',
+        URL: 'readonly',
+        URLSearchParams: 'readonly',
+        fetch: 'readonly',
+        TextDecoderStream: 'readonly',
+      },
+    },
+  },
   {
     files: ['{app,cli,indexer,library,node,scripts}/**/*.{ts,tsx}'],
     languageOptions: { parserOptions: { projectService: true } },

@@ -50,7 +50,8 @@ function render({ reorg, blocks, transactions }: FeedStep, address: Address | un
     const inBlock = own.filter(({ depth }) => depth === block.depth)
     if (address === undefined) text += frame('block', block)
     else if (inBlock.length > 0) text += frame('block', { ...block, transactions: inBlock })
-    // A block that is filtered out still moves the client's id.
+    // A block that is filtered out still moves the client's id, and adds a confirmation.
+    else text += frame('tip', { depth: block.depth, hash: block.hash })
     text += `id: ${eventId(block)}\n\n`
   }
   return Buffer.from(text)
@@ -82,7 +83,9 @@ export class EventHub {
 
   add(listener: Listener): void {
     this.streams.set(listener, { ...listener, isPumping: false, isBehind: true, isStuck: false })
-    listener.write(Buffer.from(`retry: 1000\nid: ${eventId(listener.seen)}\n\n`))
+    const { depth, hash } = listener.seen
+    // An id without data is lost on many clients, and one that drops before its first block needs this one.
+    listener.write(Buffer.from(`retry: 1000\n${frame('tip', { depth, hash })}id: ${eventId(listener.seen)}\n\n`))
   }
 
   /** The client has taken what was written. */

@@ -26,7 +26,8 @@ const ROUTE = {
   type: 'text/event-stream',
   description:
     '`block` (a Block), `reorg` (`{ forkDepth, removed }`, lowest first), `pending` and `dropped` (a Transaction). With `Last-Event-ID`, no `block` or ' +
-    '`reorg` is missed or repeated. With `address`, only blocks that name it are sent, each with its `transactions`.',
+    '`reorg` is missed or repeated. With `address`, only blocks that name it are sent, each with its `transactions`. ' +
+    '`tip` (`{ depth, hash }`) opens the stream, and stands for each block that the filter leaves out.',
   query: z.object({
     address: ADDRESS.optional(),
     after: BLOCK_ID.optional().meta({

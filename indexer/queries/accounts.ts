@@ -49,16 +49,16 @@ export async function firstEntriesReaching(
   column: RisingColumn,
   targets: number[],
 ): Promise<number[]> {
-  const middle = '(s.low + s.high) / 2'
+  const middle = '(step.low + step.high) / 2'
   const rows = await session.rows<{ low: number }>(
     `WITH RECURSIVE bisection (target, low, high) AS (
        SELECT n, CAST(1 AS BIGINT), CAST(? AS BIGINT) FROM (${integers(session)}) AS targets
        UNION ALL
-       SELECT s.target,
-              CASE WHEN e.${column} < s.target THEN ${middle} + 1 ELSE s.low END,
-              CASE WHEN e.${column} < s.target THEN s.high ELSE ${middle} END
-       FROM bisection s LEFT JOIN entries e ON e.account_id = ? AND e.sequence = ${middle}
-       WHERE s.low < s.high
+       SELECT step.target,
+              CASE WHEN e.${column} < step.target THEN ${middle} + 1 ELSE step.low END,
+              CASE WHEN e.${column} < step.target THEN step.high ELSE ${middle} END
+       FROM bisection step LEFT JOIN entries e ON e.account_id = ? AND e.sequence = ${middle}
+       WHERE step.low < step.high
      ) SELECT low FROM bisection WHERE low = high ORDER BY target`,
     account.entries + 1,
     integerList(targets),

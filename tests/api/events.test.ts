@@ -1,0 +1,130 @@
+import { spawn } from 'node:child_process'
+import { existsSync, readFileSync } from 'node:fs'
+import { join } from 'node:path'
+import { setTimeout } from 'node:timers/promises'
+import { createParser } from 'eventsource-parser'
+import { expect, test } from 'vitest'
+import { hashBlock, hashTransaction } from '../../node/protocol/hash'
+import { urlId } from '../../node/protocol/ids'
+import { seededRandom } from '../bench/chains'
+import { alice, bob, Branch, carol, poaGenesis } from '../support/chains'
+import { cleanUpLater, freePort, scratchFolder, until } from '../support/scratch'
+import { startServer } from '../support/servers'
+
+/** Reads events until the stream ends, or `onEvent` returns false. */
+async function listen(url, onEvent, init = {}) {
+  const response = await fetch(url, init)
+  let reading = true
+  const parser = createParser({
+    onEvent: ({ event, data, id }) => void (reading &&= onEvent({ event, id, data: JSON.parse(data) }) !== false),
+  })
+  for await (const text of response.body!.pipeThrough(new TextDecoderStream())) {
+    parser.feed(text)
+    if (!reading) return
+  }
+}
+
+test('a client that keeps dropping its stream, through forks and restarts, ends with exactly the canonical chain', async () => {
+  const [genesis, random] = [poaGenesis(), seededRandom(4)]
+  const options = { genesis, data: scratchFolder(), http: { port: await freePort() } }
+  let server = await startServer(options)
+  const [chain, faults, seen] = [[hashBlock(genesis)], [] as string[], { reorgs: 0, connections: 0, lastId: '' }]
+  const stop = new AbortController()
+
+  const following = (async () => {
+    const drops = seededRandom(5)
+    while (!stop.signal.aborted) {
+      seen.connections++
+      const onEvent = ({ event, id, data }) => {
+        if (event === 'block' && data.previousBlockHash !== chain.at(-1))
+          faults.push(`block ${data.depth} does not follow`)
+        if (event === 'block') chain.push(data.hash)
+        if (event === 'reorg' && String(chain.splice(data.forkDepth + 1)) !== String(data.removed))
+          faults.push('wrong removed list')
+        if (event === 'reorg') seen.reorgs++
+        seen.lastId = id ?? seen.lastId
+        return drops(6) > 0
+      }
+      await listen(`${server.url}/api/v1/events`, onEvent, {
+        headers: { 'last-event-id': seen.lastId },
+        signal: stop.signal,
+      }).catch(() => {})
+      await setTimeout(drops(30))
+    }
+  })()
+  await until(() => seen.lastId)
+
+  const branches = [new Branch(genesis)]
+  for (let step = 0; step < 60; step++) {
+    const best = branches.at(-1)!
+    // Goes on with the best branch, forks it, or brings an old one back.
+    const next = [best, best.fork(Math.max(0, best.blocks.length - 1 - random(5))), branches[random(branches.length)]!][
+      random(3)
+    ]!
+    await server.feed(next.mineEmpty(best.blocks.length - next.blocks.length + 1, { payload: `step ${step}` }))
+    branches.push(next)
+    if (step % 5 === 0) await until(() => chain.at(-1) === next.tipHash)
+    if (step % 25 === 22) server = await server.close().then(() => startServer(options))
+  }
+  await until(() => chain.at(-1) === branches.at(-1)!.tipHash)
+  stop.abort()
+  await following
+  expect(faults).toEqual([])
+  expect(chain.slice(1)).toEqual(branches.at(-1)!.blocks.map(hashBlock))
+  expect(seen.reorgs).toBeGreaterThan(3)
+  expect(seen.connections).toBeGreaterThan(10)
+})
+
+test('a filtered stream tells only of its address, and an id from another chain is refused', async () => {
+  const genesis = poaGenesis()
+  const [server, branch, events] = [await startServer({ genesis }), new Branch(genesis), [] as any[]]
+  const listening = listen(
+    `${server.url}/api/v1/events?address=${urlId(carol.address)}`,
+    (event) => events.push(event) < 4,
+  )
+  await until(() => events.length)
+  const [other, own] = [branch.transfer(alice, bob, 1), branch.transfer(alice, carol, 2)]
+  for (const transfer of [other, own]) await server.client.submit(transfer)
+  await server.feed([branch.mine([other]), branch.mine([own])])
+  await listening
+  expect(events).toMatchObject([
+    { event: 'tip', data: { depth: 0 } },
+    { event: 'pending', data: { hash: hashTransaction(own) } },
+    { event: 'tip', data: { depth: 1 } },
+    { event: 'block', data: { depth: 2, transactions: [{ hash: hashTransaction(own) }] } },
+  ])
+  const statusFor = async (id) =>
+    (await fetch(`${server.url}/api/v1/events`, { headers: { 'last-event-id': id } })).status
+  expect([await statusFor(`1.${'A'.repeat(43)}`), await statusFor('yesterday')]).toEqual([410, 400])
+})
+
+test("the manual's example credits a deposit once it is deep enough, and takes back what a fork removes", async () => {
+  const genesis = poaGenesis()
+  const [server, branch, file] = [
+    await startServer({ genesis }),
+    new Branch(genesis),
+    join(scratchFolder(), 'ledger.json'),
+  ]
+  const run = () => {
+    const child = spawn(process.execPath, ['docs/examples/deposits.js', server.url, carol.address, file])
+    cleanUpLater(() => child.kill())
+    return child
+  }
+  const creditedAt = async (tip: Branch) => {
+    const read = () => existsSync(file) && JSON.parse(readFileSync(file, 'utf8'))
+    await until(() => read().lastEventId?.endsWith(urlId(tip.tipHash)))
+    return read().credited
+  }
+  branch.mine([branch.transfer(alice, carol, 5), branch.transfer(carol, carol, 5)])
+  const rival = branch.fork()
+  await server.feed([...branch.blocks, branch.mine([branch.transfer(alice, carol, 70)]), ...branch.mineEmpty(4)])
+  const first = run()
+  expect(await creditedAt(branch)).toBe(5)
+  await server.feed([branch.mine()])
+  expect(await creditedAt(branch)).toBe(75)
+
+  first.kill('SIGKILL')
+  await server.feed([rival.mine([rival.transfer(alice, carol, 300)]), ...rival.mineEmpty(6)])
+  run()
+  expect(await creditedAt(rival)).toBe(305)
+})

@@ -1,0 +1,12 @@
+// The baseline: node:http sending recorded answers, headers and all.
+import { readFileSync } from 'node:fs'
+import { createServer } from 'node:http'
+
+const [file, port] = process.argv.slice(2)
+const answers = JSON.parse(readFileSync(file, 'utf8'))
+let turn = 0
+
+createServer((_request, response) => {
+  const { headers, body } = answers[turn++ % answers.length]
+  response.writeHead(200, headers).end(body)
+}).listen(Number(port), '127.0.0.1')

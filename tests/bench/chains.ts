@@ -1,0 +1,93 @@
+// Seeded chains for the benchmark, built once and kept in .bench/.
+import { appendFileSync, existsSync, mkdirSync, readFileSync, rmSync, statSync, writeFileSync } from 'node:fs'
+import { join } from 'node:path'
+import { hashBlock, hashTransaction } from '../../node/protocol/hash'
+import type { Block } from '../../node/protocol/types'
+import { Branch, person, poaGenesis, toLines } from '../support/chains'
+
+const PER_BLOCK = 100
+const FOUNDERS = 20
+const SAMPLES = 20_000
+const LATER_BLOCKS = 20
+
+export interface BenchChain {
+  file: string
+  genesisFile: string
+  bytes: number
+  depth: number
+  transfers: number
+  /** The address that is in a fifth of all transfers. */
+  busy: string
+  samples: { blocks: string[]; transactions: string[]; addresses: string[]; payloads: string[] }
+  /** Blocks that follow the file's last. */
+  later: Block[]
+}
+
+/** Park and Miller's generator: whole numbers below `bound`. */
+export function seededRandom(seed: number) {
+  return (bound: number) => Math.floor(((seed = (seed * 48_271) % 2_147_483_647) / 2_147_483_647) * bound)
+}
+
+function build(folder: string, depth: number, transfersIn: (depth: number) => number): BenchChain {
+  const random = seededRandom(20_240_101)
+  const accounts = Array.from({ length: FOUNDERS }, (_, n) => ({ ...person(`bench ${n}`), coins: 1e12 }))
+  const busy = accounts[0]!
+  const genesis = poaGenesis({ name: 'bench', balances: accounts.map(({ address, coins }) => [address, coins]) })
+  const branch = new Branch(genesis)
+  let count = 0
+
+  function nextTransfer() {
+    const turn = count++ % 10
+    const anyone = () => accounts[1 + random(accounts.length - 1)]!
+    // In every ten, the busy address funds a new account once and is paid once.
+    if (turn === 0) accounts.push({ ...person(`bench ${accounts.length}`), coins: 0 })
+    const [from, to] = turn === 0 ? [busy, accounts.at(-1)!] : [anyone(), turn === 5 ? busy : anyone()]
+    const amount = turn === 0 ? 100_000 + random(900_000) : Math.min(from.coins, 1 + random(1000))
+    from.coins -= amount
+    to.coins += amount
+    return branch.transfer(from, to, amount, { payload: `order ${100_000 + random(900_000)}` })
+  }
+  function nextBlock(transfers: number) {
+    branch.blocks = branch.blocks.slice(-1)
+    return branch.mine(Array.from({ length: transfers }, nextTransfer))
+  }
+
+  const [file, genesisFile] = [join(folder, 'blocks.ndjson'), join(folder, 'genesis.json')]
+  const samples: BenchChain['samples'] = { blocks: [], transactions: [], addresses: [], payloads: [] }
+  const perBlock = Math.ceil(SAMPLES / depth)
+  writeFileSync(genesisFile, JSON.stringify(genesis))
+  for (let at = 1; at <= depth; at++) {
+    const block = nextBlock(transfersIn(at))
+    appendFileSync(file, toLines([block]))
+    if (random(depth) >= SAMPLES) continue
+    samples.blocks.push(hashBlock(block))
+    for (const transfer of block.transactions.slice(1, 1 + perBlock)) {
+      samples.transactions.push(hashTransaction(transfer))
+      samples.addresses.push(accounts[random(accounts.length)]!.address)
+      samples.payloads.push(transfer.data.payload)
+    }
+  }
+  const transfers = count
+  const later = Array.from({ length: LATER_BLOCKS }, () => nextBlock(PER_BLOCK))
+  return { file, genesisFile, bytes: statSync(file).size, depth, transfers, busy: busy.address, samples, later }
+}
+
+function cached(cache: string, name: string, make: (folder: string) => BenchChain): BenchChain {
+  const folder = join(cache, name)
+  const summary = join(folder, 'chain.json')
+  if (!existsSync(summary)) {
+    console.error(`Building the chain ${name}, once`)
+    rmSync(folder, { recursive: true, force: true })
+    mkdirSync(folder, { recursive: true })
+    writeFileSync(summary, JSON.stringify(make(folder)))
+  }
+  const places = { file: join(folder, 'blocks.ndjson'), genesisFile: join(folder, 'genesis.json') }
+  return { ...JSON.parse(readFileSync(summary, 'utf8')), ...places }
+}
+
+export const transferChain = (cache: string, transfers: number) =>
+  cached(cache, `transfers-${transfers}`, (folder) => build(folder, transfers / PER_BLOCK, () => PER_BLOCK))
+
+/** One block in twenty has a transfer. */
+export const nearlyEmptyChain = (cache: string, blocks: number) =>
+  cached(cache, `blocks-${blocks}`, (folder) => build(folder, blocks, (depth) => (depth % 20 === 0 ? 1 : 0)))

@@ -1,0 +1,60 @@
+// Drives the built command from outside.
+import { spawn, type ChildProcess } from 'node:child_process'
+import { once } from 'node:events'
+import { createServer } from 'node:net'
+import { setTimeout } from 'node:timers/promises'
+import { fileURLToPath } from 'node:url'
+
+const NCOIN = fileURLToPath(new URL('../../dist/index.js', import.meta.url))
+const REPORT_PEAK = `data:text/javascript,import{isMainThread}from'node:worker_threads';if(isMainThread)process.on('exit',()=>console.error('peak',process.resourceUsage().maxRSS))`
+
+const children = new Set<ChildProcess>()
+process.on('exit', () => children.forEach((child) => child.kill('SIGKILL')))
+
+export function startNode(args: (string | number)[]) {
+  const child = spawn(process.execPath, args.map(String), { stdio: ['ignore', 'pipe', 'pipe'] })
+  children.add(child)
+  let output = ''
+  for (const stream of [child.stdout, child.stderr]) stream.on('data', (text) => (output += text))
+  const exited = once(child, 'close').then(([status]) => (children.delete(child), { status, output }))
+  return { child, exited, output: () => output, stop: () => (child.kill(), exited) }
+}
+
+export async function runTimed(args: string[], expectedStatus = 0) {
+  const start = performance.now()
+  const { status, output } = await startNode(['--import', REPORT_PEAK, NCOIN, ...args]).exited
+  if (status !== expectedStatus) throw new Error(`ncoin ${args[0]} ended with ${status}: ${output}`)
+  return {
+    seconds: (performance.now() - start) / 1000,
+    peakMB: (Number(/peak (\d+)/.exec(output)![1]) * 1024) / 1e6,
+    output,
+  }
+}
+
+export async function freePort() {
+  const server = createServer().listen(0, '127.0.0.1')
+  await once(server, 'listening')
+  const { port } = server.address() as { port: number }
+  await once(server.close(), 'close')
+  return port
+}
+
+export async function waitFor(running: ReturnType<typeof startNode>, look: () => Promise<unknown>, everyMs = 10) {
+  while (!(await look().catch(() => false))) {
+    if (running.child.exitCode !== null) throw new Error(`The process ended: ${running.output()}`)
+    await setTimeout(everyMs)
+  }
+}
+
+/** Starts a node with its explorer, and waits until it has printed its URL and answers. */
+export async function serve(args: string[], readyPath = '/ready') {
+  const [port, peerPort] = [await freePort(), await freePort()]
+  const start = performance.now()
+  const running = startNode([NCOIN, ...args, '-r', port, '-p', peerPort])
+  const url = `http://127.0.0.1:${port}`
+  await waitFor(running, async () => running.output().includes(url) && (await fetch(url + readyPath)).ok)
+  return { ...running, url, port, peerPort, start, readySeconds: (performance.now() - start) / 1000 }
+}
+
+export type Served = Awaited<ReturnType<typeof serve>>
+export const getJson = async (url: string): Promise<any> => (await fetch(url)).json()

@@ -1,0 +1,24 @@
+export interface Goal {
+  better: 'higher' | 'lower'
+  target: number
+  aim?: number
+  unit?: string
+}
+
+export const higher = (target: number, aim: number): Goal => ({ better: 'higher', target, aim })
+export const lower = (target: number, aim?: number, unit?: string): Goal => ({ better: 'lower', target, aim, unit })
+export const shown = (value: number) => value.toLocaleString('en-US', { maximumSignificantDigits: 3 })
+
+export function printHeading(title: string) {
+  console.log(`\n${title}\n\n| Measure | Result | Target | Aim | Verdict | From |\n|---|---|---|---|---|---|`)
+}
+
+/** Prints a row of a Markdown table as soon as it is known. */
+export function report(measure: string, value: number, goal: Goal, from = '') {
+  if (!Number.isFinite(value) || value <= 0) throw new Error(`"${measure}" came out as ${value}`)
+  const meets = (bound?: number) => bound !== undefined && (goal.better === 'higher' ? value >= bound : value <= bound)
+  const withUnit = (number?: number) =>
+    number === undefined ? '' : `${shown(number)}${goal.unit ? ` ${goal.unit}` : ''}`
+  const verdict = meets(goal.aim) ? 'aim met' : meets(goal.target) ? 'target met' : 'MISSED'
+  console.log(`| ${[measure, withUnit(value), withUnit(goal.target), withUnit(goal.aim), verdict, from].join(' | ')} |`)
+}

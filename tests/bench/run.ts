@@ -1,0 +1,67 @@
+// npm run bench. docs/performance.md explains the method.
+import { mkdirSync } from 'node:fs'
+import { availableParallelism, cpus } from 'node:os'
+import { join, resolve } from 'node:path'
+import { Command, Option } from 'commander'
+import { nearlyEmptyChain, transferChain } from './chains'
+import { serve } from './product'
+import { printHeading } from './report'
+import { measureRoutes } from './routes'
+import { measureCsv, measureEvents, measureScripts, measureStartUp, measureThroughput } from './serving'
+import { placeOf, type Setting } from './setting'
+import { checkLargeChain, measureImport, measurePeerSync } from './syncing'
+
+const SIZES = {
+  full: { small: 100_000, large: 1_000_000, empty: 200_000, loadSeconds: 4, repeats: 21, listeners: 1000 },
+  tiny: { small: 1000, large: 3000, empty: 300, loadSeconds: 0.2, repeats: 1, listeners: 20 },
+}
+const PARTS = ['import', 'peer', 'check', 'start', 'routes', 'load', 'events']
+
+const flags = new Command('npm run bench --')
+  .addOption(new Option('--size <size>').choices(Object.keys(SIZES)).default('full'))
+  .addOption(
+    new Option('--only <parts...>', '"peer" and "events" import anew; the others reuse the last import')
+      .choices(PARTS)
+      .default(PARTS),
+  )
+  .option('--database-url <url>', 'measure on this PostgreSQL server, in databases named ncoin_bench_*')
+  .option('--cache <dir>', 'where chains and data folders are kept', '.bench')
+  .option('--all-routes', 'print every route, not only the worst')
+  .parse()
+  .opts()
+
+const size = SIZES[flags.size as keyof typeof SIZES]
+const cache = resolve(flags.cache)
+const setting: Setting = {
+  ...size,
+  small: transferChain(cache, size.small),
+  large: transferChain(cache, size.large),
+  empty: nearlyEmptyChain(cache, size.empty),
+  folder: join(cache, `data-${flags.size}`),
+  databaseUrl: flags.databaseUrl,
+}
+const wants = (...parts: string[]) => parts.some((part) => flags.only.includes(part))
+mkdirSync(setting.folder, { recursive: true })
+
+const database = setting.databaseUrl ? 'PostgreSQL' : 'SQLite'
+printHeading(
+  `${database}, ${flags.size} size, Node ${process.versions.node}, ${availableParallelism()} cores of ${cpus()[0]?.model}`,
+)
+const importRate = wants('import', 'peer', 'events') ? await measureImport(setting) : 0
+if (wants('peer')) await measurePeerSync(setting, importRate)
+if (wants('start')) await measureStartUp(setting)
+
+if (wants('routes', 'load', 'events')) {
+  const large = await serve([...placeOf(setting, 'large').flags, '--nb'])
+  if (wants('routes')) {
+    const small = await serve([...placeOf(setting, 'small').flags, '--nb'])
+    await measureRoutes(setting, small, large, flags.allRoutes)
+    await small.stop()
+    await measureScripts(large)
+  }
+  if (wants('load')) await measureThroughput(setting, large).then(() => measureCsv(setting, large))
+  // Last, because the blocks that it sends stay in the folder.
+  if (wants('events')) await measureEvents(setting, large)
+  await large.stop()
+}
+if (wants('check')) await checkLargeChain(setting)

@@ -1,0 +1,121 @@
+import { once } from 'node:events'
+import { writeFileSync } from 'node:fs'
+import { connect } from 'node:net'
+import { join } from 'node:path'
+import { setTimeout } from 'node:timers/promises'
+import { fileURLToPath } from 'node:url'
+import { gzipSync } from 'node:zlib'
+import { hashBlock } from '../../node/protocol/hash'
+import { urlId } from '../../node/protocol/ids'
+import { seededRandom, type BenchChain } from './chains'
+import { latenciesDuring, percentile, requestsPerSecond } from './load'
+import { freePort, getJson, serve, startNode, waitFor, type Served } from './product'
+import { higher, lower, report, shown } from './report'
+import { placeOf, type Setting } from './setting'
+
+function randomIds({ samples }: BenchChain) {
+  const random = seededRandom(11)
+  const kinds = (['blocks', 'transactions', 'addresses'] as const).map((kind) =>
+    samples[kind].map((id) => `/api/v1/${kind}/${urlId(id)}`),
+  )
+  return () => {
+    const paths = kinds[random(kinds.length)]!
+    return paths[random(paths.length)]!
+  }
+}
+
+async function againstBare(setting: Setting, node: Served, nextPath: () => string) {
+  const answers = []
+  for (let count = 0; count < 60; count++) {
+    const response = await fetch(node.url + nextPath())
+    const headers = [...response.headers].filter(([name]) => !['date', 'connection', 'keep-alive'].includes(name))
+    answers.push({ headers: Object.fromEntries(headers), body: await response.text() })
+  }
+  const [file, port] = [join(setting.folder, 'answers.json'), await freePort()]
+  writeFileSync(file, JSON.stringify(answers))
+  const bare = startNode([fileURLToPath(new URL('bare-server.js', import.meta.url)), file, port])
+  await waitFor(bare, () => fetch(`http://127.0.0.1:${port}`))
+  const rate = async (port: number) => {
+    await requestsPerSecond(port, nextPath, setting.loadSeconds / 2)
+    return requestsPerSecond(port, nextPath, setting.loadSeconds)
+  }
+  const [ours, theirs] = [await rate(node.port), await rate(port)]
+  await bare.stop()
+  return [ours / theirs, `${shown(ours)} ÷ ${shown(theirs)}`] as const
+}
+
+export async function measureThroughput(setting: Setting, node: Served) {
+  const [random, randomFrom] = await againstBare(setting, node, randomIds(setting.large))
+  report('Requests/s ÷ bare `node:http`: random ids', random, higher(0.15, 0.5), randomFrom)
+  const [hot, hotFrom] = await againstBare(setting, node, () => '/api/v1/blocks/1')
+  report('The same for one hot URL', hot, higher(0.5, 0.8), hotFrom)
+}
+
+export async function measureCsv({ large }: Setting, node: Served) {
+  const address = `${node.url}/api/v1/addresses/${urlId(large.busy)}`
+  const start = performance.now()
+  let lines = 0
+  const download = fetch(`${address}/transactions.csv`).then(async ({ body }) => {
+    for await (const chunk of body!) for (let at = -1; (at = chunk.indexOf(10, at + 1)) !== -1;) lines++
+  })
+  const latencies = await latenciesDuring(download, node.port, randomIds(large), 20)
+  if (lines - 1 !== (await getJson(address)).transactionCount) throw new Error(`The CSV had ${lines} lines`)
+  const from = `${shown(lines - 1)} rows in ${shown((performance.now() - start) / 1000)} s`
+  report('API p99 during a full CSV export', percentile(latencies, 0.99), lower(250, 50, 'ms'), from)
+}
+
+export async function measureScripts({ url }: Served) {
+  const html = await (await fetch(`${url}/block/1`)).text()
+  // A browser that knows modules does not load the polyfills marked noModule.
+  const tags = html
+    .match(/<script[^>]* src="[^"]+"[^>]*>|<link[^>]* as="script"[^>]*>/g)!
+    .filter((tag) => !/nomodule/i.test(tag))
+  let bytes = 0
+  for (const source of new Set(tags.map((tag) => / (?:src|href)="([^"]+)"/.exec(tag)![1]))) {
+    bytes += gzipSync(await (await fetch(url + source)).arrayBuffer()).length
+  }
+  report('JavaScript on a block page, gzipped', bytes / 1000, lower(200, 150, 'kB'))
+}
+
+export async function measureStartUp(setting: Setting) {
+  const times = { small: [] as number[], large: [] as number[] }
+  for (let round = 0; round < Math.min(5, setting.repeats); round++) {
+    for (const name of ['small', 'large'] as const) {
+      const node = await serve([...placeOf(setting, name).flags, '--nb'])
+      times[name].push(node.readySeconds)
+      await node.stop()
+    }
+  }
+  const [small, large] = [percentile(times.small, 0.5), percentile(times.large, 0.5)]
+  report('Start-up to ready, large ÷ small', large / small, lower(1.5, 1.1), `${shown(large)} ÷ ${shown(small)} s`)
+}
+
+/** A plain peer sends blocks of 100 transfers. The clock runs from its write to each listener's read. */
+export async function measureEvents({ large, listeners }: Setting, node: Served) {
+  let onText = (_text: string) => {}
+  const sockets = []
+  for (let count = 0; count < listeners; count++) {
+    const socket = connect(node.port, '127.0.0.1').setEncoding('latin1')
+    socket.write('GET /api/v1/events HTTP/1.1\r\nHost: localhost\r\n\r\n')
+    await once(socket, 'data')
+    sockets.push(socket.on('data', (text: string) => onText(text)))
+  }
+  const peer = connect({ port: node.peerPort, host: '127.0.0.1', noDelay: true }).resume()
+  const send = (type: string, data: unknown) => peer.write(`${JSON.stringify({ type, data })}\n`)
+  send('hello', { port: await freePort() })
+
+  const latencies: number[] = []
+  for (const block of large.later) {
+    await setTimeout(100)
+    const [mark, start, expected] = [`"hash":"${hashBlock(block)}"`, performance.now(), latencies.length + listeners]
+    onText = (text) => void (text.includes(mark) && latencies.push(performance.now() - start))
+    send('block', block)
+    await waitFor(node, async () => latencies.length === expected, 50)
+  }
+  for (const socket of [peer, ...sockets]) socket.destroy()
+  report(
+    `Block received to event delivered, ${shown(listeners)} listeners (p95)`,
+    percentile(latencies, 0.95),
+    lower(250, 50, 'ms'),
+  )
+}

@@ -1,0 +1,46 @@
+import { readdirSync, rmSync, statSync } from 'node:fs'
+import { join } from 'node:path'
+import pg from 'pg'
+import type { BenchChain } from './chains'
+
+export interface Setting {
+  small: BenchChain
+  large: BenchChain
+  empty: BenchChain
+  /** Where the data folders go. */
+  folder: string
+  /** A PostgreSQL server on which databases may be made, or undefined for SQLite. */
+  databaseUrl: string | undefined
+  loadSeconds: number
+  repeats: number
+  listeners: number
+}
+
+async function onServer(url: string, sql: string) {
+  const client = new pg.Client(url)
+  await client.connect()
+  return client.query(sql).finally(() => client.end())
+}
+
+/** One node's data folder and, on PostgreSQL, its database. */
+export function placeOf({ folder, databaseUrl }: Setting, name: string) {
+  const data = join(folder, `${databaseUrl ? 'postgresql' : 'sqlite'}-${name}`)
+  const database = `ncoin_bench_${name}`
+  const ownUrl = databaseUrl && Object.assign(new URL(databaseUrl), { pathname: `/${database}` }).href
+  return {
+    flags: ['-d', data, ...(ownUrl ? ['--database-url', ownUrl] : [])],
+    async clear() {
+      rmSync(data, { recursive: true, force: true })
+      if (!databaseUrl) return
+      await onServer(databaseUrl, `DROP DATABASE IF EXISTS ${database}`)
+      await onServer(databaseUrl, `CREATE DATABASE ${database}`)
+    },
+    async bytes() {
+      const files = readdirSync(data).reduce((sum, file) => sum + statSync(join(data, file)).size, 0)
+      if (!databaseUrl) return files
+      return (
+        files + Number((await onServer(databaseUrl, `SELECT pg_database_size('${database}') AS size`)).rows[0].size)
+      )
+    },
+  }
+}

@@ -1,0 +1,60 @@
+import { readFileSync, writeFileSync } from 'node:fs'
+import { join } from 'node:path'
+import { Level } from 'level'
+import { beforeAll, expect, test } from 'vitest'
+import { alice, poaGenesis } from '../support/chains'
+import { ncoin } from '../support/processes'
+import { freePort, scratchFolder } from '../support/scratch'
+import { startServer } from '../support/servers'
+
+const cwd = scratchFolder()
+const places: Record<string, string | number> = {}
+
+beforeAll(async () => {
+  const server = await startServer()
+  Object.assign(places, {
+    LOCKED: server.data,
+    BUSY: new URL(server.url).port,
+    SILENT: `http://127.0.0.1:${await freePort()}`,
+  })
+  writeFileSync(join(cwd, 'alice.key'), alice.key)
+  writeFileSync(join(cwd, 'short.key'), alice.key.subarray(1))
+  writeFileSync(join(cwd, 'genesis.json'), JSON.stringify(poaGenesis()))
+  await ncoin(['import', '-', '-d', 'classic'], { cwd })
+  const newer = new Level(join(cwd, 'newer'))
+  await newer.put('ncoin-format', '999')
+  await newer.close()
+})
+
+test.each([
+  ['-m -k missing.key', 1, /key file missing\.key: it does not exist/],
+  ['-m -k short.key', 1, /32 raw bytes.*31 bytes/],
+  [`-m -k ${alice.key.toString('hex')}`, 1, /^[^0-9]*looks like a key[^0-9]*$/],
+  ['-m', 1, /needs a key/],
+  ['-m -k alice.key -p 0', 1, /no authority.*ncoin init/],
+  ['-p 0 -r BUSY', 1, /port is in use/],
+  ['-d LOCKED', 1, /locked by another process/],
+  ['-d newer', 1, /newer version/],
+  ['-d classic --genesis genesis.json', 1, /does not match the data folder/],
+  ['--genesis alice.key', 1, /genesis file alice\.key: it is not JSON\n/],
+  ['dev -d classic', 1, /did not make/],
+  ['audit -d nowhere', 1, /no chain in the data folder nowhere/],
+  ['import missing.ndjson', 1, /missing\.ndjson: it does not exist/],
+  ['keygen alice.key', 1, /exists already/],
+  [`send -k alice.key --to ${alice.address} --amount 1 --url SILENT`, 1, /no answer from/],
+  [`sign -k alice.key --to bob --amount 1 --nonce 1 --network ${'0'.repeat(64)}`, 1, /"bob" is not an address/],
+  ['sign -k alice.key --to bob --amount 1.5 --nonce 1 --network classic', 2, /whole number/],
+  ['init --name x -o x.json', 2, /--authority ADDRESS, or --difficulty/],
+  ['-r 70000', 2, /0 to 65535/],
+  ['-d classic audit', 2, /after the command/],
+  ['improt x', 2, /unknown command 'improt'/],
+])('ncoin %s fails with one line', async (line, status, message) => {
+  const result = await ncoin(
+    line.split(' ').map((word) => places[word] ?? word),
+    { cwd },
+  )
+  const said = result.stderr.replace(/^\{"level":"info".*\n/gm, '')
+  expect([result.status, result.stdout, said]).toEqual([status, '', expect.stringMatching(/^error: .*\n$/)])
+  expect(said).toMatch(message)
+  expect(readFileSync(join(cwd, 'alice.key'))).toEqual(alice.key)
+})

@@ -1,0 +1,24 @@
+import { execFile } from 'node:child_process'
+import { promisify } from 'node:util'
+import { expect, test } from 'vitest'
+import { scratchFolder } from '../support/scratch'
+
+// Its figures mean nothing at this size. This only keeps it working.
+test('the benchmark runs every measure', { timeout: 300_000 }, async () => {
+  const args = ['--import', 'tsx', 'tests/bench/run.ts', '--size', 'tiny', '--cache', scratchFolder()]
+  const { stdout } = await promisify(execFile)(process.execPath, args)
+  for (const measure of [
+    '`import`',
+    'From a peer',
+    'Start-up',
+    'routes and pages',
+    'hot URL',
+    'CSV',
+    'listeners',
+    'JavaScript',
+    'Audit passed',
+    'caught on line 27',
+  ]) {
+    expect(stdout).toContain(measure)
+  }
+})

@@ -1,0 +1,46 @@
+import { join } from 'node:path'
+import Libsql from 'libsql'
+import { expect, onTestFinished, test, vi } from 'vitest'
+import { SqliteConnection } from '../../indexer/database/sqlite-connection'
+import { urlId } from '../../node/protocol/ids'
+import { classicGenesis, poaGenesis, powGenesis } from '../support/chains'
+import { requestsFor, startScene } from '../support/scenes'
+
+/** What may be read whole: a parameter's own rows, and the steps of a binary search. */
+const BOUNDED = /^SCAN (json_each VIRTUAL TABLE|bisection|step|CONSTANT ROW|\(subquery|since|past)/
+/** The text index reports a match as a scan, with an M among its constraints. */
+const TEXT_MATCH = /^SCAN payload_search VIRTUAL TABLE INDEX \d+:\S*M/
+
+function scansIn(db, sql, values) {
+  const plan = db
+    .prepare(`EXPLAIN QUERY PLAN ${sql}`)
+    .all(values)
+    .map(({ detail }) => detail)
+  return plan.filter(
+    (step) => /AUTOMATIC/.test(step) || (/^SCAN/.test(step) && !BOUNDED.test(step) && !TEXT_MATCH.test(step)),
+  )
+}
+
+test.each([
+  ['strict', poaGenesis()],
+  ['proof-of-work', powGenesis()],
+  ['classic', classicGenesis()],
+])('no route scans a table on a %s network', async (_name, genesis) => {
+  const scene = await startScene(genesis)
+  const spy = vi.spyOn(SqliteConnection.prototype, 'query')
+  onTestFinished(() => spy.mockRestore())
+  const api = (path) => fetch(`${scene.server.url}/api/v1${path}`)
+  for (const url of Object.values(requestsFor(scene)).flat()) {
+    const { next } = await (await api(url)).json()
+    if (next && !url.includes('page=')) expect((await api(`${url}&cursor=${next}`)).status).toBe(200)
+  }
+  await (await api(`/addresses/${urlId(scene.rich.address)}/transactions.csv`)).text()
+  await scene.server.explorer.feedStep(scene.orphan, true)
+
+  const queries = new Map(spy.mock.calls)
+  const db = new Libsql(join(scene.server.data, 'index.sqlite'))
+  expect(queries.size).toBeGreaterThan(25)
+  for (const [sql, values] of queries) expect(scansIn(db, sql, values), sql).toEqual([])
+  expect(scansIn(db, 'SELECT * FROM transactions t WHERE amount = ?', [1])).toEqual(['SCAN t'])
+  db.close()
+})
