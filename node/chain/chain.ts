@@ -1,7 +1,6 @@
 import { Mutex } from 'async-mutex'
 import { LRUCache } from 'lru-cache'
 import { Subject, type Observable } from 'rxjs'
-import type { Accounts } from '../consensus/apply'
 import { beats, type Tip } from '../consensus/branch-choice'
 import { statelessFault, type Inspection } from '../consensus/inspect'
 import { isFault, type Rules } from '../consensus/rules'
@@ -21,6 +20,7 @@ import { isStateCopyDepth, writeStateCopy } from './state-copy'
 
 /** A side branch that keeps growing needs its state for each block, and working it out anew costs its whole length. */
 const BRANCH_STATES = { max: 4, ttl: 120_000 }
+const ACCOUNTS_KEPT = 100_000
 const TRANSACTIONS_PER_WRITE = 20_000
 
 export interface ChainOptions {
@@ -41,7 +41,7 @@ export interface AddOptions {
 /** Valid blocks on top of the tip, not yet written. */
 interface Extension {
   draft: Draft
-  accounts: Accounts
+  accounts: Map<Address, Account>
   blocks: Valid[]
 }
 
@@ -59,6 +59,8 @@ export class Chain {
   private readonly judge: Judge
   private readonly writer = new Mutex()
   private readonly branches = new LRUCache<Hash, BranchState>(BRANCH_STATES)
+  /** Accounts that recent blocks wrote. Reading them from LevelDB would also make it merge tables more often. */
+  private readonly tipAccounts = new LRUCache<Address, Account>({ max: ACCOUNTS_KEPT })
   private record: ChainRecord
   private extension: Extension | null = null
   private fetched: Hash[] = []
@@ -147,7 +149,8 @@ export class Chain {
 
   private async extendTip(candidate: Candidate, tip: Tip, options: AddOptions): Promise<Outcome> {
     const extension: Extension = this.extension ?? { draft: this.draft(), accounts: new Map(), blocks: [] }
-    const read = (address: Address): Account | null => extension.accounts.get(address) ?? this.store.account(address)
+    const read = (address: Address): Account | null =>
+      extension.accounts.get(address) ?? this.tipAccounts.get(address) ?? this.store.account(address)
     const valid = this.judge.beforeState(candidate, tip) ?? this.judge.onState(candidate, read)
     if ('fault' in valid) return valid
 
@@ -175,6 +178,7 @@ export class Chain {
     draft.putAccounts(accounts)
     draft.moveTip(draft.record.tip, blocks.at(-1)!.json)
     await this.commit(draft, { sync: true })
+    for (const [address, account] of accounts) this.tipAccounts.set(address, account)
     for (const branch of this.branches.values()) {
       for (const { applied } of blocks) branch.canonicalGrew(applied.before)
     }
@@ -256,6 +260,7 @@ export class Chain {
     draft.moveTip(tip, this.store.blockJson(tip.hash)!)
     if (removed.length > 0) draft.note({ kind: 'switch', fork, oldTip, newTip: tip, at: this.options.now() })
     await this.commit(draft, { sync: true })
+    this.tipAccounts.clear()
     this.branches.clear()
     this.fetched = []
     this.changes.next({ tip, fork, removed, added, source })

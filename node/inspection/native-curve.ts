@@ -5,6 +5,7 @@ type Native = typeof import('secp256k1')
 
 /** Decompressing a key costs a tenth of a signature check, and most addresses come again. */
 const POINTS_KEPT = 1 << 15
+const POINT_BYTES = 65
 
 function loadNative(): Native | null {
   try {
@@ -14,25 +15,40 @@ function loadNative(): Native | null {
   }
 }
 
+const bytesOf = (base64: string): Buffer => Buffer.from(base64, 'base64')
+
 function curveOn(native: Native): Curve {
-  const points = new Set<string>()
+  // The points lie in one block of memory, and when it is full, it is filled anew.
+  const points = Buffer.alloc(POINTS_KEPT * POINT_BYTES)
+  const offsets = new Map<string, number>()
+
+  function pointOf(address: string): Uint8Array | null {
+    // Classic rules let a sender be any text, which must not be kept.
+    if (address.length > 4 * POINT_BYTES) return null
+    if (offsets.size === POINTS_KEPT && !offsets.has(address)) offsets.clear()
+    const known = offsets.get(address)
+    const offset = known ?? offsets.size * POINT_BYTES
+    const point = points.subarray(offset, offset + POINT_BYTES)
+    if (known !== undefined) return point
+    try {
+      native.publicKeyConvert(bytesOf(address), false, point)
+    } catch {
+      return null
+    }
+    offsets.set(address, offset)
+    return point
+  }
+
   return {
     verify(hash, signature, address): boolean {
+      const point = pointOf(address)
       try {
-        const bytes = (text: string): Buffer => Buffer.from(text, 'base64')
-        return native.ecdsaVerify(bytes(signature), bytes(hash), bytes(address))
+        return point !== null && native.ecdsaVerify(bytesOf(signature), bytesOf(hash), point)
       } catch {
         return false
       }
     },
-    isPoint(address): boolean {
-      if (points.has(address)) return true
-      const bytes = Buffer.from(address, 'base64')
-      if ((bytes.length !== 33 && bytes.length !== 65) || !native.publicKeyVerify(bytes)) return false
-      if (points.size >= POINTS_KEPT) points.clear()
-      points.add(address)
-      return true
-    },
+    isPoint: (address) => offsets.has(address) || pointOf(address) !== null,
   }
 }
 

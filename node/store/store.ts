@@ -8,8 +8,17 @@ import { KEY, STORE_FORMAT } from './layout'
 import { StoreReader, type Database } from './reader'
 
 const MiB = 1024 * 1024
-// Our keys are hashes, so every table overlaps every other. Larger ones are merged less often.
-const TUNING = { writeBufferSize: 32 * MiB, maxFileSize: 16 * MiB, cacheSize: 8 * MiB }
+/**
+ * Our keys are hashes, so every table overlaps every other, and a large write buffer is merged less often.
+ * Compressing base64 at each merge saves little. LevelDB maps its open tables into memory, so they are few and small.
+ */
+const TUNING = {
+  writeBufferSize: 24 * MiB,
+  maxFileSize: 2 * MiB,
+  maxOpenFiles: 74,
+  compression: false,
+  cacheSize: 4 * MiB,
+}
 
 /** Changes that are written together or not at all. */
 export class Batch {
