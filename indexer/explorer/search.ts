@@ -39,7 +39,8 @@ async function exactMatches(
     if (block) matches.push(match('block', hash, 'id', block.answer.depth))
     if (transaction) matches.push(match('transaction', hash, 'id', transaction.depth))
   }
-  if (address) {
+  // An unpadded hash and a space can also read as an address that ends in `+`.
+  if (address && matches.length === 0) {
     tried.push('an address')
     matches.push(match('address', address, 'id'))
   }

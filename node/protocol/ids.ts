@@ -50,7 +50,7 @@ function digitsOf(text: string, byteLength: number, plusSide: 'start' | 'end'): 
   const hex = core.replace(/^0x/i, '')
   if (hex.length === byteLength * 2 && /^[0-9a-f]+$/i.test(hex)) return toBase64(fromHex(hex)).replace('=', '')
 
-  const digits = fromUrlAlphabet(core.replace(/=$/, '').replaceAll(' ', '+'))
+  const digits = fromUrlAlphabet((byteLength % 3 === 0 ? core : core.replace(/=$/, '')).replaceAll(' ', '+'))
   // A `+` at the edge that became a space was trimmed with the rest. The length tells how many to put back.
   const missing = Math.max(0, Math.ceil((byteLength * 4) / 3) - digits.length)
   const spaces = inner.length - (plusSide === 'start' ? inner.trimStart() : inner.trimEnd()).length
