@@ -1,3 +1,4 @@
+import { LIMITS } from '../../node/protocol/limits'
 import type { AddressTransactionAnswer, BalancePointAnswer, List } from '../answers'
 import { integerList } from '../database/tables'
 import type { HistoryFilter, Paging } from '../explorer/view'
@@ -8,8 +9,6 @@ import type { Snapshot } from './snapshot'
 import { toTransaction, TRANSACTION_COLUMNS, TRANSACTION_JOINS, type TransactionRow } from './transactions'
 
 const BALANCE_POINTS = 120
-/** A classic nonce is in no order, so only this many of an account's last entries are looked through. */
-const NONCE_SEARCH_ENTRIES = 20_000
 
 const WITH_TRANSACTION = 'FROM entries e LEFT JOIN transactions t ON t.id = e.transaction_id'
 
@@ -74,11 +73,12 @@ export async function sentWithNonce(
     const nth = nonce === 0 ? [] : await firstEntriesReaching(snapshot, account, 'outgoing', [nonce])
     return entriesAt(snapshot, account, nth)
   }
+  // Classic nonces are in no order, so the last entries are looked through.
   const rows = await snapshot.session.rows<{ sequence: number }>(
     `SELECT e.sequence ${WITH_TRANSACTION}
      WHERE e.account_id = ? AND e.sequence > ? AND e.nonce = ? AND t.sender_id = e.account_id ORDER BY e.sequence LIMIT 100`,
     account.id,
-    account.entries - NONCE_SEARCH_ENTRIES,
+    account.entries - LIMITS.searchNonceEntries,
     nonce,
   )
   return entriesAt(

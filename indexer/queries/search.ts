@@ -5,8 +5,6 @@ import { foldForSearch } from '../database/codec'
 import type { Prefix } from './search-text'
 import type { Snapshot } from './snapshot'
 
-const PREFIX_CANDIDATES = 20
-
 const BY_PREFIX: Record<MatchAnswer['kind'], string> = {
   block: 'SELECT hash AS id, depth FROM blocks WHERE hash_key BETWEEN ? AND ? ORDER BY hash_key LIMIT ?',
   transaction: `SELECT hash AS id, CASE WHEN block_id >= 0 THEN block_id END AS depth FROM transactions
@@ -41,7 +39,7 @@ export async function prefixMatches({ session }: Snapshot, prefixes: Prefix[]): 
         sql,
         prefix.keys.low,
         prefix.keys.high,
-        PREFIX_CANDIDATES,
+        LIMITS.searchPrefixMatches,
       )
       matches.push(
         ...rows

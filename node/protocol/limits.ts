@@ -51,6 +51,8 @@ export const LIMITS = {
   httpConnections: 10_000,
   searchCharacters: 2048,
   searchMatches: 1000,
+  searchPrefixMatches: 20,
+  searchNonceEntries: 20_000,
   defaultPageSize: 25,
   pageSize: 100,
   richListCursorTransactions: 100_000,
