@@ -42,6 +42,7 @@ function addNode(program: Command): void {
   withJson(withServing(withIndex(withData(program.command('dev'), './data-dev'))))
     .description('run a private network with live traffic, and its explorer')
     .addOption(flag('-r, --rest <port>', 'the port of the explorer and the API').argParser(port).default(3000))
+    .addOption(flag('--difficulty <bits>', 'proof of work, with this many zero bits').argParser(wholeNumber(1, 255)))
     .action(run(() => import('./commands/dev')))
 
   withJson(withHttp(program.command('web')))
@@ -89,6 +90,25 @@ function addKeyTools(program: Command): void {
     .addOption(flag('--url <url>', "an explorer's URL").makeOptionMandatory())
     .addOption(flag('--wait', 'wait until it is confirmed'))
     .action(run(() => import('./commands/send')))
+
+  withJson(program.command('record'))
+    .description('store text on the chain, which needs no funds, and print its hash')
+    .argument('[text]', 'without it, standard input is read')
+    .addOption(flag('-k, --key <file>', 'the key to sign it with').makeOptionMandatory())
+    .addOption(flag('--url <url>', "an explorer's URL").makeOptionMandatory())
+    .addOption(flag('--wait', 'wait until it is confirmed'))
+    .action(run(() => import('./commands/record')))
+
+  withJson(program.command('verify'))
+    .description('prove from headers and a Merkle proof that a transaction is confirmed, trusting no server')
+    .argument('<hash>', "the transaction's hash", hash)
+    .addOption(flag('--genesis <file>', 'the genesis file of the network, or "classic"').makeOptionMandatory())
+    .addOption(
+      flag('--peer <host:port>', 'a node to ask; may be repeated')
+        .argParser(repeated(hostAndPort))
+        .makeOptionMandatory(),
+    )
+    .action(run(() => import('./commands/verify')))
 }
 
 function addFolderTools(program: Command): void {

@@ -1,4 +1,4 @@
-// Wires a running node together: store, index, miner and HTTP.
+// Wires a running node together: store, index, peers, miner and HTTP.
 import { firstValueFrom } from 'rxjs'
 import type { HttpOptions } from '../app/server/http-server'
 import type { IndexLocation } from '../indexer/database/database'
@@ -8,6 +8,9 @@ import { Indexer } from '../indexer/indexer'
 import { watchClock } from '../node/clock'
 import type { FullNode } from '../node/full-node'
 import { startMiner, type MinerOptions } from '../node/miner/miner'
+import { Network, type NetworkOptions } from '../node/network/network'
+import type { PeerInfo } from '../node/network/peer'
+import type { Hash } from '../node/protocol/types'
 import { serveBackups } from './backup-socket'
 import { stopped } from './signals'
 
@@ -15,6 +18,8 @@ export interface ServiceOptions {
   index: IndexLocation
   /** The data folder, in which `ncoin backup` finds this node. */
   backups?: string
+  /** Without it, the node neither listens nor dials. */
+  network?: NetworkOptions
   mining?: MinerOptions
   http?: Omit<HttpOptions, 'explorer' | 'log'>
   faucet?: LocalParts['faucet']
@@ -22,6 +27,7 @@ export interface ServiceOptions {
 
 export interface Service {
   node: FullNode
+  network: Network
   indexer: Indexer
   explorer: Explorer
   /** Null without HTTP. */
@@ -40,8 +46,15 @@ export async function startService(node: FullNode, options: ServiceOptions): Pro
     const clock = watchClock(node)
     parts.push(async () => clock.unsubscribe())
 
+    // The index starts last, being the slowest to start. Until then a proof is found without it.
+    let locate: ((hash: Hash) => Promise<number | null>) | undefined = undefined
+    const network = await Network.start(node, {
+      ...options.network,
+      locate: async (hash): Promise<number | null> => locate?.(hash) ?? null,
+    })
+    parts.push(() => network.close())
     if (options.mining) {
-      const miner = startMiner(node, options.mining)
+      const miner = startMiner(node, { isPaused: (): boolean => network.isSyncing(), ...options.mining })
       parts.push(() => miner.stop())
     }
 
@@ -51,17 +64,19 @@ export async function startService(node: FullNode, options: ServiceOptions): Pro
     parts.push(() => indexer.close())
     const gateway = new LocalGateway({
       node,
-      peers: () => [],
+      peers: (): PeerInfo[] => network.peers(),
+      peerChanges$: network.changes$,
       indexProblems: () => indexer.problems(),
       faucet: options.faucet,
     })
     const explorer = new Explorer(indexer, gateway)
-    if (!options.http) return { node, indexer, explorer, url: null, close }
+    locate = async (hash): Promise<number | null> => (await explorer.read((view) => view.transaction(hash))).depth
+    if (!options.http) return { node, network, indexer, explorer, url: null, close }
 
     const { startHttpServer } = await import('../app/server/http-server')
     const server = await startHttpServer({ ...options.http, explorer, log: node.log })
     parts.push(() => server.close())
-    return { node, indexer, explorer, url: server.url, close }
+    return { node, network, indexer, explorer, url: server.url, close }
   } catch (error) {
     await close()
     throw error

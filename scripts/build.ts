@@ -2,8 +2,12 @@
 import { execFileSync } from 'node:child_process'
 import { mkdirSync, readFileSync, rmSync, writeFileSync } from 'node:fs'
 import { build } from 'esbuild'
+import { writeDeclarations } from './declarations'
+
+const LIBRARY = { library: 'library/index.ts', browser: 'library/browser.ts' }
 
 const ENTRY_POINTS = {
+  ...LIBRARY,
   'work-worker': 'node/miner/work-worker.ts',
   index: 'cli/index.ts',
   'index-worker': 'indexer/writer/index-worker.ts',
@@ -47,6 +51,7 @@ await build({
 })
 
 if (!process.argv.includes('--server')) {
+  writeDeclarations(LIBRARY)
   runTool('node_modules/next/dist/bin/next', 'build')
   writeFileSync('dist/.built', '')
 }

@@ -1,3 +1,4 @@
+import type { Command } from 'commander'
 import { FullNode } from '../../node/full-node'
 import { UserError } from '../../node/protocol/refusal'
 import { devGenesis, loadCast } from '../dev/cast'
@@ -12,16 +13,20 @@ import { stopSignal } from '../signals'
 
 interface DevFlags extends DataFlags, ServingFlags, JsonFlags {
   rest: number
+  difficulty?: number
 }
 
-export default async function dev(flags: DevFlags): Promise<void> {
-  const { data, host, rest, rateLimit, trustProxy } = flags
+export default async function dev(flags: DevFlags, command: Command): Promise<void> {
+  const { difficulty, host, port, rest, rateLimit, trustProxy } = flags
+  // Each difficulty is a network of its own, and so gets a default folder of its own.
+  const isOwnFolder = difficulty !== undefined && command.getOptionValueSource('data') === 'default'
+  const data = isOwnFolder ? `${flags.data}-${difficulty}-bits` : flags.data
   const signal = stopSignal()
   const cast = await loadCast(data, { mayCreate: !holdsChain(data) })
   if (!cast)
     throw new UserError(`The data folder ${data} holds a network that "ncoin dev" did not make. Choose another with -d`)
 
-  const node = await FullNode.open({ data, genesis: await devGenesis(data, cast), log: createLog(flags) })
+  const node = await FullNode.open({ data, genesis: await devGenesis(data, cast, difficulty), log: createLog(flags) })
   const traffic = new Traffic(node, cast)
   await writeHistory(node, cast, traffic, signal).catch(async (error: unknown) => {
     await node.close()
@@ -30,8 +35,9 @@ export default async function dev(flags: DevFlags): Promise<void> {
   if (signal.aborted) return node.close()
 
   const service = await startService(node, {
-    index: indexLocation(flags),
     backups: data,
+    index: indexLocation({ ...flags, data }),
+    network: { host, port },
     mining: { keys: cast.authorities.map(({ key }) => key) },
     http: { host, port: rest, rateLimit, trustProxy },
     faucet: (address) => traffic.faucet(address),
@@ -42,7 +48,7 @@ export default async function dev(flags: DevFlags): Promise<void> {
     const { url } = service
     printResult(
       flags,
-      { url, data, genesis: node.rules.genesisHash },
+      { url, port: service.network.port, data, genesis: node.rules.genesisHash },
       `NCoin Explorer is running at ${url} (Ctrl-C stops it)`,
     )
     await untilStopped(service, signal)

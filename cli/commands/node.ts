@@ -21,24 +21,31 @@ interface NodeFlags extends DataFlags, ServingFlags {
 }
 
 export default async function runNode(flags: NodeFlags): Promise<void> {
-  const { data, checkpoint, host, rest, rateLimit, trustProxy } = flags
+  const { data, checkpoint, host, port, rest, rateLimit, trustProxy } = flags
   const signal = stopSignal()
   const log = createLog(flags)
   const keys = await Promise.all((flags.key ?? []).map(readKeyFile))
   if (flags.mining && keys.length === 0) throw new UserError('Mining needs a key: give one with -k FILE')
   const genesis = flags.genesis === undefined ? undefined : await readGenesisFile(flags.genesis)
+  if (flags.nb && flags.peer) log.warn({}, '--nb is given, so no --peer is dialled')
 
   const node = await FullNode.open({ data, genesis, checkpoint, log })
   const service = await startService(node, {
     index: indexLocation(flags),
     backups: data,
+    network: { host, port, peers: flags.nb ? [] : flags.peer, dialRemembered: !flags.nb },
     mining: flags.mining ? { keys, payload: flags.mp } : undefined,
     http: rest === undefined ? undefined : { host, port: rest, rateLimit, trustProxy },
   })
   try {
     const { url } = service
     log.info(
-      { network: networkName(node.rules.genesis), depth: node.chain.tip.depth, url: url ?? undefined },
+      {
+        network: networkName(node.rules.genesis),
+        depth: node.chain.tip.depth,
+        port: service.network.port,
+        url: url ?? undefined,
+      },
       'The node is running',
     )
     if (url) console.log(`Explorer: ${url}`)

@@ -5,15 +5,22 @@ import { join } from 'node:path'
 import { makeGenesis } from '../../node/consensus/genesis'
 import { readGenesisFile, readKeyFile, writeKeyFile } from '../../node/files/small-files'
 import { addressOf, generateKey } from '../../node/protocol/keys'
+import { UserError } from '../../node/protocol/refusal'
 import type { Address, Genesis } from '../../node/protocol/types'
 
 export const BLOCK_INTERVAL = 2000
-/** How far back the genesis is dated, which leaves room for a history. */
-export const HISTORY_SLOTS = 320
+const HISTORY_SLOTS = 320
+/** About a second of work. */
+const HISTORY_HASHES = 2 ** 20
 
 const AUTHORITIES = 3
 const USERS = 24
 const FAUCET_COINS = 2_000_000
+
+/** How far back the genesis is dated, which leaves room for a history. Harder work makes that shorter. */
+export function historySlots(difficulty: number = 0): number {
+  return Math.min(HISTORY_SLOTS, Math.floor(HISTORY_HASHES / 2 ** difficulty))
+}
 
 export interface Actor {
   key: Uint8Array
@@ -61,14 +68,25 @@ export async function loadCast(data: string, { mayCreate }: { mayCreate: boolean
 }
 
 /** It is kept as a file too, so that other nodes can join. */
-export async function devGenesis(data: string, { authorities, users, faucet }: Cast): Promise<Genesis> {
+export async function devGenesis(
+  data: string,
+  { authorities, users, faucet }: Cast,
+  difficulty?: number,
+): Promise<Genesis> {
   const path = join(data, 'genesis.json')
-  if (existsSync(path)) return readGenesisFile(path)
+  if (existsSync(path)) {
+    const kept = await readGenesisFile(path)
+    if (difficulty === undefined || difficulty === kept.header.difficulty) return kept
+    throw new UserError(
+      `The network in ${data} does not have the difficulty ${difficulty}. Choose another folder with -d`,
+    )
+  }
   const genesis = makeGenesis({
     name: 'ncoin-dev',
-    timestamp: Date.now() - HISTORY_SLOTS * BLOCK_INTERVAL,
-    authorities: authorities.map(({ address }) => address),
-    blockInterval: BLOCK_INTERVAL,
+    timestamp: Date.now() - historySlots(difficulty) * BLOCK_INTERVAL,
+    ...(difficulty
+      ? { difficulty }
+      : { authorities: authorities.map(({ address }) => address), blockInterval: BLOCK_INTERVAL }),
     balances: [
       [faucet.address, FAUCET_COINS],
       ...users.map(({ address }, rank): [Address, number] => [address, Math.round(900_000 / (rank + 1) ** 1.2)]),

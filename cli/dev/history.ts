@@ -1,11 +1,13 @@
+import { randomInt } from 'node:crypto'
 import { assembleBlock } from '../../node/consensus/assemble'
 import type { FullNode } from '../../node/full-node'
 import { signAndAdd } from '../../node/miner/mining'
+import findNonce from '../../node/miner/work-worker'
 import { hashBlock } from '../../node/protocol/hash'
 import { formatCount } from '../../node/protocol/text'
 import type { BlockRef } from '../../node/protocol/types'
 import { startProgress } from '../output'
-import { BLOCK_INTERVAL, HISTORY_SLOTS, type Cast } from './cast'
+import { BLOCK_INTERVAL, historySlots, type Cast } from './cast'
 import type { Traffic } from './traffic'
 
 /** At these slots the producer has not heard of the last block, so its branch competes and then wins. */
@@ -16,29 +18,34 @@ const MISSED_SHARE = 0.04
 export async function writeHistory(node: FullNode, cast: Cast, traffic: Traffic, signal: AbortSignal): Promise<void> {
   const { rules, chain, pool, store } = node
   const start = rules.genesis.header.timestamp!
+  const { difficulty } = rules.genesis.header
+  const slots = historySlots(difficulty)
   const producers = new Map(cast.authorities.map(({ address, key }) => [address, key]))
 
   async function produce(slot: number, on?: BlockRef): Promise<BlockRef> {
     const timestamp = start + slot * BLOCK_INTERVAL
-    const producer = cast.authorities[rules.consensus.slotOf({ timestamp }) % cast.authorities.length]!.address
+    const turn = difficulty ? randomInt(cast.authorities.length) : rules.consensus.slotOf({ timestamp })
+    const producer = cast.authorities[turn % cast.authorities.length]!.address
     const { parent, transfers } = on ? { parent: on, transfers: [] } : await pool.select(producer)
     const block = assembleBlock(rules, { parent, producer, transfers, payload: '', timestamp })
+    if (difficulty)
+      block.header.nonce = findNonce({ header: block.header, difficulty, firstNonce: 0, stop: new Int32Array(1) })!
     await signAndAdd({ node, producers }, block)
     return { hash: hashBlock(block), depth: block.header.depth }
   }
 
   const first = Math.floor((chain.tip.timestamp! - start) / BLOCK_INTERVAL) + 1
-  if (first > HISTORY_SLOTS) return
-  const progress = startProgress('Mining some history', HISTORY_SLOTS)
+  if (first > slots) return
+  const progress = startProgress('Mining some history', slots)
   try {
-    for (let slot = first; slot <= HISTORY_SLOTS && !signal.aborted; slot++) {
+    for (let slot = first; slot <= slots && !signal.aborted; slot++) {
       const busyness = 4 + 3 * Math.sin(slot / 23)
       await Promise.all(Array.from({ length: Math.round(Math.random() * 2 * busyness) }, () => traffic.sendOne()))
       const depth = chain.tip.depth - 1
       if (FORK_SLOTS.includes(slot)) {
         const rival = await produce(slot, { depth, hash: store.hashAt(depth)! })
         await produce(++slot, rival)
-      } else if (slot === HISTORY_SLOTS || Math.random() > MISSED_SHARE) await produce(slot)
+      } else if (slot === slots || Math.random() > MISSED_SHARE) await produce(slot)
       progress.show(slot, `${formatCount(chain.tip.depth)} blocks`)
     }
   } finally {

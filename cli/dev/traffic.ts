@@ -10,6 +10,7 @@ import type { Actor, Cast } from './cast'
 
 const FAUCET_AMOUNT = 1000
 const MEAN_GAP_MS = 500
+const RECORD_SHARE = { poa: 0.06, pow: 0.5 }
 
 function pick<Item>(items: Item[]): Item {
   return items[randomInt(items.length)]!
@@ -53,7 +54,8 @@ export class Traffic {
     const record = (): string =>
       JSON.stringify({ sensor: `probe-${randomInt(1, 9)}`, celsius: randomInt(150, 260) / 10 })
     try {
-      if (amount === 0 || (kind > 0.5 && kind < 0.56)) await this.pay(from, from.address, 0, record())
+      if (amount === 0 || Math.random() < RECORD_SHARE[this.node.rules.consensus.kind])
+        await this.pay(from, from.address, 0, record())
       else await this.pay(from, to, amount, pick(PAYLOADS)())
     } catch (error) {
       // Someone may be spending from the same key by hand.

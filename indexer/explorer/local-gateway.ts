@@ -1,4 +1,4 @@
-import { filter, map, merge, type Observable } from 'rxjs'
+import { EMPTY, filter, map, merge, type Observable } from 'rxjs'
 import { clockProblem } from '../../node/clock'
 import type { FullNode } from '../../node/full-node'
 import { isRecord, TRANSFER, UNUSED_ACCOUNT, type Address, type Hash } from '../../node/protocol/types'
@@ -12,6 +12,7 @@ import type { Paging } from './view'
 export interface LocalParts {
   node: FullNode
   peers: () => PeerAnswer[]
+  peerChanges$?: Observable<unknown>
   /** Why the index is not ready. */
   indexProblems: () => string[]
   faucet?: (address: Address) => Promise<Hash>
@@ -25,7 +26,7 @@ export class LocalGateway implements NodeGateway {
 
   constructor(private readonly parts: LocalParts) {
     const { chain, pool } = (this.node = parts.node)
-    this.changes$ = merge(chain.changes$, pool.events$)
+    this.changes$ = merge(chain.changes$, pool.events$, parts.peerChanges$ ?? EMPTY)
     this.poolNews$ = pool.events$.pipe(
       filter(({ kind }) => kind !== 'mined'),
       map(({ kind, entry }): PoolNews => ({

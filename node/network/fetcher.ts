@@ -39,7 +39,7 @@ export class Fetcher {
   /** Call `ask` afterwards. */
   offer(peer: Peer, hash: Hash): void {
     const offers = this.offersOf(peer)
-    if (offers.unasked.size >= this.limits.peerAnnouncements) offers.overflowed = true
+    if (this.outstanding(peer) >= this.limits.peerAnnouncements) offers.overflowed = true
     // After a gap, later blocks would only come before their parents.
     if (!offers.overflowed && !offers.asked.has(hash)) offers.unasked.add(hash)
   }

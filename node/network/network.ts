@@ -1,6 +1,16 @@
 import type { AddressInfo, Server, Socket } from 'node:net'
 import type { Duplex } from 'node:stream'
-import { interval, Subject, Subscription, takeUntil, timer, type Observable } from 'rxjs'
+import {
+  distinctUntilChanged,
+  interval,
+  map,
+  merge,
+  Subject,
+  Subscription,
+  takeUntil,
+  timer,
+  type Observable,
+} from 'rxjs'
 import type { FullNode } from '../full-node'
 import { UserError } from '../protocol/refusal'
 import type { Hash } from '../protocol/types'
@@ -43,6 +53,12 @@ export type PeerEvent = { kind: 'connected'; peer: Peer } | { kind: 'disconnecte
 export class Network {
   private readonly events = new Subject<PeerEvent>()
   readonly events$: Observable<PeerEvent> = this.events.asObservable()
+  private readonly ticks = new Subject<void>()
+  /** Emits when what `peers` returns has changed. */
+  readonly changes$: Observable<unknown> = merge(this.events, this.ticks).pipe(
+    map(() => JSON.stringify(this.peers())),
+    distinctUntilChanged(),
+  )
   readonly services: Services
 
   private readonly connected = new Set<Peer>()
@@ -110,6 +126,10 @@ export class Network {
     return [...this.connected].filter(({ kind }) => kind !== 'unknown').map(({ info }) => info)
   }
 
+  findById(id: string): Peer | undefined {
+    return [...this.connected].find(({ extensions }) => extensions?.id === id)
+  }
+
   /** Whether a block produced now would probably be on a stale tip. A peer's word alone cannot keep this true. */
   isSyncing(): boolean {
     const { blocks } = this.services
@@ -125,10 +145,10 @@ export class Network {
   }
 
   /** Connects to a network in the same process. The names stand where addresses would. */
-  link(other: Network, names: { own: string; other: string }): Peer {
+  link(other: Network, names: { own: string; other: string }): [near: Peer, far: Peer] {
     const [near, far] = pipe()
-    other.attach(far, { address: names.own, direction: 'inbound', remote: null })
-    return this.attach(near, { address: names.other, direction: 'outbound', remote: null })
+    const theirs = other.attach(far, { address: names.own, direction: 'inbound', remote: null })
+    return [this.attach(near, { address: names.other, direction: 'outbound', remote: null }), theirs]
   }
 
   async close(): Promise<void> {
@@ -140,6 +160,7 @@ export class Network {
     await Promise.all(this.conversations.values())
     await this.services.blocks.intake.close()
     this.events.complete()
+    this.ticks.complete()
   }
 
   private async listen(endpoint: Endpoint): Promise<void> {
@@ -220,5 +241,6 @@ export class Network {
     this.services.blocks.tick()
     this.services.transfers.fetcher.tick()
     this.dialer.tick()
+    this.ticks.next()
   }
 }

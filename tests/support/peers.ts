@@ -121,7 +121,7 @@ export class RawPeer {
 }
 
 export async function listenRaw(accept: (socket: Socket) => void) {
-  const server = createServer(accept)
+  const server = createServer((socket) => accept(socket.on('error', () => {})))
   await once(server.listen(0, '127.0.0.1'), 'listening')
   cleanUpLater(() => server.close())
   const { port } = server.address() as { port: number }

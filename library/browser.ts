@@ -1,0 +1,24 @@
+// The part of the library that needs no Node.js. It is also exported from the main entry.
+export { CLASSIC_GENESIS } from '../node/consensus/classic'
+export { makeGenesis, readGenesis, type GenesisPlan } from '../node/consensus/genesis'
+export { encode, hashBlock, hashTransaction, leadingZeroBits } from '../node/protocol/hash'
+export { accountUrlId, hexId, isAddress, isHash, parseAddress, parseHash, urlId } from '../node/protocol/ids'
+export { addressOf, generateKey, parseKey, sign, signBlock, signTransfer, verify } from '../node/protocol/keys'
+export type { TransferFields } from '../node/protocol/keys'
+export { LIMITS } from '../node/protocol/limits'
+export { followMerklePath, merklePath, merkleRoot, verifyMerkleProof } from '../node/protocol/merkle'
+export type { MerkleProof, RuleSet } from '../node/protocol/merkle'
+export { Refusal, UserError, type RefusalCode } from '../node/protocol/refusal'
+export { isRecord, isTransfer, producerOf } from '../node/protocol/types'
+export { ApiError, Client, type ClientOptions } from './client'
+export type { HistoryFilter, Paging, Place } from '../indexer/explorer/view'
+export type {
+  AddressAnswer,
+  AddressTransactionAnswer,
+  BlockAnswer,
+  List,
+  ProofAnswer,
+  StatusAnswer,
+  TransactionAnswer,
+} from '../indexer/answers'
+export type { Address, Block, Genesis, Hash, Header, Transaction, Transfer } from '../node/protocol/types'

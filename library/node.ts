@@ -1,0 +1,132 @@
+import { map, Subject, type Observable } from 'rxjs'
+import { FullNode } from '../node/full-node'
+import { startMiner, type Miner } from '../node/miner/miner'
+import { parseEndpoint } from '../node/network/addresses'
+import { catchUpWith } from '../node/network/catching-up'
+import { Network, type PeerEvent } from '../node/network/network'
+import { UserError } from '../node/protocol/refusal'
+import type { Address, Genesis } from '../node/protocol/types'
+import { toChainBlock, type ChainBlock } from './blocks'
+import { ChainFeed } from './chain-feed'
+import type { MiningRequest, PeerChange, Reorg } from './events'
+import { miningRequests } from './mining-requests'
+import { genesisOf, keyOf, type NodeOptions } from './options'
+import { Recorder } from './recorder'
+
+function toPeerChange(event: PeerEvent): PeerChange {
+  const peer = event.peer.origin.address
+  return event.kind === 'connected' ? { type: 'connected', peer } : { type: 'disconnected', peer, reason: event.reason }
+}
+
+/** A full node that is driven from code. Every stream completes when it closes. */
+export class Node {
+  readonly id: string
+  /** Of its key. */
+  readonly address: Address
+  readonly genesis: Genesis
+  /** Every block from genesis, and then each new one. After a fork, the new branch from the fork point. */
+  readonly chain$: Observable<ChainBlock>
+  /** Emits before `chain$` emits the new branch. */
+  readonly reorg$: Observable<Reorg>
+  /** Each record that this or a connected node is asked to store, once. */
+  readonly mine$: Observable<MiningRequest>
+  readonly peers$: Observable<PeerChange>
+
+  private readonly feed: ChainFeed
+  private readonly recorder: Recorder
+  private miner: Miner | null = null
+  private liveSince = Date.now()
+  private tip: ChainBlock
+  private closing: Promise<void> | null = null
+
+  private constructor(
+    private readonly node: FullNode,
+    private readonly network: Network,
+    key: Uint8Array,
+    id: string | undefined,
+  ) {
+    this.tip = this.readTip()
+    this.feed = new ChainFeed(node)
+    this.recorder = new Recorder(node, key)
+    this.address = this.recorder.address
+    this.id = id ?? this.address
+    this.genesis = node.rules.genesis
+    this.chain$ = this.feed.chain$
+    this.reorg$ = this.feed.reorg$
+    this.peers$ = network.events$.pipe(map(toPeerChange))
+    const requests = new Subject<MiningRequest>()
+    miningRequests(node, () => this.liveSince).subscribe(requests)
+    this.mine$ = requests.asObservable()
+  }
+
+  static async open(options: NodeOptions = {}): Promise<Node> {
+    const { id, data, port, host, peers } = options
+    const key = await keyOf(options)
+    const node = await FullNode.open({ data, genesis: await genesisOf(options) })
+    let network: Network | undefined
+    try {
+      network = await Network.start(node, { port, host, peers, discover: false })
+      const opened = new Node(node, network, key, id)
+      const mayMine = node.rules.consensus.kind === 'pow' || node.rules.genesis.authorities.includes(opened.address)
+      const isPaused = (): boolean => opened.network.isSyncing()
+      if (options.mine ?? mayMine) opened.miner = startMiner(node, { keys: [key], isPaused })
+      return opened
+    } catch (error) {
+      await network?.close()
+      await node.close()
+      throw error
+    }
+  }
+
+  /** The tip. */
+  get lastBlock(): ChainBlock {
+    return this.closing ? this.tip : this.readTip()
+  }
+
+  /** Where it listens for peers, or null. */
+  get port(): number | null {
+    return this.network.port || null
+  }
+
+  /** The connected nodes, named as in `peers$`. */
+  get peers(): string[] {
+    return this.network.peers().map(({ address }) => address)
+  }
+
+  /**
+   * Connects both ways, to a node in this process or at `host:port`. Resolves once the other's history is validated,
+   * and rejects if that is invalid or of another network.
+   */
+  async connect(other: Node | string): Promise<void> {
+    this.liveSince = Date.now()
+    if (typeof other === 'string') return catchUpWith(this.network, await this.network.connect(parseEndpoint(other)))
+    if (!(other instanceof Node)) throw new UserError('Connect to a Node, or to one at "host:port"')
+    other.liveSince = this.liveSince
+    const [near, far] = this.network.link(other.network, { own: this.id, other: other.id })
+    await catchUpWith(this.network, near)
+    await catchUpWith(other.network, far)
+  }
+
+  /** Stores a JSON value as a record. Resolves with the block that holds it. */
+  async process(value: unknown): Promise<ChainBlock> {
+    return toChainBlock(await this.recorder.record(value))
+  }
+
+  /** Stops mining and disconnects. A `process` that is still waiting is rejected. */
+  close(): Promise<void> {
+    return (this.closing ??= this.stop())
+  }
+
+  private readTip(): ChainBlock {
+    return (this.tip = toChainBlock(this.node.store.block(this.node.chain.tip.hash)))
+  }
+
+  private async stop(): Promise<void> {
+    this.readTip()
+    await Promise.all([this.miner?.stop(), this.network.close()])
+    this.readTip()
+    await this.recorder.close()
+    await this.feed.close()
+    await this.node.close()
+  }
+}

@@ -1,0 +1,46 @@
+import { makeGenesis, readGenesis } from '../node/consensus/genesis'
+import { readGenesisFile, readKeyFile } from '../node/files/small-files'
+import { generateKey, parseKey } from '../node/protocol/keys'
+import { UserError } from '../node/protocol/refusal'
+import type { Genesis } from '../node/protocol/types'
+
+export interface NodeOptions {
+  /** Names this node in other nodes' `peers$`. Its address by default. */
+  id?: string
+  /** Leading zero bits. The same difficulty always gives the same network. */
+  difficulty?: number
+  /** Instead of a difficulty: a genesis block, or the path of a genesis file. */
+  genesis?: Genesis | string
+  /** A data folder, which remembers its network. Without one, everything is in memory. */
+  data?: string
+  /** Signs records and blocks: 32 bytes, or the path of a key file. A new key by default. */
+  key?: Uint8Array | string
+  /** By default it mines wherever its key may: under proof of work, or as an authority. */
+  mine?: boolean
+  /** Where to listen for peers. 0 picks a free port. Without one, nothing listens. */
+  port?: number
+  /** The address to listen on, 127.0.0.1 by default. */
+  host?: string
+  /** Nodes to stay connected to, as `host:port`. They are dialled again whenever the connection ends. */
+  peers?: string[]
+}
+
+/** The proof-of-work network that follows from a difficulty alone. */
+export function genesisFor(difficulty: number): Genesis {
+  return makeGenesis({ name: 'records', timestamp: 0, difficulty })
+}
+
+export async function genesisOf({ difficulty, genesis, data }: NodeOptions): Promise<Genesis | undefined> {
+  if (genesis === undefined) {
+    if (difficulty === undefined && data === undefined)
+      throw new UserError('Give a difficulty, a genesis or a data folder')
+    return difficulty === undefined ? undefined : genesisFor(difficulty)
+  }
+  const block = typeof genesis === 'string' ? await readGenesisFile(genesis) : readGenesis(genesis)
+  if (difficulty === undefined || difficulty === block.header.difficulty) return block
+  throw new UserError(`The genesis does not have the difficulty ${difficulty}. Give only one of the two`)
+}
+
+export async function keyOf({ key }: NodeOptions): Promise<Uint8Array> {
+  return typeof key === 'string' ? readKeyFile(key) : key ? parseKey(key) : generateKey()
+}
