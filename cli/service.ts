@@ -66,7 +66,7 @@ export async function startService(node: FullNode, options: ServiceOptions): Pro
       node,
       peers: (): PeerInfo[] => network.peers(),
       peerChanges$: network.changes$,
-      indexProblems: () => indexer.problems(),
+      indexProblems: (): string[] => indexer.problems(),
       faucet: options.faucet,
     })
     const explorer = new Explorer(indexer, gateway)

@@ -5,13 +5,14 @@ import { join } from 'node:path'
 import { promisify } from 'node:util'
 import { runInNewContext } from 'node:vm'
 import { build } from 'esbuild'
+import ts from 'typescript'
 import { expect, test } from 'vitest'
 import { packagePath } from '../../node/support/package-root'
 import { scratchFolder } from '../support/scratch'
 
 /** Resolves only if the process exits by itself, with status 0. */
-async function node(args: string[], cwd = packagePath()) {
-  return (await promisify(execFile)(process.execPath, args, { cwd, timeout: 100_000 })).stdout
+async function node(args: string[]) {
+  return (await promisify(execFile)(process.execPath, args, { cwd: packagePath(), timeout: 100_000 })).stdout
 }
 
 test('five nodes in a ring store 50 records once each, agree on the tip, and let the process exit', async () => {
@@ -57,25 +58,32 @@ test('the helpers bundle for a browser, and run without Node.js', async () => {
 test.each([
   ['nodenext', 'nodenext'],
   ['esnext', 'bundler'],
-])('its types compile for a consumer with module %s and resolution %s', async (module, moduleResolution) => {
+])('its types compile for a consumer with module %s and resolution %s', (module, moduleResolution) => {
   const folder = scratchFolder()
   mkdirSync(join(folder, 'node_modules'))
   symlinkSync(packagePath(), join(folder, 'node_modules/ncoin-explorer'))
-  const compilerOptions = { module, moduleResolution, target: 'es2022', strict: true, noEmit: true, types: [] }
-  writeFileSync(join(folder, 'tsconfig.json'), JSON.stringify({ compilerOptions, files: ['use.mts'] }))
   writeFileSync(
     join(folder, 'use.mts'),
     `import { Node, type ChainBlock } from 'ncoin-explorer'
-     import { hashBlock } from 'ncoin-explorer/browser'
+     import { Client, hashBlock } from 'ncoin-explorer/browser'
      const node = await Node.open({ id: 'a', difficulty: 8 })
      const block: ChainBlock = await node.process({})
      node.chain$.subscribe(({ index, raw }) => index.toFixed() + hashBlock(raw).length + block.hash)
      // @ts-expect-error
+     const depth: string = (await new Client('').status()).index.depth
+     // @ts-expect-error
      node.chain$.subscribe(({ index }) => index.toUpperCase())`,
   )
-  expect(
-    await node([packagePath('node_modules/typescript/bin/tsc')], folder).catch(({ stdout }) => stdout || 'failed'),
-  ).toBe('')
+  const settings = { module, moduleResolution, target: 'es2022', lib: ['es2022'], strict: true, types: [] }
+  const program = ts.createProgram(
+    [join(folder, 'use.mts')],
+    ts.convertCompilerOptionsFromJson(settings, folder).options,
+  )
+  // Our declarations are checked in full, and those of other packages only as far as ours use them.
+  const ours = program.getSourceFiles().filter(({ fileName }) => !fileName.includes('node_modules'))
+  const errors = ours.flatMap((file) => program.getSemanticDiagnostics(file))
+  expect(errors.map(({ messageText }) => ts.flattenDiagnosticMessageText(messageText, ' '))).toEqual([])
+  expect(ours.length).toBeGreaterThan(10)
 })
 
 test('the example of three racing miners stores every lap', async () => {
