@@ -29,7 +29,7 @@ function Amount({ row, owner }: { row: Row; owner?: string }): ReactNode {
   if (row.to !== owner) return `−${amount}`
   return (
     <>
-      {mark} <span className="gain">+{amount}</span>
+      {mark} <span className={row.status === 'confirmed' ? 'gain' : undefined}>+{amount}</span>
     </>
   )
 }
@@ -37,6 +37,7 @@ function Amount({ row, owner }: { row: Row; owner?: string }): ReactNode {
 interface Columns {
   block: boolean
   age: boolean
+  balance: boolean
 }
 
 function TransactionRow({ row, owner, columns }: { row: Row; owner?: string; columns: Columns }): ReactNode {
@@ -49,6 +50,7 @@ function TransactionRow({ row, owner, columns }: { row: Row; owner?: string; col
       {columns.block && (
         <td className="c-block">
           {row.blockHash && row.depth !== null && <a href={blockPath(row.blockHash)}>{count(row.depth)}</a>}
+          {row.status === 'pending' && <Tag tone="warn">Pending</Tag>}
         </td>
       )}
       {columns.age && <td className="c-age">{time !== null && <Time at={time} />}</td>}
@@ -70,7 +72,7 @@ function TransactionRow({ row, owner, columns }: { row: Row; owner?: string; col
       <td className="c-amount number">
         <Amount row={row} owner={owner} />
       </td>
-      {'balanceAfter' in row && <td className="c-balance number">{count(row.balanceAfter)}</td>}
+      {columns.balance && <td className="c-balance number">{'balanceAfter' in row && count(row.balanceAfter)}</td>}
     </tr>
   )
 }
@@ -85,7 +87,8 @@ interface TableProps {
 
 export function TransactionTable({ rows, owner, ofOneBlock }: TableProps): ReactNode {
   const columns = {
-    block: !ofOneBlock && rows.some((row) => row.depth !== null),
+    block: owner !== undefined || (!ofOneBlock && rows.some((row) => row.depth !== null)),
+    balance: rows.some((row) => 'balanceAfter' in row),
     age: !ofOneBlock && rows.some((row) => (row.timestamp ?? row.seenAt) !== null),
   }
   return (
@@ -93,13 +96,13 @@ export function TransactionTable({ rows, owner, ofOneBlock }: TableProps): React
       <thead>
         <tr>
           <th>Transaction</th>
-          {columns.block && <th>Block</th>}
+          {columns.block && <th className="c-block">Block</th>}
           {columns.age && <th>Age</th>}
           <th>From</th>
           <th className="c-to">To</th>
           <th>Payload</th>
           <th className="number">Amount</th>
-          {rows.some((row) => 'balanceAfter' in row) && <th className="number">Balance</th>}
+          {columns.balance && <th className="number">Balance</th>}
         </tr>
       </thead>
       <tbody>

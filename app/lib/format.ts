@@ -104,3 +104,8 @@ export function parseWhole(text: string): number | null {
   const digits = /^#?(\d+|\d{1,3}(?:[, ]\d{3})+)$/.exec(text.trim())?.[1]?.replace(/\D/g, '')
   return digits && Number.isSafeInteger(Number(digits)) ? Number(digits) : null
 }
+
+export function pendingNote(transfers: number): string {
+  if (transfers === 0) return 'Nothing is pending.'
+  return `${plural(transfers, 'transfer is', 'transfers are')} pending, and not counted yet.`
+}

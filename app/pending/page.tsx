@@ -1,26 +1,44 @@
 import type { ReactNode } from 'react'
 import { answerPage } from '../components/answer-page'
 import { Frame } from '../components/frame'
+import { Account } from '../components/id'
 import { Card, Headline } from '../components/parts'
 import { Paged } from '../components/pager'
 import { TransactionLists } from '../components/transaction-lists'
 import { TransactionTable } from '../components/transaction-table'
 import { plural } from '../lib/format'
-import { pagingOf, type ListPageProps } from '../lib/query'
+import { pagingOf, textParam, type ListPageProps } from '../lib/query'
 
 export default async function PendingPage({ searchParams }: ListPageProps): Promise<ReactNode> {
   const query = await searchParams
   return answerPage(async (view, status) => {
-    const list = await view.pending(pagingOf(query))
+    const address = textParam(query, 'address')
+    const account = address === undefined ? null : await view.address(address)
+    const list = await view.pending({ address, ...pagingOf(query) })
     const waiting = list.total === 0 ? 'No transfer is' : plural(list.total, 'transfer is', 'transfers are')
     return (
       <Frame status={status} title="Pending" parent={['Transactions', '/txs']} follow={{ blocks: true, pool: true }}>
         <div className="headline-row">
-          <Headline>{waiting} waiting for a block.</Headline>
+          <Headline
+            detail={
+              account && (
+                <>
+                  Only those of <Account account={account.address} full />
+                </>
+              )
+            }
+          >
+            {waiting} waiting for a block.
+          </Headline>
           <TransactionLists current="/pending" />
         </div>
         <Card>
-          <Paged list={list} path="/pending" empty="A transfer appears here as soon as this node hears of it.">
+          <Paged
+            list={list}
+            path="/pending"
+            params={{ address }}
+            empty="A transfer appears here as soon as this node hears of it."
+          >
             <TransactionTable rows={list.items} />
           </Paged>
         </Card>

@@ -7,7 +7,7 @@ import { QrCode } from '../components/qr-code'
 import { TransactionTable } from '../components/transaction-table'
 import { UserText } from '../components/user-text'
 import { postJson } from '../lib/api'
-import { coins, count, plural } from '../lib/format'
+import { coins, count, pendingNote, plural } from '../lib/format'
 import { accountPath, transactionPath } from '../lib/links'
 import { useTask } from './form'
 import { Send } from './send'
@@ -55,15 +55,11 @@ export function OpenWallet({ open, network, faucet, children }: OpenWalletProps)
   const [sent, setSent] = useState<string | null>(null)
   const [activity, failure] = useActivity(address, sent)
   const tap = useTask()
-  const waiting = activity?.pending.total ?? 0
+  const rows = activity ? [...activity.pending.items, ...activity.history.items] : []
   const askFaucet = (): void => tap.run(async () => void (await postJson('/faucet', { address })))
-  const detail =
-    waiting > 0
-      ? `${plural(waiting, 'transfer is', 'transfers are')} pending, and not counted yet.`
-      : 'Nothing is pending.'
   return (
     <div className="wallet" onClickCapture={openBeside}>
-      <Headline detail={activity ? detail : '\u00a0'}>
+      <Headline detail={activity ? pendingNote(activity.pending.total) : '\u00a0'}>
         {activity ? `You have ${coins(activity.account.balance)}.` : 'Reading your balance…'}
       </Headline>
       {failure && <Notice tone="bad">The balance may be out of date. {failure}</Notice>}
@@ -89,18 +85,9 @@ export function OpenWallet({ open, network, faucet, children }: OpenWalletProps)
           {sent && <Progress hash={sent} payment={activity?.followed ?? null} />}
         </Send>
       </div>
-      {activity && waiting > 0 && (
-        <Card title="Pending">
-          <TransactionTable rows={activity.pending.items} owner={address} />
-        </Card>
-      )}
       {activity && (
         <Card title="Latest activity" aside={<a href={accountPath(address)}>Full history</a>}>
-          {activity.history.total > 0 ? (
-            <TransactionTable rows={activity.history.items} owner={address} />
-          ) : (
-            <Empty>Nothing yet.</Empty>
-          )}
+          {rows.length > 0 ? <TransactionTable rows={rows} owner={address} /> : <Empty>Nothing yet.</Empty>}
         </Card>
       )}
     </div>

@@ -28,6 +28,10 @@ async function readActivity(address: string, followedHash: string | null): Promi
   // In the order that a payment travels, so that it cannot slip between two answers.
   const pending = await getJson<Activity['pending']>(`/pending?address=${id}&limit=${ROWS}`)
   const history = await getJson<Activity['history']>(`/addresses/${id}/transactions?limit=${ROWS}`)
+  // One that was mined between those two is in both. A classic repeat looks the same, but has an earlier twin.
+  pending.items = pending.items.filter(
+    ({ hash, occurrences }) => occurrences > 0 || !history.items.some((row) => row.hash === hash),
+  )
   // These lists come first, because a classic hash alone would name an earlier, equal payment.
   const listed = [...pending.items, ...history.items].find(({ hash }) => hash === followedHash)
   const followed = followedHash

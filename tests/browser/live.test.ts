@@ -60,7 +60,7 @@ describeInBrowser('an open page', () => {
     await headline(address).toContain('holds 500 coins')
 
     await site.add(b.blocks.slice(1))
-    await headline(block).toContain('is an orphan')
+    await headline(block).toContain('Block 2 is an orphan')
     expect(await block.locator('.notice a').getAttribute('href')).toBe(`/block/${urlId(hashBlock(winner))}`)
     await headline(tx).toBe('Orphaned: this payment of 500 coins is not on the chain.')
     await headline(address).toContain('holds 1 coin.')

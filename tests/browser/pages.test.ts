@@ -187,7 +187,12 @@ describeInBrowser('the pages', () => {
     await page.getByRole('link', { name: 'Raw JSON' }).click()
     expect(JSON.parse((await page.locator('pre').textContent())!)).toEqual(chain.blocks[1])
     await search(page, hexId(alice.address))
-    await textOf(page.getByRole('heading', { level: 2 })).toContain('1 pending transfer')
+    await textOf(page.locator('tbody tr').first()).toMatch(/Pending.*−7$/)
+    await page.getByRole('link', { name: '1 transfer is pending' }).click()
+    await textOf(page.locator('.headline')).toContain(
+      `1 transfer is waiting for a block.Only those of ${alice.address}`,
+    )
+    await page.goBack()
     await page.getByRole('link', { name: 'Next page' }).click()
     await textOf(page.locator('.pager p')).toBe('26–32 of 32')
     await page.getByRole('link', { name: 'Out', exact: true }).click()
@@ -197,7 +202,7 @@ describeInBrowser('the pages', () => {
     await textOf(page.locator('.pager p')).toBe('26–31 of 31')
     await page.getByLabel('Blocks from').fill('3')
     await press(page, 'Filter')
-    await eventually(() => page.getByRole('region', { name: 'History' }).locator('tbody tr').count()).toBe(15)
+    await eventually(() => page.locator('.c-block a').count()).toBe(15)
     const csv = await page.request.get((await page.getByRole('link', { name: 'CSV' }).getAttribute('href'))!)
     expect((await csv.text()).trim().split('\n')).toHaveLength(16)
     await page.getByLabel('After block').fill('1')

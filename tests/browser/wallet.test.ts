@@ -4,8 +4,8 @@ import { expect, it, onTestFinished } from 'vitest'
 import { urlId } from '../../node/protocol/ids'
 import type { Transfer } from '../../node/protocol/types'
 import { alice, authorities, bob, Branch, classicGenesis, personWith, poaGenesis } from '../support/chains'
-import { startNcoin } from '../support/processes'
-import { scratchFolder } from '../support/scratch'
+import { spawnNcoin } from '../support/processes'
+import { scratchFolder, until } from '../support/scratch'
 import {
   describeInBrowser,
   eventually,
@@ -19,6 +19,7 @@ import {
 } from './chromium'
 import { openSite } from './site'
 
+const DEV_PATIENCE_MS = 300_000
 const PASSPHRASE = 'correct horse battery'
 const spellings = (key: Buffer) => [
   key.toString('hex'),
@@ -34,50 +35,55 @@ async function pay(page: Page, to: string, amount: string) {
 }
 
 describeInBrowser('the wallet', () => {
-  it('creates a key, gets coins, pays and follows the payment, with the key in no request', async () => {
-    const { url } = await startNcoin(['dev', '-d', scratchFolder()])
-    const page = await openTab(url)
-    const sent: Promise<string>[] = []
-    page.on('request', (request) =>
-      sent.push(
-        request
-          .allHeaders()
-          .then((headers) => decodeURIComponent(request.url()) + JSON.stringify(headers) + request.postData()),
-      ),
-    )
-    await visit(page, '/wallet')
-    await press(page, 'Create a key')
-    await headline(page).toBe('You have 0 coins.')
-    const [file] = await Promise.all([page.waitForEvent('download'), press(page, 'Download key file (unencrypted)')])
-    const { key, address } = personWith(Buffer.from(readFileSync(await file.path(), 'utf8').trim(), 'hex'))
-    await textOf(page.getByRole('region', { name: 'Receive' })).toContain(address)
-    await page.getByLabel('New passphrase').fill(PASSPHRASE)
-    await page.getByLabel('Once more').fill(PASSPHRASE)
-    await press(page, 'Keep it encrypted')
-    await textOf(page.getByRole('region', { name: 'Your key' })).toContain('Kept in this browser, encrypted')
+  it(
+    'creates a key, gets coins, pays and follows the payment, with the key in no request',
+    { timeout: 2 * DEV_PATIENCE_MS },
+    async () => {
+      const { output } = spawnNcoin(['dev', '-d', scratchFolder(), '-r', 0, '-p', 0])
+      const url = await until(() => /http:\S+/.exec(output.stdout)?.[0], 'dev to mine its history', DEV_PATIENCE_MS)
+      const page = await openTab(url)
+      const sent: Promise<string>[] = []
+      page.on('request', (request) =>
+        sent.push(
+          request
+            .allHeaders()
+            .then((headers) => decodeURIComponent(request.url()) + JSON.stringify(headers) + request.postData()),
+        ),
+      )
+      await visit(page, '/wallet')
+      await press(page, 'Create a key')
+      await headline(page).toBe('You have 0 coins.')
+      const [file] = await Promise.all([page.waitForEvent('download'), press(page, 'Download key file (unencrypted)')])
+      const { key, address } = personWith(Buffer.from(readFileSync(await file.path(), 'utf8').trim(), 'hex'))
+      await textOf(page.getByRole('region', { name: 'Receive' })).toContain(address)
+      await page.getByLabel('New passphrase').fill(PASSPHRASE)
+      await page.getByLabel('Once more').fill(PASSPHRASE)
+      await press(page, 'Keep it encrypted')
+      await textOf(page.getByRole('region', { name: 'Your key' })).toContain('Kept in this browser, encrypted')
 
-    await press(page, 'Get test coins')
-    await headline(page).toMatch(/You have [1-9]/)
-    await pay(page, urlId(bob.address), '12')
-    await press(page, 'Send 12 coins')
-    await textOf(page.getByRole('region', { name: 'Send' })).toMatch(/Confirmed in block \d+/)
-    expect((await (await fetch(`${url}/api/v1/addresses/${urlId(bob.address)}`)).json()).balance).toBe(12)
+      await press(page, 'Get test coins')
+      await headline(page).toMatch(/You have [1-9]/)
+      await pay(page, urlId(bob.address), '12')
+      await press(page, 'Send 12 coins')
+      await textOf(page.getByRole('region', { name: 'Send' })).toMatch(/Confirmed in block \d+/)
+      expect((await (await fetch(`${url}/api/v1/addresses/${urlId(bob.address)}`)).json()).balance).toBe(12)
 
-    const requests = (await Promise.all(sent)).join('\n')
-    const stored = JSON.stringify(await page.context().storageState())
-    expect(requests).toContain('"signature"')
-    expect(stored).toContain('ciphertext')
-    for (const secret of [...spellings(key), PASSPHRASE])
-      expect((requests + stored).toLowerCase()).not.toContain(secret.toLowerCase())
+      const requests = (await Promise.all(sent)).join('\n')
+      const stored = JSON.stringify(await page.context().storageState())
+      expect(requests).toContain('"signature"')
+      expect(stored).toContain('ciphertext')
+      for (const secret of [...spellings(key), PASSPHRASE])
+        expect((requests + stored).toLowerCase()).not.toContain(secret.toLowerCase())
 
-    await visit(page, '/wallet')
-    await page.getByLabel('Passphrase').fill('another one')
-    await press(page, 'Unlock')
-    await textOf(page.locator('.notice')).toContain('does not open this key')
-    await page.getByLabel('Passphrase').fill(PASSPHRASE)
-    await press(page, 'Unlock')
-    await textOf(page.getByRole('region', { name: 'Receive' })).toContain(address)
-  })
+      await visit(page, '/wallet')
+      await page.getByLabel('Passphrase').fill('another one')
+      await press(page, 'Unlock')
+      await textOf(page.locator('.notice')).toContain('does not open this key')
+      await page.getByLabel('Passphrase').fill(PASSPHRASE)
+      await press(page, 'Unlock')
+      await textOf(page.getByRole('region', { name: 'Receive' })).toContain(address)
+    },
+  )
 
   it('loads a key file, refuses mistakes, and pays once although an answer is lost', async () => {
     const chain = new Branch(poaGenesis())
@@ -120,7 +126,7 @@ describeInBrowser('the wallet', () => {
     await press(page, 'Load the key')
     await pay(page, bob.address, '40')
     await press(page, 'Send 40 coins')
-    await textOf(page.getByRole('region', { name: 'Pending' })).toContain('−40')
+    await textOf(page.getByRole('region', { name: 'Latest activity' })).toMatch(/Pending.*−40/)
   })
 
   it('can be installed', async () => {

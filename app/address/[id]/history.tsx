@@ -1,5 +1,5 @@
 import type { ReactNode } from 'react'
-import type { AddressTransactionAnswer, List } from '../../../indexer/answers'
+import type { AddressTransactionAnswer, List, TransactionAnswer } from '../../../indexer/answers'
 import type { HistoryFilter } from '../../../indexer/explorer/view'
 import { accountUrlId } from '../../../node/protocol/ids'
 import { Card, Choices } from '../../components/parts'
@@ -16,12 +16,14 @@ const DIRECTIONS = [
 interface HistoryProps {
   address: string
   list: List<AddressTransactionAnswer>
+  /** Shown above the newest row, so that each stays in place when its block arrives. */
+  pending: TransactionAnswer[]
   filter: HistoryFilter
   /** The past block that the page looks back to. */
   depth: number | undefined
 }
 
-export function History({ address, list, filter, depth }: HistoryProps): ReactNode {
+export function History({ address, list, pending, filter, depth }: HistoryProps): ReactNode {
   const path = accountPath(address)
   const params = { ...filter, depth }
   const filtered = Object.values(filter).some((value) => value !== undefined)
@@ -30,6 +32,10 @@ export function History({ address, list, filter, depth }: HistoryProps): ReactNo
     path: `${withParams(path, { ...params, direction })}#history`,
     current: direction === filter.direction,
   }))
+  const fits = ({ from, to }: TransactionAnswer): boolean =>
+    !filter.direction || (filter.direction === 'in' ? to : from) === address
+  const waiting = list.offset === 0 && filter.toDepth === undefined ? pending.filter(fits) : []
+  const table = <TransactionTable rows={[...waiting, ...list.items]} owner={address} />
   const csv = withParams(`/api/v1/addresses/${accountUrlId(address)}/transactions.csv`, { ...filter })
   const tools = (
     <div className="tools" id="history">
@@ -53,9 +59,13 @@ export function History({ address, list, filter, depth }: HistoryProps): ReactNo
   )
   return (
     <Card title="History" aside={(filtered || list.total > 0) && tools}>
-      <Paged list={list} path={path} params={params} empty={filtered ? 'Nothing fits this filter.' : 'Nothing yet.'}>
-        <TransactionTable rows={list.items} owner={address} />
-      </Paged>
+      {list.total === 0 && waiting.length > 0 ? (
+        table
+      ) : (
+        <Paged list={list} path={path} params={params} empty={filtered ? 'Nothing fits this filter.' : 'Nothing yet.'}>
+          {table}
+        </Paged>
+      )}
     </Card>
   )
 }

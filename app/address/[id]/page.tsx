@@ -1,18 +1,19 @@
 import type { ReactNode } from 'react'
 import type { AddressAnswer, BalancePointAnswer } from '../../../indexer/answers'
+import { accountUrlId } from '../../../node/protocol/ids'
 import { answerPage } from '../../components/answer-page'
 import { Chart, type ChartPoint } from '../../components/chart'
 import { Frame } from '../../components/frame'
 import { Account } from '../../components/id'
 import { Card, Fact, Headline, Notice } from '../../components/parts'
-import { Paged } from '../../components/pager'
 import { QrCode } from '../../components/qr-code'
-import { TransactionTable } from '../../components/transaction-table'
-import { coins, count, plural, share, shortId } from '../../lib/format'
-import { accountPath } from '../../lib/links'
+import { coins, count, pendingNote, share, shortId } from '../../lib/format'
+import { accountPath, withParams } from '../../lib/links'
 import { choiceParam, pagingOf, wholeParam, type IdPageProps } from '../../lib/query'
 import { History } from './history'
 import { LabelEditor } from './label-editor'
+
+const PENDING_ROWS = 10
 
 function holdingOf({ isAddress, balance, transactionCount }: AddressAnswer, depth: number | undefined): string {
   const subject = isAddress ? 'address' : 'text account'
@@ -31,6 +32,12 @@ function chartPoints(history: BalancePointAnswer[], tip: number): ChartPoint[] {
     reading: coins(balance),
     place: `at block ${count(depth)}`,
   }))
+}
+
+function PendingNote({ address, total }: { address: string; total: number | undefined }): ReactNode {
+  if (total === undefined) return 'What is pending is unknown: the node cannot be reached.'
+  if (total === 0) return pendingNote(0)
+  return <a href={withParams('/pending', { address: accountUrlId(address) })}>{pendingNote(total)}</a>
 }
 
 function PastBalanceForm({ path, depth, tip }: { path: string; depth: number | undefined; tip: number }): ReactNode {
@@ -58,7 +65,7 @@ export default async function AddressPage({ params, searchParams }: IdPageProps)
     const history = await view.addressTransactions(id, { ...filter, ...pagingOf(query) })
     const balances = await view.balanceHistory(id)
     const hasPool = depth === undefined && status.pending !== null
-    const pending = hasPool ? await view.pending({ address: id, page: wholeParam(query, 'pending', 1) }) : null
+    const pending = hasPool ? await view.pending({ address: id, limit: PENDING_ROWS }) : null
     const { address, isAddress } = account
     const path = accountPath(address)
     const steady = history.offset > 0
@@ -69,7 +76,15 @@ export default async function AddressPage({ params, searchParams }: IdPageProps)
         parent={['Addresses', '/addresses']}
         follow={{ blocks: !steady || 'cursor' in query, pool: !steady && { about: address } }}
       >
-        <Headline detail={depth !== undefined && <a href={path}>See what it holds now</a>}>
+        <Headline
+          detail={
+            depth === undefined ? (
+              <PendingNote address={address} total={pending?.total} />
+            ) : (
+              <a href={path}>See what it holds now</a>
+            )
+          }
+        >
           {holdingOf(account, depth)}
         </Headline>
         {!isAddress && (
@@ -108,14 +123,7 @@ export default async function AddressPage({ params, searchParams }: IdPageProps)
             </Card>
           )}
         </div>
-        {pending && pending.total > 0 && (
-          <Card title={`${plural(pending.total, 'pending transfer')}, not yet in the balance`}>
-            <Paged list={pending} path={path} name="pending" empty="">
-              <TransactionTable rows={pending.items} owner={address} />
-            </Paged>
-          </Card>
-        )}
-        <History address={address} list={history} filter={filter} depth={depth} />
+        <History address={address} list={history} pending={pending?.items ?? []} filter={filter} depth={depth} />
       </Frame>
     )
   })
