@@ -43,6 +43,8 @@ export default async function RootLayout({ children }: { children: ReactNode }):
     <html lang="en" className={`${sans.variable} ${mono.variable}`} data-theme={theme}>
       <body>
         <link rel="search" type="application/opensearchdescription+xml" title="NCoin Explorer" href="/opensearch.xml" />
+        {/* The first paint waits for the whole page, whose columns would otherwise move as they arrive. */}
+        <link rel="expect" href="#footer" blocking="render" />
         <header className="site-header">
           <a className="skip button" href="#main">
             Skip to content
@@ -59,7 +61,7 @@ export default async function RootLayout({ children }: { children: ReactNode }):
           <ThemeSwitch />
         </header>
         <main id="main">{children}</main>
-        <footer className="site-footer">
+        <footer id="footer" className="site-footer">
           <span>Every block shown here was validated by this explorer’s own node.</span>
           <a href="/docs">API</a>
           <a href="/api/v1/status">Status as JSON</a>

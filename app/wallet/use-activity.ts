@@ -28,9 +28,9 @@ async function readActivity(address: string, followedHash: string | null): Promi
   // In the order that a payment travels, so that it cannot slip between two answers.
   const pending = await getJson<Activity['pending']>(`/pending?address=${id}&limit=${ROWS}`)
   const history = await getJson<Activity['history']>(`/addresses/${id}/transactions?limit=${ROWS}`)
-  // One that was mined between those two is in both. A classic repeat looks the same, but has an earlier twin.
+  // One that was mined between those two is in both. Only a classic one, which names no network, can repeat.
   pending.items = pending.items.filter(
-    ({ hash, occurrences }) => occurrences > 0 || !history.items.some((row) => row.hash === hash),
+    ({ hash, network }) => network === null || !history.items.some((row) => row.hash === hash),
   )
   // These lists come first, because a classic hash alone would name an earlier, equal payment.
   const listed = [...pending.items, ...history.items].find(({ hash }) => hash === followedHash)

@@ -96,7 +96,7 @@ const overflowing = (page: Page) =>
 export async function expectPresentable(page: Page) {
   await page.evaluate(axe.source)
   const faults = await axeFindings(page, { resultTypes: ['violations'] })
-  for (const width of [1280, 1060, 700, 360]) {
+  for (const width of [1280, 1150, 1010, 700, 360]) {
     await page.setViewportSize({ width, height: 720 })
     faults.push(...(await overflowing(page)).map((fault) => `at ${width} px, ${fault}`))
   }

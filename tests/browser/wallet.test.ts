@@ -42,13 +42,9 @@ describeInBrowser('the wallet', () => {
       const { output } = spawnNcoin(['dev', '-d', scratchFolder(), '-r', 0, '-p', 0])
       const url = await until(() => /http:\S+/.exec(output.stdout)?.[0], 'dev to mine its history', DEV_PATIENCE_MS)
       const page = await openTab(url)
-      const sent: Promise<string>[] = []
+      const sent: string[] = []
       page.on('request', (request) =>
-        sent.push(
-          request
-            .allHeaders()
-            .then((headers) => decodeURIComponent(request.url()) + JSON.stringify(headers) + request.postData()),
-        ),
+        sent.push(decodeURIComponent(request.url()) + JSON.stringify(request.headers()) + request.postData()),
       )
       await visit(page, '/wallet')
       await press(page, 'Create a key')
@@ -68,7 +64,7 @@ describeInBrowser('the wallet', () => {
       await textOf(page.getByRole('region', { name: 'Send' })).toMatch(/Confirmed in block \d+/)
       expect((await (await fetch(`${url}/api/v1/addresses/${urlId(bob.address)}`)).json()).balance).toBe(12)
 
-      const requests = (await Promise.all(sent)).join('\n')
+      const requests = sent.join('\n')
       const stored = JSON.stringify(await page.context().storageState())
       expect(requests).toContain('"signature"')
       expect(stored).toContain('ciphertext')
