@@ -1,10 +1,17 @@
 import { defineConfig } from 'vitest/config'
+import { hasPostgres } from './tests/support/postgres-programs.ts'
+
+const ON_BOTH_DATABASES = ['tests/api/**/*.test.ts', 'tests/simulation/**/*.test.ts']
+if (!hasPostgres) console.error('Skipping the second run of the API tests and the simulation: it needs PostgreSQL')
+
+const project = (name, test) => ({ test: { name, testTimeout: 120_000, hookTimeout: 120_000, ...test } })
 
 export default defineConfig({
   test: {
-    include: ['tests/**/*.test.ts'],
-    testTimeout: 120_000,
-    hookTimeout: 120_000,
     maxWorkers: 2,
+    projects: [
+      project('main', { include: ['tests/**/*.test.ts'] }),
+      project('postgresql', { include: hasPostgres ? ON_BOTH_DATABASES : [], env: { TEST_DATABASE: 'postgresql' } }),
+    ],
   },
 })

@@ -16,7 +16,8 @@ const LOCK_TIMED_OUT = '55P03'
 // Every query is written to follow indexes. Statistics trail an import and misjudge busy accounts, so they get no say.
 const SHARED_SETTINGS = `
   SET search_path = ${SCHEMA}; SET jit = off; SET max_parallel_workers_per_gather = 0; SET enable_seqscan = off;
-  SET enable_bitmapscan = off; SET enable_hashjoin = off; SET enable_mergejoin = off; SET enable_memoize = off`
+  SET enable_bitmapscan = off; SET enable_hashjoin = off; SET enable_mergejoin = off; SET enable_memoize = off;
+  SET enable_material = off`
 const SETTINGS: Record<Role, string> = {
   reader: `${SHARED_SETTINGS}; SET plan_cache_mode = force_generic_plan; SET default_transaction_read_only = on`,
   // Tables grow many times over under a writer, so it plans afresh. The keepalives free the lock of a host that died.

@@ -14,10 +14,12 @@ const RECENT_BLOCKS = 100
 
 type ProducerRow = Omit<ProducerAnswer, 'address' | 'missedSlots'> & { address: Uint8Array }
 
+// Each of them has a block, so `<=` finds its last. With `=`, PostgreSQL may walk back from the tip until it meets one.
 const PRODUCERS = `
   SELECT a.address, p.blocks, b.depth AS "lastDepth", b.timestamp AS "lastTimestamp"
   FROM producers p LEFT JOIN accounts a ON a.id = p.account_id
-  LEFT JOIN blocks b ON b.id = (SELECT MAX(m.id) FROM blocks m WHERE m.producer_id = p.account_id)`
+  LEFT JOIN blocks b ON b.id = (SELECT m.id FROM blocks m WHERE m.producer_id <= p.account_id
+                                ORDER BY m.producer_id DESC, m.id DESC LIMIT 1)`
 
 /** How many slots from block 1 to the tip belonged to the authority at each index. Null without slots. */
 async function slotCounter(snapshot: Snapshot): Promise<((index: number) => number) | null> {

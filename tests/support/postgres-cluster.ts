@@ -1,21 +1,16 @@
 // A PostgreSQL server of a test's own, in a scratch folder and on a free loopback port.
 import { execFile, execFileSync, spawn, type ChildProcess } from 'node:child_process'
 import { once } from 'node:events'
-import { chownSync, existsSync, readdirSync, writeFileSync } from 'node:fs'
-import { delimiter, join } from 'node:path'
+import { chownSync, writeFileSync } from 'node:fs'
+import { join } from 'node:path'
 import { promisify } from 'node:util'
+import { postgresPrograms } from './postgres-programs'
 import { cleanUpLater, freePort, scratchFolder, until } from './scratch'
 
-const DEBIAN = '/usr/lib/postgresql'
 export const PASSWORD = 'hunter2-secret'
 
-export const postgresPrograms = [
-  ...(process.env.PATH ?? '').split(delimiter),
-  ...(existsSync(DEBIAN) ? readdirSync(DEBIAN).map((version) => join(DEBIAN, version, 'bin')) : []),
-].find((folder) => existsSync(join(folder, 'initdb')) && existsSync(join(folder, 'postgres')))
-
-/** Who runs what must not, or should not, run as root. Empty for any other user. */
-export function unprivileged(): { uid?: number; gid?: number } {
+/** PostgreSQL refuses to run as root. */
+function unprivileged(): { uid?: number; gid?: number } {
   const id = (flag: string) => Number(execFileSync('id', [flag, 'nobody']))
   return process.getuid?.() === 0 ? { uid: id('-u'), gid: id('-g') } : {}
 }

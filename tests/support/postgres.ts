@@ -4,14 +4,15 @@ import pg from 'pg'
 import { beforeAll, describe } from 'vitest'
 import type { IndexLocation } from '../../indexer/database/database'
 import { postgresqlAt, sqliteIn } from '../../indexer/database/open'
-import { postgresPrograms, startCluster } from './postgres-cluster'
+import { startCluster } from './postgres-cluster'
+import { hasPostgres, postgresPrograms } from './postgres-programs'
 import { cleanUpLater } from './scratch'
 import { describeNeeding } from './shared'
 
 export type DatabaseKind = IndexLocation['kind']
 
 const given = process.env.TEST_DATABASE_URL
-export const describeWithPostgres = describeNeeding('PostgreSQL', Boolean(given ?? postgresPrograms))
+export const describeWithPostgres = describeNeeding('PostgreSQL', hasPostgres)
 /** For tests that stop and start the server. */
 export const describeWithOwnPostgres = describeNeeding("PostgreSQL's initdb", Boolean(postgresPrograms))
 
@@ -36,7 +37,9 @@ export async function freshDatabase(options = '') {
   return Object.assign(new URL(serverUrl), { pathname: name }).href
 }
 
-let current: DatabaseKind = 'sqlite'
+/** vitest.config.js runs some folders a second time with this set. */
+const usual = (process.env.TEST_DATABASE ?? 'sqlite') as DatabaseKind
+let current = usual
 const databases = new Map<string, string>()
 
 /** Where a data folder's index goes. A folder keeps its database, so that a test can restart on both. */
@@ -51,7 +54,7 @@ export function describeOnBothDatabases(name: string, body: (database: DatabaseK
   const on = (database: DatabaseKind) => () => {
     beforeAll(() => {
       current = database
-      return () => void (current = 'sqlite')
+      return () => void (current = usual)
     })
     body(database)
   }

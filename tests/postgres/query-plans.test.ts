@@ -1,0 +1,119 @@
+import { createHash } from 'node:crypto'
+import { beforeAll, expect, test } from 'vitest'
+import type { Database, Session } from '../../indexer/database/database'
+import { openDatabase } from '../../indexer/database/open'
+import { loadState } from '../../indexer/database/state'
+import { Explorer } from '../../indexer/explorer/explorer'
+import type { ExplorerView } from '../../indexer/explorer/view'
+import { Ledger } from '../../indexer/writer/ledger'
+import { rewind } from '../../indexer/writer/rewind'
+import { powGenesis } from '../support/chains'
+import { describeWithPostgres } from '../support/postgres'
+import { cleanUpLater } from '../support/scratch'
+import { startServer } from '../support/servers'
+
+const TRANSACTIONS = Number(process.env.PLAN_TRANSACTIONS ?? 100_000)
+const [BLOCKS, ACCOUNTS] = [TRANSACTIONS / 10, TRANSACTIONS / 10]
+/** A page of 100 rows with its joins, or 1,001 matches of a search. The smallest large table has far more. */
+const MOST_ROWS_READ = 3000
+
+const sha256 = (text: string) => createHash('sha256').update(text).digest()
+const [busy, quiet] = [1, 77].map((id) => Buffer.concat([Buffer.of(2), sha256(`a${id}`)]).toString('base64')) as [
+  string,
+  string,
+]
+const [blockHash, hash] = [`b${BLOCKS - 5}`, 't5000'].map((name) => sha256(name).toString('base64')) as [string, string]
+
+/** The worst shape for a planner: account 1 sends everything, and miner 2 stopped after the first block. */
+const key = (bytes: string) => `('x' || encode(substr(${bytes}, 1, 6), 'hex'))::bit(48)::bigint`
+const hashed = (kind: string, from: number, to: number) =>
+  `generate_series(${from}, ${to}) n, sha256(('${kind}' || n)::bytea) h`
+const FILL = `
+  ${['blocks', 'transactions', 'accounts', 'entries', 'payload_search'].map((table) => `ALTER TABLE ${table} SET (autovacuum_enabled = off);`).join('')}
+  INSERT INTO accounts SELECT n, '\\x02' || h, ${key("'\\x02' || h")}, n % 500, CASE n WHEN 1 THEN ${TRANSACTIONS} ELSE 10 END FROM ${hashed('a', 1, ACCOUNTS + 1)};
+  INSERT INTO blocks SELECT n, h, ${key('h')}, n, h, h, '', n, 0, least(n + 1, 3), h, 1, (n - 1) * 10, 10, '0', '0', 0 FROM ${hashed('b', 1, BLOCKS)};
+  INSERT INTO transactions SELECT n, h, ${key('h')}, 1, n / 10 + 1, 1, n + 1, n % ${ACCOUNTS} + 2, n / ${ACCOUNTS} + 1, 1, n + 1, '', h, 0
+    FROM ${hashed('t', 0, TRANSACTIONS - 1)};
+  INSERT INTO entries SELECT 1, sender_entry, id, 0, sender_entry, 0, sender_entry, '0', '0' FROM transactions;
+  INSERT INTO entries SELECT recipient_id, recipient_entry, id, 0, 0, recipient_entry, 0, '0', '0' FROM transactions;
+  INSERT INTO payload_search SELECT id, CASE id WHEN 3 THEN 'a zebra' ELSE 'invoice ' || id END FROM transactions WHERE id % 3 = 0;
+  INSERT INTO producers VALUES (0, 2, 1), (1, 3, ${BLOCKS - 1});
+  UPDATE index_state SET depth = ${BLOCKS}, transactions = ${TRANSACTIONS}, accounts = ${ACCOUNTS + 1}, producers = 2`
+
+const QUESTIONS: ((view: ExplorerView) => Promise<unknown>)[] = [
+  (view) => view.blocks({ page: 200 }),
+  (view) => view.blockTransactions(blockHash),
+  (view) => view.transactions({ page: 500, limit: 100 }),
+  (view) => view.occurrences(hash),
+  (view) => view.transaction(hash, { depth: 501 }),
+  async (view) => view.addresses({ cursor: (await view.addresses()).next! }),
+  (view) => view.address(busy, 4000),
+  (view) => view.addressTransactions(busy, { page: 900 }),
+  (view) => view.addressTransactions(busy, { direction: 'out', fromDepth: 10, toDepth: 9000 }),
+  (view) => view.addressTransactions(quiet),
+  (view) => view.balanceHistory(busy),
+  (view) => view.producers(),
+  (view) => view.stats(),
+  (view) => view.search(hash.slice(0, 8)),
+  (view) => view.search(`${busy}:5000`),
+  (view) => view.search('a zebra'),
+]
+
+async function rowsReadBy(session: Session, work: () => Promise<unknown>) {
+  const sql =
+    "SELECT sum(pg_stat_get_xact_tuples_returned(oid))::bigint AS count FROM pg_class WHERE relnamespace = 'ncoin'::regnamespace"
+  const count = async () => (await session.rows<{ count: number }>(sql))[0]!.count
+  const before = await count()
+  await work()
+  return (await count()) - before
+}
+
+describeWithPostgres(`with ${TRANSACTIONS} transactions in PostgreSQL`, () => {
+  let reader: Database, writer: Database, rowsReadFor: (question: (typeof QUESTIONS)[number]) => Promise<number>
+
+  beforeAll(async () => {
+    const server = await startServer({ genesis: powGenesis({ balances: [] }), database: 'postgresql' })
+    await server.indexer.close()
+    ;[reader, writer] = [await openDatabase(server.index, 'reader'), await openDatabase(server.index, 'writer')]
+    cleanUpLater(() => Promise.all([reader.close(), writer.close()]))
+    await writer.write((session) => session.script(FILL))
+    rowsReadFor = (question) =>
+      reader.read((session) => {
+        const explorer = new Explorer(
+          { commits$: server.indexer.commits$, read: (use) => use(session) },
+          server.explorer.node,
+        )
+        return rowsReadBy(session, () => explorer.read(question))
+      })
+  }, 600_000)
+
+  test.each(['without', 'with'])('no query reads more than its answer needs, %s statistics', async (statistics) => {
+    if (statistics === 'with') await writer.write((session) => session.script('ANALYZE'))
+    for (const question of QUESTIONS)
+      expect.soft(await rowsReadFor(question), String(question)).toBeLessThan(MOST_ROWS_READ)
+    if (statistics === 'with')
+      expect.soft(await rowsReadFor((view) => view.search('invoice'))).toBeLessThan(MOST_ROWS_READ)
+
+    const undo = new Error('Roll back')
+    const switching = writer.write(async (session) => {
+      const state = (await loadState(session))!
+      expect
+        .soft(await rowsReadBy(session, () => new Ledger().load(session, state, new Set([busy, quiet]))))
+        .toBeLessThan(MOST_ROWS_READ)
+      expect
+        .soft(await rowsReadBy(session, () => rewind(session, state, BLOCKS - 3)), 'rewind')
+        .toBeLessThan(MOST_ROWS_READ)
+      throw undo
+    })
+    await expect(switching).rejects.toBe(undo)
+  })
+
+  test('a scan would be noticed, and nothing is compiled', async () => {
+    await reader.read(async (session) => {
+      expect(await rowsReadBy(session, () => session.rows('SELECT 1 FROM blocks WHERE size = 2'))).toBeGreaterThan(
+        MOST_ROWS_READ,
+      )
+      expect(await session.rows('SHOW jit')).toEqual([{ jit: 'off' }])
+    })
+  })
+})
