@@ -8,4 +8,6 @@ export default {
   // Otherwise Next.js may send the manifest's and the icons' links in the body, where browsers ignore them.
   htmlLimitedBots: /.*/,
   images: { unoptimized: true },
+  // Otherwise Next.js copies what it serves into the package's folder, which may be read-only.
+  experimental: { isrFlushToDisk: false },
 }

@@ -1,6 +1,6 @@
 // Builds the Prisma clients, the command and its workers, and the pages. With --server it leaves the pages out.
 import { execFileSync } from 'node:child_process'
-import { mkdirSync, readFileSync, rmSync, writeFileSync } from 'node:fs'
+import { cpSync, mkdirSync, readFileSync, rmSync, writeFileSync } from 'node:fs'
 import { build } from 'esbuild'
 import { writeDeclarations } from './declarations'
 
@@ -50,8 +50,15 @@ await build({
   logLevel: 'warning',
 })
 
+// Copied, so that those who install ncoin are spared the rest of that package, and its install script that reports home.
+for (const name of ['swagger-ui-bundle.js', 'swagger-ui.css', 'LICENSE', 'NOTICE'])
+  cpSync(`node_modules/swagger-ui-dist/${name}`, `dist/swagger-ui/${name}`)
+
 if (!process.argv.includes('--server')) {
   writeDeclarations(LIBRARY)
   runTool('node_modules/next/dist/bin/next', 'build')
+  // Next.js notes down where it was built. The package runs anywhere, and should not tell.
+  const manifest = '.next/required-server-files.json'
+  writeFileSync(manifest, readFileSync(manifest, 'utf8').replaceAll(JSON.stringify(process.cwd()), '"."'))
   writeFileSync('dist/.built', '')
 }

@@ -25,7 +25,7 @@ function run(command) {
 if (changedAt(join(root, 'node_modules/.package-lock.json')) < changedAt(join(root, 'package-lock.json'))) {
   console.error('Installing packages…')
   // Every binary we use ships inside its package. Install scripts would only download ones we do not use.
-  run('npm ci --ignore-scripts --include=dev --no-audit --no-fund')
+  run('npm ci --ignore-scripts --include=dev --no-global --no-dry-run --no-audit --no-fund')
 }
 
 const sourcesChangedAt = Math.max(...SOURCES.map((name) => changedAt(join(root, name))))

@@ -1,10 +1,9 @@
 import { readFile } from 'node:fs/promises'
-import { createRequire } from 'node:module'
 import { gzipSync } from 'node:zlib'
 import { z } from 'zod'
 import type { Explorer } from '../../indexer/explorer/explorer'
 import { Problem } from '../../indexer/explorer/problem'
-import { packageVersion } from '../../node/support/package-root'
+import { packagePath, packageVersion } from '../../node/support/package-root'
 import type { Api } from './context'
 import { COMMON_HEADERS, readReply, send, uncachedReply, type Reply } from './reply'
 import { addRoute } from './add-route'
@@ -15,7 +14,7 @@ function addDocsAssets(api: Api): void {
   for (const [name, type] of Object.entries(DOCS_ASSETS)) {
     let loading: Promise<{ plain: Buffer; gzip: Buffer }> | undefined
     api.get(`/docs/assets/${name}`, async (c) => {
-      const path = createRequire(import.meta.url).resolve(`swagger-ui-dist/${name}`)
+      const path = packagePath('dist', 'swagger-ui', name)
       const { plain, gzip } = await (loading ??= readFile(path).then((plain) => ({
         plain,
         gzip: gzipSync(plain, { level: 4 }),
