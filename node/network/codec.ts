@@ -1,6 +1,7 @@
 import { Ajv } from 'ajv'
 import { LIMITS } from '../protocol/limits'
 import { fault, Refusal } from '../protocol/refusal'
+import { formatCount } from '../protocol/text'
 import { isObject } from '../consensus/shape'
 import { EXTENSION_SCHEMAS, EXTENSIONS_SCHEMA, PLAIN_SCHEMAS } from './messages'
 import type { Data, Extensions, Message } from './messages'
@@ -19,23 +20,30 @@ export function encodeLine<Type extends keyof Data>(type: Type, data: Data[Type]
   return type === 'block' ? `${BLOCK_START}${data as string}}\n` : `${JSON.stringify({ type, data })}\n`
 }
 
-/** Parsing megabytes of brackets would take seconds and hundreds of megabytes. */
-function checkNesting(line: string): void {
+/** Parsing megabytes of brackets or of tiny values would take seconds and hundreds of megabytes. */
+function checkStructure(line: string): void {
   let depth = 0
+  let values = 0
   let inString = false
   for (let at = 0; at < line.length; at++) {
     const char = line[at]
     if (char === '"') inString = !inString
     else if (inString) at += char === '\\' ? 1 : 0
-    else if (char === ']' || char === '}') depth--
-    else if ((char === '[' || char === '{') && ++depth > LIMITS.wireNesting) {
+    else if (char === ',') values++
+    else if (char === ']' || char === '}') {
+      depth--
+      values++
+    } else if ((char === '[' || char === '{') && ++depth > LIMITS.wireNesting) {
       throw malformed(`a line nests more than ${LIMITS.wireNesting} levels deep`)
     }
+  }
+  if (values > LIMITS.wireValues) {
+    throw new Refusal(fault('too-large', `a line holds more than ${formatCount(LIMITS.wireValues)} values`))
   }
 }
 
 function parse(line: string): unknown {
-  checkNesting(line)
+  checkStructure(line)
   try {
     return JSON.parse(line)
   } catch {
@@ -47,7 +55,7 @@ function parse(line: string): unknown {
 export function decodeLine(line: string, extended: boolean): Message | null {
   // Our own nodes write a block in exactly this way, so it can go to a worker without being parsed here.
   if (extended && line.startsWith(BLOCK_START) && line.endsWith('}')) {
-    if (line.length > SHORT_LINE) checkNesting(line)
+    if (line.length > SHORT_LINE) checkStructure(line)
     return { type: 'block', data: line.slice(BLOCK_START.length, -1) }
   }
   const message = parse(line)

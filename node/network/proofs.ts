@@ -1,3 +1,4 @@
+import { Mutex } from 'async-mutex'
 import { hashTransaction } from '../protocol/hash'
 import { merklePath, type RuleSet } from '../protocol/merkle'
 import type { Hash, Transaction } from '../protocol/types'
@@ -5,6 +6,9 @@ import { KEY } from '../store/layout'
 import type { StoreReader } from '../store/reader'
 import { Pace } from '../support/pace'
 import type { Proof } from './messages'
+
+/** One search at a time, so that many together cannot crowd out the pages. */
+const searches = new Mutex()
 
 /**
  * The proof of a transaction's first occurrence on the canonical chain. The store does not say which block holds a
@@ -32,13 +36,16 @@ export async function findProof(
     return { header, transaction: transactions[position]!, position, count: transactions.length, path }
   }
 
-  const tipDepth = store.chainRecord().tip.depth
-  const pace = new Pace()
-  let proof = likelyDepth === null ? null : proofAt(likelyDepth)
-  for (let step = 0; !proof && step <= tipDepth && isWanted(); step++) {
-    // A strict transaction occurs once, and those that people ask about are mostly recent.
-    proof = proofAt(rules === 'strict' ? tipDepth - step : step)
-    if (pace.due()) await pace.rest()
+  const search = async (): Promise<Proof | null> => {
+    const tipDepth = store.chainRecord().tip.depth
+    const pace = new Pace()
+    for (let step = 0; step <= tipDepth && isWanted(); step++) {
+      // A strict transaction occurs once, and those that people ask about are mostly recent.
+      const proof = proofAt(rules === 'strict' ? tipDepth - step : step)
+      if (proof) return proof
+      if (pace.due()) await pace.rest()
+    }
+    return null
   }
-  return proof
+  return (likelyDepth === null ? null : proofAt(likelyDepth)) ?? searches.runExclusive(search)
 }

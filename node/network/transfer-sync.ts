@@ -29,8 +29,7 @@ export class TransferSync {
     private readonly node: FullNode,
     private readonly isAhead: (peer: Peer) => boolean,
   ) {
-    const has = (hash: Hash): boolean =>
-      node.pool.get(hash) !== undefined || (!node.rules.repeats && node.pool.recentlyMined(hash) !== undefined)
+    const has = (hash: Hash): boolean => node.pool.get(hash) !== undefined || this.isSpent(hash)
     this.fetcher = new Fetcher({ type: TRANSACTION, has, mayAsk: (peer): boolean => this.isInStep(peer) }, node.limits)
     const followed$ = node.chain.changes$.pipe(
       tap(({ added }) => this.noteMined(added)),
@@ -88,6 +87,15 @@ export class TransferSync {
     const { rules, chain, pool } = this.node
     if (!rules.repeats || !peer.tip) return !this.isAhead(peer)
     return peer.tip.hash === chain.tip.hash && pool.tip === chain.tip.hash
+  }
+
+  /** Whether a block has held it, and its nonce cannot be used again. */
+  private isSpent(hash: Hash): boolean {
+    const { rules, store } = this.node
+    const json = rules.repeats ? undefined : store.transactionJson(hash)
+    if (json === undefined) return false
+    const { from, nonce } = (JSON.parse(json) as Transaction).data
+    return from === undefined || nonce <= (store.account(from)?.nonce ?? 0)
   }
 
   private isStale(peer: Peer, hash: Hash): boolean {

@@ -33,6 +33,7 @@ export const LIMITS = {
   knownAddresses: 1000,
   waitingBlockBytes: 64 * MiB,
   wireNesting: 32,
+  wireValues: 600_000,
   peerAnnouncements: 20_000,
   peerBatchBytes: 1 * MiB,
   peerUnsentBytes: 16 * MiB,

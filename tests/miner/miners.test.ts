@@ -1,4 +1,4 @@
-import { describe, expect, test } from 'vitest'
+import { describe, expect, onTestFinished, test, vi } from 'vitest'
 import type { FullNode } from '../../node/full-node'
 import { startMiner, type MinerOptions } from '../../node/miner/miner'
 import findNonce from '../../node/miner/work-worker'
@@ -92,13 +92,20 @@ describe('the classic pace', () => {
     const branch = new Branch(classicGenesis())
     const node = await openNode({ genesis: branch.genesis })
     await feed(node, branch.mineEmpty(1))
+    vi.useFakeTimers({ toFake: ['setInterval', 'clearInterval'] })
+    onTestFinished(() => void vi.useRealTimers())
     const miner = mine(node, { keys: [authorities[1]!.key], payload: 'mine' })
     const pay = (count: number) =>
       Promise.all(Array.from({ length: count }, () => node.pool.submit(branch.transfer(authorities[0]!, 'bob', 1))))
 
-    await pay(11)
+    await pay(10)
+    vi.advanceTimersByTime(9999)
+    await node.pool.settle()
+    await pay(1)
     await until(() => node.chain.tip.depth === 2 && node.pool.size === 0)
     await pay(2)
+    await until(() => vi.getTimerCount() > 0)
+    vi.advanceTimersByTime(10_000)
     await until(() => node.chain.tip.depth === 3)
     await miner.stop()
     const blocks = chainOf(node).slice(1)

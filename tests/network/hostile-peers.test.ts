@@ -80,6 +80,14 @@ describe('bad lines', () => {
     expect(member.reasons).toEqual(Array(2).fill('too-large: a line is longer than 8,388,608 bytes'))
   })
 
+  test('a line of countless tiny values is refused without being parsed, and the longest inv is not', async () => {
+    const member = await startMember({ genesis })
+    const peer = await RawPeer.plain(member.port, start)
+    await peer.send('new', Array(129_000).fill({ type: 1, hash: start })).flush()
+    await peer.send('new', Array(2_000_000).fill({})).closed()
+    expect(member.reasons).toEqual(['too-large: a line holds more than 600,000 values'])
+  })
+
   test('nesting is taken up to the limit, and refused past it without being parsed', async () => {
     const member = await startMember({ genesis })
     const nested = (type: string, depth: number) =>

@@ -156,6 +156,16 @@ describe('a plain peer', () => {
     expect(await other.send('getdata', { type: 0, hash: hashTransaction(transfer) }).next('tx')).toEqual(transfer)
   })
 
+  test('a transfer that is on our chain is not asked for, but is handed out', async () => {
+    const branch = new Branch(genesis)
+    const transfer = branch.transfer(alice, bob, 1)
+    const item = { type: 0, hash: hashTransaction(transfer) }
+    const member = await startMember({ genesis, blocks: [branch.mine([transfer])] })
+    const peer = await RawPeer.plain(member.port, branch.tipHash)
+    expect(await peer.send('inv', [item]).send('getdata', item).next('tx')).toEqual(transfer)
+    expect(peer.all('getdata')).toEqual([])
+  })
+
   test('a switch is announced parents first from the fork', async () => {
     const main = new Branch(genesis)
     main.mineEmpty(5)
