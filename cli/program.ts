@@ -102,6 +102,8 @@ function addKeyTools(program: Command): void {
   withJson(program.command('verify'))
     .description('prove from headers and a Merkle proof that a transaction is confirmed, trusting no server')
     .argument('<hash>', "the transaction's hash", hash)
+    // A hash in base64url can start with a dash.
+    .allowUnknownOption()
     .addOption(flag('--genesis <file>', 'the genesis file of the network, or "classic"').makeOptionMandatory())
     .addOption(
       flag('--peer <host:port>', 'a node to ask; may be repeated')

@@ -144,6 +144,12 @@ test(
     expect((await verify(watched.port)).stdout).toMatch(`Verified at depth ${depth} with ${confirmations} confirmation`)
     expect(watched.heard.map(({ type }) => type)).toEqual(['hello', 'address', 'proof', 'headers'])
 
+    const dashed = await ncoin(['verify', `-h${'A'.repeat(41)}`, '--genesis', genesis, '--peer', address])
+    expect(dashed).toMatchObject({
+      status: 1,
+      stderr: expect.stringContaining(`+h${'A'.repeat(41)}= is not confirmed`),
+    })
+
     const forger = await startRelay(ports[0]!, (message) => {
       if (message.type === 'headers') message.data[0].header.payload = 'forged'
       return message
