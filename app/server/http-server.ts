@@ -17,6 +17,7 @@ import { clientOf, RateLimiter } from './clients'
 import { addMetrics } from './metrics'
 import { startPages, type PageHandler } from './pages'
 import { route } from './paths'
+import { cutIfTooFarAhead, refuseUnread } from './protocol-errors'
 import { share } from './slot'
 
 const SHUTDOWN_GRACE_MS = 10_000
@@ -84,6 +85,7 @@ export async function startHttpServer(options: HttpOptions): Promise<HttpServer>
   let pages: Promise<PageHandler> | undefined
 
   async function serve(request: IncomingMessage, response: ServerResponse): Promise<void> {
+    if (cutIfTooFarAhead(request, response)) return
     const url = request.url!
     measure(request, response)
     const client = clientOf(request, trustProxy)
@@ -119,6 +121,7 @@ export async function startHttpServer(options: HttpOptions): Promise<HttpServer>
         else write(request, response, problemReply(error))
       }),
   )
+  server.on('clientError', refuseUnread)
   server.timeout = LIMITS.httpSilenceMs
   server.maxConnections = LIMITS.httpConnections
   const close = async (): Promise<void> => {

@@ -13,6 +13,7 @@ export const LIMITS = {
 
   // Files and the store
   lineBytes: 8 * MiB,
+  blockBrackets: 250_000,
   genesisFileBytes: 32 * MiB,
   keyFileBytes: 4 * KiB,
   sideBlockBytes: 256 * MiB,
@@ -49,6 +50,7 @@ export const LIMITS = {
   httpHeaderBytes: 32 * KiB,
   httpRequestMs: 10_000,
   httpSilenceMs: MINUTE,
+  httpQueuedRequests: 32,
   httpConnections: 10_000,
   searchCharacters: 2048,
   searchMatches: 1000,
