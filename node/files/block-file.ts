@@ -37,17 +37,21 @@ function checkLength(text: string): void {
 /** One block on each line. */
 class LineSplitter implements Splitter {
   private rest = ''
+  private lastEnding = ''
   constructor(public line: number) {}
 
   push(chunk: string, items: FileItem[]): void {
     let start = 0
-    for (let end; (end = chunk.indexOf('\n', start)) !== -1; start = end + 1) {
-      this.rest += chunk.slice(start, end)
+    for (const { index, 0: ending } of chunk.matchAll(/[\r\n]/g)) {
+      const completesCrlf = ending === '\n' && this.lastEnding === '\r' && this.rest === '' && index === start
+      this.rest += chunk.slice(start, index)
       this.end(items)
-      this.line++
+      if (!completesCrlf) this.line++
+      this.lastEnding = ending
+      start = index + 1
     }
     this.rest += chunk.slice(start)
-    if (this.rest.length > LIMITS.lineBytes + 1) throw new Refusal(TOO_LONG)
+    if (this.rest.length > LIMITS.lineBytes) throw new Refusal(TOO_LONG)
   }
 
   end(items: FileItem[]): void {

@@ -1,5 +1,6 @@
 import { isAccepted, type Refused, type Waiting } from '../chain/outcome'
 import { readGenesis, rulesOf } from '../consensus/genesis'
+import { checkBrackets } from '../consensus/inspect'
 import type { FullNode } from '../full-node'
 import { inspectAhead } from '../inspection/inspect-ahead'
 import { fastCurve } from '../inspection/native-curve'
@@ -18,6 +19,7 @@ export interface ImportCounts {
 type Items = AsyncGenerator<FileItem[]>
 
 function genesisIn({ line, text }: FileItem): Genesis | undefined {
+  if (checkBrackets(text)) return undefined
   let value: Partial<Genesis> | null
   try {
     value = JSON.parse(text) as Partial<Genesis> | null
