@@ -21,7 +21,7 @@ async function exactMatches(
   readings: Readings,
   tried: string[],
 ): Promise<MatchAnswer[]> {
-  const { depth, hash, address, account, sent } = readings
+  const { depth, hash, address, accounts, sent } = readings
   const matches: MatchAnswer[] = []
   if (depth !== undefined) {
     tried.push(`a block depth (the tip is at ${formatCount(snapshot.totals.depth)})`)
@@ -44,9 +44,13 @@ async function exactMatches(
     tried.push('an address')
     matches.push(match('address', address, 'id'))
   }
-  if (account !== undefined && snapshot.network.rules === 'classic') {
+  if (accounts.length > 0 && snapshot.network.rules === 'classic') {
     tried.push('the exact text of an account')
-    if ((await standingOf(snapshot, account)).entries > 0) matches.push(match('address', account, 'id'))
+    for (const account of accounts) {
+      if ((await standingOf(snapshot, account)).entries === 0) continue
+      matches.push(match('address', account, 'id'))
+      break
+    }
   }
   if (sent) {
     tried.push('a sender and a nonce')
@@ -63,7 +67,7 @@ export async function search(
   text: string,
   paging: Paging,
 ): Promise<SearchAnswer> {
-  if (text.length > LIMITS.searchCharacters) {
+  if ([...text].length > LIMITS.searchCharacters) {
     throw new Problem('too-large', `Search text is at most ${formatCount(LIMITS.searchCharacters)} characters.`)
   }
   const { limit, skip } = readPaging(paging)

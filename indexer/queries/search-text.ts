@@ -17,8 +17,8 @@ export interface Readings {
   depth?: number
   hash?: Hash
   address?: Address
-  /** It names something only if the chain has an account under this text. */
-  account?: string
+  /** As it was typed, and then trimmed. The first that the chain has an account under is meant. */
+  accounts: string[]
   sent?: { account: string; nonce: number }
   prefixes: Prefix[]
   payload?: string
@@ -74,7 +74,7 @@ function readPrefixes(text: string): Prefix[] {
 
 export function readSearchText(typed: string): Readings {
   const forced = /^\s*payload:(.*)$/is.exec(typed)
-  if (forced) return { prefixes: [], payload: forced[1]!.trim() }
+  if (forced) return { accounts: [], prefixes: [], payload: forced[1]!.trim() }
 
   const text = idInUrl(unwrapId(typed).trim()) ?? idInUrl(typed.trim()) ?? typed
   const hash = parseHash(text) ?? undefined
@@ -84,7 +84,7 @@ export function readSearchText(typed: string): Readings {
     depth: parseDepth(text),
     hash,
     address,
-    account: address ? undefined : parseAccount(text.trim()),
+    accounts: address ? [] : [...new Set([text, text.trim()])].map(parseAccount),
     sent: sent ? { account: parseAccount(sent[1]!), nonce: Number(sent[2]) } : undefined,
     prefixes: hash || address ? [] : readPrefixes(text),
     payload: typed.trim().replace(/^"([^"]*)"$/, '$1'),
