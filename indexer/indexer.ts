@@ -72,13 +72,16 @@ export class Indexer implements IndexReader {
     { patient = false }: { patient?: boolean } = {},
   ): Promise<Indexer> {
     const indexer = new Indexer(node, location)
+    const open = async (): Promise<void> => {
+      await indexer.openWriter()
+      if (!indexer.progress) await indexer.advance()
+    }
     try {
-      await indexer.openWriter().catch((error: unknown) => {
+      await open().catch((error: unknown) => {
         if (!(error instanceof UnusableIndex)) throw error
         indexer.unusable = error
-        return indexer.openWriter()
+        return open()
       })
-      if (!indexer.progress) await indexer.advance()
     } catch (error) {
       if (patient && error instanceof UnreachableDatabase) await indexer.noteFailure(error)
       else {

@@ -3,7 +3,9 @@ import { LRUCache } from 'lru-cache'
 import { UnusableIndex } from './database'
 
 const STATEMENTS_KEPT = 200
-const DAMAGE = /SQLITE_(CORRUPT|NOTADB)|malformed|not a database|no such (table|column)|vtable constructor failed/
+/** A row or a table that is there already means that the index has lost track of what it holds. */
+const DAMAGE =
+  /SQLITE_(CORRUPT|NOTADB)|malformed|not a database|no such (table|column)|vtable constructor failed|UNIQUE constraint|already exists/
 
 export type Value = bigint | number | string | Uint8Array | null
 

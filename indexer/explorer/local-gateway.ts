@@ -97,7 +97,15 @@ export class LocalGateway implements NodeGateway {
   }
 
   async submit(transfer: unknown, client: string): Promise<Hash> {
-    return (await this.node.pool.submit(transfer, `client ${client}`)).hash
+    try {
+      return (await this.node.pool.submit(transfer, `client ${client}`)).hash
+    } catch (error) {
+      if (error !== this.node.store.failed) throw error
+      throw new Problem(
+        'unavailable',
+        'The node cannot write to its disk, and is stopping. Post the transfer again later.',
+      )
+    }
   }
 
   async faucet(address: Address): Promise<Hash> {

@@ -51,7 +51,8 @@ async function refuseHeadless(folder: string): Promise<void> {
 
 export class Store extends StoreReader {
   private readonly failure = new ReplaySubject<UserError>(1)
-  private failed: UserError | null = null
+  /** The write that failed, if one has. */
+  failed: UserError | null = null
   /** Emits when a write fails. Nothing is written after that, so the owner should stop. */
   readonly failure$: Observable<UserError> = this.failure.asObservable()
 
