@@ -1,6 +1,7 @@
 // Every command and flag. A command's code is loaded only when it runs, so that the small ones start quickly.
 import { Command } from 'commander'
 import { DEFAULT_BLOCK_INTERVAL } from '../node/consensus/genesis'
+import { escapeInvisible } from '../node/protocol/text'
 import { packageVersion } from '../node/support/package-root'
 import {
   address,
@@ -142,7 +143,7 @@ export function createProgram(): Command {
     .description('An NCoin full node, block explorer and REST API. Without a command it runs a node.')
     .version(packageVersion())
     .enablePositionalOptions()
-    .configureOutput({ outputError: (text, write) => write(hidePasswords(text)) })
+    .configureOutput({ outputError: (text, write) => write(hidePasswords(text).replace(/[^\n]+/g, escapeInvisible)) })
     .exitOverride()
   addNode(program)
   addKeyTools(program)
