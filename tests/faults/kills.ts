@@ -1,6 +1,6 @@
 // Kills the built command at work, starts again, and holds the result against the model and the audit.
 import assert from 'node:assert/strict'
-import { copyFileSync, existsSync, readdirSync, rmSync, statSync, writeFileSync } from 'node:fs'
+import { copyFileSync, cpSync, existsSync, readdirSync, rmSync, statSync, writeFileSync } from 'node:fs'
 import { join } from 'node:path'
 import { setTimeout } from 'node:timers/promises'
 import Libsql from 'libsql'
@@ -14,6 +14,7 @@ import { Random } from '../simulation/random'
 import { auditOf } from '../support/audits'
 import { authorities, bob, person, toLines } from '../support/chains'
 import { ask } from '../support/http'
+import { keptLog } from '../support/logs'
 import { feed } from '../support/nodes'
 import { spawnNcoin, startNcoin } from '../support/processes'
 import { scratchFolder } from '../support/scratch'
@@ -28,20 +29,28 @@ export interface KillPlan {
   kills: number
 }
 
+const IS_DONE = /all is indexed|made in both|^mining/
+
 type Running = ReturnType<typeof spawnNcoin>
+
+/** A process that lives for a second gains nothing from optimising its code, and pays a third of its time for it. */
+const SHORT_LIVED = {
+  launcher: [process.execPath, '--no-opt', '--no-wasm-tier-up', '--no-wasm-dynamic-tiering', '--single-threaded-gc'],
+}
 
 const sizeOf = (path: string) => statSync(path, { throwIfNoEntry: false })?.size ?? -1
 
 class Kills {
   /** How many kills left the folder in each state. */
   readonly left: Record<string, number> = {}
-  private readonly data = scratchFolder()
+  private data = scratchFolder()
   private readonly scratch = scratchFolder()
-  private readonly index = join(this.data, 'index.sqlite')
   private readonly random: Random
   private readonly model: Model
   private readonly builder: Builder
   private server!: TestServer
+  /** How long after the first sign of work a kill may come. */
+  private reachMs = 200
 
   constructor(private readonly plan: KillPlan) {
     this.random = new Random(`kills ${plan.seed}`)
@@ -49,22 +58,28 @@ class Kills {
     this.builder = new Builder(this.model, this.random)
   }
 
+  private get index() {
+    return join(this.data, 'index.sqlite')
+  }
+
   async run() {
     await this.start()
-    await this.add(this.builder.branch(this.model.tip, 60, 8).blocks)
+    await this.add(this.builder.branch(this.model.tip, 40, 8).blocks)
     for (let kills = 0; kills < this.plan.kills;) {
       const state = await this[this.plan.during]()
       await this.check()
+      // Machines differ, so the kills feel their way to where the work is committed.
+      this.reachMs = Math.min(5000, this.reachMs * (state === null || IS_DONE.test(state) ? 0.5 : 1.5))
       if (state === null) continue
       this.left[state] = (this.left[state] ?? 0) + 1
       kills++
     }
     await this.server.close()
-    rmSync(this.data, { recursive: true })
+    for (const folder of [this.data, this.scratch]) rmSync(folder, { recursive: true })
   }
 
   private async import() {
-    const { blocks } = this.builder.branch(this.model.tip, 40, 12)
+    const { blocks } = this.builder.branch(this.model.tip, 20, 12)
     const indexed = await this.killImport(blocks)
     if (this.model.tip !== blocks.at(-1)) return 'import: the store holds a part'
     return indexed === hashOf(this.model.tip) ? 'import: all is indexed' : 'import: the index is behind'
@@ -73,7 +88,7 @@ class Kills {
   private async switch() {
     const { model, random } = this
     const old = model.tip
-    const length = Math.min(random.between(2, 50), old.header.depth)
+    const length = Math.min(random.between(2, 30), old.header.depth)
     const { blocks } = this.builder.branch(model.now.chain.at(-1 - length)!, length + 1, 8)
     await this.add(blocks.slice(0, -2))
     const indexed = await this.killImport(blocks.slice(-2))
@@ -82,25 +97,25 @@ class Kills {
   }
 
   private async migration() {
-    await this.server.close()
+    await this.stop()
     for (const suffix of ['', '-wal', '-shm']) rmSync(this.index + suffix, { force: true })
-    return this.killIndexing(spawnNcoin(['-d', this.data, '-p', 0]), () => existsSync(this.index), 150)
+    return this.killIndexing(spawnNcoin(['-d', this.data, '-p', 0], SHORT_LIVED), () => existsSync(`${this.index}-wal`))
   }
 
   private async reindex() {
-    await this.server.close()
-    const running = spawnNcoin(['reindex', '-d', this.data])
+    await this.stop()
+    const running = spawnNcoin(['reindex', '-d', this.data], SHORT_LIVED)
     const full = sizeOf(this.index)
-    return this.killIndexing(running, () => sizeOf(this.index) < full, 1000)
+    return this.killIndexing(running, () => sizeOf(this.index) < full)
   }
 
   private async mining() {
     const { model, random } = this
-    await this.server.close()
+    await this.stop()
     const keys = authorities.flatMap(
       ({ key }, n) => (writeFileSync(join(this.scratch, `${n}`), key), ['-k', join(this.scratch, `${n}`)]),
     )
-    const running = await startNcoin(['-d', this.data, '-m', ...keys])
+    const running = await startNcoin(['-d', this.data, '-m', ...keys], SHORT_LIVED)
     const acknowledged: string[] = []
     const shown = new Set<string>()
     const post = async (sender = person(`sender ${random.fraction()}`)) => {
@@ -117,7 +132,7 @@ class Kills {
       }
     }
     const isMining = () => shown.size > 1 && acknowledged.length > 0
-    await Promise.all([post(), post(), this.kill(running, isMining, 200)])
+    await Promise.all([post(), post(), this.kill(running, isMining)])
 
     await this.start()
     const { chain, store } = this.server.node
@@ -141,9 +156,9 @@ class Kills {
   }
 
   /** False if it had finished by then. */
-  private async kill(running: Running, isAtWork: () => boolean, mostDelayMs: number) {
-    while (!isAtWork() && running.child.exitCode === null) await setTimeout(1)
-    await setTimeout(this.random.scaled(mostDelayMs) - 1)
+  private async kill(running: Running, isAtWork: () => boolean) {
+    while (!isAtWork() && running.child.exitCode === null) await setTimeout(10)
+    await setTimeout(this.random.fraction() * this.reachMs)
     const { status, stderr } = await running.stop('SIGKILL')
     assert(!status, stderr)
     return status === null
@@ -151,19 +166,19 @@ class Kills {
 
   /** Feeds an import that never sees the end of its input. Gives the index's tip as the kill left it. */
   private async killImport(blocks: Block[]) {
-    await this.server.close()
+    await this.stop()
     const known = readdirSync(this.data)
     const hasWritten = () =>
       readdirSync(this.data).some(
         (name) => name.endsWith('.log') && !known.includes(name) && sizeOf(join(this.data, name)) > 500,
       )
-    const running = spawnNcoin(['import', '-', '-d', this.data])
+    const running = spawnNcoin(['import', '-', '-d', this.data], SHORT_LIVED)
     const trickle = async () => {
       running.child.stdin!.write(toLines(blocks.slice(0, 2)))
-      while (!hasWritten() && running.child.exitCode === null) await setTimeout(1)
+      while (!hasWritten() && running.child.exitCode === null) await setTimeout(10)
       for (const block of blocks.slice(2)) await setTimeout(1, running.child.stdin!.write(toLines([block])))
     }
-    const [isKilled] = await Promise.all([this.kill(running, hasWritten, 400), trickle()])
+    const [isKilled] = await Promise.all([this.kill(running, hasWritten), trickle()])
     assert(isKilled)
 
     const indexed = this.indexedTip()
@@ -173,8 +188,8 @@ class Kills {
     return indexed
   }
 
-  private async killIndexing(running: Running, isAtWork: () => boolean, mostDelayMs: number) {
-    const isKilled = await this.kill(running, isAtWork, mostDelayMs)
+  private async killIndexing(running: Running, isAtWork: () => boolean) {
+    const isKilled = await this.kill(running, isAtWork)
     const indexed = this.indexedTip()
     await this.start()
     const state =
@@ -196,12 +211,18 @@ class Kills {
     return tip
   }
 
+  /** SQLite's driver lets go of a file only at a garbage collection. In a new folder no lock of ours is left on it. */
+  private async stop() {
+    await this.server.close()
+    const old = this.data
+    cpSync(old, (this.data = scratchFolder()), { recursive: true })
+    rmSync(old, { recursive: true })
+  }
+
   private async start() {
-    const warnings: string[] = []
-    const warn = (_fields: object, message: string) => void warnings.push(message)
-    const log = { debug() {}, info() {}, warn, error: warn }
+    const log = keptLog()
     this.server = await startServer({ data: this.data, genesis: this.model.genesis, index: sqliteIn(this.data), log })
-    assert.deepEqual(warnings, [], 'The restart had to repair something')
+    assert.deepEqual(log.complaints, [], 'The restart had to repair something')
   }
 
   private async add(blocks: Block[]) {

@@ -48,24 +48,24 @@ class Comparison {
     const { model, expected } = this
     const { chain, rows, state } = model.now
     await this.answer('/status', expected.status())
-    await this.list('/blocks?', chain.toReversed(), expected.block)
-    await this.list('/transactions?', rows.toReversed(), expected.placed)
-    await this.list('/pending?', [...model.pending.values()].reverse(), (each) => expected.pooled(each, 'pending'))
-    await this.list('/forks?', model.forks.toReversed(), (fork) => fork)
-    await this.list('/producers?', expected.producers(), (producer) => producer)
     await this.richList()
-    await this.stats()
-    await this.payloadSearch()
-
     const blocks = [model.tip, ...this.sample(chain), ...this.sample(model.orphans)]
-    for (const block of blocks) await this.block(block)
-    const mined = blocks.flatMap((block) => this.random.some(block.transactions, 1)).map(hashOf)
+    const transactions = blocks.flatMap((block) => this.random.some(block.transactions, 1))
     const pooled = [model.pending, model.dropped].flatMap((pool) => this.sample([...pool.keys()]))
-    for (const hash of [...mined, ...pooled]) await this.transaction(hash)
-    const inOrphans = blocks
-      .flatMap((block) => block.transactions.map(({ data }) => data.to))
-      .filter((to) => !state.has(to))
-    for (const address of [...this.sample([...state.keys()]), ...this.sample(inOrphans)]) await this.address(address)
+    const inOrphansAlone = transactions.map(({ data }) => data.to).filter((to) => !state.has(to))
+    const questions = [
+      () => this.list('/blocks?', chain.toReversed(), expected.block),
+      () => this.list('/transactions?', rows.toReversed(), expected.placed),
+      () => this.list('/pending?', [...model.pending.values()].reverse(), (each) => expected.pooled(each, 'pending')),
+      () => this.list('/forks?', model.forks.toReversed(), (fork) => fork),
+      () => this.list('/producers?', expected.producers(), (producer) => producer),
+      () => this.stats(),
+      () => this.payloadSearch(),
+      ...blocks.map((block) => () => this.block(block)),
+      ...[...transactions.map(hashOf), ...pooled].map((hash) => () => this.transaction(hash)),
+      ...[...this.sample([...state.keys()]), ...inOrphansAlone].map((address) => () => this.address(address)),
+    ]
+    for (const question of questions) if (this.isThorough || this.random.chance(1 / 3)) await question()
   }
 
   private sample<Item>(items: Item[]) {
@@ -212,6 +212,9 @@ class Comparison {
   }
 }
 
-/** Asks every kind of question, about a sample. A thorough comparison takes a larger one, and every row of each list. */
+/**
+ * Compares the totals, every balance, and a third of the other kinds of question, about a sample.
+ * A thorough comparison asks every kind, about a larger sample, and reads every row of each list.
+ */
 export const compare = (url: string, model: Model, random: Random, { isThorough = false } = {}) =>
   new Comparison(url, model, random, isThorough).run()

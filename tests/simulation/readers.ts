@@ -1,5 +1,6 @@
 // Readers that ask while the chain moves. Whatever moment an answer is from, it must be a whole one.
 import assert from 'node:assert/strict'
+import { setTimeout } from 'node:timers/promises'
 import { ask } from '../support/http'
 import { same } from './compare'
 import type { Model } from './model'
@@ -34,7 +35,7 @@ const CHECKS: Record<string, (answer: any, model: Model) => number | undefined> 
   },
 }
 
-/** Runs `change` while a reader asks without pause. Gives how many answers were checked. */
+/** Runs `change` while a reader keeps asking. Gives how many answers were checked. */
 export async function whileReading(url: string, model: Model, change: () => Promise<void>) {
   const paths = Object.keys(CHECKS)
   const answers: { path: string; status: number; json: unknown }[] = []
@@ -47,6 +48,8 @@ export async function whileReading(url: string, model: Model, change: () => Prom
       const fresh = Math.floor(turn / paths.length) % 2 === 0 ? `&fresh=${performance.now()}` : ''
       const { status, json } = await ask(url, `/api/v1${path}${fresh}`)
       answers.push({ path, status, json })
+      // A long change gets ever longer pauses, or the reader would take the processor from it.
+      if (turn >= paths.length) await setTimeout(Math.min(turn, 100))
     }
   }
   await Promise.all([read(), change().finally(() => (isChanging = false))])

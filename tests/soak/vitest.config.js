@@ -6,6 +6,7 @@ export default defineConfig({
     testTimeout: 0,
     hookTimeout: 0,
     maxWorkers: 2,
+    maxConcurrency: 2,
     disableConsoleIntercept: true,
   },
 })

@@ -6,11 +6,17 @@ import { cleanUpLater, until } from './scratch'
 
 export const NCOIN = fileURLToPath(new URL('../../dist/index.js', import.meta.url))
 
+export interface NcoinOptions extends SpawnOptions {
+  input?: string | Buffer
+  /** What stands before the script, such as Node with flags. */
+  launcher?: string[]
+}
+
 export function spawnNcoin(
   args: (string | number)[],
-  { input, ...options }: SpawnOptions & { input?: string | Buffer } = {},
+  { input, launcher = [process.execPath], ...options }: NcoinOptions = {},
 ) {
-  const child = spawn(process.execPath, [NCOIN, ...args.map(String)], options)
+  const child = spawn(launcher[0]!, [...launcher.slice(1), NCOIN, ...args.map(String)], options)
   const output = { stdout: '', stderr: '' }
   child.stdout?.setEncoding('utf8').on('data', (text) => (output.stdout += text))
   child.stderr?.setEncoding('utf8').on('data', (text) => (output.stderr += text))
@@ -29,13 +35,16 @@ export const ncoin = (...[args, options]: Parameters<typeof spawnNcoin>) =>
   spawnNcoin(args, { input: '', ...options }).exited
 
 /** Starts a node or `dev` on free ports, unless the arguments name some, and waits until it is ready. */
-export async function startNcoin(args: (string | number)[], options?: SpawnOptions) {
+export async function startNcoin(
+  args: (string | number)[],
+  { waitsFor = '/ready', ...options }: NcoinOptions & { waitsFor?: string } = {},
+) {
   const ports = ['-r', '-p'].flatMap((flag) => (args.includes(flag) ? [] : [flag, 0]))
   const running = spawnNcoin([...args, ...ports], options)
   const url = await until(() => {
     if (running.child.exitCode !== null) throw new Error(`ncoin ended: ${running.output.stderr}`)
     return /http:\/\/[\w.]+:\d+/.exec(running.output.stdout)?.[0]
   })
-  await until(async () => (await fetch(`${url}/ready`)).ok)
+  await until(async () => (await fetch(url + waitsFor)).ok)
   return { ...running, url, client: new Client(url) }
 }
