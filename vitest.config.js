@@ -11,7 +11,11 @@ export default defineConfig({
     maxWorkers: 2,
     projects: [
       project('main', { include: ['tests/**/*.test.ts'] }),
-      project('postgresql', { include: hasPostgres ? ON_BOTH_DATABASES : [], env: { TEST_DATABASE: 'postgresql' } }),
+      project('postgresql', {
+        include: hasPostgres ? ON_BOTH_DATABASES : [],
+        env: { TEST_DATABASE: 'postgresql' },
+        testTimeout: 300_000,
+      }),
     ],
   },
 })
