@@ -1,11 +1,15 @@
 #!/usr/bin/env node
 import { inspect } from 'node:util'
+import { setFlagsFromString } from 'node:v8'
 import { CommanderError } from 'commander'
 import { UserError } from '../node/protocol/refusal'
 import { escapeInvisible } from '../node/protocol/text'
 import { causeOf } from '../node/support/system-error'
 import { hidePasswords, hidePasswordsFromProcessList } from './passwords'
 import { createProgram } from './program'
+
+// On a machine with much memory, V8 lets each thread's heap grow fourfold before it collects.
+setFlagsFromString('--heap-growing-percent=30')
 
 const EXIT = { done: 0, failed: 1, usage: 2 }
 
