@@ -43,6 +43,8 @@ export class Inspector {
       // A second task waits in the worker, so that it never idles while the main thread is busy.
       concurrentTasksPerWorker: 2,
       idleTimeout: IDLE_MS,
+      // Signatures can wait a moment; requests and the one thread that writes the index cannot.
+      niceIncrement: 4,
       resourceLimits: { maxYoungGenerationSizeMb: 8 },
     })
     // The death of an idle worker loses nothing: the pool starts another when it needs one.

@@ -13,7 +13,7 @@ const MiB = 1024 * 1024
  * Compressing base64 at each merge saves little. LevelDB maps its open tables into memory, so they are few and small.
  */
 const TUNING = {
-  writeBufferSize: 24 * MiB,
+  writeBufferSize: 16 * MiB,
   maxFileSize: 2 * MiB,
   maxOpenFiles: 74,
   compression: false,
