@@ -4,7 +4,6 @@ import { Subject, type Observable } from 'rxjs'
 import { beats, type Tip } from '../consensus/branch-choice'
 import { statelessFault, type Inspection } from '../consensus/inspect'
 import { isFault, type Rules } from '../consensus/rules'
-import { hashTransaction } from '../protocol/hash'
 import type { Limits } from '../protocol/limits'
 import type { Account, Address, Block, Hash } from '../protocol/types'
 import { KEY, type ChainRecord, type Obstacle } from '../store/layout'
@@ -15,13 +14,13 @@ import { bestTipThrough, keepsCheckpoint } from './checkpoint'
 import { Draft } from './draft'
 import { Judge, tipOf, type Candidate, type Valid } from './judge'
 import { isAccepted, type ChainChange, type Outcome } from './outcome'
-import { keepForGood, pruneSideBlocks, putSideBlock } from './side-blocks'
+import { pruneSideBlocks, putSideBlock } from './side-blocks'
 import { isStateCopyDepth, writeStateCopy } from './state-copy'
+import { draftSwitch, writeTransactionsAhead } from './switch'
 
 /** A side branch that keeps growing needs its state for each block, and working it out anew costs its whole length. */
 const BRANCH_STATES = { max: 4, ttl: 120_000 }
 const ACCOUNTS_KEPT = 100_000
-const TRANSACTIONS_PER_WRITE = 20_000
 
 export interface ChainOptions {
   rules: Rules
@@ -242,40 +241,14 @@ export class Chain {
 
   private async switchTo(branch: BranchState, tip: Tip, { source }: AddOptions): Promise<void> {
     const { fork, hashes: added } = branch
-    await this.putTransactionsOf(added)
+    await writeTransactionsAhead(this.store, added, () => this.draft())
     const draft = this.draft()
-    const oldTip = this.tip
-    const removed: Hash[] = []
-    for (let depth = fork.depth + 1; depth <= oldTip.depth; depth++) {
-      const hash = this.store.hashAt(depth)!
-      removed.push(hash)
-      draft.batch.delete(KEY.depth(depth))
-      draft.note({ kind: 'orphaned', hash })
-    }
-    added.forEach((hash, index) => {
-      draft.batch.put(KEY.depth(fork.depth + 1 + index), hash)
-      keepForGood(draft, this.store, hash)
-    })
-    draft.putAccounts(branch.differences)
-    draft.moveTip(tip, this.store.blockJson(tip.hash)!)
-    if (removed.length > 0) draft.note({ kind: 'switch', fork, oldTip, newTip: tip, at: this.options.now() })
+    const removed = draftSwitch(draft, this.store, branch, tip, this.options.now())
     await this.commit(draft, { sync: true })
     this.tipAccounts.clear()
     this.branches.clear()
     this.fetched = []
     this.changes.next({ tip, fork, removed, added, source })
-  }
-
-  /** These keys mean the same on any branch, so they go ahead of the switch and keep its one batch small. */
-  private async putTransactionsOf(hashes: Hash[]): Promise<void> {
-    let draft = this.draft()
-    for (const hash of hashes) {
-      const block = this.store.block(hash)
-      draft.putTransactions(block, block.transactions.map(hashTransaction))
-      if (draft.batch.changes.size < TRANSACTIONS_PER_WRITE && hash !== hashes.at(-1)) continue
-      await draft.commit({ sync: false })
-      draft = this.draft()
-    }
   }
 
   private async noteObstacle({ block: { header } }: Candidate, detail: string): Promise<void> {

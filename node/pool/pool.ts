@@ -9,13 +9,13 @@ import { hashTransaction } from '../protocol/hash'
 import type { Limits } from '../protocol/limits'
 import { Refusal } from '../protocol/refusal'
 import { messageOf } from '../protocol/text'
-import { isTransfer, UNUSED_ACCOUNT, type Account, type Address, type Hash, type Transfer } from '../protocol/types'
+import { UNUSED_ACCOUNT, type Account, type Address, type Hash, type Transfer } from '../protocol/types'
 import { KEY, type DroppedTransfer, type PooledTransfer } from '../store/layout'
 import type { StoreReader } from '../store/reader'
 import type { Store } from '../store/store'
 import type { Log } from '../support/log'
-import { Pace } from '../support/pace'
 import { checkAdmission, checkConflict, checkMinable, makeRoom } from './admission'
+import { readChainNews } from './chain-news'
 import { PoolStorage } from './pool-storage'
 import { selectTransfers } from './selection'
 import { spending, WaitingTransfers, type Entry } from './waiting-transfers'
@@ -198,40 +198,12 @@ export class Pool {
   private async follow(state: StoreReader): Promise<void> {
     const { tip } = state.chainRecord()
     if (tip.hash === this.tipHash) return
-    const { fork, hashes: replaced } = state.branchOf(this.tipHash)!
-    const pace = new Pace()
-    const named = new Set<Address>()
-    const noteNames = ({ from, to }: { from?: Address; to: Address }): void => {
-      for (const address of [from, to])
-        if (address !== undefined && this.waiting.of(address).length > 0) named.add(address)
-    }
-
-    const returning = new Map<Hash, Transfer>()
-    for (const blockHash of replaced) {
-      for (const transaction of state.block(blockHash).transactions) {
-        noteNames(transaction.data)
-        if (!isTransfer(transaction)) continue
-        const hash = hashTransaction(transaction)
-        this.mined.delete(hash)
-        const isUnused =
-          transaction.data.nonce >= this.options.rules.lowestNonce(accountIn(state, transaction.data.from))
-        if (isUnused && returning.size < this.options.limits.poolTransfers) returning.set(hash, transaction)
-      }
-      if (pace.due()) await pace.rest()
-    }
-
-    const mined = new Set<Entry>()
-    for (let depth = fork.depth + 1; depth <= tip.depth && this.waiting.size + returning.size > 0; depth++) {
-      for (const transaction of state.block(state.hashAt(depth)!).transactions) {
-        noteNames(transaction.data)
-        if (!isTransfer(transaction) || (returning.size === 0 && !named.has(transaction.data.from))) continue
-        const hash = hashTransaction(transaction)
-        const entry = this.waiting.get(hash)
-        if (entry) mined.add(entry)
-        returning.delete(hash)
-      }
-      if (pace.due()) await pace.rest()
-    }
+    const { mined, returning, named } = await readChainNews(state, this.tipHash, {
+      rules: this.options.rules,
+      waiting: this.waiting,
+      mostReturning: this.options.limits.poolTransfers,
+      onReplaced: (hash) => void this.mined.delete(hash),
+    })
 
     // From here on nothing waits, so the changes and the tip that they belong to land in one batch.
     for (const entry of mined) this.takeMined(entry)
