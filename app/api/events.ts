@@ -65,15 +65,15 @@ export function addEventsRoute(api: Api, explorer: Explorer, hub: EventHub): voi
           listener = {
             seen,
             address,
-            backlog: () => 1 - (controller.desiredSize ?? 0),
-            write: (bytes) => controller.enqueue(bytes),
-            end: () => controller.close(),
+            backlog: (): number => 1 - (controller.desiredSize ?? 0),
+            write: (bytes): void => controller.enqueue(bytes),
+            end: (): void => controller.close(),
             cut: c.env.cut ?? ((): void => controller.error(new Error('The client stopped reading'))),
           }
           hub.add(listener)
         },
-        pull: () => hub.drained(listener),
-        cancel: () => hub.remove(listener),
+        pull: (): void => hub.drained(listener),
+        cancel: (): void => hub.remove(listener),
       },
       new ByteLengthQueuingStrategy({ highWaterMark: 1 }),
     )

@@ -7,6 +7,8 @@ const MAX_AGE_MS = 250
 
 interface Kept {
   reply: Reply
+  /** Its name in the metrics. */
+  route: string
   generation: number
   at: number
 }
@@ -21,17 +23,15 @@ export class AnswerCache {
 
   constructor(private readonly source: { generation: number }) {}
 
-  get(url: string): Reply | undefined {
+  get(url: string): Kept | undefined {
     const kept = this.kept.get(url)
-    return kept?.generation === this.source.generation && performance.now() - kept.at < MAX_AGE_MS
-      ? kept.reply
-      : undefined
+    return kept?.generation === this.source.generation && performance.now() - kept.at < MAX_AGE_MS ? kept : undefined
   }
 
   /** Call this before the answer is read, and what it returns once the answer is there. */
-  expect(url: string): (reply: Reply) => void {
+  expect(url: string, route: string): (reply: Reply) => void {
     const { generation } = this.source
     const at = performance.now()
-    return (reply) => void this.kept.set(url, { reply, generation, at })
+    return (reply) => void this.kept.set(url, { reply, route, generation, at })
   }
 }

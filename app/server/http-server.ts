@@ -18,6 +18,7 @@ import { addMetrics } from './metrics'
 import { startPages, type PageHandler } from './pages'
 import { route } from './paths'
 import { cutIfTooFarAhead, refuseUnread } from './protocol-errors'
+import { OTHER } from './route-names'
 import { share } from './slot'
 
 const SHUTDOWN_GRACE_MS = 10_000
@@ -40,6 +41,13 @@ export interface HttpServer {
   url: string
   /** Finishes the requests in flight, and ends the event streams. */
   close(): Promise<void>
+}
+
+interface Visit {
+  client: string
+  isAllowed: boolean
+  /** Its name in the metrics, once it has been routed. */
+  route: string
 }
 
 function write(request: IncomingMessage, response: ServerResponse, reply: Reply): void {
@@ -72,7 +80,7 @@ export async function startHttpServer(options: HttpOptions): Promise<HttpServer>
   const { explorer, log, trustProxy = false } = options
   const hub = new EventHub(explorer, options.eventStreams ?? LIMITS.eventStreams)
   const api = createApi(explorer, hub, log)
-  const measure = addMetrics(api, explorer, hub)
+  const metrics = addMetrics(api, explorer, hub)
   const limiter = new RateLimiter(options.rateLimit ?? LIMITS.requestsPerSecond)
   const cache = new AnswerCache(explorer)
   const connections = new WeakMap<IncomingMessage, Connection>()
@@ -84,22 +92,39 @@ export async function startHttpServer(options: HttpOptions): Promise<HttpServer>
   )
   let pages: Promise<PageHandler> | undefined
 
-  async function serve(request: IncomingMessage, response: ServerResponse): Promise<void> {
+  /** A reused answer is sent here, ahead of all routing. */
+  function answer(request: IncomingMessage, response: ServerResponse): void {
     if (cutIfTooFarAhead(request, response)) return
-    const url = request.url!
-    measure(request, response)
+    const startedAt = performance.now()
     const client = clientOf(request, trustProxy)
-    if (!limiter.allows(client))
+    const isAllowed = limiter.allows(client)
+    const kept = isAllowed && request.method === 'GET' && cache.get(request.url!)
+    if (kept) {
+      write(request, response, kept.reply)
+      return metrics.observe(kept.route, response.statusCode, startedAt)
+    }
+    const visit: Visit = { client, isAllowed, route: OTHER }
+    response.on('close', () => metrics.observe(visit.route, response.statusCode, startedAt))
+    serve(request, response, visit).catch((error: unknown) => {
+      if (!explain(error)) log.error({ err: error }, 'A request failed')
+      if (response.headersSent) response.destroy()
+      else write(request, response, problemReply(error))
+    })
+  }
+
+  async function serve(request: IncomingMessage, response: ServerResponse, visit: Visit): Promise<void> {
+    const url = request.url!
+    if (!visit.isAllowed)
       throw new Problem('rate-limited', `One client may send ${limiter.perSecond} requests a second.`)
-    const kept = request.method === 'GET' && cache.get(url)
-    if (kept) return write(request, response, kept)
     if (!url.startsWith('/')) throw new Problem('malformed', 'The target of a request must be a path.')
 
     const queryAt = url.includes('?') ? url.indexOf('?') : url.length
     const { handler, path } = route(url.slice(0, queryAt))
     request.url = path + url.slice(queryAt)
+    visit.route = metrics.nameOf(path)
     if (handler === 'api' || !pages) {
-      connections.set(request, { client, remember: cache.expect(url), cut: () => response.destroy() })
+      const remember = cache.expect(url, visit.route)
+      connections.set(request, { client: visit.client, remember, cut: () => response.destroy() })
       return serveApi(request, response)
     }
     if (request.method !== 'GET' && request.method !== 'HEAD')
@@ -114,12 +139,7 @@ export async function startHttpServer(options: HttpOptions): Promise<HttpServer>
       requestTimeout: LIMITS.httpRequestMs,
       connectionsCheckingInterval: 1000,
     },
-    (request, response) =>
-      void serve(request, response).catch((error: unknown) => {
-        if (!explain(error)) log.error({ err: error }, 'A request failed')
-        if (response.headersSent) response.destroy()
-        else write(request, response, problemReply(error))
-      }),
+    answer,
   )
   server.on('clientError', refuseUnread)
   server.timeout = LIMITS.httpSilenceMs

@@ -1,4 +1,3 @@
-import type { IncomingMessage, ServerResponse } from 'node:http'
 import { collectDefaultMetrics, Gauge, Histogram, Registry, Counter } from 'prom-client'
 import type { Explorer } from '../../indexer/explorer/explorer'
 import { API_ROOT, type Api } from '../api/context'
@@ -6,6 +5,7 @@ import type { EventHub } from '../api/event-hub'
 import { send, uncachedReply } from '../api/reply'
 import { routeNamer } from './route-names'
 
+const EVENTS = `${API_ROOT}/events`
 const SECONDS = [0.001, 0.0025, 0.005, 0.01, 0.025, 0.05, 0.1, 0.25, 0.5, 1, 2.5, 10]
 
 /** Its watchers cannot be stopped, so a process has one. */
@@ -38,12 +38,13 @@ async function chainMetrics(explorer: Explorer, hub: EventHub): Promise<Registry
   return registers[0]!
 }
 
-/** Adds /metrics. The server calls what it returns as each request arrives. */
-export function addMetrics(
-  api: Api,
-  explorer: Explorer,
-  hub: EventHub,
-): (request: IncomingMessage, response: ServerResponse) => void {
+export interface RequestMetrics {
+  nameOf(path: string): string
+  observe(route: string, status: number, startedAt: number): void
+}
+
+/** Adds /metrics. The server reports each request to what it returns. */
+export function addMetrics(api: Api, explorer: Explorer, hub: EventHub): RequestMetrics {
   if (!processRegistry) collectDefaultMetrics({ register: (processRegistry = new Registry()) })
   const requests = new Registry()
   const durations = new Histogram({
@@ -59,13 +60,11 @@ export function addMetrics(
   })
 
   const nameOf = routeNamer(api.routes.map(({ path }) => path))
-  return (request, response) => {
-    const route = nameOf(request.url!)
-    // How long a stream stays open says nothing about speed.
-    if (route === `${API_ROOT}/events`) return
-    const startedAt = performance.now()
-    response.on('close', () =>
-      durations.observe({ route, status: response.statusCode }, (performance.now() - startedAt) / 1000),
-    )
+  return {
+    nameOf,
+    observe(route, status, startedAt): void {
+      // How long a stream stays open says nothing about speed.
+      if (route !== EVENTS) durations.observe({ route, status }, (performance.now() - startedAt) / 1000)
+    },
   }
 }

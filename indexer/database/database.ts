@@ -17,12 +17,16 @@ export interface Dialect {
   /** The condition on `payload_search` for one parameter, which `searchPattern` makes. */
   searchCondition: string
   searchPattern(text: string): string
+  /** What `payload_search` is given for a folded payload. */
+  searchDocument(text: string): string
 }
 
 /** One transaction. Raw SQL has `?` for each parameter, and gives integers as numbers. */
 export interface Session {
   readonly prisma: Prisma.TransactionClient
   readonly dialect: Dialect
+  /** Set if several reads share the transaction. This object then stands for that transaction alone. */
+  readonly isShared?: true
   rows<Row>(sql: string, ...parameters: Parameter[]): Promise<Row[]>
   run(sql: string, ...parameters: Parameter[]): Promise<void>
   /** Several statements without parameters. */

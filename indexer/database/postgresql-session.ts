@@ -23,6 +23,7 @@ const DIALECT: Dialect = {
   searchId: 'id',
   searchCondition: 'text LIKE ?',
   searchPattern: (text) => `%${text.replace(/[\\%_]/g, '\\$&')}%`,
+  searchDocument: (text) => text,
 }
 
 /** Prisma's adapter, kept to the one connection on which our transaction is open. */

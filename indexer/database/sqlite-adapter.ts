@@ -56,7 +56,7 @@ export function sqliteAdapter(connection: SqliteConnection): SqlDriverAdapterFac
       ...queryable,
       startTransaction,
       executeScript: async (script) => connection.script(script),
-      dispose: async () => {},
+      dispose: async (): Promise<void> => {},
     }),
   }
 }

@@ -1,9 +1,12 @@
 import { rm } from 'node:fs/promises'
+import { setImmediate } from 'node:timers/promises'
 import { Mutex } from 'async-mutex'
 import { PrismaClient } from '../../prisma/generated/sqlite/client'
 import type { Database, Dialect, Parameter, Role, Session } from './database'
+import { shareReads } from './shared-reads'
 import { sqliteAdapter } from './sqlite-adapter'
 import { SqliteConnection, type Value } from './sqlite-connection'
+import { searchDocument, searchPattern } from './sqlite-search'
 
 const DIALECT: Dialect = {
   jsonRows: (columns) => {
@@ -15,7 +18,8 @@ const DIALECT: Dialect = {
   amongIntegers: 'IN (SELECT value ->> 0 FROM json_each(?))',
   searchId: 'rowid',
   searchCondition: 'payload_search MATCH ?',
-  searchPattern: (text) => `"${text.replaceAll('"', '""')}"`,
+  searchPattern,
+  searchDocument,
 }
 
 const SETTINGS: Record<Role, string> = {
@@ -68,18 +72,23 @@ export function openSqlite(path: string, role: Role): Database {
         connection.run('COMMIT')
         return result
       } catch (error) {
-        const cause = connection.lastFailure ?? error
         if (connection.inTransaction) connection.run('ROLLBACK')
-        throw cause
+        throw error
       }
     })
+  const sharedRead = shareReads((use) => transact('BEGIN', use))
+  const throwCause = (error: Error): never => {
+    throw (error.name.startsWith('PrismaClient') && connection.lastFailure) || error
+  }
 
   return {
     kind: 'sqlite',
-    read: (use) => transact('BEGIN', use),
-    write: (use) => transact('BEGIN IMMEDIATE', use),
-    close: () =>
-      turn.runExclusive(async () => {
+    read: (use) => sharedRead(use).catch(throwCause),
+    write: (use) => transact('BEGIN IMMEDIATE', use).catch(throwCause),
+    close: async (): Promise<void> => {
+      // Reads that were asked for before this get their turn first.
+      await setImmediate()
+      await turn.runExclusive(async () => {
         if (closed) return
         closed = true
         await prisma.$disconnect()
@@ -89,7 +98,8 @@ export function openSqlite(path: string, role: Role): Database {
           // The log only stays a while longer: the next writer folds it in.
         }
         connection.close()
-      }),
+      })
+    },
   }
 }
 

@@ -22,6 +22,7 @@ export class Explorer implements ExplorerReader {
   /** Changes whenever an answer may have. An answer can be reused only under the generation it was begun in. */
   generation = 0
   private indexVersion = -1
+  private latest: { session: Session; snapshot: Promise<Snapshot> } | undefined
   private network: { json: string; value: NetworkAnswer } | undefined
 
   constructor(
@@ -41,15 +42,21 @@ export class Explorer implements ExplorerReader {
 
   private snapshot<Result>(use: (snapshot: Snapshot) => Promise<Result>): Promise<Result> {
     return this.index.read(async (session) => {
-      const totals = await loadTotals(session)
-      if (!totals) throw new Problem('unavailable', 'The index is being built. Try again shortly.')
-      // A read can see a commit before the news of it comes. Older answers must not be served after that.
-      if (totals.version !== this.indexVersion) this.generation++
-      this.indexVersion = totals.version
-      if (this.network?.json !== totals.network) {
-        this.network = { json: totals.network, value: JSON.parse(totals.network) as NetworkAnswer }
-      }
-      return use({ session, totals, network: this.network.value })
+      if (!session.isShared) return use(await this.snapshotOf(session))
+      if (this.latest?.session !== session) this.latest = { session, snapshot: this.snapshotOf(session) }
+      return use(await this.latest.snapshot)
     })
+  }
+
+  private async snapshotOf(session: Session): Promise<Snapshot> {
+    const totals = await loadTotals(session)
+    if (!totals) throw new Problem('unavailable', 'The index is being built. Try again shortly.')
+    // A read can see a commit before the news of it comes. Older answers must not be served after that.
+    if (totals.version !== this.indexVersion) this.generation++
+    this.indexVersion = totals.version
+    if (this.network?.json !== totals.network) {
+      this.network = { json: totals.network, value: JSON.parse(totals.network) as NetworkAnswer }
+    }
+    return { session, totals, network: this.network.value }
   }
 }

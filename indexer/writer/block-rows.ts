@@ -31,7 +31,7 @@ export class BlockRows {
   readonly blocks: BulkRow[] = []
   readonly transactions: BulkRow[] = []
   readonly entries: BulkRow[] = []
-  readonly payloads: BulkRow[] = []
+  readonly payloads: [id: number, folded: string][] = []
   /** Canonical blocks by the producer's account id, in the order of their first. */
   readonly produced = new Map<number, number>()
 

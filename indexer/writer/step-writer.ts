@@ -70,7 +70,9 @@ export class StepWriter {
     await insertRows(session, 'blocks', TABLES.blocks, blocks)
     await insertRows(session, 'transactions', TABLES.transactions, transactions)
     await insertRows(session, 'entries', TABLES.entries, entries)
-    await insertRows(session, 'payload_search', { [session.dialect.searchId]: 'integer', text: 'text' }, payloads)
+    const { searchId, searchDocument } = session.dialect
+    const documents = payloads.map(([id, text]) => [id, searchDocument(text)])
+    await insertRows(session, 'payload_search', { [searchId]: 'integer', text: 'text' }, documents)
   }
 
   private async occurrencesSoFar(blocks: AppliedBlock[]): Promise<Map<Hash, number>> {

@@ -1,4 +1,4 @@
-import { fault } from '../protocol/refusal'
+import { fault, type Fault } from '../protocol/refusal'
 import type { Address } from '../protocol/types'
 import type { Consensus, Timed } from './rules'
 
@@ -11,7 +11,7 @@ export function proofOfAuthority(authorities: Address[], blockInterval: number):
       slotOf(block) > slotOf(parent)
         ? null
         : fault('bad-timestamp', `slot ${slotOf(block)} is not above the parent's slot ${slotOf(parent)}`),
-    checkProducer: (header, _hash, producer) => {
+    checkProducer: (header, _hash, producer): Fault | null => {
       const due = authorities[slotOf(header) % authorities.length]
       return producer === due
         ? null

@@ -82,7 +82,7 @@ export function strictRules(genesis: Genesis, curve: Curve): Rules {
       coinbase.nonce === header.depth
         ? null
         : fault('bad-coinbase', `the coinbase's nonce is ${coinbase.nonce}, not the depth ${header.depth}`),
-    checkNetwork: ({ network }) => {
+    checkNetwork: ({ network }): Fault | null => {
       if (network === genesisHash || (network === undefined && !requireNetwork)) return null
       return fault('wrong-network', `the transfer names ${network ?? 'no network'}, but this is ${genesisHash}`)
     },

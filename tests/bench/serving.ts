@@ -92,7 +92,7 @@ export async function measureStartUp(setting: Setting) {
 
 /** A plain peer sends blocks of 100 transfers. The clock runs from its write to each listener's read. */
 export async function measureEvents({ large, listeners }: Setting, node: Served) {
-  let onText = (_text: string) => {}
+  let onText: (text: string) => void = () => {}
   const sockets = []
   for (let count = 0; count < listeners; count++) {
     const socket = connect(node.port, '127.0.0.1').setEncoding('latin1')

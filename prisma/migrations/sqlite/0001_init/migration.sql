@@ -98,10 +98,10 @@ CREATE TABLE forks (
   at INTEGER NOT NULL
 );
 
--- Prisma has no model for this. The text is folded before it comes here, so that every database matches alike.
+-- Prisma has no model for this. indexer/database/sqlite-search.ts makes the tokens.
 CREATE VIRTUAL TABLE payload_search USING fts5 (
   text,
   content = '',
   contentless_delete = 1,
-  tokenize = 'trigram case_sensitive 1'
+  tokenize = 'ascii'
 );
