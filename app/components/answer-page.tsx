@@ -47,7 +47,7 @@ export async function answerPage(
   try {
     return await shared().explorer.read(async (view) => build(view, (status = await view.status())))
   } catch (error) {
-    if (!isProblem(error)) console.error(error)
+    if (!isProblem(error)) shared().log.error({ err: error }, 'A page failed')
     const problem = isProblem(error) ? error : new Problem('internal', 'the cause is in the server’s log')
     setPageStatus(PROBLEM_STATUS[problem.code])
     return <ProblemPage problem={problem} status={status} />

@@ -152,7 +152,7 @@ export async function startHttpServer(options: HttpOptions): Promise<HttpServer>
   try {
     const url = await listen(server, options)
     if (options.pages ?? true) {
-      share({ explorer, api: (request) => api.fetch(request, {}) })
+      share({ explorer, log, api: (request) => api.fetch(request, {}) })
       await (pages = startPages())
     }
     return { url, close }

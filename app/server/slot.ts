@@ -1,8 +1,10 @@
 import type { ExplorerReader } from '../../indexer/explorer/view'
+import type { Log } from '../../node/support/log'
 
 /** What the running server shares with the code that Next.js bundles apart from it. */
 export interface Shared {
   explorer: ExplorerReader
+  log: Log
   api: (request: Request) => Response | Promise<Response>
 }
 

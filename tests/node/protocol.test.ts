@@ -1,3 +1,4 @@
+import { createHash } from 'node:crypto'
 import fc from 'fast-check'
 import { describe, expect, test } from 'vitest'
 import { fastCurve } from '../../node/inspection/native-curve'
@@ -71,6 +72,11 @@ describe('keys', () => {
       const [signer, hash] = [person(n), base64(person(`hash ${n}`).key)]
       expect([addressOf(signer.key), sign(hash, signer.key)]).toEqual([signer.address, signHash(hash, signer)])
     }
+  })
+
+  test('their signatures are equal also where the nonce starts with a zero byte, as one in 256 does', () => {
+    const hashes = Array.from({ length: 1500 }, (_, n) => createHash('sha256').update(String(n)).digest('base64'))
+    expect(hashes.filter((hash) => sign(hash, alice.key) !== signHash(hash, alice))).toEqual([])
   })
 
   test('they agree on good, mirrored and damaged signatures, and on what is a point', () => {
