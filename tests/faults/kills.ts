@@ -106,7 +106,9 @@ class Kills {
     await this.stop()
     const running = spawnNcoin(['reindex', '-d', this.data], SHORT_LIVED)
     const full = sizeOf(this.index)
-    return this.killIndexing(running, () => sizeOf(this.index) < full)
+    // The wait begins when the old index is erased, or when the new one has its tables.
+    const logged = this.random.pick([-1, 40_000])
+    return this.killIndexing(running, () => sizeOf(this.index) < full && sizeOf(`${this.index}-wal`) >= logged)
   }
 
   private async mining() {
@@ -215,7 +217,8 @@ class Kills {
   private async stop() {
     await this.server.close()
     const old = this.data
-    cpSync(old, (this.data = scratchFolder()), { recursive: true })
+    // A killed node leaves the socket for backups behind, which cannot be copied.
+    cpSync(old, (this.data = scratchFolder()), { recursive: true, filter: (path) => !statSync(path).isSocket() })
     rmSync(old, { recursive: true })
   }
 

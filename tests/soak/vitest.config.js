@@ -6,6 +6,7 @@ export default defineConfig({
     testTimeout: 0,
     hookTimeout: 0,
     maxWorkers: 2,
+    reporters: ['verbose'],
     maxConcurrency: 2,
     disableConsoleIntercept: true,
   },
