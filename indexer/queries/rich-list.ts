@@ -1,10 +1,13 @@
+import { fromBase64 } from '../../node/protocol/bytes'
 import { LIMITS } from '../../node/protocol/limits'
 import { formatCount } from '../../node/protocol/text'
 import type { List } from '../answers'
+import { keyOf } from '../database/codec'
 import { ENTRIES_BEFORE, integerList } from '../database/tables'
 import { Problem } from '../explorer/problem'
 import type { Paging } from '../explorer/view'
 import { LAST_ENTRY, RUNNING_TOTALS, type Standing } from './accounts'
+import { blockAt } from './blocks'
 import { decodeCursor, encodeCursor, readPaging } from './paging'
 import type { Snapshot } from './snapshot'
 
@@ -60,30 +63,40 @@ async function rowsBelow({ session }: Snapshot, rank: Rank, transactions: number
   return [...unchanged, ...changed].sort(richestFirst).slice(0, count)
 }
 
-/** Balances move as the chain grows, so a cursor pins the state of the first page. No account repeats or is skipped. */
-export async function richPage(snapshot: Snapshot, paging: Paging): Promise<List<RichRow>> {
-  const { limit, skip } = readPaging(paging)
-  const { totals } = snapshot
-  const pinned = paging.cursor === undefined ? null : decodeCursor(CURSOR, paging.cursor, 6)
-  const [transactions, total, offset] = (pinned ?? [
-    totals.transactions,
-    totals.accounts,
-    Math.min(skip, totals.accounts),
-  ]) as Rank
-  if (totals.transactions - transactions > LIMITS.richListCursorTransactions) {
+/** The state that a cursor pins: a block, by its depth and its hash's key, and the totals after it. */
+type Pin = [depth: number, hashKey: number, transactions: number, accounts: number]
+
+async function checkPin(snapshot: Snapshot, [depth, hashKey, transactions]: Pin): Promise<void> {
+  const hash = (await blockAt(snapshot, depth))?.answer.hash
+  if (hash === undefined || keyOf(fromBase64(hash)) !== hashKey) {
+    throw new Problem('cursor-expired', 'A fork has replaced the balances of this cursor. Start again.')
+  }
+  if (snapshot.totals.transactions - transactions > LIMITS.richListCursorTransactions) {
     const most = formatCount(LIMITS.richListCursorTransactions)
     throw new Problem(
       'cursor-expired',
       `The chain has grown by more than ${most} transactions since this cursor. Start again.`,
     )
   }
+}
 
-  const count = Math.max(0, Math.min(limit, total - offset))
-  const items = pinned
-    ? await rowsBelow(snapshot, pinned.slice(3) as Rank, transactions, count)
-    : await rowsAt(snapshot, offset, count)
-  const end = offset + items.length
-  const next =
-    items.length > 0 && end < total ? encodeCursor(CURSOR, transactions, total, end, ...rankOf(items.at(-1)!)) : null
+function toPage(items: RichRow[], pin: Pin, offset: number): List<RichRow> {
+  const [total, end] = [pin[3], offset + items.length]
+  const next = items.length > 0 && end < total ? encodeCursor(CURSOR, ...pin, end, ...rankOf(items.at(-1)!)) : null
   return { items, next, total, offset }
+}
+
+/** Balances move as the chain grows, so a cursor pins the state of the first page. No account repeats or is skipped. */
+export async function richPage(snapshot: Snapshot, paging: Paging): Promise<List<RichRow>> {
+  const { limit, skip } = readPaging(paging)
+  if (paging.cursor === undefined) {
+    const { depth, tipHash, transactions, accounts } = snapshot.totals
+    const offset = Math.min(skip, accounts)
+    const items = await rowsAt(snapshot, offset, Math.min(limit, accounts - offset))
+    return toPage(items, [depth, keyOf(fromBase64(tipHash)), transactions, accounts], offset)
+  }
+  const numbers = decodeCursor(CURSOR, paging.cursor, 8)
+  const [pin, offset, rank] = [numbers.slice(0, 4) as Pin, numbers[4]!, numbers.slice(5) as Rank]
+  await checkPin(snapshot, pin)
+  return toPage(await rowsBelow(snapshot, rank, pin[2], limit), pin, offset)
 }

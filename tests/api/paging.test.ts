@@ -69,6 +69,10 @@ test('the rich list neither repeats nor skips an account while balances move', a
     ])
   }
   expect(seen).toMatchObject(expected)
+
+  const { next } = await client.addresses({ limit: 5 })
+  await server.feed(branch.fork(branch.blocks.length - 1).mineEmpty(2))
+  await expect(client.addresses({ cursor: next! })).rejects.toMatchObject({ code: 'cursor-expired' })
 })
 
 test('the pool pages newest first while transfers come and go', async () => {
