@@ -19,7 +19,7 @@ import { scratchFolder } from '../support/scratch'
 import { runs, spoilt, textFrom } from './inputs'
 
 const file = join(scratchFolder(), 'input')
-const text = textFrom([alice.address, hashBlock(poaGenesis()), 'block_1', 'rich_1_2_3_4_5_6'])
+const text = textFrom([alice.address, hashBlock(poaGenesis()), 'block_1', 'rich_1_2_3_4_5_6_7_8'])
 
 /** Gives the value, or the error if it is one that a user may be shown: one line that cannot steer a terminal. */
 const orRefusal = <Value>(attempt: Promise<Value>) =>
