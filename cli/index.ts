@@ -9,7 +9,9 @@ import { hidePasswords, hidePasswordsFromProcessList } from './passwords'
 import { createProgram } from './program'
 
 // On a machine with much memory, V8 lets each thread's heap grow fourfold before it collects.
-setFlagsFromString('--heap-growing-percent=30')
+setFlagsFromString('--heap-growing-percent=40')
+// Our own threads keep the cores busy, so sharing out a short collection only adds waiting.
+setFlagsFromString('--no-parallel-scavenge')
 
 const EXIT = { done: 0, failed: 1, usage: 2 }
 

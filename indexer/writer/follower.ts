@@ -5,12 +5,12 @@ import type { BlockRef } from '../../node/protocol/types'
 import type { NetworkAnswer } from '../answers'
 import { ForeignIndex, UnusableIndex, type Database, type Session } from '../database/database'
 import { emptyState, loadState, saveState, type IndexState } from '../database/state'
-import type { ChainSource, Step } from './chain-source'
+import type { ChainSource, Position, Step } from './chain-source'
 import { Ledger } from './ledger'
 import { StepWriter } from './step-writer'
 
 /** A longer transaction writes each page of the indexes less often, but keeps readers waiting for its blocks. */
-const TRANSACTION_MS = 3000
+const TRANSACTION_MS = 5000
 /** A step of this many blocks means that the node is catching up, so more will follow within `LINGER_MS`. */
 const BULK_BLOCKS = 8
 const LINGER_MS = 200
@@ -84,7 +84,15 @@ export class Follower {
     return state ?? emptyState(storeId, JSON.stringify(describeNetwork(rules)))
   }
 
-  private async next({ tipHash, journalCursor }: IndexState): Promise<Step> {
+  /** Lets the node read the following step while this one is being written. */
+  private readAhead({ blocks, journalCursor }: Step): Promise<Step> | null {
+    const following = blocks.length > 0 ? this.next({ tipHash: blocks.at(-1)!.hash, journalCursor }) : null
+    // If the transaction ends first, nobody waits for it.
+    following?.catch(() => {})
+    return following
+  }
+
+  private async next({ tipHash, journalCursor }: Position): Promise<Step> {
     const step = await this.options.source({ tipHash, journalCursor })
     if (!step) throw new UnusableIndex('it is ahead of the store')
     return step
@@ -97,12 +105,13 @@ export class Follower {
     const deadline = shownDepth < 0 ? 0 : performance.now() + TRANSACTION_MS
     let step = first
     for (;;) {
+      const following = step.more ? this.readAhead(step) : null
       await writer.write(step)
       // Readers never see a switch that has undone more than it has replaced.
       const isMidSwitch = step.more && state.depth < shownDepth
       if (!isMidSwitch && performance.now() > deadline) break
       if (!step.more && step.blocks.length < BULK_BLOCKS) break
-      step = await this.next(state)
+      step = await (following ?? this.next(state))
       if (!isIdle(step, state)) continue
       await firstValueFrom(race(this.options.wake$, timer(LINGER_MS)), { defaultValue: null })
       step = await this.next(state)

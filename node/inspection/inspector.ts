@@ -44,7 +44,7 @@ export class Inspector {
       concurrentTasksPerWorker: 2,
       idleTimeout: IDLE_MS,
       // Signatures can wait a moment; requests and the one thread that writes the index cannot.
-      niceIncrement: 4,
+      niceIncrement: 8,
       resourceLimits: { maxYoungGenerationSizeMb: 8 },
     })
     // The death of an idle worker loses nothing: the pool starts another when it needs one.

@@ -13,6 +13,7 @@ import { checkLargeChain, measureImport, measurePeerSync } from './syncing'
 
 const SIZES = {
   full: { small: 100_000, large: 1_000_000, empty: 200_000, loadSeconds: 4, repeats: 21, listeners: 1000 },
+  medium: { small: 10_000, large: 100_000, empty: 20_000, loadSeconds: 2, repeats: 7, listeners: 1000 },
   tiny: { small: 1000, large: 3000, empty: 300, loadSeconds: 0.2, repeats: 1, listeners: 20 },
 }
 const PARTS = ['import', 'peer', 'check', 'start', 'routes', 'load', 'events']

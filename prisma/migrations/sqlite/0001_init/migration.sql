@@ -105,3 +105,5 @@ CREATE VIRTUAL TABLE payload_search USING fts5 (
   contentless_delete = 1,
   tokenize = 'ascii'
 );
+-- Room for a whole statement's tokens, so that it leaves one segment to merge and not many.
+INSERT INTO payload_search (payload_search, rank) VALUES ('hashsize', 8388608);
