@@ -9,7 +9,7 @@ import { hidePasswords, hidePasswordsFromProcessList } from './passwords'
 import { createProgram } from './program'
 
 // On a machine with much memory, V8 lets each thread's heap grow fourfold before it collects.
-setFlagsFromString('--heap-growing-percent=40')
+setFlagsFromString('--heap-growing-percent=30')
 // Our own threads keep the cores busy, so sharing out a short collection only adds waiting.
 setFlagsFromString('--no-parallel-scavenge')
 

@@ -4,8 +4,7 @@ import type { StoredBlock, StoreReader } from '../../node/store/reader'
 import type { Store } from '../../node/store/store'
 import { Pace } from '../../node/support/pace'
 
-/** SQLite copies each page once for every statement that changes it, so few large statements are cheaper. */
-const STEP_CHARACTERS = 1.5 * 1024 * 1024
+const STEP_CHARACTERS = 1024 * 1024
 const STEP_JOURNAL_ENTRIES = 200
 
 /** How far an index has come. */

@@ -10,7 +10,7 @@ import { Ledger } from './ledger'
 import { StepWriter } from './step-writer'
 
 /** A longer transaction writes each page of the indexes less often, but keeps readers waiting for its blocks. */
-const TRANSACTION_MS = 5000
+const TRANSACTION_MS = 3000
 /** A step of this many blocks means that the node is catching up, so more will follow within `LINGER_MS`. */
 const BULK_BLOCKS = 8
 const LINGER_MS = 200
