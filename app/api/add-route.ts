@@ -68,6 +68,14 @@ export function checked<Schema extends z.ZodType>(schema: Schema, value: unknown
   throw new Problem('malformed', path.length > 0 ? `"${path.join('.')}" ${message}.` : `${message}.`)
 }
 
+const NO_QUERY = z.object({})
+
+function readQuery(c: ApiContext, schema: z.ZodObject): unknown {
+  // A form sends its empty fields too.
+  const given = Object.entries(c.req.query()).filter(([name, value]) => value !== '' || name === 'q')
+  return checked(schema, Object.fromEntries(given))
+}
+
 /** Serves a route and documents it, from the same schemas. */
 export function addRoute<Query extends z.ZodObject>(
   api: Api,
@@ -76,10 +84,10 @@ export function addRoute<Query extends z.ZodObject>(
 ): void {
   const idName = /\{(\w+)\}/.exec(route.path)?.[1]
   api.openAPIRegistry.registerPath(describe(route, idName))
+  // Most requests have no query, and need no checking.
+  const bare = (route.query ?? NO_QUERY).safeParse({}).data
   api.on(route.method ?? 'get', API_ROOT + route.path.replace(/\{\w+\}/, ':id'), (c) => {
-    // A form sends its empty fields too.
-    const given = route.query && Object.entries(c.req.query()).filter(([name, value]) => value !== '' || name === 'q')
-    const query = (route.query ? checked(route.query, Object.fromEntries(given!)) : {}) as z.output<Query>
+    const query = (bare && !c.req.url.includes('?') ? bare : readQuery(c, route.query ?? NO_QUERY)) as z.output<Query>
     return handle({ id: c.req.param('id') ?? '', query }, c)
   })
 }

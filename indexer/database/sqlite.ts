@@ -26,7 +26,7 @@ const SETTINGS: Record<Role, string> = {
   // NORMAL keeps the file sound through a power cut. A commit that it loses is replayed from the store.
   writer: `PRAGMA busy_timeout = 5000; PRAGMA journal_mode = WAL; PRAGMA synchronous = NORMAL;
            PRAGMA cache_size = -49152; PRAGMA journal_size_limit = 16777216`,
-  reader: 'PRAGMA busy_timeout = 5000; PRAGMA cache_size = -32768; PRAGMA query_only = ON',
+  reader: 'PRAGMA busy_timeout = 5000; PRAGMA cache_size = -163840; PRAGMA query_only = ON',
 }
 
 const toValue = (parameter: Parameter): Value => (typeof parameter === 'number' ? BigInt(parameter) : parameter)

@@ -6,6 +6,9 @@ import { workerPath } from '../support/package-root'
 
 /** About fifty signatures. Below this, the trip to a worker costs more than it saves. */
 const INLINE_CHARACTERS = 16 * 1024
+/** Starting a worker takes far longer than checking this much, so a live block does not wait for that. */
+const COLD_INLINE_CHARACTERS = 64 * 1024
+const BURST_MS = 50
 const IDLE_MS = 30_000
 
 export function totalLength(texts: string[]): number {
@@ -15,12 +18,20 @@ export function totalLength(texts: string[]): number {
 /** Runs the stateless checks in worker threads, which start when there is work and end when there is none. */
 export class Inspector {
   private workers: Piscina<string[], Inspection[]> | null = null
+  private lastCallAt = -Infinity
 
   constructor(private readonly rules: Rules) {}
 
   /** Takes the JSON of blocks. A worker that dies is replaced, and its work is tried once more. */
   async inspect(texts: string[]): Promise<Inspection[]> {
-    if (totalLength(texts) <= INLINE_CHARACTERS) return texts.map((text) => inspectBlock(this.rules, text))
+    const size = totalLength(texts)
+    // Work that follows close on the last is a sync, which the workers are for.
+    const isCold = !this.workers?.threads.length && performance.now() - this.lastCallAt > BURST_MS
+    if (size <= (isCold ? COLD_INLINE_CHARACTERS : INLINE_CHARACTERS)) {
+      const inspections = texts.map((text) => inspectBlock(this.rules, text))
+      this.lastCallAt = performance.now()
+      return inspections
+    }
     const workers = (this.workers ??= this.startWorkers())
     return workers.run(texts).catch((error: unknown) => {
       if (this.workers !== workers) throw error
