@@ -38,7 +38,8 @@ const FILL = `
   INSERT INTO entries SELECT recipient_id, recipient_entry, id, 0, 0, recipient_entry, 0, '0', '0' FROM transactions;
   INSERT INTO payload_search SELECT id, CASE id WHEN 3 THEN 'a zebra' ELSE 'invoice ' || id END FROM transactions WHERE id % 3 = 0;
   INSERT INTO producers VALUES (0, 2, 1), (1, 3, ${BLOCKS - 1});
-  UPDATE index_state SET depth = ${BLOCKS}, transactions = ${TRANSACTIONS}, accounts = ${ACCOUNTS + 1}, producers = 2`
+  UPDATE index_state SET tip_hash = '${sha256(`b${BLOCKS}`).toString('base64')}',
+    depth = ${BLOCKS}, transactions = ${TRANSACTIONS}, accounts = ${ACCOUNTS + 1}, producers = 2`
 
 const QUESTIONS: ((view: ExplorerView) => Promise<unknown>)[] = [
   (view) => view.blocks({ page: 200 }),
