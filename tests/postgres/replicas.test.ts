@@ -71,6 +71,8 @@ describeWithOwnPostgres('one writer and two replica processes', () => {
     await second.client.submit(meanwhile)
     await feed(writer.node, [main.mine([meanwhile]), main.mine()])
     expect(await (await fetch(`${second.url}/blocksCount`)).json()).toEqual({ blocksCount: 3 })
+    // A replica looks once a second, and a shorter outage would not reach its log.
+    await until(() => [first, second].every(({ output }) => output.stderr.includes('PostgreSQL cannot be reached')))
     await postgres.start()
     await until(() => events.of('block').length === 3)
 
