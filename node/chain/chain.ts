@@ -14,7 +14,7 @@ import { bestTipThrough, keepsCheckpoint } from './checkpoint'
 import { Draft } from './draft'
 import { Judge, tipOf, type Candidate, type Valid } from './judge'
 import { isAccepted, type ChainChange, type Outcome } from './outcome'
-import { pruneSideBlocks, putSideBlock } from './side-blocks'
+import { putSideBlock, SideBlockLimit } from './side-blocks'
 import { isStateCopyDepth, writeStateCopy } from './state-copy'
 import { draftSwitch, writeTransactionsAhead } from './switch'
 
@@ -56,20 +56,20 @@ export class Chain {
   private readonly rules: Rules
   private readonly store: Store
   private readonly judge: Judge
+  private readonly sideLimit: SideBlockLimit
   private readonly writer = new Mutex()
   private readonly branches = new LRUCache<Hash, BranchState>(BRANCH_STATES)
   /** Accounts that recent blocks wrote. Reading them from LevelDB would also make it merge tables more often. */
   private readonly tipAccounts = new LRUCache<Address, Account>({ max: ACCOUNTS_KEPT })
   private record: ChainRecord
   private extension: Extension | null = null
-  private fetched: Hash[] = []
-  private pruneAbove = 0
   private blocked: Obstacle | undefined
 
   constructor(private readonly options: ChainOptions) {
     this.rules = options.rules
     this.store = options.store
     this.judge = new Judge(options.rules, options.now)
+    this.sideLimit = new SideBlockLimit(options.store, options.limits)
     this.record = options.store.chainRecord()
     this.blocked = options.store.value(KEY.obstacle)
   }
@@ -99,6 +99,7 @@ export class Chain {
           if (pace.due()) await pace.rest()
         }
         await this.writeExtension(options)
+        if (this.sideLimit.hasLapsed) await this.pruneSideBlocks()
         return outcomes
       } finally {
         this.extension = null
@@ -215,7 +216,7 @@ export class Chain {
 
   /** Switches to a stored side branch if it wins, and otherwise keeps the side blocks within their limit. */
   private async weigh(branch: BranchState, tip: Tip, options: AddOptions): Promise<Outcome> {
-    const { checkpoint, limits } = this.options
+    const { checkpoint } = this.options
     const { hash, depth } = tip
     if (
       hash === checkpoint ||
@@ -224,19 +225,17 @@ export class Chain {
       await this.switchTo(branch, tip, options)
       return { status: 'canonical', hash, depth }
     }
-    if (options.fetchingToWin) this.fetched = branch.hashes
-    const isExemptGrowth = this.record.sideBytes <= this.pruneAbove && branch.hashes.length > 1
-    if (this.record.sideBytes > limits.sideBlockBytes && !isExemptGrowth) {
-      const draft = this.draft()
-      const exempt = new Set([...branch.hashes, ...this.fetched])
-      await pruneSideBlocks(draft, this.store, limits.sideBlockBytes, exempt)
-      await this.commit(draft, { sync: false })
-      // If exempt blocks alone pass the limit, another look at each new one would find nothing to drop.
-      this.pruneAbove = this.record.sideBytes > limits.sideBlockBytes ? this.record.sideBytes * 1.1 : 0
-      this.branches.clear()
-      this.branches.set(hash, branch)
-    }
+    if (options.fetchingToWin) this.sideLimit.spare(branch.hashes)
+    await this.pruneSideBlocks()
     return { status: 'side', hash, depth }
+  }
+
+  private async pruneSideBlocks(): Promise<void> {
+    if (!this.sideLimit.isPassed(this.record.sideBytes)) return
+    const draft = this.draft()
+    const pruned = await this.sideLimit.prune(draft)
+    await this.commit(draft, { sync: false })
+    for (const hash of pruned) this.branches.delete(hash)
   }
 
   private async switchTo(branch: BranchState, tip: Tip, { source }: AddOptions): Promise<void> {
@@ -247,7 +246,7 @@ export class Chain {
     await this.commit(draft, { sync: true })
     this.tipAccounts.clear()
     this.branches.clear()
-    this.fetched = []
+    this.sideLimit.spare([])
     this.changes.next({ tip, fork, removed, added, source })
   }
 

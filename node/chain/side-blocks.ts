@@ -1,4 +1,5 @@
 import { utf8Length } from '../protocol/bytes'
+import type { Limits } from '../protocol/limits'
 import type { Hash } from '../protocol/types'
 import { KEY, PREFIX, type SideRecord } from '../store/layout'
 import type { StoreReader } from '../store/reader'
@@ -26,20 +27,51 @@ export function keepForGood(draft: Draft, store: StoreReader, hash: Hash): void 
   draft.batch.delete(KEY.side(side)).put(KEY.header(hash), header)
 }
 
-/** Drops the oldest blocks that were never canonical, and with each all that builds on it. */
-export async function pruneSideBlocks(
-  draft: Draft,
-  store: StoreReader,
-  limit: number,
-  exempt: Set<Hash>,
-): Promise<void> {
-  const pruned = new Set<Hash>()
-  for await (const [key, { hash, parent, size, ours }] of store.range<SideRecord>({ prefix: PREFIX.side })) {
-    if (!pruned.has(parent) && (draft.record.sideBytes <= limit * PRUNE_TO || exempt.has(hash))) continue
-    pruned.add(hash)
-    draft.batch.delete(key).delete(KEY.header(hash)).delete(KEY.undo(hash))
-    if (ours) draft.batch.delete(KEY.block(hash))
-    draft.record.sideBytes -= size
-    draft.note({ kind: 'pruned', hash })
+/** Keeps the blocks that were never canonical within their limit, but spares a branch that is being fetched to win. */
+export class SideBlockLimit {
+  private spared: Hash[] = []
+  private sparedUntil = 0
+  /** If the spared blocks alone pass the limit, another look at each new one would find nothing to drop. */
+  private lookAbove = 0
+
+  constructor(
+    private readonly store: StoreReader,
+    private readonly limits: Limits,
+  ) {
+    // A fetch that a restart cut short gets the time to go on.
+    this.spare([])
+  }
+
+  /** Whether the time has passed in which the branch that was last fetched had to grow again. */
+  get hasLapsed(): boolean {
+    return performance.now() >= this.sparedUntil
+  }
+
+  /** `branch` is the list that grows with it. */
+  spare(branch: Hash[]): void {
+    if (branch !== this.spared) this.lookAbove = 0
+    this.spared = branch
+    this.sparedUntil = performance.now() + this.limits.fetchedBranchMs
+  }
+
+  isPassed(sideBytes: number): boolean {
+    return sideBytes > Math.max(this.limits.sideBlockBytes, this.hasLapsed ? 0 : this.lookAbove)
+  }
+
+  /** Drops the oldest, and with each all that builds on it. Gives their hashes. */
+  async prune(draft: Draft): Promise<Set<Hash>> {
+    const limit = this.limits.sideBlockBytes
+    const spared = new Set(this.hasLapsed ? [] : this.spared)
+    const pruned = new Set<Hash>()
+    for await (const [key, { hash, parent, size, ours }] of this.store.range<SideRecord>({ prefix: PREFIX.side })) {
+      if (!pruned.has(parent) && (draft.record.sideBytes <= limit * PRUNE_TO || spared.has(hash))) continue
+      pruned.add(hash)
+      draft.batch.delete(key).delete(KEY.header(hash)).delete(KEY.undo(hash))
+      if (ours) draft.batch.delete(KEY.block(hash))
+      draft.record.sideBytes -= size
+      draft.note({ kind: 'pruned', hash })
+    }
+    this.lookAbove = draft.record.sideBytes > limit ? draft.record.sideBytes / PRUNE_TO : 0
+    return pruned
   }
 }

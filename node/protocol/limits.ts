@@ -17,6 +17,7 @@ export const LIMITS = {
   genesisFileBytes: 32 * MiB,
   keyFileBytes: 4 * KiB,
   sideBlockBytes: 256 * MiB,
+  fetchedBranchMs: 10 * MINUTE,
   clockSlackMs: 10_000,
 
   // Pool
@@ -35,6 +36,8 @@ export const LIMITS = {
   waitingBlockBytes: 64 * MiB,
   wireNesting: 32,
   wireValues: 600_000,
+  longLineBytes: 32 * MiB,
+  unjudgedBlockBytes: 16 * MiB,
   peerAnnouncements: 20_000,
   peerBatchBytes: 1 * MiB,
   peerUnsentBytes: 16 * MiB,
@@ -51,8 +54,10 @@ export const LIMITS = {
   httpRequestMs: 10_000,
   httpSilenceMs: MINUTE,
   httpQueuedRequests: 32,
+  httpUnreadBytes: 32 * MiB,
   httpConnections: 10_000,
   searchCharacters: 2048,
+  searchedPayloadCharacters: 65_536,
   searchMatches: 1000,
   searchPrefixMatches: 20,
   searchNonceEntries: 20_000,

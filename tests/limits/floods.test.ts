@@ -86,6 +86,16 @@ test('side blocks past their limit go oldest first, from the index too, but none
   expect(await auditOf(server)).toEqual([])
 })
 
+test('a branch that was fetched to win and did not is spared only for a while', async () => {
+  const node = await openNode({ genesis, limits: { sideBlockBytes: 5000, fetchedBranchMs: 1500 } })
+  const [main, loser] = [new Branch(genesis), new Branch(genesis)]
+  await node.addBlocks(main.mineEmpty(30))
+  await node.addBlocks(loser.mineEmpty(20, { skipSlots: 1 }), { fetchingToWin: true })
+  expect(node.store.chainRecord().sideBytes).toBeGreaterThan(10_000)
+  await until(async () => (await node.addBlocks([main.mine()]), !node.store.header(loser.tipHash)))
+  expect(node.store.chainRecord().sideBytes).toBe(0)
+})
+
 test('an event stream that stops reading is dropped, and one that reads misses nothing', async () => {
   const branch = new Branch(genesis)
   const { node, url } = await startServer({ genesis, http: { eventStreams: 2 } })
