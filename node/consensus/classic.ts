@@ -1,4 +1,4 @@
-import { sha256Base64 } from '../protocol/bytes'
+import { fromBase64, sha256Base64, toBase64 } from '../protocol/bytes'
 import { hashBlock } from '../protocol/hash'
 import { isHash } from '../protocol/ids'
 import type { Curve } from '../protocol/keys'
@@ -56,6 +56,11 @@ function checkTransaction(value: unknown, what: string): Fault | null {
   )
 }
 
+/** The original skips junk in base64, and no hash covers a signature, so any relay could pad one to megabytes. */
+function unpadded(signature: string): string {
+  return signature.length > LIMITS.classicFieldCharacters ? toBase64(fromBase64(signature)) : signature
+}
+
 function readBlock(value: unknown): Block | Fault {
   const block = value as Block
   return (
@@ -64,9 +69,9 @@ function readBlock(value: unknown): Block | Fault {
     checkEach(block.transactions, checkTransaction) ?? {
       header: block.header,
       transactions: block.transactions.map(({ data, signature }) =>
-        signature === undefined ? { data } : { data, signature },
+        signature === undefined ? { data } : { data, signature: unpadded(signature) },
       ),
-      signature: block.signature,
+      signature: unpadded(block.signature!),
     }
   )
 }

@@ -149,6 +149,15 @@ describe('refusing a block', () => {
     expect([await verdict(node, good), node.chain.obstacle]).toEqual(['canonical', null])
   })
 
+  test('a classic block whose signatures a relay has padded is stored without the padding', async () => {
+    const { node, branch } = await start(classicGenesis())
+    const block = branch.mine([branch.transfer(authorities[0]!, bob, 1)])
+    const padded = structuredClone(block)
+    for (const signed of [padded, padded.transactions[1]!]) signed.signature = ' '.repeat(1e6) + signed.signature
+    await feed(node, [padded])
+    expect(node.store.block(branch.tipHash)).toEqual(block)
+  })
+
   test('classic minting stops at overflow, and the node says so after a restart too', async () => {
     const { node, branch, data } = await start(classicGenesis())
     const doublings = Array.from({ length: 47 }, (_, n) =>
