@@ -1,9 +1,10 @@
 import { PassThrough } from 'node:stream'
-import { filter, firstValueFrom, fromEvent, merge, Subject, type Observable, type Subscription } from 'rxjs'
+import { EMPTY, filter, firstValueFrom, fromEvent, merge, Subject, type Observable, type Subscription } from 'rxjs'
 import { isAccepted, type Accepted, type Outcome, type Waiting } from '../chain/outcome'
 import type { Inspected, Inspection } from '../consensus/inspect'
 import type { FullNode } from '../full-node'
 import { inspectAhead } from '../inspection/inspect-ahead'
+import { totalLength } from '../inspection/inspector'
 import type { Hash } from '../protocol/types'
 import { Pace } from '../support/pace'
 import { causeOf } from '../support/system-error'
@@ -19,9 +20,11 @@ export interface Arrival {
   waiting: Waiting | null
 }
 
+/** One peer's blocks on their way. It ends when the last is judged, so that an idle peer holds no memory. */
 interface Lane {
   groups: PassThrough
-  unjudged: number
+  /** The length of each block that is not judged yet. */
+  sizes: number[]
 }
 
 /** Leads each peer's blocks through the workers to the chain, and holds those that must wait. */
@@ -34,6 +37,8 @@ export class BlockIntake {
   private readonly judged = new Subject<void>()
   private readonly running = new Set<Promise<void>>()
   private readonly subscriptions: Subscription[]
+  private readonly senders = new WeakSet<Peer>()
+  private unjudgedBytes = 0
   private isClosed = false
 
   constructor(
@@ -54,14 +59,22 @@ export class BlockIntake {
 
   /** Takes the JSON of blocks. Resolves when there is room for more, which is long before they are judged. */
   async push(peer: Peer, texts: string[]): Promise<void> {
-    if (texts.length === 0 || !peer.connection.isOpen) return
+    const { connection } = peer
+    const mustWait = (): boolean =>
+      this.unjudgedBytes >= this.node.limits.unjudgedBlockBytes || !!this.lanes.get(peer)?.groups.writableNeedDrain
+    while (texts.length > 0 && connection.isOpen && mustWait()) {
+      const groups = this.lanes.get(peer)?.groups
+      await firstValueFrom(merge(this.judged, groups ? fromEvent(groups, 'drain') : EMPTY, connection.closed$))
+    }
+    if (texts.length === 0 || !connection.isOpen) return
     const lane = this.lanes.get(peer) ?? this.openLane(peer)
-    lane.unjudged += texts.length
-    if (!lane.groups.write(texts)) await firstValueFrom(merge(fromEvent(lane.groups, 'drain'), peer.connection.closed$))
+    for (const { length } of texts) lane.sizes.push(length)
+    this.unjudgedBytes += totalLength(texts)
+    lane.groups.write(texts)
   }
 
   isBusy(peer: Peer): boolean {
-    return (this.lanes.get(peer)?.unjudged ?? 0) > 0
+    return this.lanes.has(peer)
   }
 
   /** Resolves once every block that the peer has sent is judged. */
@@ -79,21 +92,31 @@ export class BlockIntake {
   }
 
   private openLane(peer: Peer): Lane {
-    const lane: Lane = { groups: new PassThrough({ objectMode: true, highWaterMark: 1 }), unjudged: 0 }
+    const lane: Lane = { groups: new PassThrough({ objectMode: true, highWaterMark: 1 }), sizes: [] }
     this.lanes.set(peer, lane)
-    peer.connection.closed$.subscribe(() => {
-      lane.groups.end()
-      this.lanes.delete(peer)
-      this.waiting.senderLeft(peer)
-    })
+    if (!this.senders.has(peer)) peer.connection.closed$.subscribe(() => this.waiting.senderLeft(peer))
+    this.senders.add(peer)
     this.track(peer, async () => {
-      for await (const inspections of inspectAhead(this.node.inspector, lane.groups)) {
-        if (this.isClosed || !(await this.add(peer, inspections))) return
-        lane.unjudged -= inspections.length
-        this.judged.next()
+      try {
+        for await (const inspections of inspectAhead(this.node.inspector, lane.groups)) {
+          if (this.isClosed || !(await this.add(peer, inspections))) return
+          this.leave(peer, lane, inspections.length)
+        }
+      } finally {
+        this.leave(peer, lane, Infinity)
       }
     })
     return lane
+  }
+
+  private leave(peer: Peer, lane: Lane, count: number): void {
+    if (lane.sizes.length === 0) return
+    for (const size of lane.sizes.splice(0, count)) this.unjudgedBytes -= size
+    if (lane.sizes.length === 0) {
+      lane.groups.end()
+      this.lanes.delete(peer)
+    }
+    this.judged.next()
   }
 
   /** Returns false if one was invalid. What follows that one is not tried. */

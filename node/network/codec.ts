@@ -3,16 +3,15 @@ import { LIMITS } from '../protocol/limits'
 import { fault, Refusal } from '../protocol/refusal'
 import { formatCount } from '../protocol/text'
 import { isObject } from '../consensus/shape'
+import { SHORT_LINE } from './line-room'
 import { EXTENSION_SCHEMAS, EXTENSIONS_SCHEMA, PLAIN_SCHEMAS } from './messages'
 import type { Data, Extensions, Message } from './messages'
 
 const BLOCK_START = '{"type":"block","data":'
-/** However a shorter line nests, parsing it costs little. */
-const SHORT_LINE = 64 * 1024
 
 const ALL_SCHEMAS = { ...PLAIN_SCHEMAS, ...EXTENSION_SCHEMAS }
 // It compiles each schema when that is first used.
-const ajv = new Ajv({ meta: false, validateSchema: false })
+const ajv = new Ajv({ meta: false, validateSchema: false, removeAdditional: true })
 
 const malformed = (detail: string): Refusal => new Refusal(fault('malformed', detail))
 
@@ -65,7 +64,13 @@ export function decodeLine(line: string, extended: boolean): Message | null {
   if (!ajv.validate(ALL_SCHEMAS[type as keyof Data], data)) {
     throw malformed(`"${type}" breaks its schema: ${ajv.errorsText(ajv.errors?.slice(-1))}`)
   }
+  if (type === 'ping') return { type, data: '' }
   return { type, data: type === 'block' ? JSON.stringify(data) : data } as Message
+}
+
+/** Whether the message could take many times the memory of its line. A block stays text. */
+export function maySwell(line: string): boolean {
+  return line.length > SHORT_LINE && !line.startsWith(BLOCK_START)
 }
 
 /** What we cannot read in a `hello` is an unknown field, and those are ignored. */

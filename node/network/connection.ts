@@ -5,6 +5,7 @@ import type { Limits } from '../protocol/limits'
 import { formatCount } from '../protocol/text'
 import { causeOf } from '../support/system-error'
 import { encodeLine } from './codec'
+import type { LineRoom } from './line-room'
 import { LineSplitter } from './line-splitter'
 import type { Data } from './messages'
 
@@ -30,6 +31,8 @@ export class Connection {
   constructor(
     private readonly stream: Duplex,
     private readonly limits: Limits,
+    private readonly room?: LineRoom,
+    readonly isChosen: boolean = false,
   ) {
     this.splitter = new LineSplitter(limits.lineBytes)
     stream.on('error', (error) => this.close(`the connection failed: ${causeOf(error)}`))
@@ -52,7 +55,10 @@ export class Connection {
         if (lines.length > 0) {
           this.lastLineAt = this.lineStartedAt = this.waitedMs
           yield lines
+          // While this waits for the next chunk, the list would keep its lines in memory.
+          lines.length = 0
         }
+        this.room?.hold(this, this.splitter.heldBytes)
         // Every other connection gets a turn, however fast this one sends.
         await setImmediate()
       }
@@ -97,6 +103,8 @@ export class Connection {
   close(reason: string): void {
     if (!this.isOpen) return
     this.isOpen = false
+    this.splitter.clear()
+    this.room?.release(this)
     this.stream.end()
     setTimeout(() => this.stream.destroy(), LINGER_MS).unref()
     this.closed.next(reason)

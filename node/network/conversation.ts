@@ -5,7 +5,7 @@ import type { Hash, Transaction } from '../protocol/types'
 import { Pace } from '../support/pace'
 import { causeOf } from '../support/system-error'
 import type { BlockSync } from './block-sync'
-import { decodeLine } from './codec'
+import { decodeLine, maySwell } from './codec'
 import type { Gossip } from './gossip'
 import type { Handshake } from './handshake'
 import { BLOCK, type Data, type Item, type Message } from './messages'
@@ -60,17 +60,25 @@ export class Conversation {
     const { peer } = this
     for (const line of lines) {
       if (!peer.connection.isOpen) return
-      const start = performance.now()
-      const message = decodeLine(line, peer.extensions !== null)
-      const cost = performance.now() - start
-      if (peer.kind === 'unknown' && message?.type !== 'hello') this.services.handshake.settle(peer)
-
-      if (message?.type === 'block' && this.transactions.length === 0) this.blocks.push(message.data)
-      else if (message) await this.handle(message)
+      if (maySwell(line)) await this.catchUp()
+      const cost = await this.readLine(line)
       if (peer.isBackedUp) await peer.allAnswered()
       if (cost > COSTLY_LINE_MS) await setTimeout(cost * REST_FACTOR)
     }
     await this.handOn()
+  }
+
+  /** Gives the time that parsing took. The message is let go here, before any wait that the peer can prolong. */
+  private async readLine(line: string): Promise<number> {
+    const { peer } = this
+    const start = performance.now()
+    const message = decodeLine(line, peer.extensions !== null)
+    const cost = performance.now() - start
+    if (peer.kind === 'unknown' && message?.type !== 'hello') this.services.handshake.settle(peer)
+
+    if (message?.type === 'block' && this.transactions.length === 0) this.blocks.push(message.data)
+    else if (message) await this.handle(message)
+    return cost
   }
 
   private async handOn(): Promise<void> {
@@ -114,7 +122,7 @@ export class Conversation {
       case 'tip':
         return peer.kind === 'full' ? blocks.tipClaimed(peer, data) : undefined
       case 'getbatch':
-        return peer.answer(() => serving.batch(peer, data))
+        return peer.answer(() => serving.batch(peer, data), data)
       case 'batch':
         return blocks.batches.batchEnded(peer, data)
       case 'notfound': {
@@ -123,7 +131,7 @@ export class Conversation {
         return fetcher.ask()
       }
       case 'getheaders':
-        return peer.answer(() => serving.headers(peer, data))
+        return peer.answer(() => serving.headers(peer, data), data)
       case 'getproof':
         return peer.answer(() => serving.proof(peer, data))
     }

@@ -16,6 +16,10 @@ export class LineSplitter {
     return this.length > 0
   }
 
+  get heldBytes(): number {
+    return this.length
+  }
+
   /** The lines that end in this chunk, without blank ones. Throws a Refusal as soon as one is too long. */
   push(chunk: Buffer): string[] {
     const first = chunk.indexOf(NEWLINE)
@@ -23,10 +27,14 @@ export class LineSplitter {
     if (first === -1) return []
     const last = chunk.lastIndexOf(NEWLINE)
     const lines = [this.start.toString('utf8', 0, this.length), ...chunk.toString('utf8', first, last).split('\n')]
-    this.start = NOTHING
-    this.length = 0
+    this.clear()
     this.keep(chunk.subarray(last + 1))
     return lines.map((line) => line.trim()).filter(Boolean)
+  }
+
+  clear(): void {
+    this.start = NOTHING
+    this.length = 0
   }
 
   private keep(bytes: Buffer): void {

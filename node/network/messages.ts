@@ -75,9 +75,11 @@ const object = (required: object, optional: object = {}): object => ({
   properties: { ...required, ...optional },
   required: Object.keys(required),
 })
+/** Its unknown fields are removed, since it is kept for a while and they could be megabytes. */
+const kept = (schema: object): object => ({ ...schema, additionalProperties: false })
 
-const item = object({ type: { enum: [TRANSACTION, BLOCK] }, hash: id })
-const tip = object({ hash: id, depth: whole }, { timestamp: whole })
+const item = kept(object({ type: { enum: [TRANSACTION, BLOCK] }, hash: id }))
+const tip = kept(object({ hash: id, depth: whole }, { timestamp: whole }))
 const locator = list(id, 128)
 // The network's rules judge the content of a header, a block or a transaction, and give the refusal code.
 const header = object({})
@@ -97,7 +99,7 @@ export const PLAIN_SCHEMAS: Record<keyof PlainData, object> = {
 export const EXTENSION_SCHEMAS: Record<keyof ExtensionData, object> = {
   tip,
   getbatch: locator,
-  batch: object({ last: { ...id, nullable: true }, more: { type: 'boolean' } }),
+  batch: kept(object({ last: { ...id, nullable: true }, more: { type: 'boolean' } })),
   notfound: item,
   getheaders: locator,
   headers: list(object({ header }, { signature: id })),
@@ -106,4 +108,4 @@ export const EXTENSION_SCHEMAS: Record<keyof ExtensionData, object> = {
   pong: text,
 }
 
-export const EXTENSIONS_SCHEMA = object({ network: id, id, features: list(id, 64) }, { tip })
+export const EXTENSIONS_SCHEMA = kept(object({ network: id, id, features: list(id, 64) }, { tip }))

@@ -22,6 +22,7 @@ import { Conversation, type Services } from './conversation'
 import { Dialer } from './dialer'
 import { Gossip } from './gossip'
 import { Handshake } from './handshake'
+import { LineRoom } from './line-room'
 import type { Data } from './messages'
 import { Peer, type PeerInfo, type PeerOrigin } from './peer'
 import { findRoom } from './roster'
@@ -64,6 +65,7 @@ export class Network {
   private readonly connected = new Set<Peer>()
   private readonly conversations = new Map<Peer, Promise<void>>()
   private readonly dialer: Dialer
+  private readonly lineRoom: LineRoom
   private readonly subscription = new Subscription()
   private readonly closing = new AbortController()
   private server: Server | null = null
@@ -72,6 +74,7 @@ export class Network {
     private readonly node: FullNode,
     private readonly options: NetworkOptions,
   ) {
+    this.lineRoom = new LineRoom(node.limits.longLineBytes)
     const peers = this.connected
     const handshake = new Handshake(node, peers)
     const blocks = new BlockSync(node)
@@ -138,6 +141,14 @@ export class Network {
     return blocks.isClaimTrusted && (this.dialer.isConnecting || [...this.connected].some(mayBeAhead))
   }
 
+  /** A time that the tips of all the full peers that we dialled have reached, by their word. Null without any. */
+  get peersTime(): number | null {
+    const times = [...this.connected].flatMap(({ origin, tip }) =>
+      origin.direction === 'outbound' && tip ? (tip.depth > 0 ? (tip.timestamp ?? 0) : 0) : [],
+    )
+    return times.length > 0 ? Math.min(...times) : null
+  }
+
   /** Dials once. */
   async connect(endpoint: Endpoint): Promise<Peer> {
     const socket = await dial(endpoint, this.closing.signal)
@@ -187,9 +198,10 @@ export class Network {
     }
     room?.connection.destroy(`the limit is ${limits.peers} peers`)
 
-    const peer = new Peer(new Connection(stream, limits), origin, now())
+    const connection = new Connection(stream, limits, this.lineRoom, origin.direction === 'outbound')
+    const peer = new Peer(connection, origin, now())
     this.connected.add(peer)
-    peer.connection.closed$.subscribe((reason) => {
+    connection.closed$.subscribe((reason) => {
       this.connected.delete(peer)
       if (reason !== CLOSING) log.info({ peer: origin.address }, `Disconnected a peer: ${reason}`)
       this.events.next({ kind: 'disconnected', peer, reason })

@@ -6,8 +6,10 @@ import { isLoopback, type Endpoint } from './addresses'
 import type { Connection } from './connection'
 import type { Extensions } from './messages'
 
-/** With this many answers waiting to be sent, the peer's next request is not read. */
-const QUEUED_ANSWERS = 1024
+/** With requests for this many hashes waiting for their answers, the peer's next line is not read. */
+const QUEUED_HASHES = 1024
+
+type Answer = () => void | Promise<void>
 
 export type Direction = 'inbound' | 'outbound'
 
@@ -42,7 +44,7 @@ export class Peer {
   /** The last block that we announced. Null while we do not know where to start. */
   told: Hash | null = null
 
-  private readonly answers = new Subject<() => void | Promise<void>>()
+  private readonly answers = new Subject<{ make: Answer; hashes: number }>()
   private readonly answered = new Subject<void>()
   private queued = 0
 
@@ -51,8 +53,8 @@ export class Peer {
     readonly origin: PeerOrigin,
     readonly connectedAt: number,
   ) {
-    this.answers.pipe(concatMap((answer) => this.run(answer))).subscribe(() => {
-      this.queued--
+    this.answers.pipe(concatMap(({ make, hashes }) => this.run(make).then(() => hashes))).subscribe((hashes) => {
+      this.queued -= hashes
       this.answered.next()
     })
   }
@@ -77,13 +79,14 @@ export class Peer {
    * Queues an answer, which is made only once the peer has read those before it. Reading goes on meanwhile, or two
    * nodes that fetch from each other would each wait for the other.
    */
-  answer(make: () => void | Promise<void>): void {
-    this.queued++
-    this.answers.next(make)
+  answer(make: Answer, locator: Hash[] = []): void {
+    const hashes = Math.max(1, locator.length)
+    this.queued += hashes
+    this.answers.next({ make, hashes })
   }
 
   get isBackedUp(): boolean {
-    return this.queued >= QUEUED_ANSWERS
+    return this.queued >= QUEUED_HASHES
   }
 
   async allAnswered(): Promise<void> {
@@ -91,7 +94,7 @@ export class Peer {
     await firstValueFrom(this.answered.pipe(filter(() => this.queued === 0)))
   }
 
-  private async run(make: () => void | Promise<void>): Promise<void> {
+  private async run(make: Answer): Promise<void> {
     try {
       await this.connection.drained()
       if (this.connection.isOpen) await make()

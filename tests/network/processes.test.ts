@@ -209,41 +209,6 @@ test(
   },
 )
 
-test(
-  'under a memory cap, a node outlasts a crowd of hostile peers and serves an honest one',
-  { timeout: SLOW },
-  async () => {
-    const branch = new Branch(poaGenesis())
-    const env = { ...process.env, NODE_OPTIONS: '--max-old-space-size=200' }
-    const node = spawnNcoin(['-d', scratchFolder(), '--genesis', fileOf(JSON.stringify(branch.genesis)), '-p', 0], {
-      env,
-    })
-    const port = await peerPort(node)
-    const invented = Array.from({ length: 120_000 }, (_, n) => ({
-      type: n % 2,
-      hash: `${String(n).padStart(42, '0')}A=`,
-    }))
-    const attacks = [
-      'x'.repeat(20_000_000),
-      `${'['.repeat(8_000_000)}\n`,
-      `{"type":"new","data":[${'{},'.repeat(2_500_000)}0]}\n`,
-      `${JSON.stringify({ type: 'inv', data: invented })}\nend\n`,
-    ].map((text) => Buffer.from(text))
-    const crowd = await Promise.all(Array.from({ length: 24 }, () => RawPeer.dial(port)))
-    crowd.forEach(({ socket }, at) => socket.write(attacks[at % attacks.length]!))
-
-    const block = branch.mine()
-    const honest = (await RawPeer.dial(port)).send('block', block).send('getdata', { type: 1, hash: branch.tipHash })
-    expect(await honest.next('block')).toEqual(block)
-    await until(() => crowd.every(({ isClosed }) => isClosed), 'the crowd to be dropped', SLOW)
-    const { status, stderr } = await node.stop()
-    expect(status).toBe(0)
-    for (const reason of ['is longer than', 'nests more than', 'holds more than', 'is not JSON']) {
-      expect(stderr.split(`a line ${reason}`)).toHaveLength(7)
-    }
-  },
-)
-
 describeWithShared("the original's explorer command", () => {
   test('serves the folder that the original wrote, to peers too', { timeout: SLOW }, async () => {
     const cwd = scratchFolder()

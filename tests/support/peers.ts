@@ -64,7 +64,10 @@ export class RawPeer {
   }
 
   /** Connects as one of our own nodes that claims this tip. */
-  static async full({ port, node }: Member, tip: { hash: string; depth: number } = node.chain.tip) {
+  static async full(
+    { port, node }: Pick<Member, 'port' | 'node'>,
+    tip: { hash: string; depth: number } = node.chain.tip,
+  ) {
     const peer = await RawPeer.dial(port)
     peer.send('hello', {
       port: 0,
