@@ -43,9 +43,6 @@ export async function startService(node: FullNode, options: ServiceOptions): Pro
     for (let stop; (stop = parts.pop());) await stop()
   }
   try {
-    const clock = watchClock(node)
-    parts.push(async () => clock.unsubscribe())
-
     // The index starts last, being the slowest to start. Until then a proof is found without it.
     let locate: ((hash: Hash) => Promise<number | null>) | undefined = undefined
     const network = await Network.start(node, {
@@ -53,6 +50,9 @@ export async function startService(node: FullNode, options: ServiceOptions): Pro
       locate: async (hash): Promise<number | null> => locate?.(hash) ?? null,
     })
     parts.push(() => network.close())
+    const peersTime = (): number | null => network.peersTime
+    const clock = watchClock(node, peersTime)
+    parts.push(async () => clock.unsubscribe())
     if (options.mining) {
       const miner = startMiner(node, { isPaused: (): boolean => network.isSyncing(), ...options.mining })
       parts.push(() => miner.stop())
@@ -66,6 +66,7 @@ export async function startService(node: FullNode, options: ServiceOptions): Pro
       node,
       peers: (): PeerInfo[] => network.peers(),
       peerChanges$: network.changes$,
+      peersTime,
       indexProblems: (): string[] => indexer.problems(),
       faucet: options.faucet,
     })

@@ -13,6 +13,7 @@ export interface LocalParts {
   node: FullNode
   peers: () => PeerAnswer[]
   peerChanges$?: Observable<unknown>
+  peersTime?: () => number | null
   /** Why the index is not ready. */
   indexProblems: () => string[]
   faucet?: (address: Address) => Promise<Hash>
@@ -43,9 +44,11 @@ export class LocalGateway implements NodeGateway {
       tip: { depth: chain.tip.depth, hash: chain.tip.hash },
       peers: this.parts.peers().length,
       pending: pool.size,
-      problems: [chain.obstacle, clockProblem(this.node), ...this.parts.indexProblems()].filter(
-        (each) => each !== null,
-      ),
+      problems: [
+        chain.obstacle,
+        clockProblem(this.node, this.parts.peersTime?.()),
+        ...this.parts.indexProblems(),
+      ].filter((each) => each !== null),
       faucet: this.parts.faucet !== undefined,
     }
   }

@@ -1,6 +1,7 @@
 import { expect, test } from 'vitest'
 import { alice, authorities, bob, Branch, GENESIS_TIME, poaGenesis } from '../support/chains'
 import { ask } from '../support/http'
+import { RawPeer, startMember } from '../support/peers'
 import { startNcoin } from '../support/processes'
 import { until } from '../support/scratch'
 import { folderWith, startLogged } from './setting'
@@ -31,6 +32,31 @@ test('when the clock jumps back, /ready and the log say so, and no slot is signe
     GENESIS_TIME,
   ])
   expect((await server.client.forks()).total).toBe(0)
+})
+
+test('a node whose clock was always slow says that it trails its peers, but not on the word of a caller', async () => {
+  const branch = new Branch(poaGenesis())
+  let now = GENESIS_TIME + HOUR
+  branch.mine([], { timestamp: now })
+  branch.mine([], { timestamp: now + HOUR })
+  const server = await startLogged({ genesis: branch.genesis, now: () => now, network: { port: 0 } })
+  const claim = { hash: branch.tipHash, depth: 2, timestamp: now + HOUR }
+  const caller = await RawPeer.full({ node: server.node, port: server.network.port }, claim)
+  expect((await ask(server.url, '/ready')).status).toBe(200)
+  caller.socket.destroy()
+
+  const { port } = await startMember({ genesis: branch.genesis, blocks: branch.blocks })
+  await server.network.connect({ host: '127.0.0.1', port })
+  await until(async () => (await server.client.status()).index.depth === 1)
+  await until(() => /clock is behind its peers.*60 minutes/.test(server.log.complaints.join()))
+  expect((await ask(server.url, '/ready')).json).toMatchObject({
+    status: 503,
+    detail: expect.stringContaining('clock'),
+  })
+
+  now += HOUR
+  await until(async () => (await server.client.status()).index.depth === 2)
+  await until(async () => (await ask(server.url, '/ready')).status === 200)
 })
 
 test('when the clock jumps ahead, the slots between count as missed', async () => {
