@@ -9,6 +9,7 @@ import type {
   SqlQueryable,
   Transaction,
 } from '@prisma/driver-adapter-utils'
+import type { Cloakroom } from './cloakroom'
 import type { SqliteConnection, Value } from './sqlite-connection'
 
 const IDENTITY = { provider: 'sqlite', adapterName: 'ncoin-sqlite' } as const
@@ -25,9 +26,9 @@ function typeOf(value: Value | undefined): ColumnType {
   return typeof value === 'object' ? ColumnTypeEnum.Bytes : ColumnTypeEnum.Int64
 }
 
-export function sqliteAdapter(connection: SqliteConnection): SqlDriverAdapterFactory {
+export function sqliteAdapter(connection: SqliteConnection, cloakroom: Cloakroom): SqlDriverAdapterFactory {
   const valuesOf = ({ args, argTypes }: SqlQuery): Value[] =>
-    args.map((argument, at) => toValue(argument, argTypes[at]!))
+    args.map((argument, at) => toValue(cloakroom.redeem(argument), argTypes[at]!))
 
   const queryable: SqlQueryable = {
     ...IDENTITY,

@@ -14,18 +14,20 @@ function tokenCharacters(text: string): string[] {
   })
 }
 
+/** Joined, since text that is added to piece by piece holds hundreds of bytes for each character until it is read. */
 function runs(characters: string[], length: number): string {
-  let tokens = ''
+  const tokens: string[] = []
   for (let end = length; end <= characters.length; end++) {
-    for (let at = end - length; at < end; at++) tokens += characters[at]
-    tokens += ' '
+    let token = ''
+    for (let at = end - length; at < end; at++) token += characters[at]
+    tokens.push(token)
   }
-  return tokens
+  return tokens.join(' ')
 }
 
 export function searchDocument(text: string): string {
   const characters = tokenCharacters(text)
-  return runs(characters, SHORTEST_SEARCH) + runs(characters, LONG_RUN)
+  return `${runs(characters, SHORTEST_SEARCH)} ${runs(characters, LONG_RUN)}`
 }
 
 export function searchPattern(text: string): string {

@@ -2,6 +2,7 @@ import { rm } from 'node:fs/promises'
 import { setImmediate } from 'node:timers/promises'
 import { Mutex } from 'async-mutex'
 import { PrismaClient } from '../../prisma/generated/sqlite/client'
+import { Cloakroom } from './cloakroom'
 import type { Database, Dialect, Parameter, Role, Session } from './database'
 import { shareReads } from './shared-reads'
 import { sqliteAdapter } from './sqlite-adapter'
@@ -31,7 +32,9 @@ const SETTINGS: Record<Role, string> = {
 
 const toValue = (parameter: Parameter): Value => (typeof parameter === 'number' ? BigInt(parameter) : parameter)
 
-function sessionOn(connection: SqliteConnection, prisma: PrismaClient): Session {
+function sessionOn(connection: SqliteConnection): Session & { prisma: PrismaClient } {
+  const cloakroom = new Cloakroom()
+  const prisma = new PrismaClient({ adapter: sqliteAdapter(connection, cloakroom) })
   return {
     prisma,
     dialect: DIALECT,
@@ -44,7 +47,7 @@ function sessionOn(connection: SqliteConnection, prisma: PrismaClient): Session 
         return row as Row
       })
     },
-    run: async (sql, ...parameters) => void (await prisma.$executeRawUnsafe(sql, ...parameters)),
+    run: (sql, ...parameters) => cloakroom.withTickets(parameters, (given) => prisma.$executeRawUnsafe(sql, ...given)),
     script: async (sql) => connection.script(sql),
   }
 }
@@ -57,8 +60,7 @@ export function openSqlite(path: string, role: Role): Database {
     connection.close()
     throw error
   }
-  const prisma = new PrismaClient({ adapter: sqliteAdapter(connection) })
-  const session = sessionOn(connection, prisma)
+  const session = sessionOn(connection)
   const turn = new Mutex()
   let closed = false
 
@@ -91,7 +93,7 @@ export function openSqlite(path: string, role: Role): Database {
       await turn.runExclusive(async () => {
         if (closed) return
         closed = true
-        await prisma.$disconnect()
+        await session.prisma.$disconnect()
         try {
           if (role === 'writer') connection.script('PRAGMA busy_timeout = 200; PRAGMA wal_checkpoint(TRUNCATE)')
         } catch {

@@ -2,6 +2,7 @@
 import type { Effect, Rules } from '../../node/consensus/rules'
 import { fromBase64 } from '../../node/protocol/bytes'
 import { encodeWtf8 } from '../../node/protocol/ids'
+import { LIMITS } from '../../node/protocol/limits'
 import { producerOf, type Account, type Address, type Hash, type Transaction } from '../../node/protocol/types'
 import type { AppliedBlock } from '../../node/store/replay'
 import { foldForSearch, hex, KEY_BYTES, SHORTEST_SEARCH } from '../database/codec'
@@ -71,7 +72,7 @@ export class BlockRows {
         senderEntry,
         recipientEntry: this.tallyOf(to).entries,
       })
-      const text = foldForSearch(payload)
+      const text = foldForSearch(payload.slice(0, LIMITS.searchedPayloadCharacters))
       if (text.length >= SHORTEST_SEARCH) this.payloads.push([id, text])
     })
 

@@ -7,11 +7,14 @@ import { withEffects, type AppliedBlock } from '../../node/store/replay'
 import { hex, keyOf } from '../database/codec'
 import type { Session } from '../database/database'
 import type { IndexState } from '../database/state'
-import { insertRows, integerList, TABLES } from '../database/tables'
+import { insertRows, integerList, TABLES, type BulkRow } from '../database/tables'
 import { addressesIn, BlockRows } from './block-rows'
 import type { Step } from './chain-source'
 import type { Ledger } from './ledger'
 import { rewind } from './rewind'
+
+/** How much payload text one statement takes. Its tokens are twenty times as large. */
+const PAYLOAD_CHARACTERS = 256 * 1024
 
 interface BlockPlace {
   id: number
@@ -70,9 +73,20 @@ export class StepWriter {
     await insertRows(session, 'blocks', TABLES.blocks, blocks)
     await insertRows(session, 'transactions', TABLES.transactions, transactions)
     await insertRows(session, 'entries', TABLES.entries, entries)
-    const { searchId, searchDocument } = session.dialect
-    const documents = payloads.map(([id, text]) => [id, searchDocument(text)])
-    await insertRows(session, 'payload_search', { [searchId]: 'integer', text: 'text' }, documents)
+    await this.insertPayloads(payloads)
+  }
+
+  private async insertPayloads(payloads: BlockRows['payloads']): Promise<void> {
+    const { searchId, searchDocument } = this.session.dialect
+    const documents: BulkRow[] = []
+    let characters = 0
+    for (const [at, [id, text]] of payloads.entries()) {
+      documents.push([id, searchDocument(text)])
+      characters += text.length
+      if (characters < PAYLOAD_CHARACTERS && at < payloads.length - 1) continue
+      await insertRows(this.session, 'payload_search', { [searchId]: 'integer', text: 'text' }, documents.splice(0))
+      characters = 0
+    }
   }
 
   private async occurrencesSoFar(blocks: AppliedBlock[]): Promise<Map<Hash, number>> {

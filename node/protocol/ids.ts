@@ -1,4 +1,4 @@
-import { fromBase64, fromHex, fromUrlAlphabet, toBase64, toHex, utf8 } from './bytes'
+import { fromBase64, fromHex, fromUrlAlphabet, toBase64, toHex, utf8, utf8Length } from './bytes'
 import type { Address, Hash } from './types'
 
 const HASH = /^[A-Za-z0-9+/]{42}[AEIMQUYcgkosw048]=$/
@@ -92,13 +92,17 @@ export function hexId(id: Hash | Address): string {
 
 /** UTF-8 that also keeps lone surrogates, so that no two texts share their bytes. */
 export function encodeWtf8(text: string): Uint8Array {
-  if (text.isWellFormed()) return utf8(text)
-  return Uint8Array.from(
-    [...text].flatMap((char) => {
-      const unit = char.charCodeAt(0)
-      return char.isWellFormed() ? [...utf8(char)] : [0xed, 0x80 | ((unit >> 6) & 0x3f), 0x80 | (unit & 0x3f)]
-    }),
-  )
+  const bytes = utf8(text)
+  if (text.isWellFormed()) return bytes
+  // Each has become a replacement character, which also takes three bytes.
+  let [offset, passed] = [0, 0]
+  for (const { index } of text.matchAll(/\p{Cs}/gu)) {
+    const unit = text.charCodeAt(index)
+    offset += utf8Length(text.slice(passed, index))
+    bytes.set([0xed, 0x80 | ((unit >> 6) & 0x3f), 0x80 | (unit & 0x3f)], offset)
+    passed = index
+  }
+  return bytes
 }
 
 const utf8Decoder = new TextDecoder('utf-8', { ignoreBOM: true })
