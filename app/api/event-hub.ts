@@ -31,8 +31,8 @@ interface Stream extends Listener {
 
 interface SharedStep {
   step: FeedStep
-  /** The same for all who filter nothing. */
-  bytes?: Uint8Array
+  /** The same for all who filter by the same address, or by none. */
+  rendered: Map<Address | undefined, Uint8Array>
 }
 
 export function eventId({ depth, hash }: BlockRef): string {
@@ -130,13 +130,12 @@ export class EventHub {
         const shared = await this.stepFrom(stream)
         if (!shared && (await isLost(this.explorer, stream.seen))) this.end(listener)
         if (!shared || !this.streams.has(listener)) continue
-        const { step } = shared
+        const { step, rendered } = shared
         stream.isBehind ||= step.more
         if (!step.reorg && step.blocks.length === 0) continue
         stream.seen = step.blocks.at(-1) ?? step.reorg!.fork
-        stream.write(
-          stream.address === undefined ? (shared.bytes ??= render(step, undefined)) : render(step, stream.address),
-        )
+        if (!rendered.has(stream.address)) rendered.set(stream.address, render(step, stream.address))
+        stream.write(rendered.get(stream.address)!)
       }
     } catch {
       // The client comes back with its last id, and loses nothing.
@@ -151,7 +150,9 @@ export class EventHub {
     const key = `${seen.hash} ${address === undefined}`
     let shared = steps.get(key)
     if (!shared) {
-      shared = this.explorer.feedStep(seen.hash, address !== undefined).then((step) => step && { step })
+      shared = this.explorer
+        .feedStep(seen.hash, address !== undefined)
+        .then((step) => step && { step, rendered: new Map() })
       steps.set(key, shared)
       const forget = (): boolean => steps.delete(key)
       shared.then(forget, forget)

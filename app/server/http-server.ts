@@ -17,12 +17,15 @@ import { clientOf, RateLimiter } from './clients'
 import { addMetrics } from './metrics'
 import { startPages, type PageHandler } from './pages'
 import { route } from './paths'
-import { cutIfTooFarAhead, refuseUnread } from './protocol-errors'
+import { answerInTurn, refuseUnread } from './protocol-errors'
 import { OTHER } from './route-names'
 import { share } from './slot'
+import { UnreadAnswers } from './unread-answers'
 
 const SHUTDOWN_GRACE_MS = 10_000
 const IDLE_CHECK_MS = 50
+/** A reused answer of this size goes straight into the socket's buffer, so it is not worth watching. */
+const SMALL_ANSWER = 4096
 
 export interface HttpOptions {
   explorer: Explorer
@@ -83,6 +86,7 @@ export async function startHttpServer(options: HttpOptions): Promise<HttpServer>
   const metrics = addMetrics(api, explorer, hub)
   const limiter = new RateLimiter(options.rateLimit ?? LIMITS.requestsPerSecond)
   const cache = new AnswerCache(explorer)
+  const unread = new UnreadAnswers(LIMITS.httpUnreadBytes)
   const connections = new WeakMap<IncomingMessage, Connection>()
   const serveApi = getRequestListener(
     (request, env) => api.fetch(request, connections.get((env as HttpBindings).incoming)),
@@ -94,11 +98,11 @@ export async function startHttpServer(options: HttpOptions): Promise<HttpServer>
 
   /** A reused answer is sent here, ahead of all routing. */
   function answer(request: IncomingMessage, response: ServerResponse): void {
-    if (cutIfTooFarAhead(request, response)) return
     const startedAt = performance.now()
     const client = clientOf(request, trustProxy)
     const isAllowed = limiter.allows(client)
     const kept = isAllowed && request.method === 'GET' && cache.get(request.url!)
+    if (!kept || kept.reply.body.length > SMALL_ANSWER) unread.watch(response)
     if (kept) {
       write(request, response, kept.reply)
       return metrics.observe(kept.route, response.statusCode, startedAt)
@@ -139,7 +143,7 @@ export async function startHttpServer(options: HttpOptions): Promise<HttpServer>
       requestTimeout: LIMITS.httpRequestMs,
       connectionsCheckingInterval: 1000,
     },
-    answer,
+    answerInTurn(answer),
   )
   server.on('clientError', refuseUnread)
   server.timeout = LIMITS.httpSilenceMs
@@ -147,6 +151,7 @@ export async function startHttpServer(options: HttpOptions): Promise<HttpServer>
   const close = async (): Promise<void> => {
     hub.close()
     await shutDown(server)
+    unread.subscription.unsubscribe()
   }
 
   try {

@@ -1,4 +1,4 @@
-import { STATUS_CODES, type IncomingMessage, type ServerResponse } from 'node:http'
+import { STATUS_CODES, type RequestListener, type ServerResponse } from 'node:http'
 import type { Duplex } from 'node:stream'
 import { LIMITS } from '../../node/protocol/limits'
 import { formatCount } from '../../node/protocol/text'
@@ -33,11 +33,16 @@ export function refuseUnread(error: Error, socket: Duplex & { _httpMessage?: Ser
 
 const queued = new WeakMap<Duplex, number>()
 
-/** The answers to requests that were sent ahead wait in memory, so a client that never reads must not pile them up. */
-export function cutIfTooFarAhead({ socket }: IncomingMessage, response: ServerResponse): boolean {
-  if (response.socket) return false
-  queued.set(socket, (queued.get(socket) ?? 0) + 1)
-  response.once('socket', () => queued.set(socket, queued.get(socket)! - 1))
-  if (queued.get(socket)! > LIMITS.httpQueuedRequests) socket.destroy()
-  return socket.destroyed
+/** A request that was sent ahead is answered only once those before it are read, so a connection holds one answer. */
+export function answerInTurn(answer: RequestListener): RequestListener {
+  return (request, response) => {
+    if (response.socket) return answer(request, response)
+    const { socket } = request
+    queued.set(socket, (queued.get(socket) ?? 0) + 1)
+    if (queued.get(socket)! > LIMITS.httpQueuedRequests) return void socket.destroy()
+    response.once('socket', () => {
+      queued.set(socket, queued.get(socket)! - 1)
+      setImmediate(() => socket.destroyed || answer(request, response))
+    })
+  }
 }

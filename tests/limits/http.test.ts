@@ -83,6 +83,15 @@ test('2,000 event streams all hear the news, and one more is refused until there
   await until(async () => (await ask(url, '/api/v1/events', { method: 'HEAD' })).status === 200)
 })
 
+test('requests that are sent ahead are answered in order, a posted transfer among them', async () => {
+  const body = JSON.stringify(branch.transfer(bob, alice, 1))
+  const post = head(`POST ${POST}`, `content-length: ${body.length}`) + body
+  const last = head('GET /api/v1/blocks/9', 'connection: close')
+  const client = await rawClient(url, [head('GET /'), head('GET /health'), post, head('GET /health'), last].join(''))
+  await client.closed
+  expect(client.text.match(/(?<=HTTP\/1.1 )\d+/g)).toEqual(['200', '200', '202', '200', '404'])
+})
+
 test('a client that asks for gigabytes and never reads is cut off', async () => {
   const requests = Array.from({ length: 5000 }, (_, n) => head(`GET /api/v1/transactions?limit=100&n=${n}`)).join('')
   const { socket, closed } = await rawClient(url, requests, { reads: false })
@@ -90,6 +99,19 @@ test('a client that asks for gigabytes and never reads is cut off', async () => 
   const probing = setInterval(() => socket.write(head('GET /health')), 50)
   await closed.finally(() => clearInterval(probing))
   expect(running.child.exitCode).toBeNull()
+})
+
+test('clients that each ask for as much as they may, and never read, cannot fill the memory together', async () => {
+  const crowd: Awaited<ReturnType<typeof rawClient>>[] = []
+  for (let client = 0; client < 100; client++) {
+    const path = (n: number) => `GET /api/v1/transactions?limit=100&n=${client}.${n}`
+    const requests = Array.from({ length: 30 }, (_, n) => head(path(n))).join('')
+    crowd.push(await rawClient(url, requests, { reads: false }))
+    expect((await running.client.address(bob.address)).balance).toBe(1_000_100)
+  }
+  // Only a write can tell a client that does not read of the end.
+  await until(() => (crowd[0]!.socket.write('\r\n'), crowd[0]!.socket.destroyed), 'the first to be cut off', 30_000)
+  for (const { socket } of crowd) socket.destroy()
 })
 
 test('a client past 100 requests a second is refused, whatever it forwards itself, and others are served', async () => {
