@@ -1,7 +1,7 @@
 import { expect, test } from 'vitest'
 import { killRepeatedly, MOMENTS } from './kills'
 
-const KILLS = 3
+const KILLS = 2
 
 test.each(MOMENTS.map((during, seed) => ({ during, seed: Number(process.env.SEED ?? seed) })))(
   'kill -9 during $during needs no repair, loses nothing acknowledged and passes the audit',

@@ -29,7 +29,7 @@ export interface KillPlan {
   kills: number
 }
 
-const IS_DONE = /all is indexed|made in both|^mining/
+const IS_DONE = /all is indexed|made in both|^migration: committed|^mining/
 
 type Running = ReturnType<typeof spawnNcoin>
 
@@ -64,12 +64,17 @@ class Kills {
 
   async run() {
     await this.start()
+    // An index takes this much in two commits, so that a kill can leave a part of it.
+    for (let n = 0; this.plan.during === 'reindex' && n < 3; n++) await this.add([this.builder.ballast(this.model.tip)])
     await this.add(this.builder.branch(this.model.tip, 40, 8).blocks)
     for (let kills = 0; kills < this.plan.kills;) {
       const state = await this[this.plan.during]()
       await this.check()
       // Machines differ, so the kills feel their way to where the work is committed.
-      this.reachMs = Math.min(5000, this.reachMs * (state === null || IS_DONE.test(state) ? 0.5 : 1.5))
+      this.reachMs = Math.min(
+        this.plan.during === 'reindex' ? 200 : 5000,
+        this.reachMs * (state === null || IS_DONE.test(state) ? 0.5 : 1.5),
+      )
       if (state === null) continue
       this.left[state] = (this.left[state] ?? 0) + 1
       kills++
@@ -99,16 +104,26 @@ class Kills {
   private async migration() {
     await this.stop()
     for (const suffix of ['', '-wal', '-shm']) rmSync(this.index + suffix, { force: true })
-    return this.killIndexing(spawnNcoin(['-d', this.data, '-p', 0], SHORT_LIVED), () => existsSync(`${this.index}-wal`))
+    const running = spawnNcoin(['-d', this.data, '-p', 0], SHORT_LIVED)
+    // The log appears when the migration begins its transaction.
+    assert(await this.kill(running, () => existsSync(`${this.index}-wal`)))
+    const indexed = this.indexedTip()
+    await this.start()
+    return indexed === undefined ? 'migration: rolled back' : 'migration: committed'
   }
 
   private async reindex() {
     await this.stop()
     const running = spawnNcoin(['reindex', '-d', this.data], SHORT_LIVED)
     const full = sizeOf(this.index)
-    // The wait begins when the old index is erased, or when the new one has its tables.
-    const logged = this.random.pick([-1, 40_000])
-    return this.killIndexing(running, () => sizeOf(this.index) < full && sizeOf(`${this.index}-wal`) >= logged)
+    // The wait begins when the old index is erased, when the new one has its tables, or at its first blocks.
+    const logged = this.random.pick([-1, 40_000, 400_000, 400_000])
+    const isKilled = await this.kill(running, () => sizeOf(this.index) < full && sizeOf(`${this.index}-wal`) >= logged)
+    const indexed = this.indexedTip()
+    await this.start()
+    if (!isKilled) return null
+    if (!indexed) return indexed === undefined ? 'reindex: no tables yet' : 'reindex: no blocks yet'
+    return indexed === hashOf(this.model.tip) ? 'reindex: all is indexed' : 'reindex: a part is indexed'
   }
 
   private async mining() {
@@ -188,15 +203,6 @@ class Kills {
     for (const block of blocks) if (this.server.node.store.header(hashOf(block))) this.model.add(block)
     this.takePool()
     return indexed
-  }
-
-  private async killIndexing(running: Running, isAtWork: () => boolean) {
-    const isKilled = await this.kill(running, isAtWork)
-    const indexed = this.indexedTip()
-    await this.start()
-    const state =
-      indexed === undefined ? 'no tables yet' : indexed === hashOf(this.model.tip) ? 'all is indexed' : 'no blocks yet'
-    return isKilled ? `${this.plan.during}: ${state}` : null
   }
 
   /** Undefined without tables. It reads a copy, so that recovering the real files is left to the product. */

@@ -111,6 +111,16 @@ export class Builder {
     })
   }
 
+  /** A block of 600 kB that is cheap to check: JSON takes six characters for each NUL. */
+  ballast(parent: Block) {
+    const { state } = replay(this.model.chainTo(parent))
+    return this.block(parent, state, (producer) => {
+      const { nonce } = accountIn(state, producer.address)
+      const fields = { to: real, amount: 0, payload: '\0'.repeat(1024) }
+      return Array.from({ length: 100 }, (_, n) => this.sign(producer, { ...fields, nonce: nonce + 1 + n }))
+    })
+  }
+
   /** A well-signed block on `parent` whose last transfer breaks a rule, and the code that it earns. */
   invalid(parent: Block, state: State) {
     const code = this.random.pick(['insufficient-funds', 'bad-signature', ...(this.model.classic ? [] : ['bad-nonce'])])
