@@ -8,7 +8,8 @@ const project = (name, test) => ({ test: { name, testTimeout: 120_000, hookTimeo
 
 export default defineConfig({
   test: {
-    maxWorkers: 2,
+    // Many tests wait for a process or a timer, so this fills two cores.
+    maxWorkers: 3,
     projects: [
       project('main', { include: ['tests/**/*.test.ts'] }),
       project('postgresql', {

@@ -2,7 +2,8 @@ import { expect, test } from 'vitest'
 import { NETWORKS } from './builder'
 import { simulate } from './simulation'
 
-const { SEED, STEPS = 100 } = process.env
+// The second database meets the same node, so it needs fewer steps.
+const { SEED, STEPS = process.env.TEST_DATABASE === 'postgresql' ? 60 : 100 } = process.env
 const seeds = SEED === undefined ? [3, 1, 2, 10] : [Number(SEED)]
 
 test.each(seeds.map((seed) => ({ seed, network: NETWORKS[seed % NETWORKS.length] })))(
