@@ -1,6 +1,7 @@
 // The checks that need no state. They can run on any thread, ahead of the writer.
 import { utf8Length } from '../protocol/bytes'
 import { hashBlock, hashTransaction } from '../protocol/hash'
+import { measureJson } from '../protocol/json-structure'
 import { LIMITS } from '../protocol/limits'
 import { endsInTwins, merkleLevels, rootOfLevels } from '../protocol/merkle'
 import { fault, type Fault } from '../protocol/refusal'
@@ -96,18 +97,8 @@ function inspectContent(rules: Rules, block: Block, json: string): Inspected {
   return { hash, json, transactionHashes, headerFault: null, transferFault, signedTwins: false }
 }
 
-/** Parsing megabytes of brackets would take hundreds of megabytes of memory. */
 export function checkBrackets(text: string): Fault | null {
-  if (text.length <= LIMITS.blockBrackets) return null
-  let brackets = 0
-  let inString = false
-  for (let at = 0; at < text.length; at++) {
-    const char = text[at]
-    if (char === '"') inString = !inString
-    else if (inString) at += char === '\\' ? 1 : 0
-    else if (char === '[' || char === '{') brackets++
-  }
-  if (brackets <= LIMITS.blockBrackets) return null
+  if (text.length <= LIMITS.blockBrackets || measureJson(text).brackets <= LIMITS.blockBrackets) return null
   return fault('malformed', `no block has more than ${formatCount(LIMITS.blockBrackets)} objects and lists`)
 }
 

@@ -1,4 +1,5 @@
 import { Ajv } from 'ajv'
+import { measureJson } from '../protocol/json-structure'
 import { LIMITS } from '../protocol/limits'
 import { fault, Refusal } from '../protocol/refusal'
 import { formatCount } from '../protocol/text'
@@ -19,23 +20,9 @@ export function encodeLine<Type extends keyof Data>(type: Type, data: Data[Type]
   return type === 'block' ? `${BLOCK_START}${data as string}}\n` : `${JSON.stringify({ type, data })}\n`
 }
 
-/** Parsing megabytes of brackets or of tiny values would take seconds and hundreds of megabytes. */
 function checkStructure(line: string): void {
-  let depth = 0
-  let values = 0
-  let inString = false
-  for (let at = 0; at < line.length; at++) {
-    const char = line[at]
-    if (char === '"') inString = !inString
-    else if (inString) at += char === '\\' ? 1 : 0
-    else if (char === ',') values++
-    else if (char === ']' || char === '}') {
-      depth--
-      values++
-    } else if ((char === '[' || char === '{') && ++depth > LIMITS.wireNesting) {
-      throw malformed(`a line nests more than ${LIMITS.wireNesting} levels deep`)
-    }
-  }
+  const { nesting, values } = measureJson(line)
+  if (nesting > LIMITS.wireNesting) throw malformed(`a line nests more than ${LIMITS.wireNesting} levels deep`)
   if (values > LIMITS.wireValues) {
     throw new Refusal(fault('too-large', `a line holds more than ${formatCount(LIMITS.wireValues)} values`))
   }

@@ -2,6 +2,7 @@ import fc from 'fast-check'
 import { expect, test } from 'vitest'
 import { LineSplitter } from '../../node/network/line-splitter'
 import { hashBlock, hashTransaction } from '../../node/protocol/hash'
+import { measureJson } from '../../node/protocol/json-structure'
 import { alice, authorities, Branch, classicGenesis, poaGenesis, powGenesis } from '../support/chains'
 import { accountsOf } from '../support/nodes'
 import { RawPeer, startMember } from '../support/peers'
@@ -18,6 +19,17 @@ test('lines come out whole however the bytes are cut', () => {
     expect([found, splitter.isMidLine]).toEqual([lines, false])
   })
   fc.assert(property, { seed })
+})
+
+test('the structure of JSON is measured as parsing would find it, whatever its strings hold', () => {
+  const children = (value: any): unknown[] | null => (typeof value === 'object' && value ? Object.values(value) : null)
+  const brackets = (value: unknown) => children(value)?.reduce((sum: number, each) => sum + brackets(each), 1) ?? 0
+  const nesting = (value: unknown) => (children(value) ? 1 + Math.max(0, ...children(value)!.map(nesting)) : 0)
+  const value = fc.jsonValue({ stringUnit: fc.constantFrom('"', '\\', '[', '}', ',', 'a') })
+  const property = fc.property(value, (value) => {
+    expect(measureJson(JSON.stringify(value))).toMatchObject({ brackets: brackets(value), nesting: nesting(value) })
+  })
+  fc.assert(property, { seed, numRuns: 500 })
 })
 
 function pathsOf(value: any, path: string[] = []): string[][] {
