@@ -1,4 +1,3 @@
-import { firstValueFrom, race, timer, type Observable } from 'rxjs'
 import { networkName } from '../../node/consensus/genesis'
 import type { Rules } from '../../node/consensus/rules'
 import type { BlockRef } from '../../node/protocol/types'
@@ -27,8 +26,6 @@ export interface FollowerOptions {
   rules: Rules
   storeId: string
   source: ChainSource
-  /** Emits when the node has written something. It is only ever a reason to look. */
-  wake$: Observable<unknown>
 }
 
 export function describeNetwork({ genesis, genesisHash, name, consensus }: Rules): NetworkAnswer {
@@ -47,6 +44,7 @@ export function describeNetwork({ genesis, genesisHash, name, consensus }: Rules
 export class Follower {
   private readonly ledger = new Ledger()
   private committed: IndexState | null = null
+  private endLinger: (() => void) | undefined
 
   constructor(private readonly options: FollowerOptions) {}
 
@@ -65,6 +63,11 @@ export class Follower {
       this.ledger.forget()
       throw error
     }
+  }
+
+  /** The node has written something. That is only ever a reason to look. */
+  wake(): void {
+    this.endLinger?.()
   }
 
   /** Where the index stands, without moving it. Null if it is empty. Throws if it cannot follow this store. */
@@ -98,6 +101,13 @@ export class Follower {
     return step
   }
 
+  /** Without RxJS, whose loading would be a quarter of this thread's start. */
+  private async linger(): Promise<void> {
+    let timer: NodeJS.Timeout | undefined
+    await new Promise<void>((resolve) => (timer = setTimeout((this.endLinger = resolve), LINGER_MS)))
+    clearTimeout(timer)
+  }
+
   private async writeFrom(first: Step, session: Session, state: IndexState): Promise<boolean> {
     const writer = new StepWriter(session, this.options.rules, this.ledger, state)
     const shownDepth = state.depth
@@ -113,7 +123,7 @@ export class Follower {
       if (!step.more && step.blocks.length < BULK_BLOCKS) break
       step = await (following ?? this.next(state))
       if (!isIdle(step, state)) continue
-      await firstValueFrom(race(this.options.wake$, timer(LINGER_MS)), { defaultValue: null })
+      await this.linger()
       step = await this.next(state)
     }
     await this.ledger.flush(session)

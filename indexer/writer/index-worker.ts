@@ -1,7 +1,6 @@
 // The thread that writes the index, so that SQL never holds up a request or the node.
 import { parentPort, workerData } from 'node:worker_threads'
 import { createBirpc } from 'birpc'
-import { Subject } from 'rxjs'
 import { rulesOf } from '../../node/consensus/genesis'
 import type { Genesis } from '../../node/protocol/types'
 import type { Database, IndexLocation } from '../database/database'
@@ -36,9 +35,8 @@ export interface PostedError {
 }
 
 const { location, genesis, storeId } = workerData as WorkerSetup
-const wake$ = new Subject<void>()
 let database: Database | undefined
-let follower: Follower
+let follower: Follower | undefined
 
 function post(error: unknown): never {
   const { name, message } = error as Error
@@ -53,7 +51,6 @@ async function open(): Promise<Progress | null> {
     database,
     rules: rulesOf(genesis),
     storeId,
-    wake$,
     source: (position): ReturnType<ChainSource> => host.next(position),
   })
   return follower.position()
@@ -62,8 +59,8 @@ async function open(): Promise<Progress | null> {
 const host = createBirpc<HostCalls, WorkerCalls>(
   {
     open: () => open().catch(post),
-    advance: () => follower.advance().catch(post),
-    wake: () => wake$.next(),
+    advance: () => follower!.advance().catch(post),
+    wake: () => follower?.wake(),
     close: async () => database?.close().catch(post),
   },
   {

@@ -11,7 +11,6 @@ import { rulesOf } from '../../node/consensus/genesis'
 
 export class WriterThread {
   readonly failed$ = new Subject<void>()
-  private readonly wake$ = new Subject<void>()
   private database?: Database
   private follower!: Follower
 
@@ -24,11 +23,11 @@ export class WriterThread {
     const { location, genesis, storeId } = this.setup
     const database = (this.database = await openDatabase(location, 'writer'))
     await migrate(database)
-    this.follower = new Follower({ database, rules: rulesOf(genesis), storeId, wake$: this.wake$, source: this.source })
+    this.follower = new Follower({ database, rules: rulesOf(genesis), storeId, source: this.source })
     return this.follower.position()
   }
 
   advance = () => this.follower.advance()
-  wake = () => this.wake$.next()
+  wake = () => this.follower?.wake()
   close = () => this.database?.close()
 }
