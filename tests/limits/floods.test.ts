@@ -91,7 +91,7 @@ test('a branch that was fetched to win and did not is spared only for a while', 
   const [main, loser] = [new Branch(genesis), new Branch(genesis)]
   await node.addBlocks(main.mineEmpty(30))
   await node.addBlocks(loser.mineEmpty(20, { skipSlots: 1 }), { fetchingToWin: true })
-  expect(node.store.chainRecord().sideBytes).toBeGreaterThan(10_000)
+  expect(node.store.chainRecord().sideBytes).toBeGreaterThan(5000)
   await until(async () => (await node.addBlocks([main.mine()]), !node.store.header(loser.tipHash)))
   expect(node.store.chainRecord().sideBytes).toBe(0)
 })

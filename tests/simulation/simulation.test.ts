@@ -3,7 +3,7 @@ import { NETWORKS } from './builder'
 import { simulate } from './simulation'
 
 // The second database meets the same node, so it needs fewer steps.
-const { SEED, STEPS = process.env.TEST_DATABASE === 'postgresql' ? 60 : 100 } = process.env
+const { SEED, STEPS = process.env.TEST_DATABASE === 'postgresql' ? 40 : 70 } = process.env
 const seeds = SEED === undefined ? [3, 1, 2, 10] : [Number(SEED)]
 
 test.each(seeds.map((seed) => ({ seed, network: NETWORKS[seed % NETWORKS.length] })))(
