@@ -3,28 +3,27 @@ import { interval, type Subscription } from 'rxjs'
 
 const LOOK_MS = 250
 
-/** What clients have not read waits in our memory. Past the limit, those that have kept us waiting longest are cut off. */
+/** What clients have not read waits in our memory. Past the limit, whoever holds the most is cut off. */
 export class UnreadAnswers {
-  /** With how many looks in a row found some of it unread. */
-  private readonly open = new Map<ServerResponse, number>()
+  private readonly open = new Set<ServerResponse>()
+  /** Those that were unread at the last look. A client always has until the next one. */
+  private unread = new WeakSet<ServerResponse>()
   readonly subscription: Subscription = interval(LOOK_MS).subscribe(() => this.look())
 
   constructor(private readonly limit: number) {}
 
   watch(response: ServerResponse): void {
-    this.open.set(response, 0)
+    this.open.add(response)
     response.on('close', () => this.open.delete(response))
   }
 
   private look(): void {
-    let bytes = 0
-    for (const [response, looks] of this.open) {
-      this.open.set(response, response.writableLength > 0 ? looks + 1 : 0)
-      bytes += response.writableLength
-    }
+    const unread = [...this.open].filter(({ writableLength }) => writableLength > 0)
+    const late = unread.filter((response) => this.unread.has(response))
+    this.unread = new WeakSet(unread)
+    let bytes = late.reduce((sum, { writableLength }) => sum + writableLength, 0)
     if (bytes <= this.limit) return
-    const stuck = [...this.open].filter(([, looks]) => looks > 1).sort(([, a], [, b]) => b - a)
-    for (const [response] of stuck) {
+    for (const response of late.sort((a, b) => b.writableLength - a.writableLength)) {
       if (bytes <= this.limit) return
       bytes -= response.writableLength
       response.destroy()

@@ -110,7 +110,9 @@ test('clients that each ask for as much as they may, and never read, cannot fill
     expect((await running.client.address(bob.address)).balance).toBe(1_000_100)
   }
   // Only a write can tell a client that does not read of the end.
-  await until(() => (crowd[0]!.socket.write('\r\n'), crowd[0]!.socket.destroyed), 'the first to be cut off', 30_000)
+  const cutOff = () => crowd.filter(({ socket }) => (socket.write('\r\n'), socket.destroyed))
+  // Each holds one answer of 650 kB, so about half fit.
+  await until(() => cutOff().length > 30, 'many to be cut off', 30_000)
   for (const { socket } of crowd) socket.destroy()
 })
 
