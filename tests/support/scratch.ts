@@ -5,15 +5,16 @@ import { join } from 'node:path'
 import { setTimeout } from 'node:timers/promises'
 import { afterAll } from 'vitest'
 
-const cleanUps: (() => unknown)[] = []
+const cleanUps = new Set<() => unknown>()
 
-/** Runs when the test file ends, last in first out. */
+/** Runs when the test file ends, last in first out. What it returns calls that off. */
 export function cleanUpLater(cleanUp: () => unknown) {
-  cleanUps.push(cleanUp)
+  cleanUps.add(cleanUp)
+  return () => cleanUps.delete(cleanUp)
 }
 
 afterAll(async () => {
-  for (const cleanUp of cleanUps.splice(0).reverse()) await cleanUp()
+  for (const cleanUp of [...cleanUps].reverse()) await cleanUp()
 })
 
 export function scratchFolder() {

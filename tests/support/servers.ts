@@ -16,11 +16,13 @@ export async function startServer(options: ServerOptions = {}) {
   const node = await FullNode.open({ ...options, data })
   const http = { host: '127.0.0.1', port: 0, pages: false, ...options.http }
   const service = await startService(node, { ...options, index, http })
-  cleanUpLater(() => service.close())
+  const callOff = cleanUpLater(() => service.close())
   await service.indexer.settle()
   const url = service.url!
   return {
     ...service,
+    // The soak starts thousands, which must not all stay in memory.
+    close: () => (callOff(), service.close()),
     data,
     index,
     url,
