@@ -13,6 +13,8 @@ import { freePort, getJson, serve, startNode, waitFor, type Served } from './pro
 import { higher, lower, report, shown } from './report'
 import { placeOf, type Setting } from './setting'
 
+const TURNS = 10
+
 function randomIds({ samples }: BenchChain) {
   const random = seededRandom(11)
   const kinds = (['blocks', 'transactions', 'addresses'] as const).map((kind) =>
@@ -35,11 +37,13 @@ async function againstBare(setting: Setting, node: Served, nextPath: () => strin
   writeFileSync(file, JSON.stringify(answers))
   const bare = startNode([fileURLToPath(new URL('bare-server.js', import.meta.url)), file, port])
   await waitFor(bare, () => fetch(`http://127.0.0.1:${port}`))
-  const rate = async (port: number) => {
-    await requestsPerSecond(port, nextPath, setting.loadSeconds / 2)
-    return requestsPerSecond(port, nextPath, setting.loadSeconds)
+  // A shared machine changes its speed within seconds, so the two take turns. The first turn only warms them up.
+  let [ours, theirs] = [0, 0]
+  for (let turn = 0; turn <= TURNS; turn++) {
+    const rate = async (port: number) => (await requestsPerSecond(port, nextPath, setting.loadSeconds / 4)) / TURNS
+    const rates = [await rate(node.port), await rate(port)] as const
+    if (turn > 0) [ours, theirs] = [ours + rates[0], theirs + rates[1]]
   }
-  const [ours, theirs] = [await rate(node.port), await rate(port)]
   await bare.stop()
   return [ours / theirs, `${shown(ours)} ÷ ${shown(theirs)}`] as const
 }
