@@ -144,11 +144,14 @@ describe('the tarball', { timeout: INSTALL_MS }, () => {
   })
 })
 
+// One folder for both, so that its history is made once.
+const devFolder = scratchFolder()
+
 test.each([
   ['SIGTERM to npm', (pid: number) => process.kill(pid, 'SIGTERM')],
   ['Ctrl-C', (pid: number) => process.kill(-pid, 'SIGINT')],
 ])('%s stops "npm start" cleanly', { timeout: INSTALL_MS }, async (_name, stop) => {
-  const dev = await startDev('npm', ['start', '--', '-d', scratchFolder(), ...FREE_PORTS], { cwd: packagePath(), env })
+  const dev = await startDev('npm', ['start', '--', '-d', devFolder, ...FREE_PORTS], { cwd: packagePath(), env })
   stop(dev.child.pid!)
   expect(await dev.closed).toEqual([0, null])
   expect(dev.output()).toContain('"Stopping"')

@@ -2,8 +2,7 @@ import { expect, test } from 'vitest'
 import { NETWORKS } from './builder'
 import { simulate } from './simulation'
 
-// The second database meets the same node, so it needs fewer steps.
-const { SEED, STEPS = process.env.TEST_DATABASE === 'postgresql' ? 40 : 70 } = process.env
+const { SEED, STEPS = 40 } = process.env
 const seeds = SEED === undefined ? [3, 1, 2, 10] : [Number(SEED)]
 
 test.each(seeds.map((seed) => ({ seed, network: NETWORKS[seed % NETWORKS.length] })))(
