@@ -46,5 +46,7 @@ export default tseslint.config(
   { files: ['tests/**'], rules: { '@typescript-eslint/no-explicit-any': 'off' } },
   mayNotImport(['node/**'], 'app/', 'indexer/', 'cli/', 'library/', 'prisma/'),
   mayNotImport(['indexer/**'], 'app/', 'cli/', 'library/'),
-  mayNotImport(['app/**'], 'cli/', 'library/', 'prisma/', 'node/(?!protocol/|support/)'),
+  // The client and the pure parts of the node run in a browser too.
+  mayNotImport(['app/**'], 'cli/', 'library/(?!client)', 'prisma/', 'node/(?!protocol/|consensus/|support/)'),
+  mayNotImport(['indexer/{queries,database,writer}/**'], 'app/', 'cli/', 'library/', 'explorer/'),
 )

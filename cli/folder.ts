@@ -66,7 +66,7 @@ export async function finishIndexing(node: FullNode, indexer: Indexer, signal: A
   const showing = indexer.commits$.subscribe(show)
   show()
   try {
-    await Promise.race([indexer.settle(), stopped(signal)])
+    await Promise.race([indexer.catchUp(), stopped(signal)])
   } finally {
     showing.unsubscribe()
     progress.stop()

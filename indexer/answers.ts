@@ -1,5 +1,6 @@
 // The shape of every answer. The types, the OpenAPI document and the typed client all come from here.
 import { z } from 'zod'
+import { CONSENSUS_KINDS } from '../node/protocol/types'
 
 const hash = z.string().meta({ description: 'Base64 of 32 bytes' })
 const address = z.string().meta({ description: 'Base64 of 33 bytes. Under classic rules, any text' })
@@ -12,7 +13,7 @@ export const NetworkAnswer = z
   .object({
     name: z.string(),
     rules: z.enum(['classic', 'strict']),
-    consensus: z.enum(['poa', 'pow']),
+    consensus: z.enum(CONSENSUS_KINDS),
     genesis: hash,
     authorities: z.array(address),
     blockInterval: whole.nullable().meta({ description: 'Milliseconds in a slot, under strict proof of authority' }),

@@ -8,7 +8,7 @@ import type { Columns, Parameter, Session } from './database/database'
 import { emptyState, loadState } from './database/state'
 import { TABLES, type BulkRow } from './database/tables'
 import { BlockRows } from './writer/block-rows'
-import { emptyTally, type Tally } from './writer/ledger'
+import { emptyTotals, type AccountTotals } from './writer/account-cache'
 
 const ROWS_PER_READ = 5000
 const TOTALS = ['tipHash', 'depth', 'transactions', 'accounts', 'supply', 'producers'] as const
@@ -26,7 +26,7 @@ type Row = Record<string, number | string | Uint8Array | null>
 /** Builds the rows that a replay of the chain calls for, and compares the index with them. */
 export class IndexAudit {
   private readonly state = emptyState('', '')
-  private readonly tallies = new Map<Address, Tally>()
+  private readonly accounts = new Map<Address, AccountTotals>()
   private readonly addresses = new Map<number, Address>()
   private readonly occurrences = new Map<Hash, number>()
   private readonly produced = new Map<number, number>()
@@ -73,21 +73,21 @@ export class IndexAudit {
     await this.compareCount('payload_search', this.counts.payloads)
   }
 
-  private register(address: Address, id: number): Tally {
-    if (this.tallies.has(address)) this.report(`account ${quote(address)} has two rows`)
-    const tally = emptyTally(id)
-    this.tallies.set(address, tally)
+  private register(address: Address, id: number): AccountTotals {
+    if (this.accounts.has(address)) this.report(`account ${quote(address)} has two rows`)
+    const totals = emptyTotals(id)
+    this.accounts.set(address, totals)
     this.addresses.set(id, address)
-    return tally
+    return totals
   }
 
   private newRows(): BlockRows {
-    const tallyOf = (address: Address): Tally => {
-      const known = this.tallies.get(address)
+    const totalsOf = (address: Address): AccountTotals => {
+      const known = this.accounts.get(address)
       if (!known) this.report(`account ${quote(address)} is missing`)
-      return known ?? this.register(address, -this.tallies.size - 1)
+      return known ?? this.register(address, -this.accounts.size - 1)
     }
-    return new BlockRows(this.rules, this.state, tallyOf, this.occurrences)
+    return new BlockRows(this.rules, this.state, totalsOf, this.occurrences)
   }
 
   private async *accountRows(): AsyncGenerator<AccountRow> {
@@ -103,7 +103,7 @@ export class IndexAudit {
 
   private compareAccount(row: AccountRow): void {
     const address = accountText(row.address)
-    const { balance, entries } = this.tallies.get(address)!
+    const { balance, entries } = this.accounts.get(address)!
     const expected = { balance: entries > 0 ? balance : null, entries, address_key: accountKey(accountBytes(address)) }
     for (const [name, value] of Object.entries(expected)) {
       const stored = row[name as keyof typeof expected]

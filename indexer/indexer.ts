@@ -22,7 +22,7 @@ import {
 } from './database/database'
 import { eraseDatabase, openDatabase } from './database/open'
 import type { IndexReader } from './explorer/explorer'
-import { Problem } from './explorer/problem'
+import { Problem } from './problem'
 import { blocksBehind, LAG } from './explorer/readiness'
 import { chainSourceOf, storeIdOf } from './writer/chain-source'
 import type { Progress } from './writer/follower'
@@ -108,7 +108,7 @@ export class Indexer implements IndexReader {
   }
 
   /** Resolves once the index holds all that the node has written so far. Rejects if an attempt fails meanwhile. */
-  async settle(): Promise<void> {
+  async catchUp(): Promise<void> {
     const { writes } = this
     const before = this.standing.value
     const { stalled } = await firstValueFrom(

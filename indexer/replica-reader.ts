@@ -9,7 +9,7 @@ import { openPostgresql } from './database/postgresql'
 import { CommitListener } from './database/postgresql-listener'
 import { loadTotals } from './database/state'
 import type { IndexReader } from './explorer/explorer'
-import { Problem } from './explorer/problem'
+import { Problem } from './problem'
 
 /** Notifications are lost with a connection, and a standby server sends none. */
 const POLL_MS = 1000

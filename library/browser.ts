@@ -11,7 +11,7 @@ export type { MerkleProof, RuleSet } from '../node/protocol/merkle'
 export { Refusal, UserError, type RefusalCode } from '../node/protocol/refusal'
 export { isRecord, isTransfer, producerOf } from '../node/protocol/types'
 export { ApiError, Client, type ClientOptions } from './client'
-export type { HistoryFilter, Paging, Place } from '../indexer/explorer/view'
+export type { HistoryFilter, Paging, Place } from '../indexer/questions'
 export type {
   AddressAnswer,
   AddressTransactionAnswer,

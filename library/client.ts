@@ -1,6 +1,6 @@
 import type * as Answer from '../indexer/answers'
 import type { List } from '../indexer/answers'
-import type { HistoryFilter, Paging, Place } from '../indexer/explorer/view'
+import type { HistoryFilter, Paging, Place } from '../indexer/questions'
 import { accountUrlId, parseAccount, parseHash, urlId } from '../node/protocol/ids'
 import { UserError } from '../node/protocol/refusal'
 import { escapeInvisible, messageOf, quote } from '../node/protocol/text'

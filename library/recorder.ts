@@ -73,7 +73,7 @@ export class Recorder {
     const { pool, rules } = this.node
     for (;;) {
       if (this.isClosed) throw new UserError('The record was not mined: the node was closed')
-      await pool.settle()
+      await pool.catchUp()
       const nonce = pool.nextNonce(this.address)
       const record = signTransfer(
         { to: this.address, amount: 0, nonce, payload, network: rules.transferNetwork },

@@ -1,6 +1,6 @@
 import { adoptOriginalChain } from './chain/adopt'
 import { Chain, type AddOptions } from './chain/chain'
-import { foundChain } from './chain/found'
+import { initializeChain } from './chain/initialize'
 import type { Outcome } from './chain/outcome'
 import type { Rules } from './consensus/rules'
 import { Inspector } from './inspection/inspector'
@@ -40,7 +40,7 @@ export class FullNode {
     const store = await Store.open(options.data)
     let inspector: Inspector | undefined
     try {
-      const rules = await foundChain(store, options.genesis)
+      const rules = await initializeChain(store, options.genesis)
       inspector = new Inspector(rules)
       const chain = new Chain({ rules, store, limits, now, checkpoint })
       await adoptOriginalChain(store, chain, inspector, log)

@@ -1,6 +1,6 @@
 import type { RouteConfig } from '@hono/zod-openapi'
 import { z } from 'zod'
-import { Problem } from '../../indexer/explorer/problem'
+import { Problem } from '../../indexer/problem'
 import { LIMITS } from '../../node/protocol/limits'
 import { Refusal, fault } from '../../node/protocol/refusal'
 import { decodeText, formatCount } from '../../node/protocol/text'

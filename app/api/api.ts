@@ -1,6 +1,6 @@
 import { OpenAPIHono } from '@hono/zod-openapi'
 import type { Explorer } from '../../indexer/explorer/explorer'
-import { Problem } from '../../indexer/explorer/problem'
+import { Problem } from '../../indexer/problem'
 import { quote } from '../../node/protocol/text'
 import type { Log } from '../../node/support/log'
 import { API_ROOT, type Api, type ApiEnv } from './context'

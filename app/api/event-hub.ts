@@ -1,7 +1,7 @@
 import { interval, Subscription } from 'rxjs'
 import type { Explorer } from '../../indexer/explorer/explorer'
 import type { PoolNews } from '../../indexer/explorer/gateway'
-import { Problem } from '../../indexer/explorer/problem'
+import { Problem } from '../../indexer/problem'
 import { urlId } from '../../node/protocol/ids'
 import { formatCount } from '../../node/protocol/text'
 import type { Address, BlockRef } from '../../node/protocol/types'

@@ -1,6 +1,6 @@
 import { z } from 'zod'
 import type { Explorer } from '../../indexer/explorer/explorer'
-import { Problem } from '../../indexer/explorer/problem'
+import { Problem } from '../../indexer/problem'
 import { parseHash } from '../../node/protocol/ids'
 import { quote } from '../../node/protocol/text'
 import type { BlockRef } from '../../node/protocol/types'

@@ -1,6 +1,6 @@
 // The routes of the original NCoin, at the root and in its words. They ask the node, not the index.
 import type { Explorer } from '../../indexer/explorer/explorer'
-import { Problem } from '../../indexer/explorer/problem'
+import { Problem } from '../../indexer/problem'
 import { parseAccount, parseHash } from '../../node/protocol/ids'
 import { Refusal } from '../../node/protocol/refusal'
 import type { Hash } from '../../node/protocol/types'

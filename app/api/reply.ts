@@ -1,6 +1,6 @@
 import { hash } from 'node:crypto'
 import { STATUS_CODES } from 'node:http'
-import { isProblem, PROBLEM_STATUS } from '../../indexer/explorer/problem'
+import { isProblem, PROBLEM_STATUS } from '../../indexer/problem'
 import { Refusal, type RefusalCode } from '../../node/protocol/refusal'
 import type { ApiContext } from './context'
 

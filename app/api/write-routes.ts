@@ -1,6 +1,6 @@
 import { z } from 'zod'
 import type { Explorer } from '../../indexer/explorer/explorer'
-import { Problem } from '../../indexer/explorer/problem'
+import { Problem } from '../../indexer/problem'
 import { parseAddress } from '../../node/protocol/ids'
 import { quote } from '../../node/protocol/text'
 import type { Hash } from '../../node/protocol/types'

@@ -1,5 +1,6 @@
 import type { ReactNode } from 'react'
 import type { BlockAnswer } from '../../indexer/answers'
+import { capabilitiesOf } from '../../node/consensus/capabilities'
 import { answerPage } from '../components/answer-page'
 import { Frame } from '../components/frame'
 import { Account, Id } from '../components/id'
@@ -7,6 +8,7 @@ import { Card, Headline } from '../components/parts'
 import { Paged } from '../components/pager'
 import { Time } from '../components/time'
 import { UserText } from '../components/user-text'
+import { consensusWords } from '../lib/consensus-words'
 import { byteSize, count, plural } from '../lib/format'
 import { blockPath } from '../lib/links'
 import { pagingOf, type ListPageProps } from '../lib/query'
@@ -38,7 +40,7 @@ export default async function BlocksPage({ searchParams }: ListPageProps): Promi
   const query = await searchParams
   return answerPage(async (view, status) => {
     const blocks = await view.blocks(pagingOf(query))
-    const timed = status.network.rules === 'strict'
+    const timed = capabilitiesOf(status.network).hasTimestamps
     return (
       <Frame status={status} title="Blocks" follow={{ blocks: blocks.offset === 0 }}>
         <Headline>The chain has {plural(status.index.depth, 'block')} after its genesis.</Headline>
@@ -50,7 +52,7 @@ export default async function BlocksPage({ searchParams }: ListPageProps): Promi
                   <th>Block</th>
                   <th>Hash</th>
                   {timed && <th>Age</th>}
-                  <th>{status.network.consensus === 'pow' ? 'Miner' : 'Producer'}</th>
+                  <th>{consensusWords(status.network).producer}</th>
                   <th>Payload</th>
                   <th className="number">Transactions</th>
                   <th className="number">Transferred</th>

@@ -1,6 +1,6 @@
 import type { ReactNode } from 'react'
 import type { StatusAnswer } from '../../indexer/answers'
-import { isProblem, Problem, PROBLEM_STATUS, type ProblemCode } from '../../indexer/explorer/problem'
+import { isProblem, Problem, PROBLEM_STATUS, type ProblemCode } from '../../indexer/problem'
 import type { ExplorerView } from '../../indexer/explorer/view'
 import { sentence } from '../lib/format'
 import { setPageStatus } from '../server/page-status'

@@ -1,6 +1,8 @@
 import type { ReactNode } from 'react'
 import type { StatusAnswer } from '../../indexer/answers'
-import { consensusName, sentence } from '../lib/format'
+import { capabilitiesOf } from '../../node/consensus/capabilities'
+import { consensusWords } from '../lib/consensus-words'
+import { sentence } from '../lib/format'
 import { visibleText } from '../lib/visible-text'
 import { fingerprint, type Follow } from '../live/follow'
 import { Live } from '../live/live'
@@ -22,7 +24,7 @@ export function Frame({ status, title, parent, follow = {}, children }: FramePro
   return (
     <Clock serverTime={Date.now()}>
       <title>{`${visibleText(title)} · NCoin Explorer`}</title>
-      {status?.network.rules === 'classic' && (
+      {status && capabilitiesOf(status.network).allowsReplay && (
         <p className="classic-warning">
           <strong>Classic rules cannot protect money:</strong> anyone can mint coins or replay a payment.
         </p>
@@ -35,10 +37,10 @@ export function Frame({ status, title, parent, follow = {}, children }: FramePro
         {status && (
           <a className="network" href="/network">
             <UserText text={status.network.name} />
-            <span>{consensusName(status.network)}</span>
+            <span>{consensusWords(status.network).name}</span>
           </a>
         )}
-        <Live follow={follow} shown={status && fingerprint(status, follow)} />
+        <Live follow={follow} rendered={status && fingerprint(status, follow)} />
       </div>
       {status && status.problems.length > 0 && (
         <Notice tone="bad">

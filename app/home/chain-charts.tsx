@@ -2,6 +2,7 @@ import type { ReactNode } from 'react'
 import type { StatsAnswer, StatusAnswer } from '../../indexer/answers'
 import { Chart, type ChartPoint } from '../components/chart'
 import { Card, Choices } from '../components/parts'
+import { consensusWords } from '../lib/consensus-words'
 import { coins, count, duration, plural, rounded } from '../lib/format'
 import { textParam, wholeParam, type Query } from '../lib/query'
 
@@ -59,7 +60,7 @@ export function ChainCharts({ stats: { points }, charted, status }: ChartsProps)
     <Card title="Trends" aside={depth > RECENT && <Choices label="Range of the charts" choices={ranges} />}>
       <div className="charts">
         <Chart
-          title={status.network.consensus === 'pow' ? 'Records and transfers per block' : 'Transfers per block'}
+          title={consensusWords(status.network).activity}
           shape="bars"
           points={activity}
           summary={average(points, (span) => span.transfers / span.blocks, rounded)}

@@ -1,5 +1,3 @@
-import type { NetworkAnswer } from '../../indexer/answers'
-
 /** Groups digits. Totals come as decimal strings, and never pass through a float. */
 export function count(value: number | string): string {
   return String(value).replace(/\B(?=(\d{3})+$)/g, ',')
@@ -79,10 +77,6 @@ export function utcTime(at: number): string {
       ?.replace('T', ' ')
       .replace(/\.\d+Z$/, ' UTC') ?? `${count(at)} ms after 1970`
   )
-}
-
-export function consensusName({ consensus }: NetworkAnswer): string {
-  return consensus === 'pow' ? 'proof of work' : 'proof of authority'
 }
 
 /** An id in three parts, of which the middle may be hidden. The first is long enough to search for. */

@@ -1,5 +1,5 @@
-import { Problem } from '../../indexer/explorer/problem'
-import type { Paging } from '../../indexer/explorer/view'
+import { Problem } from '../../indexer/problem'
+import type { Paging } from '../../indexer/questions'
 import { quote } from '../../node/protocol/text'
 import { parseWhole } from './format'
 

@@ -32,28 +32,28 @@ function connect(): void {
   // A browser gives up for good after an error status, so the retries are ours.
   source.onerror = (): void => {
     disconnect()
-    retry = setTimeout(settle, retryMs)
+    retry = setTimeout(updateConnection, retryMs)
     retryMs = Math.min(retryMs * 2, LAST_RETRY_MS)
     tell('cut')
   }
 }
 
 /** A browser allows six connections to an origin. So a tab has one stream, and none while it is hidden. */
-function settle(): void {
+function updateConnection(): void {
   if (listeners.size === 0 || document.hidden) disconnect()
   else if (!source) connect()
 }
 
 export function listenToFeed(listener: FeedListener): () => void {
   listeners.add(listener)
-  document.addEventListener('visibilitychange', settle)
-  addEventListener('pageshow', settle)
+  document.addEventListener('visibilitychange', updateConnection)
+  addEventListener('pageshow', updateConnection)
   addEventListener('pagehide', disconnect)
   if (source?.readyState === EventSource.OPEN) listener('open')
-  settle()
+  updateConnection()
   return () => {
     listeners.delete(listener)
-    settle()
+    updateConnection()
   }
 }
 

@@ -10,7 +10,7 @@ import { pace } from './pacer'
 const WORDS = { connecting: 'Live', open: 'Live', cut: 'Offline', paused: 'Paused' }
 
 /** Keeps the page current by having the server render it again, so it always shows one state of the index. */
-export function Live({ follow, shown }: { follow: Follow; shown: string | null }): ReactNode {
+export function Live({ follow, rendered }: { follow: Follow; rendered: string | null }): ReactNode {
   const router = useRouter()
   const [connection, setConnection] = useState<'connecting' | 'open' | 'cut'>('connecting')
   const [paused, setPaused] = useState(false)
@@ -18,7 +18,7 @@ export function Live({ follow, shown }: { follow: Follow; shown: string | null }
   const onRefreshed = useRef<() => void>(null)
 
   const isStale = useEffectEvent(
-    (status: StatusAnswer, told: boolean) => !follow.never && (told || fingerprint(status, follow) !== shown),
+    (status: StatusAnswer, told: boolean) => !follow.never && (told || fingerprint(status, follow) !== rendered),
   )
   const matters = useEffectEvent((event: FeedEvent, data: string) => {
     if (event === 'reorg') return true

@@ -6,7 +6,8 @@ import { Id } from '../components/id'
 import { Card, Empty, Fact, Headline } from '../components/parts'
 import { Paged } from '../components/pager'
 import { UserText } from '../components/user-text'
-import { consensusName, count, duration, hashRate, plural } from '../lib/format'
+import { consensusWords } from '../lib/consensus-words'
+import { count, duration, hashRate, plural } from '../lib/format'
 import { allowedSilence, healthOf } from '../lib/health'
 import { blockPath } from '../lib/links'
 import { wholeParam, type ListPageProps } from '../lib/query'
@@ -16,11 +17,11 @@ import { PeerTable, ProducerTable } from './tables'
 function verdictOf(status: StatusAnswer, tip: BlockAnswer, producers: List<ProducerAnswer>): string {
   const now = Date.now()
   const health = healthOf(status, tip, now)
-  const { authorities, consensus } = status.network
+  const { authorities } = status.network
   if (health === 'behind') return 'The explorer is behind, so it cannot judge the network.'
   if (health === 'empty') return 'No block has been produced yet.'
   if (health === 'stalled') return `The chain has stopped: no block for ${duration(now - tip.timestamp!)}.`
-  if (consensus === 'pow')
+  if (authorities.length === 0)
     return `${plural(producers.total, 'miner has', 'miners have')} made ${plural(tip.depth, 'block')}.`
   if (health === 'unknown')
     return `The network has ${plural(authorities.length, 'authority', 'authorities')} and ${plural(tip.depth, 'block')}.`
@@ -39,7 +40,7 @@ function NetworkFacts({ status, stats }: { status: StatusAnswer; stats: StatsAns
       <Fact name="Network">
         <UserText text={network.name} />{' '}
         <span className="muted">
-          · {network.rules} rules · {consensusName(network)}
+          · {network.rules} rules · {consensusWords(network).name}
         </span>
       </Fact>
       <Fact name="Genesis">
@@ -83,7 +84,7 @@ export default async function NetworkPage({ searchParams }: ListPageProps): Prom
         <Card>
           <NetworkFacts status={status} stats={stats} />
         </Card>
-        <Card title={status.network.consensus === 'pow' ? 'Miners' : 'Authorities'}>
+        <Card title={consensusWords(status.network).producers}>
           <Paged list={producers} path="/network" params={pages} name="producers" empty="Nobody has mined a block yet.">
             <ProducerTable producers={producers.items} status={status} />
           </Paged>

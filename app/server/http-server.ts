@@ -3,7 +3,7 @@ import { createServer, type IncomingMessage, type Server, type ServerResponse } 
 import type { AddressInfo } from 'node:net'
 import { getRequestListener, type HttpBindings } from '@hono/node-server'
 import type { Explorer } from '../../indexer/explorer/explorer'
-import { Problem } from '../../indexer/explorer/problem'
+import { Problem } from '../../indexer/problem'
 import { LIMITS } from '../../node/protocol/limits'
 import { UserError } from '../../node/protocol/refusal'
 import type { Log } from '../../node/support/log'

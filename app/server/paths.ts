@@ -1,4 +1,4 @@
-import { Problem } from '../../indexer/explorer/problem'
+import { Problem } from '../../indexer/problem'
 import { parseDepth } from '../../indexer/queries/search-text'
 import { accountUrlId, parseAccount, parseAddress, parseHash, percentDecode, urlId } from '../../node/protocol/ids'
 

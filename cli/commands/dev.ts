@@ -44,7 +44,7 @@ export default async function dev(flags: DevFlags, command: Command): Promise<vo
   })
   const flowing = traffic.start()
   try {
-    await service.indexer.settle()
+    await service.indexer.catchUp()
     const { url } = service
     printResult(
       flags,

@@ -54,7 +54,7 @@ export default async function importFile(file: string, flags: FolderToolFlags & 
       await finishIndexing(node, indexer, signal).catch((error: unknown) => {
         if (!failure || signal.aborted) throw error
       })
-      await node.pool.settle()
+      await node.pool.catchUp()
       if (failure) throw new UserError(`${messageOf(failure)}. ${summarise(counts, node)}`)
       const { depth, hash } = node.chain.tip
       printResult(flags, { ...counts, depth, hash }, summarise(counts, node))

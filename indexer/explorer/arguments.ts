@@ -1,30 +1,31 @@
+import { capabilitiesOf } from '../../node/consensus/capabilities'
 import { fastCurve } from '../../node/inspection/native-curve'
 import { isAddress, parseAccount, parseHash } from '../../node/protocol/ids'
 import { quote } from '../../node/protocol/text'
 import type { Address, Hash } from '../../node/protocol/types'
 import type { NetworkAnswer } from '../answers'
-import { Problem } from './problem'
+import { Problem } from '../problem'
 
 export function isSpendable(address: Address): boolean {
   return isAddress(address) && fastCurve.isPoint(address)
 }
 
 /** The server hands on text that is no id in its `~` form, which a message should not show. */
-export function shown(text: string): string {
+export function quoteId(text: string): string {
   return quote(parseAccount(text))
 }
 
 export function hashArgument(text: string): Hash {
   const hash = parseHash(text)
   if (!hash)
-    throw new Problem('malformed', `${shown(text)} is not a hash: that is 32 bytes in base64, base64url or hex.`)
+    throw new Problem('malformed', `${quoteId(text)} is not a hash: that is 32 bytes in base64, base64url or hex.`)
   return hash
 }
 
-export function accountArgument({ rules }: NetworkAnswer, text: string): Address {
+export function accountArgument(network: NetworkAnswer, text: string): Address {
   const account = parseAccount(text)
-  if (rules === 'classic' || isAddress(account)) return account
-  throw new Problem('malformed', `${shown(text)} is not an address: that is 33 bytes in base64, base64url or hex.`)
+  if (capabilitiesOf(network).hasTextAccounts || isAddress(account)) return account
+  throw new Problem('malformed', `${quoteId(text)} is not an address: that is 33 bytes in base64, base64url or hex.`)
 }
 
 export function depthArgument(name: string, depth: number | undefined): void {

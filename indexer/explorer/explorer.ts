@@ -6,7 +6,7 @@ import { loadTotals } from '../database/state'
 import { feedStep, type FeedStep } from '../queries/feed'
 import type { Snapshot } from '../queries/snapshot'
 import type { NodeGateway } from './gateway'
-import { Problem } from './problem'
+import { Problem } from '../problem'
 import { SnapshotView } from './snapshot-view'
 import type { ExplorerReader, ExplorerView } from './view'
 

@@ -1,12 +1,12 @@
 import type { Observable } from 'rxjs'
 import type { Address, BlockRef, Hash } from '../../node/protocol/types'
 import type { List, PeerAnswer, TransactionAnswer } from '../answers'
-import type { Paging } from './view'
+import type { Paging } from '../questions'
 
 /** Where a node answers its replicas. */
 export const GATEWAY_ROOT = '/api/node'
 
-export interface NodeStanding {
+export interface NodeStatus {
   genesis: Hash
   tip: BlockRef
   peers: number
@@ -28,7 +28,7 @@ export interface NodeGateway {
   readonly poolNews$: Observable<PoolNews>
 
   /** Null if the node cannot be reached. Every other call then throws an `unavailable` Problem. */
-  standing(): Promise<NodeStanding | null>
+  standing(): Promise<NodeStatus | null>
   peers(paging: Paging): Promise<List<PeerAnswer>>
   pending(query: Paging & { address?: Address }): Promise<List<TransactionAnswer>>
   /** A transfer that is pending or was dropped. */

@@ -5,9 +5,9 @@ import { isRecord, TRANSFER, UNUSED_ACCOUNT, type Address, type Hash } from '../
 import type { DroppedTransfer, PooledTransfer } from '../../node/store/layout'
 import type { List, PeerAnswer, TransactionAnswer } from '../answers'
 import { arrayPage, decodeCursor, encodeCursor, readPaging } from '../queries/paging'
-import type { NodeGateway, NodeStanding, PoolNews } from './gateway'
-import { Problem } from './problem'
-import type { Paging } from './view'
+import type { Paging } from '../questions'
+import type { NodeGateway, NodeStatus, PoolNews } from './gateway'
+import { Problem } from '../problem'
 
 export interface LocalParts {
   node: FullNode
@@ -37,7 +37,7 @@ export class LocalGateway implements NodeGateway {
     )
   }
 
-  async standing(): Promise<NodeStanding> {
+  async standing(): Promise<NodeStatus> {
     const { chain, pool } = this.node
     return {
       genesis: this.node.rules.genesisHash,
@@ -45,7 +45,7 @@ export class LocalGateway implements NodeGateway {
       peers: this.parts.peers().length,
       pending: pool.size,
       problems: [
-        chain.obstacle,
+        chain.haltReason,
         clockProblem(this.node, this.parts.peersTime?.()),
         ...this.parts.indexProblems(),
       ].filter((each) => each !== null),
@@ -143,7 +143,7 @@ export class LocalGateway implements NodeGateway {
       timestamp: null,
       confirmations: 0,
       occurrences: 0,
-      minting: this.node.rules.name === 'classic' && from === to && amount > 0,
+      minting: this.node.rules.capabilities.mintsOnSelfTransfer && from === to && amount > 0,
       record: isRecord(data),
       seenAt: entry.seenAt,
       dropReason,

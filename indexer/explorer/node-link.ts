@@ -5,7 +5,7 @@ import type { Log } from '../../node/support/log'
 import { Repeater } from '../../node/support/repeater'
 import { causeOf } from '../../node/support/system-error'
 import { GATEWAY_ROOT } from './gateway'
-import { Problem, PROBLEM_STATUS, type ProblemCode } from './problem'
+import { Problem, PROBLEM_STATUS, type ProblemCode } from '../problem'
 
 const RETRY_MS = 500
 /** The node's event stream has a heartbeat, so this much silence means that the connection is dead. */

@@ -2,10 +2,10 @@ import { Subject, type Observable } from 'rxjs'
 import type { Address, Hash } from '../../node/protocol/types'
 import type { Log } from '../../node/support/log'
 import type { List, PeerAnswer, TransactionAnswer } from '../answers'
-import { GATEWAY_ROOT, type NodeGateway, type NodeStanding, type PoolNews } from './gateway'
+import type { Paging } from '../questions'
+import { GATEWAY_ROOT, type NodeGateway, type NodeStatus, type PoolNews } from './gateway'
 import { NodeLink } from './node-link'
-import { isProblem, Problem } from './problem'
-import type { Paging } from './view'
+import { isProblem, Problem } from '../problem'
 
 /** This many fit in a request's body, even if each is the longest classic text. */
 const ADDRESSES_PER_CALL = 25
@@ -34,8 +34,8 @@ export class RemoteGateway implements NodeGateway {
     return gateway
   }
 
-  standing(): Promise<NodeStanding | null> {
-    return this.ask<NodeStanding>('standing', {}).catch(() => null)
+  standing(): Promise<NodeStatus | null> {
+    return this.ask<NodeStatus>('standing', {}).catch(() => null)
   }
 
   peers(paging: Paging): Promise<List<PeerAnswer>> {

@@ -1,8 +1,9 @@
+import { capabilitiesOf } from '../../node/consensus/capabilities'
 import { LIMITS } from '../../node/protocol/limits'
 import { formatCount } from '../../node/protocol/text'
 import type { MatchAnswer, SearchAnswer } from '../answers'
 import { SHORTEST_SEARCH } from '../database/codec'
-import { standingOf } from '../queries/accounts'
+import { accountState } from '../queries/accounts'
 import { blockAt, blockByHash } from '../queries/blocks'
 import { sentWithNonce } from '../queries/history'
 import { decodeCursor, encodeCursor, readPaging } from '../queries/paging'
@@ -10,9 +11,9 @@ import { distinct, match, payloadMatch, payloadMatchIds, prefixMatches } from '.
 import { readSearchText, type Readings } from '../queries/search-text'
 import type { Snapshot } from '../queries/snapshot'
 import { firstOccurrence, orphanedOccurrence, transactionsById } from '../queries/transactions'
+import type { Paging } from '../questions'
 import type { NodeGateway } from './gateway'
-import { Problem } from './problem'
-import type { Paging } from './view'
+import { Problem } from '../problem'
 
 /** The readings that name one thing. Each adds to `tried`. */
 async function exactMatches(
@@ -44,17 +45,17 @@ async function exactMatches(
     tried.push('an address')
     matches.push(match('address', address, 'id'))
   }
-  if (accounts.length > 0 && snapshot.network.rules === 'classic') {
+  if (accounts.length > 0 && capabilitiesOf(snapshot.network).hasTextAccounts) {
     tried.push('the exact text of an account')
     for (const account of accounts) {
-      if ((await standingOf(snapshot, account)).entries === 0) continue
+      if ((await accountState(snapshot, account)).entries === 0) continue
       matches.push(match('address', account, 'id'))
       break
     }
   }
   if (sent) {
     tried.push('a sender and a nonce')
-    const transfers = await sentWithNonce(snapshot, await standingOf(snapshot, sent.account), sent.nonce)
+    const transfers = await sentWithNonce(snapshot, await accountState(snapshot, sent.account), sent.nonce)
     matches.push(...distinct(transfers.map((transfer) => match('transaction', transfer.hash, 'nonce', transfer.depth))))
   }
   return matches

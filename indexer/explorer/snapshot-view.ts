@@ -1,10 +1,11 @@
+import { capabilitiesOf } from '../../node/consensus/capabilities'
 import { parseHash } from '../../node/protocol/ids'
 import { merklePath } from '../../node/protocol/merkle'
 import type { Address, Block, Hash } from '../../node/protocol/types'
 import type * as Answer from '../answers'
 import type { List } from '../answers'
 import { accountText } from '../database/codec'
-import { standingAfter, standingOf, type Standing } from '../queries/accounts'
+import { accountStateAfter, accountState, type AccountState } from '../queries/accounts'
 import { blockAt, blockByHash, canonicalBlocks, transactionsThrough, type FoundBlock } from '../queries/blocks'
 import { balancePoints, historyPage } from '../queries/history'
 import { forksPage, producersPage, stats } from '../queries/network'
@@ -13,12 +14,13 @@ import { richPage } from '../queries/rich-list'
 import { parseDepth } from '../queries/search-text'
 import type { Snapshot } from '../queries/snapshot'
 import * as transactions from '../queries/transactions'
-import { accountArgument, depthArgument, hashArgument, isSpendable, shown } from './arguments'
+import type { HistoryFilter, Paging, Place } from '../questions'
+import { accountArgument, depthArgument, hashArgument, isSpendable, quoteId } from './arguments'
 import type { NodeGateway } from './gateway'
-import { nullIfUnavailable, Problem } from './problem'
+import { nullIfUnavailable, Problem } from '../problem'
 import { problemsOf } from './readiness'
 import { search } from './search'
-import type { ExplorerView, HistoryFilter, Paging, Place } from './view'
+import type { ExplorerView } from './view'
 
 function found<Value>(value: Value | null | undefined, detail: () => string): Value {
   if (value === null || value === undefined) throw new Problem('not-found', detail())
@@ -142,11 +144,11 @@ export class SnapshotView implements ExplorerView {
     const { snapshot } = this
     const address = this.account(text)
     depthArgument('depth', depth)
-    const now = await standingOf(snapshot, address)
+    const now = await accountState(snapshot, address)
     if (depth === undefined)
       return this.toAddress(address, now, (await this.node.nextNonces([address]).catch(nullIfUnavailable))?.[0])
     if (depth > snapshot.totals.depth) throw new Problem('not-found', this.noSuchDepth(depth))
-    const then = await standingAfter(snapshot, now, await transactionsThrough(snapshot, depth))
+    const then = await accountStateAfter(snapshot, now, await transactionsThrough(snapshot, depth))
     return this.toAddress(address, then)
   }
 
@@ -156,11 +158,11 @@ export class SnapshotView implements ExplorerView {
   ): Promise<List<Answer.AddressTransactionAnswer>> {
     depthArgument('lowest depth', query.fromDepth)
     depthArgument('highest depth', query.toDepth)
-    return historyPage(this.snapshot, await standingOf(this.snapshot, this.account(text)), query)
+    return historyPage(this.snapshot, await accountState(this.snapshot, this.account(text)), query)
   }
 
   async balanceHistory(text: string): Promise<Answer.BalancePointAnswer[]> {
-    return balancePoints(this.snapshot, await standingOf(this.snapshot, this.account(text)))
+    return balancePoints(this.snapshot, await accountState(this.snapshot, this.account(text)))
   }
 
   search(text: string, paging: Paging = {}): Promise<Answer.SearchAnswer> {
@@ -196,7 +198,7 @@ export class SnapshotView implements ExplorerView {
     const hash = parseHash(text)
     if (hash) return found(await blockByHash(this.snapshot, hash), () => `No block has the hash ${hash}.`)
     const depth = parseDepth(text)
-    if (depth === undefined) throw new Problem('malformed', `${shown(text)} is neither a depth nor a hash.`)
+    if (depth === undefined) throw new Problem('malformed', `${quoteId(text)} is neither a depth nor a hash.`)
     return found(await blockAt(this.snapshot, depth), () => this.noSuchDepth(depth))
   }
 
@@ -219,11 +221,11 @@ export class SnapshotView implements ExplorerView {
 
   private toAddress(
     address: Address,
-    { balance, nonce, entries, received, sent }: Standing,
+    { balance, nonce, entries, received, sent }: AccountState,
     nextNonce: number = nonce + 1,
   ): Answer.AddressAnswer {
     // Strict rules have checked every address that has a history.
-    const checked = entries > 0 && this.snapshot.network.rules === 'strict'
+    const checked = entries > 0 && !capabilitiesOf(this.snapshot.network).hasTextAccounts
     return {
       address,
       isAddress: checked || isSpendable(address),

@@ -1,25 +1,6 @@
 import type * as Answer from '../answers'
 import type { List } from '../answers'
-
-export interface Paging {
-  limit?: number
-  cursor?: string
-  /** From 1. Not together with a cursor. */
-  page?: number
-}
-
-export interface HistoryFilter {
-  /** A transfer to oneself is both. */
-  direction?: 'in' | 'out'
-  fromDepth?: number
-  toDepth?: number
-}
-
-/** Picks one occurrence of a repeated classic hash. */
-export interface Place {
-  depth?: number
-  position?: number
-}
+import type { HistoryFilter, Paging, Place } from '../questions'
 
 /**
  * Everything that can be asked of one consistent state of the index. Ids may come in any spelling.

@@ -4,7 +4,7 @@ import { integerList, integers } from '../database/tables'
 import type { Snapshot } from './snapshot'
 
 /** An account after one of its entries. */
-export interface Standing {
+export interface AccountState {
   id: number
   entries: number
   balance: number
@@ -15,7 +15,7 @@ export interface Standing {
   sent: string
 }
 
-export const UNUSED: Standing = {
+export const UNUSED: AccountState = {
   id: 0,
   entries: 0,
   balance: 0,
@@ -31,9 +31,9 @@ export const LAST_ENTRY = 'JOIN entries e ON e.account_id = a.id AND e.sequence 
 const BY_ADDRESS = `SELECT a.id, a.entries, a.balance, ${RUNNING_TOTALS} FROM accounts a ${LAST_ENTRY}
                     WHERE a.address_key = ? AND a.address = ?`
 
-export async function standingOf({ session }: Snapshot, address: Address): Promise<Standing> {
+export async function accountState({ session }: Snapshot, address: Address): Promise<AccountState> {
   const bytes = accountBytes(address)
-  return (await session.rows<Standing>(BY_ADDRESS, accountKey(bytes), bytes))[0] ?? UNUSED
+  return (await session.rows<AccountState>(BY_ADDRESS, accountKey(bytes), bytes))[0] ?? UNUSED
 }
 
 /** Each of these only ever rises along an account's history. */
@@ -45,7 +45,7 @@ export type RisingColumn = 'transaction_id' | 'incoming' | 'outgoing'
  */
 export async function firstEntriesReaching(
   { session }: Snapshot,
-  account: Standing,
+  account: AccountState,
   column: RisingColumn,
   targets: number[],
 ): Promise<number[]> {
@@ -68,11 +68,15 @@ export async function firstEntriesReaching(
 }
 
 /** The account as it was when the chain held `transactions` transactions. */
-export async function standingAfter(snapshot: Snapshot, account: Standing, transactions: number): Promise<Standing> {
+export async function accountStateAfter(
+  snapshot: Snapshot,
+  account: AccountState,
+  transactions: number,
+): Promise<AccountState> {
   if (transactions >= snapshot.totals.transactions) return account
   if (transactions === 0) return UNUSED
   const [later] = await firstEntriesReaching(snapshot, account, 'transaction_id', [transactions])
   const sql = `SELECT e.account_id AS id, e.sequence AS entries, e.balance, ${RUNNING_TOTALS}
                FROM entries e WHERE e.account_id = ? AND e.sequence = ?`
-  return (await snapshot.session.rows<Standing>(sql, account.id, later! - 1))[0] ?? UNUSED
+  return (await snapshot.session.rows<AccountState>(sql, account.id, later! - 1))[0] ?? UNUSED
 }

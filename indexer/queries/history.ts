@@ -1,8 +1,9 @@
+import { capabilitiesOf } from '../../node/consensus/capabilities'
 import { LIMITS } from '../../node/protocol/limits'
 import type { AddressTransactionAnswer, BalancePointAnswer, List } from '../answers'
 import { integerList } from '../database/tables'
-import type { HistoryFilter, Paging } from '../explorer/view'
-import { firstEntriesReaching, standingAfter, type Standing } from './accounts'
+import type { HistoryFilter, Paging } from '../questions'
+import { firstEntriesReaching, accountStateAfter, type AccountState } from './accounts'
 import { transactionsThrough } from './blocks'
 import { densePage, everyNumber, spread, type Span } from './paging'
 import type { Snapshot } from './snapshot'
@@ -14,7 +15,7 @@ const WITH_TRANSACTION = 'FROM entries e LEFT JOIN transactions t ON t.id = e.tr
 
 async function entriesAt(
   snapshot: Snapshot,
-  account: Standing,
+  account: AccountState,
   sequences: number[],
 ): Promise<AddressTransactionAnswer[]> {
   const rows = await snapshot.session.rows<TransactionRow & { balance: number; sender_id: number | null }>(
@@ -33,13 +34,13 @@ async function entriesAt(
 /** Entries are numbered among all, among the incoming and among the outgoing, so each filter is a dense list. */
 export async function historyPage(
   snapshot: Snapshot,
-  account: Standing,
+  account: AccountState,
   query: HistoryFilter & Paging,
 ): Promise<List<AddressTransactionAnswer>> {
   const { direction, fromDepth = 0, toDepth = Infinity } = query
   const counter = direction && ({ in: 'incoming', out: 'outgoing' } as const)[direction]
   const countThrough = async (depth: number): Promise<number> =>
-    (await standingAfter(snapshot, account, await transactionsThrough(snapshot, depth)))[counter ?? 'entries']
+    (await accountStateAfter(snapshot, account, await transactionsThrough(snapshot, depth)))[counter ?? 'entries']
 
   const load = async (span: Span): Promise<AddressTransactionAnswer[]> => {
     const numbers = everyNumber(span)
@@ -53,7 +54,7 @@ export async function historyPage(
   return densePage({ kind: direction ?? 'all', low, high, order: 'descending', load }, query)
 }
 
-export function balancePoints({ session }: Snapshot, account: Standing): Promise<BalancePointAnswer[]> {
+export function balancePoints({ session }: Snapshot, account: AccountState): Promise<BalancePointAnswer[]> {
   return session.rows<BalancePointAnswer>(
     `SELECT b.depth, b.timestamp, e.balance ${WITH_TRANSACTION} LEFT JOIN blocks b ON b.id = t.block_id
      WHERE e.account_id = ? AND e.sequence ${session.dialect.amongIntegers} ORDER BY e.sequence`,
@@ -65,11 +66,11 @@ export function balancePoints({ session }: Snapshot, account: Standing): Promise
 /** The canonical transfers that an account sent with this nonce. */
 export async function sentWithNonce(
   snapshot: Snapshot,
-  account: Standing,
+  account: AccountState,
   nonce: number,
 ): Promise<AddressTransactionAnswer[]> {
   // Where nonces count an account's transfers, the one with nonce N is its Nth.
-  if (snapshot.network.rules === 'strict') {
+  if (!capabilitiesOf(snapshot.network).allowsReplay) {
     const nth = nonce === 0 ? [] : await firstEntriesReaching(snapshot, account, 'outgoing', [nonce])
     return entriesAt(snapshot, account, nth)
   }

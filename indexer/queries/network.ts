@@ -1,10 +1,11 @@
 // Producers, past forks and the series for charts.
+import { countTurns, scheduleOf } from '../../node/consensus/schedule'
 import type { Address } from '../../node/protocol/types'
 import type { ForkAnswer, List, ProducerAnswer, StatsAnswer } from '../answers'
 import { accountText } from '../database/codec'
 import { integerList } from '../database/tables'
-import type { Paging } from '../explorer/view'
-import { standingOf } from './accounts'
+import type { Paging } from '../questions'
+import { accountState } from './accounts'
 import { blockAt } from './blocks'
 import { densePage, spread, type Span } from './paging'
 import type { Snapshot } from './snapshot'
@@ -21,16 +22,14 @@ const PRODUCERS = `
   LEFT JOIN blocks b ON b.id = (SELECT m.id FROM blocks m WHERE m.producer_id <= p.account_id
                                 ORDER BY m.producer_id DESC, m.id DESC LIMIT 1)`
 
-/** How many slots from block 1 to the tip belonged to the authority at each index. Null without slots. */
-async function slotCounter(snapshot: Snapshot): Promise<((index: number) => number) | null> {
-  const { blockInterval, authorities } = snapshot.network
-  if (blockInterval === null) return null
+/** Counts an authority's slots from block 1 to the tip. Null without slots. */
+async function slotCounter(snapshot: Snapshot): Promise<((authority: Address) => number) | null> {
+  const schedule = scheduleOf(snapshot.network)
+  if (!schedule) return null
   if (snapshot.totals.depth === 0) return () => 0
-  const slotAt = async (depth: number): Promise<number> =>
-    Math.floor((await blockAt(snapshot, depth))!.answer.timestamp! / blockInterval)
-  const [first, last] = [await slotAt(1), await slotAt(snapshot.totals.depth)]
-  return (index) =>
-    Math.floor((last - index) / authorities.length) - Math.floor((first - 1 - index) / authorities.length)
+  const timeAt = async (depth: number): Promise<number> => (await blockAt(snapshot, depth))!.answer.timestamp!
+  const [first, last] = [await timeAt(1), await timeAt(snapshot.totals.depth)]
+  return (authority) => countTurns(schedule, authority, first, last)
 }
 
 async function authoritiesIn(snapshot: Snapshot, { low, high }: Span): Promise<ProducerAnswer[]> {
@@ -38,10 +37,10 @@ async function authoritiesIn(snapshot: Snapshot, { low, high }: Span): Promise<P
   const answers: ProducerAnswer[] = []
   for (let index = low; index <= high; index++) {
     const address: Address = snapshot.network.authorities[index]!
-    const { id } = await standingOf(snapshot, address)
+    const { id } = await accountState(snapshot, address)
     const [row] = await snapshot.session.rows<ProducerRow>(`${PRODUCERS} WHERE p.account_id = ?`, id)
     const { blocks = 0, lastDepth = null, lastTimestamp = null } = row ?? {}
-    answers.push({ address, blocks, missedSlots: slotsOf && slotsOf(index) - blocks, lastDepth, lastTimestamp })
+    answers.push({ address, blocks, missedSlots: slotsOf && slotsOf(address) - blocks, lastDepth, lastTimestamp })
   }
   return answers
 }

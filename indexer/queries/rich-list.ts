@@ -4,14 +4,14 @@ import { formatCount } from '../../node/protocol/text'
 import type { List } from '../answers'
 import { keyOf } from '../database/codec'
 import { ENTRIES_BEFORE, integerList } from '../database/tables'
-import { Problem } from '../explorer/problem'
-import type { Paging } from '../explorer/view'
-import { LAST_ENTRY, RUNNING_TOTALS, type Standing } from './accounts'
+import { Problem } from '../problem'
+import type { Paging } from '../questions'
+import { LAST_ENTRY, RUNNING_TOTALS, type AccountState } from './accounts'
 import { blockAt } from './blocks'
 import { decodeCursor, encodeCursor, readPaging } from './paging'
 import type { Snapshot } from './snapshot'
 
-export interface RichRow extends Standing {
+export interface RichRow extends AccountState {
   address: Uint8Array
   address_key: number
 }

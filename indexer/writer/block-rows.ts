@@ -8,7 +8,7 @@ import type { AppliedBlock } from '../../node/store/replay'
 import { foldForSearch, hex, KEY_BYTES, SHORTEST_SEARCH } from '../database/codec'
 import type { IndexState } from '../database/state'
 import { FLAG, type BulkRow } from '../database/tables'
-import type { Tally } from './ledger'
+import type { AccountTotals } from './account-cache'
 
 export function addressesIn(blocks: AppliedBlock[]): Set<Address> {
   const addresses = new Set<Address>()
@@ -27,7 +27,7 @@ interface Placement {
   recipientEntry: number
 }
 
-/** Gathers the rows of some blocks, and moves the state's totals and the accounts' tallies along. */
+/** Gathers the rows of some blocks, and moves the state's totals and the accounts' totals along. */
 export class BlockRows {
   readonly blocks: BulkRow[] = []
   readonly transactions: BulkRow[] = []
@@ -39,7 +39,7 @@ export class BlockRows {
   constructor(
     private readonly rules: Rules,
     private readonly state: IndexState,
-    private readonly tallyOf: (address: Address) => Tally,
+    private readonly totalsOf: (address: Address) => AccountTotals,
     /** How often each hash has stood on the chain, where that can be more than once. */
     private readonly occurrences: Map<Hash, number> = new Map(),
   ) {}
@@ -49,7 +49,7 @@ export class BlockRows {
     const { block, transactionHashes, applied } = source
     const { depth } = block.header
     // Two starting balances can be equal under any rules.
-    const mayRepeat = this.rules.repeats || depth === 0
+    const mayRepeat = this.rules.capabilities.allowsReplay || depth === 0
     const first = state.transactions
     let supply = BigInt(state.supply)
 
@@ -64,13 +64,13 @@ export class BlockRows {
       const sent = from !== undefined && from !== to ? this.addEntry(from, id, effect.sender!, 0, 1) : 0
       const minted = sent + this.addEntry(to, id, effect.recipient, 1, from === to ? 1 : 0)
       if (minted !== 0) supply += BigInt(minted)
-      const senderEntry = from === undefined ? null : this.tallyOf(from).entries
+      const senderEntry = from === undefined ? null : this.totalsOf(from).entries
       this.addTransaction(transaction, hash, effect, {
         id,
         blockId: depth,
         occurrence,
         senderEntry,
-        recipientEntry: this.tallyOf(to).entries,
+        recipientEntry: this.totalsOf(to).entries,
       })
       const text = foldForSearch(payload.slice(0, LIMITS.searchedPayloadCharacters))
       if (text.length >= SHORTEST_SEARCH) this.payloads.push([id, text])
@@ -102,23 +102,23 @@ export class BlockRows {
     incoming: number,
     outgoing: number,
   ): number {
-    const tally = this.tallyOf(address)
-    const change = after.value - tally.balance
-    if (tally.entries++ === 0) this.state.accounts++
-    if (change > 0) tally.received += BigInt(change)
-    if (change < 0) tally.sent -= BigInt(change)
-    tally.balance = after.value
-    tally.incoming += incoming
-    tally.outgoing += outgoing
-    const { id, entries, received, sent } = tally
+    const totals = this.totalsOf(address)
+    const change = after.value - totals.balance
+    if (totals.entries++ === 0) this.state.accounts++
+    if (change > 0) totals.received += BigInt(change)
+    if (change < 0) totals.sent -= BigInt(change)
+    totals.balance = after.value
+    totals.incoming += incoming
+    totals.outgoing += outgoing
+    const { id, entries, received, sent } = totals
     this.entries.push([
       id,
       entries,
       transactionId,
       after.value,
       after.nonce,
-      tally.incoming,
-      tally.outgoing,
+      totals.incoming,
+      totals.outgoing,
       String(received),
       String(sent),
     ])
@@ -131,7 +131,7 @@ export class BlockRows {
     const mints = data.from === data.to && effect.recipient.value > effect.sender!.value + data.amount
     const flags = (namesNetwork ? FLAG.namesNetwork : 0) | (mints ? FLAG.mints : 0)
     const digits = base64AsHex(hash)!
-    const senderId = data.from === undefined ? null : this.tallyOf(data.from).id
+    const senderId = data.from === undefined ? null : this.totalsOf(data.from).id
     this.transactions.push([
       id,
       digits,
@@ -140,7 +140,7 @@ export class BlockRows {
       blockId,
       senderId,
       senderEntry,
-      this.tallyOf(data.to).id,
+      this.totalsOf(data.to).id,
       recipientEntry,
       data.amount,
       data.nonce,
@@ -155,12 +155,12 @@ export class BlockRows {
     const { header, transactions } = block
     const digits = base64AsHex(hash)!
     const producer = producerOf(block)
-    const producerId = producer === null ? null : this.tallyOf(producer).id
+    const producerId = producer === null ? null : this.totalsOf(producer).id
     const volume = transactions.reduce(
       (sum, { data }) => (data.from === undefined ? sum : sum + BigInt(data.amount)),
       0n,
     )
-    const nonce = this.rules.consensus.kind === 'pow' ? (header.nonce ?? null) : null
+    const nonce = this.rules.consensus.difficulty === null ? null : (header.nonce ?? null)
     this.blocks.push([
       id,
       digits,

@@ -5,7 +5,7 @@ import type { NetworkAnswer } from '../answers'
 import { ForeignIndex, UnusableIndex, type Database, type Session } from '../database/database'
 import { emptyState, loadState, saveState, type IndexState } from '../database/state'
 import type { ChainSource, Position, Step } from './chain-source'
-import { Ledger } from './ledger'
+import { AccountCache } from './account-cache'
 import { StepWriter } from './step-writer'
 
 /** A longer transaction writes each page of the indexes less often, but keeps readers waiting for its blocks. */
@@ -42,7 +42,7 @@ export function describeNetwork({ genesis, genesisHash, name, consensus }: Rules
 
 /** Follows the node by hash, back and forward. Start-up, catching up, a fork and recovery are all `advance`. */
 export class Follower {
-  private readonly ledger = new Ledger()
+  private readonly accounts = new AccountCache()
   private committed: IndexState | null = null
   private endLinger: (() => void) | undefined
 
@@ -60,7 +60,7 @@ export class Follower {
     } catch (error) {
       // Whether a failed commit took effect is for the database to say.
       this.committed = null
-      this.ledger.forget()
+      this.accounts.forget()
       throw error
     }
   }
@@ -109,7 +109,7 @@ export class Follower {
   }
 
   private async writeFrom(first: Step, session: Session, state: IndexState): Promise<boolean> {
-    const writer = new StepWriter(session, this.options.rules, this.ledger, state)
+    const writer = new StepWriter(session, this.options.rules, this.accounts, state)
     const shownDepth = state.depth
     // A new index commits at once, so that there is something to serve.
     const deadline = shownDepth < 0 ? 0 : performance.now() + TRANSACTION_MS
@@ -126,7 +126,7 @@ export class Follower {
       await this.linger()
       step = await this.next(state)
     }
-    await this.ledger.flush(session)
+    await this.accounts.flush(session)
     state.version++
     await saveState(session, state)
     return !step.more

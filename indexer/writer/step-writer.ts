@@ -10,7 +10,7 @@ import type { IndexState } from '../database/state'
 import { insertRows, integerList, TABLES, type BulkRow } from '../database/tables'
 import { addressesIn, BlockRows } from './block-rows'
 import type { Step } from './chain-source'
-import type { Ledger } from './ledger'
+import type { AccountCache } from './account-cache'
 import { rewind } from './rewind'
 
 /** How much payload text one statement takes. Its tokens are twenty times as large. */
@@ -28,14 +28,14 @@ export class StepWriter {
   constructor(
     private readonly session: Session,
     private readonly rules: Rules,
-    private readonly ledger: Ledger,
+    private readonly accounts: AccountCache,
     private readonly state: IndexState,
   ) {}
 
   async write({ forkDepth, blocks, events, journalCursor }: Step): Promise<void> {
     if (forkDepth < this.state.depth) {
-      await this.ledger.flush(this.session)
-      this.ledger.forget()
+      await this.accounts.flush(this.session)
+      this.accounts.forget()
       await rewind(this.session, this.state, forkDepth)
     }
     if (blocks.length > 0) await this.append(blocks.map((block) => withEffects(this.rules, block)))
@@ -48,13 +48,13 @@ export class StepWriter {
   }
 
   private async append(blocks: AppliedBlock[]): Promise<void> {
-    const { session, state, ledger } = this
+    const { session, state, accounts } = this
     if (state.depth < state.orphanDepth) await this.deleteOrphans(blocks.map(({ hash }) => hash))
     const addresses = addressesIn(blocks)
-    await ledger.load(session, state, addresses)
-    const rows = new BlockRows(this.rules, state, ledger.tallyOf, await this.occurrencesSoFar(blocks))
+    await accounts.load(session, state, addresses)
+    const rows = new BlockRows(this.rules, state, accounts.totalsOf, await this.occurrencesSoFar(blocks))
     for (const block of blocks) rows.addCanonical(block)
-    ledger.noteChanged(addresses)
+    accounts.noteChanged(addresses)
     await this.insert(rows)
     await this.countProduced(rows.produced)
   }
@@ -62,8 +62,8 @@ export class StepWriter {
   private async addOrphan(stored: StoredBlock): Promise<void> {
     if ((await this.findBlocks([stored.hash])).length > 0) return
     const block = withEffects(this.rules, stored)
-    await this.ledger.load(this.session, this.state, addressesIn([block]))
-    const rows = new BlockRows(this.rules, this.state, this.ledger.tallyOf)
+    await this.accounts.load(this.session, this.state, addressesIn([block]))
+    const rows = new BlockRows(this.rules, this.state, this.accounts.totalsOf)
     rows.addOrphan(block)
     await this.insert(rows)
   }
@@ -90,7 +90,7 @@ export class StepWriter {
   }
 
   private async occurrencesSoFar(blocks: AppliedBlock[]): Promise<Map<Hash, number>> {
-    if (!this.rules.repeats) return new Map()
+    if (!this.rules.capabilities.allowsReplay) return new Map()
     const hashes = [...new Set(blocks.flatMap(({ transactionHashes }) => transactionHashes))].map(fromBase64)
     const rows = await this.session.rows<{ hash: Uint8Array; last: number | null }>(
       `SELECT wanted.hash, (SELECT t.occurrence FROM transactions t WHERE t.hash_key = wanted.hash_key AND t.hash = wanted.hash

@@ -41,7 +41,7 @@ export async function adoptOriginalChain(store: Store, chain: Chain, inspector: 
     const last = (await chain.add(inspections)).at(-1)
     if (!last || isAccepted(last)) continue
     // What came before an obstacle is still worth serving, and the pages say where it ends.
-    if (chain.obstacle) return
+    if (chain.haltReason) return
     const { code, detail } = last.fault
     throw new UserError(
       `Cannot adopt the original's chain: block ${chain.tip.depth + 1} is refused as ${code}: ${detail}`,

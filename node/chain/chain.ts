@@ -6,17 +6,17 @@ import { statelessFault, type Inspection } from '../consensus/inspect'
 import { isFault, type Rules } from '../consensus/rules'
 import type { Limits } from '../protocol/limits'
 import type { Account, Address, Block, Hash } from '../protocol/types'
-import { KEY, type ChainRecord, type Obstacle } from '../store/layout'
+import { KEY, type ChainRecord, type Halt } from '../store/layout'
 import { Batch, type Store } from '../store/store'
 import { Pace } from '../support/pace'
 import { BranchState } from './branch-state'
 import { bestTipThrough, keepsCheckpoint } from './checkpoint'
-import { Draft } from './draft'
-import { Judge, tipOf, type Candidate, type Valid } from './judge'
+import { ChainBatch } from './chain-batch'
+import { BlockValidator, tipOf, type Candidate, type Valid } from './validator'
 import { isAccepted, type ChainChange, type Outcome } from './outcome'
 import { putSideBlock, SideBlockLimit } from './side-blocks'
 import { isStateCopyDepth, writeStateCopy } from './state-copy'
-import { draftSwitch, writeTransactionsAhead } from './switch'
+import { putSwitch, writeTransactionsAhead } from './switch'
 
 /** A side branch that keeps growing needs its state for each block, and working it out anew costs its whole length. */
 const BRANCH_STATES = { max: 4, ttl: 120_000 }
@@ -39,7 +39,7 @@ export interface AddOptions {
 
 /** Valid blocks on top of the tip, not yet written. */
 interface Extension {
-  draft: Draft
+  batch: ChainBatch
   accounts: Map<Address, Account>
   blocks: Valid[]
 }
@@ -55,7 +55,7 @@ export class Chain {
 
   private readonly rules: Rules
   private readonly store: Store
-  private readonly judge: Judge
+  private readonly validator: BlockValidator
   private readonly sideLimit: SideBlockLimit
   private readonly writer = new Mutex()
   private readonly branches = new LRUCache<Hash, BranchState>(BRANCH_STATES)
@@ -63,15 +63,15 @@ export class Chain {
   private readonly tipAccounts = new LRUCache<Address, Account>({ max: ACCOUNTS_KEPT })
   private record: ChainRecord
   private extension: Extension | null = null
-  private blocked: Obstacle | undefined
+  private halt: Halt | undefined
 
   constructor(private readonly options: ChainOptions) {
     this.rules = options.rules
     this.store = options.store
-    this.judge = new Judge(options.rules, options.now)
+    this.validator = new BlockValidator(options.rules, options.now)
     this.sideLimit = new SideBlockLimit(options.store, options.limits)
     this.record = options.store.chainRecord()
-    this.blocked = options.store.value(KEY.obstacle)
+    this.halt = options.store.value(KEY.halt)
   }
 
   get tip(): Tip {
@@ -79,8 +79,8 @@ export class Chain {
   }
 
   /** Why we cannot follow a classic chain that the original would follow, if that is so. */
-  get obstacle(): string | null {
-    return this.blocked && this.blocked.depth > this.tip.depth ? this.blocked.reason : null
+  get haltReason(): string | null {
+    return this.halt && this.halt.depth > this.tip.depth ? this.halt.reason : null
   }
 
   /**
@@ -122,7 +122,7 @@ export class Chain {
       const block = last?.kind === 'orphaned' && this.store.header(last.hash)
       const tip = block && tipOf({ hash: last.hash, block })
       if (!tip || !beats(this.rules, tip, this.tip)) return
-      await this.weigh(await BranchState.at(this.rules, this.store, tip.hash), tip, {})
+      await this.chooseBranch(await BranchState.at(this.rules, this.store, tip.hash), tip, {})
     })
   }
 
@@ -136,22 +136,22 @@ export class Chain {
   private async addOne(inspection: Inspection, options: AddOptions): Promise<Outcome> {
     if (isFault(inspection)) return { status: 'refused', hash: null, fault: inspection }
     const candidate: Candidate = { ...inspection, block: JSON.parse(inspection.json) as Block }
-    const tip = this.extension?.draft.record.tip ?? this.tip
+    const tip = this.extension?.batch.record.tip ?? this.tip
     const outcome =
       candidate.block.header.previousBlockHash === tip.hash
         ? await this.extendTip(candidate, tip, options)
         : await this.addOffTip(candidate, options)
-    if (outcome.status === 'refused' && (outcome.fault.code === 'overflow' || candidate.signedTwins)) {
-      await this.noteObstacle(candidate, outcome.fault.detail)
+    if (outcome.status === 'refused' && (outcome.fault.code === 'overflow' || candidate.isSignedButAmbiguous)) {
+      await this.noteHalt(candidate, outcome.fault.detail)
     }
     return outcome
   }
 
   private async extendTip(candidate: Candidate, tip: Tip, options: AddOptions): Promise<Outcome> {
-    const extension: Extension = this.extension ?? { draft: this.draft(), accounts: new Map(), blocks: [] }
+    const extension: Extension = this.extension ?? { batch: this.newBatch(), accounts: new Map(), blocks: [] }
     const read = (address: Address): Account | null =>
       extension.accounts.get(address) ?? this.tipAccounts.get(address) ?? this.store.account(address)
-    const valid = this.judge.beforeState(candidate, tip) ?? this.judge.onState(candidate, read)
+    const valid = this.validator.beforeState(candidate, tip) ?? this.validator.onState(candidate, read)
     if ('fault' in valid) return valid
 
     const { hash, block, applied } = valid
@@ -159,10 +159,10 @@ export class Chain {
     this.extension = extension
     extension.blocks.push(valid)
     for (const [address, account] of applied.after) extension.accounts.set(address, account)
-    extension.draft.putBlock(valid)
-    extension.draft.putTransactions(block, valid.transactionHashes)
-    extension.draft.batch.put(KEY.depth(depth), hash)
-    extension.draft.record.tip = tipOf(valid)
+    extension.batch.putBlock(valid)
+    extension.batch.putTransactions(block, valid.transactionHashes)
+    extension.batch.writes.put(KEY.depth(depth), hash)
+    extension.batch.record.tip = tipOf(valid)
     if (isStateCopyDepth(depth)) {
       await this.writeExtension(options)
       await writeStateCopy(this.store, hash)
@@ -172,12 +172,12 @@ export class Chain {
 
   private async writeExtension({ source }: AddOptions): Promise<void> {
     if (!this.extension) return
-    const { draft, accounts, blocks } = this.extension
+    const { batch, accounts, blocks } = this.extension
     const fork = this.tip
     this.extension = null
-    draft.putAccounts(accounts)
-    draft.moveTip(draft.record.tip, blocks.at(-1)!.json)
-    await this.commit(draft, { sync: true })
+    batch.putAccounts(accounts)
+    batch.moveTip(batch.record.tip, blocks.at(-1)!.json)
+    await this.commit(batch, { sync: true })
     for (const [address, account] of accounts) this.tipAccounts.set(address, account)
     for (const branch of this.branches.values()) {
       for (const { applied } of blocks) branch.canonicalGrew(applied.before)
@@ -195,27 +195,27 @@ export class Chain {
       // A checkpoint that has since been lifted may have held it back.
       const wins = !this.store.isCanonical({ hash, depth }) && beats(this.rules, tipOf(candidate), this.tip)
       if (!wins) return { status: 'known', hash, depth }
-      return this.weigh(await BranchState.at(this.rules, this.store, hash), tipOf(candidate), options)
+      return this.chooseBranch(await BranchState.at(this.rules, this.store, hash), tipOf(candidate), options)
     }
     const parent = this.store.header(parentHash)
-    if (!parent) return this.judge.withoutParent(candidate)
-    const unfit = this.judge.beforeState(candidate, tipOf({ hash: parentHash, block: parent }))
+    if (!parent) return this.validator.withoutParent(candidate)
+    const unfit = this.validator.beforeState(candidate, tipOf({ hash: parentHash, block: parent }))
     if (unfit) return unfit
 
     const branch = this.branches.get(parentHash) ?? (await BranchState.at(this.rules, this.store, parentHash))
-    const valid = this.judge.onState(candidate, branch.read)
+    const valid = this.validator.onState(candidate, branch.read)
     if ('fault' in valid) return valid
-    const draft = this.draft()
-    putSideBlock(draft, valid)
-    await this.commit(draft, { sync: false })
+    const batch = this.newBatch()
+    putSideBlock(batch, valid)
+    await this.commit(batch, { sync: false })
     branch.extend(hash, valid.applied.after)
     this.branches.delete(parentHash)
     this.branches.set(hash, branch)
-    return this.weigh(branch, tipOf(valid), options)
+    return this.chooseBranch(branch, tipOf(valid), options)
   }
 
   /** Switches to a stored side branch if it wins, and otherwise keeps the side blocks within their limit. */
-  private async weigh(branch: BranchState, tip: Tip, options: AddOptions): Promise<Outcome> {
+  private async chooseBranch(branch: BranchState, tip: Tip, options: AddOptions): Promise<Outcome> {
     const { checkpoint } = this.options
     const { hash, depth } = tip
     if (
@@ -232,37 +232,37 @@ export class Chain {
 
   private async pruneSideBlocks(): Promise<void> {
     if (!this.sideLimit.isPassed(this.record.sideBytes)) return
-    const draft = this.draft()
-    const pruned = await this.sideLimit.prune(draft)
-    await this.commit(draft, { sync: false })
+    const batch = this.newBatch()
+    const pruned = await this.sideLimit.prune(batch)
+    await this.commit(batch, { sync: false })
     for (const hash of pruned) this.branches.delete(hash)
   }
 
   private async switchTo(branch: BranchState, tip: Tip, { source }: AddOptions): Promise<void> {
     const { fork, hashes: added } = branch
-    await writeTransactionsAhead(this.store, added, () => this.draft())
-    const draft = this.draft()
-    const removed = draftSwitch(draft, this.store, branch, tip, this.options.now())
-    await this.commit(draft, { sync: true })
+    await writeTransactionsAhead(this.store, added, () => this.newBatch())
+    const batch = this.newBatch()
+    const removed = putSwitch(batch, this.store, branch, tip, this.options.now())
+    await this.commit(batch, { sync: true })
     this.tipAccounts.clear()
     this.branches.clear()
     this.sideLimit.spare([])
     this.changes.next({ tip, fork, removed, added, source })
   }
 
-  private async noteObstacle({ block: { header } }: Candidate, detail: string): Promise<void> {
-    if (header.depth !== (this.extension?.draft.record.tip ?? this.tip).depth + 1) return
+  private async noteHalt({ block: { header } }: Candidate, detail: string): Promise<void> {
+    if (header.depth !== (this.extension?.batch.record.tip ?? this.tip).depth + 1) return
     const reason = `The node cannot follow the chain past depth ${header.depth - 1}. In the next block, ${detail}.`
-    this.blocked = { depth: header.depth, reason }
-    await this.store.write(new Batch().put(KEY.obstacle, this.blocked), { sync: false })
+    this.halt = { depth: header.depth, reason }
+    await this.store.write(new Batch().put(KEY.halt, this.halt), { sync: false })
   }
 
-  private draft(): Draft {
-    return new Draft(this.rules, this.store, this.record)
+  private newBatch(): ChainBatch {
+    return new ChainBatch(this.rules, this.store, this.record)
   }
 
-  private async commit(draft: Draft, options: { sync: boolean }): Promise<void> {
-    this.record = await draft.commit(options)
+  private async commit(batch: ChainBatch, options: { sync: boolean }): Promise<void> {
+    this.record = await batch.commit(options)
     this.writes.next()
   }
 }

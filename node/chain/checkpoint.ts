@@ -3,7 +3,7 @@ import type { Rules } from '../consensus/rules'
 import type { BlockRef, Hash } from '../protocol/types'
 import { PREFIX, type JournalEntry } from '../store/layout'
 import type { StoreReader } from '../store/reader'
-import { tipOf } from './judge'
+import { tipOf } from './validator'
 
 /** Whether a branch from `fork` may be followed. A checkpoint that we hold is always on the canonical chain. */
 export function keepsCheckpoint(store: StoreReader, checkpoint: Hash | undefined, fork: BlockRef): boolean {

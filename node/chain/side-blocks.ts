@@ -3,28 +3,28 @@ import type { Limits } from '../protocol/limits'
 import type { Hash } from '../protocol/types'
 import { KEY, PREFIX, type SideRecord } from '../store/layout'
 import type { StoreReader } from '../store/reader'
-import type { Draft } from './draft'
-import type { Valid } from './judge'
+import type { ChainBatch } from './chain-batch'
+import type { Valid } from './validator'
 
 /** Pruning reads every side record, so it makes room for a while. */
 const PRUNE_TO = 0.9
 
-export function putSideBlock(draft: Draft, valid: Valid): void {
-  const sequence = draft.record.journalLength
-  const ours = draft.putBlock(valid, sequence)
+export function putSideBlock(batch: ChainBatch, valid: Valid): void {
+  const sequence = batch.record.journalLength
+  const ours = batch.putBlock(valid, sequence)
   const size = utf8Length(valid.json)
   const record: SideRecord = { hash: valid.hash, parent: valid.block.header.previousBlockHash!, size, ours }
-  draft.batch.put(KEY.side(sequence), record)
-  draft.record.sideBytes += size
-  draft.note({ kind: 'orphaned', hash: valid.hash })
+  batch.writes.put(KEY.side(sequence), record)
+  batch.record.sideBytes += size
+  batch.note({ kind: 'orphaned', hash: valid.hash })
 }
 
 /** A block that has been canonical is kept for good, and no longer counts against the limit. */
-export function keepForGood(draft: Draft, store: StoreReader, hash: Hash): void {
+export function keepForGood(batch: ChainBatch, store: StoreReader, hash: Hash): void {
   const { side, ...header } = store.header(hash)!
   if (side === undefined) return
-  draft.record.sideBytes -= store.value<SideRecord>(KEY.side(side))!.size
-  draft.batch.delete(KEY.side(side)).put(KEY.header(hash), header)
+  batch.record.sideBytes -= store.value<SideRecord>(KEY.side(side))!.size
+  batch.writes.delete(KEY.side(side)).put(KEY.header(hash), header)
 }
 
 /** Keeps the blocks that were never canonical within their limit, but spares a branch that is being fetched to win. */
@@ -59,19 +59,19 @@ export class SideBlockLimit {
   }
 
   /** Drops the oldest, and with each all that builds on it. Gives their hashes. */
-  async prune(draft: Draft): Promise<Set<Hash>> {
+  async prune(batch: ChainBatch): Promise<Set<Hash>> {
     const limit = this.limits.sideBlockBytes
     const spared = new Set(this.hasLapsed ? [] : this.spared)
     const pruned = new Set<Hash>()
     for await (const [key, { hash, parent, size, ours }] of this.store.range<SideRecord>({ prefix: PREFIX.side })) {
-      if (!pruned.has(parent) && (draft.record.sideBytes <= limit * PRUNE_TO || spared.has(hash))) continue
+      if (!pruned.has(parent) && (batch.record.sideBytes <= limit * PRUNE_TO || spared.has(hash))) continue
       pruned.add(hash)
-      draft.batch.delete(key).delete(KEY.header(hash)).delete(KEY.undo(hash))
-      if (ours) draft.batch.delete(KEY.block(hash))
-      draft.record.sideBytes -= size
-      draft.note({ kind: 'pruned', hash })
+      batch.writes.delete(key).delete(KEY.header(hash)).delete(KEY.undo(hash))
+      if (ours) batch.writes.delete(KEY.block(hash))
+      batch.record.sideBytes -= size
+      batch.note({ kind: 'pruned', hash })
     }
-    this.lookAbove = draft.record.sideBytes > limit ? draft.record.sideBytes / PRUNE_TO : 0
+    this.lookAbove = batch.record.sideBytes > limit ? batch.record.sideBytes / PRUNE_TO : 0
     return pruned
   }
 }

@@ -6,6 +6,7 @@ export function proofOfAuthority(authorities: Address[], blockInterval: number):
   const slotOf = ({ timestamp = 0 }: Timed): number => (timestamp - (timestamp % blockInterval)) / blockInterval
   return {
     kind: 'poa',
+    difficulty: null,
     slotOf,
     checkTime: (block, parent) =>
       slotOf(block) > slotOf(parent)

@@ -7,6 +7,7 @@ import { fault, type Fault } from '../protocol/refusal'
 import { quote } from '../protocol/text'
 import { COINBASE, BLOCK_REWARD, TRANSFER } from '../protocol/types'
 import type { Account, Block, Genesis, Transaction, TransactionData, Transfer } from '../protocol/types'
+import { CAPABILITIES } from './capabilities'
 import { checkFunds, checkOverflow } from './funds'
 import type { Effect, Rules } from './rules'
 import { checkEach, checkShape, exactly, LIST, OBJECT, optional, TEXT, typeOf, WHOLE, type Field } from './shape'
@@ -111,9 +112,10 @@ export function classicRules(genesis: Genesis, curve: Curve): Rules {
     curve,
     maxBlockBytes: LIMITS.lineBytes - ENVELOPE_BYTES,
     maxBlockTransactions: Infinity,
-    repeats: true,
+    capabilities: CAPABILITIES.classic,
     consensus: {
       kind: 'poa',
+      difficulty: null,
       slotOf: () => 0,
       checkTime: () => null,
       checkProducer: (_header, _hash, producer) =>

@@ -3,7 +3,7 @@ import { utf8Length } from '../protocol/bytes'
 import { hashBlock, hashTransaction } from '../protocol/hash'
 import { measureJson } from '../protocol/json-structure'
 import { LIMITS } from '../protocol/limits'
-import { endsInTwins, merkleLevels, rootOfLevels } from '../protocol/merkle'
+import { endsInEqualPair, merkleLevels, rootOfLevels } from '../protocol/merkle'
 import { fault, type Fault } from '../protocol/refusal'
 import { formatCount, messageOf } from '../protocol/text'
 import { BLOCK_REWARD, COINBASE, isTransfer, type Block, type Hash, type Transfer } from '../protocol/types'
@@ -21,7 +21,7 @@ export interface Inspected {
   /** The first transfer with a wrong network or signature. */
   transferFault: (Fault & { position: number }) | null
   /** An authority did sign this classic block, but its tree ends in twins. */
-  signedTwins: boolean
+  isSignedButAmbiguous: boolean
 }
 
 export type Inspection = Inspected | Fault
@@ -65,13 +65,13 @@ function findTransferFault(rules: Rules, block: Block, hashes: Hash[]): Inspecte
 function inspectContent(rules: Rules, block: Block, json: string): Inspected {
   const hash = hashBlock(block)
   const transactionHashes = block.transactions.map(hashTransaction)
-  const faulty = (headerFault: Fault, signedTwins: boolean = false): Inspected => ({
+  const faulty = (headerFault: Fault, isSignedButAmbiguous: boolean = false): Inspected => ({
     hash,
     json,
     transactionHashes,
     headerFault,
     transferFault: null,
-    signedTwins,
+    isSignedButAmbiguous,
   })
 
   const coinbaseFault = checkCoinbase(rules, block)
@@ -85,7 +85,7 @@ function inspectContent(rules: Rules, block: Block, json: string): Inspected {
     return faulty(fault('bad-merkle-root', 'the root is not of these transactions'))
   }
   const signed = rules.curve.verify(hash, block.signature!, producer)
-  if (rules.repeats && endsInTwins(levels)) {
+  if (rules.capabilities.allowsReplay && endsInEqualPair(levels)) {
     return faulty(
       fault('bad-merkle-root', 'the tree ends in two equal siblings, so a shorter body has this root'),
       signed,
@@ -94,7 +94,7 @@ function inspectContent(rules: Rules, block: Block, json: string): Inspected {
   if (!signed) return faulty(fault('bad-signature', 'the producer did not sign this header'))
 
   const transferFault = findTransferFault(rules, block, transactionHashes)
-  return { hash, json, transactionHashes, headerFault: null, transferFault, signedTwins: false }
+  return { hash, json, transactionHashes, headerFault: null, transferFault, isSignedButAmbiguous: false }
 }
 
 export function checkBrackets(text: string): Fault | null {

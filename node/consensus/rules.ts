@@ -1,7 +1,18 @@
 import type { Curve } from '../protocol/keys'
 import type { RuleSet } from '../protocol/merkle'
 import type { Fault } from '../protocol/refusal'
-import type { Account, Address, Block, Genesis, Hash, Header, TransactionData, Transfer } from '../protocol/types'
+import type {
+  Account,
+  Address,
+  Block,
+  ConsensusKind,
+  Genesis,
+  Hash,
+  Header,
+  TransactionData,
+  Transfer,
+} from '../protocol/types'
+import type { Capabilities } from './capabilities'
 
 /** The accounts after one transaction. The sender is written first, so the recipient stands if they are the same. */
 export interface Effect {
@@ -16,7 +27,9 @@ export interface Timed {
 
 /** Who may produce a block, and when. */
 export interface Consensus {
-  kind: 'poa' | 'pow'
+  kind: ConsensusKind
+  /** The leading zero bits that a header's hash needs. Null where blocks take no work. */
+  difficulty: number | null
   /** Zero for every block where there are no slots. */
   slotOf(block: Timed): number
   checkTime(block: Timed, parent: Timed): Fault | null
@@ -36,8 +49,7 @@ export interface Rules {
   curve: Curve
   maxBlockBytes: number
   maxBlockTransactions: number
-  /** Whether a nonce can be used again, and so one transaction hash can be mined many times. */
-  repeats: boolean
+  capabilities: Capabilities
 
   /** Checks a regular block's shape. */
   readBlock(value: unknown): Block | Fault

@@ -6,6 +6,7 @@ import { fault, type Fault } from '../protocol/refusal'
 import { BLOCK_REWARD, COINBASE, TRANSFER } from '../protocol/types'
 import type { Account, Block, Genesis, Transaction, TransactionData, Transfer } from '../protocol/types'
 import { proofOfAuthority } from './authority'
+import { CAPABILITIES } from './capabilities'
 import { checkFunds, checkOverflow } from './funds'
 import type { Effect, Rules } from './rules'
 import { checkEach, checkShape, exactly, LIST, OBJECT, optional, typeOf, WHOLE, type Field } from './shape'
@@ -69,7 +70,7 @@ export function strictRules(genesis: Genesis, curve: Curve): Rules {
     curve,
     maxBlockBytes: LIMITS.blockBytes,
     maxBlockTransactions: LIMITS.blockTransactions,
-    repeats: false,
+    capabilities: CAPABILITIES.strict,
     consensus: consensus === 'pow' ? proofOfWork(difficulty!) : proofOfAuthority(genesis.authorities, blockInterval!),
     readBlock: (value) =>
       checkShape(value, 'a block', BLOCK) ??

@@ -5,6 +5,7 @@ import type { Consensus } from './rules'
 export function proofOfWork(difficulty: number): Consensus {
   return {
     kind: 'pow',
+    difficulty,
     slotOf: () => 0,
     checkTime: ({ timestamp = 0 }, { timestamp: parentTime = 0 }) =>
       timestamp >= parentTime ? null : fault('bad-timestamp', `${timestamp} is below the parent's ${parentTime}`),

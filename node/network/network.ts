@@ -16,20 +16,20 @@ import type { FullNode } from '../full-node'
 import { UserError } from '../protocol/refusal'
 import type { Hash } from '../protocol/types'
 import { causeOf } from '../support/system-error'
-import { dialableAmong, formatEndpoint, parseEndpoint, type Endpoint } from './addresses'
-import { BlockSync } from './block-sync'
-import { Connection } from './connection'
-import { Conversation, type Services } from './conversation'
-import { Dialer } from './dialer'
-import { Gossip } from './gossip'
-import { Handshake } from './handshake'
-import { LineRoom } from './line-room'
-import type { Data } from './messages'
-import { Peer, type PeerInfo, type PeerOrigin } from './peer'
-import { findRoom } from './roster'
-import { Serving } from './serving'
-import { TransferSync } from './transfer-sync'
-import { dial, listen, pipe, remoteOf } from './transport'
+import { dialableAmong, formatEndpoint, parseEndpoint, type Endpoint } from './wire/addresses'
+import { BlockSync } from './sync/block-sync'
+import { Connection } from './wire/connection'
+import { Dispatcher, type Services } from './dispatcher'
+import { Dialer } from './peers/dialer'
+import { Gossip } from './serving/gossip'
+import { Handshake } from './peers/handshake'
+import { LineMemoryBudget } from './wire/line-memory-budget'
+import type { Data } from './wire/messages'
+import { Peer, type PeerInfo, type PeerOrigin } from './peers/peer'
+import { checkCapacity } from './peers/connection-policy'
+import { Responder } from './serving/responder'
+import { TransferSync } from './sync/transfer-sync'
+import { dial, listen, pipe, remoteOf } from './wire/transport'
 
 const TICK_MS = 100
 /** How long a plain peer has to show what it holds, before we announce our chain from genesis. */
@@ -64,9 +64,9 @@ export class Network {
   readonly services: Services
 
   private readonly connected = new Set<Peer>()
-  private readonly conversations = new Map<Peer, Promise<void>>()
+  private readonly dispatchers = new Map<Peer, Promise<void>>()
   private readonly dialer: Dialer
-  private readonly lineRoom: LineRoom
+  private readonly lineMemory: LineMemoryBudget
   private readonly subscription = new Subscription()
   private readonly closing = new AbortController()
   private server: Server | null = null
@@ -75,7 +75,7 @@ export class Network {
     private readonly node: FullNode,
     private readonly options: NetworkOptions,
   ) {
-    this.lineRoom = new LineRoom(node.limits.longLineBytes)
+    this.lineMemory = new LineMemoryBudget(node.limits.longLineBytes)
     const peers = this.connected
     const handshake = new Handshake(node, peers)
     const blocks = new BlockSync(node)
@@ -85,13 +85,13 @@ export class Network {
       offersBlock: (peer, hash): boolean => blocks.fetcher.isOffered(peer, hash),
       offersTransfer: (peer, hash): boolean => transfers.isFrom(peer, hash),
     })
-    const serving = new Serving(node, {
+    const responder = new Responder(node, {
       announceTip: (peer): void => gossip.announceTip(peer),
       wasJustMined: (hash): boolean => transfers.wasJustMined(hash),
       locate: options.locate,
     })
     const learn = (peer: Peer, addresses: Data['address']): void => this.learn(peer, addresses)
-    this.services = { node, handshake, blocks, transfers, gossip, serving, learn }
+    this.services = { node, handshake, blocks, transfers, gossip, responder, learn }
     this.dialer = new Dialer(node, {
       id: handshake.id,
       peers,
@@ -168,8 +168,8 @@ export class Network {
     this.subscription.unsubscribe()
     this.server?.close()
     await this.dialer.close()
-    for (const { connection } of this.conversations.keys()) connection.destroy(CLOSING)
-    await Promise.all(this.conversations.values())
+    for (const { connection } of this.dispatchers.keys()) connection.destroy(CLOSING)
+    await Promise.all(this.dispatchers.values())
     await this.services.blocks.intake.close()
     this.events.complete()
     this.ticks.complete()
@@ -192,14 +192,14 @@ export class Network {
 
   private attach(stream: Duplex, origin: PeerOrigin): Peer {
     const { limits, now, log } = this.node
-    const room = this.closing.signal.aborted ? CLOSING : findRoom([...this.connected], origin, limits)
+    const room = this.closing.signal.aborted ? CLOSING : checkCapacity([...this.connected], origin, limits)
     if (typeof room === 'string') {
       stream.destroy()
       throw new UserError(`Cannot take the peer ${origin.address}: ${room}`)
     }
     room?.connection.destroy(`the limit is ${limits.peers} peers`)
 
-    const connection = new Connection(stream, limits, this.lineRoom, origin.direction === 'outbound')
+    const connection = new Connection(stream, limits, this.lineMemory, origin.direction === 'outbound')
     const peer = new Peer(connection, origin, now())
     this.connected.add(peer)
     connection.closed$.subscribe((reason) => {
@@ -208,10 +208,10 @@ export class Network {
       this.events.next({ kind: 'disconnected', peer, reason })
     })
     if (origin.direction === 'outbound') this.services.handshake.open(peer)
-    const ended = new Conversation(peer, this.services).run().then(() => peer.allAnswered())
-    this.conversations.set(
+    const ended = new Dispatcher(peer, this.services).run().then(() => peer.allAnswered())
+    this.dispatchers.set(
       peer,
-      ended.then(() => void this.conversations.delete(peer)),
+      ended.then(() => void this.dispatchers.delete(peer)),
     )
     return peer
   }

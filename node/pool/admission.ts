@@ -17,7 +17,7 @@ export function checkMinable(rules: Rules, data: TransactionData, sender: Accoun
 }
 
 export function checkConflict(rules: Rules, data: TransactionData, queue: readonly Entry[]): Fault | null {
-  const rival = !rules.repeats && queue.find(({ transfer }) => transfer.data.nonce === data.nonce)
+  const rival = !rules.capabilities.allowsReplay && queue.find(({ transfer }) => transfer.data.nonce === data.nonce)
   return rival ? fault('bad-nonce', `nonce ${data.nonce} is taken by the pending transfer ${rival.hash}`) : null
 }
 

@@ -73,7 +73,7 @@ export class Pool {
     await pool.expire()
     const report = (error: unknown): void => options.log.error({}, `The pool could not follow: ${messageOf(error)}`)
     pool.subscriptions.push(
-      options.chain.changes$.subscribe(() => void pool.settle().catch(report)),
+      options.chain.changes$.subscribe(() => void pool.catchUp().catch(report)),
       interval(EXPIRY_CHECK_MS).subscribe(() => void pool.expire().catch(report)),
     )
     return pool
@@ -111,7 +111,7 @@ export class Pool {
     let next = accountIn(this.options.store, address).nonce + 1
     for (const { transfer } of this.waiting.of(address)) {
       const { nonce } = transfer.data
-      if (nonce === next || (this.options.rules.repeats && nonce > next)) next = nonce + 1
+      if (nonce === next || (this.options.rules.capabilities.allowsReplay && nonce > next)) next = nonce + 1
     }
     return next
   }
@@ -144,7 +144,7 @@ export class Pool {
   }
 
   /** Resolves once the pool has followed every change of the chain so far. */
-  async settle(): Promise<void> {
+  async catchUp(): Promise<void> {
     await this.atTip(() => {})
     await this.storage.flush()
   }

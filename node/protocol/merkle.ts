@@ -54,7 +54,7 @@ export function merkleRoot(rules: RuleSet, transactions: Transaction[], hashes?:
 }
 
 /** Whether a level ends in two equal siblings. In the classic tree, a shorter body then has the same root. */
-export function endsInTwins(levels: Uint8Array[][]): boolean {
+export function endsInEqualPair(levels: Uint8Array[][]): boolean {
   return levels.some(
     (level) => level.length > 0 && level.length % 2 === 0 && compareBytes(level.at(-1)!, level.at(-2)!) === 0,
   )

@@ -43,10 +43,14 @@ export interface Block {
   signature?: string
 }
 
+export const CONSENSUS_KINDS = ['poa', 'pow'] as const
+/** Proof of authority or of work. Whatever differs between the kinds is a record or an exhaustive switch over this. */
+export type ConsensusKind = (typeof CONSENSUS_KINDS)[number]
+
 export interface GenesisHeader extends Header {
   rules?: 'strict'
   requireNetwork?: true
-  consensus?: 'poa' | 'pow'
+  consensus?: ConsensusKind
   blockInterval?: number
   authoritiesHash?: Hash
   difficulty?: number

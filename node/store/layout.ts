@@ -22,8 +22,8 @@ export const KEY = {
   chain: 'ncoin-chain',
   /** BlockRef: the original's tip, until our chain has reached it */
   adopting: 'ncoin-adopting',
-  /** Obstacle */
-  obstacle: 'ncoin-obstacle',
+  /** Halt */
+  halt: 'ncoin-obstacle',
   /** The hash of the block that the pool was last checked against */
   poolTip: 'ncoin-pool-tip',
   /** The timestamp of the last block that this node signed */
@@ -101,7 +101,7 @@ export type JournalEntry = { sequence: number } & (
 )
 
 /** A block that the network accepts and we cannot. */
-export interface Obstacle {
+export interface Halt {
   depth: number
   reason: string
 }

@@ -1,7 +1,7 @@
 import type { Page } from 'playwright-core'
 import { expect, it } from 'vitest'
 import { share, shared } from '../../app/server/slot'
-import { Problem } from '../../indexer/explorer/problem'
+import { Problem } from '../../indexer/problem'
 import { hashBlock, hashTransaction } from '../../node/protocol/hash'
 import { urlId } from '../../node/protocol/ids'
 import { alice, authorities, bob, Branch, carol, classicGenesis, poaGenesis } from '../support/chains'

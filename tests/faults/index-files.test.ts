@@ -87,7 +87,7 @@ test('damage that only a reader meets gives 503, never an empty list, until the 
     expect([200, 503]).toContain(status)
     return status === 200
   })
-  await server.indexer.settle()
+  await server.indexer.catchUp()
   await expectToShow(server, branch)
   expect(server.log.complaints.join()).toMatch(/Rebuilding.*damaged/)
 })

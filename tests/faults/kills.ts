@@ -236,7 +236,7 @@ class Kills {
 
   private async add(blocks: Block[]) {
     await feed(this.server.node, blocks)
-    await this.server.indexer.settle()
+    await this.server.indexer.catchUp()
     for (const block of blocks) this.model.add(block)
     this.takePool()
   }
@@ -245,7 +245,7 @@ class Kills {
   private takePool() {
     const { model } = this
     const pooled = this.server.node.pool.list().toReversed()
-    model.settle()
+    model.recompute()
     model.dropped.clear()
     model.pending = new Map(pooled.map(({ hash, transfer }): [string, Transfer] => [hash, transfer]))
     for (const from of new Set(pooled.map(({ transfer }) => transfer.data.from))) model.dropUnminable(from)

@@ -81,7 +81,7 @@ test('side blocks past their limit go oldest first, from the index too, but none
     await server.node.addBlocks([block], { fetchingToWin: true })
     await server.node.addBlocks([sides[at]!])
   }
-  await server.indexer.settle()
+  await server.indexer.catchUp()
   expect((await server.client.status()).index.hash).toBe(winner.tipHash)
   expect(await auditOf(server)).toEqual([])
 })

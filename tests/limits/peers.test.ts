@@ -1,7 +1,7 @@
 // Real processes under a memory cap meet the peer limits at their real values, and must serve an honest peer throughout.
 import { randomUUID } from 'node:crypto'
 import { expect, onTestFinished, test } from 'vitest'
-import { FEATURES } from '../../node/network/messages'
+import { FEATURES } from '../../node/network/wire/messages'
 import { hashBlock } from '../../node/protocol/hash'
 import type { Block } from '../../node/protocol/types'
 import { folderWith } from '../faults/setting'

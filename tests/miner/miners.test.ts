@@ -100,7 +100,7 @@ describe('the classic pace', () => {
 
     await pay(10)
     vi.advanceTimersByTime(9999)
-    await node.pool.settle()
+    await node.pool.catchUp()
     await pay(1)
     await until(() => node.chain.tip.depth === 2 && node.pool.size === 0)
     await pay(2)

@@ -74,7 +74,7 @@ test('a transfer that is in both branches ends up confirmed once, and one of the
     occurrences: 1,
   })
   expect(await client.address(carol.address)).toMatchObject({ balance: 5, transactionCount: 1 })
-  await server.node.pool.settle()
+  await server.node.pool.catchUp()
   expect((await client.pending()).items.map(({ hash }) => hash)).toEqual([hashTransaction(lost)])
 })
 

@@ -1,8 +1,8 @@
 // Which addresses are dialled and which connections are kept. These are pure: nothing here opens a socket.
 import { expect, test } from 'vitest'
-import { dialableAmong, formatEndpoint, parseEndpoint } from '../../node/network/addresses'
-import { backOffMs, Dialer } from '../../node/network/dialer'
-import { findDuplicate, findRoom } from '../../node/network/roster'
+import { dialableAmong, formatEndpoint, parseEndpoint } from '../../node/network/wire/addresses'
+import { backOffMs, Dialer } from '../../node/network/peers/dialer'
+import { findDuplicate, checkCapacity } from '../../node/network/peers/connection-policy'
 import { LIMITS } from '../../node/protocol/limits'
 import { openNode } from '../support/nodes'
 import { until } from '../support/scratch'
@@ -78,11 +78,11 @@ const peer = (direction: string, host: string, fields = {}): any => ({
 test('one host cannot take every place, nor can strangers keep out the peers that we dial', () => {
   const crowd = (count: number, host: string) => Array.from({ length: count }, () => peer('inbound', host))
   const { origin } = peer('inbound', '11.0.0.1')
-  expect(findRoom(crowd(7, '11.0.0.1'), origin, LIMITS)).toBeNull()
-  expect(findRoom(crowd(8, '11.0.0.1'), origin, LIMITS)).toBe('one host may hold 8 connections')
+  expect(checkCapacity(crowd(7, '11.0.0.1'), origin, LIMITS)).toBeNull()
+  expect(checkCapacity(crowd(8, '11.0.0.1'), origin, LIMITS)).toBe('one host may hold 8 connections')
   const full = crowd(64, '127.0.0.1')
-  expect(findRoom(full, origin, LIMITS)).toBe('the limit is 64 peers')
-  expect(findRoom(full, peer('outbound', '11.0.0.1').origin, LIMITS)).toBe(full[63])
+  expect(checkCapacity(full, origin, LIMITS)).toBe('the limit is 64 peers')
+  expect(checkCapacity(full, peer('outbound', '11.0.0.1').origin, LIMITS)).toBe(full[63])
 })
 
 test("both ends drop the same duplicate, and claiming a peer's id from elsewhere drops nothing", () => {

@@ -1,6 +1,6 @@
 import fc from 'fast-check'
 import { expect, test } from 'vitest'
-import { LineSplitter } from '../../node/network/line-splitter'
+import { LineSplitter } from '../../node/network/wire/line-splitter'
 import { hashBlock, hashTransaction } from '../../node/protocol/hash'
 import { measureJson } from '../../node/protocol/json-structure'
 import { alice, authorities, Branch, classicGenesis, poaGenesis, powGenesis } from '../support/chains'

@@ -145,8 +145,8 @@ describe('refusing a block', () => {
     expect(await verdict(node, { ...good, transactions: [...good.transactions, good.transactions[2]] })).toBe(
       'bad-merkle-root',
     )
-    expect(node.chain.obstacle).toMatch(/cannot follow the chain past depth 0/)
-    expect([await verdict(node, good), node.chain.obstacle]).toEqual(['canonical', null])
+    expect(node.chain.haltReason).toMatch(/cannot follow the chain past depth 0/)
+    expect([await verdict(node, good), node.chain.haltReason]).toEqual(['canonical', null])
   })
 
   test('a classic block whose signatures a relay has padded is stored without the padding', async () => {
@@ -166,7 +166,7 @@ describe('refusing a block', () => {
     await feed(node, [branch.mine(doublings.slice(0, 46))])
     expect(await verdict(node, branch.mine(doublings.slice(46)))).toBe('overflow')
     await node.close()
-    expect((await openNode({ data })).chain.obstacle).toMatch(/past depth 1.*2\^53/)
+    expect((await openNode({ data })).chain.haltReason).toMatch(/past depth 1.*2\^53/)
   })
 })
 

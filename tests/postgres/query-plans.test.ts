@@ -5,7 +5,7 @@ import { openDatabase } from '../../indexer/database/open'
 import { loadState } from '../../indexer/database/state'
 import { Explorer } from '../../indexer/explorer/explorer'
 import type { ExplorerView } from '../../indexer/explorer/view'
-import { Ledger } from '../../indexer/writer/ledger'
+import { AccountCache } from '../../indexer/writer/account-cache'
 import { rewind } from '../../indexer/writer/rewind'
 import { powGenesis } from '../support/chains'
 import { describeWithPostgres } from '../support/postgres'
@@ -99,7 +99,7 @@ describeWithPostgres(`with ${TRANSACTIONS} transactions in PostgreSQL`, () => {
     const switching = writer.write(async (session) => {
       const state = (await loadState(session))!
       expect
-        .soft(await rowsReadBy(session, () => new Ledger().load(session, state, new Set([busy, quiet]))))
+        .soft(await rowsReadBy(session, () => new AccountCache().load(session, state, new Set([busy, quiet]))))
         .toBeLessThan(MOST_ROWS_READ)
       expect
         .soft(await rowsReadBy(session, () => rewind(session, state, BLOCKS - 3)), 'rewind')

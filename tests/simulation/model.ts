@@ -17,7 +17,7 @@ export class Model {
   pending = new Map<string, Transfer>()
   readonly dropped = new Map<string, Transfer>()
   tip: Block
-  /** The chain as of the last `settle`. */
+  /** The chain as of the last `recompute`. */
   now: Replay
 
   constructor(readonly genesis: Genesis) {
@@ -65,7 +65,7 @@ export class Model {
   }
 
   /** Replays the chain up to the tip, and lets the pool follow. */
-  settle() {
+  recompute() {
     const old = this.now.chain
     if (old.at(-1) === this.tip) return
     const { chain, totals } = (this.now = replay(this.chainTo(this.tip)))

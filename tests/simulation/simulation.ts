@@ -58,7 +58,7 @@ class Simulation {
     await this.start()
     try {
       for (let blocks = 0; model.classic && blocks < 3; blocks++) await this.deliver([this.builder.fortune(model.tip)])
-      await this.server.indexer.settle()
+      await this.server.indexer.catchUp()
       for (; tally.steps < plan.steps; tally.steps++) {
         // Near the end, so that most steps run on a short chain.
         const isDeep = plan.seed % 10 === 0 && tally.steps === plan.steps - 10
@@ -83,7 +83,7 @@ class Simulation {
 
   private async watched(change: () => Promise<void>) {
     this.tally.reads += await whileReading(this.server.url, this.model, () =>
-      change().then(() => this.server.indexer.settle()),
+      change().then(() => this.server.indexer.catchUp()),
     )
   }
 
@@ -198,8 +198,8 @@ class Simulation {
         outcomes,
         group.map(({ status }) => ({ status })),
       )
-      await this.node.pool.settle()
-      model.settle()
+      await this.node.pool.catchUp()
+      model.recompute()
       const undone = old.filter((each) => !model.isCanonical(each)).length
       this.tally.deepestSwitch = Math.max(this.tally.deepestSwitch, undone)
       group = []

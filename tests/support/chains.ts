@@ -84,7 +84,9 @@ export class Branch {
   /** A signed transfer with the sender's next nonce, unless `fields` says otherwise. It is not mined yet. */
   transfer(from: Person, to: Person | string, amount: number, fields: Partial<Transfer['data']> = {}): Transfer {
     // Receiving overwrites a classic nonce, so there one counter serves everyone.
-    const last = this.rules.repeats ? Math.max(0, ...this.nonces.values()) : (this.nonces.get(from.address) ?? 0)
+    const last = this.rules.capabilities.allowsReplay
+      ? Math.max(0, ...this.nonces.values())
+      : (this.nonces.get(from.address) ?? 0)
     const { transferNetwork: network } = this.rules
     const data: Transfer['data'] = {
       from: from.address,

@@ -15,7 +15,7 @@ export async function openNode(options: FullNodeOptions = {}) {
 export async function feed(node: FullNode, blocks: Block[]) {
   const outcomes = await node.addBlocks(blocks)
   expect(outcomes.filter((outcome) => !isAccepted(outcome))).toEqual([])
-  await node.pool.settle()
+  await node.pool.catchUp()
   return outcomes.map(({ status }) => status)
 }
 

@@ -10,7 +10,7 @@ export const ODD_PAYLOAD = 'nul \0, half \ud83d, whole 😀, \u202e'
 export async function startScene(genesis: Genesis, options: ServerOptions = {}) {
   const server = await startServer({ genesis, ...options })
   const main = new Branch(genesis)
-  const rich = main.rules.repeats ? authorities[0]! : alice
+  const rich = main.rules.capabilities.allowsReplay ? authorities[0]! : alice
   const confirmed = main.transfer(rich, bob, 40, { payload: ODD_PAYLOAD })
   main.mine([confirmed, main.transfer(rich, rich, 1)])
   const loser = main.fork()
@@ -22,7 +22,10 @@ export async function startScene(genesis: Genesis, options: ServerOptions = {}) 
     ...main.mineEmpty(2, { payload: 'mined here' }),
   ])
 
-  const dropped = main.transfer(bob, carol, 30, { nonce: main.rules.repeats ? 4 : 1, payload: 'outbid' })
+  const dropped = main.transfer(bob, carol, 30, {
+    nonce: main.rules.capabilities.allowsReplay ? 4 : 1,
+    payload: 'outbid',
+  })
   await server.client.submit(dropped)
   await server.feed([main.mine([main.transfer(bob, carol, 20)])])
   const pending = main.transfer(bob, carol, 1)

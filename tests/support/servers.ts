@@ -17,7 +17,7 @@ export async function startServer(options: ServerOptions = {}) {
   const http = { host: '127.0.0.1', port: 0, pages: false, ...options.http }
   const service = await startService(node, { ...options, index, http })
   const callOff = cleanUpLater(() => service.close())
-  await service.indexer.settle()
+  await service.indexer.catchUp()
   const url = service.url!
   return {
     ...service,
@@ -30,7 +30,7 @@ export async function startServer(options: ServerOptions = {}) {
     /** Adds blocks that must be accepted, and waits until the API shows them. */
     async feed(blocks: Block[]) {
       const statuses = await feed(node, blocks)
-      await service.indexer.settle()
+      await service.indexer.catchUp()
       return statuses
     },
   }

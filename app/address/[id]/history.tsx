@@ -1,6 +1,6 @@
 import type { ReactNode } from 'react'
 import type { AddressTransactionAnswer, List, TransactionAnswer } from '../../../indexer/answers'
-import type { HistoryFilter } from '../../../indexer/explorer/view'
+import type { HistoryFilter } from '../../../indexer/questions'
 import { accountUrlId } from '../../../node/protocol/ids'
 import { Card, Choices } from '../../components/parts'
 import { HiddenParams, Paged } from '../../components/pager'

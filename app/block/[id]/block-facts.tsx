@@ -6,6 +6,7 @@ import { Account, Id } from '../../components/id'
 import { Fact } from '../../components/parts'
 import { Time } from '../../components/time'
 import { UserText } from '../../components/user-text'
+import { consensusWords } from '../../lib/consensus-words'
 import { count, plural } from '../../lib/format'
 import { blockPath } from '../../lib/links'
 
@@ -36,7 +37,7 @@ export function BlockFacts({ block, network }: { block: BlockAnswer; network: Ne
         </Fact>
       )}
       {block.producer && (
-        <Fact name={network.consensus === 'pow' ? 'Miner' : 'Producer'}>
+        <Fact name={consensusWords(network).producer}>
           <Account account={block.producer} full />
         </Fact>
       )}

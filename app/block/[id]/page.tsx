@@ -14,7 +14,7 @@ import { choiceParam, pagingOf, type IdPageProps } from '../../lib/query'
 import { indentJson } from '../../lib/visible-text'
 import { BlockFacts } from './block-facts'
 
-function standingOf({ depth, canonical, confirmations }: BlockAnswer): string {
+function headlineOf({ depth, canonical, confirmations }: BlockAnswer): string {
   if (depth === 0) return 'Block 0 is the genesis of this network.'
   if (!canonical) return `Block ${count(depth)} is an orphan: it is not on the chain.`
   return `Block ${count(depth)} is on the chain, with ${plural(confirmations, 'confirmation')}.`
@@ -73,7 +73,7 @@ export default async function BlockPage({ params, searchParams }: IdPageProps): 
         follow={{ blocks: true }}
       >
         <div className="headline-row">
-          <Headline detail={contentOf(block)}>{standingOf(block)}</Headline>
+          <Headline detail={contentOf(block)}>{headlineOf(block)}</Headline>
           <nav className="steps" aria-label="Neighbouring blocks">
             <StepLink
               icon="left"

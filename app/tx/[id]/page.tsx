@@ -1,6 +1,6 @@
 import type { ReactNode } from 'react'
 import type { TransactionDetailAnswer } from '../../../indexer/answers'
-import { nullIfUnavailable } from '../../../indexer/explorer/problem'
+import { nullIfUnavailable } from '../../../indexer/problem'
 import { answerPage } from '../../components/answer-page'
 import { Frame } from '../../components/frame'
 import { Id } from '../../components/id'

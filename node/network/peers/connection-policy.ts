@@ -1,12 +1,12 @@
 // Which connections to keep.
-import type { Limits } from '../protocol/limits'
-import { formatEndpoint, isLoopback } from './addresses'
+import type { Limits } from '../../protocol/limits'
+import { formatEndpoint, isLoopback } from '../wire/addresses'
 import type { Peer, PeerOrigin } from './peer'
 
 const isInbound = ({ origin }: Peer): boolean => origin.direction === 'inbound'
 
 /** Null if there is room, else the peer that must go for the newcomer, or why it cannot come in. */
-export function findRoom(peers: Peer[], { direction, remote }: PeerOrigin, limits: Limits): Peer | string | null {
+export function checkCapacity(peers: Peer[], { direction, remote }: PeerOrigin, limits: Limits): Peer | string | null {
   if (direction === 'inbound' && remote && !isLoopback(remote.host)) {
     const neighbours = peers.filter(({ origin }) => origin.remote?.host === remote.host)
     if (neighbours.length >= limits.peersPerHost) return `one host may hold ${limits.peersPerHost} connections`

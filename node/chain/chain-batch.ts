@@ -5,13 +5,13 @@ import type { Block, BlockRef, Hash } from '../protocol/types'
 import { KEY, toUndoRecord } from '../store/layout'
 import type { BranchSwitch, ChainRecord, HeaderRecord } from '../store/layout'
 import { Batch, type Store } from '../store/store'
-import type { Valid } from './judge'
+import type { Valid } from './validator'
 
 type JournalNote = { kind: 'orphaned' | 'pruned'; hash: Hash } | ({ kind: 'switch' } & BranchSwitch)
 
 /** One change to the chain in the store, gathered into a single batch. */
-export class Draft {
-  readonly batch = new Batch()
+export class ChainBatch {
+  readonly writes = new Batch()
   readonly record: ChainRecord
 
   constructor(
@@ -25,7 +25,7 @@ export class Draft {
   /** Returns whether the body is ours, and not one that the original had stored. */
   putBlock({ hash, json, block, applied }: Pick<Valid, 'hash' | 'json' | 'block' | 'applied'>, side?: number): boolean {
     const header: HeaderRecord = { header: block.header, signature: block.signature, side }
-    this.batch.put(KEY.header(hash), header).put(KEY.undo(hash), toUndoRecord(applied.before.values()))
+    this.writes.put(KEY.header(hash), header).put(KEY.undo(hash), toUndoRecord(applied.before.values()))
     return this.putOnce(KEY.block(hash), json)
   }
 
@@ -38,21 +38,22 @@ export class Draft {
    * wrote, and that stays.
    */
   putOnce(key: string, json: string): boolean {
-    if (this.rules.repeats && (this.batch.changes.has(key) || this.store.text(key) !== undefined)) return false
-    this.batch.putJson(key, json)
+    if (this.rules.capabilities.allowsReplay && (this.writes.changes.has(key) || this.store.text(key) !== undefined))
+      return false
+    this.writes.putJson(key, json)
     return true
   }
 
   putAccounts(accounts: Accounts): void {
     for (const [address, account] of accounts) {
-      if (account) this.batch.putJson(KEY.account(address), `{"value":${account.value},"nonce":${account.nonce}}`)
-      else this.batch.delete(KEY.account(address))
+      if (account) this.writes.putJson(KEY.account(address), `{"value":${account.value},"nonce":${account.nonce}}`)
+      else this.writes.delete(KEY.account(address))
     }
   }
 
   note(note: JournalNote): void {
     const sequence = this.record.journalLength++
-    this.batch.put(KEY.journal(sequence), { sequence, ...note })
+    this.writes.put(KEY.journal(sequence), { sequence, ...note })
   }
 
   moveTip(tip: Tip, json: string): void {
@@ -60,12 +61,12 @@ export class Draft {
     // The original's `lastBlock` only ever moves on, so it stays until our chain has passed it.
     const inherited = this.store.value<BlockRef>(KEY.adopting)
     if (inherited && tip.depth < inherited.depth) return
-    if (inherited) this.batch.delete(KEY.adopting)
-    if (tip.hash !== inherited?.hash) this.batch.putJson(KEY.lastBlock, json)
+    if (inherited) this.writes.delete(KEY.adopting)
+    if (tip.hash !== inherited?.hash) this.writes.putJson(KEY.lastBlock, json)
   }
 
   async commit(options: { sync: boolean }): Promise<ChainRecord> {
-    await this.store.write(this.batch.put(KEY.chain, this.record), options)
+    await this.store.write(this.writes.put(KEY.chain, this.record), options)
     return this.record
   }
 }

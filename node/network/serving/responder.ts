@@ -1,15 +1,15 @@
-import type { FullNode } from '../full-node'
-import type { Hash } from '../protocol/types'
-import { KEY } from '../store/layout'
-import type { StoreReader } from '../store/reader'
-import { Pace } from '../support/pace'
-import { encodeLine } from './codec'
-import { sharedDepth } from './locator'
-import { BLOCK, type Item, type SignedHeader } from './messages'
-import type { Peer } from './peer'
+import type { FullNode } from '../../full-node'
+import type { Hash } from '../../protocol/types'
+import { KEY } from '../../store/layout'
+import type { StoreReader } from '../../store/reader'
+import { Pace } from '../../support/pace'
+import { encodeLine } from '../wire/codec'
+import { sharedDepth } from '../sync/locator'
+import { BLOCK, type Item, type SignedHeader } from '../wire/messages'
+import type { Peer } from '../peers/peer'
 import { findProof } from './proofs'
 
-export interface ServingSources {
+export interface ResponderSources {
   announceTip(peer: Peer): void
   wasJustMined(hash: Hash): boolean
   /** The depth of a transaction's first occurrence, if an index knows it. */
@@ -17,16 +17,16 @@ export interface ServingSources {
 }
 
 /** Answers peers' requests for blocks, transfers, headers and proofs. */
-export class Serving {
+export class Responder {
   constructor(
     private readonly node: FullNode,
-    private readonly sources: ServingSources,
+    private readonly sources: ResponderSources,
   ) {}
 
   async item(peer: Peer, { type, hash }: Item): Promise<void> {
     const { rules, store, chain, pool } = this.node
     // The peer takes a transfer as pending at the tip that it last heard of, so that must be true.
-    while (type !== BLOCK && rules.repeats && pool.tip !== chain.tip.hash) await pool.settle()
+    while (type !== BLOCK && rules.capabilities.allowsReplay && pool.tip !== chain.tip.hash) await pool.catchUp()
     if (peer.kind === 'full') this.sources.announceTip(peer)
     const json = type === BLOCK ? store.blockJson(hash) : this.transactionFor(peer, hash)
     if (json !== undefined) peer.connection.write(`{"type":"${type === BLOCK ? 'block' : 'tx'}","data":${json}}\n`)
@@ -66,7 +66,7 @@ export class Serving {
     const pooled = pool.get(hash)
     if (pooled) return JSON.stringify(pooled.transfer)
     // It was pending when we announced it. Under classic rules, sending it now could have it mined again.
-    const isLate = peer.kind === 'full' || (rules.repeats && this.sources.wasJustMined(hash))
+    const isLate = peer.kind === 'full' || (rules.capabilities.allowsReplay && this.sources.wasJustMined(hash))
     return isLate ? undefined : store.transactionJson(hash)
   }
 

@@ -1,8 +1,8 @@
 import { Subject, type Observable } from 'rxjs'
-import type { Limits } from '../protocol/limits'
-import type { Hash } from '../protocol/types'
-import type { Item } from './messages'
-import type { Peer } from './peer'
+import type { Limits } from '../../protocol/limits'
+import type { Hash } from '../../protocol/types'
+import type { Item } from '../wire/messages'
+import type { Peer } from '../peers/peer'
 
 /** How many requests to one peer may be unanswered. */
 const WINDOW = 256

@@ -4,14 +4,14 @@ import { isHash } from '../protocol/ids'
 import type { Hash, Transaction } from '../protocol/types'
 import { Pace } from '../support/pace'
 import { causeOf } from '../support/system-error'
-import type { BlockSync } from './block-sync'
-import { decodeLine, maySwell } from './codec'
-import type { Gossip } from './gossip'
-import type { Handshake } from './handshake'
-import { BLOCK, type Data, type Item, type Message } from './messages'
-import type { Peer } from './peer'
-import type { Serving } from './serving'
-import type { TransferSync } from './transfer-sync'
+import type { BlockSync } from './sync/block-sync'
+import { decodeLine, isCostlyToParse } from './wire/codec'
+import type { Gossip } from './serving/gossip'
+import type { Handshake } from './peers/handshake'
+import { BLOCK, type Data, type Item, type Message } from './wire/messages'
+import type { Peer } from './peers/peer'
+import type { Responder } from './serving/responder'
+import type { TransferSync } from './sync/transfer-sync'
 
 /** A line that took longer than this to parse is followed by a rest, so that no peer can fill the thread. */
 const COSTLY_LINE_MS = 50
@@ -23,12 +23,12 @@ export interface Services {
   blocks: BlockSync
   transfers: TransferSync
   gossip: Gossip
-  serving: Serving
+  responder: Responder
   learn(peer: Peer, addresses: Data['address']): void
 }
 
 /** Reads one peer's messages in order, and hands each to the part that deals with it. */
-export class Conversation {
+export class Dispatcher {
   // A run of blocks or of transfers is handed on as one group.
   private blocks: string[] = []
   private transactions: Transaction[] = []
@@ -47,7 +47,7 @@ export class Conversation {
         for await (const lines of peer.connection.lines()) await this.read(lines)
       } finally {
         // What came before the end, or before a bad line, still counts.
-        await this.catchUp()
+        await this.drain()
       }
       await peer.allAnswered()
     } catch (error) {
@@ -60,12 +60,12 @@ export class Conversation {
     const { peer } = this
     for (const line of lines) {
       if (!peer.connection.isOpen) return
-      if (maySwell(line)) await this.catchUp()
+      if (isCostlyToParse(line)) await this.drain()
       const cost = await this.readLine(line)
       if (peer.isBackedUp) await peer.allAnswered()
       if (cost > COSTLY_LINE_MS) await setTimeout(cost * REST_FACTOR)
     }
-    await this.handOn()
+    await this.flush()
   }
 
   /** Gives the time that parsing took. The message is let go here, before any wait that the peer can prolong. */
@@ -74,30 +74,30 @@ export class Conversation {
     const start = performance.now()
     const message = decodeLine(line, peer.extensions !== null)
     const cost = performance.now() - start
-    if (peer.kind === 'unknown' && message?.type !== 'hello') this.services.handshake.settle(peer)
+    if (peer.kind === 'unknown' && message?.type !== 'hello') this.services.handshake.identify(peer)
 
     if (message?.type === 'block' && this.transactions.length === 0) this.blocks.push(message.data)
     else if (message) await this.handle(message)
     return cost
   }
 
-  private async handOn(): Promise<void> {
+  private async flush(): Promise<void> {
     const { blocks, transfers } = this.services
     await blocks.intake.push(this.peer, this.blocks.splice(0))
     if (this.peer.connection.isOpen) await transfers.take(this.peer, this.transactions.splice(0))
   }
 
-  private async catchUp(): Promise<void> {
-    await this.handOn()
-    await this.services.blocks.intake.settled(this.peer)
+  private async drain(): Promise<void> {
+    await this.flush()
+    await this.services.blocks.intake.drained(this.peer)
   }
 
   private async handle({ type, data }: Message): Promise<void> {
     const { peer } = this
-    const { handshake, blocks, transfers, serving, learn } = this.services
+    const { handshake, blocks, transfers, responder, learn } = this.services
     // A message is dealt with after all before it, but the end of a batch does not wait: that keeps the pipeline full.
-    if (type === 'batch' || type === 'block') await this.handOn()
-    else if (type !== 'tx' || this.transactions.length === 0) await this.catchUp()
+    if (type === 'batch' || type === 'block') await this.flush()
+    else if (type !== 'tx' || this.transactions.length === 0) await this.drain()
     if (!peer.connection.isOpen) return
 
     switch (type) {
@@ -110,7 +110,7 @@ export class Conversation {
       case 'inv':
         return this.inventory(data)
       case 'getdata':
-        return peer.answer(() => serving.item(peer, data))
+        return peer.answer(() => responder.item(peer, data))
       case 'tx':
         return void this.transactions.push(data)
       case 'block':
@@ -122,7 +122,7 @@ export class Conversation {
       case 'tip':
         return peer.kind === 'full' ? blocks.tipClaimed(peer, data) : undefined
       case 'getbatch':
-        return peer.answer(() => serving.batch(peer, data), data)
+        return peer.answer(() => responder.batch(peer, data), data)
       case 'batch':
         return blocks.batches.batchEnded(peer, data)
       case 'notfound': {
@@ -131,9 +131,9 @@ export class Conversation {
         return fetcher.ask()
       }
       case 'getheaders':
-        return peer.answer(() => serving.headers(peer, data), data)
+        return peer.answer(() => responder.headers(peer, data), data)
       case 'getproof':
-        return peer.answer(() => serving.proof(peer, data))
+        return peer.answer(() => responder.proof(peer, data))
     }
   }
 
@@ -144,7 +144,7 @@ export class Conversation {
     if (peer.kind !== 'plain') return
     const depth = node.store.header(hash)?.header.depth
     if (depth === undefined) blocks.askAgain(peer)
-    else peer.shows({ hash, depth })
+    else peer.noteKnown({ hash, depth })
     gossip.announceAfter(peer, hash)
   }
 

@@ -22,7 +22,7 @@ export function tipOf({ hash, block: { header } }: { hash: Hash; block: Pick<Blo
 }
 
 /** Puts the checks on a block in the protocol's order, and remembers the hashes that can never be valid. */
-export class Judge {
+export class BlockValidator {
   private readonly bad = new LRUCache<Hash, Fault>({ max: BAD_HASHES_KEPT })
 
   constructor(

@@ -1,8 +1,8 @@
-import type { FullNode } from '../full-node'
-import { messageOf } from '../protocol/text'
-import { KEY } from '../store/layout'
-import { Batch } from '../store/store'
-import { formatEndpoint, parseEndpoint, type Endpoint } from './addresses'
+import type { FullNode } from '../../full-node'
+import { messageOf } from '../../protocol/text'
+import { KEY } from '../../store/layout'
+import { Batch } from '../../store/store'
+import { formatEndpoint, parseEndpoint, type Endpoint } from '../wire/addresses'
 import type { Peer } from './peer'
 
 const BACK_OFF = { firstMs: 250, longestMs: 30_000 }
@@ -13,7 +13,7 @@ const TRIES = { given: Infinity, remembered: 120, learnt: 3 }
 
 interface Target {
   endpoint: Endpoint
-  standing: keyof typeof TRIES
+  source: keyof typeof TRIES
   failures: number
   dueAt: number
   isBusy: boolean
@@ -51,11 +51,11 @@ export class Dialer {
     return this.connecting > 0
   }
 
-  add(endpoint: Endpoint, standing: Target['standing']): void {
+  add(endpoint: Endpoint, source: Target['source']): void {
     const address = formatEndpoint(endpoint)
-    const isFull = standing === 'learnt' && this.targets.size >= this.node.limits.knownAddresses
+    const isFull = source === 'learnt' && this.targets.size >= this.node.limits.knownAddresses
     if (isFull || this.targets.has(address)) return
-    this.targets.set(address, { endpoint, standing, failures: 0, dueAt: 0, isBusy: false })
+    this.targets.set(address, { endpoint, source, failures: 0, dueAt: 0, isBusy: false })
   }
 
   addRemembered(): void {
@@ -69,7 +69,7 @@ export class Dialer {
     for (const [address, target] of this.targets) {
       if (target.isBusy || target.dueAt > performance.now()) continue
       const hasRoom = busy < limits.outboundPeers && this.sources.peers.size + this.connecting < limits.peers
-      if ((target.standing !== 'given' && !hasRoom) || this.isConnected(address, target)) continue
+      if ((target.source !== 'given' && !hasRoom) || this.isConnected(address, target)) continue
       busy++
       void this.dial(address, target)
     }
@@ -80,7 +80,7 @@ export class Dialer {
     const { address, direction } = peer.origin
     const target = this.targets.get(address)
     if (!target || direction !== 'outbound') return
-    if (target.standing === 'learnt') target.standing = 'remembered'
+    if (target.source === 'learnt') target.source = 'remembered'
     if (!this.remembered.includes(address)) this.save([address, ...this.remembered].slice(0, this.node.limits.peers))
   }
 
@@ -108,7 +108,7 @@ export class Dialer {
         this.ended(address, target)
       })
     } catch (error) {
-      const isNews = target.standing === 'given' && target.failures === 0 && !this.isClosed
+      const isNews = target.source === 'given' && target.failures === 0 && !this.isClosed
       this.node.log[isNews ? 'warn' : 'debug']({}, `${messageOf(error)}. Trying again later`)
       this.ended(address, target)
     }
@@ -117,7 +117,7 @@ export class Dialer {
   private ended(address: string, target: Target): void {
     target.isBusy = false
     target.dueAt = target.id === this.sources.id ? Infinity : performance.now() + backOffMs(target.failures)
-    if (++target.failures < TRIES[target.standing] || target.dueAt === Infinity || this.isClosed) return
+    if (++target.failures < TRIES[target.source] || target.dueAt === Infinity || this.isClosed) return
     this.targets.delete(address)
     if (this.remembered.includes(address)) this.save(this.remembered.filter((other) => other !== address))
   }

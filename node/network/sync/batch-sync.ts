@@ -1,11 +1,11 @@
 import { filter, firstValueFrom, map, Subject, takeUntil } from 'rxjs'
-import type { FullNode } from '../full-node'
-import type { Hash } from '../protocol/types'
-import { causeOf } from '../support/system-error'
+import type { FullNode } from '../../full-node'
+import type { Hash } from '../../protocol/types'
+import { causeOf } from '../../support/system-error'
 import type { Arrival, BlockIntake } from './block-intake'
 import { makeLocator } from './locator'
-import type { BatchEnd } from './messages'
-import type { Peer } from './peer'
+import type { BatchEnd } from '../wire/messages'
+import type { Peer } from '../peers/peer'
 
 /** After this long the next peer gets a turn, so that none can hold us to its own pace. */
 const TURN_MS = 10_000
@@ -20,7 +20,7 @@ interface Turn {
   isBlocked: boolean
 }
 
-interface Standing {
+interface SyncState {
   turn: Turn | null
   fruitlessTurns: number
   restsUntil: number
@@ -31,7 +31,7 @@ interface Standing {
 /** Fetches the branches of full peers in batches, from one peer at a time. */
 export class BatchSync {
   /** In the order of their turns. */
-  private readonly peers = new Map<Peer, Standing>()
+  private readonly peers = new Map<Peer, SyncState>()
   private readonly ends = new Subject<{ peer: Peer; end: BatchEnd }>()
 
   constructor(
@@ -65,25 +65,25 @@ export class BatchSync {
         connection.close(`it has not sent the blocks we asked for in ${peerAnswerMs / 1000} s`)
       else if (turn && waitedMs <= peerPatienceMs) isOccupied = true
     }
-    const next = isOccupied ? undefined : [...this.peers].find(([peer, standing]) => this.wantsTurn(peer, standing))
+    const next = isOccupied ? undefined : [...this.peers].find(([peer, state]) => this.wantsTurn(peer, state))
     if (!next) return
-    const [peer, standing] = next
+    const [peer, state] = next
     this.peers.delete(peer)
-    this.peers.set(peer, standing)
-    this.takeTurn(peer, standing).catch((error: unknown) => peer.connection.close(causeOf(error)))
+    this.peers.set(peer, state)
+    this.takeTurn(peer, state).catch((error: unknown) => peer.connection.close(causeOf(error)))
   }
 
-  private wantsTurn(peer: Peer, standing: Standing): boolean {
+  private wantsTurn(peer: Peer, state: SyncState): boolean {
     const { hash } = peer.tip!
-    if (standing.turn || standing.reached === hash || performance.now() < standing.restsUntil) return false
+    if (state.turn || state.reached === hash || performance.now() < state.restsUntil) return false
     if (!this.node.store.header(hash)) return !this.isComing(peer, hash)
-    standing.reached = hash
-    standing.fruitlessTurns = 0
+    state.reached = hash
+    state.fruitlessTurns = 0
     return false
   }
 
-  private async takeTurn(peer: Peer, standing: Standing): Promise<void> {
-    const turn: Turn = (standing.turn = { askedAt: null, broughtNew: false, isBlocked: false })
+  private async takeTurn(peer: Peer, state: SyncState): Promise<void> {
+    const turn: Turn = (state.turn = { askedAt: null, broughtNew: false, isBlocked: false })
     const endsAt = performance.now() + TURN_MS
     const depthBefore = peer.delivered?.depth ?? 0
     // The next batch is asked for as soon as one has been read, while its blocks are still being checked.
@@ -91,15 +91,14 @@ export class BatchSync {
     while (end?.more && end.last && !turn.isBlocked && performance.now() < endsAt) {
       end = await this.fetchBatch(peer, turn, end.last)
     }
-    await this.intake.settled(peer)
-    standing.turn = null
+    await this.intake.drained(peer)
+    state.turn = null
     if (!peer.connection.isOpen) return
 
     const gotFurther = turn.broughtNew || (peer.delivered?.depth ?? 0) > depthBefore
-    if (gotFurther || turn.isBlocked) standing.fruitlessTurns = 0
-    else if (++standing.fruitlessTurns >= FRUITLESS_TURNS)
-      peer.connection.close('it claims a tip that it does not send')
-    if (!gotFurther || turn.isBlocked) standing.restsUntil = performance.now() + REST_MS
+    if (gotFurther || turn.isBlocked) state.fruitlessTurns = 0
+    else if (++state.fruitlessTurns >= FRUITLESS_TURNS) peer.connection.close('it claims a tip that it does not send')
+    if (!gotFurther || turn.isBlocked) state.restsUntil = performance.now() + REST_MS
     this.advance()
   }
 

@@ -1,12 +1,12 @@
 import { LRUCache } from 'lru-cache'
 import { concatMap, Subscription, tap } from 'rxjs'
-import type { FullNode } from '../full-node'
-import { hashTransaction } from '../protocol/hash'
-import { Refusal } from '../protocol/refusal'
-import type { Hash, Transaction } from '../protocol/types'
+import type { FullNode } from '../../full-node'
+import { hashTransaction } from '../../protocol/hash'
+import { Refusal } from '../../protocol/refusal'
+import type { Hash, Transaction } from '../../protocol/types'
 import { Fetcher } from './fetcher'
-import { TRANSACTION } from './messages'
-import type { Peer } from './peer'
+import { TRANSACTION } from '../wire/messages'
+import type { Peer } from '../peers/peer'
 
 const JUST_MINED = { max: 50_000, ttl: 60_000 }
 /** Deeper blocks of one change are history that we are catching up with, and no gossip of theirs is under way. */
@@ -34,7 +34,7 @@ export class TransferSync {
     const followed$ = node.chain.changes$.pipe(
       tap(({ added }) => this.noteMined(added)),
       // The pool reports its own failure.
-      concatMap(() => node.pool.settle().catch(() => {})),
+      concatMap(() => node.pool.catchUp().catch(() => {})),
     )
     this.subscription.add(followed$.subscribe(() => this.fetcher.ask()))
   }
@@ -71,7 +71,11 @@ export class TransferSync {
     let isUntimely = peer.kind === 'full' && !this.isInStep(peer)
     try {
       if (!isUntimely && !this.isStale(peer, hash)) {
-        const { isNew } = await pool.submit(transaction, peer.source, rules.repeats ? chain.tip.hash : undefined)
+        const { isNew } = await pool.submit(
+          transaction,
+          peer.source,
+          rules.capabilities.allowsReplay ? chain.tip.hash : undefined,
+        )
         isUntimely = !isNew && !pool.get(hash)
       }
     } catch (error) {
@@ -85,14 +89,14 @@ export class TransferSync {
   /** A transfer from a peer that is ahead may spend coins that we have not seen arrive. */
   private isInStep(peer: Peer): boolean {
     const { rules, chain, pool } = this.node
-    if (!rules.repeats || !peer.tip) return !this.isAhead(peer)
+    if (!rules.capabilities.allowsReplay || !peer.tip) return !this.isAhead(peer)
     return peer.tip.hash === chain.tip.hash && pool.tip === chain.tip.hash
   }
 
   /** Whether a block has held it, and its nonce cannot be used again. */
   private isSpent(hash: Hash): boolean {
     const { rules, store } = this.node
-    const json = rules.repeats ? undefined : store.transactionJson(hash)
+    const json = rules.capabilities.allowsReplay ? undefined : store.transactionJson(hash)
     if (json === undefined) return false
     const { from, nonce } = (JSON.parse(json) as Transaction).data
     return from === undefined || nonce <= (store.account(from)?.nonce ?? 0)
@@ -100,12 +104,13 @@ export class TransferSync {
 
   private isStale(peer: Peer, hash: Hash): boolean {
     const { rules, chain, store } = this.node
-    if (!rules.repeats || peer.kind === 'full' || store.transactionJson(hash) === undefined) return false
-    return this.wasJustMined(hash) || peer.shown?.hash !== chain.tip.hash
+    if (!rules.capabilities.allowsReplay || peer.kind === 'full' || store.transactionJson(hash) === undefined)
+      return false
+    return this.wasJustMined(hash) || peer.bestKnown?.hash !== chain.tip.hash
   }
 
   private noteMined(added: Hash[]): void {
-    if (!this.node.rules.repeats) return
+    if (!this.node.rules.capabilities.allowsReplay) return
     for (const hash of added.slice(-JUST_MINED_BLOCKS)) {
       for (const transaction of this.node.store.block(hash).transactions.slice(1)) {
         this.justMined.set(hashTransaction(transaction), true)

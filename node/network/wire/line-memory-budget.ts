@@ -1,16 +1,16 @@
-import { formatCount } from '../protocol/text'
+import { formatCount } from '../../protocol/text'
 
 /** A line up to this long costs little to hold or to parse. */
 export const SHORT_LINE = 64 * 1024
 
 export interface LineHolder {
   /** Whether we dialled it. */
-  readonly isChosen: boolean
+  readonly isOutbound: boolean
   destroy(reason: string): void
 }
 
 /** The memory that all peers' long lines share. An honest line passes quickly, so the oldest gives way. */
-export class LineRoom {
+export class LineMemoryBudget {
   /** Oldest first. */
   private readonly held = new Map<LineHolder, number>()
   private bytes = 0
@@ -24,7 +24,7 @@ export class LineRoom {
     this.held.set(holder, bytes)
     while (this.bytes > this.limit) {
       const holders = [...this.held.keys()]
-      const oldest = holders.find(({ isChosen }) => !isChosen) ?? holders[0]!
+      const oldest = holders.find(({ isOutbound }) => !isOutbound) ?? holders[0]!
       this.release(oldest)
       oldest.destroy(`peers' long lines fill ${formatCount(this.limit)} bytes, and its own is the oldest`)
     }

@@ -1,10 +1,10 @@
 import { Ajv } from 'ajv'
-import { measureJson } from '../protocol/json-structure'
-import { LIMITS } from '../protocol/limits'
-import { fault, Refusal } from '../protocol/refusal'
-import { formatCount } from '../protocol/text'
-import { isObject } from '../consensus/shape'
-import { SHORT_LINE } from './line-room'
+import { measureJson } from '../../protocol/json-structure'
+import { LIMITS } from '../../protocol/limits'
+import { fault, Refusal } from '../../protocol/refusal'
+import { formatCount } from '../../protocol/text'
+import { isObject } from '../../consensus/shape'
+import { SHORT_LINE } from './line-memory-budget'
 import { EXTENSION_SCHEMAS, EXTENSIONS_SCHEMA, PLAIN_SCHEMAS } from './messages'
 import type { Data, Extensions, Message } from './messages'
 
@@ -56,7 +56,7 @@ export function decodeLine(line: string, extended: boolean): Message | null {
 }
 
 /** Whether the message could take many times the memory of its line. A block stays text. */
-export function maySwell(line: string): boolean {
+export function isCostlyToParse(line: string): boolean {
   return line.length > SHORT_LINE && !line.startsWith(BLOCK_START)
 }
 

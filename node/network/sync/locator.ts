@@ -1,6 +1,6 @@
 // A locator names a branch by a few of its hashes, so that a peer can find where its own departs.
-import type { Hash } from '../protocol/types'
-import type { StoreReader } from '../store/reader'
+import type { Hash } from '../../protocol/types'
+import type { StoreReader } from '../../store/reader'
 
 const DENSE_HASHES = 8
 

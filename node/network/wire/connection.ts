@@ -1,11 +1,11 @@
 import type { Duplex } from 'node:stream'
 import { setImmediate } from 'node:timers/promises'
 import { firstValueFrom, fromEvent, merge, ReplaySubject, type Observable } from 'rxjs'
-import type { Limits } from '../protocol/limits'
-import { formatCount } from '../protocol/text'
-import { causeOf } from '../support/system-error'
+import type { Limits } from '../../protocol/limits'
+import { formatCount } from '../../protocol/text'
+import { causeOf } from '../../support/system-error'
 import { encodeLine } from './codec'
-import type { LineRoom } from './line-room'
+import type { LineMemoryBudget } from './line-memory-budget'
 import { LineSplitter } from './line-splitter'
 import type { Data } from './messages'
 
@@ -31,8 +31,8 @@ export class Connection {
   constructor(
     private readonly stream: Duplex,
     private readonly limits: Limits,
-    private readonly room?: LineRoom,
-    readonly isChosen: boolean = false,
+    private readonly memory?: LineMemoryBudget,
+    readonly isOutbound: boolean = false,
   ) {
     this.splitter = new LineSplitter(limits.lineBytes)
     stream.on('error', (error) => this.close(`the connection failed: ${causeOf(error)}`))
@@ -58,7 +58,7 @@ export class Connection {
           // While this waits for the next chunk, the list would keep its lines in memory.
           lines.length = 0
         }
-        this.room?.hold(this, this.splitter.heldBytes)
+        this.memory?.hold(this, this.splitter.heldBytes)
         // Every other connection gets a turn, however fast this one sends.
         await setImmediate()
       }
@@ -104,7 +104,7 @@ export class Connection {
     if (!this.isOpen) return
     this.isOpen = false
     this.splitter.clear()
-    this.room?.release(this)
+    this.memory?.release(this)
     this.stream.end()
     setTimeout(() => this.stream.destroy(), LINGER_MS).unref()
     this.closed.next(reason)

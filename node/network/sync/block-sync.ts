@@ -1,11 +1,11 @@
-import { beats, type Tip } from '../consensus/branch-choice'
-import type { FullNode } from '../full-node'
-import type { Hash } from '../protocol/types'
+import { beats, type Tip } from '../../consensus/branch-choice'
+import type { FullNode } from '../../full-node'
+import type { Hash } from '../../protocol/types'
 import { BatchSync } from './batch-sync'
 import { BlockIntake, type Arrival } from './block-intake'
 import { Fetcher } from './fetcher'
-import { BLOCK } from './messages'
-import type { Peer } from './peer'
+import { BLOCK } from '../wire/messages'
+import type { Peer } from '../peers/peer'
 
 const GETBLOCK_EVERY_MS = 1000
 // What a peer's blocks earn it: ten small ones a second, or 2 MB, keep the miner paused.
@@ -53,7 +53,7 @@ export class BlockSync {
   announced(peer: Peer, hash: Hash): void {
     const depth = this.node.store.header(hash)?.header.depth
     if (depth === undefined) this.fetcher.offer(peer, hash)
-    else peer.shows({ hash, depth })
+    else peer.noteKnown({ hash, depth })
   }
 
   tipClaimed(peer: Peer, tip: Tip): void {

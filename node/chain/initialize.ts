@@ -9,8 +9,8 @@ import type { Block, Genesis } from '../protocol/types'
 import { KEY, STORE_FORMAT } from '../store/layout'
 import { reapply } from '../store/replay'
 import type { Store } from '../store/store'
-import { Draft } from './draft'
-import { tipOf } from './judge'
+import { ChainBatch } from './chain-batch'
+import { tipOf } from './validator'
 import { writeStateCopy } from './state-copy'
 
 function describe({ genesis, name, networkId }: Rules): string {
@@ -22,25 +22,25 @@ async function writeGenesis(store: Store, rules: Rules, originalTip: Block | und
   const { genesis: block, genesisHash: hash } = rules
   const json = JSON.stringify(block)
   const applied = reapply(rules, block, () => null)
-  const draft = new Draft(rules, store, { tip: tipOf({ hash, block }), journalLength: 0, sideBytes: 0 })
-  draft.batch
+  const batch = new ChainBatch(rules, store, { tip: tipOf({ hash, block }), journalLength: 0, sideBytes: 0 })
+  batch.writes
     .put(KEY.format, STORE_FORMAT)
     .put(KEY.id, crypto.randomUUID())
     .putJson(KEY.genesis, json)
     .put(KEY.depth(0), hash)
-  draft.putBlock({ hash, json, block, applied })
-  draft.putTransactions(block, block.transactions.map(hashTransaction))
-  draft.putAccounts(applied.after)
-  if (!originalTip) draft.batch.putJson(KEY.lastBlock, json)
+  batch.putBlock({ hash, json, block, applied })
+  batch.putTransactions(block, block.transactions.map(hashTransaction))
+  batch.putAccounts(applied.after)
+  if (!originalTip) batch.writes.putJson(KEY.lastBlock, json)
   else if (originalTip.header.depth > 0) {
-    draft.batch.put(KEY.adopting, { hash: hashBlock(originalTip), depth: originalTip.header.depth })
+    batch.writes.put(KEY.adopting, { hash: hashBlock(originalTip), depth: originalTip.header.depth })
   }
-  await draft.commit({ sync: true })
+  await batch.commit({ sync: true })
   await writeStateCopy(store, hash)
 }
 
 /** Settles which network a store holds, and gives a store that is not yet ours its genesis block. */
-export async function foundChain(store: Store, wanted: Genesis | undefined): Promise<Rules> {
+export async function initializeChain(store: Store, wanted: Genesis | undefined): Promise<Rules> {
   const ours = store.value<Genesis>(KEY.genesis)
   const originalTip = ours ? undefined : store.value<Block>(KEY.lastBlock)
   if (!ours && !originalTip && !(await store.isEmpty())) {

@@ -1,7 +1,7 @@
 // What peers say to each other, and the JSON Schema of each message.
-import type { Tip } from '../consensus/branch-choice'
-import type { MerkleProof } from '../protocol/merkle'
-import type { Hash, Header, Transaction } from '../protocol/types'
+import type { Tip } from '../../consensus/branch-choice'
+import type { MerkleProof } from '../../protocol/merkle'
+import type { Hash, Header, Transaction } from '../../protocol/types'
 
 export const TRANSACTION = 0
 export const BLOCK = 1

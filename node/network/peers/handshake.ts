@@ -1,12 +1,12 @@
 import { randomUUID } from 'node:crypto'
 import { Subject, type Observable } from 'rxjs'
-import type { FullNode } from '../full-node'
-import { quote } from '../protocol/text'
-import { formatEndpoint, isNoMorePrivate } from './addresses'
-import { extensionsOf } from './codec'
-import { FEATURES, type Data, type Extensions } from './messages'
+import type { FullNode } from '../../full-node'
+import { quote } from '../../protocol/text'
+import { formatEndpoint, isNoMorePrivate } from '../wire/addresses'
+import { extensionsOf } from '../wire/codec'
+import { FEATURES, type Data, type Extensions } from '../wire/messages'
 import type { Peer } from './peer'
-import { findDuplicate } from './roster'
+import { findDuplicate } from './connection-policy'
 
 export const ALREADY_CONNECTED = 'it is connected already'
 
@@ -45,7 +45,7 @@ export class Handshake {
       peer.extensions = extensionsOf(hello)
       if (direction === 'inbound' && peer.extensions) this.sayHello(peer)
       if (direction === 'inbound' && remote && hello.port > 0) peer.listensAt = { host: remote.host, port: hello.port }
-      this.settle(peer)
+      this.identify(peer)
     }
     if (direction === 'inbound' || !peer.extensions) {
       peer.answer(() => peer.connection.send('address', this.addressesFor(peer)))
@@ -53,7 +53,7 @@ export class Handshake {
   }
 
   /** Called on a peer's first message. If that was no `hello` with extensions, the peer is plain. */
-  settle(peer: Peer): void {
+  identify(peer: Peer): void {
     const { extensions, connection, origin } = peer
     const { networkId } = this.node.rules
     if (extensions?.id === this.id) return connection.close('it is this node itself')

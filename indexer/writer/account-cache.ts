@@ -4,10 +4,10 @@ import type { Session } from '../database/database'
 import type { IndexState } from '../database/state'
 import { insertRows, integerList, TABLES } from '../database/tables'
 
-const TALLIES_KEPT = 120_000
+const ACCOUNTS_KEPT = 120_000
 
 /** An account's running totals. */
-export interface Tally {
+export interface AccountTotals {
   id: number
   balance: number
   entries: number
@@ -17,44 +17,44 @@ export interface Tally {
   sent: bigint
 }
 
-export function emptyTally(id: number): Tally {
+export function emptyTotals(id: number): AccountTotals {
   return { id, balance: 0, entries: 0, incoming: 0, outgoing: 0, received: 0n, sent: 0n }
 }
 
-type TallyRow = Omit<Tally, 'received' | 'sent'> & { address: Uint8Array; received: string; sent: string }
+type TotalsRow = Omit<AccountTotals, 'received' | 'sent'> & { address: Uint8Array; received: string; sent: string }
 
 /** The accounts that the writer is working on. Each is written once per commit, however often it changed. */
-export class Ledger {
-  private readonly tallies = new Map<Address, Tally>()
-  private readonly created = new Map<Tally, Uint8Array>()
-  private readonly changed = new Set<Tally>()
+export class AccountCache {
+  private readonly totals = new Map<Address, AccountTotals>()
+  private readonly created = new Map<AccountTotals, Uint8Array>()
+  private readonly changed = new Set<AccountTotals>()
 
   /** The address must have been loaded. */
-  readonly tallyOf = (address: Address): Tally => this.tallies.get(address)!
+  readonly totalsOf = (address: Address): AccountTotals => this.totals.get(address)!
 
-  /** Makes these accounts ready for `tallyOf`, with new ids for those that the index has never seen. */
+  /** Makes these accounts ready for `totalsOf`, with new ids for those that the index has never seen. */
   async load(session: Session, state: IndexState, addresses: Set<Address>): Promise<void> {
-    if (this.tallies.size > TALLIES_KEPT) {
+    if (this.totals.size > ACCOUNTS_KEPT) {
       await this.flush(session)
       this.forget()
     }
     const missing = new Map<Address, Uint8Array>()
-    for (const address of addresses) if (!this.tallies.has(address)) missing.set(address, accountBytes(address))
+    for (const address of addresses) if (!this.totals.has(address)) missing.set(address, accountBytes(address))
 
     for (const { address, received, sent, ...counts } of await this.find(session, missing.values())) {
       const text = accountText(address)
       if (missing.delete(text))
-        this.tallies.set(text, { ...emptyTally(0), ...counts, received: BigInt(received), sent: BigInt(sent) })
+        this.totals.set(text, { ...emptyTotals(0), ...counts, received: BigInt(received), sent: BigInt(sent) })
     }
     for (const [address, bytes] of missing) {
-      const tally = emptyTally(state.nextAccountId++)
-      this.tallies.set(address, tally)
-      this.created.set(tally, bytes)
+      const totals = emptyTotals(state.nextAccountId++)
+      this.totals.set(address, totals)
+      this.created.set(totals, bytes)
     }
   }
 
   noteChanged(addresses: Set<Address>): void {
-    for (const address of addresses) this.changed.add(this.tallyOf(address))
+    for (const address of addresses) this.changed.add(this.totalsOf(address))
   }
 
   async flush(session: Session): Promise<void> {
@@ -65,7 +65,7 @@ export class Ledger {
       entries > 0 ? balance : null,
       entries,
     ])
-    const changed = [...this.changed].filter((tally) => !this.created.has(tally)).sort((a, b) => a.id - b.id)
+    const changed = [...this.changed].filter((totals) => !this.created.has(totals)).sort((a, b) => a.id - b.id)
     this.created.clear()
     this.changed.clear()
     await insertRows(session, 'accounts', TABLES.accounts, created)
@@ -80,15 +80,15 @@ export class Ledger {
 
   /** For when the rows have changed beneath it: after a rewind or a rollback. */
   forget(): void {
-    this.tallies.clear()
+    this.totals.clear()
     this.created.clear()
     this.changed.clear()
   }
 
-  private async find(session: Session, addresses: Iterable<Uint8Array>): Promise<TallyRow[]> {
+  private async find(session: Session, addresses: Iterable<Uint8Array>): Promise<TotalsRow[]> {
     const keys = Array.from(addresses, accountKey)
     if (keys.length === 0) return []
-    return session.rows<TallyRow>(
+    return session.rows<TotalsRow>(
       `SELECT a.id, a.address, a.entries, COALESCE(e.balance, 0) AS balance,
               COALESCE(e.incoming, 0) AS incoming, COALESCE(e.outgoing, 0) AS outgoing,
               COALESCE(e.received, '0') AS received, COALESCE(e.sent, '0') AS sent

@@ -1,14 +1,14 @@
 import { PassThrough } from 'node:stream'
 import { EMPTY, filter, firstValueFrom, fromEvent, merge, Subject, type Observable, type Subscription } from 'rxjs'
-import { isAccepted, type Accepted, type Outcome, type Waiting } from '../chain/outcome'
-import type { Inspected, Inspection } from '../consensus/inspect'
-import type { FullNode } from '../full-node'
-import { inspectAhead } from '../inspection/inspect-ahead'
-import { totalLength } from '../inspection/inspector'
-import type { Hash } from '../protocol/types'
-import { Pace } from '../support/pace'
-import { causeOf } from '../support/system-error'
-import type { Peer } from './peer'
+import { isAccepted, type Accepted, type Outcome, type Waiting } from '../../chain/outcome'
+import type { Inspected, Inspection } from '../../consensus/inspect'
+import type { FullNode } from '../../full-node'
+import { inspectAhead } from '../../inspection/inspect-ahead'
+import { totalLength } from '../../inspection/inspector'
+import type { Hash } from '../../protocol/types'
+import { Pace } from '../../support/pace'
+import { causeOf } from '../../support/system-error'
+import type { Peer } from '../peers/peer'
 import { WaitingBlocks, type Held } from './waiting-blocks'
 
 /** What became of some blocks from one peer. */
@@ -20,10 +20,10 @@ export interface Arrival {
   waiting: Waiting | null
 }
 
-/** One peer's blocks on their way. It ends when the last is judged, so that an idle peer holds no memory. */
+/** One peer's blocks on their way. It ends when the last is validated, so that an idle peer holds no memory. */
 interface Lane {
   groups: PassThrough
-  /** The length of each block that is not judged yet. */
+  /** The length of each block that is not validated yet. */
   sizes: number[]
 }
 
@@ -34,11 +34,11 @@ export class BlockIntake {
   readonly waiting: WaitingBlocks<Peer>
 
   private readonly lanes = new Map<Peer, Lane>()
-  private readonly judged = new Subject<void>()
+  private readonly validated = new Subject<void>()
   private readonly running = new Set<Promise<void>>()
   private readonly subscriptions: Subscription[]
   private readonly senders = new WeakSet<Peer>()
-  private unjudgedBytes = 0
+  private uncheckedBytes = 0
   private isClosed = false
 
   constructor(
@@ -57,19 +57,19 @@ export class BlockIntake {
     return this.waiting.reasonFor(hash) !== undefined || this.node.store.header(hash) !== undefined
   }
 
-  /** Takes the JSON of blocks. Resolves when there is room for more, which is long before they are judged. */
+  /** Takes the JSON of blocks. Resolves when there is room for more, which is long before they are validated. */
   async push(peer: Peer, texts: string[]): Promise<void> {
     const { connection } = peer
     const mustWait = (): boolean =>
-      this.unjudgedBytes >= this.node.limits.unjudgedBlockBytes || !!this.lanes.get(peer)?.groups.writableNeedDrain
+      this.uncheckedBytes >= this.node.limits.unjudgedBlockBytes || !!this.lanes.get(peer)?.groups.writableNeedDrain
     while (texts.length > 0 && connection.isOpen && mustWait()) {
       const groups = this.lanes.get(peer)?.groups
-      await firstValueFrom(merge(this.judged, groups ? fromEvent(groups, 'drain') : EMPTY, connection.closed$))
+      await firstValueFrom(merge(this.validated, groups ? fromEvent(groups, 'drain') : EMPTY, connection.closed$))
     }
     if (texts.length === 0 || !connection.isOpen) return
     const lane = this.lanes.get(peer) ?? this.openLane(peer)
     for (const { length } of texts) lane.sizes.push(length)
-    this.unjudgedBytes += totalLength(texts)
+    this.uncheckedBytes += totalLength(texts)
     lane.groups.write(texts)
   }
 
@@ -77,10 +77,10 @@ export class BlockIntake {
     return this.lanes.has(peer)
   }
 
-  /** Resolves once every block that the peer has sent is judged. */
-  async settled(peer: Peer): Promise<void> {
+  /** Resolves once every block that the peer has sent is validated. */
+  async drained(peer: Peer): Promise<void> {
     if (!this.isBusy(peer)) return
-    await firstValueFrom(merge(this.judged.pipe(filter(() => !this.isBusy(peer))), peer.connection.closed$))
+    await firstValueFrom(merge(this.validated.pipe(filter(() => !this.isBusy(peer))), peer.connection.closed$))
   }
 
   /** Close the connections first. */
@@ -111,12 +111,12 @@ export class BlockIntake {
 
   private leave(peer: Peer, lane: Lane, count: number): void {
     if (lane.sizes.length === 0) return
-    for (const size of lane.sizes.splice(0, count)) this.unjudgedBytes -= size
+    for (const size of lane.sizes.splice(0, count)) this.uncheckedBytes -= size
     if (lane.sizes.length === 0) {
       lane.groups.end()
       this.lanes.delete(peer)
     }
-    this.judged.next()
+    this.validated.next()
   }
 
   /** Returns false if one was invalid. What follows that one is not tried. */
@@ -140,7 +140,7 @@ export class BlockIntake {
     const accepted = outcomes.filter(isAccepted)
     const last = outcomes.at(-1)!
     const waiting = last.status === 'early' || last.status === 'unknown-parent' ? last : null
-    if (accepted.length > 0) peer.shows((peer.delivered = accepted.at(-1)!))
+    if (accepted.length > 0) peer.noteKnown((peer.delivered = accepted.at(-1)!))
     if (waiting) this.waiting.hold({ block: blocks[accepted.length]!, sender: peer }, waiting, !peer.connection.isOpen)
     const newBytes = accepted.reduce(
       (sum, { status }, at) => sum + (status === 'known' ? 0 : blocks[at]!.json.length),

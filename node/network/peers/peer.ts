@@ -1,10 +1,10 @@
 import { concatMap, filter, firstValueFrom, Subject } from 'rxjs'
-import type { Tip } from '../consensus/branch-choice'
-import type { BlockRef, Hash } from '../protocol/types'
-import { causeOf } from '../support/system-error'
-import { isLoopback, type Endpoint } from './addresses'
-import type { Connection } from './connection'
-import type { Extensions } from './messages'
+import type { Tip } from '../../consensus/branch-choice'
+import type { BlockRef, Hash } from '../../protocol/types'
+import { causeOf } from '../../support/system-error'
+import { isLoopback, type Endpoint } from '../wire/addresses'
+import type { Connection } from '../wire/connection'
+import type { Extensions } from '../wire/messages'
 
 /** With requests for this many hashes waiting for their answers, the peer's next line is not read. */
 const QUEUED_HASHES = 1024
@@ -38,11 +38,11 @@ export class Peer {
   /** What a full peer claims. */
   tip: Tip | null = null
   /** The deepest of our blocks that it has sent or named. */
-  shown: BlockRef | null = null
+  bestKnown: BlockRef | null = null
   /** The last valid block that it sent. */
   delivered: BlockRef | null = null
   /** The last block that we announced. Null while we do not know where to start. */
-  told: Hash | null = null
+  lastAnnounced: Hash | null = null
 
   private readonly answers = new Subject<{ make: Answer; hashes: number }>()
   private readonly answered = new Subject<void>()
@@ -61,7 +61,7 @@ export class Peer {
 
   get info(): PeerInfo {
     const { origin, connectedAt } = this
-    const depth = (this.tip ?? this.shown)?.depth ?? null
+    const depth = (this.tip ?? this.bestKnown)?.depth ?? null
     return { address: origin.address, direction: origin.direction, plain: !this.extensions, depth, connectedAt }
   }
 
@@ -71,8 +71,8 @@ export class Peer {
     return `peer ${remote && !isLoopback(remote.host) ? remote.host : address}`
   }
 
-  shows(block: BlockRef): void {
-    if (block.depth >= (this.shown?.depth ?? 0)) this.shown = { hash: block.hash, depth: block.depth }
+  noteKnown(block: BlockRef): void {
+    if (block.depth >= (this.bestKnown?.depth ?? 0)) this.bestKnown = { hash: block.hash, depth: block.depth }
   }
 
   /**

@@ -1,8 +1,8 @@
 import { Subject, type Observable } from 'rxjs'
-import type { Waiting } from '../chain/outcome'
-import type { Inspected } from '../consensus/inspect'
-import { utf8Length } from '../protocol/bytes'
-import type { Hash } from '../protocol/types'
+import type { Waiting } from '../../chain/outcome'
+import type { Inspected } from '../../consensus/inspect'
+import { utf8Length } from '../../protocol/bytes'
+import type { Hash } from '../../protocol/types'
 
 /** What an entry takes beside its JSON, so that tiny blocks cannot hold several times the limit. */
 const ENTRY_BYTES = 512

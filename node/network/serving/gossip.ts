@@ -1,10 +1,10 @@
 import { asyncScheduler, buffer, filter, interval, map, share, Subscription, throttleTime } from 'rxjs'
-import type { ChainChange } from '../chain/outcome'
-import type { FullNode } from '../full-node'
-import type { Hash } from '../protocol/types'
-import { Pace } from '../support/pace'
-import { BLOCK, TRANSACTION, type Item } from './messages'
-import type { Peer } from './peer'
+import type { ChainChange } from '../../chain/outcome'
+import type { FullNode } from '../../full-node'
+import type { Hash } from '../../protocol/types'
+import { Pace } from '../../support/pace'
+import { BLOCK, TRANSACTION, type Item } from '../wire/messages'
+import type { Peer } from '../peers/peer'
 
 /** `{"type":1,"hash":"…"},` */
 const ITEM_BYTES = 65
@@ -45,8 +45,8 @@ export class Gossip {
 
   /** Brings a new peer up to date, after which it hears all news. */
   welcome(peer: Peer): void {
-    if (peer.told !== null) return
-    peer.told = this.node.rules.genesisHash
+    if (peer.lastAnnounced !== null) return
+    peer.lastAnnounced = this.node.rules.genesisHash
     this.announceTip(peer)
     peer.answer(() => this.sendInventory(peer, TRANSACTION, this.pending(Infinity)))
   }
@@ -61,26 +61,29 @@ export class Gossip {
   announceTip(peer: Peer): void {
     const { tip } = this.node.chain
     if (peer.kind === 'full') {
-      if (peer.told !== tip.hash) peer.connection.send('tip', tip)
-      peer.told = tip.hash
+      if (peer.lastAnnounced !== tip.hash) peer.connection.send('tip', tip)
+      peer.lastAnnounced = tip.hash
     } else if (!this.queued.has(peer)) {
       this.queued.add(peer)
       peer.answer(() => {
         this.queued.delete(peer)
-        return this.announceFrom(peer, peer.shown ? [peer.told!, peer.shown.hash] : [peer.told!])
+        return this.announceFrom(
+          peer,
+          peer.bestKnown ? [peer.lastAnnounced!, peer.bestKnown.hash] : [peer.lastAnnounced!],
+        )
       })
     }
   }
 
   private audience(): Peer[] {
-    return [...this.sources.peers].filter(({ told }) => told !== null)
+    return [...this.sources.peers].filter(({ lastAnnounced }) => lastAnnounced !== null)
   }
 
   private spreadChange({ fork, added, source }: ChainChange): void {
     for (const peer of this.sources.peers) {
       const held = added.findLastIndex((hash) => peer === source || this.sources.offersBlock(peer, hash))
-      if (held !== -1) peer.shows({ hash: added[held]!, depth: fork.depth + 1 + held })
-      if (peer.told !== null) this.announceTip(peer)
+      if (held !== -1) peer.noteKnown({ hash: added[held]!, depth: fork.depth + 1 + held })
+      if (peer.lastAnnounced !== null) this.announceTip(peer)
     }
   }
 
@@ -116,11 +119,12 @@ export class Gossip {
         after.push(hash)
         if (pace.due()) await pace.rest()
       }
-      peer.told = state.hashAt(start + after.length)!
+      peer.lastAnnounced = state.hashAt(start + after.length)!
       return after
     })
     await this.sendInventory(peer, BLOCK, hashes)
-    if (hashes.length === this.itemsPerLine && peer.connection.isOpen) await this.announceFrom(peer, [peer.told!])
+    if (hashes.length === this.itemsPerLine && peer.connection.isOpen)
+      await this.announceFrom(peer, [peer.lastAnnounced!])
   }
 
   private get itemsPerLine(): number {

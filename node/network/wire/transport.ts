@@ -1,8 +1,8 @@
 import { once } from 'node:events'
 import { connect, createServer, type Server, type Socket } from 'node:net'
 import { duplexPair, type Duplex } from 'node:stream'
-import { UserError } from '../protocol/refusal'
-import { causeOf } from '../support/system-error'
+import { UserError } from '../../protocol/refusal'
+import { causeOf } from '../../support/system-error'
 import { formatEndpoint, normalHost, type Endpoint } from './addresses'
 
 const CONNECT_MS = 10_000

@@ -1,7 +1,7 @@
 import { first, firstValueFrom, interval, merge, startWith } from 'rxjs'
-import { UserError } from '../protocol/refusal'
-import type { Network } from './network'
-import type { Peer } from './peer'
+import { UserError } from '../../protocol/refusal'
+import type { Network } from '../network'
+import type { Peer } from '../peers/peer'
 
 const LOOK_EVERY_MS = 50
 
@@ -9,7 +9,7 @@ const LOOK_EVERY_MS = 50
 export async function catchUpWith(network: Network, peer: Peer): Promise<void> {
   const { blocks, node } = network.services
   const isLevel = (link: Peer): boolean => {
-    if (!link.tip) return link.told !== null && !blocks.isAhead(link) && !blocks.intake.isBusy(link)
+    if (!link.tip) return link.lastAnnounced !== null && !blocks.isAhead(link) && !blocks.intake.isBusy(link)
     // A peer that keeps mining stays a little ahead, so the tip in its `hello` is enough.
     const tips = [link.tip.hash, link.extensions!.tip!.hash]
     return tips.some((hash) => node.store.header(hash) || blocks.intake.waiting.reasonFor(hash) === 'early')

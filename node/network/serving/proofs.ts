@@ -1,11 +1,11 @@
 import { Mutex } from 'async-mutex'
-import { hashTransaction } from '../protocol/hash'
-import { merklePath, type RuleSet } from '../protocol/merkle'
-import type { Hash, Transaction } from '../protocol/types'
-import { KEY } from '../store/layout'
-import type { StoreReader } from '../store/reader'
-import { Pace } from '../support/pace'
-import type { Proof } from './messages'
+import { hashTransaction } from '../../protocol/hash'
+import { merklePath, type RuleSet } from '../../protocol/merkle'
+import type { Hash, Transaction } from '../../protocol/types'
+import { KEY } from '../../store/layout'
+import type { StoreReader } from '../../store/reader'
+import { Pace } from '../../support/pace'
+import type { Proof } from '../wire/messages'
 
 /** One search at a time, so that many together cannot crowd out the pages. */
 const searches = new Mutex()
