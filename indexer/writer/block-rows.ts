@@ -1,4 +1,5 @@
 // Turns blocks and their effects into rows. Nothing here touches a database.
+import { namedAccounts } from '../../node/consensus/apply'
 import type { Effect, Rules } from '../../node/consensus/rules'
 import { fromBase64 } from '../../node/protocol/bytes'
 import { encodeWtf8 } from '../../node/protocol/ids'
@@ -12,7 +13,7 @@ import type { AccountTotals } from './account-cache'
 
 export function addressesIn(blocks: AppliedBlock[]): Set<Address> {
   const addresses = new Set<Address>()
-  for (const { applied } of blocks) for (const address of applied.after.keys()) addresses.add(address)
+  for (const { block } of blocks) for (const address of namedAccounts(block)) addresses.add(address)
   return addresses
 }
 

@@ -1,12 +1,13 @@
 import { networkName } from '../../node/consensus/genesis'
 import type { Rules } from '../../node/consensus/rules'
 import type { BlockRef } from '../../node/protocol/types'
+import { withEffects } from '../../node/store/replay'
 import type { NetworkAnswer } from '../answers'
 import { ForeignIndex, UnusableIndex, type Database, type Session } from '../database/database'
-import { emptyState, loadState, saveState, type IndexState } from '../database/state'
+import { emptyState, loadState, type IndexState } from '../database/state'
 import type { ChainSource, Position, Step } from './chain-source'
 import { AccountCache } from './account-cache'
-import { StepWriter } from './step-writer'
+import { EventWriter } from './event-writer'
 
 /** A longer transaction writes each page of the indexes less often, but keeps readers waiting for its blocks. */
 const TRANSACTION_MS = 3000
@@ -109,14 +110,14 @@ export class Follower {
   }
 
   private async writeFrom(first: Step, session: Session, state: IndexState): Promise<boolean> {
-    const writer = new StepWriter(session, this.options.rules, this.accounts, state)
+    const writer = new EventWriter(session, this.options.rules, this.accounts, state)
     const shownDepth = state.depth
     // A new index commits at once, so that there is something to serve.
     const deadline = shownDepth < 0 ? 0 : performance.now() + TRANSACTION_MS
     let step = first
     for (;;) {
       const following = step.more ? this.readAhead(step) : null
-      await writer.write(step)
+      await this.writeStep(writer, step, state)
       // Readers never see a switch that has undone more than it has replaced.
       const isMidSwitch = step.more && state.depth < shownDepth
       if (!isMidSwitch && performance.now() > deadline) break
@@ -126,10 +127,20 @@ export class Follower {
       await this.linger()
       step = await this.next(state)
     }
-    await this.accounts.flush(session)
-    state.version++
-    await saveState(session, state)
+    await writer.finish()
     return !step.more
+  }
+
+  private async writeStep(writer: EventWriter, step: Step, state: IndexState): Promise<void> {
+    const { rules } = this.options
+    await writer.rewindTo(step.forkDepth)
+    await writer.append(step.blocks.map((block) => withEffects(rules, block)))
+    for (const event of step.events) {
+      if (event.kind === 'switch') await writer.addFork(event)
+      else if (event.kind === 'pruned') await writer.deleteOrphans([event.hash])
+      else await writer.addOrphan(withEffects(rules, event.block))
+    }
+    state.journalCursor = step.journalCursor
   }
 }
 

@@ -2,14 +2,12 @@ import type { Rules } from '../../node/consensus/rules'
 import { fromBase64, toBase64 } from '../../node/protocol/bytes'
 import type { Hash } from '../../node/protocol/types'
 import type { BranchSwitch } from '../../node/store/layout'
-import type { StoredBlock } from '../../node/store/reader'
-import { withEffects, type AppliedBlock } from '../../node/store/replay'
+import type { AppliedBlock } from '../../node/store/replay'
 import { hex, keyOf } from '../database/codec'
 import type { Session } from '../database/database'
-import type { IndexState } from '../database/state'
+import { saveState, type IndexState } from '../database/state'
 import { insertRows, integerList, TABLES, type BulkRow } from '../database/tables'
 import { addressesIn, BlockRows } from './block-rows'
-import type { Step } from './chain-source'
 import type { AccountCache } from './account-cache'
 import { rewind } from './rewind'
 
@@ -23,8 +21,8 @@ interface BlockPlace {
   transaction_count: number
 }
 
-/** Writes steps inside one transaction, and moves `state` along with them. */
-export class StepWriter {
+/** Writes the chain's events inside one transaction, and moves `state` along with them. */
+export class EventWriter {
   constructor(
     private readonly session: Session,
     private readonly rules: Rules,
@@ -32,22 +30,16 @@ export class StepWriter {
     private readonly state: IndexState,
   ) {}
 
-  async write({ forkDepth, blocks, events, journalCursor }: Step): Promise<void> {
-    if (forkDepth < this.state.depth) {
-      await this.accounts.flush(this.session)
-      this.accounts.forget()
-      await rewind(this.session, this.state, forkDepth)
-    }
-    if (blocks.length > 0) await this.append(blocks.map((block) => withEffects(this.rules, block)))
-    for (const event of events) {
-      if (event.kind === 'switch') await this.addFork(event)
-      else if (event.kind === 'pruned') await this.deleteOrphans([event.hash])
-      else await this.addOrphan(event.block)
-    }
-    this.state.journalCursor = journalCursor
+  /** Makes orphans of the blocks above `forkDepth`, if there are any. */
+  async rewindTo(forkDepth: number): Promise<void> {
+    if (forkDepth >= this.state.depth) return
+    await this.accounts.flush(this.session)
+    this.accounts.forget()
+    await rewind(this.session, this.state, forkDepth)
   }
 
-  private async append(blocks: AppliedBlock[]): Promise<void> {
+  async append(blocks: AppliedBlock[]): Promise<void> {
+    if (blocks.length === 0) return
     const { session, state, accounts } = this
     if (state.depth < state.orphanDepth) await this.deleteOrphans(blocks.map(({ hash }) => hash))
     const addresses = addressesIn(blocks)
@@ -59,13 +51,19 @@ export class StepWriter {
     await this.countProduced(rows.produced)
   }
 
-  private async addOrphan(stored: StoredBlock): Promise<void> {
-    if ((await this.findBlocks([stored.hash])).length > 0) return
-    const block = withEffects(this.rules, stored)
+  async addOrphan(block: AppliedBlock): Promise<void> {
+    if ((await this.findBlocks([block.hash])).length > 0) return
     await this.accounts.load(this.session, this.state, addressesIn([block]))
     const rows = new BlockRows(this.rules, this.state, this.accounts.totalsOf)
     rows.addOrphan(block)
     await this.insert(rows)
+  }
+
+  /** Writes what is still held back. The last call before the commit. */
+  async finish(): Promise<void> {
+    await this.accounts.flush(this.session)
+    this.state.version++
+    await saveState(this.session, this.state)
   }
 
   private async insert({ blocks, transactions, entries, payloads }: BlockRows): Promise<void> {
@@ -118,7 +116,7 @@ export class StepWriter {
     return rows.filter(({ hash }) => wanted.has(toBase64(hash)))
   }
 
-  private async deleteOrphans(hashes: Hash[]): Promise<void> {
+  async deleteOrphans(hashes: Hash[]): Promise<void> {
     for (const { id, first_transaction: first, transaction_count: count } of await this.findBlocks(hashes)) {
       if (id >= 0) continue
       await this.session.run('DELETE FROM transactions WHERE id >= ? AND id < ?', first, first + count)
@@ -126,7 +124,7 @@ export class StepWriter {
     }
   }
 
-  private async addFork({ fork, oldTip, newTip, at }: BranchSwitch): Promise<void> {
+  async addFork({ fork, oldTip, newTip, at }: BranchSwitch): Promise<void> {
     await this.session.prisma.fork.create({
       data: {
         id: this.state.forks++,
