@@ -3,16 +3,7 @@ import { execFileSync } from 'node:child_process'
 import { cpSync, mkdirSync, readFileSync, rmSync, writeFileSync } from 'node:fs'
 import { build } from 'esbuild'
 import { writeDeclarations } from './declarations'
-
-const LIBRARY = { library: 'library/index.ts', browser: 'library/browser.ts' }
-
-const ENTRY_POINTS = {
-  ...LIBRARY,
-  'work-worker': 'node/miner/work-worker.ts',
-  index: 'cli/index.ts',
-  'index-worker': 'indexer/writer/index-worker.ts',
-  'inspect-worker': 'node/inspection/inspect-worker.ts',
-}
+import { LIBRARY, SERVER_BUNDLE } from './server-bundle'
 
 function runTool(script: string, ...args: string[]): void {
   const env = {
@@ -38,17 +29,7 @@ writeFileSync(
 for (const schema of ['prisma/schema.prisma', 'prisma/generated/postgresql.prisma'])
   runTool('node_modules/prisma/build/index.js', 'generate', '--no-hints', '--schema', schema)
 
-await build({
-  entryPoints: ENTRY_POINTS,
-  outdir: 'dist',
-  bundle: true,
-  splitting: true,
-  format: 'esm',
-  platform: 'node',
-  target: 'node20',
-  packages: 'external',
-  logLevel: 'warning',
-})
+await build(SERVER_BUNDLE)
 
 // Copied, so that those who install ncoin are spared the rest of that package, and its install script that reports home.
 for (const name of ['swagger-ui-bundle.js', 'swagger-ui.css', 'LICENSE', 'NOTICE'])
