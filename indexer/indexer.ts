@@ -1,66 +1,72 @@
 import {
   BehaviorSubject,
+  defer,
+  distinctUntilChanged,
   filter,
   firstValueFrom,
+  map,
   merge,
-  ReplaySubject,
+  retry,
+  skip,
   Subject,
+  Subscription,
+  switchMap,
   timer,
   type Observable,
-  type Subscription,
 } from 'rxjs'
 import type { FullNode } from '../node/full-node'
 import { UserError } from '../node/protocol/refusal'
+import { isKnown } from '../node/stream/cursor'
 import { causeOf } from '../node/support/system-error'
-import {
-  ForeignIndex,
-  UnreachableDatabase,
-  UnusableIndex,
-  type Database,
-  type IndexLocation,
-  type Session,
-} from './database/database'
-import { eraseDatabase, openDatabase } from './database/open'
-import type { IndexReader } from './explorer/explorer'
-import { Problem } from './problem'
+import { ForeignIndex, UnreachableDatabase, UnusableIndex, type IndexLocation, type Session } from './database/database'
+import { eraseDatabase } from './database/open'
 import { blocksBehind, LAG } from './explorer/readiness'
-import { chainSourceOf, storeIdOf } from './writer/chain-source'
-import type { Progress } from './writer/follower'
+import { IndexConnection, type IndexAccess, type IndexOwner } from './index-connection'
+import { mirrorChain } from './pipeline'
+import type { Progress } from './writer/index-writer'
 import { WriterThread } from './writer/writer-thread'
 
 const RETRY_MS = { first: 250, longest: 5000 }
 
-interface Standing {
+interface IndexerState {
+  /** Null while the index is empty. */
   progress: Progress | null
-  /** Why the last attempt failed. */
-  stalled: string | null
-  /** How many of the node's writes the index is known to hold. */
-  seenWrites: number
+  /** What ended the last attempt, until a commit succeeds. */
+  failure: Error | null
 }
 
-/** Keeps an index in step with a node: it wakes the writer, retries what fails, and rebuilds what is unusable. */
-export class Indexer implements IndexReader {
-  private readonly standing = new BehaviorSubject<Standing>({ progress: null, stalled: null, seenWrites: -1 })
-  private readonly commits = new Subject<void>()
-  private readonly wake = new Subject<void>()
-  private readonly stop = new ReplaySubject<void>(1)
-  readonly commits$: Observable<void> = this.commits.asObservable()
+/** Keeps an index in step with a node: it runs the pipeline, retries what fails, and rebuilds what is unusable. */
+export class Indexer implements IndexOwner {
+  private readonly state = new BehaviorSubject<IndexerState>({ progress: null, failure: null })
+  private readonly access = new BehaviorSubject<IndexAccess>({ epoch: 0, refusal: 'The index is not open yet.' })
+  readonly access$: Observable<IndexAccess> = this.access.asObservable()
+  /** Emits after each commit, and when the index stalls or moves again. */
+  readonly commits$: Observable<unknown> = this.state.pipe(
+    map(({ progress, failure }) => `${progress?.version} ${failure?.message}`),
+    distinctUntilChanged(),
+    skip(1),
+  )
 
+  private readonly subscription = new Subscription()
+  private readonly eraseHooks = new Set<() => Promise<void>>()
+  private readonly connection: IndexConnection
+  /** Fails the attempt that is under way. */
+  private interruption = new Subject<never>()
+  /** Why the index must be rebuilt before the next attempt. */
+  private damage: UnusableIndex | null = null
   private writer: WriterThread | null = null
-  private reader: Promise<Database> | null = null
-  private unusable: UnusableIndex | null = null
-  private following: Subscription | undefined
-  private running: Promise<void> | undefined
-  /** Whether the writer found the index to be this store's when it last looked. */
-  private isOurs = false
-  private stopped = false
-  private writes = 0
-  private behindSince = -Infinity
+  private opening: Promise<unknown> = Promise.resolve()
+  private hasStarted = false
+  /** Since when the node has held a write that the index lacks. Null while it holds none. */
+  private behindSince: number | null = -Infinity
 
   private constructor(
     private readonly node: FullNode,
     private readonly location: IndexLocation,
-  ) {}
+  ) {
+    this.connection = new IndexConnection(location, this)
+    this.beforeErase(() => this.connection.release())
+  }
 
   /**
    * Resolves once the index can be read, which may be long before it has caught up.
@@ -72,148 +78,141 @@ export class Indexer implements IndexReader {
     { patient = false }: { patient?: boolean } = {},
   ): Promise<Indexer> {
     const indexer = new Indexer(node, location)
-    const open = async (): Promise<void> => {
-      await indexer.openWriter()
-      if (!indexer.progress) await indexer.advance()
+    indexer.follow()
+    const { failure } = await indexer.until(({ progress, failure }) => progress !== null || failure !== null)
+    if (failure && !(patient && failure instanceof UnreachableDatabase)) {
+      await indexer.close()
+      throw failure instanceof UserError ? failure : new UserError(`Cannot open the index: ${causeOf(failure)}`)
     }
-    try {
-      await open().catch((error: unknown) => {
-        if (!(error instanceof UnusableIndex)) throw error
-        indexer.unusable = error
-        return open()
-      })
-    } catch (error) {
-      if (patient && error instanceof UnreachableDatabase) await indexer.noteFailure(error)
-      else {
-        await indexer.close()
-        throw error instanceof UserError ? error : new UserError(`Cannot open the index: ${causeOf(error)}`)
-      }
-    }
-    indexer.following = node.chain.writes$.subscribe(() => indexer.noteWrite())
-    indexer.running = indexer.run()
+    indexer.hasStarted = true
+    if (failure) indexer.logStall(failure)
     return indexer
   }
 
   get progress(): Progress | null {
-    return this.standing.value.progress
+    return this.state.value.progress
   }
 
   /** Why the index does not show the node's state, as sentences. */
   problems(): string[] {
-    const { progress, stalled, seenWrites } = this.standing.value
-    if (stalled) return [`The index is stalled: ${stalled}.`]
+    const { progress, failure } = this.state.value
+    if (failure) return [`The index is stalled: ${causeOf(failure)}.`]
+    if (this.behindSince === null) return []
     const behind = this.node.chain.tip.depth - (progress?.tip.depth ?? -1)
-    if (seenWrites === this.writes || (performance.now() - this.behindSince < LAG.ms && behind < LAG.blocks)) return []
+    if (performance.now() - this.behindSince < LAG.ms && behind < LAG.blocks) return []
     return [behind > 0 ? blocksBehind(behind) : 'The index is catching up with the node.']
   }
 
   /** Resolves once the index holds all that the node has written so far. Rejects if an attempt fails meanwhile. */
   async catchUp(): Promise<void> {
-    const { writes } = this
-    const before = this.standing.value
-    const { stalled } = await firstValueFrom(
-      this.standing.pipe(filter((now) => (now.stalled === null ? now.seenWrites >= writes : now !== before))),
+    const { revision } = this.node.chain
+    const before = this.state.value.failure
+    const { failure } = await this.until(({ progress, failure }) =>
+      failure ? failure !== before : progress !== null && progress.revision >= revision,
     )
-    if (stalled) throw new UserError(`The index is stalled: ${stalled}`)
+    if (failure) throw new UserError(`The index is stalled: ${causeOf(failure)}`)
   }
 
-  async read<Result>(use: (session: Session) => Promise<Result>): Promise<Result> {
-    if (this.unusable || this.stopped)
-      throw new Problem('unavailable', 'The index is being rebuilt or closed. Try again shortly.')
-    if (!this.isOurs) throw new Problem('unavailable', this.problems().join(' ') || 'The index is not open yet.')
-    const opening = (this.reader ??= openDatabase(this.location, 'reader'))
-    opening.catch(() => (this.reader = null))
-    try {
-      return await (await opening).read(use)
-    } catch (error) {
-      if (error instanceof UnreachableDatabase) throw new Problem('unavailable', `${error.message}.`)
-      if (!(error instanceof UnusableIndex)) throw error
-      this.unusable ??= error
-      this.wake.next()
-      throw new Problem('unavailable', 'The index is damaged and is being rebuilt. Try again shortly.')
-    }
+  /** Reads on the node's thread, which suits tools. A server has an IndexConnection on a thread of its own. */
+  read<Result>(use: (session: Session) => Promise<Result>): Promise<Result> {
+    return this.connection.read(use)
+  }
+
+  /** A reader has found the index unusable. */
+  reportDamage(cause: string): void {
+    this.interruption.error(this.noteDamage(new UnusableIndex(cause)))
+  }
+
+  /** The hook is awaited before the index is removed, so that a reader can let go of it. Returns what takes it off. */
+  beforeErase(hook: () => Promise<void>): () => void {
+    this.eraseHooks.add(hook)
+    return () => void this.eraseHooks.delete(hook)
   }
 
   async close(): Promise<void> {
-    this.stopped = true
-    this.stop.next()
-    this.following?.unsubscribe()
-    await this.running
-    await this.closeConnections()
-    this.commits.complete()
+    this.subscription.unsubscribe()
+    await this.opening.catch(() => {})
+    this.refuse('The index is closed.')
+    await this.connection.close()
+    await this.closeWriter()
+    this.state.complete()
+    this.access.complete()
   }
 
-  private noteWrite(): void {
-    if (this.writes++ === this.standing.value.seenWrites) this.behindSince = performance.now()
-    this.writer?.wake()
-    this.wake.next()
-  }
-
-  private async run(): Promise<void> {
-    let retryMs = RETRY_MS.first
-    while (!this.stopped) {
-      try {
-        if (this.unusable || !this.writer) await this.openWriter()
-        await this.advance()
-        retryMs = RETRY_MS.first
-        if (this.standing.value.seenWrites === this.writes && !this.unusable)
-          await firstValueFrom(merge(this.wake, this.stop, this.writer!.failed$))
-      } catch (error) {
-        await this.noteFailure(error)
-        await firstValueFrom(merge(timer(retryMs), this.stop))
-        retryMs = Math.min(retryMs * 2, RETRY_MS.longest)
-      }
-    }
-  }
-
-  private async advance(): Promise<void> {
-    const { writes } = this
-    const startedAt = performance.now()
-    const progress = await this.writer!.advance()
-    const before = this.standing.value
-    if (before.stalled) this.node.log.info({ depth: progress.tip.depth }, 'The index moves again')
-    if (progress.caughtUp) this.behindSince = startedAt
-    this.standing.next({ progress, stalled: null, seenWrites: progress.caughtUp ? writes : before.seenWrites })
-    if (progress.version !== before.progress?.version || before.stalled) this.commits.next()
-  }
-
-  private async openWriter(): Promise<void> {
-    const { node, location, unusable } = this
-    if (unusable) {
-      node.log.warn({}, `Rebuilding the index, because ${unusable.message}`)
-      await this.closeConnections()
-      await eraseDatabase(location, storeIdOf(node.store))
-      this.behindSince = -Infinity
-    }
-    this.writer = new WriterThread(
-      { location, genesis: node.rules.genesis, storeId: storeIdOf(node.store) },
-      chainSourceOf(node.store),
+  private follow(): void {
+    const commits$ = defer(() => (this.opening = this.open())).pipe(
+      switchMap((mirror$) => merge(mirror$, this.interruption)),
+      retry({ resetOnSuccess: true, delay: (error: Error, attempt) => this.recover(error, attempt) }),
     )
-    const progress = await this.writer.open()
-    this.isOurs = true
-    // Only the damage that was known before is gone with the old files.
-    if (this.unusable === unusable) this.unusable = null
-    const seenWrites = progress?.caughtUp && !this.running ? this.writes : -1
-    this.standing.next({ ...this.standing.value, progress, seenWrites })
+    this.subscription.add(commits$.subscribe((progress) => this.committed(progress)))
+    this.subscription.add(this.node.chain.writes$.subscribe(() => (this.behindSince ??= performance.now())))
   }
 
-  private async noteFailure(error: unknown): Promise<void> {
-    const stalled = causeOf(error)
-    if (error instanceof ForeignIndex) this.isOurs = false
-    if (error instanceof UnusableIndex) this.unusable = error
-    else if (stalled !== this.standing.value.stalled)
-      this.node.log.error({}, `The index is stalled, and keeps trying: ${stalled}`)
-    this.standing.next({ ...this.standing.value, stalled })
-    this.commits.next()
-    const { writer } = this
+  /** Starts a writer, on a new index if the old one is unusable. Returns the pipeline from where that index stands. */
+  private async open(): Promise<Observable<Progress>> {
+    const { node, location } = this
+    await this.closeWriter()
+    if (this.damage) await this.erase(this.damage)
+    this.interruption = new Subject()
+    const writer = (this.writer = new WriterThread({ location, genesis: node.rules.genesis, storeId: node.store.id }))
+    const progress = await writer.open()
+    const isEmpty = progress.tip.depth < 0
+    const position = { hash: isEmpty ? null : progress.tip.hash, journalCursor: progress.journalCursor }
+    if (!isKnown(node.store, position)) throw new UnusableIndex('it is ahead of the store')
+    if (!this.damage) this.access.next({ ...this.access.value, refusal: null })
+    this.state.next({ ...this.state.value, progress: isEmpty ? null : progress })
+    return merge(writer.failure$, mirrorChain(node.stream, position, writer))
+  }
+
+  private committed(progress: Progress): void {
+    const before = this.state.value
+    if (before.failure) this.node.log.info({ depth: progress.tip.depth }, 'The index moves again')
+    if (progress.revision !== (before.progress?.revision ?? -1))
+      this.behindSince = progress.revision === this.node.chain.revision ? null : performance.now()
+    this.state.next({ progress, failure: null })
+  }
+
+  /** Says what went wrong, and emits when it is time to try again. */
+  private recover(error: Error, attempt: number): Observable<unknown> {
+    if (error instanceof UnusableIndex) this.noteDamage(error)
+    // A rebuild usually cures that, so the index counts as stalled only if it does not.
+    if (error instanceof UnusableIndex && attempt === 1) return timer(0)
+    if (error instanceof ForeignIndex) this.refuse(`The index is stalled: ${error.message}.`)
+    else if (this.access.value.refusal && !this.damage) this.refuse(`The index is stalled: ${causeOf(error)}.`)
+    if (this.hasStarted && error.message !== this.state.value.failure?.message) this.logStall(error)
+    this.state.next({ ...this.state.value, failure: error })
+    return timer(Math.min(RETRY_MS.first * 2 ** (attempt - 1), RETRY_MS.longest))
+  }
+
+  private noteDamage(damage: UnusableIndex): UnusableIndex {
+    this.refuse('The index is being rebuilt. Try again shortly.')
+    return (this.damage ??= damage)
+  }
+
+  private async erase(damage: UnusableIndex): Promise<void> {
+    this.node.log.warn({}, `Rebuilding the index, because ${damage.message}`)
+    this.access.next({ ...this.access.value, epoch: this.access.value.epoch + 1 })
+    this.state.next({ ...this.state.value, progress: null })
+    this.behindSince = -Infinity
+    await Promise.allSettled([...this.eraseHooks].map((hook) => hook()))
+    await eraseDatabase(this.location, this.node.store.id)
+    this.damage = null
+  }
+
+  private async closeWriter(): Promise<void> {
+    await this.writer?.close()
     this.writer = null
-    await writer?.close()
   }
 
-  private async closeConnections(): Promise<void> {
-    const { reader, writer } = this
-    this.reader = this.writer = null
-    await (await reader?.catch(() => null))?.close()
-    await writer?.close()
+  private refuse(refusal: string): void {
+    this.access.next({ ...this.access.value, refusal })
+  }
+
+  private logStall(failure: Error): void {
+    this.node.log.error({}, `The index is stalled, and keeps trying: ${causeOf(failure)}`)
+  }
+
+  private until(holds: (state: IndexerState) => boolean): Promise<IndexerState> {
+    return firstValueFrom(this.state.pipe(filter(holds)))
   }
 }

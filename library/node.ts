@@ -1,13 +1,13 @@
-import { map, Subject, type Observable } from 'rxjs'
+import { filter, map, Subject, type Observable } from 'rxjs'
 import { FullNode } from '../node/full-node'
 import { startMiner, type Miner } from '../node/miner/miner'
 import { parseEndpoint } from '../node/network/wire/addresses'
 import { catchUpWith } from '../node/network/sync/catch-up'
 import { Network, type PeerEvent } from '../node/network/network'
+import { hexId } from '../node/protocol/ids'
 import { UserError } from '../node/protocol/refusal'
-import type { Address, Genesis } from '../node/protocol/types'
+import type { Address, Block, Genesis } from '../node/protocol/types'
 import { toChainBlock, type ChainBlock } from './blocks'
-import { ChainFeed } from './chain-feed'
 import type { MiningRequest, PeerChange, Reorg } from './events'
 import { miningRequests } from './mining-requests'
 import { genesisOf, keyOf, type NodeOptions } from './options'
@@ -32,7 +32,6 @@ export class Node {
   readonly mine$: Observable<MiningRequest>
   readonly peers$: Observable<PeerChange>
 
-  private readonly feed: ChainFeed
   private readonly recorder: Recorder
   private miner: Miner | null = null
   private liveSince = Date.now()
@@ -46,13 +45,22 @@ export class Node {
     id: string | undefined,
   ) {
     this.tip = this.readTip()
-    this.feed = new ChainFeed(node)
     this.recorder = new Recorder(node, key)
     this.address = this.recorder.address
     this.id = id ?? this.address
     this.genesis = node.rules.genesis
-    this.chain$ = this.feed.chain$
-    this.reorg$ = this.feed.reorg$
+    this.chain$ = node.stream.from({ hash: null }).pipe(
+      filter((event) => event.kind === 'block'),
+      map(({ block }) => toChainBlock(JSON.parse(block.json) as Block)),
+    )
+    this.reorg$ = node.chain.changes$.pipe(
+      filter(({ removed }) => removed.length > 0),
+      map(({ fork, removed, added }) => ({
+        forkIndex: fork.depth,
+        removed: removed.map(hexId),
+        added: added.map(hexId),
+      })),
+    )
     this.peers$ = network.events$.pipe(map(toPeerChange))
     const requests = new Subject<MiningRequest>()
     miningRequests(node, () => this.liveSince).subscribe(requests)
@@ -126,7 +134,6 @@ export class Node {
     await Promise.all([this.miner?.stop(), this.network.close()])
     this.readTip()
     await this.recorder.close()
-    await this.feed.close()
     await this.node.close()
   }
 }

@@ -8,6 +8,7 @@ import { Pool } from './pool/pool'
 import { LIMITS, type Limits } from './protocol/limits'
 import type { Block, Genesis, Hash } from './protocol/types'
 import { Store } from './store/store'
+import { ChainStream } from './stream/chain-stream'
 import { SILENT, type Log } from './support/log'
 
 export interface FullNodeOptions {
@@ -28,6 +29,7 @@ export class FullNode {
     readonly store: Store,
     readonly inspector: Inspector,
     readonly chain: Chain,
+    readonly stream: ChainStream,
     readonly pool: Pool,
     readonly limits: Limits,
     readonly now: () => number,
@@ -47,7 +49,7 @@ export class FullNode {
       await chain.honourCheckpoint()
       await chain.resumeSwitch()
       const pool = await Pool.open({ rules, store, chain, limits, now, log })
-      return new FullNode(rules, store, inspector, chain, pool, limits, now, log)
+      return new FullNode(rules, store, inspector, chain, new ChainStream(rules, store, chain), pool, limits, now, log)
     } catch (error) {
       await inspector?.close()
       await store.close()
@@ -64,6 +66,7 @@ export class FullNode {
   async close(): Promise<void> {
     await this.inspector.close()
     await this.chain.close()
+    await this.stream.close()
     await this.pool.close()
     await this.store.close()
   }

@@ -1,12 +1,11 @@
 import type { Session } from '../../indexer/database/database'
 import { IndexAudit } from '../../indexer/index-audit'
-import { replayChain } from '../../node/audit/replay'
+import { replayChain, type ReplayedBlock } from '../../node/audit/replay'
 import { auditStoredBlock, auditStoredState, type Report } from '../../node/audit/store-audit'
 import type { FullNode } from '../../node/full-node'
 import { UserError } from '../../node/protocol/refusal'
 import { escapeInvisible, formatCount } from '../../node/protocol/text'
 import type { Account, Address } from '../../node/protocol/types'
-import type { AppliedBlock } from '../../node/store/replay'
 import { finishIndexing, withExistingNode, withIndexer } from '../folder'
 import { printResult, startProgress } from '../output'
 import type { FolderToolFlags } from '../shared-flags'
@@ -23,7 +22,7 @@ export async function compareWithReplay(
   const accounts = new Map<Address, Account>()
   const index = await IndexAudit.start(session, node.rules, report)
   const progress = startProgress('Auditing', node.chain.tip.depth)
-  let last: AppliedBlock | undefined
+  let last: ReplayedBlock | undefined
   let transactions = 0
   try {
     for await (last of replayChain(node, accounts)) {

@@ -1,29 +1,18 @@
-// The thread that writes the index, so that SQL never holds up a request or the node.
+// The thread that writes the index, so that SQL never holds up the node.
 import { parentPort, workerData } from 'node:worker_threads'
 import { createBirpc } from 'birpc'
-import { rulesOf } from '../../node/consensus/genesis'
-import type { Genesis } from '../../node/protocol/types'
-import type { Database, IndexLocation } from '../database/database'
-import { migrate } from '../database/migrate'
-import { openDatabase } from '../database/open'
-import type { ChainSource } from './chain-source'
-import { Follower, type Progress } from './follower'
-
-export interface WorkerSetup {
-  location: IndexLocation
-  genesis: Genesis
-  storeId: string
-}
+import type { ChainEvent } from '../../node/stream/events'
+import { IndexWriter, type Progress, type WriterSetup, type Written } from './index-writer'
 
 export interface WorkerCalls {
-  open(): Promise<Progress | null>
-  advance(): Promise<Progress>
-  wake(): void
+  /** Migrates the tables, and says where the index stands. */
+  open(): Promise<Progress>
+  write(events: ChainEvent[]): Promise<Written>
+  commit(): Promise<Progress | null>
   close(): Promise<void>
 }
 
 export interface HostCalls {
-  next: ChainSource
   /** The connection to the database has ended, and the writer's lock with it. */
   lost(error: PostedError): void
 }
@@ -34,34 +23,25 @@ export interface PostedError {
   message: string
 }
 
-const { location, genesis, storeId } = workerData as WorkerSetup
-let database: Database | undefined
-let follower: Follower | undefined
+let opening: Promise<IndexWriter>
 
 function post(error: unknown): never {
   const { name, message } = error as Error
   throw { name, message } satisfies PostedError
 }
 
-async function open(): Promise<Progress | null> {
-  database = await openDatabase(location, 'writer')
-  void database.lost?.then(({ name, message }) => host.lost({ name, message }))
-  await migrate(database)
-  follower = new Follower({
-    database,
-    rules: rulesOf(genesis),
-    storeId,
-    source: (position): ReturnType<ChainSource> => host.next(position),
-  })
-  return follower.position()
+async function open(): Promise<Progress> {
+  const writer = await (opening = IndexWriter.open(workerData as WriterSetup))
+  void writer.database.lost?.then(({ name, message }) => host.lost({ name, message }))
+  return writer.progress
 }
 
 const host = createBirpc<HostCalls, WorkerCalls>(
   {
     open: () => open().catch(post),
-    advance: () => follower!.advance().catch(post),
-    wake: () => follower?.wake(),
-    close: async () => database?.close().catch(post),
+    write: (events) => opening.then((writer) => writer.write(events)).catch(post),
+    commit: () => opening.then((writer) => writer.commit()).catch(post),
+    close: () => opening.then((writer) => writer.close()).catch(post),
   },
   {
     post: (message) => parentPort!.postMessage(message),

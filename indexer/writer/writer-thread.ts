@@ -1,13 +1,13 @@
 import { Worker } from 'node:worker_threads'
 import { createBirpc, type BirpcReturn } from 'birpc'
-import { ReplaySubject } from 'rxjs'
+import { Subject, type Observable } from 'rxjs'
 import { UserError } from '../../node/protocol/refusal'
 import { messageOf } from '../../node/protocol/text'
+import type { ChainEvent } from '../../node/stream/events'
 import { workerPath } from '../../node/support/package-root'
 import { ForeignIndex, UnreachableDatabase, UnusableIndex } from '../database/database'
-import type { ChainSource } from './chain-source'
-import type { Progress } from './follower'
-import type { HostCalls, PostedError, WorkerCalls, WorkerSetup } from './index-worker'
+import type { HostCalls, PostedError, WorkerCalls } from './index-worker'
+import type { Progress, WriterSetup, Written } from './index-writer'
 
 const ERRORS: Record<string, new (message: string) => Error> = {
   UnusableIndex,
@@ -16,30 +16,27 @@ const ERRORS: Record<string, new (message: string) => Error> = {
   UserError,
 }
 
-function revive(error: unknown): never {
-  const { name, message } = error as PostedError
-  throw new (ERRORS[name] ?? Error)(message)
-}
+const revive = ({ name, message }: PostedError): Error => new (ERRORS[name] ?? Error)(message)
+const rethrow = (error: PostedError): Promise<never> => Promise.reject(revive(error))
 
-/** The main thread's handle on the index worker. If the worker dies, every call fails. */
-export class WriterThread {
+/** An IndexWriter on a thread of its own. If that thread dies, every call fails. */
+export class WriterThread implements WorkerCalls {
   private readonly worker: Worker
   private readonly calls: BirpcReturn<WorkerCalls, HostCalls>
-  private failure: PostedError | undefined
-  /** Emits when the worker dies or loses its database, even between calls. */
-  readonly failed$ = new ReplaySubject<void>(1)
+  private readonly failure = new Subject<never>()
+  /** Fails when the thread dies or loses its database, even between calls. */
+  readonly failure$: Observable<never> = this.failure.asObservable()
 
-  constructor(setup: WorkerSetup, source: ChainSource) {
+  constructor(setup: WriterSetup) {
     this.worker = new Worker(workerPath('index-worker'), {
       workerData: setup,
       resourceLimits: { maxYoungGenerationSizeMb: 24 },
     })
     this.calls = createBirpc<WorkerCalls, HostCalls>(
-      { next: source, lost: (error) => this.fail(error) },
+      { lost: (error) => this.failure.error(revive(error)) },
       {
         post: (message) => this.worker.postMessage(message),
         on: (listener) => this.worker.on('message', listener),
-        eventNames: ['wake'],
         timeout: -1,
       },
     )
@@ -47,17 +44,16 @@ export class WriterThread {
     this.worker.on('exit', () => this.end('its worker ended'))
   }
 
-  /** Migrates the tables, and says where the index stands. */
-  open(): Promise<Progress | null> {
-    return this.calls.open().catch(revive)
+  open(): Promise<Progress> {
+    return this.calls.open().catch(rethrow)
   }
 
-  advance(): Promise<Progress> {
-    return (this.failure ? Promise.reject(this.failure) : this.calls.advance()).catch(revive)
+  write(events: ChainEvent[]): Promise<Written> {
+    return this.calls.write(events).catch(rethrow)
   }
 
-  wake(): void {
-    if (!this.calls.$closed) void this.calls.wake()
+  commit(): Promise<Progress | null> {
+    return this.calls.commit().catch(rethrow)
   }
 
   async close(): Promise<void> {
@@ -66,13 +62,8 @@ export class WriterThread {
     await this.worker.terminate()
   }
 
-  private fail(error: PostedError): void {
-    this.failure ??= error
-    this.failed$.next()
-  }
-
   private end(cause: string): void {
     this.calls.$close(new Error(cause))
-    this.fail(new Error(cause))
+    this.failure.error(new Error(cause))
   }
 }

@@ -1,4 +1,4 @@
-import { applyBlock, checkAgainstParent } from '../consensus/apply'
+import { applyBlock, checkAgainstParent, type Applied } from '../consensus/apply'
 import { isFault } from '../consensus/rules'
 import type { FullNode } from '../full-node'
 import { inspectAhead } from '../inspection/inspect-ahead'
@@ -9,6 +9,10 @@ import type { Account, Address, Block } from '../protocol/types'
 import { reapply, type AppliedBlock } from '../store/replay'
 
 const GROUP_CHARACTERS = 256 * 1024
+
+export interface ReplayedBlock extends AppliedBlock {
+  applied: Applied
+}
 
 async function* canonicalJson({ store, chain }: FullNode): AsyncGenerator<string[]> {
   let group: string[] = []
@@ -25,10 +29,10 @@ async function* canonicalJson({ store, chain }: FullNode): AsyncGenerator<string
 }
 
 /** Validates the canonical chain anew from genesis, trusting nothing stored but the blocks. It fills `accounts`. */
-export async function* replayChain(node: FullNode, accounts: Map<Address, Account>): AsyncGenerator<AppliedBlock> {
+export async function* replayChain(node: FullNode, accounts: Map<Address, Account>): AsyncGenerator<ReplayedBlock> {
   const { rules } = node
   const read = (address: Address): Account | null => accounts.get(address) ?? null
-  const take = (replayed: AppliedBlock): AppliedBlock => {
+  const take = (replayed: ReplayedBlock): ReplayedBlock => {
     for (const [address, account] of replayed.applied.after) accounts.set(address, account)
     return replayed
   }

@@ -4,7 +4,7 @@ import { quote } from '../protocol/text'
 import type { Account, Address, Block, Transaction } from '../protocol/types'
 import { KEY, toUndoRecord } from '../store/layout'
 import type { StoreReader } from '../store/reader'
-import type { AppliedBlock } from '../store/replay'
+import type { ReplayedBlock } from './replay'
 
 /** Takes one difference, as a sentence. */
 export type Report = (difference: string) => void
@@ -15,7 +15,7 @@ const describe = (account: Account | null | undefined): string =>
 /** Compares what the store keeps about one block with the replay. */
 export async function auditStoredBlock(
   store: StoreReader,
-  { hash, block, applied, transactionHashes }: AppliedBlock,
+  { hash, block, applied, transactionHashes }: ReplayedBlock,
   report: Report,
 ): Promise<void> {
   const { depth } = block.header
@@ -37,7 +37,7 @@ export async function auditStoredBlock(
 /** Compares the store's tip and accounts with where the replay ended. */
 export async function auditStoredState(
   store: StoreReader,
-  last: AppliedBlock,
+  last: ReplayedBlock,
   accounts: Map<Address, Account>,
   report: Report,
 ): Promise<void> {

@@ -48,10 +48,15 @@ interface Extension {
 export class Chain {
   private readonly changes = new Subject<ChainChange>()
   private readonly writes = new Subject<void>()
+  private readonly validated = new Subject<Valid>()
   /** Emits after the tip has moved on disk. */
   readonly changes$: Observable<ChainChange> = this.changes.asObservable()
-  /** Emits after any write, also of a side block. */
+  /** Emits after any write, also of a side block, and after `changes$`. */
   readonly writes$: Observable<void> = this.writes.asObservable()
+  /** Each block that has passed validation, before it is written. */
+  readonly validated$: Observable<Valid> = this.validated.asObservable()
+  /** Counts the writes since this chain was opened. */
+  revision = 0
 
   private readonly rules: Rules
   private readonly store: Store
@@ -118,7 +123,8 @@ export class Chain {
   /** A crash can come between storing a side block and switching to it. That block is the journal's last entry. */
   resumeSwitch(): Promise<void> {
     return this.writer.runExclusive(async () => {
-      const [last] = await this.store.journal(Math.max(0, this.record.journalLength - 1), 1)
+      const { journalLength } = this.record
+      const last = journalLength > 0 ? this.store.journalEntry(journalLength - 1) : undefined
       const block = last?.kind === 'orphaned' && this.store.header(last.hash)
       const tip = block && tipOf({ hash: last.hash, block })
       if (!tip || !beats(this.rules, tip, this.tip)) return
@@ -131,6 +137,7 @@ export class Chain {
     await this.writer.waitForUnlock()
     this.changes.complete()
     this.writes.complete()
+    this.validated.complete()
   }
 
   private async addOne(inspection: Inspection, options: AddOptions): Promise<Outcome> {
@@ -153,6 +160,7 @@ export class Chain {
       extension.accounts.get(address) ?? this.tipAccounts.get(address) ?? this.store.account(address)
     const valid = this.validator.beforeState(candidate, tip) ?? this.validator.onState(candidate, read)
     if ('fault' in valid) return valid
+    this.validated.next(valid)
 
     const { hash, block, applied } = valid
     const { depth } = block.header
@@ -177,12 +185,11 @@ export class Chain {
     this.extension = null
     batch.putAccounts(accounts)
     batch.moveTip(batch.record.tip, blocks.at(-1)!.json)
-    await this.commit(batch, { sync: true })
+    await this.commit(batch, { fork, removed: [], added: blocks.map(({ hash }) => hash), source })
     for (const [address, account] of accounts) this.tipAccounts.set(address, account)
     for (const branch of this.branches.values()) {
       for (const { applied } of blocks) branch.canonicalGrew(applied.before)
     }
-    this.changes.next({ tip: this.tip, fork, removed: [], added: blocks.map(({ hash }) => hash), source })
   }
 
   private async addOffTip(candidate: Candidate, options: AddOptions): Promise<Outcome> {
@@ -205,9 +212,10 @@ export class Chain {
     const branch = this.branches.get(parentHash) ?? (await BranchState.at(this.rules, this.store, parentHash))
     const valid = this.validator.onState(candidate, branch.read)
     if ('fault' in valid) return valid
+    this.validated.next(valid)
     const batch = this.newBatch()
     putSideBlock(batch, valid)
-    await this.commit(batch, { sync: false })
+    await this.commit(batch)
     branch.extend(hash, valid.applied.after)
     this.branches.delete(parentHash)
     this.branches.set(hash, branch)
@@ -234,7 +242,7 @@ export class Chain {
     if (!this.sideLimit.isPassed(this.record.sideBytes)) return
     const batch = this.newBatch()
     const pruned = await this.sideLimit.prune(batch)
-    await this.commit(batch, { sync: false })
+    await this.commit(batch)
     for (const hash of pruned) this.branches.delete(hash)
   }
 
@@ -243,11 +251,10 @@ export class Chain {
     await writeTransactionsAhead(this.store, added, () => this.newBatch())
     const batch = this.newBatch()
     const removed = putSwitch(batch, this.store, branch, tip, this.options.now())
-    await this.commit(batch, { sync: true })
+    await this.commit(batch, { fork, removed, added, source })
     this.tipAccounts.clear()
     this.branches.clear()
     this.sideLimit.spare([])
-    this.changes.next({ tip, fork, removed, added, source })
   }
 
   private async noteHalt({ block: { header } }: Candidate, detail: string): Promise<void> {
@@ -261,8 +268,11 @@ export class Chain {
     return new ChainBatch(this.rules, this.store, this.record)
   }
 
-  private async commit(batch: ChainBatch, options: { sync: boolean }): Promise<void> {
-    this.record = await batch.commit(options)
+  /** A batch that moves the tip is on disk before anyone hears of it. */
+  private async commit(batch: ChainBatch, change?: Omit<ChainChange, 'tip'>): Promise<void> {
+    this.record = await batch.commit({ sync: change !== undefined })
+    this.revision++
+    if (change) this.changes.next({ ...change, tip: this.tip })
     this.writes.next()
   }
 }

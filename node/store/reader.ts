@@ -7,17 +7,8 @@ export type Database = AbstractLevel<string | Buffer | Uint8Array, string, strin
 
 export interface Range {
   prefix: string
-  /** A whole key. */
-  from?: string
   limit?: number
   reverse?: boolean
-}
-
-/** A validated block with all that is needed to work out its effects. Plain data, for any thread. */
-export interface StoredBlock {
-  hash: Hash
-  json: string
-  undo: string
 }
 
 function present<Value>(value: Value | undefined, key: string): Value {
@@ -49,9 +40,9 @@ export class StoreReader {
     return this.db.getMany<string, string>(keys, { ...this.options })
   }
 
-  async *range<Value>({ prefix, from, limit, reverse }: Range): AsyncGenerator<[key: string, value: Value]> {
+  async *range<Value>({ prefix, limit, reverse }: Range): AsyncGenerator<[key: string, value: Value]> {
     // Every prefix ends in "-", and "." is the next character.
-    const bounds = { gte: from ?? prefix, lt: `${prefix.slice(0, -1)}.` }
+    const bounds = { gte: prefix, lt: `${prefix.slice(0, -1)}.` }
     const iterator = this.db.iterator<string, string>({ ...bounds, limit, reverse, ...this.options })
     for await (const [key, text] of iterator) yield [key, JSON.parse(text) as Value]
   }
@@ -86,17 +77,17 @@ export class StoreReader {
     return present((await this.texts([key]))[0], key)
   }
 
+  /** Like `blockJson`, for a block that must be there. */
+  requireBlockJson(hash: Hash): string {
+    return present(this.text(KEY.block(hash)), KEY.block(hash))
+  }
+
   block(hash: Hash): Block {
-    return present(this.value<Block>(KEY.block(hash)), KEY.block(hash))
+    return JSON.parse(this.requireBlockJson(hash)) as Block
   }
 
   undo(hash: Hash): UndoRecord {
     return present(this.value<UndoRecord>(KEY.undo(hash)), KEY.undo(hash))
-  }
-
-  storedBlock(hash: Hash): StoredBlock {
-    const [block, undo] = [KEY.block(hash), KEY.undo(hash)]
-    return { hash, json: present(this.text(block), block), undo: present(this.text(undo), undo) }
   }
 
   /** The JSON of a transaction that is or was on the canonical chain. */
@@ -124,15 +115,7 @@ export class StoreReader {
     }
   }
 
-  async journal(from: number, limit: number): Promise<JournalEntry[]> {
-    const entries: JournalEntry[] = []
-    for await (const [, entry] of this.range<JournalEntry>({
-      prefix: PREFIX.journal,
-      from: KEY.journal(from),
-      limit,
-    })) {
-      entries.push(entry)
-    }
-    return entries
+  journalEntry(sequence: number): JournalEntry {
+    return present(this.value<JournalEntry>(KEY.journal(sequence)), KEY.journal(sequence))
   }
 }

@@ -1,11 +1,8 @@
 import { applyBlock, namedAccounts, type Accounts, type Applied, type ReadAccount } from '../consensus/apply'
 import { isFault, type Rules } from '../consensus/rules'
-import { utf8Length } from '../protocol/bytes'
-import { hashTransaction } from '../protocol/hash'
 import { UserError } from '../protocol/refusal'
 import type { Block, Hash } from '../protocol/types'
 import type { UndoRecord } from './layout'
-import type { StoredBlock } from './reader'
 
 /** The accounts that a block names, as they were before it. */
 export function accountsBefore(block: Block, undo: UndoRecord): Accounts {
@@ -24,18 +21,11 @@ export function reapply(rules: Rules, block: Block, read: ReadAccount): Applied 
   throw new UserError(`The data folder is damaged: block ${block.header.depth} no longer applies (${applied.detail})`)
 }
 
+/** A block with what it did. Whoever mirrors the chain need do none of its arithmetic. */
 export interface AppliedBlock {
   hash: Hash
   block: Block
   size: number
   transactionHashes: Hash[]
-  applied: Applied
-}
-
-/** What a stored block did, from its undo record alone. Whoever mirrors the chain need do none of its arithmetic. */
-export function withEffects(rules: Rules, { hash, json, undo }: StoredBlock): AppliedBlock {
-  const block = JSON.parse(json) as Block
-  const before = accountsBefore(block, JSON.parse(undo) as UndoRecord)
-  const applied = reapply(rules, block, (address) => before.get(address) ?? null)
-  return { hash, block, size: utf8Length(json), transactionHashes: block.transactions.map(hashTransaction), applied }
+  applied: Pick<Applied, 'effects'>
 }

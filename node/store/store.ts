@@ -85,6 +85,11 @@ export class Store extends StoreReader {
     )
   }
 
+  /** Random, so that an index can tell this store from another of the same network. */
+  get id(): string {
+    return this.value<string>(KEY.id)!
+  }
+
   async isEmpty(): Promise<boolean> {
     return (await this.db.keys({ limit: 1 }).all()).length === 0
   }
@@ -114,6 +119,16 @@ export class Store extends StoreReader {
       return await use(new StoreReader(this.db, snapshot))
     } finally {
       await snapshot.close()
+    }
+  }
+
+  /** The same for a `use` that does not wait. */
+  snapshotSync<Result>(use: (reader: StoreReader) => Result): Result {
+    const snapshot = this.db.snapshot()
+    try {
+      return use(new StoreReader(this.db, snapshot))
+    } finally {
+      void snapshot.close()
     }
   }
 

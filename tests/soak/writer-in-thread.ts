@@ -1,33 +1,17 @@
 // The index's writer without its worker, whose start would double the cost of checking a kill.
 // The processes that are killed are the built product, with the real worker.
-import { Subject } from 'rxjs'
-import type { Database } from '../../indexer/database/database'
-import { migrate } from '../../indexer/database/migrate'
-import { openDatabase } from '../../indexer/database/open'
-import type { ChainSource } from '../../indexer/writer/chain-source'
-import { Follower } from '../../indexer/writer/follower'
-import type { WorkerSetup } from '../../indexer/writer/index-worker'
-import { rulesOf } from '../../node/consensus/genesis'
+import { NEVER } from 'rxjs'
+import { IndexWriter, type WriterSetup } from '../../indexer/writer/index-writer'
+import type { ChainEvent } from '../../node/stream/events'
 
 export class WriterThread {
-  readonly failed$ = new Subject<void>()
-  private database?: Database
-  private follower!: Follower
+  readonly failure$ = NEVER
+  private writer?: IndexWriter
 
-  constructor(
-    private readonly setup: WorkerSetup,
-    private readonly source: ChainSource,
-  ) {}
+  constructor(private readonly setup: WriterSetup) {}
 
-  async open() {
-    const { location, genesis, storeId } = this.setup
-    const database = (this.database = await openDatabase(location, 'writer'))
-    await migrate(database)
-    this.follower = new Follower({ database, rules: rulesOf(genesis), storeId, source: this.source })
-    return this.follower.position()
-  }
-
-  advance = () => this.follower.advance()
-  wake = () => this.follower?.wake()
-  close = () => this.database?.close()
+  open = async () => (this.writer = await IndexWriter.open(this.setup)).progress
+  write = (events: ChainEvent[]) => this.writer!.write(events)
+  commit = () => this.writer!.commit()
+  close = () => this.writer?.close()
 }

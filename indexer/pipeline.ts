@@ -1,0 +1,39 @@
+// How the index follows the node: stream, batch, write, commit. indexer.ts retries it after a failure.
+import { concatMap, debounce, filter, NEVER, of, timer, type Observable } from 'rxjs'
+import type { ChainStream } from '../node/stream/chain-stream'
+import { Demand } from '../node/stream/demand'
+import type { Position } from '../node/stream/events'
+import { concatMapBatches } from '../node/support/batches'
+import type { Progress, Written } from './writer/index-writer'
+import type { WriterThread } from './writer/writer-thread'
+
+/** The stream reads this much while the batch before it is being written. */
+const BATCH_BYTES = 1024 * 1024
+/** A longer transaction writes each page of the indexes less often, but keeps readers waiting for its blocks. */
+const TRANSACTION_MS = 3000
+/** A batch of this many blocks means that the node is catching up, so more should follow within `LINGER_MS`. */
+const BULK_BLOCKS = 8
+const LINGER_MS = 200
+
+/** Emits when the open transaction should be committed, unless another batch is written first. */
+function commitTime({ blocks, isSynced, isFirst, transactionMs }: Written): Observable<unknown> {
+  // A new index commits at once, so that there is something to serve.
+  if (isFirst || transactionMs > TRANSACTION_MS) return of(0)
+  if (!isSynced) return NEVER
+  return blocks < BULK_BLOCKS ? of(0) : timer(LINGER_MS)
+}
+
+/** Mirrors the chain into the index from a position on, and emits after each commit. */
+export function mirrorChain(stream: ChainStream, from: Position, writer: WriterThread): Observable<Progress> {
+  const demand = new Demand(BATCH_BYTES)
+  return stream.from(from, demand).pipe(
+    concatMapBatches((events) => {
+      const written = writer.write(events)
+      demand.release(events)
+      return written
+    }),
+    debounce(commitTime),
+    concatMap(() => writer.commit()),
+    filter((progress) => progress !== null),
+  )
+}

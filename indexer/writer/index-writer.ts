@@ -1,0 +1,169 @@
+import { Mutex } from 'async-mutex'
+import { rulesOf } from '../../node/consensus/genesis'
+import type { Rules } from '../../node/consensus/rules'
+import type { BlockRef, Genesis } from '../../node/protocol/types'
+import type { AppliedBlock } from '../../node/store/replay'
+import type { ChainEvent } from '../../node/stream/events'
+import { unpackBlock } from '../../node/stream/validated-block'
+import { ForeignIndex, UnusableIndex, type Database, type IndexLocation } from '../database/database'
+import { migrate } from '../database/migrate'
+import { openDatabase } from '../database/open'
+import { emptyState, loadState, type IndexState } from '../database/state'
+import { AccountCache } from './account-cache'
+import { describeNetwork } from './describe-network'
+import { EventWriter } from './event-writer'
+import { beginTransaction, type OpenTransaction } from './open-transaction'
+
+export interface WriterSetup {
+  location: IndexLocation
+  genesis: Genesis
+  storeId: string
+}
+
+/** What the index holds after a commit. */
+export interface Progress {
+  /** Its depth is -1 in an empty index. */
+  tip: BlockRef
+  journalCursor: number
+  version: number
+  /** The last of the node's writes that it is known to hold, or -1. */
+  revision: number
+}
+
+/** What a batch left in the open transaction. */
+export interface Written {
+  blocks: number
+  /** Whether the batch ended at the node's state. */
+  isSynced: boolean
+  /** Whether the index has no commit yet. */
+  isFirst: boolean
+  transactionMs: number
+}
+
+interface Transaction extends OpenTransaction {
+  rows: EventWriter
+  startedAt: number
+}
+
+/** Writes the stream's events into one transaction after another. After a failure it must be opened anew. */
+export class IndexWriter {
+  private readonly accounts = new AccountCache()
+  private readonly turn = new Mutex()
+  private transaction: Transaction | null = null
+  private failure: unknown
+  private committedDepth: number
+  private revision = -1
+  private isSynced = false
+
+  private constructor(
+    readonly database: Database,
+    private readonly rules: Rules,
+    private readonly state: IndexState,
+  ) {
+    this.committedDepth = state.depth
+  }
+
+  /** Brings the tables up to date, and refuses the index of another store. */
+  static async open({ location, genesis, storeId }: WriterSetup): Promise<IndexWriter> {
+    const database = await openDatabase(location, 'writer')
+    try {
+      await migrate(database)
+      const rules = rulesOf(genesis)
+      const state = await database.read(loadState)
+      if (state && state.storeId !== storeId)
+        throw database.kind === 'sqlite' ? new UnusableIndex('it mirrors another data folder') : new ForeignIndex()
+      return new IndexWriter(database, rules, state ?? emptyState(storeId, JSON.stringify(describeNetwork(rules))))
+    } catch (error) {
+      await database.close()
+      throw error
+    }
+  }
+
+  get progress(): Progress {
+    const { tipHash: hash, depth, journalCursor, version } = this.state
+    return { tip: { hash, depth }, journalCursor, version, revision: this.revision }
+  }
+
+  write(events: ChainEvent[]): Promise<Written> {
+    return this.inTurn(async () => {
+      await this.apply(events)
+      this.isSynced = events.at(-1)?.kind === 'synced'
+      return {
+        blocks: events.filter(({ kind }) => kind === 'block').length,
+        isSynced: this.isSynced,
+        isFirst: this.committedDepth < 0,
+        transactionMs: this.transaction ? performance.now() - this.transaction.startedAt : 0,
+      }
+    })
+  }
+
+  /** Null in the middle of a switch: readers never see one that has undone more than it has replaced. */
+  commit(): Promise<Progress | null> {
+    return this.inTurn(async () => {
+      if (!this.isSynced && this.state.depth < this.committedDepth) return null
+      await this.transaction?.rows.finish()
+      await this.transaction?.commit()
+      this.transaction = null
+      this.committedDepth = this.state.depth
+      return this.progress
+    })
+  }
+
+  /** Keeps what can be committed. The rest is written again after the next start. */
+  async close(): Promise<void> {
+    await this.commit().catch(() => {})
+    await this.inTurn(() => Promise.reject(new Error('The index is closed'))).catch(() => {})
+    await this.database.close()
+  }
+
+  private async apply(events: ChainEvent[]): Promise<void> {
+    const { state } = this
+    const blocks: AppliedBlock[] = []
+    for (const [at, event] of events.entries()) {
+      if (event.kind === 'synced') this.revision = event.revision
+      if (event.kind === 'synced' && event.journalCursor === state.journalCursor) continue
+      const { rows } = (this.transaction ??= await this.begin())
+      if ('journalCursor' in event) state.journalCursor = event.journalCursor
+      switch (event.kind) {
+        case 'reorg':
+          await rows.rewindTo(event.fork.depth)
+          break
+        case 'block':
+          // A run of blocks shares its statements.
+          blocks.push(unpackBlock(event.block))
+          if (events[at + 1]?.kind !== 'block') await rows.append(blocks.splice(0))
+          break
+        case 'orphan':
+          await rows.addOrphan(unpackBlock(event.block))
+          break
+        case 'pruned':
+          await rows.deleteOrphans([event.hash])
+          break
+        case 'switch':
+          await rows.addFork(event)
+          break
+        default:
+          event.kind satisfies 'synced'
+      }
+    }
+  }
+
+  private async begin(): Promise<Transaction> {
+    const opened = await beginTransaction(this.database)
+    const rows = new EventWriter(opened.session, this.rules, this.accounts, this.state)
+    return { ...opened, rows, startedAt: performance.now() }
+  }
+
+  /** Runs calls in the order that they came. A failure rolls the transaction back, and fails every later call. */
+  private inTurn<Result>(act: () => Promise<Result>): Promise<Result> {
+    return this.turn.runExclusive(async () => {
+      if (this.failure) throw this.failure
+      try {
+        return await act()
+      } catch (error) {
+        this.failure = (await this.transaction?.rollBack(error).catch((cause: unknown) => cause)) ?? error
+        throw this.failure
+      }
+    })
+  }
+}

@@ -1,0 +1,94 @@
+import { LRUCache } from 'lru-cache'
+import { merge, Observable, type Subscriber } from 'rxjs'
+import type { Chain } from '../chain/chain'
+import type { Rules } from '../consensus/rules'
+import { hashTransaction } from '../protocol/hash'
+import type { Block, Hash } from '../protocol/types'
+import type { StoreReader } from '../store/reader'
+import { accountsBefore, reapply } from '../store/replay'
+import type { Store } from '../store/store'
+import { Pace } from '../support/pace'
+import { Cursor } from './cursor'
+import { Demand } from './demand'
+import type { ChainEvent, Position } from './events'
+import { packEffects, type ValidatedBlock } from './validated-block'
+
+/** A consumer within this many bytes of the tip gets each block as validation left it, with no work done again. */
+const RECENT_BYTES = 8 * 1024 * 1024
+
+/** Streams validated blocks from any position. A subscriber costs one cursor, however far behind it is. */
+export class ChainStream {
+  private readonly recent = new LRUCache<Hash, ValidatedBlock>({
+    maxSize: RECENT_BYTES,
+    sizeCalculation: ({ json }): number => json.length,
+  })
+  /** Each subscriber's reading, which is under way or has ended. */
+  private readonly readings = new Map<Subscriber<ChainEvent>, Promise<void>>()
+  private isClosed = false
+
+  constructor(
+    private readonly rules: Rules,
+    private readonly store: Store,
+    private readonly chain: Chain,
+  ) {
+    chain.validated$.subscribe(({ hash, json, transactionHashes, applied }) => {
+      if (this.readings.size === 0) return
+      this.recent.set(hash, { hash, json, transactionHashes, effects: packEffects(applied.effects) })
+    })
+  }
+
+  /** What leads from a position to the tip, and then each change. It reads only as far as `demand` allows. */
+  from(position: Position, demand: Demand = new Demand(Infinity)): Observable<ChainEvent> {
+    return new Observable((subscriber) => {
+      if (this.isClosed) throw new Error('This node is closed')
+      const cursor = new Cursor(position, (store, hash) => this.recent.get(hash) ?? this.load(store, hash))
+      let isReading = false
+      const read = async (): Promise<void> => {
+        isReading = true
+        const pace = new Pace()
+        while (!this.emit(cursor, demand, pace, subscriber)) await pace.rest()
+        isReading = false
+      }
+      const wake = (): void => {
+        if (isReading) return
+        const reading = read().catch((error: unknown) => subscriber.error(error))
+        if (!subscriber.closed) this.readings.set(subscriber, reading)
+      }
+      subscriber.add(() => this.readings.delete(subscriber))
+      subscriber.add(merge(this.chain.writes$, demand.released$).subscribe(wake))
+      wake()
+    })
+  }
+
+  /** Call it once the chain is closed. Each subscriber gets as much as its demand allows, and is completed. */
+  async close(): Promise<void> {
+    this.isClosed = true
+    await Promise.all(this.readings.values())
+    for (const subscriber of this.readings.keys()) subscriber.complete()
+  }
+
+  /** Emits from one snapshot. Returns false if it must go on after giving the thread a rest. */
+  private emit(cursor: Cursor, demand: Demand, pace: Pace, subscriber: Subscriber<ChainEvent>): boolean {
+    if (subscriber.closed || !demand.isOpen) return true
+    return this.store.snapshotSync((store) => {
+      // The store is a moment ahead of the chain's announcement, which will wake this reader again.
+      if (store.chainRecord().tip.hash !== this.chain.tip.hash) return true
+      for (const event of cursor.read(store, this.chain.revision)) {
+        demand.take(event)
+        subscriber.next(event)
+        if (subscriber.closed || !demand.isOpen) return true
+        if (pace.due()) return false
+      }
+      return true
+    })
+  }
+
+  /** Works out what an older block did, from its undo record. */
+  private load(store: StoreReader, hash: Hash): ValidatedBlock {
+    const json = store.requireBlockJson(hash)
+    const block = JSON.parse(json) as Block
+    const before = accountsBefore(block, store.undo(hash))
+    const { effects } = reapply(this.rules, block, (address) => before.get(address) ?? null)
+    return { hash, json, transactionHashes: block.transactions.map(hashTransaction), effects: packEffects(effects) }
+  }
+}

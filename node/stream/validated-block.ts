@@ -1,0 +1,39 @@
+import type { Effect } from '../consensus/rules'
+import { utf8Length } from '../protocol/bytes'
+import type { Block, Hash } from '../protocol/types'
+import type { AppliedBlock } from '../store/replay'
+
+const NUMBERS_PER_EFFECT = 4
+
+/** A block with its effects. It is text and numbers, which cross to another thread far quicker than objects do. */
+export interface ValidatedBlock {
+  hash: Hash
+  json: string
+  transactionHashes: Hash[]
+  /** For each transaction, the value and nonce of its sender after it, and then those of its recipient. */
+  effects: Float64Array
+}
+
+export function packEffects(effects: Effect[]): Float64Array {
+  const packed = new Float64Array(effects.length * NUMBERS_PER_EFFECT)
+  let at = 0
+  for (const { sender, recipient } of effects) {
+    packed[at++] = sender?.value ?? 0
+    packed[at++] = sender?.nonce ?? 0
+    packed[at++] = recipient.value
+    packed[at++] = recipient.nonce
+  }
+  return packed
+}
+
+export function unpackBlock({ hash, json, transactionHashes, effects: packed }: ValidatedBlock): AppliedBlock {
+  const block = JSON.parse(json) as Block
+  const effects = block.transactions.map(({ data }, position): Effect => {
+    const at = position * NUMBERS_PER_EFFECT
+    return {
+      sender: data.from === undefined ? null : { value: packed[at]!, nonce: packed[at + 1]! },
+      recipient: { value: packed[at + 2]!, nonce: packed[at + 3]! },
+    }
+  })
+  return { hash, block, size: utf8Length(json), transactionHashes, applied: { effects } }
+}
