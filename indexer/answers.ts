@@ -1,5 +1,6 @@
 // The shape of every answer. The types, the OpenAPI document and the typed client all come from here.
 import { z } from 'zod'
+import { LIMITS } from '../node/protocol/limits'
 import { CONSENSUS_KINDS } from '../node/protocol/types'
 
 const hash = z.string().meta({ description: 'Base64 of 32 bytes' })
@@ -79,8 +80,22 @@ export const TransactionAnswer = z
     record: z.boolean().meta({ description: 'A transfer of 0 to oneself, which only stores its payload' }),
     seenAt: whole.nullable().meta({ description: 'When a pending or dropped transfer entered the pool' }),
     dropReason: z.string().nullable(),
+    waitingForNonce: whole
+      .nullable()
+      .meta({ description: "The sender's lowest missing nonce, while that gap holds a pending transfer back" }),
+    replacedIn: z.array(hash).meta({
+      description: `The orphaned blocks that hold it, whatever its status is now: the deepest ${LIMITS.replacedInBlocks}, deepest first`,
+    }),
   })
   .meta({ id: 'Transaction' })
+
+export const SubmitAnswer = z
+  .object({
+    hash,
+    status: z.enum(['pending', 'confirmed']),
+    known: z.boolean().meta({ description: 'It was pending or confirmed already, so this post changed nothing' }),
+  })
+  .meta({ id: 'Submitted' })
 
 export const TransactionDetailAnswer = TransactionAnswer.extend({
   balances: z
@@ -221,6 +236,9 @@ export type NetworkAnswer = z.infer<typeof NetworkAnswer>
 export type StatusAnswer = z.infer<typeof StatusAnswer>
 export type BlockAnswer = z.infer<typeof BlockAnswer>
 export type TransactionAnswer = z.infer<typeof TransactionAnswer>
+/** A transaction as the node alone describes it, in the `pending` and `dropped` events. Orphans are in the index. */
+export type PoolTransaction = Omit<TransactionAnswer, 'replacedIn'>
+export type SubmitAnswer = z.infer<typeof SubmitAnswer>
 export type TransactionDetailAnswer = z.infer<typeof TransactionDetailAnswer>
 export type AddressTransactionAnswer = z.infer<typeof AddressTransactionAnswer>
 export type AddressAnswer = z.infer<typeof AddressAnswer>

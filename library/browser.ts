@@ -19,6 +19,7 @@ export type {
   List,
   ProofAnswer,
   StatusAnswer,
+  SubmitAnswer,
   TransactionAnswer,
 } from '../indexer/answers'
 export type { Address, Block, Genesis, Hash, Header, Transaction, Transfer } from '../node/protocol/types'

@@ -16,6 +16,8 @@ export class ApiError extends UserError {
     readonly status: number,
     readonly code: string,
     readonly detail: string,
+    /** For `bad-nonce`: the other transfer that holds the nonce. */
+    readonly conflictsWith?: Hash,
   ) {
     super(escapeInvisible(`${code}: ${detail}`))
   }
@@ -111,7 +113,7 @@ export class Client {
   stats(blocks?: number): Promise<Answer.StatsAnswer> {
     return this.get('/stats', { blocks })
   }
-  submit(transfer: Transaction): Promise<{ hash: Hash }> {
+  submit(transfer: Transaction): Promise<Answer.SubmitAnswer> {
     return this.post('/transactions', transfer)
   }
   faucet(address: string): Promise<{ hash: Hash }> {
@@ -153,9 +155,14 @@ export class Client {
         )
       },
     )
-    const body = (await response.json().catch(() => null)) as { code?: unknown; detail?: unknown } | null
+    const body = (await response.json().catch(() => null)) as {
+      code?: unknown
+      detail?: unknown
+      conflictsWith?: Hash
+    } | null
     if (response.ok && body) return body as Result
-    if (typeof body?.code === 'string') throw new ApiError(response.status, body.code, String(body.detail))
+    if (typeof body?.code === 'string')
+      throw new ApiError(response.status, body.code, String(body.detail), body.conflictsWith)
     throw new ApiError(
       response.status,
       'unexpected',

@@ -3,7 +3,7 @@ import { z } from 'zod'
 import { Problem } from '../../indexer/problem'
 import { LIMITS } from '../../node/protocol/limits'
 import { Refusal, fault } from '../../node/protocol/refusal'
-import { decodeText, formatCount } from '../../node/protocol/text'
+import { decodeExactText, formatCount } from '../../node/protocol/text'
 import { API_ROOT, type Api, type ApiContext } from './context'
 
 const ProblemAnswer = z
@@ -14,6 +14,10 @@ const ProblemAnswer = z
       .string()
       .meta({ description: 'Stable: a refusal code, `not-found`, `rate-limited`, `unavailable` and so on' }),
     detail: z.string(),
+    conflictsWith: z
+      .string()
+      .optional()
+      .meta({ description: 'For `bad-nonce`: the other transfer that holds the nonce' }),
   })
   .meta({ id: 'Problem' })
 
@@ -105,8 +109,10 @@ export async function jsonBody(c: ApiContext): Promise<unknown> {
   for (let step; (step = await reader?.read().catch(cutOff)) && !step.done; chunks.push(step.value)) {
     if ((size += step.value.length) > LIMITS.httpBodyBytes) throw new Refusal(tooLarge)
   }
+  const text = decodeExactText(Buffer.concat(chunks))
+  if (text === null) throw new Refusal(fault('malformed', 'the body is not UTF-8 text'))
   try {
-    return JSON.parse(decodeText(Buffer.concat(chunks)))
+    return JSON.parse(text)
   } catch {
     throw new Refusal(fault('malformed', 'the body is not JSON'))
   }

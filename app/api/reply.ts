@@ -38,11 +38,13 @@ export function isUnchanged({ headers: { etag } }: Reply, ifNoneMatch: string | 
 }
 
 /** Null for a failure that is ours, whose message is not for the client. */
-export function explain(error: unknown): { status: number; code: string; detail: string } | null {
+export function explain(
+  error: unknown,
+): { status: number; code: string; detail: string; conflictsWith?: string } | null {
   if (isProblem(error)) return { status: PROBLEM_STATUS[error.code], code: error.code, detail: error.message }
-  if (error instanceof Refusal)
-    return { status: REFUSAL_STATUS[error.code] ?? 400, code: error.code, detail: error.detail }
-  return null
+  if (!(error instanceof Refusal)) return null
+  const { code, detail, conflictsWith } = error
+  return { status: REFUSAL_STATUS[code] ?? 400, code, detail, conflictsWith }
 }
 
 export function problemReply(error: unknown): Reply {

@@ -24,7 +24,16 @@ export interface IndexState {
 
 export type Totals = Pick<
   IndexState,
-  'network' | 'version' | 'tipHash' | 'depth' | 'transactions' | 'accounts' | 'supply' | 'producers' | 'forks'
+  | 'network'
+  | 'version'
+  | 'tipHash'
+  | 'depth'
+  | 'transactions'
+  | 'accounts'
+  | 'supply'
+  | 'producers'
+  | 'forks'
+  | 'orphanDepth'
 >
 
 /** The state before genesis. */
@@ -63,7 +72,8 @@ export async function saveState({ prisma }: Session, state: IndexState): Promise
 
 /** What every read starts with. */
 export async function loadTotals(session: Session): Promise<Totals | undefined> {
-  const sql = `SELECT network, version, tip_hash AS "tipHash", depth, transactions, accounts, supply, producers, forks
+  const sql = `SELECT network, version, tip_hash AS "tipHash", depth, transactions, accounts, supply, producers, forks,
+                      orphan_depth AS "orphanDepth"
                FROM index_state WHERE id = 1`
   return (await session.rows<Totals>(sql))[0]
 }

@@ -1,9 +1,12 @@
 import { merge, type Observable } from 'rxjs'
-import type { Hash } from '../../node/protocol/types'
+import type { Address, Hash } from '../../node/protocol/types'
 import type { NetworkAnswer } from '../answers'
 import type { Session } from '../database/database'
 import { loadTotals } from '../database/state'
+import { accountState } from '../queries/accounts'
+import { blockByHash } from '../queries/blocks'
 import { feedStep, type FeedStep } from '../queries/feed'
+import { sentWithNonce } from '../queries/history'
 import type { Snapshot } from '../queries/snapshot'
 import type { NodeGateway } from './gateway'
 import { Problem } from '../problem'
@@ -38,6 +41,15 @@ export class Explorer implements ExplorerReader {
 
   feedStep(seen: Hash, withTransactions: boolean): Promise<FeedStep | null> {
     return this.snapshot((snapshot) => feedStep(snapshot, seen, withTransactions))
+  }
+
+  /** The transfer that holds a nonce on the branch of the block `tip`. Null unless that block is canonical in the index. */
+  nonceHolder(sender: Address, nonce: number, tip: Hash): Promise<Hash | null> {
+    return this.snapshot(async (snapshot) => {
+      if (!(await blockByHash(snapshot, tip))?.answer.canonical) return null
+      const [holder] = await sentWithNonce(snapshot, await accountState(snapshot, sender), nonce)
+      return holder?.hash ?? null
+    })
   }
 
   private snapshot<Result>(use: (snapshot: Snapshot) => Promise<Result>): Promise<Result> {

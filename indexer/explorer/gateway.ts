@@ -1,6 +1,6 @@
 import type { Observable } from 'rxjs'
 import type { Address, BlockRef, Hash } from '../../node/protocol/types'
-import type { List, PeerAnswer, TransactionAnswer } from '../answers'
+import type { List, PeerAnswer, PoolTransaction, SubmitAnswer } from '../answers'
 import type { Paging } from '../questions'
 
 /** Where a node answers its replicas. */
@@ -18,7 +18,7 @@ export interface NodeStatus {
 
 export interface PoolNews {
   kind: 'pending' | 'dropped'
-  transaction: TransactionAnswer
+  transaction: PoolTransaction
 }
 
 /** What the node alone knows. Ids are in their canonical spelling. */
@@ -30,9 +30,9 @@ export interface NodeGateway {
   /** Null if the node cannot be reached. Every other call then throws an `unavailable` Problem. */
   standing(): Promise<NodeStatus | null>
   peers(paging: Paging): Promise<List<PeerAnswer>>
-  pending(query: Paging & { address?: Address }): Promise<List<TransactionAnswer>>
+  pending(query: Paging & { address?: Address }): Promise<List<PoolTransaction>>
   /** A transfer that is pending or was dropped. */
-  unconfirmed(hash: Hash): Promise<TransactionAnswer | null>
+  unconfirmed(hash: Hash): Promise<PoolTransaction | null>
   /** Counting the pool. */
   nextNonces(addresses: Address[]): Promise<number[]>
   /** At the node's tip, not counting the pool. */
@@ -40,7 +40,7 @@ export interface NodeGateway {
   rawBlock(hash: Hash): Promise<string | null>
   rawTransaction(hash: Hash): Promise<string | null>
 
-  /** Throws a Refusal. `client` names who sent it, for the pool's limits. */
-  submit(transfer: unknown, client: string): Promise<Hash>
+  /** Throws a Refusal. `client` names who sent it, for the pool's limits. Routes call `submitTransfer`. */
+  submit(transfer: unknown, client: string): Promise<SubmitAnswer>
   faucet(address: Address): Promise<Hash>
 }

@@ -3,7 +3,7 @@ import { clockProblem } from '../../node/clock'
 import type { FullNode } from '../../node/full-node'
 import { isRecord, TRANSFER, UNUSED_ACCOUNT, type Address, type Hash } from '../../node/protocol/types'
 import type { DroppedTransfer, PooledTransfer } from '../../node/store/layout'
-import type { List, PeerAnswer, TransactionAnswer } from '../answers'
+import type { List, PeerAnswer, PoolTransaction, SubmitAnswer } from '../answers'
 import { arrayPage, decodeCursor, encodeCursor, readPaging } from '../queries/paging'
 import type { Paging } from '../questions'
 import type { NodeGateway, NodeStatus, PoolNews } from './gateway'
@@ -57,7 +57,7 @@ export class LocalGateway implements NodeGateway {
     return arrayPage('peer', this.parts.peers(), paging)
   }
 
-  async pending({ address, ...paging }: Paging & { address?: Address }): Promise<List<TransactionAnswer>> {
+  async pending({ address, ...paging }: Paging & { address?: Address }): Promise<List<PoolTransaction>> {
     const { limit, skip } = readPaging(paging)
     const everyone = this.node.pool.list()
     const all =
@@ -76,7 +76,7 @@ export class LocalGateway implements NodeGateway {
     }
   }
 
-  async unconfirmed(hash: Hash): Promise<TransactionAnswer | null> {
+  async unconfirmed(hash: Hash): Promise<PoolTransaction | null> {
     const entry = this.findUnconfirmed(hash)
     return entry ? this.toAnswer(entry) : null
   }
@@ -99,9 +99,10 @@ export class LocalGateway implements NodeGateway {
     return pooled ? JSON.stringify(pooled.transfer) : (stored ?? null)
   }
 
-  async submit(transfer: unknown, client: string): Promise<Hash> {
+  async submit(transfer: unknown, client: string): Promise<SubmitAnswer> {
     try {
-      return (await this.node.pool.submit(transfer, `client ${client}`)).hash
+      const { hash, isNew } = await this.node.pool.submit(transfer, `client ${client}`)
+      return { hash, status: 'pending', known: !isNew }
     } catch (error) {
       if (error !== this.node.store.failed) throw error
       throw new Problem(
@@ -122,7 +123,7 @@ export class LocalGateway implements NodeGateway {
     return pool.get(hash) ?? pool.recentlyMined(hash) ?? pool.dropped(hash)
   }
 
-  private toAnswer(entry: PooledTransfer | DroppedTransfer): TransactionAnswer {
+  private toAnswer(entry: PooledTransfer | DroppedTransfer): PoolTransaction {
     const { data, signature } = entry.transfer
     const { from, to, amount, payload, nonce, network = null } = data
     const dropReason = 'reason' in entry ? entry.reason : null
@@ -147,6 +148,7 @@ export class LocalGateway implements NodeGateway {
       record: isRecord(data),
       seenAt: entry.seenAt,
       dropReason,
+      waitingForNonce: this.node.pool.missingNonce(entry.hash),
     }
   }
 }

@@ -1,6 +1,7 @@
 import { createParser, type EventSourceMessage } from 'eventsource-parser'
+import { isHash } from '../../node/protocol/ids'
 import { LIMITS } from '../../node/protocol/limits'
-import { fault, Refusal, REFUSAL_CODES } from '../../node/protocol/refusal'
+import { Refusal, REFUSAL_CODES } from '../../node/protocol/refusal'
 import type { Log } from '../../node/support/log'
 import { Repeater } from '../../node/support/repeater'
 import { causeOf } from '../../node/support/system-error'
@@ -13,9 +14,18 @@ const SILENCE_MS = 40_000
 const AWAY = 'The node cannot be reached, and only it knows that. Try again shortly.'
 
 /** The node's own refusal or problem, which the replica's client should get as it is. */
-function revive({ code, detail }: { code?: unknown; detail?: unknown }): Error | null {
+function revive({
+  code,
+  detail,
+  conflictsWith,
+}: {
+  code?: unknown
+  detail?: unknown
+  conflictsWith?: unknown
+}): Error | null {
   const refusal = REFUSAL_CODES.find((known) => known === code)
-  if (refusal) return new Refusal(fault(refusal, String(detail)))
+  if (refusal)
+    return new Refusal({ code: refusal, detail: String(detail), ...(isHash(conflictsWith) && { conflictsWith }) })
   return typeof code === 'string' && code in PROBLEM_STATUS ? new Problem(code as ProblemCode, String(detail)) : null
 }
 

@@ -1,7 +1,7 @@
 import { Subject, type Observable } from 'rxjs'
 import type { Address, Hash } from '../../node/protocol/types'
 import type { Log } from '../../node/support/log'
-import type { List, PeerAnswer, TransactionAnswer } from '../answers'
+import type { List, PeerAnswer, PoolTransaction, SubmitAnswer } from '../answers'
 import type { Paging } from '../questions'
 import { GATEWAY_ROOT, type NodeGateway, type NodeStatus, type PoolNews } from './gateway'
 import { NodeLink } from './node-link'
@@ -29,7 +29,7 @@ export class RemoteGateway implements NodeGateway {
     await gateway.link.start(({ event, data }) => {
       gateway.changes.next()
       if (event === 'pending' || event === 'dropped')
-        gateway.poolNews.next({ kind: event, transaction: JSON.parse(data) as TransactionAnswer })
+        gateway.poolNews.next({ kind: event, transaction: JSON.parse(data) as PoolTransaction })
     })
     return gateway
   }
@@ -42,11 +42,11 @@ export class RemoteGateway implements NodeGateway {
     return this.ask('peers', paging)
   }
 
-  pending(query: Paging & { address?: Address }): Promise<List<TransactionAnswer>> {
+  pending(query: Paging & { address?: Address }): Promise<List<PoolTransaction>> {
     return this.ask('pending', query)
   }
 
-  unconfirmed(hash: Hash): Promise<TransactionAnswer | null> {
+  unconfirmed(hash: Hash): Promise<PoolTransaction | null> {
     return this.ask('unconfirmed', { hash })
   }
 
@@ -69,25 +69,25 @@ export class RemoteGateway implements NodeGateway {
     return this.ask('rawTransaction', { hash })
   }
 
-  submit(transfer: unknown, client: string): Promise<Hash> {
+  submit(transfer: unknown, client: string): Promise<SubmitAnswer> {
     // A client's name is its address, its IPv6 network, or `loopback`.
     const address = client === 'loopback' ? '127.0.0.1' : client.replace('/64', '')
     return this.offer('transactions', transfer, { 'x-forwarded-for': address })
   }
 
-  faucet(address: Address): Promise<Hash> {
-    return this.offer('faucet', { address })
+  async faucet(address: Address): Promise<Hash> {
+    return (await this.offer<{ hash: Hash }>('faucet', { address })).hash
   }
 
   close(): Promise<void> {
     return this.link.close()
   }
 
-  private async offer(route: string, body: unknown, headers?: Record<string, string>): Promise<Hash> {
-    const { hash } = await this.link.post<{ hash: Hash }>(`/api/v1/${route}`, body, headers)
+  private async offer<Result>(route: string, body: unknown, headers?: Record<string, string>): Promise<Result> {
+    const answer = await this.link.post<Result>(`/api/v1/${route}`, body, headers)
     // The sender may ask for its next nonce before the node's event has come.
     this.changes.next()
-    return hash
+    return answer
   }
 
   private async ask<Result>(question: keyof NodeGateway, input: object): Promise<Result> {

@@ -10,6 +10,7 @@ import { blockAt, blockByHash, canonicalBlocks, transactionsThrough, type FoundB
 import { balancePoints, historyPage } from '../queries/history'
 import { forksPage, producersPage, stats } from '../queries/network'
 import { densePage, type Span } from '../queries/paging'
+import { withReplacedIn } from '../queries/replaced-in'
 import { richPage } from '../queries/rich-list'
 import { parseDepth } from '../queries/search-text'
 import type { Snapshot } from '../queries/snapshot'
@@ -84,7 +85,11 @@ export class SnapshotView implements ExplorerView {
   }
 
   async pending({ address, ...paging }: Paging & { address?: string } = {}): Promise<List<Answer.TransactionAnswer>> {
-    return this.node.pending({ ...paging, address: address === undefined ? undefined : this.account(address) })
+    const page = await this.node.pending({
+      ...paging,
+      address: address === undefined ? undefined : this.account(address),
+    })
+    return { ...page, items: await withReplacedIn(this.snapshot, page.items) }
   }
 
   async transaction(text: string, place: Place = {}): Promise<Answer.TransactionDetailAnswer> {
@@ -94,7 +99,8 @@ export class SnapshotView implements ExplorerView {
     if (confirmed) return confirmed
     const orphaned = await transactions.orphanedOccurrence(this.snapshot, hash)
     const pooled = await this.node.unconfirmed(hash).catch(orphaned ? nullIfUnavailable : undefined)
-    if (pooled && (pooled.status === 'pending' || !orphaned)) return { ...pooled, balances: [] }
+    if (pooled && (pooled.status === 'pending' || !orphaned))
+      return { ...pooled, replacedIn: orphaned?.replacedIn ?? [], balances: [] }
     return found(orphaned, () => `No transaction has the hash ${hash}.`)
   }
 

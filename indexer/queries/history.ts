@@ -6,6 +6,7 @@ import type { HistoryFilter, Paging } from '../questions'
 import { firstEntriesReaching, accountStateAfter, type AccountState } from './accounts'
 import { transactionsThrough } from './blocks'
 import { densePage, everyNumber, spread, type Span } from './paging'
+import { withReplacedIn } from './replaced-in'
 import type { Snapshot } from './snapshot'
 import { toTransaction, TRANSACTION_COLUMNS, TRANSACTION_JOINS, type TransactionRow } from './transactions'
 
@@ -24,11 +25,12 @@ async function entriesAt(
     account.id,
     integerList(sequences),
   )
-  return rows.map((row) => {
+  const entries = rows.map((row) => {
     const transaction = toTransaction(snapshot, row)
     const direction = transaction.from === transaction.to ? 'self' : row.sender_id === account.id ? 'out' : 'in'
     return Object.assign(transaction, { direction, balanceAfter: row.balance } as const)
   })
+  return withReplacedIn(snapshot, entries)
 }
 
 /** Entries are numbered among all, among the incoming and among the outgoing, so each filter is a dense list. */

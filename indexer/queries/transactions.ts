@@ -6,6 +6,7 @@ import { accountText, keyOf } from '../database/codec'
 import type { Parameter } from '../database/database'
 import { FLAG, integerList } from '../database/tables'
 import type { Span } from './paging'
+import { withReplacedIn } from './replaced-in'
 import type { Snapshot } from './snapshot'
 
 export interface TransactionRow {
@@ -55,7 +56,10 @@ const DETAIL_BY_ID = `${SELECT_DETAIL} WHERE t.id = ?`
 const FIRST_OCCURRENCE = `${SELECT_DETAIL} WHERE ${BY_HASH} AND t.occurrence = 1`
 const IN_AN_ORPHAN = `${SELECT_DETAIL} WHERE ${BY_HASH} AND t.occurrence = 0 ORDER BY b.depth, b.hash, t.id LIMIT 1`
 
-export function toTransaction({ totals, network }: Snapshot, row: TransactionRow): TransactionAnswer {
+export function toTransaction(
+  { totals, network }: Snapshot,
+  row: TransactionRow,
+): Omit<TransactionAnswer, 'replacedIn'> {
   const from = row.sender && accountText(row.sender)
   const to = accountText(row.recipient)
   const canonical = row.id >= 0
@@ -80,12 +84,16 @@ export function toTransaction({ totals, network }: Snapshot, row: TransactionRow
     record: isRecord({ from, to, amount: row.amount }),
     seenAt: null,
     dropReason: null,
+    waitingForNonce: null,
   }
 }
 
 async function select(snapshot: Snapshot, where: string, ...parameters: Parameter[]): Promise<TransactionAnswer[]> {
   const rows = await snapshot.session.rows<TransactionRow>(`${SELECT} WHERE ${where}`, ...parameters)
-  return rows.map((row) => toTransaction(snapshot, row))
+  return withReplacedIn(
+    snapshot,
+    rows.map((row) => toTransaction(snapshot, row)),
+  )
 }
 
 async function detail(
@@ -95,7 +103,7 @@ async function detail(
 ): Promise<TransactionDetailAnswer | undefined> {
   const [row] = await snapshot.session.rows<DetailRow>(sql, ...parameters)
   if (!row) return undefined
-  const answer = toTransaction(snapshot, row)
+  const answer = (await withReplacedIn(snapshot, [toTransaction(snapshot, row)]))[0]!
   const balances: TransactionDetailAnswer['balances'] = []
   if (row.sender_after !== null && answer.from !== answer.to) {
     balances.push({ address: answer.from!, before: row.sender_before ?? 0, after: row.sender_after })

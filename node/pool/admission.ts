@@ -2,10 +2,23 @@
 import { checkOverflow } from '../consensus/funds'
 import type { Rules } from '../consensus/rules'
 import type { Limits } from '../protocol/limits'
-import { fault, type Fault } from '../protocol/refusal'
+import { fault, Refusal, type Fault } from '../protocol/refusal'
 import { formatCount } from '../protocol/text'
-import type { Account, TransactionData } from '../protocol/types'
+import type { Account, Address, Hash, TransactionData } from '../protocol/types'
 import { spending, type Entry, type WaitingTransfers } from './waiting-transfers'
+
+/** The refusal of a transfer whose nonce a confirmed one holds at the block `tip`. That may be this very transfer. */
+export class UsedNonce extends Refusal {
+  constructor(
+    cause: Fault,
+    readonly hash: Hash,
+    readonly sender: Address,
+    readonly nonce: number,
+    readonly tip: Hash,
+  ) {
+    super(cause)
+  }
+}
 
 /** Whether a transfer could be mined after others of its sender have spent `spent`. A nonce gap is no fault. */
 export function checkMinable(rules: Rules, data: TransactionData, sender: Account, spent: number): Fault | null {
@@ -18,7 +31,9 @@ export function checkMinable(rules: Rules, data: TransactionData, sender: Accoun
 
 export function checkConflict(rules: Rules, data: TransactionData, queue: readonly Entry[]): Fault | null {
   const rival = !rules.capabilities.allowsReplay && queue.find(({ transfer }) => transfer.data.nonce === data.nonce)
-  return rival ? fault('bad-nonce', `nonce ${data.nonce} is taken by the pending transfer ${rival.hash}`) : null
+  if (!rival) return null
+  const detail = `nonce ${data.nonce} is taken by the pending transfer ${rival.hash}`
+  return { code: 'bad-nonce', detail, conflictsWith: rival.hash }
 }
 
 export function checkAdmission(

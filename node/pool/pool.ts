@@ -14,7 +14,7 @@ import { KEY, type DroppedTransfer, type PooledTransfer } from '../store/layout'
 import type { StoreReader } from '../store/reader'
 import type { Store } from '../store/store'
 import type { Log } from '../support/log'
-import { checkAdmission, checkConflict, checkMinable, makeRoom } from './admission'
+import { checkAdmission, checkConflict, checkMinable, makeRoom, UsedNonce } from './admission'
 import { readChainNews } from './chain-news'
 import { PoolStorage } from './pool-storage'
 import { selectTransfers } from './selection'
@@ -116,6 +116,14 @@ export class Pool {
     return next
   }
 
+  /** The sender's lowest missing nonce, if that gap holds this pending transfer back. */
+  missingNonce(hash: Hash): number | null {
+    const data = this.waiting.get(hash)?.transfer.data
+    if (!data || this.options.rules.capabilities.allowsReplay) return null
+    const next = this.nextNonce(data.from)
+    return next < data.nonce ? next : null
+  }
+
   /**
    * Takes a transfer, or throws a Refusal. It is on disk when this resolves.
    * `source` names the peer or client that offers it, for the limits and for gossip.
@@ -186,7 +194,10 @@ export class Pool {
       [sender, accountIn(state, data.to)],
       this.waiting.of(data.from),
     )
-    if (unfit) throw new Refusal(unfit)
+    if (unfit) {
+      const isUsed = !this.options.rules.capabilities.allowsReplay && data.nonce >= 1 && data.nonce <= sender.nonce
+      throw isUsed ? new UsedNonce(unfit, hash, data.from, data.nonce, this.tipHash) : new Refusal(unfit)
+    }
     const entry = this.entryFor(hash, transfer, source, sender)
     const displaced = makeRoom(entry, this.waiting, this.options.limits)
     if (displaced && isFault(displaced)) throw new Refusal(displaced)

@@ -66,6 +66,8 @@ export const LIMITS = {
   richListCursorTransactions: 100_000,
   eventStreams: 2000,
   requestsPerSecond: 100,
+  replacedInBlocks: 10,
+  submitIndexWaitMs: 2000,
 
   // PostgreSQL and replicas
   databaseConnections: 10,

@@ -1,3 +1,5 @@
+import type { Hash } from './types'
+
 export const REFUSAL_CODES = [
   'malformed',
   'too-large',
@@ -22,6 +24,8 @@ export type RefusalCode = (typeof REFUSAL_CODES)[number]
 export interface Fault {
   code: RefusalCode
   detail: string
+  /** For `bad-nonce`: the other transfer that holds the nonce. */
+  conflictsWith?: Hash
 }
 
 export function fault(code: RefusalCode, detail: string): Fault {
@@ -37,10 +41,12 @@ export class Refusal extends UserError implements Fault {
   override name = 'Refusal'
   readonly code: RefusalCode
   readonly detail: string
+  readonly conflictsWith?: Hash
 
-  constructor({ code, detail }: Fault) {
+  constructor({ code, detail, conflictsWith }: Fault) {
     super(`${code}: ${detail}`)
     this.code = code
     this.detail = detail
+    this.conflictsWith = conflictsWith
   }
 }

@@ -11,6 +11,15 @@ export function decodeText(bytes: Uint8Array): string {
   return new TextDecoder(detectEncoding(bytes)).decode(bytes)
 }
 
+/** Like `decodeText`, but null where that would put U+FFFD for bytes that it cannot read. */
+export function decodeExactText(bytes: Uint8Array): string | null {
+  try {
+    return new TextDecoder(detectEncoding(bytes), { fatal: true }).decode(bytes)
+  } catch {
+    return null
+  }
+}
+
 /** Controls, direction marks, line separators and lone surrogates: what can move a cursor or reorder a line. */
 const DISGUISING = /[\p{Cc}\p{Cs}\p{Bidi_Control}\u2028\u2029]/gu
 

@@ -38,7 +38,7 @@ test('keygen, init, a mining node, sign and send move coins, and the pages show 
   expect(await (await fetch(`${node.url}/address/${urlId(carol.address)}`)).text()).toMatch(/1,234/)
 
   const signed = JSON.parse(await run('sign', ...pay, 6, '--nonce', 2, '--network', network))
-  expect(await node.client.submit(signed)).toEqual({ hash: hashTransaction(signed) })
+  expect(await node.client.submit(signed)).toEqual({ hash: hashTransaction(signed), status: 'pending', known: false })
   await until(async () => (await node.client.address(carol.address)).balance === 1240)
   expect(await node.client.block(1)).toMatchObject({ payload: 'hello', producer: address })
   expect(await ncoin(['send', ...pay, 1e12, '--url', node.url], { cwd })).toMatchObject({

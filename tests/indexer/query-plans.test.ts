@@ -7,7 +7,7 @@ import { classicGenesis, poaGenesis, powGenesis } from '../support/chains'
 import { requestsFor, startScene } from '../support/scenes'
 
 /** What may be read whole: a parameter's own rows, and the steps of a binary search. */
-const BOUNDED = /^SCAN (json_each VIRTUAL TABLE|bisection|step|CONSTANT ROW|\(subquery|since|past)/
+const BOUNDED = /^SCAN (json_each VIRTUAL TABLE|bisection|step|CONSTANT ROW|\(subquery|since|past|ranked)/
 /** The text index reports a match as a scan, with an M among its constraints. */
 const TEXT_MATCH = /^SCAN payload_search VIRTUAL TABLE INDEX \d+:\S*M/
 

@@ -63,6 +63,10 @@ describeWithOwnPostgres('one writer and two replica processes', () => {
     await writer.feed([main.mine([transfer])])
     await until(() => events.of('block').length === 1)
     expect(await first.client.transaction(hash)).toMatchObject({ status: 'confirmed', depth: 1 })
+    expect(await first.client.submit(transfer)).toEqual({ hash, status: 'confirmed', known: true })
+    await expect(first.client.submit(main.transfer(alice, bob, 1, { nonce: 1 }))).rejects.toMatchObject({
+      conflictsWith: hash,
+    })
 
     await postgres.stop('SIGQUIT')
     await until(() => writer.indexer.problems().join().includes('PostgreSQL cannot be reached'))
@@ -180,7 +184,11 @@ describeWithPostgres('a replica', () => {
     await post('2001:db8::1', main.transfer(carol, carol, 0))
     const second = main.transfer(carol, carol, 0)
     await expect(post('2001:db8::2', second)).rejects.toMatchObject({ code: 'pool-full' })
-    await expect(post('192.0.2.7', second)).resolves.toEqual({ hash: hashTransaction(second) })
+    await expect(post('192.0.2.7', second)).resolves.toEqual({
+      hash: hashTransaction(second),
+      status: 'pending',
+      known: false,
+    })
   })
 
   test('waits for an index and a node that come later', async () => {

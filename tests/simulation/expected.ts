@@ -6,6 +6,7 @@ import { hashOf, type Row } from './naive-rules'
 export class Expected {
   readonly depth: number
   readonly occurrences = new Map<string, Row[]>()
+  private readonly orphansHolding = new Map<string, Set<string>>()
 
   constructor(readonly model: Model) {
     this.depth = model.tip.header.depth
@@ -13,6 +14,11 @@ export class Expected {
       const hash = hashOf(row.transaction)
       if (!this.occurrences.has(hash)) this.occurrences.set(hash, [])
       this.occurrences.get(hash)!.push(row)
+    }
+    const bytes = (block: Block) => Buffer.from(hashOf(block), 'base64')
+    for (const orphan of model.orphans.sort((a, b) => b.header.depth - a.header.depth || bytes(a).compare(bytes(b)))) {
+      for (const hash of orphan.transactions.map(hashOf))
+        this.orphansHolding.set(hash, (this.orphansHolding.get(hash) ?? new Set<string>()).add(hashOf(orphan)))
     }
   }
 
@@ -46,7 +52,9 @@ export class Expected {
   private content(transaction: Transaction) {
     const { from = null, network = null, ...data } = transaction.data
     const minting = this.model.classic && from === data.to && data.amount > 0
-    return { hash: hashOf(transaction), from, network, ...data, signature: transaction.signature ?? null, minting }
+    const hash = hashOf(transaction)
+    const replacedIn = [...(this.orphansHolding.get(hash) ?? [])].slice(0, 10)
+    return { hash, from, network, ...data, signature: transaction.signature ?? null, minting, replacedIn }
   }
 
   placed = ({ transaction, block, position }: Omit<Row, 'balances'>) => {
@@ -61,11 +69,22 @@ export class Expected {
       timestamp,
       confirmations: canonical ? this.depth - depth + 1 : 0,
       occurrences: this.occurrences.get(hashOf(transaction))?.length ?? 0,
+      waitingForNonce: null,
     }
   }
 
   pooled(transaction: Transaction, status: 'pending' | 'dropped') {
-    return { ...this.content(transaction), status, blockHash: null, depth: null, position: null, confirmations: 0 }
+    const next = this.model.nextNonce(transaction.data.from!)
+    const waitingForNonce = status === 'pending' && next < transaction.data.nonce ? next : null
+    return {
+      ...this.content(transaction),
+      status,
+      blockHash: null,
+      depth: null,
+      position: null,
+      confirmations: 0,
+      waitingForNonce,
+    }
   }
 
   /** Null if nothing has that hash. Among several orphans that hold it, the one that was shown will do. */

@@ -85,13 +85,20 @@ export class Model {
     for (const address of new Set(named)) if (address !== undefined) this.dropUnminable(address)
   }
 
-  /** Gives the refusal code, or null if the pool takes it. */
+  /** Gives the answer that a post of this transfer is owed. */
   submit(transfer: Transfer) {
-    if (this.pending.has(hashOf(transfer))) return null
+    const hash = hashOf(transfer)
+    if (this.pending.has(hash)) return { hash, status: 'pending', known: true }
+    const { from, nonce } = transfer.data
+    const holder = [...transfersIn(this.now.chain), ...this.pending.values()].find(
+      ({ data }) => !this.classic && data.from === from && data.nonce === nonce,
+    )
+    if (holder && hashOf(holder) === hash) return { hash, status: 'confirmed', known: true }
     const spent = this.queueOf(transfer.data.from).reduce((sum, each) => sum + spending(each), 0)
-    const refusal = this.isRivalled(transfer) ? 'bad-nonce' : this.whyUnminable(transfer, spent)
-    if (!refusal) this.pending.set(hashOf(transfer), transfer)
-    return refusal
+    const refusal = holder ? 'bad-nonce' : this.whyUnminable(transfer, spent)
+    if (refusal) return { code: refusal, conflictsWith: holder && hashOf(holder) }
+    this.pending.set(hash, transfer)
+    return { hash, status: 'pending', known: false }
   }
 
   nextNonce(address: string) {

@@ -2,7 +2,7 @@
 import assert from 'node:assert/strict'
 import { rmSync } from 'node:fs'
 import { FullNode } from '../../node/full-node'
-import type { Block } from '../../node/protocol/types'
+import { isTransfer, type Block, type Transfer } from '../../node/protocol/types'
 import { auditOf } from '../support/audits'
 import { ask } from '../support/http'
 import { scratchFolder } from '../support/scratch'
@@ -122,12 +122,18 @@ class Simulation {
     for (let count = random.between(1, 6); count > 0; count--) {
       const nonceOf = (address: string) =>
         Math.max(0, model.nextNonce(address) + random.pick([0, 0, 0, 0, 0, 1, -1, -2]))
-      const transfer = this.builder.transfer(model.now.state, nonceOf)
-      const { json } = await ask(this.server.url, '/api/v1/transactions', { body: JSON.stringify(transfer) })
-      const code = model.submit(transfer)
-      same('the answer to a transfer', json, code ? { code } : { hash: hashOf(transfer) })
-      this.tally.posts++
+      await this.offer(this.builder.transfer(model.now.state, nonceOf))
     }
+    // A payer who lost the answer posts again.
+    const confirmed = model.classic ? [] : model.now.rows.map(({ transaction }) => transaction).filter(isTransfer)
+    for (const transfer of [...confirmed.slice(-1), ...[...model.pending.values()].slice(-1)])
+      await this.offer(transfer)
+  }
+
+  private async offer(transfer: Transfer) {
+    const { json } = await ask(this.server.url, '/api/v1/transactions', { body: JSON.stringify(transfer) })
+    same('the answer to a transfer', json, this.model.submit(transfer))
+    this.tally.posts++
   }
 
   private async moves(count: number) {

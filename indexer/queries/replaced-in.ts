@@ -1,0 +1,35 @@
+import { fromBase64, toBase64 } from '../../node/protocol/bytes'
+import { LIMITS } from '../../node/protocol/limits'
+import type { Hash } from '../../node/protocol/types'
+import { keyOf } from '../database/codec'
+import { integerList } from '../database/tables'
+import type { Snapshot } from './snapshot'
+
+/** For each of these transactions that an orphan holds, the hashes of those orphans: deepest first, then by bytes. */
+async function orphansHolding({ session }: Snapshot, hashes: Hash[]): Promise<Map<Hash, Hash[]>> {
+  const rows = await session.rows<{ hash: Uint8Array; block_hash: Uint8Array }>(
+    `SELECT DISTINCT hash, block_hash, place FROM (
+       SELECT t.hash, b.hash AS block_hash, DENSE_RANK() OVER (PARTITION BY t.hash ORDER BY b.depth DESC, b.hash) AS place
+       FROM transactions t LEFT JOIN blocks b ON b.id = t.block_id
+       WHERE t.hash_key ${session.dialect.amongIntegers} AND t.occurrence = 0
+     ) AS ranked WHERE place <= ? ORDER BY place`,
+    integerList([...new Set(hashes)].map((hash) => keyOf(fromBase64(hash)))),
+    LIMITS.replacedInBlocks,
+  )
+  const orphans = new Map<Hash, Hash[]>()
+  for (const row of rows) {
+    const hash = toBase64(row.hash)
+    orphans.set(hash, [...(orphans.get(hash) ?? []), toBase64(row.block_hash)])
+  }
+  return orphans
+}
+
+/** Adds `replacedIn` to each transaction, in place. That takes one query, or none if there has never been an orphan. */
+export async function withReplacedIn<Item extends { hash: Hash }>(
+  snapshot: Snapshot,
+  transactions: Item[],
+): Promise<(Item & { replacedIn: Hash[] })[]> {
+  const hashes = snapshot.totals.orphanDepth < 0 ? [] : transactions.map(({ hash }) => hash)
+  const orphans = hashes.length > 0 ? await orphansHolding(snapshot, hashes) : null
+  return transactions.map((each) => Object.assign(each, { replacedIn: orphans?.get(each.hash) ?? [] }))
+}
