@@ -3,11 +3,23 @@ export { CLASSIC_GENESIS } from '../node/consensus/classic'
 export { makeGenesis, readGenesis, type GenesisPlan } from '../node/consensus/genesis'
 export { encode, hashBlock, hashTransaction, leadingZeroBits } from '../node/protocol/hash'
 export { accountUrlId, hexId, isAddress, isHash, parseAddress, parseHash, urlId } from '../node/protocol/ids'
-export { addressOf, generateKey, parseKey, sign, signBlock, signTransfer, verify } from '../node/protocol/keys'
+export {
+  addressOf,
+  generateKey,
+  keyWarning,
+  parseKey,
+  sign,
+  signBlock,
+  signTransfer,
+  verify,
+} from '../node/protocol/keys'
 export type { TransferFields } from '../node/protocol/keys'
 export { LIMITS } from '../node/protocol/limits'
 export { followMerklePath, merklePath, merkleRoot, verifyMerkleProof } from '../node/protocol/merkle'
 export type { MerkleProof, RuleSet } from '../node/protocol/merkle'
+export { followPayment, pay, type PaymentOptions, type PaymentOrder } from '../node/protocol/payment-flow'
+export type { PaymentApi } from '../node/protocol/payment-requests'
+export { advancePayment, type Observation, type Payment, type PaymentStatus } from '../node/protocol/payment-state'
 export { Refusal, UserError, type RefusalCode } from '../node/protocol/refusal'
 export { isRecord, isTransfer, producerOf } from '../node/protocol/types'
 export { ApiError, Client, type ClientOptions } from './client'

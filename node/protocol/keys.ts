@@ -1,8 +1,9 @@
 import elliptic from 'elliptic'
 import { concat, fromBase64, fromHex, toBase64, toHex } from './bytes'
 import { hashBlock, hashTransaction } from './hash'
+import { isPem, keyFromPem } from './pem'
 import { UserError } from './refusal'
-import { decodeText } from './text'
+import { decodeExactText, decodeText, detectEncoding } from './text'
 import { TRANSFER, type Address, type Block, type Hash, type Transfer } from './types'
 
 const secp256k1 = new elliptic.ec('secp256k1')
@@ -26,15 +27,29 @@ export function generateKey(): Uint8Array {
   return isPrivateKey(key) ? key : generateKey()
 }
 
-/** Reads a key file's content: 32 raw bytes, or hex or base64 text. An error never quotes the content. */
+/** Reads a key file's content: 32 raw bytes, or hex, base64 or PEM text. An error never quotes the content. */
 export function parseKey(content: Uint8Array): Uint8Array {
   const key = content.length === KEY_BYTES ? content : keyFromText(decodeText(content))
-  if (!key) throw new UserError(`a key is 32 raw bytes, or their hex or base64, but this is ${content.length} bytes`)
+  if (!key)
+    throw new UserError(`a key is 32 raw bytes, or their hex, base64 or PEM, but this is ${content.length} bytes`)
   if (!isPrivateKey(key)) throw new UserError('these 32 bytes are outside the range of secp256k1 private keys')
   return key
 }
 
+/** Any 32 bytes are some key, so a key cut short or a note opens as another account. Random bytes are never all text. */
+export function keyWarning(content: Uint8Array): string | null {
+  const text = content.length === KEY_BYTES ? decodeExactText(content) : null
+  // Nearly any bytes are valid UTF-16, so there only ASCII counts as text.
+  const readable = detectEncoding(content) === 'utf-8' ? /^[\P{C}\s]+$/u : /^[ -~\s]+$/
+  if (text === null || !readable.test(text)) return null
+  const guess = /^(0x)?[0-9a-f]+$/i.test(text.trim())
+    ? 'a hex key that was cut short'
+    : 'a note, or a key that was cut short'
+  return `These 32 bytes are all text, like ${guess}. They are read as a raw key, which is probably not the account you mean.`
+}
+
 function keyFromText(text: string): Uint8Array | null {
+  if (isPem(text)) return keyFromPem(text)
   const bare = text.replace(/[\s"']/g, '')
   if (/^(0x)?[0-9a-f]{64}$/i.test(bare)) return fromHex(bare.slice(-64))
   return /^[\w+/-]{43}=?$/.test(bare) ? fromBase64(bare) : null
@@ -44,8 +59,10 @@ export function addressOf(key: Uint8Array): Address {
   return toBase64(Uint8Array.from(secp256k1.keyFromPrivate(key).getPublic(true, 'array')))
 }
 
-export function sign(hash: Hash, key: Uint8Array): string {
-  const { r, s } = secp256k1.sign(fromBase64(hash), secp256k1.keyFromPrivate(key), { canonical: true })
+/** One hash and key always give one signature, unless `entropy` is mixed in (RFC 6979, section 3.6). */
+export function sign(hash: Hash, key: Uint8Array, entropy?: Uint8Array): string {
+  const options = { canonical: true, pers: entropy && toHex(entropy), persEnc: 'hex' }
+  const { r, s } = secp256k1.sign(fromBase64(hash), secp256k1.keyFromPrivate(key), options)
   return toBase64(concat(Uint8Array.from(r.toArray('be', 32)), Uint8Array.from(s.toArray('be', 32))))
 }
 
@@ -85,10 +102,14 @@ export interface TransferFields {
   network?: Hash
 }
 
-export function signTransfer({ to, amount, nonce, payload, network }: TransferFields, key: Uint8Array): Transfer {
+export function signTransfer(
+  { to, amount, nonce, payload, network }: TransferFields,
+  key: Uint8Array,
+  entropy?: Uint8Array,
+): Transfer {
   const data: Transfer['data'] = { from: addressOf(key), to, type: TRANSFER, amount, payload, nonce }
   if (network !== undefined) data.network = network
-  return { data, signature: sign(hashTransaction({ data }), key) }
+  return { data, signature: sign(hashTransaction({ data }), key, entropy) }
 }
 
 export function signBlock(block: Block, key: Uint8Array): Block {

@@ -1,0 +1,130 @@
+// Makes a payment once, and finds out which way it went. The wallet, the commands and the library all use this.
+import { capabilitiesOf } from '../consensus/capabilities'
+import { toHex } from './bytes'
+import { hashTransaction } from './hash'
+import { addressOf, signTransfer } from './keys'
+import { isRequestFailure, lookUp, lookUpRival, post, type PaymentApi } from './payment-requests'
+import { advancePayment, newPayment, type Observation, type Payment } from './payment-state'
+import { checkedPayload, checkedRecipient } from './typed-input'
+
+const POLL_MS = 250
+/** Long enough for an explorer to restart. */
+const PATIENCE_MS = 30_000
+/** Of payments that start at once from one key, each round gives the nonce to one. */
+const NONCE_ATTEMPTS = 25
+
+export interface PaymentOrder {
+  to: string
+  amount: number
+  payload?: string
+  /** By default the sender's next. With a nonce, the same order given twice is one payment. */
+  nonce?: number
+}
+
+const GOALS = {
+  pending: ({ status }: Payment): boolean => status === 'pending' || status === 'confirmed',
+  confirmed: ({ status }: Payment): boolean => status === 'confirmed',
+}
+
+export interface PaymentOptions {
+  /** How far to follow it. `confirmed` by default. */
+  until?: keyof typeof GOALS
+  /** Awaited before the first post, and after each change. Save the payment here. If it throws, the flow stops. */
+  onChange?: (payment: Payment) => void | Promise<void>
+  /** How long it may stay unknown or stalled, or the explorer silent, before it is returned as it is. */
+  patienceMs?: number
+  pollMs?: number
+  /** Stops following. That does not take a posted payment back. */
+  signal?: AbortSignal
+}
+
+const randomBytes = (count: number): Uint8Array => crypto.getRandomValues(new Uint8Array(count))
+
+function pause(ms: number, signal?: AbortSignal): Promise<void> {
+  return new Promise((resolve) => {
+    const end = (): void => {
+      clearTimeout(timer)
+      signal?.removeEventListener('abort', end)
+      resolve()
+    }
+    const timer = setTimeout(end, signal?.aborted ? 0 : ms)
+    signal?.addEventListener('abort', end)
+  })
+}
+
+async function run(api: PaymentApi, start: Payment, options: PaymentOptions): Promise<Payment> {
+  const { until = 'confirmed', onChange, patienceMs = PATIENCE_MS, pollMs = POLL_MS, signal } = options
+  let payment = start
+  const observe = async (observation: Observation): Promise<void> => {
+    const before = JSON.stringify({ ...payment, next: null })
+    payment = advancePayment(payment, observation)
+    // `pay` reports a lost nonce only if it gets no other.
+    if (!payment.needsNewNonce && JSON.stringify({ ...payment, next: null }) !== before) await onChange?.(payment)
+  }
+
+  for (let lastSeenAt = performance.now(); payment.next !== 'stop' && !signal?.aborted;) {
+    if (payment.next === 'post') {
+      await observe({ kind: 'posting' })
+      await observe(await post(api, payment))
+      continue
+    }
+    const observation = await (payment.next === 'look-up' ? lookUp : lookUpRival)(api, payment)
+    await observe(observation)
+    if (payment.status === 'failed' || GOALS[until](payment)) break
+    if (observation.kind === 'looked-up' && GOALS.pending(payment)) lastSeenAt = performance.now()
+    else if (performance.now() - lastSeenAt > patienceMs) break
+    await pause(pollMs, signal)
+  }
+  return payment
+}
+
+/** Goes on with a saved payment, which needs no key. It looks at least once, so it also notices a fork. */
+export function followPayment(api: PaymentApi, saved: Payment, options: PaymentOptions = {}): Promise<Payment> {
+  return run(api, saved.next === 'stop' ? saved : { ...saved, next: 'look-up' }, options)
+}
+
+/**
+ * Signs an order, posts it and follows it. A failed request rejects only before the first call of `onChange`, when
+ * nothing has been sent. After that the result's `status` says what is known.
+ */
+export async function pay(
+  api: PaymentApi,
+  order: PaymentOrder,
+  key: Uint8Array,
+  options: PaymentOptions = {},
+): Promise<Payment> {
+  const { network, index } = await api.status()
+  const capabilities = capabilitiesOf(network)
+  const fields = {
+    to: checkedRecipient(order.to, capabilities),
+    amount: order.amount,
+    payload: checkedPayload(order.payload ?? '', capabilities),
+    network: capabilities.namesNetwork ? network.genesis : undefined,
+  }
+  const start = {
+    id: toHex(randomBytes(16)),
+    allowsReplay: capabilities.allowsReplay,
+    hasFixedNonce: order.nonce !== undefined,
+    signedAtDepth: index.depth,
+  }
+  const nextNonce = async (): Promise<number> => (await api.address(addressOf(key))).nextNonce
+  const attempt = (nonce: number): Promise<Payment> => {
+    const transfer = signTransfer({ ...fields, nonce }, key, randomBytes(32))
+    return run(api, newPayment({ ...start, transfer, hash: hashTransaction(transfer) }), options)
+  }
+
+  const firstNonce = order.nonce ?? (await nextNonce())
+  options.signal?.throwIfAborted()
+  let payment = await attempt(firstNonce)
+  for (let attempts = 1; payment.needsNewNonce && attempts < NONCE_ATTEMPTS; attempts++) {
+    const nonce = await nextNonce().catch((error: unknown) => {
+      if (isRequestFailure(error)) return null
+      throw error
+    })
+    if (nonce === null || options.signal?.aborted) break
+    // A replica's answer can be a moment old.
+    payment = await attempt(Math.max(nonce, payment.transfer.data.nonce + 1))
+  }
+  if (payment.needsNewNonce) await options.onChange?.(payment)
+  return payment
+}
