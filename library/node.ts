@@ -1,6 +1,6 @@
 import { filter, map, Subject, type Observable } from 'rxjs'
 import { FullNode } from '../node/full-node'
-import { startMiner, type Miner } from '../node/miner/miner'
+import { mayProduce, startMiner, type Miner } from '../node/miner/miner'
 import { parseEndpoint } from '../node/network/wire/addresses'
 import { catchUpWith } from '../node/network/sync/catch-up'
 import { Network, type PeerEvent } from '../node/network/network'
@@ -75,7 +75,7 @@ export class Node {
     try {
       network = await Network.start(node, { port, host, peers, discover: false })
       const opened = new Node(node, network, key, id)
-      const mayMine = node.rules.consensus.kind === 'pow' || node.rules.genesis.authorities.includes(opened.address)
+      const mayMine = mayProduce(node, opened.address)
       const isPaused = (): boolean => opened.network.isSyncing()
       if (options.mine ?? mayMine) opened.miner = startMiner(node, { keys: [key], isPaused })
       return opened

@@ -1,5 +1,5 @@
 import { distinctUntilChanged, interval, map, startWith, type Subscription } from 'rxjs'
-import type { Tip } from './consensus/branch-choice'
+import type { Tip } from './consensus/consensus'
 import type { FullNode } from './full-node'
 import { LIMITS } from './protocol/limits'
 import { formatCount } from './protocol/text'
@@ -7,8 +7,8 @@ import { KEY } from './store/layout'
 
 const LOOK_MS = 1000
 
-/** A time that a clock had reached when it took this tip. A genesis may be dated ahead, so it shows none. */
-export function timeShownBy({ depth, timestamp = 0 }: Tip): number {
+/** A node takes a block only once its time has come, so its clock has reached its tip's. A genesis may be dated ahead. */
+export function timeProvenBy({ depth, timestamp = 0 }: Tip): number {
   return depth > 0 ? timestamp : 0
 }
 
@@ -23,7 +23,7 @@ function minutes(ms: number): string {
  * `peersTime`: the node then trails its network, holding each block until it seems due.
  */
 export function clockProblem({ chain: { tip }, store, now }: FullNode, peersTime: number | null = null): string | null {
-  const latest = Math.max(timeShownBy(tip), store.value<number>(KEY.lastSigned) ?? 0)
+  const latest = Math.max(timeProvenBy(tip), store.value<number>(KEY.lastSigned) ?? 0)
   const [ownLead, peersLead] = [latest - now(), (peersTime ?? 0) - now()]
   if (ownLead > LIMITS.clockSlackMs)
     return `This machine's clock is behind the last block, so none can follow for the next ${minutes(ownLead)}. Check the clock.`

@@ -8,6 +8,7 @@ import { Pool } from './pool/pool'
 import { LIMITS, type Limits } from './protocol/limits'
 import type { Block, Genesis, Hash } from './protocol/types'
 import { Store } from './store/store'
+import { upgradeStore } from './store/upgrade'
 import { ChainStream } from './stream/chain-stream'
 import { SILENT, type Log } from './support/log'
 
@@ -42,6 +43,7 @@ export class FullNode {
     const store = await Store.open(options.data)
     let inspector: Inspector | undefined
     try {
+      await upgradeStore(store, log)
       const rules = await initializeChain(store, options.genesis)
       inspector = new Inspector(rules)
       const chain = new Chain({ rules, store, limits, now, checkpoint })

@@ -1,5 +1,6 @@
 import { randomInt } from 'node:crypto'
 import { assembleBlock } from '../../node/consensus/assemble'
+import { producerAt } from '../../node/consensus/schedule'
 import type { FullNode } from '../../node/full-node'
 import { signAndAdd } from '../../node/miner/mining'
 import findNonce from '../../node/miner/work-worker'
@@ -18,14 +19,14 @@ const MISSED_SHARE = 0.04
 export async function writeHistory(node: FullNode, cast: Cast, traffic: Traffic, signal: AbortSignal): Promise<void> {
   const { rules, chain, pool, store } = node
   const start = rules.genesis.header.timestamp!
-  const { difficulty } = rules.genesis.header
-  const slots = historySlots(difficulty)
+  const { difficulty } = rules.consensus
+  const slots = historySlots(difficulty ?? 0)
   const producers = new Map(cast.authorities.map(({ address, key }) => [address, key]))
 
   async function produce(slot: number, on?: BlockRef): Promise<BlockRef> {
     const timestamp = start + slot * BLOCK_INTERVAL
-    const turn = difficulty ? randomInt(cast.authorities.length) : rules.consensus.slotOf({ timestamp })
-    const producer = cast.authorities[turn % cast.authorities.length]!.address
+    const schedule = rules.consensus.scheduleAfter(chain.state)
+    const producer = schedule ? producerAt(schedule, timestamp) : [...producers.keys()][randomInt(producers.size)]!
     const { parent, transfers } = on ? { parent: on, transfers: [] } : await pool.select(producer)
     const block = assembleBlock(rules, { parent, producer, transfers, payload: '', timestamp })
     if (difficulty)

@@ -5,12 +5,13 @@ import { sleep } from '../../node/miner/mining'
 import { addressOf, generateKey, signTransfer } from '../../node/protocol/keys'
 import { Refusal } from '../../node/protocol/refusal'
 import { messageOf } from '../../node/protocol/text'
-import type { Address, Hash } from '../../node/protocol/types'
+import type { Address, ConsensusKind, Hash } from '../../node/protocol/types'
+import { Repeater } from '../../node/support/repeater'
 import type { Actor, Cast } from './cast'
 
 const FAUCET_AMOUNT = 1000
 const MEAN_GAP_MS = 500
-const RECORD_SHARE = { poa: 0.06, pow: 0.5 }
+const RECORD_SHARE: Record<ConsensusKind, number> = { poa: 0.06, pow: 0.5 }
 
 function pick<Item>(items: Item[]): Item {
   return items[randomInt(items.length)]!
@@ -64,20 +65,13 @@ export class Traffic {
   }
 
   /** Keeps sending, at uneven times. */
-  start(): { stop(): Promise<void> } {
-    const stopping = new AbortController()
-    const running = (async (): Promise<void> => {
-      while (!stopping.signal.aborted) {
-        await this.sendOne()
-        await sleep(-Math.log(1 - Math.random()) * MEAN_GAP_MS, stopping.signal)
-      }
-    })().catch((error: unknown) => this.node.log.error({}, `The dev traffic has stopped: ${messageOf(error)}`))
-    return {
-      async stop(): Promise<void> {
-        stopping.abort()
-        await running
-      },
-    }
+  start(): Repeater {
+    return new Repeater(0, async (signal) => {
+      await this.sendOne().catch((error: unknown) =>
+        this.node.log.error({}, `A dev transfer failed: ${messageOf(error)}`),
+      )
+      await sleep(-Math.log(1 - Math.random()) * MEAN_GAP_MS, signal)
+    })
   }
 
   private pay(from: Actor, to: Address, amount: number, payload: string): Promise<Hash> {

@@ -1,5 +1,7 @@
-import { applyBlock, checkAgainstParent, type Applied } from '../consensus/apply'
+import { applyBlock, type Applied } from '../consensus/apply'
+import type { ConsensusState } from '../consensus/consensus'
 import { isFault } from '../consensus/rules'
+import { producedHeader, validateHeader } from '../consensus/validate'
 import type { FullNode } from '../full-node'
 import { inspectAhead } from '../inspection/inspect-ahead'
 import { utf8Length } from '../protocol/bytes'
@@ -12,6 +14,7 @@ const GROUP_CHARACTERS = 256 * 1024
 
 export interface ReplayedBlock extends AppliedBlock {
   applied: Applied
+  state: ConsensusState
 }
 
 async function* canonicalJson({ store, chain }: FullNode): AsyncGenerator<string[]> {
@@ -43,6 +46,7 @@ export async function* replayChain(node: FullNode, accounts: Map<Address, Accoun
     size: utf8Length(JSON.stringify(genesis)),
     transactionHashes: genesis.transactions.map(hashTransaction),
     applied: reapply(rules, genesis, read),
+    state: rules.consensus.genesisState,
   })
   yield parent
 
@@ -56,11 +60,11 @@ export async function* replayChain(node: FullNode, accounts: Map<Address, Accoun
       if (block.header.previousBlockHash !== parent.hash)
         throw invalid({ code: 'unknown-parent', detail: 'it does not follow the block below it' })
       const applied =
-        checkAgainstParent(rules, block.header, parent.block.header) ??
-        headerFault ??
+        validateHeader(rules.consensus, parent.state, { hash, block, headerFault }) ??
         applyBlock(rules, block, read, transferFault)
       if (isFault(applied)) throw invalid(applied)
-      yield (parent = take({ hash, block, size: utf8Length(json), transactionHashes, applied }))
+      const state = rules.consensus.advance(parent.state, producedHeader(hash, block))
+      yield (parent = take({ hash, block, size: utf8Length(json), transactionHashes, applied, state }))
     }
   }
 }

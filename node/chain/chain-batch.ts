@@ -1,5 +1,5 @@
 import type { Accounts } from '../consensus/apply'
-import type { Tip } from '../consensus/branch-choice'
+import type { Tip } from '../consensus/consensus'
 import type { Rules } from '../consensus/rules'
 import type { Block, BlockRef, Hash } from '../protocol/types'
 import { KEY, toUndoRecord } from '../store/layout'
@@ -23,8 +23,10 @@ export class ChainBatch {
   }
 
   /** Returns whether the body is ours, and not one that the original had stored. */
-  putBlock({ hash, json, block, applied }: Pick<Valid, 'hash' | 'json' | 'block' | 'applied'>, side?: number): boolean {
-    const header: HeaderRecord = { header: block.header, signature: block.signature, side }
+  putBlock(valid: Pick<Valid, 'hash' | 'json' | 'block' | 'applied' | 'state'>, side?: number): boolean {
+    const { hash, json, block, applied } = valid
+    const consensus = this.rules.consensus.save(valid.state)
+    const header: HeaderRecord = { header: block.header, signature: block.signature, side, consensus }
     this.writes.put(KEY.header(hash), header).put(KEY.undo(hash), toUndoRecord(applied.before.values()))
     return this.putOnce(KEY.block(hash), json)
   }

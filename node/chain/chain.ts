@@ -1,7 +1,7 @@
 import { Mutex } from 'async-mutex'
 import { LRUCache } from 'lru-cache'
 import { Subject, type Observable } from 'rxjs'
-import { beats, type Tip } from '../consensus/branch-choice'
+import { tipOf, type ConsensusState, type Tip } from '../consensus/consensus'
 import { statelessFault, type Inspection } from '../consensus/inspect'
 import { isFault, type Rules } from '../consensus/rules'
 import type { Limits } from '../protocol/limits'
@@ -12,7 +12,8 @@ import { Pace } from '../support/pace'
 import { BranchState } from './branch-state'
 import { bestTipThrough, keepsCheckpoint } from './checkpoint'
 import { ChainBatch } from './chain-batch'
-import { BlockValidator, tipOf, type Candidate, type Valid } from './validator'
+import { stateAfter } from './stored-state'
+import { BlockValidator, type Candidate, type Valid } from './validator'
 import { isAccepted, type ChainChange, type Outcome } from './outcome'
 import { putSideBlock, SideBlockLimit } from './side-blocks'
 import { isStateCopyDepth, writeStateCopy } from './state-copy'
@@ -67,6 +68,7 @@ export class Chain {
   /** Accounts that recent blocks wrote. Reading them from LevelDB would also make it merge tables more often. */
   private readonly tipAccounts = new LRUCache<Address, Account>({ max: ACCOUNTS_KEPT })
   private record: ChainRecord
+  private tipState: ConsensusState
   private extension: Extension | null = null
   private halt: Halt | undefined
 
@@ -76,11 +78,22 @@ export class Chain {
     this.validator = new BlockValidator(options.rules, options.now)
     this.sideLimit = new SideBlockLimit(options.store, options.limits)
     this.record = options.store.chainRecord()
+    this.tipState = this.stateAfter(this.record.tip.hash)!
     this.halt = options.store.value(KEY.halt)
   }
 
   get tip(): Tip {
     return this.record.tip
+  }
+
+  /** The consensus state at the tip. */
+  get state(): ConsensusState {
+    return this.tipState
+  }
+
+  /** The same after any validated block. */
+  stateAfter(hash: Hash): ConsensusState | undefined {
+    return stateAfter(this.rules.consensus, this.store, hash)
   }
 
   /** Why we cannot follow a classic chain that the original would follow, if that is so. */
@@ -126,8 +139,8 @@ export class Chain {
       const { journalLength } = this.record
       const last = journalLength > 0 ? this.store.journalEntry(journalLength - 1) : undefined
       const block = last?.kind === 'orphaned' && this.store.header(last.hash)
-      const tip = block && tipOf({ hash: last.hash, block })
-      if (!tip || !beats(this.rules, tip, this.tip)) return
+      const tip = block && tipOf(last.hash, block.header)
+      if (!tip || !this.rules.consensus.prefers(tip, this.tip)) return
       await this.chooseBranch(await BranchState.at(this.rules, this.store, tip.hash), tip, {})
     })
   }
@@ -143,10 +156,10 @@ export class Chain {
   private async addOne(inspection: Inspection, options: AddOptions): Promise<Outcome> {
     if (isFault(inspection)) return { status: 'refused', hash: null, fault: inspection }
     const candidate: Candidate = { ...inspection, block: JSON.parse(inspection.json) as Block }
-    const tip = this.extension?.batch.record.tip ?? this.tip
+    const head = this.extension?.blocks.at(-1)?.state ?? this.state
     const outcome =
-      candidate.block.header.previousBlockHash === tip.hash
-        ? await this.extendTip(candidate, tip, options)
+      candidate.block.header.previousBlockHash === head.tip.hash
+        ? await this.extendTip(candidate, head, options)
         : await this.addOffTip(candidate, options)
     if (outcome.status === 'refused' && (outcome.fault.code === 'overflow' || candidate.isSignedButAmbiguous)) {
       await this.noteHalt(candidate, outcome.fault.detail)
@@ -154,11 +167,11 @@ export class Chain {
     return outcome
   }
 
-  private async extendTip(candidate: Candidate, tip: Tip, options: AddOptions): Promise<Outcome> {
+  private async extendTip(candidate: Candidate, parent: ConsensusState, options: AddOptions): Promise<Outcome> {
     const extension: Extension = this.extension ?? { batch: this.newBatch(), accounts: new Map(), blocks: [] }
     const read = (address: Address): Account | null =>
       extension.accounts.get(address) ?? this.tipAccounts.get(address) ?? this.store.account(address)
-    const valid = this.validator.beforeState(candidate, tip) ?? this.validator.onState(candidate, read)
+    const valid = this.validator.checkHeader(candidate, parent) ?? this.validator.apply(candidate, parent, read)
     if ('fault' in valid) return valid
     this.validated.next(valid)
 
@@ -170,7 +183,7 @@ export class Chain {
     extension.batch.putBlock(valid)
     extension.batch.putTransactions(block, valid.transactionHashes)
     extension.batch.writes.put(KEY.depth(depth), hash)
-    extension.batch.record.tip = tipOf(valid)
+    extension.batch.record.tip = valid.state.tip
     if (isStateCopyDepth(depth)) {
       await this.writeExtension(options)
       await writeStateCopy(this.store, hash)
@@ -194,23 +207,24 @@ export class Chain {
 
   private async addOffTip(candidate: Candidate, options: AddOptions): Promise<Outcome> {
     await this.writeExtension(options)
-    const { hash, depth } = tipOf(candidate)
+    const tip = tipOf(candidate.hash, candidate.block.header)
+    const { hash, depth } = tip
     const parentHash = candidate.block.header.previousBlockHash!
     if (this.store.header(hash)) {
       const fault = statelessFault(candidate)
       if (fault) return { status: 'refused', hash, fault }
       // A checkpoint that has since been lifted may have held it back.
-      const wins = !this.store.isCanonical({ hash, depth }) && beats(this.rules, tipOf(candidate), this.tip)
+      const wins = !this.store.isCanonical({ hash, depth }) && this.rules.consensus.prefers(tip, this.tip)
       if (!wins) return { status: 'known', hash, depth }
-      return this.chooseBranch(await BranchState.at(this.rules, this.store, hash), tipOf(candidate), options)
+      return this.chooseBranch(await BranchState.at(this.rules, this.store, hash), tip, options)
     }
-    const parent = this.store.header(parentHash)
+    const parent = this.stateAfter(parentHash)
     if (!parent) return this.validator.withoutParent(candidate)
-    const unfit = this.validator.beforeState(candidate, tipOf({ hash: parentHash, block: parent }))
+    const unfit = this.validator.checkHeader(candidate, parent)
     if (unfit) return unfit
 
     const branch = this.branches.get(parentHash) ?? (await BranchState.at(this.rules, this.store, parentHash))
-    const valid = this.validator.onState(candidate, branch.read)
+    const valid = this.validator.apply(candidate, parent, branch.read)
     if ('fault' in valid) return valid
     this.validated.next(valid)
     const batch = this.newBatch()
@@ -219,7 +233,7 @@ export class Chain {
     branch.extend(hash, valid.applied.after)
     this.branches.delete(parentHash)
     this.branches.set(hash, branch)
-    return this.chooseBranch(branch, tipOf(valid), options)
+    return this.chooseBranch(branch, valid.state.tip, options)
   }
 
   /** Switches to a stored side branch if it wins, and otherwise keeps the side blocks within their limit. */
@@ -228,7 +242,7 @@ export class Chain {
     const { hash, depth } = tip
     if (
       hash === checkpoint ||
-      (beats(this.rules, tip, this.tip) && keepsCheckpoint(this.store, checkpoint, branch.fork))
+      (this.rules.consensus.prefers(tip, this.tip) && keepsCheckpoint(this.store, checkpoint, branch.fork))
     ) {
       await this.switchTo(branch, tip, options)
       return { status: 'canonical', hash, depth }
@@ -271,6 +285,7 @@ export class Chain {
   /** A batch that moves the tip is on disk before anyone hears of it. */
   private async commit(batch: ChainBatch, change?: Omit<ChainChange, 'tip'>): Promise<void> {
     this.record = await batch.commit({ sync: change !== undefined })
+    if (change) this.tipState = this.stateAfter(this.tip.hash)!
     this.revision++
     if (change) this.changes.next({ ...change, tip: this.tip })
     this.writes.next()

@@ -6,15 +6,15 @@ import { hashBlock, hashTransaction } from '../protocol/hash'
 import { UserError } from '../protocol/refusal'
 import { quote } from '../protocol/text'
 import type { Block, Genesis } from '../protocol/types'
-import { KEY, STORE_FORMAT } from '../store/layout'
+import { KEY } from '../store/layout'
 import { reapply } from '../store/replay'
 import type { Store } from '../store/store'
+import { STORE_FORMAT } from '../store/upgrade'
 import { ChainBatch } from './chain-batch'
-import { tipOf } from './validator'
 import { writeStateCopy } from './state-copy'
 
-function describe({ genesis, name, networkId }: Rules): string {
-  if (name === 'strict') return `${quote(networkName(genesis))} (${networkId})`
+function describe({ genesis, capabilities, networkId }: Rules): string {
+  if (capabilities.namesNetwork) return `${quote(networkName(genesis))} (${networkId})`
   return `classic (authorities ${genesis.authorities.join(', ')})`
 }
 
@@ -22,13 +22,14 @@ async function writeGenesis(store: Store, rules: Rules, originalTip: Block | und
   const { genesis: block, genesisHash: hash } = rules
   const json = JSON.stringify(block)
   const applied = reapply(rules, block, () => null)
-  const batch = new ChainBatch(rules, store, { tip: tipOf({ hash, block }), journalLength: 0, sideBytes: 0 })
+  const state = rules.consensus.genesisState
+  const batch = new ChainBatch(rules, store, { tip: state.tip, journalLength: 0, sideBytes: 0 })
   batch.writes
     .put(KEY.format, STORE_FORMAT)
     .put(KEY.id, crypto.randomUUID())
     .putJson(KEY.genesis, json)
     .put(KEY.depth(0), hash)
-  batch.putBlock({ hash, json, block, applied })
+  batch.putBlock({ hash, json, block, applied, state })
   batch.putTransactions(block, block.transactions.map(hashTransaction))
   batch.putAccounts(applied.after)
   if (!originalTip) batch.writes.putJson(KEY.lastBlock, json)
@@ -39,7 +40,7 @@ async function writeGenesis(store: Store, rules: Rules, originalTip: Block | und
   await writeStateCopy(store, hash)
 }
 
-/** Settles which network a store holds, and gives a store that is not yet ours its genesis block. */
+/** Decides which network a store holds, and gives a store that is not yet ours its genesis block. */
 export async function initializeChain(store: Store, wanted: Genesis | undefined): Promise<Rules> {
   const ours = store.value<Genesis>(KEY.genesis)
   const originalTip = ours ? undefined : store.value<Block>(KEY.lastBlock)

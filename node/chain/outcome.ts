@@ -1,4 +1,4 @@
-import type { Tip } from '../consensus/branch-choice'
+import type { Tip } from '../consensus/consensus'
 import type { Fault } from '../protocol/refusal'
 import type { BlockRef, Hash } from '../protocol/types'
 

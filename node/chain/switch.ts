@@ -1,4 +1,4 @@
-import type { Tip } from '../consensus/branch-choice'
+import type { Tip } from '../consensus/consensus'
 import { hashTransaction } from '../protocol/hash'
 import type { Hash } from '../protocol/types'
 import { KEY } from '../store/layout'

@@ -1,8 +1,9 @@
 import { LRUCache } from 'lru-cache'
-import { applyBlock, checkAgainstParent, type Applied, type ReadAccount } from '../consensus/apply'
-import type { Tip } from '../consensus/branch-choice'
+import { applyBlock, type Applied, type ReadAccount } from '../consensus/apply'
+import type { ConsensusState } from '../consensus/consensus'
 import { statelessFault, type Inspected } from '../consensus/inspect'
 import { isFault, type Rules } from '../consensus/rules'
+import { producedHeader, validateHeader } from '../consensus/validate'
 import { fault, type Fault } from '../protocol/refusal'
 import type { Block, Hash } from '../protocol/types'
 import type { Refused, Waiting } from './outcome'
@@ -15,10 +16,8 @@ export interface Candidate extends Inspected {
 
 export interface Valid extends Candidate {
   applied: Applied
-}
-
-export function tipOf({ hash, block: { header } }: { hash: Hash; block: Pick<Block, 'header'> }): Tip {
-  return { hash, depth: header.depth, timestamp: header.timestamp }
+  /** The consensus state after it. */
+  state: ConsensusState
 }
 
 /** Puts the checks on a block in the protocol's order, and remembers the hashes that can never be valid. */
@@ -48,26 +47,27 @@ export class BlockValidator {
     return { status: 'unknown-parent', hash, parent, fault: unknown }
   }
 
-  /** The checks that come before the parent's state is needed. Null if they pass. */
-  beforeState(candidate: Candidate, parent: Tip): Waiting | Refused | null {
+  /** The checks that need none of the parent's accounts. Null if they pass. */
+  checkHeader(candidate: Candidate, parent: ConsensusState): Waiting | Refused | null {
     const { hash, block } = candidate
     const { timestamp = 0 } = block.header
     const early = timestamp > this.now()
     const found =
-      checkAgainstParent(this.rules, block.header, parent) ??
-      candidate.headerFault ??
-      (early ? candidate.transferFault : this.bad.get(hash))
+      validateHeader(this.rules.consensus, parent, candidate) ?? (early ? candidate.transferFault : this.bad.get(hash))
     if (found) return { status: 'refused', hash, fault: fault(found.code, found.detail) }
     if (!early) return null
     const detail = `its time is ${timestamp - this.now()} ms ahead of this machine's clock`
     return { status: 'early', hash, timestamp, fault: fault('bad-timestamp', detail) }
   }
 
-  onState(candidate: Candidate, read: ReadAccount): Valid | Refused {
-    const applied = applyBlock(this.rules, candidate.block, read, candidate.transferFault)
-    if (!isFault(applied)) return { ...candidate, applied }
+  /** Applies a block whose header has passed. */
+  apply(candidate: Candidate, parent: ConsensusState, read: ReadAccount): Valid | Refused {
+    const { hash, block, transferFault } = candidate
+    const applied = applyBlock(this.rules, block, read, transferFault)
+    if (!isFault(applied))
+      return { ...candidate, applied, state: this.rules.consensus.advance(parent, producedHeader(hash, block)) }
     // The hash covers neither signature, so a good copy of a badly signed block may still come.
-    if (applied.code !== 'bad-signature') this.bad.set(candidate.hash, applied)
-    return { status: 'refused', hash: candidate.hash, fault: applied }
+    if (applied.code !== 'bad-signature') this.bad.set(hash, applied)
+    return { status: 'refused', hash, fault: applied }
   }
 }

@@ -1,14 +1,7 @@
 import { fault, type Fault } from '../protocol/refusal'
-import {
-  UNUSED_ACCOUNT,
-  type Account,
-  type Address,
-  type Block,
-  type Header,
-  type TransactionData,
-} from '../protocol/types'
+import { UNUSED_ACCOUNT, type Account, type Address, type Block, type TransactionData } from '../protocol/types'
 import { atPosition, type Inspected } from './inspect'
-import { isFault, type Effect, type Rules, type Timed } from './rules'
+import { isFault, type Effect, type Rules } from './rules'
 
 /** Null stands for an address that no transaction has named. */
 export type ReadAccount = (address: Address) => Account | null
@@ -65,11 +58,4 @@ export function applyBlock(
     applied.effects.push(effect)
   }
   return applied
-}
-
-export function checkAgainstParent(rules: Rules, header: Header, parent: Timed & { depth: number }): Fault | null {
-  if (header.depth !== parent.depth + 1) {
-    return fault('bad-depth', `the depth is ${header.depth}, but the parent's is ${parent.depth}`)
-  }
-  return rules.consensus.checkTime(header, parent)
 }

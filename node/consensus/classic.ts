@@ -4,10 +4,11 @@ import { isHash } from '../protocol/ids'
 import type { Curve } from '../protocol/keys'
 import { LIMITS } from '../protocol/limits'
 import { fault, type Fault } from '../protocol/refusal'
-import { quote } from '../protocol/text'
 import { COINBASE, BLOCK_REWARD, TRANSFER } from '../protocol/types'
 import type { Account, Block, Genesis, Transaction, TransactionData, Transfer } from '../protocol/types'
+import { anyAuthority } from './authority'
 import { CAPABILITIES } from './capabilities'
+import { tipOf } from './consensus'
 import { checkFunds, checkOverflow } from './funds'
 import type { Effect, Rules } from './rules'
 import { checkEach, checkShape, exactly, LIST, OBJECT, optional, TEXT, typeOf, WHOLE, type Field } from './shape'
@@ -49,6 +50,10 @@ const POSTED_DATA = {
   network: optional(TEXT),
 }
 
+function checkHeaderShape(value: unknown): Fault | null {
+  return checkShape(value, 'the header', HEADER, FLAT)
+}
+
 function checkTransaction(value: unknown, what: string): Fault | null {
   const isCoinbase = typeOf(value) === COINBASE
   return (
@@ -66,7 +71,7 @@ function readBlock(value: unknown): Block | Fault {
   const block = value as Block
   return (
     checkShape(value, 'a block', BLOCK, ANYTHING) ??
-    checkShape(block.header, 'the header', HEADER, FLAT) ??
+    checkHeaderShape(block.header) ??
     checkEach(block.transactions, checkTransaction) ?? {
       header: block.header,
       transactions: block.transactions.map(({ data, signature }) =>
@@ -113,14 +118,8 @@ export function classicRules(genesis: Genesis, curve: Curve): Rules {
     maxBlockBytes: LIMITS.lineBytes - ENVELOPE_BYTES,
     maxBlockTransactions: Infinity,
     capabilities: CAPABILITIES.classic,
-    consensus: {
-      kind: 'poa',
-      difficulty: null,
-      slotOf: () => 0,
-      checkTime: () => null,
-      checkProducer: (_header, _hash, producer) =>
-        genesis.authorities.includes(producer) ? null : fault('bad-producer', `${quote(producer)} is no authority`),
-    },
+    consensus: anyAuthority({ tip: tipOf(genesisHash, genesis.header), authorities: genesis.authorities }),
+    checkHeaderShape,
     readBlock,
     readTransfer,
     coinbaseFor: (_depth, to, payload) => ({ to, type: COINBASE, amount: BLOCK_REWARD, payload, nonce: 0 }),

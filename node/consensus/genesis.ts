@@ -4,7 +4,14 @@ import { ellipticCurve, type Curve } from '../protocol/keys'
 import { LIMITS } from '../protocol/limits'
 import { merkleRoot } from '../protocol/merkle'
 import { fault, Refusal, type Fault } from '../protocol/refusal'
-import { COINBASE, type Address, type Genesis, type Transaction } from '../protocol/types'
+import {
+  COINBASE,
+  CONSENSUS_KINDS,
+  type Address,
+  type ConsensusKind,
+  type Genesis,
+  type Transaction,
+} from '../protocol/types'
 import { CLASSIC_GENESIS, classicRules } from './classic'
 import type { Rules } from './rules'
 import { checkEach, checkShape, exactly, LIST, OBJECT, optional, WHOLE, type Field, type Shape } from './shape'
@@ -18,6 +25,8 @@ const between = (low: number, high: number, wants: string): Field => ({
   wants,
 })
 
+const isConsensusKind = (value: unknown): value is ConsensusKind => CONSENSUS_KINDS.includes(value as ConsensusKind)
+
 const STRICT_HEADER: Shape = {
   previousBlockHash: exactly(null),
   depth: exactly(0),
@@ -26,15 +35,9 @@ const STRICT_HEADER: Shape = {
   payload: PAYLOAD,
   timestamp: WHOLE,
   rules: exactly('strict'),
+  consensus: { test: isConsensusKind, wants: CONSENSUS_KINDS.map((kind) => `"${kind}"`).join(' or ') },
   requireNetwork: optional(exactly(true)),
 }
-const POA_HEADER: Shape = {
-  ...STRICT_HEADER,
-  consensus: { ...exactly('poa'), wants: '"poa" or "pow"' },
-  blockInterval: between(1, Infinity, 'a whole number of milliseconds, at least 1'),
-  authoritiesHash: HASH,
-}
-const POW_HEADER: Shape = { ...STRICT_HEADER, consensus: exactly('pow'), difficulty: between(1, 255, 'from 1 to 255') }
 
 const hashAuthorities = (authorities: Address[]): string => sha256Base64(authorities.join(','))
 const malformedUnless = (holds: boolean, detail: string): Fault | null => (holds ? null : fault('malformed', detail))
@@ -47,19 +50,34 @@ function checkAuthorities({ authorities }: Genesis, curve: Curve): Fault | null 
   )
 }
 
+/** What each kind of consensus adds to a genesis: keys of the header, and a rule for its authorities. */
+const CONSENSUS: Record<ConsensusKind, { fields: Shape; check(genesis: Genesis, curve: Curve): Fault | null }> = {
+  poa: {
+    fields: {
+      blockInterval: between(1, Infinity, 'a whole number of milliseconds, at least 1'),
+      authoritiesHash: HASH,
+    },
+    check: (genesis, curve) =>
+      checkAuthorities(genesis, curve) ??
+      malformedUnless(
+        genesis.header.authoritiesHash === hashAuthorities(genesis.authorities),
+        '"authoritiesHash" is not of these authorities',
+      ),
+  },
+  pow: {
+    fields: { difficulty: between(1, 255, 'from 1 to 255') },
+    check: ({ authorities }) => malformedUnless(authorities.length === 0, 'a proof-of-work network has no authorities'),
+  },
+}
+
 function checkStrict(genesis: Genesis, curve: Curve): Fault | null {
-  const { header, authorities, transactions } = genesis
+  const { header, transactions } = genesis
+  const consensus = isConsensusKind(header.consensus) ? CONSENSUS[header.consensus] : undefined
   const balance = { ...coinbaseShape(curve), nonce: exactly(0) }
   const total = (): number => transactions.reduce((sum, { data }) => sum + data.amount, 0)
   return (
-    checkShape(header, 'the genesis header', header.consensus === 'pow' ? POW_HEADER : POA_HEADER) ??
-    (header.consensus === 'pow'
-      ? malformedUnless(authorities.length === 0, 'a proof-of-work network has no authorities')
-      : (checkAuthorities(genesis, curve) ??
-        malformedUnless(
-          header.authoritiesHash === hashAuthorities(authorities),
-          '"authoritiesHash" is not of these authorities',
-        ))) ??
+    checkShape(header, 'the genesis header', { ...STRICT_HEADER, ...consensus?.fields }) ??
+    consensus!.check(genesis, curve) ??
     checkEach(
       transactions,
       (value, what) =>

@@ -20,7 +20,7 @@ export interface Inspected {
   headerFault: Fault | null
   /** The first transfer with a wrong network or signature. */
   transferFault: (Fault & { position: number }) | null
-  /** An authority did sign this classic block, but its tree ends in twins. */
+  /** An authority did sign this classic block, but a shorter body has the same Merkle root. */
   isSignedButAmbiguous: boolean
 }
 
@@ -77,7 +77,7 @@ function inspectContent(rules: Rules, block: Block, json: string): Inspected {
   const coinbaseFault = checkCoinbase(rules, block)
   if (coinbaseFault) return faulty(coinbaseFault)
   const producer = block.transactions[0]!.data.to
-  const producerFault = rules.consensus.checkProducer(block.header, hash, producer)
+  const producerFault = rules.consensus.screenProducer({ hash, header: block.header, producer })
   if (producerFault) return faulty(producerFault)
 
   const levels = merkleLevels(rules.name, block.transactions, transactionHashes)

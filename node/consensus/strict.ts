@@ -4,9 +4,19 @@ import type { Curve } from '../protocol/keys'
 import { LIMITS } from '../protocol/limits'
 import { fault, type Fault } from '../protocol/refusal'
 import { BLOCK_REWARD, COINBASE, TRANSFER } from '../protocol/types'
-import type { Account, Block, Genesis, Transaction, TransactionData, Transfer } from '../protocol/types'
-import { proofOfAuthority } from './authority'
+import type {
+  Account,
+  Block,
+  ConsensusKind,
+  Genesis,
+  GenesisHeader,
+  Transaction,
+  TransactionData,
+  Transfer,
+} from '../protocol/types'
+import { authoritiesInTurn } from './authority'
 import { CAPABILITIES } from './capabilities'
+import { tipOf, type Consensus, type ConsensusState } from './consensus'
 import { checkFunds, checkOverflow } from './funds'
 import type { Effect, Rules } from './rules'
 import { checkEach, checkShape, exactly, LIST, OBJECT, optional, typeOf, WHOLE, type Field } from './shape'
@@ -42,14 +52,17 @@ function apply(data: TransactionData, sender: Account | null, recipient: Account
   )
 }
 
-/** Checks a regular header's shape alone, for those who hold no block bodies. */
-export function checkStrictHeader(genesis: Genesis, value: unknown): Fault | null {
-  return checkShape(value, 'the header', genesis.header.consensus === 'pow' ? { ...HEADER, nonce: WHOLE } : HEADER)
+const CONSENSUS: Record<ConsensusKind, (genesisState: ConsensusState, header: GenesisHeader) => Consensus> = {
+  poa: (genesisState, { blockInterval }) => authoritiesInTurn(genesisState, blockInterval!),
+  pow: (genesisState, { difficulty }) => proofOfWork(genesisState, difficulty!),
 }
 
 export function strictRules(genesis: Genesis, curve: Curve): Rules {
   const genesisHash = hashBlock(genesis)
-  const { consensus, difficulty, blockInterval, requireNetwork } = genesis.header
+  const { header, authorities } = genesis
+  const consensus = CONSENSUS[header.consensus!]({ tip: tipOf(genesisHash, header), authorities }, header)
+  const headerShape = { ...HEADER, ...consensus.headerFields }
+  const checkHeaderShape = (value: unknown): Fault | null => checkShape(value, 'the header', headerShape)
   const coinbaseData = coinbaseShape(curve)
   const transferData = { from: addressField(curve), ...coinbaseData, type: exactly(TRANSFER), network: optional(HASH) }
 
@@ -71,20 +84,21 @@ export function strictRules(genesis: Genesis, curve: Curve): Rules {
     maxBlockBytes: LIMITS.blockBytes,
     maxBlockTransactions: LIMITS.blockTransactions,
     capabilities: CAPABILITIES.strict,
-    consensus: consensus === 'pow' ? proofOfWork(difficulty!) : proofOfAuthority(genesis.authorities, blockInterval!),
+    consensus,
+    checkHeaderShape,
     readBlock: (value) =>
       checkShape(value, 'a block', BLOCK) ??
-      checkStrictHeader(genesis, (value as Block).header) ??
+      checkHeaderShape((value as Block).header) ??
       checkEach((value as Block).transactions, checkTransaction) ??
       (value as Block),
     readTransfer: (value) => checkTransfer(value, 'the transfer') ?? (value as Transfer),
     coinbaseFor: (depth, to, payload) => ({ to, type: COINBASE, amount: BLOCK_REWARD, payload, nonce: depth }),
-    checkCoinbase: (coinbase, header) =>
-      coinbase.nonce === header.depth
+    checkCoinbase: (coinbase, { depth }) =>
+      coinbase.nonce === depth
         ? null
-        : fault('bad-coinbase', `the coinbase's nonce is ${coinbase.nonce}, not the depth ${header.depth}`),
+        : fault('bad-coinbase', `the coinbase's nonce is ${coinbase.nonce}, not the depth ${depth}`),
     checkNetwork: ({ network }): Fault | null => {
-      if (network === genesisHash || (network === undefined && !requireNetwork)) return null
+      if (network === genesisHash || (network === undefined && !header.requireNetwork)) return null
       return fault('wrong-network', `the transfer names ${network ?? 'no network'}, but this is ${genesisHash}`)
     },
     lowestNonce: (account) => account.nonce + 1,

@@ -1,17 +1,24 @@
 import { leadingZeroBits } from '../protocol/hash'
-import { fault } from '../protocol/refusal'
-import type { Consensus } from './rules'
+import { fault, type Fault } from '../protocol/refusal'
+import { isLonger, withFixedAuthorities, type Consensus, type ConsensusState, type ProducedHeader } from './consensus'
+import { WHOLE } from './shape'
 
-export function proofOfWork(difficulty: number): Consensus {
+export function proofOfWork(genesisState: ConsensusState, difficulty: number): Consensus {
+  const checkWork = ({ hash }: ProducedHeader): Fault | null =>
+    leadingZeroBits(hash) >= difficulty
+      ? null
+      : fault('bad-work', `the hash starts with ${leadingZeroBits(hash)} zero bits, and needs ${difficulty}`)
   return {
+    ...withFixedAuthorities(genesisState),
     kind: 'pow',
     difficulty,
-    slotOf: () => 0,
-    checkTime: ({ timestamp = 0 }, { timestamp: parentTime = 0 }) =>
+    headerFields: { nonce: WHOLE },
+    scheduleAfter: () => null,
+    eligibleProducers: () => null,
+    checkTime: ({ tip: { timestamp: parentTime = 0 } }, { timestamp = 0 }) =>
       timestamp >= parentTime ? null : fault('bad-timestamp', `${timestamp} is below the parent's ${parentTime}`),
-    checkProducer: (_header, hash) =>
-      leadingZeroBits(hash) >= difficulty
-        ? null
-        : fault('bad-work', `the hash starts with ${leadingZeroBits(hash)} zero bits, and needs ${difficulty}`),
+    screenProducer: checkWork,
+    checkProducer: (_parent, block) => checkWork(block),
+    prefers: isLonger,
   }
 }

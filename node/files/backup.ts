@@ -1,5 +1,5 @@
 // A backup is a file of blocks that `import` reads: the genesis, the chain with its orphans, then the waiting transfers.
-import { beats } from '../consensus/branch-choice'
+import { tipOf } from '../consensus/consensus'
 import { isFault, type Rules } from '../consensus/rules'
 import type { FullNode } from '../full-node'
 import { hashTransaction } from '../protocol/hash'
@@ -22,7 +22,11 @@ async function orphansByDepth(rules: Rules, store: StoreReader): Promise<Map<num
     const { hash } = entry
     const header = store.header(hash)?.header
     // Only a checkpoint keeps a better block off the chain, and the restored folder has none.
-    if (header && beats(rules, tip, { ...header, hash }) && !store.isCanonical({ hash, depth: header.depth }))
+    if (
+      header &&
+      rules.consensus.prefers(tip, tipOf(hash, header)) &&
+      !store.isCanonical({ hash, depth: header.depth })
+    )
       orphans.set(hash, header)
   }
 

@@ -51,7 +51,8 @@ export async function takeGenesis(
 }
 
 function withHint({ rules, chain }: FullNode, { fault: found }: Refused | Waiting): Fault {
-  const mayBeOtherNetwork = chain.tip.depth === 0 && rules.name === 'classic' && /"timestamp"|parent/.test(found.detail)
+  const mayBeOtherNetwork =
+    chain.tip.depth === 0 && !rules.capabilities.hasTimestamps && /"timestamp"|parent/.test(found.detail)
   return mayBeOtherNetwork
     ? fault(found.code, `${found.detail} (a chain that is not classic needs --genesis FILE and a new folder)`)
     : found

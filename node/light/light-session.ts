@@ -1,5 +1,5 @@
 import { randomUUID } from 'node:crypto'
-import type { Tip } from '../consensus/branch-choice'
+import type { Tip } from '../consensus/consensus'
 import type { Endpoint } from '../network/wire/addresses'
 import { decodeLine, extensionsOf } from '../network/wire/codec'
 import { Connection } from '../network/wire/connection'

@@ -1,4 +1,3 @@
-import { beats } from '../consensus/branch-choice'
 import type { Rules } from '../consensus/rules'
 import { formatEndpoint, type Endpoint } from '../network/wire/addresses'
 import { makeLocator } from '../network/sync/locator'
@@ -91,7 +90,9 @@ export async function verifyTransaction(
   if (testimonies.length === 0) throw new UserError(failures.join('. '))
   for (const failure of failures) options.warn?.(failure)
 
-  const { chain } = testimonies.reduce((best, other) => (beats(rules, other.chain.tip, best.chain.tip) ? other : best))
+  const { chain } = testimonies.reduce((best, other) =>
+    rules.consensus.prefers(other.chain.tip, best.chain.tip) ? other : best,
+  )
   const proofs = testimonies.flatMap(({ proof }) => proof ?? [])
   const proof = proofs.find((each) => chain.hashAt(each.header.depth) === hashBlock(each))
   const tip = { hash: chain.tip.hash, depth: chain.tip.depth }

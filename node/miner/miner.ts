@@ -4,11 +4,11 @@ import { addressOf } from '../protocol/keys'
 import { LIMITS } from '../protocol/limits'
 import { UserError } from '../protocol/refusal'
 import { formatCount, messageOf } from '../protocol/text'
-import type { Address } from '../protocol/types'
+import type { Address, ConsensusKind } from '../protocol/types'
+import { Repeater } from '../support/repeater'
 import { mineInSlots } from './authority-miner'
 import { mineAtClassicPace } from './classic-miner'
-import type { Mining, MiningStep } from './mining'
-import { sleep } from './mining'
+import { sleep, type MiningStep } from './mining'
 import { mineByWork } from './work-miner'
 
 const RETRY_MS = 1000
@@ -24,10 +24,15 @@ export interface Miner {
   stop(): Promise<void>
 }
 
-function checkAuthorities({ rules }: FullNode, addresses: Iterable<Address>): void {
-  if (rules.consensus.kind === 'pow') return
+/** Whether this key could ever produce a block. */
+export function mayProduce({ chain }: FullNode, address: Address): boolean {
+  const { authorities } = chain.state
+  return authorities.length === 0 || authorities.includes(address)
+}
+
+function checkAuthorities(node: FullNode, addresses: Iterable<Address>): void {
   for (const address of addresses) {
-    if (rules.genesis.authorities.includes(address)) continue
+    if (mayProduce(node, address)) continue
     throw new UserError(
       `The key of ${address} is no authority of this network. To start your own, run ` +
         `"ncoin init --name mine --authority ${address} -o genesis.json", and then the node with --genesis genesis.json and a new -d folder`,
@@ -35,9 +40,9 @@ function checkAuthorities({ rules }: FullNode, addresses: Iterable<Address>): vo
   }
 }
 
-function stepFor({ rules }: FullNode): MiningStep {
-  if (rules.consensus.kind === 'pow') return mineByWork()
-  return rules.genesis.header.blockInterval === undefined ? mineAtClassicPace : mineInSlots
+const STEPS: Record<ConsensusKind, (node: FullNode) => MiningStep> = {
+  poa: ({ rules, chain }) => (rules.consensus.scheduleAfter(chain.state) ? mineInSlots : mineAtClassicPace),
+  pow: mineByWork,
 }
 
 /** Produces blocks in the way of the node's network, until it is stopped. */
@@ -52,22 +57,12 @@ export function startMiner(
     throw new UserError(`The payload of a block is at most ${formatCount(LIMITS.payloadBytes)} bytes`)
   }
 
-  const stopping = new AbortController()
-  const mining: Mining = { node, producers, payload, isPaused, signal: stopping.signal }
-  const step = stepFor(node)
-  const running = (async (): Promise<void> => {
-    while (!mining.signal.aborted) {
-      await step(mining).catch(async (error: unknown) => {
-        if (mining.signal.aborted) return
-        node.log.error({}, `Could not produce a block: ${messageOf(error)}`)
-        await sleep(RETRY_MS, mining.signal)
-      })
-    }
-  })()
-  return {
-    async stop(): Promise<void> {
-      stopping.abort()
-      await running
-    },
-  }
+  const step = STEPS[node.rules.consensus.kind](node)
+  return new Repeater(0, (signal) =>
+    step({ node, producers, payload, isPaused, signal }).catch(async (error: unknown) => {
+      if (signal.aborted) return
+      node.log.error({}, `Could not produce a block: ${messageOf(error)}`)
+      await sleep(RETRY_MS, signal)
+    }),
+  )
 }

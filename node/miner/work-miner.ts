@@ -67,7 +67,7 @@ export function mineByWork(): MiningStep {
       const timestamp = Math.max(node.now(), parent.timestamp!)
       const block = assembleBlock(node.rules, { parent, producer, transfers, payload, timestamp })
       workers ??= startWorkers(signal)
-      const nonce = await search(workers, block.header, node.rules.genesis.header.difficulty!, over$)
+      const nonce = await search(workers, block.header, node.rules.consensus.difficulty!, over$)
       if (nonce === null || node.chain.tip.hash !== parent.hash) return
       await signAndAdd(mining, { ...block, header: { ...block.header, nonce } })
     } finally {

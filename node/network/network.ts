@@ -11,7 +11,7 @@ import {
   timer,
   type Observable,
 } from 'rxjs'
-import { timeShownBy } from '../clock'
+import { timeProvenBy } from '../clock'
 import type { FullNode } from '../full-node'
 import { UserError } from '../protocol/refusal'
 import type { Hash } from '../protocol/types'
@@ -145,7 +145,7 @@ export class Network {
   /** A time that the tips of all the full peers that we dialled have reached, by their word. Null without any. */
   get peersTime(): number | null {
     const times = [...this.connected].flatMap(({ origin, tip }) =>
-      origin.direction === 'outbound' && tip ? timeShownBy(tip) : [],
+      origin.direction === 'outbound' && tip ? timeProvenBy(tip) : [],
     )
     return times.length > 0 ? Math.min(...times) : null
   }

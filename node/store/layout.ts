@@ -1,9 +1,6 @@
 // Every key in LevelDB, and what its JSON value holds.
 import type { Account, Address, BlockRef, Hash, Header, Transfer } from '../protocol/types'
 
-/** Raise this, with a migration, whenever a key or a value changes its meaning. */
-export const STORE_FORMAT = 1
-
 /** Fixed width, so that keys sort as their numbers do. */
 const ordinal = (value: number): string => value.toString(36).padStart(11, '0')
 
@@ -14,6 +11,7 @@ export const KEY = {
   state: (hash: Hash): string => `state-${hash}`,
   lastBlock: 'lastBlock',
 
+  /** See upgrade.ts */
   format: 'ncoin-format',
   genesis: 'ncoin-genesis',
   /** Random, so that an index can tell this store from another of the same network */
@@ -72,6 +70,8 @@ export interface HeaderRecord {
   signature?: string
   /** The key of its SideRecord, while it has never been canonical. */
   side?: number
+  /** What `Consensus.save` gave for the state after it. */
+  consensus?: unknown
 }
 
 /** `[value, nonce]` before the block, or 0 if unused, for each account in the order that the block names them. */
@@ -100,7 +100,7 @@ export type JournalEntry = { sequence: number } & (
   { kind: 'orphaned' | 'pruned'; hash: Hash } | ({ kind: 'switch' } & BranchSwitch)
 )
 
-/** A block that the network accepts and we cannot. */
+/** Where the node stops following a classic chain: at a block that the original accepts and our rules refuse. */
 export interface Halt {
   depth: number
   reason: string

@@ -4,7 +4,7 @@ import { MemoryLevel } from 'memory-level'
 import { ReplaySubject, type Observable } from 'rxjs'
 import { UserError } from '../protocol/refusal'
 import { causeOf, codeOf } from '../support/system-error'
-import { KEY, STORE_FORMAT } from './layout'
+import { KEY } from './layout'
 import { StoreReader, type Database } from './reader'
 
 const MiB = 1024 * 1024
@@ -41,7 +41,7 @@ export class Batch {
 }
 
 /** Without its CURRENT file LevelDB would start a new database, and delete the tables of the old one. */
-async function refuseHeadless(folder: string): Promise<void> {
+async function checkCurrentFile(folder: string): Promise<void> {
   const names = await readdir(folder).catch((): string[] => [])
   if (names.includes('CURRENT') || !names.some((name) => /^\d+\.(ldb|sst|log)$/.test(name))) return
   const manifest = names.findLast((name) => name.startsWith('MANIFEST-'))
@@ -58,14 +58,15 @@ export class Store extends StoreReader {
 
   private constructor(
     db: Database,
-    private readonly place: string,
+    /** Names it in messages. */
+    readonly place: string,
   ) {
     super(db)
   }
 
   /** LevelDB lies directly in the folder, as the original's does. Without a folder, the store is in memory. */
   static async open(folder?: string): Promise<Store> {
-    if (folder !== undefined) await refuseHeadless(folder)
+    if (folder !== undefined) await checkCurrentFile(folder)
     const db = (
       folder === undefined ? new MemoryLevel({ storeEncoding: 'utf8' }) : new Level(folder, TUNING)
     ) as Database
@@ -76,13 +77,7 @@ export class Store extends StoreReader {
       const cause = locked ? 'it is locked by another process. Stop that one, or choose another folder' : causeOf(error)
       throw new UserError(`Cannot open the data folder ${folder}: ${cause}`)
     }
-    const store = new Store(db, folder ?? 'in memory')
-    const format = store.value<number>(KEY.format) ?? STORE_FORMAT
-    if (format === STORE_FORMAT) return store
-    await store.close()
-    throw new UserError(
-      `The data folder ${folder} is from a newer version (format ${format}; this one reads ${STORE_FORMAT}). Upgrade ncoin`,
-    )
+    return new Store(db, folder ?? 'in memory')
   }
 
   /** Random, so that an index can tell this store from another of the same network. */

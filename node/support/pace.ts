@@ -2,7 +2,7 @@ import { setImmediate } from 'node:timers/promises'
 
 const TURN_MS = 8
 
-/** For long loops on the thread that serves requests: `if (pace.due()) await pace.rest()`. */
+/** For long loops on a thread that has other work: `if (pace.due()) await pace.rest()`. */
 export class Pace {
   private since = performance.now()
 

@@ -107,7 +107,8 @@ export class Branch {
     const { header } = this.tip
     const { blockInterval = 1000, difficulty } = this.genesis.header
     if (header.timestamp !== undefined) timestamp ??= header.timestamp + blockInterval * (1 + skipSlots)
-    const due = this.genesis.authorities[this.rules.consensus.slotOf({ timestamp }) % this.genesis.authorities.length]
+    const { consensus } = this.rules
+    const due = consensus.eligibleProducers(consensus.genesisState, { ...header, timestamp })?.[0]
     const producer = this.producers.find(({ address }) => address === due) ?? this.producers[0]!
     const parent = { hash: this.tipHash, depth: header.depth }
     const block = assembleBlock(this.rules, { parent, producer: producer.address, transfers, payload, timestamp })

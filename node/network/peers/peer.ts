@@ -1,5 +1,5 @@
 import { concatMap, filter, firstValueFrom, Subject } from 'rxjs'
-import type { Tip } from '../../consensus/branch-choice'
+import type { Tip } from '../../consensus/consensus'
 import type { BlockRef, Hash } from '../../protocol/types'
 import { causeOf } from '../../support/system-error'
 import { isLoopback, type Endpoint } from '../wire/addresses'

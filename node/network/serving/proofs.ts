@@ -1,13 +1,14 @@
 import { Mutex } from 'async-mutex'
+import type { Rules } from '../../consensus/rules'
 import { hashTransaction } from '../../protocol/hash'
-import { merklePath, type RuleSet } from '../../protocol/merkle'
+import { merklePath } from '../../protocol/merkle'
 import type { Hash, Transaction } from '../../protocol/types'
 import { KEY } from '../../store/layout'
 import type { StoreReader } from '../../store/reader'
 import { Pace } from '../../support/pace'
 import type { Proof } from '../wire/messages'
 
-/** One search at a time, so that many together cannot crowd out the pages. */
+/** One search at a time, so that many together cannot crowd out the node's own work. */
 const searches = new Mutex()
 
 /**
@@ -16,7 +17,7 @@ const searches = new Mutex()
  */
 export async function findProof(
   store: StoreReader,
-  rules: RuleSet,
+  rules: Rules,
   hash: Hash,
   { likelyDepth, isWanted }: { likelyDepth: number | null; isWanted: () => boolean },
 ): Promise<Proof | null> {
@@ -32,7 +33,7 @@ export async function findProof(
     const { header, transactions } = store.block(blockHash)
     const position = transactions.findIndex((each) => each.data.nonce === data.nonce && hashTransaction(each) === hash)
     if (position === -1) return null
-    const path = merklePath(rules, transactions, position)
+    const path = merklePath(rules.name, transactions, position)
     return { header, transaction: transactions[position]!, position, count: transactions.length, path }
   }
 
@@ -40,8 +41,8 @@ export async function findProof(
     const tipDepth = store.chainRecord().tip.depth
     const pace = new Pace()
     for (let step = 0; step <= tipDepth && isWanted(); step++) {
-      // A strict transaction occurs once, and those that people ask about are mostly recent.
-      const proof = proofAt(rules === 'strict' ? tipDepth - step : step)
+      // Where a transaction occurs only once, start from the tip: people mostly ask about recent ones.
+      const proof = proofAt(rules.capabilities.allowsReplay ? step : tipDepth - step)
       if (proof) return proof
       if (pace.due()) await pace.rest()
     }

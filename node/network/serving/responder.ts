@@ -43,7 +43,8 @@ export class Responder {
   }
 
   async headers({ connection }: Peer, locator: Hash[]): Promise<void> {
-    const isSigned = this.node.rules.consensus.kind === 'poa'
+    // Where anyone may produce, a signature proves nothing.
+    const isSigned = this.node.chain.state.authorities.length > 0
     const headers: SignedHeader[] = []
     let size = 0
     await this.walk(locator, (state, hash) => {
@@ -58,7 +59,7 @@ export class Responder {
     const { store, rules } = this.node
     const likelyDepth = (await this.sources.locate?.(hash).catch(() => null)) ?? null
     const search = { likelyDepth, isWanted: (): boolean => connection.isOpen }
-    connection.send('proof', await store.snapshot((state) => findProof(state, rules.name, hash, search)))
+    connection.send('proof', await store.snapshot((state) => findProof(state, rules, hash, search)))
   }
 
   private transactionFor(peer: Peer, hash: Hash): string | undefined {

@@ -1,4 +1,4 @@
-import { beats, type Tip } from '../../consensus/branch-choice'
+import type { Tip } from '../../consensus/consensus'
 import type { FullNode } from '../../full-node'
 import type { Hash } from '../../protocol/types'
 import { BatchSync } from './batch-sync'
@@ -37,7 +37,9 @@ export class BlockSync {
 
   /** By its own word. */
   isAhead(peer: Peer): boolean {
-    return peer.tip ? beats(this.node.rules, peer.tip, this.node.chain.tip) : this.fetcher.outstanding(peer) > 0
+    return peer.tip
+      ? this.node.rules.consensus.prefers(peer.tip, this.node.chain.tip)
+      : this.fetcher.outstanding(peer) > 0
   }
 
   isFarAhead(peer: Peer): boolean {

@@ -1,5 +1,5 @@
 // What peers say to each other, and the JSON Schema of each message.
-import type { Tip } from '../../consensus/branch-choice'
+import type { Tip } from '../../consensus/consensus'
 import type { MerkleProof } from '../../protocol/merkle'
 import type { Hash, Header, Transaction } from '../../protocol/types'
 
