@@ -1,27 +1,21 @@
 import type { Report } from '../node/audit/store-audit'
 import type { Rules } from '../node/consensus/rules'
+import { toBase64 } from '../node/protocol/bytes'
 import { quote } from '../node/protocol/text'
 import type { Address, Hash } from '../node/protocol/types'
 import type { AppliedBlock } from '../node/store/replay'
-import { accountBytes, accountKey, accountText, hex } from './database/codec'
-import type { Columns, Parameter, Session } from './database/database'
+import { findRows } from './database/bulk'
+import { accountBytes, accountText, hex } from './database/codec'
+import type { Session } from './database/database'
+import { countPayloads } from './database/payload-search'
 import { emptyState, loadState } from './database/state'
-import { TABLES, type BulkRow } from './database/tables'
-import { BlockRows } from './writer/block-rows'
-import { emptyTotals, type AccountTotals } from './writer/account-cache'
+import { columnsOf, fieldsOf, keyFieldsOf, withNumbers, type Model, type Row } from './database/tables'
+import { accountRow, BlockRows, emptyTotals, type AccountTotals } from './writer/block-rows'
 
 const ROWS_PER_READ = 5000
 const TOTALS = ['tipHash', 'depth', 'transactions', 'accounts', 'supply', 'producers'] as const
 
-interface AccountRow {
-  id: number
-  address: Uint8Array
-  address_key: number
-  balance: number | null
-  entries: number
-}
-
-type Row = Record<string, number | string | Uint8Array | null>
+const printable = (value: unknown): unknown => (value instanceof Uint8Array ? hex(value) : value)
 
 /** Builds the rows that a replay of the chain calls for, and compares the index with them. */
 export class IndexAudit {
@@ -67,10 +61,12 @@ export class IndexAudit {
     if (String(listed) !== String([...this.produced].map((producer, id) => [id, ...producer])))
       this.report("the producers' counts are wrong")
 
-    await this.compareCount('blocks WHERE id >= 0', this.state.depth + 1)
-    await this.compareCount('transactions WHERE id >= 0', this.state.transactions)
-    await this.compareCount('entries', this.counts.entries)
-    await this.compareCount('payload_search', this.counts.payloads)
+    const { block, transaction, entry } = this.session.prisma
+    const canonical = { where: { id: { gte: 0 } } }
+    this.compareCount('blocks', await block.count(canonical), this.state.depth + 1)
+    this.compareCount('transactions', await transaction.count(canonical), this.state.transactions)
+    this.compareCount('entries', await entry.count(), this.counts.entries)
+    this.compareCount('payload_search', await countPayloads(this.session), this.counts.payloads)
   }
 
   private register(address: Address, id: number): AccountTotals {
@@ -90,25 +86,21 @@ export class IndexAudit {
     return new BlockRows(this.rules, this.state, totalsOf, this.occurrences)
   }
 
-  private async *accountRows(): AsyncGenerator<AccountRow> {
-    const sql = 'SELECT id, address, address_key, balance, entries FROM accounts WHERE id > ? ORDER BY id LIMIT ?'
-    for (
-      let after = 0, rows;
-      (rows = await this.session.rows<AccountRow>(sql, after, ROWS_PER_READ)).length > 0;
-      after = rows.at(-1)!.id
-    ) {
-      yield* rows
+  private async *accountRows(): AsyncGenerator<Row<'Account'>> {
+    const { account } = this.session.prisma
+    for (let after = 0; ;) {
+      const page = await account.findMany({ where: { id: { gt: after } }, orderBy: { id: 'asc' }, take: ROWS_PER_READ })
+      if (page.length === 0) return
+      yield* withNumbers(page)
+      after = Number(page.at(-1)!.id)
     }
   }
 
-  private compareAccount(row: AccountRow): void {
+  private compareAccount(row: Row<'Account'>): void {
     const address = accountText(row.address)
-    const { balance, entries } = this.accounts.get(address)!
-    const expected = { balance: entries > 0 ? balance : null, entries, address_key: accountKey(accountBytes(address)) }
-    for (const [name, value] of Object.entries(expected)) {
-      const stored = row[name as keyof typeof expected]
-      if (stored !== value) this.report(`account ${quote(address)} has ${name} ${stored}, but the chain gives ${value}`)
-    }
+    const expected = accountRow(accountBytes(address), this.accounts.get(address)!)
+    for (const difference of differences('Account', row, expected))
+      this.report(`account ${quote(address)} ${difference}`)
   }
 
   private async compareRows(): Promise<void> {
@@ -118,51 +110,38 @@ export class IndexAudit {
     this.counts.payloads += payloads.length
     for (const [id, count] of produced) this.produced.set(id, (this.produced.get(id) ?? 0) + count)
 
-    await this.compareTable('blocks', blocks, 1, ([depth]) => `block ${depth}`)
+    await this.compareTable('Block', blocks, ({ depth }) => `block ${depth}`)
+    await this.compareTable('Transaction', transactions, ({ hash }) => `transaction ${toBase64(hash)}`)
     await this.compareTable(
-      'transactions',
-      transactions,
-      1,
-      (row) => `transaction ${Buffer.from(row[1] as string, 'hex').toString('base64')}`,
-    )
-    await this.compareTable(
-      'entries',
+      'Entry',
       entries,
-      2,
-      ([id, sequence]) => `entry ${sequence} of account ${quote(this.addresses.get(id as number)!)}`,
+      ({ accountId, sequence }) => `entry ${sequence} of account ${quote(this.addresses.get(accountId)!)}`,
     )
   }
 
-  /** The first `keyLength` columns are the table's key. */
-  private async compareTable(
-    table: keyof typeof TABLES,
-    expected: BulkRow[],
-    keyLength: number,
-    describe: (row: BulkRow) => string,
+  private async compareTable<M extends Model>(
+    model: M,
+    expected: Row<M>[],
+    describe: (row: Row<M>) => string,
   ): Promise<void> {
-    const names = Object.keys(TABLES[table])
-    const key = names.slice(0, keyLength)
-    const keyColumns: Columns = Object.fromEntries(key.map((name) => [name, 'integer']))
-    const keys: Parameter = JSON.stringify(expected.map((row) => row.slice(0, keyLength)))
-    const rows = await this.session.rows<Row>(
-      `SELECT ${names.map((name) => `stored.${name}`).join(', ')} FROM (${this.session.dialect.jsonRows(keyColumns)}) AS wanted
-       LEFT JOIN ${table} stored ON ${key.map((name) => `stored.${name} = wanted.${name}`).join(' AND ')}`,
-      keys,
-    )
-    const stored = new Map(rows.map((row) => [key.map((name) => row[name]).join(), row]))
+    const keyFields = keyFieldsOf(model)
+    const keyOf = (row: Row<M>): string => keyFields.map((field) => row[field]).join()
+    const stored = new Map((await findRows(this.session, model, expected)).map((row) => [keyOf(row), row]))
     for (const row of expected) {
-      const actual = stored.get(row.slice(0, keyLength).join())
-      const valueOf = (name: string): BulkRow[number] =>
-        actual![name] instanceof Uint8Array ? hex(actual![name]) : (actual![name] as BulkRow[number])
-      const wrong = actual ? names.findIndex((name, at) => valueOf(name) !== row[at]) : -1
-      if (!actual) this.report(`${describe(row)} is missing`)
-      else if (wrong !== -1)
-        this.report(`${describe(row)} has ${names[wrong]} ${valueOf(names[wrong]!)}, but the chain gives ${row[wrong]}`)
+      const actual = stored.get(keyOf(row))
+      const [difference] = actual ? differences(model, actual, row) : ['is missing']
+      if (difference) this.report(`${describe(row)} ${difference}`)
     }
   }
 
-  private async compareCount(rows: string, expected: number): Promise<void> {
-    const { count } = (await this.session.rows<{ count: number }>(`SELECT COUNT(*) AS count FROM ${rows}`))[0]!
-    if (count !== expected) this.report(`${rows.split(' ')[0]} has ${count} rows, but the chain gives ${expected}`)
+  private compareCount(table: string, count: number, expected: number): void {
+    if (count !== expected) this.report(`${table} has ${count} rows, but the chain gives ${expected}`)
+  }
+}
+
+function* differences<M extends Model>(model: M, stored: Row<M>, expected: Row<M>): Generator<string> {
+  for (const field of fieldsOf(model)) {
+    const [has, wanted] = [printable(stored[field]), printable(expected[field])]
+    if (has !== wanted) yield `has ${columnsOf(model)[field].name} ${has}, but the chain gives ${wanted}`
   }
 }

@@ -4,7 +4,7 @@ import { messageOf } from '../node/protocol/text'
 import type { Log } from '../node/support/log'
 import { Repeater } from '../node/support/repeater'
 import { UnreachableDatabase, UnusableIndex, type Database, type Session } from './database/database'
-import { knownMigrations } from './database/migrate'
+import { appliedMigrations, knownMigrations } from './database/migrate'
 import { openPostgresql } from './database/postgresql'
 import { CommitListener } from './database/postgresql-listener'
 import { loadTotals } from './database/state'
@@ -70,9 +70,9 @@ export class ReplicaReader implements IndexReader {
     try {
       const { totals, applied } = await this.database.read(async (session) => ({
         totals: await loadTotals(session),
-        applied: await session.rows<{ name: string }>('SELECT name FROM migrations ORDER BY name'),
+        applied: await appliedMigrations(session),
       }))
-      this.isOtherFormat = applied.map(({ name }) => name).join() !== this.migrations
+      this.isOtherFormat = applied.join() !== this.migrations
       const seen = `${totals?.version} ${totals?.tipHash}`
       if (seen !== this.seen) this.commits.next()
       this.seen = seen

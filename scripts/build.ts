@@ -26,8 +26,9 @@ writeFileSync(
   'prisma/generated/postgresql.prisma',
   models.replace('"./generated/sqlite"', '"./postgresql"').replace('provider = "sqlite"', 'provider = "postgresql"'),
 )
-for (const schema of ['prisma/schema.prisma', 'prisma/generated/postgresql.prisma'])
-  runTool('node_modules/prisma/build/index.js', 'generate', '--no-hints', '--schema', schema)
+const GENERATE = ['node_modules/prisma/build/index.js', 'generate', '--no-hints'] as const
+runTool(...GENERATE, '--schema', 'prisma/schema.prisma')
+runTool(...GENERATE, '--schema', 'prisma/generated/postgresql.prisma', '--generator', 'client')
 
 await build(SERVER_BUNDLE)
 

@@ -6,6 +6,7 @@ import type { Address } from '../../node/protocol/types'
 export const KEY_BYTES = 6
 const TEXT_ACCOUNT = 0
 
+/** The first bytes of a hash or an address, as a number that an index can hold. */
 export function keyOf(bytes: Uint8Array): number {
   let key = 0
   for (let at = 0; at < KEY_BYTES; at++) key = key * 256 + bytes[at]!
@@ -16,7 +17,7 @@ export function accountBytes(address: Address): Uint8Array {
   return isAddress(address) ? fromBase64(address) : concat(Uint8Array.of(TEXT_ACCOUNT), encodeWtf8(address))
 }
 
-/** Texts often start alike, so theirs comes from a hash. */
+/** Classic accounts can be any text, and texts often start alike. So their key comes from a hash. */
 export function accountKey(bytes: Uint8Array): number {
   return keyOf(bytes[0] === TEXT_ACCOUNT ? sha256(bytes) : bytes)
 }

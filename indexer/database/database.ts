@@ -1,9 +1,10 @@
 import { UserError } from '../../node/protocol/refusal'
 import type { Prisma } from '../../prisma/generated/sqlite/client'
+import type { Sql } from './handwritten'
 
 export type Parameter = number | string | Uint8Array
 export type ColumnType = 'integer' | 'text' | 'bytes'
-/** Column names with their types, in the order of a bulk row's values. */
+/** SQL column names with their types, in the order of the values in a JSON row. */
 export type Columns = Record<string, ColumnType>
 
 /** All the SQL that differs between databases. */
@@ -12,6 +13,8 @@ export interface Dialect {
   jsonRows(columns: Columns): string
   /** Follows a column, and holds if it is one of the integers of one parameter, which `integerList` makes. */
   amongIntegers: string
+  /** The SQL type of a column of bytes. */
+  bytesType: string
   /** The column of `payload_search` that holds the transaction's id. */
   searchId: string
   /** The condition on `payload_search` for one parameter, which `searchPattern` makes. */
@@ -21,16 +24,28 @@ export interface Dialect {
   searchDocument(text: string): string
 }
 
-/** One transaction. Raw SQL has `?` for each parameter, and gives integers as numbers. */
+/** Prisma's client without its raw calls, so that all hand-written SQL goes through a `Session` and is listed. */
+export type TypedClient = Omit<Prisma.TransactionClient, `$${string}`>
+
+export const PRISMA_OPTIONS = {
+  // Any other format takes a stack trace at every call.
+  errorFormat: 'minimal',
+  // Each `skip` and `take` makes a plan of its own, so visitors could fill the default cache of a thousand.
+  queryPlanCacheMaxSize: 100,
+} as const
+
+/** One transaction. Hand-written SQL has `?` for each parameter. */
 export interface Session {
-  readonly prisma: Prisma.TransactionClient
+  readonly prisma: TypedClient
   readonly dialect: Dialect
   /** Set if several reads share the transaction. This object then stands for that transaction alone. */
   readonly isShared?: true
-  rows<Row>(sql: string, ...parameters: Parameter[]): Promise<Row[]>
-  run(sql: string, ...parameters: Parameter[]): Promise<void>
-  /** Several statements without parameters. */
-  script(sql: string): Promise<void>
+  /** Reads with a prepared statement of the driver. Integers come as numbers. */
+  rows<Row>(sql: Sql<Row>, ...parameters: Parameter[]): Promise<Row[]>
+  /** Writes with Prisma's raw call. */
+  run(sql: Sql, ...parameters: Parameter[]): Promise<void>
+  /** Changes the tables themselves. Prisma's raw call would take only one statement. */
+  script(sql: Sql): Promise<void>
 }
 
 export interface Database {

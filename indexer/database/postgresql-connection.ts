@@ -20,13 +20,19 @@ const TYPES: pg.CustomTypesConfig = {
   getTypeParser: (type, format) => (type === INT8 ? Number : (pg.types.getTypeParser(type, format) as unknown)),
 }
 
+/** PostgreSQL writes parameters as $1, $2 and so on. */
+export function numberParameters(sql: string): string {
+  let position = 0
+  return sql.replaceAll('?', () => `$${++position}`)
+}
+
 let statementCount = 0
 const statements = new LRUCache<string, { name: string; text: string }>({
   max: 500,
-  memoMethod: (sql): { name: string; text: string } => {
-    let position = 0
-    return { name: `ncoin_${statementCount++}`, text: sql.replaceAll('?', () => `$${++position}`) }
-  },
+  memoMethod: (sql): { name: string; text: string } => ({
+    name: `ncoin_${statementCount++}`,
+    text: numberParameters(sql),
+  }),
 })
 
 export function clientConfig(url: string): pg.ClientConfig {

@@ -1,9 +1,6 @@
-import { PrismaPg } from '@prisma/adapter-pg'
-import type { SqlDriverAdapter, SqlDriverAdapterFactory, Transaction } from '@prisma/driver-adapter-utils'
-import pg from 'pg'
-import { PrismaClient } from '../../prisma/generated/postgresql/client'
-import type { Columns, ColumnType, Dialect, Parameter, Session } from './database'
-import { SCHEMA, type PostgresqlConnection } from './postgresql-connection'
+import type { PrismaClient } from '../../prisma/generated/postgresql/client'
+import type { Columns, ColumnType, Dialect, Parameter, Session, TypedClient } from './database'
+import { numberParameters, type PostgresqlConnection } from './postgresql-connection'
 
 const FROM_JSON: Record<ColumnType, (text: string) => string> = {
   integer: (text) => `CAST(${text} AS BIGINT)`,
@@ -20,43 +17,20 @@ const DIALECT: Dialect = {
   jsonRows,
   // With IN, the planner may read all of an account's entries and then pick. An array is always looked up in the index.
   amongIntegers: `= ANY (ARRAY(${jsonRows({ n: 'integer' })}))`,
+  bytesType: 'BYTEA',
   searchId: 'id',
   searchCondition: 'text LIKE ?',
   searchPattern: (text) => `%${text.replace(/[\\%_]/g, '\\$&')}%`,
   searchDocument: (text) => text,
 }
 
-/** Prisma's adapter, kept to the one connection on which our transaction is open. */
-function adapterOn(connection: PostgresqlConnection): SqlDriverAdapterFactory {
-  const pool = Object.assign(new pg.Pool(), { query: connection.send.bind(connection) })
-  const factory = new PrismaPg(pool, { schema: SCHEMA })
-  return {
-    provider: factory.provider,
-    adapterName: factory.adapterName,
-    connect: async (): Promise<SqlDriverAdapter> => {
-      const adapter = await factory.connect()
-      // Prisma asks for a transaction around some of its calls. A failure ends ours whole, so it needs no other.
-      const joined: Transaction = {
-        provider: adapter.provider,
-        adapterName: adapter.adapterName,
-        options: { usePhantomQuery: true },
-        queryRaw: (query) => adapter.queryRaw(query),
-        executeRaw: (query) => adapter.executeRaw(query),
-        commit: async () => {},
-        rollback: async () => {},
-      }
-      return Object.assign(adapter, { startTransaction: async () => joined })
-    },
-  }
-}
-
-export function sessionOn(connection: PostgresqlConnection): Session {
-  let prisma: PrismaClient | undefined
+/** `prisma` is called only when a statement needs the client. */
+export function sessionOn(connection: PostgresqlConnection, prisma: () => PrismaClient): Session {
   return {
     dialect: DIALECT,
-    // Most readers never need it. Both clients are generated from the same models.
-    get prisma(): Session['prisma'] {
-      return (prisma ??= new PrismaClient({ adapter: adapterOn(connection) })) as unknown as Session['prisma']
+    // Both databases' clients are generated from the same models.
+    get prisma(): TypedClient {
+      return prisma() as unknown as TypedClient
     },
     rows: async <Row>(sql: string, ...parameters: Parameter[]): Promise<Row[]> => {
       if (!sql.includes(DIALECT.searchCondition)) return connection.rows<Row>(sql, parameters)
@@ -66,7 +40,7 @@ export function sessionOn(connection: PostgresqlConnection): Session {
       await connection.script('SET LOCAL enable_bitmapscan = off')
       return rows
     },
-    run: async (sql, ...parameters) => void (await connection.rows(sql, parameters)),
+    run: async (sql, ...parameters) => void (await prisma().$executeRawUnsafe(numberParameters(sql), ...parameters)),
     script: (sql) => connection.script(sql),
   }
 }

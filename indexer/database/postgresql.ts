@@ -3,8 +3,11 @@ import pg from 'pg'
 import { LIMITS } from '../../node/protocol/limits'
 import { UserError } from '../../node/protocol/refusal'
 import { codeOf } from '../../node/support/system-error'
+import { TABLES } from '../../prisma/generated/tables'
 import { ForeignIndex, type Database, type Role, type Session } from './database'
+import { handwritten } from './handwritten'
 import { CHANNEL, clientConfig, explainFailure, PostgresqlConnection, SCHEMA } from './postgresql-connection'
+import { PrismaPool } from './postgresql-prisma'
 import { sessionOn } from './postgresql-session'
 
 /** "ncoin" in ASCII. PostgreSQL keeps advisory locks apart for each database. */
@@ -13,7 +16,8 @@ const WRITER_LOCK = 0x6e636f696e
 const LOCK_WAIT_MS = 2000
 const LOCK_TIMED_OUT = '55P03'
 
-// Every query is written to follow indexes. Statistics trail an import and misjudge busy accounts, so they get no say.
+// Every query is written to follow indexes. Statistics trail an import and misjudge busy accounts, so the plans
+// that statistics could mislead are switched off.
 const SHARED_SETTINGS = `
   SET search_path = ${SCHEMA}; SET jit = off; SET max_parallel_workers_per_gather = 0; SET enable_seqscan = off;
   SET enable_bitmapscan = off; SET enable_hashjoin = off; SET enable_mergejoin = off; SET enable_memoize = off;
@@ -24,27 +28,20 @@ const SETTINGS: Record<Role, string> = {
   writer: `${SHARED_SETTINGS}; SET plan_cache_mode = force_custom_plan;
            SET tcp_keepalives_idle = 10; SET tcp_keepalives_interval = 5; SET tcp_keepalives_count = 3`,
 }
-const BEGIN_READ = 'BEGIN ISOLATION LEVEL REPEATABLE READ'
-
-interface Link {
-  connection: PostgresqlConnection
-  session: Session
-}
-
-function linkTo(client: pg.ClientBase): Link {
-  const connection = new PostgresqlConnection(client)
-  return { connection, session: sessionOn(connection) }
-}
+type Bounds = [begin: string, commit: string]
+const READ: Bounds = ['BEGIN ISOLATION LEVEL REPEATABLE READ', 'COMMIT']
+const WRITE: Bounds = ['BEGIN', `NOTIFY ${CHANNEL}; COMMIT`]
 
 /** After a failure of the database itself, the connection takes nothing more and must be closed. */
 async function transact<Result>(
-  { connection, session }: Link,
-  [begin, commit]: [string, string],
+  connection: PostgresqlConnection,
+  clients: PrismaPool,
+  [begin, commit]: Bounds,
   use: (session: Session) => Promise<Result>,
 ): Promise<Result> {
   await connection.script(begin)
   try {
-    const result = await use(session)
+    const result = await clients.lend(connection, (prisma) => use(sessionOn(connection, prisma)))
     await connection.script(commit)
     return result
   } catch (error) {
@@ -58,23 +55,24 @@ function openReader(url: string): Database {
   const pool = new pg.Pool({ ...clientConfig(url), max: LIMITS.databaseConnections, idleTimeoutMillis: 60_000 })
   // The pool discards an idle connection that fails, and the next read makes another.
   pool.on('error', () => {})
-  const links = new WeakMap<pg.PoolClient, Link>()
+  const connections = new WeakMap<pg.PoolClient, PostgresqlConnection>()
+  const clients = new PrismaPool()
   return {
     kind: 'postgresql',
     read: async <Result>(use: (session: Session) => Promise<Result>): Promise<Result> => {
       const client = await pool.connect().catch((error: unknown) => Promise.reject(explainFailure(error)))
-      const isNew = !links.has(client)
-      if (isNew) links.set(client, linkTo(client))
-      const link = links.get(client)!
+      const isNew = !connections.has(client)
+      if (isNew) connections.set(client, new PostgresqlConnection(client))
+      const connection = connections.get(client)!
       try {
-        if (isNew) await link.connection.script(SETTINGS.reader)
-        return await transact(link, [BEGIN_READ, 'COMMIT'], use)
+        if (isNew) await connection.script(SETTINGS.reader)
+        return await transact(connection, clients, READ, use)
       } finally {
-        client.release(link.connection.failure !== null)
+        client.release(connection.failure !== null)
       }
     },
     write: () => Promise.reject(new Error('A reader cannot write the index')),
-    close: () => pool.end(),
+    close: () => pool.end().finally(() => clients.close()),
   }
 }
 
@@ -100,21 +98,22 @@ async function becomeWriter(connection: PostgresqlConnection): Promise<void> {
 /** The lock lives and dies with the one connection that writes, so nothing is ever written without it. */
 async function openWriter(url: string): Promise<Database> {
   const client = new pg.Client(clientConfig(url))
-  const link = linkTo(client)
+  const connection = new PostgresqlConnection(client)
   try {
     await client.connect().catch((error: unknown) => Promise.reject(explainFailure(error)))
-    await becomeWriter(link.connection)
+    await becomeWriter(connection)
   } catch (error) {
     await client.end()
     throw error
   }
-  const turn = new Mutex()
+  const mutex = new Mutex()
+  const clients = new PrismaPool()
   return {
     kind: 'postgresql',
-    lost: link.connection.lost,
-    read: (use) => turn.runExclusive(() => transact(link, [BEGIN_READ, 'COMMIT'], use)),
-    write: (use) => turn.runExclusive(() => transact(link, ['BEGIN', `NOTIFY ${CHANNEL}; COMMIT`], use)),
-    close: () => turn.runExclusive(() => client.end()),
+    lost: connection.lost,
+    read: (use) => mutex.runExclusive(() => transact(connection, clients, READ, use)),
+    write: (use) => mutex.runExclusive(() => transact(connection, clients, WRITE, use)),
+    close: () => mutex.runExclusive(() => client.end().finally(() => clients.close())),
   }
 }
 
@@ -122,20 +121,24 @@ export async function openPostgresql(url: string, role: Role): Promise<Database>
   return role === 'writer' ? openWriter(url) : openReader(url)
 }
 
+const STATE_TABLE = TABLES.IndexState.name
+// Every read starts at the state's table. Dropping that first lets the reads under way finish, without a deadlock.
+const TABLE_NAMES = handwritten<{ name: string }>(
+  'tableNames',
+  `SELECT quote_ident(tablename) AS name FROM pg_tables WHERE schemaname = '${SCHEMA}' ORDER BY tablename <> '${STATE_TABLE}'`,
+)
+
 /** The schema stays, and with it the rights that were granted on it. */
 export async function erasePostgresql(url: string, onlyOfStore: string | undefined): Promise<void> {
   const database = await openWriter(url)
   try {
     await database.write(async (session) => {
-      // Every read starts at index_state. Dropping that first lets the reads under way finish, without a deadlock.
-      const tables = await session.rows<{ name: string }>(
-        `SELECT quote_ident(tablename) AS name FROM pg_tables WHERE schemaname = '${SCHEMA}' ORDER BY tablename <> 'index_state'`,
-      )
-      if (onlyOfStore !== undefined && tables[0]?.name === 'index_state') {
-        const others = await session.rows('SELECT 1 FROM index_state WHERE store_id <> ?', onlyOfStore)
-        if (others.length > 0) throw new ForeignIndex()
+      const tables = await session.rows(TABLE_NAMES)
+      if (onlyOfStore !== undefined && tables[0]?.name === STATE_TABLE) {
+        const others = await session.prisma.indexState.count({ where: { storeId: { not: onlyOfStore } } })
+        if (others > 0) throw new ForeignIndex()
       }
-      for (const { name } of tables) await session.script(`DROP TABLE ${name}`)
+      for (const { name } of tables) await session.script(handwritten('dropTable', `DROP TABLE ${name}`))
     })
   } finally {
     await database.close()

@@ -9,7 +9,6 @@ import type {
   SqlQueryable,
   Transaction,
 } from '@prisma/driver-adapter-utils'
-import type { Cloakroom } from './cloakroom'
 import type { SqliteConnection, Value } from './sqlite-connection'
 
 const IDENTITY = { provider: 'sqlite', adapterName: 'ncoin-sqlite' } as const
@@ -21,15 +20,16 @@ function toValue(argument: unknown, { scalarType }: ArgType): Value {
   return scalarType === 'bytes' && typeof argument === 'string' ? Buffer.from(argument, 'base64') : (argument as Value)
 }
 
+function valuesOf({ args, argTypes }: SqlQuery): Value[] {
+  return args.map((argument, at) => toValue(argument, argTypes[at]!))
+}
+
 function typeOf(value: Value | undefined): ColumnType {
   if (typeof value === 'string') return ColumnTypeEnum.Text
   return typeof value === 'object' ? ColumnTypeEnum.Bytes : ColumnTypeEnum.Int64
 }
 
-export function sqliteAdapter(connection: SqliteConnection, cloakroom: Cloakroom): SqlDriverAdapterFactory {
-  const valuesOf = ({ args, argTypes }: SqlQuery): Value[] =>
-    args.map((argument, at) => toValue(cloakroom.redeem(argument), argTypes[at]!))
-
+export function sqliteAdapter(connection: SqliteConnection): SqlDriverAdapterFactory {
   const queryable: SqlQueryable = {
     ...IDENTITY,
     queryRaw: async (query) => {

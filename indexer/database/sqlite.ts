@@ -2,8 +2,7 @@ import { rm } from 'node:fs/promises'
 import { setImmediate } from 'node:timers/promises'
 import { Mutex } from 'async-mutex'
 import { PrismaClient } from '../../prisma/generated/sqlite/client'
-import { Cloakroom } from './cloakroom'
-import type { Database, Dialect, Parameter, Role, Session } from './database'
+import { PRISMA_OPTIONS, type Database, type Dialect, type Parameter, type Role, type Session } from './database'
 import { shareReads } from './shared-reads'
 import { sqliteAdapter } from './sqlite-adapter'
 import { SqliteConnection, type Value } from './sqlite-connection'
@@ -17,6 +16,7 @@ const DIALECT: Dialect = {
     return `SELECT ${values.join(', ')} FROM json_each(?)`
   },
   amongIntegers: 'IN (SELECT value ->> 0 FROM json_each(?))',
+  bytesType: 'BLOB',
   searchId: 'rowid',
   searchCondition: 'payload_search MATCH ?',
   searchPattern,
@@ -33,12 +33,11 @@ const SETTINGS: Record<Role, string> = {
 const toValue = (parameter: Parameter): Value => (typeof parameter === 'number' ? BigInt(parameter) : parameter)
 
 function sessionOn(connection: SqliteConnection): Session & { prisma: PrismaClient } {
-  const cloakroom = new Cloakroom()
-  const prisma = new PrismaClient({ adapter: sqliteAdapter(connection, cloakroom) })
+  // The client loads its query compiler at the first typed call, so a thread that makes none does not pay for it.
+  const prisma = new PrismaClient({ ...PRISMA_OPTIONS, adapter: sqliteAdapter(connection) })
   return {
     prisma,
     dialect: DIALECT,
-    // Straight to the prepared statement: Prisma's client would take ten times as long as the query.
     rows: async <Row>(sql: string, ...parameters: Parameter[]): Promise<Row[]> => {
       const { columns, rows } = connection.query(sql, parameters.map(toValue))
       return rows.map((values) => {
@@ -47,7 +46,7 @@ function sessionOn(connection: SqliteConnection): Session & { prisma: PrismaClie
         return row as Row
       })
     },
-    run: (sql, ...parameters) => cloakroom.withTickets(parameters, (given) => prisma.$executeRawUnsafe(sql, ...given)),
+    run: async (sql, ...parameters) => void (await prisma.$executeRawUnsafe(sql, ...parameters)),
     script: async (sql) => connection.script(sql),
   }
 }
@@ -61,11 +60,11 @@ export function openSqlite(path: string, role: Role): Database {
     throw error
   }
   const session = sessionOn(connection)
-  const turn = new Mutex()
+  const mutex = new Mutex()
   let closed = false
 
   const transact = <Result>(begin: string, use: (session: Session) => Promise<Result>): Promise<Result> =>
-    turn.runExclusive(async () => {
+    mutex.runExclusive(async () => {
       if (closed) throw new Error('The index is closed')
       connection.lastFailure = null
       connection.run(begin)
@@ -90,7 +89,7 @@ export function openSqlite(path: string, role: Role): Database {
     close: async (): Promise<void> => {
       // Reads that were asked for before this get their turn first.
       await setImmediate()
-      await turn.runExclusive(async () => {
+      await mutex.runExclusive(async () => {
         if (closed) return
         closed = true
         await session.prisma.$disconnect()

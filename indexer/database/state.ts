@@ -1,40 +1,30 @@
-import type { Hash } from '../../node/protocol/types'
 import type { Session } from './database'
+import { pick, selectFrom, table } from './sql'
+import { withNumbers, type Row } from './tables'
 
-/** The one row of `index_state`. */
-export interface IndexState {
-  storeId: string
-  /** The JSON of a NetworkAnswer */
-  network: string
-  /** Rises with each commit. */
-  version: number
-  tipHash: Hash
-  depth: number
-  transactions: number
-  accounts: number
-  supply: string
-  producers: number
-  forks: number
-  journalCursor: number
-  nextAccountId: number
-  lowestBlockId: number
-  lowestTransactionId: number
-  orphanDepth: number
-}
+/** The id of the state's one row. A migration hides the row while it fills columns, so that no reader finds an index. */
+export const STATE_ID = { readable: 1, hidden: 0 } as const
 
-export type Totals = Pick<
-  IndexState,
-  | 'network'
-  | 'version'
-  | 'tipHash'
-  | 'depth'
-  | 'transactions'
-  | 'accounts'
-  | 'supply'
-  | 'producers'
-  | 'forks'
-  | 'orphanDepth'
->
+export type IndexState = Omit<Row<'IndexState'>, 'id'>
+
+const TOTALS = [
+  'network',
+  'version',
+  'tipHash',
+  'depth',
+  'transactions',
+  'accounts',
+  'supply',
+  'producers',
+  'forks',
+  'orphanDepth',
+] as const
+
+/** The part of the state that readers need. */
+export type Totals = Pick<IndexState, (typeof TOTALS)[number]>
+
+const s = table('IndexState', 's')
+const SELECT_TOTALS = selectFrom('totals', pick(s, TOTALS), s)(`WHERE ${s.id} = ${STATE_ID.readable}`)
 
 /** The state before genesis. */
 export function emptyState(storeId: string, network: string): IndexState {
@@ -58,22 +48,15 @@ export function emptyState(storeId: string, network: string): IndexState {
 }
 
 export async function loadState({ prisma }: Session): Promise<IndexState | null> {
-  const row = await prisma.indexState.findUnique({ where: { id: 1 }, omit: { id: true } })
-  const fields = Object.entries(row ?? {}).map(([name, value]) => [
-    name,
-    typeof value === 'bigint' ? Number(value) : value,
-  ])
-  return row && (Object.fromEntries(fields) as IndexState)
+  return withNumbers(await prisma.indexState.findFirst({ where: { id: STATE_ID.readable }, omit: { id: true } }))
 }
 
 export async function saveState({ prisma }: Session, state: IndexState): Promise<void> {
-  await prisma.indexState.upsert({ where: { id: 1 }, create: { id: 1, ...state }, update: state, select: { id: true } })
+  const id = STATE_ID.readable
+  await prisma.indexState.upsert({ where: { id }, create: { id, ...state }, update: state, select: { id: true } })
 }
 
-/** What every read starts with. */
+/** What every read starts with. Undefined before the first commit, and while a migration fills columns. */
 export async function loadTotals(session: Session): Promise<Totals | undefined> {
-  const sql = `SELECT network, version, tip_hash AS "tipHash", depth, transactions, accounts, supply, producers, forks,
-                      orphan_depth AS "orphanDepth"
-               FROM index_state WHERE id = 1`
-  return (await session.rows<Totals>(sql))[0]
+  return (await session.rows(SELECT_TOTALS))[0]
 }

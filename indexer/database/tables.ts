@@ -1,80 +1,63 @@
-// The columns that are written in bulk, in the order of their rows. prisma/schema.prisma explains them.
-import type { Columns, Session } from './database'
+// The types of rows, derived from prisma/schema.prisma.
+import { TABLES } from '../../prisma/generated/tables'
+import type { ColumnType } from './database'
 
-/** Bytes are hex. */
-export type BulkRow = (number | string | null)[]
+export type Model = keyof typeof TABLES
 
-export const TABLES = {
-  blocks: {
-    id: 'integer',
-    hash: 'bytes',
-    hash_key: 'integer',
-    depth: 'integer',
-    parent_hash: 'bytes',
-    merkle_root: 'bytes',
-    payload: 'bytes',
-    timestamp: 'integer',
-    nonce: 'integer',
-    producer_id: 'integer',
-    signature: 'bytes',
-    size: 'integer',
-    first_transaction: 'integer',
-    transaction_count: 'integer',
-    volume: 'text',
-    supply: 'text',
-    accounts: 'integer',
-  },
-  transactions: {
-    id: 'integer',
-    hash: 'bytes',
-    hash_key: 'integer',
-    occurrence: 'integer',
-    block_id: 'integer',
-    sender_id: 'integer',
-    sender_entry: 'integer',
-    recipient_id: 'integer',
-    recipient_entry: 'integer',
-    amount: 'integer',
-    nonce: 'integer',
-    payload: 'bytes',
-    signature: 'bytes',
-    flags: 'integer',
-  },
-  entries: {
-    account_id: 'integer',
-    sequence: 'integer',
-    transaction_id: 'integer',
-    balance: 'integer',
-    nonce: 'integer',
-    incoming: 'integer',
-    outgoing: 'integer',
-    received: 'text',
-    sent: 'text',
-  },
-  accounts: { id: 'integer', address: 'bytes', address_key: 'integer', balance: 'integer', entries: 'integer' },
-} satisfies Record<string, Columns>
+type ColumnsOf<M extends Model> = (typeof TABLES)[M]['columns']
+export type Field<M extends Model> = keyof ColumnsOf<M> & string
+export type KeyField<M extends Model> = (typeof TABLES)[M]['key'][number] & Field<M>
 
+export interface ColumnDescription {
+  /** In SQL */
+  name: string
+  type: ColumnType
+  nullable: boolean
+}
+
+/** Integers are numbers: none that we store passes 2^53. */
+interface Values {
+  integer: number
+  text: string
+  bytes: Uint8Array
+}
+
+type ValueOf<Column> = Column extends ColumnDescription
+  ? Values[Column['type']] | (Column['nullable'] extends true ? null : never)
+  : never
+
+/** A whole row. Nullable columns are required too, so that whoever writes a row must say what each column holds. */
+export type Row<M extends Model> = { -readonly [F in Field<M>]: ValueOf<ColumnsOf<M>[F]> }
+
+export function columnsOf<M extends Model>(model: M): Record<Field<M>, ColumnDescription> {
+  return TABLES[model].columns as Record<Field<M>, ColumnDescription>
+}
+
+export function fieldsOf<M extends Model>(model: M): Field<M>[] {
+  return Object.keys(TABLES[model].columns) as Field<M>[]
+}
+
+export function keyFieldsOf<M extends Model>(model: M): KeyField<M>[] {
+  return [...TABLES[model].key] as KeyField<M>[]
+}
+
+/** The bits of a transaction's `flags`. */
 export const FLAG = { namesNetwork: 1, mints: 2 } as const
 
-/** One statement for all the rows, which is several times as fast as `createMany`. */
-export async function insertRows(session: Session, table: string, columns: Columns, rows: BulkRow[]): Promise<void> {
-  if (rows.length === 0) return
-  const sql = `INSERT INTO ${table} (${Object.keys(columns).join(', ')}) ${session.dialect.jsonRows(columns)}`
-  await session.run(sql, JSON.stringify(rows))
+type WithNumbers<Value> = Value extends bigint
+  ? number
+  : Value extends Uint8Array | string | number | null
+    ? Value
+    : { [Key in keyof Value]: WithNumbers<Value[Key]> }
+
+/** Prisma's typed client gives integers as bigint. This turns them into numbers, in related rows too. */
+export function withNumbers<Value>(value: Value): WithNumbers<Value> {
+  return convert(value) as WithNumbers<Value>
 }
 
-/** A subquery that gives the integers of one parameter, which `integerList` makes, as `n`. */
-export function integers(session: Session): string {
-  return session.dialect.jsonRows({ n: 'integer' })
+function convert(value: unknown): unknown {
+  if (typeof value === 'bigint') return Number(value)
+  if (typeof value !== 'object' || value === null || value instanceof Uint8Array) return value
+  if (Array.isArray(value)) return value.map(convert)
+  return Object.fromEntries(Object.entries(value).map(([name, each]) => [name, convert(each)]))
 }
-
-export function integerList(values: Iterable<number>): string {
-  return JSON.stringify(Array.from(values, (value) => [value]))
-}
-
-/** The entries of every canonical transaction from some id on. It takes that id twice. */
-export const ENTRIES_FROM = `SELECT sender_id AS account_id, sender_entry AS sequence FROM transactions WHERE id >= ? AND sender_id IS NOT NULL
-                      UNION ALL SELECT recipient_id, recipient_entry FROM transactions WHERE id >= ?`
-
-/** For each account that those transactions name, how many entries it had before them. */
-export const ENTRIES_BEFORE = `SELECT account_id, MIN(sequence) - 1 AS entries FROM (${ENTRIES_FROM}) AS since GROUP BY account_id`

@@ -1,19 +1,23 @@
 import type { Address } from '../../node/protocol/types'
 import { accountBytes, accountKey } from '../database/codec'
-import { integerList, integers } from '../database/tables'
+import { handwritten } from '../database/handwritten'
+import { integerList, pick, selectFrom, table, type RowOf } from '../database/sql'
+import { withNumbers } from '../database/tables'
 import type { Snapshot } from './snapshot'
 
-/** An account after one of its entries. */
-export interface AccountState {
-  id: number
-  entries: number
-  balance: number
-  nonce: number
-  incoming: number
-  outgoing: number
-  received: string
-  sent: string
+const [a, e] = [table('Account', 'a'), table('Entry', 'e')]
+
+const STATE = {
+  id: e.accountId,
+  entries: e.sequence,
+  ...pick(e, ['balance', 'nonce', 'incoming', 'outgoing', 'received', 'sent']),
 }
+
+/** An account after one of its entries. */
+export type AccountState = RowOf<typeof STATE>
+
+/** These go with a FROM that has `accounts a` and one of its entries as `entries e`. */
+export const ACCOUNT_COLUMNS = { ...STATE, ...pick(a, ['address', 'addressKey']) }
 
 export const UNUSED: AccountState = {
   id: 0,
@@ -26,45 +30,46 @@ export const UNUSED: AccountState = {
   sent: '0',
 }
 
-export const RUNNING_TOTALS = 'e.nonce, e.incoming, e.outgoing, e.received, e.sent'
-export const LAST_ENTRY = 'JOIN entries e ON e.account_id = a.id AND e.sequence = a.entries'
-const BY_ADDRESS = `SELECT a.id, a.entries, a.balance, ${RUNNING_TOTALS} FROM accounts a ${LAST_ENTRY}
-                    WHERE a.address_key = ? AND a.address = ?`
+/** Accounts as they are now. The condition must leave out those without entries, which only orphans name. */
+export const selectAccounts = selectFrom(
+  'accounts',
+  ACCOUNT_COLUMNS,
+  `${a} LEFT JOIN ${e} ON ${e.accountId} = ${a.id} AND ${e.sequence} = ${a.entries}`,
+)
+const BY_ADDRESS = selectAccounts(`WHERE ${a.addressKey} = ? AND ${a.address} = ? AND ${a.entries} > 0`)
 
 export async function accountState({ session }: Snapshot, address: Address): Promise<AccountState> {
   const bytes = accountBytes(address)
-  return (await session.rows<AccountState>(BY_ADDRESS, accountKey(bytes), bytes))[0] ?? UNUSED
+  return (await session.rows(BY_ADDRESS, accountKey(bytes), bytes))[0] ?? UNUSED
 }
 
 /** Each of these only ever rises along an account's history. */
-export type RisingColumn = 'transaction_id' | 'incoming' | 'outgoing'
+export type RisingField = 'transactionId' | 'incoming' | 'outgoing'
 
 /**
- * For each target in rising order, the first entry at which `column` reaches it, or one past the last. A binary
+ * For each target in rising order, the first entry at which `field` reaches it, or one past the last. A binary
  * search over the primary key finds it, which spares the writer three more indexes on the largest table.
  */
 export async function firstEntriesReaching(
   { session }: Snapshot,
   account: AccountState,
-  column: RisingColumn,
+  field: RisingField,
   targets: number[],
 ): Promise<number[]> {
   const middle = '(step.low + step.high) / 2'
-  const rows = await session.rows<{ low: number }>(
+  const sql = handwritten<{ low: number }>(
+    'bisectEntries',
     `WITH RECURSIVE bisection (target, low, high) AS (
-       SELECT n, CAST(1 AS BIGINT), CAST(? AS BIGINT) FROM (${integers(session)}) AS targets
+       SELECT n, CAST(1 AS BIGINT), CAST(? AS BIGINT) FROM (${session.dialect.jsonRows({ n: 'integer' })}) AS targets
        UNION ALL
        SELECT step.target,
-              CASE WHEN e.${column} < step.target THEN ${middle} + 1 ELSE step.low END,
-              CASE WHEN e.${column} < step.target THEN step.high ELSE ${middle} END
-       FROM bisection step LEFT JOIN entries e ON e.account_id = ? AND e.sequence = ${middle}
+              CASE WHEN ${e[field]} < step.target THEN ${middle} + 1 ELSE step.low END,
+              CASE WHEN ${e[field]} < step.target THEN step.high ELSE ${middle} END
+       FROM bisection step LEFT JOIN ${e} ON ${e.accountId} = ? AND ${e.sequence} = ${middle}
        WHERE step.low < step.high
      ) SELECT low FROM bisection WHERE low = high ORDER BY target`,
-    account.entries + 1,
-    integerList(targets),
-    account.id,
   )
-  return rows.map(({ low }) => low)
+  return (await session.rows(sql, account.entries + 1, integerList(targets), account.id)).map(({ low }) => low)
 }
 
 /** The account as it was when the chain held `transactions` transactions. */
@@ -75,8 +80,9 @@ export async function accountStateAfter(
 ): Promise<AccountState> {
   if (transactions >= snapshot.totals.transactions) return account
   if (transactions === 0) return UNUSED
-  const [later] = await firstEntriesReaching(snapshot, account, 'transaction_id', [transactions])
-  const sql = `SELECT e.account_id AS id, e.sequence AS entries, e.balance, ${RUNNING_TOTALS}
-               FROM entries e WHERE e.account_id = ? AND e.sequence = ?`
-  return (await snapshot.session.rows<AccountState>(sql, account.id, later! - 1))[0] ?? UNUSED
+  const [later] = await firstEntriesReaching(snapshot, account, 'transactionId', [transactions])
+  const entry = withNumbers(
+    await snapshot.session.prisma.entry.findFirst({ where: { accountId: account.id, sequence: later! - 1 } }),
+  )
+  return entry ? { ...entry, id: entry.accountId, entries: entry.sequence } : UNUSED
 }

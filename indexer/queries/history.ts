@@ -1,39 +1,53 @@
 import { capabilitiesOf } from '../../node/consensus/capabilities'
 import { LIMITS } from '../../node/protocol/limits'
 import type { AddressTransactionAnswer, BalancePointAnswer, List } from '../answers'
-import { integerList } from '../database/tables'
+import type { Session } from '../database/database'
+import { integerList, selectFrom, table } from '../database/sql'
 import type { HistoryFilter, Paging } from '../questions'
 import { firstEntriesReaching, accountStateAfter, type AccountState } from './accounts'
 import { transactionsThrough } from './blocks'
 import { densePage, everyNumber, spread, type Span } from './paging'
 import { withReplacedIn } from './replaced-in'
 import type { Snapshot } from './snapshot'
-import { toTransaction, TRANSACTION_COLUMNS, TRANSACTION_JOINS, type TransactionRow } from './transactions'
+import { toTransaction, TRANSACTION_COLUMNS, TRANSACTION_JOINS } from './transaction-row'
 
 const BALANCE_POINTS = 120
+const MOST_WITH_ONE_NONCE = 100
 
-const WITH_TRANSACTION = 'FROM entries e LEFT JOIN transactions t ON t.id = e.transaction_id'
+const [e, t, b] = [table('Entry', 'e'), table('Transaction', 't'), table('Block', 'b')]
+const WITH_TRANSACTION = `${e} LEFT JOIN ${t} ON ${t.id} = ${e.transactionId}`
+
+const selectEntries = selectFrom(
+  'history',
+  { ...TRANSACTION_COLUMNS, balanceAfter: e.balance, senderId: t.senderId },
+  `${WITH_TRANSACTION} ${TRANSACTION_JOINS}`,
+)
+const selectBalances = selectFrom(
+  'balancePoints',
+  { depth: b.depth, timestamp: b.timestamp, balance: e.balance },
+  `${WITH_TRANSACTION} LEFT JOIN ${b} ON ${b.id} = ${t.blockId}`,
+)
+
+/** Takes an account's id and a list of sequences. */
+const atSequences = ({ dialect }: Session): string =>
+  `WHERE ${e.accountId} = ? AND ${e.sequence} ${dialect.amongIntegers} ORDER BY ${e.sequence}`
 
 async function entriesAt(
   snapshot: Snapshot,
   account: AccountState,
   sequences: number[],
 ): Promise<AddressTransactionAnswer[]> {
-  const rows = await snapshot.session.rows<TransactionRow & { balance: number; sender_id: number | null }>(
-    `SELECT ${TRANSACTION_COLUMNS}, e.balance, t.sender_id ${WITH_TRANSACTION} ${TRANSACTION_JOINS}
-     WHERE e.account_id = ? AND e.sequence ${snapshot.session.dialect.amongIntegers} ORDER BY e.sequence`,
-    account.id,
-    integerList(sequences),
-  )
+  const { session } = snapshot
+  const rows = await session.rows(selectEntries(atSequences(session)), account.id, integerList(sequences))
   const entries = rows.map((row) => {
     const transaction = toTransaction(snapshot, row)
-    const direction = transaction.from === transaction.to ? 'self' : row.sender_id === account.id ? 'out' : 'in'
-    return Object.assign(transaction, { direction, balanceAfter: row.balance } as const)
+    const direction = transaction.from === transaction.to ? 'self' : row.senderId === account.id ? 'out' : 'in'
+    return Object.assign(transaction, { direction, balanceAfter: row.balanceAfter } as const)
   })
   return withReplacedIn(snapshot, entries)
 }
 
-/** Entries are numbered among all, among the incoming and among the outgoing, so each filter is a dense list. */
+/** Entries are numbered among all, among the incoming and among the outgoing, so no filter leaves gaps in its numbers. */
 export async function historyPage(
   snapshot: Snapshot,
   account: AccountState,
@@ -57,12 +71,8 @@ export async function historyPage(
 }
 
 export function balancePoints({ session }: Snapshot, account: AccountState): Promise<BalancePointAnswer[]> {
-  return session.rows<BalancePointAnswer>(
-    `SELECT b.depth, b.timestamp, e.balance ${WITH_TRANSACTION} LEFT JOIN blocks b ON b.id = t.block_id
-     WHERE e.account_id = ? AND e.sequence ${session.dialect.amongIntegers} ORDER BY e.sequence`,
-    account.id,
-    integerList(spread({ low: 1, high: account.entries }, BALANCE_POINTS)),
-  )
+  const sequences = spread({ low: 1, high: account.entries }, BALANCE_POINTS)
+  return session.rows(selectBalances(atSequences(session)), account.id, integerList(sequences))
 }
 
 /** The canonical transfers that an account sent with this nonce. */
@@ -77,16 +87,20 @@ export async function sentWithNonce(
     return entriesAt(snapshot, account, nth)
   }
   // Classic nonces are in no order, so the last entries are looked through.
-  const rows = await snapshot.session.rows<{ sequence: number }>(
-    `SELECT e.sequence ${WITH_TRANSACTION}
-     WHERE e.account_id = ? AND e.sequence > ? AND e.nonce = ? AND t.sender_id = e.account_id ORDER BY e.sequence LIMIT 100`,
-    account.id,
-    account.entries - LIMITS.searchNonceEntries,
-    nonce,
-  )
+  const entries = await snapshot.session.prisma.entry.findMany({
+    where: {
+      accountId: account.id,
+      sequence: { gt: account.entries - LIMITS.searchNonceEntries },
+      nonce,
+      transaction: { senderId: account.id },
+    },
+    orderBy: { sequence: 'asc' },
+    take: MOST_WITH_ONE_NONCE,
+    select: { sequence: true },
+  })
   return entriesAt(
     snapshot,
     account,
-    rows.map(({ sequence }) => sequence),
+    entries.map(({ sequence }) => Number(sequence)),
   )
 }

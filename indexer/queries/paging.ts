@@ -13,8 +13,8 @@ export function decodeCursor(kind: string, cursor: string, count: number): numbe
     .split('_')
     .slice(1)
     .map((digits) => parseInt(digits, 36))
-  const isSound = numbers.length === count && numbers.every((number) => Number.isSafeInteger(number) && number >= 0)
-  if (isSound && encodeCursor(kind, ...numbers) === cursor) return numbers
+  const isValid = numbers.length === count && numbers.every((number) => Number.isSafeInteger(number) && number >= 0)
+  if (isValid && encodeCursor(kind, ...numbers) === cursor) return numbers
   throw new Problem('malformed', 'The cursor is not a `next` that this list gave.')
 }
 

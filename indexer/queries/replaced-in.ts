@@ -2,24 +2,30 @@ import { fromBase64, toBase64 } from '../../node/protocol/bytes'
 import { LIMITS } from '../../node/protocol/limits'
 import type { Hash } from '../../node/protocol/types'
 import { keyOf } from '../database/codec'
-import { integerList } from '../database/tables'
+import { handwritten } from '../database/handwritten'
+import { integerList, table, type RowOf } from '../database/sql'
 import type { Snapshot } from './snapshot'
+
+const [t, b] = [table('Transaction', 't'), table('Block', 'b')]
+type Holding = RowOf<{ hash: typeof t.hash; blockHash: typeof b.hash }>
 
 /** For each of these transactions that an orphan holds, the hashes of those orphans: deepest first, then by bytes. */
 async function orphansHolding({ session }: Snapshot, hashes: Hash[]): Promise<Map<Hash, Hash[]>> {
-  const rows = await session.rows<{ hash: Uint8Array; block_hash: Uint8Array }>(
-    `SELECT DISTINCT hash, block_hash, place FROM (
-       SELECT t.hash, b.hash AS block_hash, DENSE_RANK() OVER (PARTITION BY t.hash ORDER BY b.depth DESC, b.hash) AS place
-       FROM transactions t LEFT JOIN blocks b ON b.id = t.block_id
-       WHERE t.hash_key ${session.dialect.amongIntegers} AND t.occurrence = 0
+  const sql = handwritten<Holding>(
+    'replacedIn',
+    `SELECT DISTINCT hash, "blockHash", place FROM (
+       SELECT ${t.hash} AS hash, ${b.hash} AS "blockHash",
+              DENSE_RANK() OVER (PARTITION BY ${t.hash} ORDER BY ${b.depth} DESC, ${b.hash}) AS place
+       FROM ${t} LEFT JOIN ${b} ON ${b.id} = ${t.blockId}
+       WHERE ${t.hashKey} ${session.dialect.amongIntegers} AND ${t.occurrence} = 0
      ) AS ranked WHERE place <= ? ORDER BY place`,
-    integerList([...new Set(hashes)].map((hash) => keyOf(fromBase64(hash)))),
-    LIMITS.replacedInBlocks,
   )
+  const keys = integerList([...new Set(hashes)].map((hash) => keyOf(fromBase64(hash))))
+  const rows = await session.rows(sql, keys, LIMITS.replacedInBlocks)
   const orphans = new Map<Hash, Hash[]>()
   for (const row of rows) {
     const hash = toBase64(row.hash)
-    orphans.set(hash, [...(orphans.get(hash) ?? []), toBase64(row.block_hash)])
+    orphans.set(hash, [...(orphans.get(hash) ?? []), toBase64(row.blockHash)])
   }
   return orphans
 }

@@ -3,63 +3,57 @@ import { LIMITS } from '../../node/protocol/limits'
 import { formatCount } from '../../node/protocol/text'
 import type { List } from '../answers'
 import { keyOf } from '../database/codec'
-import { ENTRIES_BEFORE, integerList } from '../database/tables'
+import { ENTRIES_BEFORE } from '../database/entries-since'
+import { integerList, selectFrom, table, type RowOf } from '../database/sql'
 import { Problem } from '../problem'
 import type { Paging } from '../questions'
-import { LAST_ENTRY, RUNNING_TOTALS, type AccountState } from './accounts'
+import { ACCOUNT_COLUMNS, selectAccounts } from './accounts'
 import { blockAt } from './blocks'
 import { decodeCursor, encodeCursor, readPaging } from './paging'
 import type { Snapshot } from './snapshot'
 
-export interface RichRow extends AccountState {
-  address: Uint8Array
-  address_key: number
-}
+export type RichRow = RowOf<typeof ACCOUNT_COLUMNS>
 
 type Rank = [balance: number, addressKey: number, id: number]
 
 const CURSOR = 'rich'
-const ordered = (way: string): string => `ORDER BY a.balance ${way}, a.address_key ${way}, a.id ${way}`
-const SELECT = `SELECT a.id, a.address, a.address_key, a.entries, a.balance, ${RUNNING_TOTALS} FROM accounts a LEFT ${LAST_ENTRY}`
+const [a, e] = [table('Account', 'a'), table('Entry', 'e')]
 
-const rankOf = ({ balance, address_key, id }: RichRow): Rank => [balance, address_key, id]
-const richestFirst = (a: RichRow, b: RichRow): number =>
-  b.balance - a.balance || b.address_key - a.address_key || b.id - a.id
+/** Takes a rank and a limit. */
+const belowRank = (balance: string): string =>
+  `(${balance}, ${a.addressKey}, ${a.id}) < (?, ?, ?) ORDER BY ${balance} DESC, ${a.addressKey} DESC, ${a.id} DESC LIMIT ?`
+const UNCHANGED_BELOW = selectAccounts(`WHERE ${a.balance} >= 0 AND ${e.transactionId} < ? AND ${belowRank(a.balance)}`)
+const CHANGED_BELOW = selectFrom(
+  'pastBalances',
+  ACCOUNT_COLUMNS,
+  `(${ENTRIES_BEFORE}) AS past
+   LEFT JOIN ${e} ON ${e.accountId} = past.account_id AND ${e.sequence} = past.entries
+   LEFT JOIN ${a} ON ${a.id} = past.account_id`,
+)(`WHERE ${belowRank(e.balance)}`)
 
-/** A balance has no dense number. This steps through the narrow index alone, from whichever end is nearer. */
+const rankOf = ({ balance, addressKey, id }: RichRow): Rank => [balance, addressKey, id]
+const richestFirst = (x: RichRow, y: RichRow): number =>
+  y.balance - x.balance || y.addressKey - x.addressKey || y.id - x.id
+
+/** Ranks are not stored, so this steps through the index of balances, from whichever end is nearer. */
 async function rowsAt({ session, totals }: Snapshot, offset: number, count: number): Promise<RichRow[]> {
   const fromEnd = totals.accounts - offset - count
-  const ids = await session.rows<{ id: number }>(
-    `SELECT a.id FROM accounts a WHERE a.balance >= 0 ${ordered(fromEnd < offset ? 'ASC' : 'DESC')} LIMIT ? OFFSET ?`,
-    count,
-    Math.min(offset, fromEnd),
-  )
-  const rows = await session.rows<RichRow>(
-    `${SELECT} WHERE a.id ${session.dialect.amongIntegers}`,
-    integerList(ids.map(({ id }) => id)),
-  )
-  return rows.sort(richestFirst)
+  const order = fromEnd < offset ? 'asc' : 'desc'
+  const accounts = await session.prisma.account.findMany({
+    where: { balance: { gte: 0 } },
+    orderBy: [{ balance: order }, { addressKey: order }, { id: order }],
+    skip: Math.min(offset, fromEnd),
+    take: count,
+    select: { id: true },
+  })
+  const sql = selectAccounts(`WHERE ${a.id} ${session.dialect.amongIntegers}`)
+  return (await session.rows(sql, integerList(accounts.map(({ id }) => Number(id))))).sort(richestFirst)
 }
 
 /** The accounts below a rank, as they stood when the chain held `transactions` transactions. */
 async function rowsBelow({ session }: Snapshot, rank: Rank, transactions: number, count: number): Promise<RichRow[]> {
-  const unchanged = await session.rows<RichRow>(
-    `${SELECT} WHERE (a.balance, a.address_key, a.id) < (?, ?, ?) AND a.balance >= 0 AND e.transaction_id < ? ${ordered('DESC')} LIMIT ?`,
-    ...rank,
-    transactions,
-    count,
-  )
-  const changed = await session.rows<RichRow>(
-    `SELECT a.id, a.address, a.address_key, e.sequence AS entries, e.balance, ${RUNNING_TOTALS}
-     FROM (${ENTRIES_BEFORE}) AS past
-     LEFT JOIN entries e ON e.account_id = past.account_id AND e.sequence = past.entries
-     LEFT JOIN accounts a ON a.id = past.account_id
-     WHERE (e.balance, a.address_key, a.id) < (?, ?, ?) ORDER BY e.balance DESC, a.address_key DESC, a.id DESC LIMIT ?`,
-    transactions,
-    transactions,
-    ...rank,
-    count,
-  )
+  const unchanged = await session.rows(UNCHANGED_BELOW, transactions, ...rank, count)
+  const changed = await session.rows(CHANGED_BELOW, transactions, transactions, ...rank, count)
   return [...unchanged, ...changed].sort(richestFirst).slice(0, count)
 }
 

@@ -1,16 +1,47 @@
 import { toBase64 } from '../../node/protocol/bytes'
 import { LIMITS } from '../../node/protocol/limits'
 import type { MatchAnswer, TransactionAnswer } from '../answers'
-import { foldForSearch } from '../database/codec'
+import type { Session } from '../database/database'
+import { findPayloads } from '../database/payload-search'
+import { selectFrom, table } from '../database/sql'
+import type { Span } from './paging'
 import type { Prefix } from './search-text'
 import type { Snapshot } from './snapshot'
 
-const BY_PREFIX: Record<MatchAnswer['kind'], string> = {
-  block: 'SELECT hash AS id, depth FROM blocks WHERE hash_key BETWEEN ? AND ? ORDER BY hash_key LIMIT ?',
-  transaction: `SELECT hash AS id, CASE WHEN block_id >= 0 THEN block_id END AS depth FROM transactions
-                WHERE hash_key BETWEEN ? AND ? AND occurrence <= 1 ORDER BY hash_key, occurrence LIMIT ?`,
-  address: `SELECT address AS id, NULL AS depth FROM accounts
-            WHERE address_key BETWEEN ? AND ? AND entries > 0 AND length(address) = 33 ORDER BY address_key LIMIT ?`,
+const ADDRESS_BYTES = 33
+
+const a = table('Account', 'a')
+const ADDRESSES_BY_KEY = selectFrom(
+  'addressPrefix',
+  { id: a.address },
+  a,
+)(
+  `WHERE ${a.addressKey} BETWEEN ? AND ? AND ${a.entries} > 0 AND length(${a.address}) = ${ADDRESS_BYTES}
+   ORDER BY ${a.addressKey} LIMIT ?`,
+)
+
+type FindByKey = (session: Session, keys: Span, take: number) => Promise<{ id: Uint8Array; depth?: number }[]>
+
+const FIND_BY_KEY: Record<MatchAnswer['kind'], FindByKey> = {
+  block: async ({ prisma }, { low, high }, take) => {
+    const blocks = await prisma.block.findMany({
+      where: { hashKey: { gte: low, lte: high } },
+      orderBy: { hashKey: 'asc' },
+      take,
+      select: { hash: true, depth: true },
+    })
+    return blocks.map(({ hash, depth }) => ({ id: hash, depth: Number(depth) }))
+  },
+  transaction: async ({ prisma }, { low, high }, take) => {
+    const transactions = await prisma.transaction.findMany({
+      where: { hashKey: { gte: low, lte: high }, occurrence: { lte: 1 } },
+      orderBy: [{ hashKey: 'asc' }, { occurrence: 'asc' }],
+      take,
+      select: { hash: true, blockId: true },
+    })
+    return transactions.map(({ hash, blockId }) => ({ id: hash, depth: blockId >= 0 ? Number(blockId) : undefined }))
+  },
+  address: (session, { low, high }, take) => session.rows(ADDRESSES_BY_KEY, low, high, take),
 }
 
 export function match(
@@ -33,14 +64,9 @@ export function distinct(matches: MatchAnswer[]): MatchAnswer[] {
 
 export async function prefixMatches({ session }: Snapshot, prefixes: Prefix[]): Promise<MatchAnswer[]> {
   const matches: MatchAnswer[] = []
-  for (const [kind, sql] of Object.entries(BY_PREFIX) as [MatchAnswer['kind'], string][]) {
+  for (const [kind, find] of Object.entries(FIND_BY_KEY) as [MatchAnswer['kind'], FindByKey][]) {
     for (const prefix of prefixes) {
-      const rows = await session.rows<{ id: Uint8Array; depth: number | null }>(
-        sql,
-        prefix.keys.low,
-        prefix.keys.high,
-        LIMITS.searchPrefixMatches,
-      )
+      const rows = await find(session, prefix.keys, LIMITS.searchPrefixMatches)
       matches.push(
         ...rows
           .map(({ id, depth }) => match(kind, toBase64(id), 'prefix', depth))
@@ -52,13 +78,6 @@ export async function prefixMatches({ session }: Snapshot, prefixes: Prefix[]): 
 }
 
 /** The newest canonical transactions below an id whose payload holds the text: one more than the limit, if there are. */
-export async function payloadMatchIds({ session }: Snapshot, text: string, below: number): Promise<number[]> {
-  const { searchId, searchCondition, searchPattern } = session.dialect
-  const rows = await session.rows<{ id: number }>(
-    `SELECT ${searchId} AS id FROM payload_search WHERE ${searchCondition} AND ${searchId} < ? ORDER BY ${searchId} DESC LIMIT ?`,
-    searchPattern(foldForSearch(text)),
-    below,
-    LIMITS.searchMatches + 1,
-  )
-  return rows.map(({ id }) => id)
+export function payloadMatchIds({ session }: Snapshot, text: string, below: number): Promise<number[]> {
+  return findPayloads(session, text, below, LIMITS.searchMatches + 1)
 }

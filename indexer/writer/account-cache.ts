@@ -1,27 +1,26 @@
 import type { Address } from '../../node/protocol/types'
-import { accountBytes, accountKey, accountText, hex } from '../database/codec'
+import { insertRows, updateRows } from '../database/bulk'
+import { accountBytes, accountKey, accountText } from '../database/codec'
 import type { Session } from '../database/database'
+import { integerList, orNull, pick, selectFrom, table } from '../database/sql'
 import type { IndexState } from '../database/state'
-import { insertRows, integerList, TABLES } from '../database/tables'
+import { accountRow, emptyTotals, type AccountTotals } from './block-rows'
 
 const ACCOUNTS_KEPT = 120_000
 
-/** An account's running totals. */
-export interface AccountTotals {
-  id: number
-  balance: number
-  entries: number
-  incoming: number
-  outgoing: number
-  received: bigint
-  sent: bigint
-}
-
-export function emptyTotals(id: number): AccountTotals {
-  return { id, balance: 0, entries: 0, incoming: 0, outgoing: 0, received: 0n, sent: 0n }
-}
-
-type TotalsRow = Omit<AccountTotals, 'received' | 'sent'> & { address: Uint8Array; received: string; sent: string }
+const [a, e] = [table('Account', 'a'), table('Entry', 'e')]
+// An account that only orphans name has no last entry.
+const selectTotals = selectFrom(
+  'accountTotals',
+  {
+    ...pick(a, ['id', 'address', 'balance', 'entries']),
+    incoming: orNull(e.incoming),
+    outgoing: orNull(e.outgoing),
+    received: orNull(e.received),
+    sent: orNull(e.sent),
+  },
+  `${a} LEFT JOIN ${e} ON ${e.accountId} = ${a.id} AND ${e.sequence} = ${a.entries}`,
+)
 
 /** The accounts that the writer is working on. Each is written once per commit, however often it changed. */
 export class AccountCache {
@@ -41,11 +40,8 @@ export class AccountCache {
     const missing = new Map<Address, Uint8Array>()
     for (const address of addresses) if (!this.totals.has(address)) missing.set(address, accountBytes(address))
 
-    for (const { address, received, sent, ...counts } of await this.find(session, missing.values())) {
-      const text = accountText(address)
-      if (missing.delete(text))
-        this.totals.set(text, { ...emptyTotals(0), ...counts, received: BigInt(received), sent: BigInt(sent) })
-    }
+    for (const [address, totals] of await findTotals(session, missing.values()))
+      if (missing.delete(address)) this.totals.set(address, totals)
     for (const [address, bytes] of missing) {
       const totals = emptyTotals(state.nextAccountId++)
       this.totals.set(address, totals)
@@ -58,43 +54,37 @@ export class AccountCache {
   }
 
   async flush(session: Session): Promise<void> {
-    const created = Array.from(this.created, ([{ id, balance, entries }, bytes]) => [
-      id,
-      hex(bytes),
-      accountKey(bytes),
-      entries > 0 ? balance : null,
-      entries,
-    ])
-    const changed = [...this.changed].filter((totals) => !this.created.has(totals)).sort((a, b) => a.id - b.id)
+    const created = Array.from(this.created, ([totals, address]) => accountRow(address, totals))
+    const changed = [...this.changed].filter((totals) => !this.created.has(totals)).sort((x, y) => x.id - y.id)
     this.created.clear()
     this.changed.clear()
-    await insertRows(session, 'accounts', TABLES.accounts, created)
-    if (changed.length === 0) return
-    await session.run(
-      `UPDATE accounts SET balance = changed.balance, entries = changed.entries
-       FROM (${session.dialect.jsonRows({ id: 'integer', balance: 'integer', entries: 'integer' })}) AS changed
-       WHERE accounts.id = changed.id`,
-      JSON.stringify(changed.map(({ id, balance, entries }) => [id, balance, entries])),
-    )
+    await insertRows(session, 'Account', created)
+    await updateRows(session, 'Account', ['balance', 'entries'], changed)
   }
 
-  /** For when the rows have changed beneath it: after a rewind or a rollback. */
+  /** Empties the cache without writing it. A rewind or a rollback makes what it holds untrue. */
   forget(): void {
     this.totals.clear()
     this.created.clear()
     this.changed.clear()
   }
+}
 
-  private async find(session: Session, addresses: Iterable<Uint8Array>): Promise<TotalsRow[]> {
-    const keys = Array.from(addresses, accountKey)
-    if (keys.length === 0) return []
-    return session.rows<TotalsRow>(
-      `SELECT a.id, a.address, a.entries, COALESCE(e.balance, 0) AS balance,
-              COALESCE(e.incoming, 0) AS incoming, COALESCE(e.outgoing, 0) AS outgoing,
-              COALESCE(e.received, '0') AS received, COALESCE(e.sent, '0') AS sent
-       FROM accounts a LEFT JOIN entries e ON e.account_id = a.id AND e.sequence = a.entries
-       WHERE a.address_key ${session.dialect.amongIntegers}`,
-      integerList(keys),
-    )
-  }
+/** It looks by key, so it may find other accounts too. */
+async function findTotals(session: Session, addresses: Iterable<Uint8Array>): Promise<[Address, AccountTotals][]> {
+  const keys = Array.from(addresses, accountKey)
+  if (keys.length === 0) return []
+  const sql = selectTotals(`WHERE ${a.addressKey} ${session.dialect.amongIntegers}`)
+  return (await session.rows(sql, integerList(keys))).map((row) => [
+    accountText(row.address),
+    {
+      id: row.id,
+      balance: row.balance ?? 0,
+      entries: row.entries,
+      incoming: row.incoming ?? 0,
+      outgoing: row.outgoing ?? 0,
+      received: BigInt(row.received ?? 0),
+      sent: BigInt(row.sent ?? 0),
+    },
+  ])
 }

@@ -6,10 +6,29 @@ import { encodeWtf8 } from '../../node/protocol/ids'
 import { LIMITS } from '../../node/protocol/limits'
 import { producerOf, type Account, type Address, type Hash, type Transaction } from '../../node/protocol/types'
 import type { AppliedBlock } from '../../node/store/replay'
-import { foldForSearch, hex, KEY_BYTES, SHORTEST_SEARCH } from '../database/codec'
+import { accountKey, foldForSearch, keyOf, SHORTEST_SEARCH } from '../database/codec'
+import type { SearchedPayload } from '../database/payload-search'
 import type { IndexState } from '../database/state'
-import { FLAG, type BulkRow } from '../database/tables'
-import type { AccountTotals } from './account-cache'
+import { FLAG, type Row } from '../database/tables'
+
+/** An account's running totals. */
+export interface AccountTotals {
+  id: number
+  balance: number
+  entries: number
+  incoming: number
+  outgoing: number
+  received: bigint
+  sent: bigint
+}
+
+export function emptyTotals(id: number): AccountTotals {
+  return { id, balance: 0, entries: 0, incoming: 0, outgoing: 0, received: 0n, sent: 0n }
+}
+
+export function accountRow(address: Uint8Array, { id, balance, entries }: AccountTotals): Row<'Account'> {
+  return { id, address, addressKey: accountKey(address), balance: entries > 0 ? balance : null, entries }
+}
 
 export function addressesIn(blocks: AppliedBlock[]): Set<Address> {
   const addresses = new Set<Address>()
@@ -17,31 +36,25 @@ export function addressesIn(blocks: AppliedBlock[]): Set<Address> {
   return addresses
 }
 
-const base64AsHex = (base64: string | null | undefined): string | null => (base64 ? hex(fromBase64(base64)) : null)
-const keyOfHex = (digits: string): number => parseInt(digits.slice(0, KEY_BYTES * 2), 16)
+const bytesOrNull = (base64: string | null | undefined): Uint8Array | null => (base64 ? fromBase64(base64) : null)
 
-interface Placement {
-  id: number
-  blockId: number
-  occurrence: number
-  senderEntry: number | null
-  recipientEntry: number
-}
+/** Where a transaction stands on the chain and in its accounts' histories. */
+type Placement = Pick<Row<'Transaction'>, 'id' | 'blockId' | 'occurrence' | 'senderEntry' | 'recipientEntry'>
 
 /** Gathers the rows of some blocks, and moves the state's totals and the accounts' totals along. */
 export class BlockRows {
-  readonly blocks: BulkRow[] = []
-  readonly transactions: BulkRow[] = []
-  readonly entries: BulkRow[] = []
-  readonly payloads: [id: number, folded: string][] = []
-  /** Canonical blocks by the producer's account id, in the order of their first. */
+  readonly blocks: Row<'Block'>[] = []
+  readonly transactions: Row<'Transaction'>[] = []
+  readonly entries: Row<'Entry'>[] = []
+  readonly payloads: SearchedPayload[] = []
+  /** How many canonical blocks each account id produced, in the order of their first blocks. */
   readonly produced = new Map<number, number>()
 
   constructor(
     private readonly rules: Rules,
     private readonly state: IndexState,
     private readonly totalsOf: (address: Address) => AccountTotals,
-    /** How often each hash has stood on the chain, where that can be more than once. */
+    /** How often each hash is on the chain so far. It is kept only where a transaction can repeat. */
     private readonly occurrences: Map<Hash, number> = new Map(),
   ) {}
 
@@ -62,8 +75,8 @@ export class BlockRows {
       const occurrence = mayRepeat ? (this.occurrences.get(hash) ?? 0) + 1 : 1
       if (mayRepeat) this.occurrences.set(hash, occurrence)
 
-      const sent = from !== undefined && from !== to ? this.addEntry(from, id, effect.sender!, 0, 1) : 0
-      const minted = sent + this.addEntry(to, id, effect.recipient, 1, from === to ? 1 : 0)
+      const senderChange = from !== undefined && from !== to ? this.addEntry(from, id, effect.sender!, 'out') : 0
+      const minted = senderChange + this.addEntry(to, id, effect.recipient, from === to ? 'self' : 'in')
       if (minted !== 0) supply += BigInt(minted)
       const senderEntry = from === undefined ? null : this.totalsOf(from).entries
       this.addTransaction(transaction, hash, effect, {
@@ -74,7 +87,7 @@ export class BlockRows {
         recipientEntry: this.totalsOf(to).entries,
       })
       const text = foldForSearch(payload.slice(0, LIMITS.searchedPayloadCharacters))
-      if (text.length >= SHORTEST_SEARCH) this.payloads.push([id, text])
+      if (text.length >= SHORTEST_SEARCH) this.payloads.push({ transactionId: id, text })
     })
 
     Object.assign(state, { depth, tipHash: source.hash, supply: String(supply) })
@@ -96,33 +109,27 @@ export class BlockRows {
   }
 
   /** Returns by how much the balance changed. */
-  private addEntry(
-    address: Address,
-    transactionId: number,
-    after: Account,
-    incoming: number,
-    outgoing: number,
-  ): number {
+  private addEntry(address: Address, transactionId: number, after: Account, direction: 'in' | 'out' | 'self'): number {
     const totals = this.totalsOf(address)
     const change = after.value - totals.balance
     if (totals.entries++ === 0) this.state.accounts++
     if (change > 0) totals.received += BigInt(change)
     if (change < 0) totals.sent -= BigInt(change)
     totals.balance = after.value
-    totals.incoming += incoming
-    totals.outgoing += outgoing
-    const { id, entries, received, sent } = totals
-    this.entries.push([
-      id,
-      entries,
+    if (direction !== 'out') totals.incoming++
+    if (direction !== 'in') totals.outgoing++
+    const { balance, incoming, outgoing } = totals
+    this.entries.push({
+      accountId: totals.id,
+      sequence: totals.entries,
       transactionId,
-      after.value,
-      after.nonce,
-      totals.incoming,
-      totals.outgoing,
-      String(received),
-      String(sent),
-    ])
+      balance,
+      nonce: after.nonce,
+      incoming,
+      outgoing,
+      received: String(totals.received),
+      sent: String(totals.sent),
+    })
     return change
   }
 
@@ -130,57 +137,55 @@ export class BlockRows {
     const { id, blockId, occurrence, senderEntry, recipientEntry } = placement
     const namesNetwork = data.network !== undefined && data.network === this.rules.transferNetwork
     const mints = data.from === data.to && effect.recipient.value > effect.sender!.value + data.amount
-    const flags = (namesNetwork ? FLAG.namesNetwork : 0) | (mints ? FLAG.mints : 0)
-    const digits = base64AsHex(hash)!
-    const senderId = data.from === undefined ? null : this.totalsOf(data.from).id
-    this.transactions.push([
+    const { amount, nonce } = data
+    const hashBytes = fromBase64(hash)
+    this.transactions.push({
       id,
-      digits,
-      keyOfHex(digits),
+      hash: hashBytes,
+      hashKey: keyOf(hashBytes),
       occurrence,
       blockId,
-      senderId,
+      senderId: data.from === undefined ? null : this.totalsOf(data.from).id,
       senderEntry,
-      this.totalsOf(data.to).id,
+      recipientId: this.totalsOf(data.to).id,
       recipientEntry,
-      data.amount,
-      data.nonce,
-      hex(encodeWtf8(data.payload)),
-      base64AsHex(signature),
-      flags,
-    ])
+      amount,
+      nonce,
+      payload: encodeWtf8(data.payload),
+      signature: bytesOrNull(signature),
+      flags: (namesNetwork ? FLAG.namesNetwork : 0) | (mints ? FLAG.mints : 0),
+    })
   }
 
   /** Returns the producer's account id. */
   private addBlock({ hash, block, size }: AppliedBlock, id: number, firstTransaction: number): number | null {
     const { header, transactions } = block
-    const digits = base64AsHex(hash)!
+    const hashBytes = fromBase64(hash)
     const producer = producerOf(block)
     const producerId = producer === null ? null : this.totalsOf(producer).id
     const volume = transactions.reduce(
       (sum, { data }) => (data.from === undefined ? sum : sum + BigInt(data.amount)),
       0n,
     )
-    const nonce = this.rules.consensus.difficulty === null ? null : (header.nonce ?? null)
-    this.blocks.push([
+    this.blocks.push({
       id,
-      digits,
-      keyOfHex(digits),
-      header.depth,
-      base64AsHex(header.previousBlockHash),
-      base64AsHex(header.merkleRoot),
-      header.payload === undefined ? null : hex(encodeWtf8(header.payload)),
-      header.timestamp ?? null,
-      nonce,
+      hash: hashBytes,
+      hashKey: keyOf(hashBytes),
+      depth: header.depth,
+      parentHash: bytesOrNull(header.previousBlockHash),
+      merkleRoot: bytesOrNull(header.merkleRoot),
+      payload: header.payload === undefined ? null : encodeWtf8(header.payload),
+      timestamp: header.timestamp ?? null,
+      nonce: this.rules.consensus.difficulty === null ? null : (header.nonce ?? null),
       producerId,
-      base64AsHex(block.signature),
+      signature: bytesOrNull(block.signature),
       size,
       firstTransaction,
-      transactions.length,
-      String(volume),
-      this.state.supply,
-      this.state.accounts,
-    ])
+      transactionCount: transactions.length,
+      volume: String(volume),
+      supply: this.state.supply,
+      accounts: this.state.accounts,
+    })
     return producerId
   }
 }

@@ -3,23 +3,18 @@ import { fromBase64, toBase64 } from '../../node/protocol/bytes'
 import type { Hash } from '../../node/protocol/types'
 import type { BranchSwitch } from '../../node/store/layout'
 import type { AppliedBlock } from '../../node/store/replay'
-import { hex, keyOf } from '../database/codec'
+import { insertRows } from '../database/bulk'
+import { keyOf } from '../database/codec'
 import type { Session } from '../database/database'
+import { addPayloads } from '../database/payload-search'
 import { saveState, type IndexState } from '../database/state'
-import { insertRows, integerList, TABLES, type BulkRow } from '../database/tables'
-import { addressesIn, BlockRows } from './block-rows'
+import { withNumbers, type Row } from '../database/tables'
 import type { AccountCache } from './account-cache'
+import { addressesIn, BlockRows } from './block-rows'
+import { countOccurrences } from './occurrences'
 import { rewind } from './rewind'
 
-/** How much payload text one statement takes. Its tokens are twenty times as large. */
-const PAYLOAD_CHARACTERS = 256 * 1024
-
-interface BlockPlace {
-  id: number
-  hash: Uint8Array
-  first_transaction: number
-  transaction_count: number
-}
+type BlockPlace = Pick<Row<'Block'>, 'id' | 'firstTransaction' | 'transactionCount'>
 
 /** Writes the chain's events inside one transaction, and moves `state` along with them. */
 export class EventWriter {
@@ -41,10 +36,17 @@ export class EventWriter {
   async append(blocks: AppliedBlock[]): Promise<void> {
     if (blocks.length === 0) return
     const { session, state, accounts } = this
+    // A block that was an orphan gets new rows, so its old ones go.
     if (state.depth < state.orphanDepth) await this.deleteOrphans(blocks.map(({ hash }) => hash))
     const addresses = addressesIn(blocks)
     await accounts.load(session, state, addresses)
-    const rows = new BlockRows(this.rules, state, accounts.totalsOf, await this.occurrencesSoFar(blocks))
+    const occurrences = this.rules.capabilities.allowsReplay
+      ? await countOccurrences(
+          session,
+          blocks.flatMap(({ transactionHashes }) => transactionHashes),
+        )
+      : undefined
+    const rows = new BlockRows(this.rules, state, accounts.totalsOf, occurrences)
     for (const block of blocks) rows.addCanonical(block)
     accounts.noteChanged(addresses)
     await this.insert(rows)
@@ -59,7 +61,31 @@ export class EventWriter {
     await this.insert(rows)
   }
 
-  /** Writes what is still held back. The last call before the commit. */
+  /** Leaves alone those of the blocks that are canonical or unknown. */
+  async deleteOrphans(hashes: Hash[]): Promise<void> {
+    const { prisma } = this.session
+    for (const { id, firstTransaction: first, transactionCount: count } of await this.findBlocks(hashes)) {
+      if (id >= 0) continue
+      await prisma.transaction.deleteMany({ where: { id: { gte: first, lt: first + count } } })
+      await prisma.block.deleteMany({ where: { id } })
+    }
+  }
+
+  async addFork({ fork, oldTip, newTip, at }: BranchSwitch): Promise<void> {
+    const data: Row<'Fork'> = {
+      id: this.state.forks++,
+      forkDepth: fork.depth,
+      forkHash: fork.hash,
+      oldDepth: oldTip.depth,
+      oldHash: oldTip.hash,
+      newDepth: newTip.depth,
+      newHash: newTip.hash,
+      at: Math.floor(at),
+    }
+    await this.session.prisma.fork.create({ data })
+  }
+
+  /** Writes the cached accounts and the state. It is the last call before the commit. */
   async finish(): Promise<void> {
     await this.accounts.flush(this.session)
     this.state.version++
@@ -68,74 +94,27 @@ export class EventWriter {
 
   private async insert({ blocks, transactions, entries, payloads }: BlockRows): Promise<void> {
     const { session } = this
-    await insertRows(session, 'blocks', TABLES.blocks, blocks)
-    await insertRows(session, 'transactions', TABLES.transactions, transactions)
-    await insertRows(session, 'entries', TABLES.entries, entries)
-    await this.insertPayloads(payloads)
-  }
-
-  private async insertPayloads(payloads: BlockRows['payloads']): Promise<void> {
-    const { searchId, searchDocument } = this.session.dialect
-    const documents: BulkRow[] = []
-    let characters = 0
-    for (const [at, [id, text]] of payloads.entries()) {
-      documents.push([id, searchDocument(text)])
-      characters += text.length
-      if (characters < PAYLOAD_CHARACTERS && at < payloads.length - 1) continue
-      await insertRows(this.session, 'payload_search', { [searchId]: 'integer', text: 'text' }, documents.splice(0))
-      characters = 0
-    }
-  }
-
-  private async occurrencesSoFar(blocks: AppliedBlock[]): Promise<Map<Hash, number>> {
-    if (!this.rules.capabilities.allowsReplay) return new Map()
-    const hashes = [...new Set(blocks.flatMap(({ transactionHashes }) => transactionHashes))].map(fromBase64)
-    const rows = await this.session.rows<{ hash: Uint8Array; last: number | null }>(
-      `SELECT wanted.hash, (SELECT t.occurrence FROM transactions t WHERE t.hash_key = wanted.hash_key AND t.hash = wanted.hash
-                            ORDER BY t.occurrence DESC LIMIT 1) AS last
-       FROM (${this.session.dialect.jsonRows({ hash_key: 'integer', hash: 'bytes' })}) AS wanted`,
-      JSON.stringify(hashes.map((bytes) => [keyOf(bytes), hex(bytes)])),
-    )
-    return new Map(rows.map(({ hash, last }) => [toBase64(hash), last ?? 0]))
+    await insertRows(session, 'Block', blocks)
+    await insertRows(session, 'Transaction', transactions)
+    await insertRows(session, 'Entry', entries)
+    await addPayloads(session, payloads)
   }
 
   private async countProduced(produced: Map<number, number>): Promise<void> {
+    const { producer } = this.session.prisma
     for (const [accountId, blocks] of produced) {
-      const { producer } = this.session.prisma
       const { count } = await producer.updateMany({ where: { accountId }, data: { blocks: { increment: blocks } } })
-      if (count === 0) await producer.create({ data: { id: this.state.producers++, accountId, blocks } })
+      if (count > 0) continue
+      await producer.create({ data: { id: this.state.producers++, accountId, blocks } satisfies Row<'Producer'> })
     }
   }
 
   private async findBlocks(hashes: Hash[]): Promise<BlockPlace[]> {
     const wanted = new Set(hashes)
-    const rows = await this.session.rows<BlockPlace>(
-      `SELECT id, hash, first_transaction, transaction_count FROM blocks WHERE hash_key ${this.session.dialect.amongIntegers}`,
-      integerList(hashes.map((hash) => keyOf(fromBase64(hash)))),
-    )
-    return rows.filter(({ hash }) => wanted.has(toBase64(hash)))
-  }
-
-  async deleteOrphans(hashes: Hash[]): Promise<void> {
-    for (const { id, first_transaction: first, transaction_count: count } of await this.findBlocks(hashes)) {
-      if (id >= 0) continue
-      await this.session.run('DELETE FROM transactions WHERE id >= ? AND id < ?', first, first + count)
-      await this.session.run('DELETE FROM blocks WHERE id = ?', id)
-    }
-  }
-
-  async addFork({ fork, oldTip, newTip, at }: BranchSwitch): Promise<void> {
-    await this.session.prisma.fork.create({
-      data: {
-        id: this.state.forks++,
-        forkDepth: fork.depth,
-        forkHash: fork.hash,
-        oldDepth: oldTip.depth,
-        oldHash: oldTip.hash,
-        newDepth: newTip.depth,
-        newHash: newTip.hash,
-        at: Math.floor(at),
-      },
+    const blocks = await this.session.prisma.block.findMany({
+      where: { hashKey: { in: hashes.map((hash) => keyOf(fromBase64(hash))) } },
+      select: { id: true, hash: true, firstTransaction: true, transactionCount: true },
     })
+    return withNumbers(blocks).filter(({ hash }) => wanted.has(toBase64(hash)))
   }
 }

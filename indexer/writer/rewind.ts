@@ -1,68 +1,77 @@
 import { toBase64 } from '../../node/protocol/bytes'
 import type { Session } from '../database/database'
+import { ENTRIES_BEFORE, ENTRIES_SINCE } from '../database/entries-since'
+import { handwritten } from '../database/handwritten'
+import { deletePayloadsFrom } from '../database/payload-search'
+import { table } from '../database/sql'
 import type { IndexState } from '../database/state'
-import { ENTRIES_BEFORE, ENTRIES_FROM } from '../database/tables'
+import { withNumbers } from '../database/tables'
 
-async function rewindAccounts(session: Session, first: number): Promise<void> {
-  await session.run(
-    `UPDATE accounts SET entries = kept.entries,
-            balance = (SELECT e.balance FROM entries e WHERE e.account_id = kept.account_id AND e.sequence = kept.entries)
-     FROM (${ENTRIES_BEFORE}) AS kept
-     WHERE accounts.id = kept.account_id`,
-    first,
-    first,
-  )
-  await session.run(
-    `DELETE FROM entries WHERE (account_id, sequence) IN (SELECT account_id, sequence FROM (${ENTRIES_FROM}) AS undone)`,
-    first,
-    first,
-  )
-}
+const [account, block, entry, producer] = [table('Account'), table('Block'), table('Entry'), table('Producer')]
+const e = table('Entry', 'e')
+
+const RESTORE_ACCOUNTS = handwritten(
+  'rewindAccounts',
+  `UPDATE ${account} SET ${account.entries} = kept.entries,
+     ${account.balance} = (SELECT ${e.balance} FROM ${e} WHERE ${e.accountId} = kept.account_id AND ${e.sequence} = kept.entries)
+   FROM (${ENTRIES_BEFORE}) AS kept WHERE ${account}.${account.id} = kept.account_id`,
+)
+const DELETE_ENTRIES = handwritten(
+  'rewindEntries',
+  `DELETE FROM ${entry} WHERE (${entry.accountId}, ${entry.sequence}) IN (SELECT account_id, sequence FROM (${ENTRIES_SINCE}) AS undone)`,
+)
+// With "+ 0", the database cannot group by reading the whole index of producers, and reads the undone blocks alone.
+const UNCOUNT_BLOCKS = handwritten(
+  'rewindProducers',
+  `UPDATE ${producer} SET ${producer.blocks} = ${producer}.${producer.blocks} - undone.blocks
+   FROM (SELECT ${block.producerId} AS producer_id, COUNT(*) AS blocks FROM ${block} WHERE ${block.id} > ?
+         GROUP BY ${block.producerId} + 0, ${block.producerId}) AS undone
+   WHERE ${producer}.${producer.accountId} = undone.producer_id`,
+)
 
 async function rewindProducers(session: Session, state: IndexState, forkDepth: number): Promise<void> {
-  await session.run(
-    `UPDATE producers SET blocks = producers.blocks - undone.blocks
-     FROM (SELECT producer_id, COUNT(*) AS blocks FROM blocks WHERE id > ? GROUP BY producer_id + 0, producer_id) AS undone
-     WHERE producers.account_id = undone.producer_id`,
-    forkDepth,
-  )
-  // Those left without a block came last, so the ids stay dense.
+  await session.run(UNCOUNT_BLOCKS, forkDepth)
+  // Producers are numbered by their first blocks. Those left without one have the last ids, so no gap opens.
   const since = state.producers - (state.depth - forkDepth)
   state.producers -= (await session.prisma.producer.deleteMany({ where: { id: { gte: since }, blocks: 0 } })).count
 }
 
 /** Makes orphans of the canonical blocks above `forkDepth`, and puts every total back to what it was there. */
 export async function rewind(session: Session, state: IndexState, forkDepth: number): Promise<void> {
-  const fork = await session.prisma.block.findUniqueOrThrow({ where: { id: forkDepth } })
-  const first = Number(fork.firstTransaction + fork.transactionCount)
-  await rewindAccounts(session, first)
+  const { prisma } = session
+  const fork = withNumbers(await prisma.block.findFirstOrThrow({ where: { id: forkDepth }, omit: { payload: true } }))
+  const firstUndone = fork.firstTransaction + fork.transactionCount
+  await session.run(RESTORE_ACCOUNTS, firstUndone, firstUndone)
+  await session.run(DELETE_ENTRIES, firstUndone, firstUndone)
   await rewindProducers(session, state, forkDepth)
-  await session.run(`DELETE FROM payload_search WHERE ${session.dialect.searchId} >= ?`, first)
+  await deletePayloadsFrom(session, firstUndone)
 
-  // The rows slide down to unused negative ids, in the same order.
+  // The rows move down to unused negative ids, in the same order.
   const blockShift = state.depth + 1 - state.lowestBlockId
   const transactionShift = state.transactions - state.lowestTransactionId
-  await session.run(
-    'UPDATE transactions SET id = id - ?, block_id = block_id - ?, occurrence = 0, sender_entry = NULL, recipient_entry = 0 WHERE id >= ?',
-    transactionShift,
-    blockShift,
-    first,
-  )
-  await session.run(
-    'UPDATE blocks SET id = id - ?, first_transaction = first_transaction - ? WHERE id > ?',
-    blockShift,
-    transactionShift,
-    forkDepth,
-  )
+  await prisma.transaction.updateMany({
+    where: { id: { gte: firstUndone } },
+    data: {
+      id: { decrement: transactionShift },
+      blockId: { decrement: blockShift },
+      occurrence: 0,
+      senderEntry: null,
+      recipientEntry: 0,
+    },
+  })
+  await prisma.block.updateMany({
+    where: { id: { gt: forkDepth } },
+    data: { id: { decrement: blockShift }, firstTransaction: { decrement: transactionShift } },
+  })
 
   Object.assign(state, {
     lowestBlockId: forkDepth + 1 - blockShift,
-    lowestTransactionId: first - transactionShift,
+    lowestTransactionId: firstUndone - transactionShift,
     orphanDepth: Math.max(state.orphanDepth, state.depth),
     tipHash: toBase64(fork.hash),
     depth: forkDepth,
-    transactions: first,
-    accounts: Number(fork.accounts),
+    transactions: firstUndone,
+    accounts: fork.accounts,
     supply: fork.supply,
   } satisfies Partial<IndexState>)
 }

@@ -36,6 +36,7 @@ function linesOfSchema(database: DatabaseKind) {
     const columns = new Map<string, string>()
     const lines = []
     for (const [, field, type, optional, rest] of body!.matchAll(/^ {2}(\w+) +(\w+)(\??)(.*)/gm)) {
+      if (schema.includes(`model ${type} {`)) continue
       const column = /@map\("(\w+)"\)/.exec(rest!)?.[1] ?? field!
       const unique = /@unique\(map: "(\w+)"/.exec(rest!)?.[1]
       columns.set(field!, column)

@@ -1,0 +1,23 @@
+// What a migration asks for beyond its SQL. See docs/index.md.
+import type { Session } from './database'
+
+/** Gives new columns their values in the rows that the index already has. */
+export interface Fill {
+  kind: 'fill'
+  /** Whose ids `fill` is given. Orphans are included, under their negative ids. */
+  over: 'Block' | 'Transaction' | 'Account'
+  /** How many ids one transaction takes. */
+  batchSize: number
+  /** Called once for each range of ids, in rising order. Both ends are included, and some ids may have no row. */
+  fill(session: Session, ids: { low: number; high: number }): Promise<void>
+}
+
+/** For values that only the store has: the index is erased, and written again from the chain. */
+export interface Rebuild {
+  kind: 'rebuild'
+}
+
+/** By the name of the migration's folder. */
+export type DataMigrations = Record<string, Fill | Rebuild>
+
+export const DATA_MIGRATIONS: DataMigrations = {}

@@ -1,0 +1,57 @@
+// The list of all hand-written SQL on the index's tables. Everything else uses Prisma's typed client.
+// A Session runs only what `handwritten` returns, so a statement that is not listed here does not compile.
+
+interface Justification {
+  why: string
+  /**
+   * The typed client's CPU time for the same work ÷ this statement's, on SQLite. docs/index.md says how to measure it.
+   * Null where the typed client cannot do the work at all.
+   */
+  ratio: number | null
+}
+
+export const HANDWRITTEN = {
+  // Reads for visitors
+  totals: { why: 'Every read starts with it', ratio: 16 },
+  blocks: { why: 'Lookups by hash and depth, and the event feed after each block', ratio: 16 },
+  transactions: { why: 'Every list of transactions, each with its block, parties and count of occurrences', ratio: 9 },
+  transactionDetail: { why: 'Lookups by hash, with the balances before and after', ratio: 36 },
+  history: { why: "An account's list of transactions, and the CSV export of all of it", ratio: 6 },
+  replacedIn: { why: 'It follows every read of transactions once the chain has had a fork', ratio: 6 },
+  accounts: { why: 'Lookups by address and the rich list, each account with its last entry', ratio: 24 },
+  balancePoints: { why: "For the typed client's IN, PostgreSQL reads all of a busy account's entries", ratio: 6 },
+  bisectEntries: { why: 'A binary search, which takes one typed call for each step', ratio: 55 },
+  lastBlocks: { why: "Each producer's last block, which takes one typed call for each", ratio: 23 },
+  pastBalances: { why: "It ranks accounts by a subquery's result", ratio: null },
+  addressPrefix: { why: "It tells addresses from classic accounts by a column's length", ratio: null },
+  payloadSearch: { why: 'Prisma has no model for a text index', ratio: null },
+
+  // The writer and the audit
+  insertRows: { why: 'Every row of an import', ratio: 29 },
+  updateRows: { why: 'Each row gets other values, which takes one typed call for each', ratio: 39 },
+  findRows: { why: 'The audit reads every row by its key', ratio: 6 },
+  accountTotals: { why: 'Every account of an import that the cache does not hold', ratio: 4 },
+  lastOccurrences: { why: 'Every transaction of an import under classic rules', ratio: 3 },
+  appendBytes: { why: "It joins bytes to a column's value", ratio: null },
+  rewindAccounts: { why: 'It sets columns from a subquery', ratio: null },
+  rewindEntries: { why: 'It deletes the keys that a subquery gives', ratio: null },
+  rewindProducers: { why: 'It sets a column from a subquery', ratio: null },
+
+  // The tables themselves
+  appliedMigrations: { why: "Idle replicas poll it, and should not load Prisma's query compiler for that", ratio: 12 },
+  migrationScript: { why: 'It creates, locks and changes tables', ratio: null },
+  tableNames: { why: "It reads PostgreSQL's catalogue, to erase the index", ratio: null },
+  dropTable: { why: 'It erases the index in PostgreSQL', ratio: null },
+} satisfies Record<string, Justification>
+
+export type HandwrittenName = keyof typeof HANDWRITTEN
+
+declare const ROW: unique symbol
+
+/** The text of a listed statement, which remembers the type of its rows. */
+export type Sql<Row = unknown> = string & { readonly [ROW]: Row }
+
+/** Each name is used in one place. */
+export function handwritten<Row = unknown>(_name: HandwrittenName, text: string): Sql<Row> {
+  return text as Sql<Row>
+}

@@ -1,0 +1,43 @@
+import type { StatsAnswer } from '../answers'
+import { withNumbers } from '../database/tables'
+import { spread } from './paging'
+import type { Snapshot } from './snapshot'
+
+const CHART_SPANS = 60
+const RECENT_BLOCKS = 100
+
+/** Each block stores the chain's totals, so a series reads only its own points however long the chain is. */
+export async function stats({ session, totals, network }: Snapshot, blocks: number = Infinity): Promise<StatsAnswer> {
+  const edges = spread({ low: Math.max(0, totals.depth - blocks), high: totals.depth }, CHART_SPANS + 1)
+  const recent = Math.max(0, totals.depth - RECENT_BLOCKS)
+  const rows = await session.prisma.block.findMany({
+    where: { id: { in: [...edges, recent, 1] } },
+    select: {
+      depth: true,
+      timestamp: true,
+      firstTransaction: true,
+      transactionCount: true,
+      supply: true,
+      accounts: true,
+    },
+  })
+  const samples = new Map(
+    withNumbers(rows).map((row) => [row.depth, { ...row, transactions: row.firstTransaction + row.transactionCount }]),
+  )
+
+  // A genesis may be dated long before its network starts, so time is measured from block 1.
+  const meanTime = (from: number, to: number): number | null => {
+    const [first, last] = [samples.get(Math.max(1, from)), samples.get(to)!]
+    if (!first || first.timestamp === null || last.depth <= first.depth) return null
+    return (last.timestamp! - first.timestamp) / (last.depth - first.depth)
+  }
+  const points = edges.slice(1).map((depth, at) => {
+    const [before, { timestamp, transactions, supply, accounts }] = [samples.get(edges[at]!)!, samples.get(depth)!]
+    const blocks = depth - before.depth
+    const transfers = transactions - before.transactions - blocks
+    return { depth, timestamp, blocks, transfers, blockTime: meanTime(before.depth, depth), supply, accounts }
+  })
+  const blockTime = meanTime(recent, totals.depth)
+  const hashRate = network.difficulty !== null && blockTime ? (2 ** network.difficulty * 1000) / blockTime : null
+  return { points, blockTime, hashRate }
+}

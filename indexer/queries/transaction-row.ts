@@ -1,0 +1,59 @@
+// What every read of transactions selects, and the answer that it makes of that.
+import { decodeWtf8 } from '../../node/protocol/ids'
+import { COINBASE, isRecord, TRANSFER } from '../../node/protocol/types'
+import { TransactionAnswer } from '../answers'
+import { accountText } from '../database/codec'
+import { expression, notNull, orNull, pick, subquery, table, type RowOf } from '../database/sql'
+import { FLAG } from '../database/tables'
+import { answerMaker, columnsInAnswer } from './answer-from-row'
+import type { Snapshot } from './snapshot'
+
+const [t, b, same] = [table('Transaction', 't'), table('Block', 'b'), table('Transaction', 'o')]
+const [sender, recipient] = [table('Account', 's'), table('Account', 'r')]
+
+/** These go with a FROM that has `transactions t`, followed by `TRANSACTION_JOINS`. */
+export const TRANSACTION_COLUMNS = {
+  ...columnsInAnswer(t, TransactionAnswer),
+  ...pick(t, ['id', 'flags']),
+  ...pick(b, ['depth', 'timestamp']),
+  sender: orNull(sender.address),
+  recipient: recipient.address,
+  blockHash: b.hash,
+  position: expression<number>(`${t.id} - ${b.firstTransaction}`),
+  occurrences: notNull(
+    subquery(
+      same.occurrence,
+      `FROM ${same} WHERE ${same.hashKey} = ${t.hashKey} AND ${same.hash} = ${t.hash} ORDER BY ${same.occurrence} DESC LIMIT 1`,
+    ),
+  ),
+}
+export const TRANSACTION_JOINS = `
+  LEFT JOIN ${b} ON ${b.id} = ${t.blockId}
+  LEFT JOIN ${sender} ON ${sender.id} = ${t.senderId}
+  LEFT JOIN ${recipient} ON ${recipient.id} = ${t.recipientId}`
+
+export type TransactionRow = RowOf<typeof TRANSACTION_COLUMNS>
+
+const toAnswer = answerMaker<TransactionAnswer>(TransactionAnswer)
+
+/** `replacedIn` is left empty, for `withReplacedIn` to fill. */
+export function toTransaction({ totals, network }: Snapshot, row: TransactionRow): TransactionAnswer {
+  const from = row.sender && accountText(row.sender)
+  const to = accountText(row.recipient)
+  const canonical = row.id >= 0
+  return toAnswer(row, {
+    type: from === null ? COINBASE : TRANSFER,
+    from,
+    to,
+    payload: decodeWtf8(row.payload),
+    network: row.flags & FLAG.namesNetwork ? network.genesis : null,
+    status: canonical ? 'confirmed' : 'orphaned',
+    confirmations: canonical ? totals.depth - row.depth + 1 : 0,
+    minting: (row.flags & FLAG.mints) !== 0,
+    record: isRecord({ from, to, amount: row.amount }),
+    seenAt: null,
+    dropReason: null,
+    waitingForNonce: null,
+    replacedIn: [],
+  })
+}
