@@ -1,4 +1,4 @@
-// The pool's policy, which is ours and no part of consensus.
+// Which transfers the pool takes, and which give way when it is full. This is local policy, not consensus.
 import { checkOverflow } from '../consensus/funds'
 import type { Rules } from '../consensus/rules'
 import type { Limits } from '../protocol/limits'
@@ -42,7 +42,9 @@ export function checkAdmission(
   [sender, recipient]: [Account, Account],
   queue: readonly Entry[],
 ): Fault | null {
-  const spent = queue.reduce((sum, { transfer }) => sum + spending(transfer.data), 0)
+  // The lower nonce has first claim on the funds, so only what would be mined before this one counts.
+  const ahead = queue.filter(({ transfer }) => transfer.data.nonce <= data.nonce)
+  const spent = ahead.reduce((sum, { transfer }) => sum + spending(transfer.data), 0)
   return checkConflict(rules, data, queue) ?? checkMinable(rules, data, sender, spent) ?? checkOverflow(data, recipient)
 }
 
@@ -57,25 +59,26 @@ function full(limit: number, what: string): Fault {
 export function makeRoom(entry: Entry, waiting: WaitingTransfers, limits: Limits): Entry | Fault | null {
   const { from, nonce } = entry.transfer.data
   const queue = waiting.of(from)
+  // A sender loses its highest nonce, since any other would leave a gap.
   const lastOfSender = (other: Entry): Entry => waiting.of(other.transfer.data.from).at(-1)!
-  const [oldestFree] = waiting.freeCount > 0 ? waiting.mostFree() : []
+  const [oldestFree] = waiting.freeCount > 0 ? waiting.largestFreeGroup() : []
 
   const fillsGap = queue.length > 0 && nonce < queue.at(-1)!.transfer.data.nonce
-  const ownOr = (refusal: Fault): Entry | Fault => (fillsGap ? queue.at(-1)! : refusal)
+  const displaceOwnLastOr = (refusal: Fault): Entry | Fault => (fillsGap ? queue.at(-1)! : refusal)
   if (queue.length >= limits.poolTransfersPerSender) {
-    return ownOr(full(limits.poolTransfersPerSender, 'transfers from one sender'))
+    return displaceOwnLastOr(full(limits.poolTransfersPerSender, 'transfers from one sender'))
   }
 
   const poolIsFull = waiting.size >= limits.poolTransfers
   if (entry.free) {
-    const own = entry.source === null ? 0 : waiting.freeFrom(entry.source)
-    if (own >= limits.poolFreeTransfersPerSource) {
-      return ownOr(
+    const freeFromSource = entry.source === null ? 0 : waiting.freeFrom(entry.source)
+    if (freeFromSource >= limits.poolFreeTransfersPerSource) {
+      return displaceOwnLastOr(
         full(limits.poolFreeTransfersPerSource, 'transfers of senders without coins from one peer or client'),
       )
     }
     if (!poolIsFull && waiting.freeCount < limits.poolFreeTransfers) return null
-    if (oldestFree && waiting.mostFree().size > own + 1) return lastOfSender(oldestFree)
+    if (oldestFree && waiting.largestFreeGroup().size > freeFromSource + 1) return lastOfSender(oldestFree)
     return poolIsFull
       ? full(limits.poolTransfers, 'transfers')
       : full(limits.poolFreeTransfers, 'transfers of senders without coins')

@@ -15,7 +15,7 @@ import type { StoreReader } from '../store/reader'
 import type { Store } from '../store/store'
 import type { Log } from '../support/log'
 import { checkAdmission, checkConflict, checkMinable, makeRoom, UsedNonce } from './admission'
-import { readChainNews } from './chain-news'
+import { readChainChanges } from './chain-changes'
 import { PoolStorage } from './pool-storage'
 import { selectTransfers } from './selection'
 import { spending, WaitingTransfers, type Entry } from './waiting-transfers'
@@ -51,7 +51,7 @@ export class Pool {
 
   private readonly waiting = new WaitingTransfers()
   private readonly mined = new LRUCache<Hash, PooledTransfer>(MINED_KEPT)
-  private readonly turn = new Mutex()
+  private readonly mutex = new Mutex()
   private readonly storage: PoolStorage
   private readonly subscriptions: Subscription[] = []
   private tipHash: Hash
@@ -83,7 +83,7 @@ export class Pool {
     return this.waiting.size
   }
 
-  /** The block that it has followed the chain to. */
+  /** The last block that the pool has taken into account. */
   get tip(): Hash {
     return this.tipHash
   }
@@ -169,14 +169,14 @@ export class Pool {
 
   async close(): Promise<void> {
     for (const subscription of this.subscriptions) subscription.unsubscribe()
-    await this.turn.waitForUnlock()
+    await this.mutex.waitForUnlock()
     // A failed write was reported when it happened.
     await this.storage.flush().catch(() => {})
     this.events.complete()
   }
 
   private atTip<Result>(act: (state: StoreReader) => Result): Promise<Result> {
-    return this.turn.runExclusive(() =>
+    return this.mutex.runExclusive(() =>
       this.options.store.snapshot(async (state) => {
         await this.follow(state)
         return act(state)
@@ -188,40 +188,42 @@ export class Pool {
     if (this.waiting.get(hash)) return false
     const { data } = transfer
     const sender = accountIn(state, data.from)
-    const unfit = checkAdmission(
+    const cause = checkAdmission(
       this.options.rules,
       data,
       [sender, accountIn(state, data.to)],
       this.waiting.of(data.from),
     )
-    if (unfit) {
+    if (cause) {
       const isUsed = !this.options.rules.capabilities.allowsReplay && data.nonce >= 1 && data.nonce <= sender.nonce
-      throw isUsed ? new UsedNonce(unfit, hash, data.from, data.nonce, this.tipHash) : new Refusal(unfit)
+      throw isUsed ? new UsedNonce(cause, hash, data.from, data.nonce, this.tipHash) : new Refusal(cause)
     }
     const entry = this.entryFor(hash, transfer, source, sender)
     const displaced = makeRoom(entry, this.waiting, this.options.limits)
     if (displaced && isFault(displaced)) throw new Refusal(displaced)
     if (displaced) this.drop(displaced, 'the pool was full')
     this.add(entry)
+    // It may have taken the funds of transfers with higher nonces.
+    if (this.waiting.of(data.from).at(-1) !== entry) this.dropUnminable(data.from, sender)
     return true
   }
 
   private async follow(state: StoreReader): Promise<void> {
     const { tip } = state.chainRecord()
     if (tip.hash === this.tipHash) return
-    const { mined, returning, named } = await readChainNews(state, this.tipHash, {
+    const { mined, returning, affected } = await readChainChanges(state, this.tipHash, {
       rules: this.options.rules,
       waiting: this.waiting,
-      mostReturning: this.options.limits.poolTransfers,
+      maxReturning: this.options.limits.poolTransfers,
       onReplaced: (hash) => void this.mined.delete(hash),
     })
 
-    // From here on nothing waits, so the changes and the tip that they belong to land in one batch.
+    // There is no `await` below, so the changes and their tip are stored in one batch.
     for (const entry of mined) this.takeMined(entry)
     for (const [hash, transfer] of returning) {
-      if (this.takeBack(hash, transfer, state)) named.add(transfer.data.from)
+      if (this.takeBack(hash, transfer, state)) affected.add(transfer.data.from)
     }
-    for (const sender of named) this.dropUnminable(sender, accountIn(state, sender))
+    for (const sender of affected) this.dropUnminable(sender, accountIn(state, sender))
     this.storage.setTip((this.tipHash = tip.hash))
   }
 
@@ -246,8 +248,8 @@ export class Pool {
   private dropUnminable(address: Address, sender: Account): void {
     let spent = 0
     for (const entry of [...this.waiting.of(address)]) {
-      const unfit = checkMinable(this.options.rules, entry.transfer.data, sender, spent)
-      if (unfit) this.drop(entry, unfit.detail)
+      const cause = checkMinable(this.options.rules, entry.transfer.data, sender, spent)
+      if (cause) this.drop(entry, cause.detail)
       else spent += spending(entry.transfer.data)
     }
   }

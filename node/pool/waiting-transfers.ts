@@ -46,8 +46,8 @@ export class WaitingTransfers {
     return this.freeBySource.get(source)?.size ?? 0
   }
 
-  /** The free transfers of the source that has the most. */
-  mostFree(): ReadonlySet<Entry> {
+  /** The free transfers of the peer or client that has offered the most, oldest first. */
+  largestFreeGroup(): ReadonlySet<Entry> {
     let most = new Set<Entry>()
     for (const entries of this.freeBySource.values()) if (entries.size > most.size) most = entries
     return most

@@ -43,6 +43,29 @@ describe('the strict pool', () => {
     expect(await selected()).toEqual([a1, b1, free, a2, a3])
   })
 
+  test('gives the lower nonce first claim on the funds, and drops what that leaves unfunded', async () => {
+    const { branch, offer, pool } = await start()
+    const at = (nonce, amount) => branch.transfer(alice, bob, amount, { nonce })
+    const [first, all, nothing] = [at(1, 5), at(11, 1_000_000), at(12, 0)]
+    expect([await offer(all), await offer(nothing), await offer(first)]).toEqual(['ok', 'ok', 'ok'])
+    expect(pool.list().map(({ transfer }) => transfer)).toEqual([first, nothing])
+    expect(pool.dropped(hashTransaction(all))?.reason).toMatch(/pending transfers spend 5/)
+    expect(await offer(all)).toBe('insufficient-funds')
+  })
+
+  test.each([
+    ['transfers', 5200, ''],
+    ['bytes', 700, '\0'.repeat(1000)],
+  ])('puts paying transfers first in a block that is short of %s', async (_limit, freeCount, payload) => {
+    const { branch, offer, selected } = await start()
+    const free = Array.from({ length: freeCount }, (_, n) => branch.transfer(person(n), bob, 0, { payload }))
+    const paying = Array.from({ length: 100 }, () => branch.transfer(alice, bob, 1, { payload }))
+    await Promise.all([...free, ...paying].map((transfer) => offer(transfer)))
+    const block = await selected()
+    expect(block.slice(0, 100)).toEqual(paying)
+    expect(block.length).toBeGreaterThan(freeCount * 0.9)
+  })
+
   test('drops what a block has made unminable, and what has expired, and remembers why', async () => {
     let now = Date.now()
     const { node, branch, offer, pool, data } = await start({ now: () => now })

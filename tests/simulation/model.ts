@@ -94,10 +94,13 @@ export class Model {
       ({ data }) => !this.classic && data.from === from && data.nonce === nonce,
     )
     if (holder && hashOf(holder) === hash) return { hash, status: 'confirmed', known: true }
-    const spent = this.queueOf(transfer.data.from).reduce((sum, each) => sum + spending(each), 0)
+    const spent = this.queueOf(from)
+      .filter(({ data }) => data.nonce <= nonce)
+      .reduce((sum, each) => sum + spending(each), 0)
     const refusal = holder ? 'bad-nonce' : this.whyUnminable(transfer, spent)
     if (refusal) return { code: refusal, conflictsWith: holder && hashOf(holder) }
     this.pending.set(hash, transfer)
+    this.dropUnminable(from)
     return { hash, status: 'pending', known: false }
   }
 
