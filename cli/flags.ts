@@ -1,7 +1,11 @@
 // Readers of flag values. What they throw is wrong usage.
 import { InvalidArgumentError, Option } from 'commander'
-import { parseAddress, parseHash } from '../node/protocol/ids'
-import { isPoint } from '../node/protocol/keys'
+import { parseExplorerUrl } from '../node/protocol/explorer-url'
+import { parseHash } from '../node/protocol/ids'
+import { parseWholeNumber } from '../node/protocol/numbers'
+import { UserError } from '../node/protocol/refusal'
+import { messageOf } from '../node/protocol/text'
+import { parseSpendableAddress } from '../node/protocol/typed-input'
 import type { Address, Hash } from '../node/protocol/types'
 
 /** Every flag can also be given as a variable: `--rate-limit` is NCOIN_RATE_LIMIT. */
@@ -24,8 +28,8 @@ export function takesList({ parseArg }: Option): boolean {
 
 export function wholeNumber(min: number, max: number = Number.MAX_SAFE_INTEGER): (text: string) => number {
   return (text) => {
-    const value = /^(\d+|\d{1,3}([,_]\d{3})+)$/.test(text.trim()) ? Number(text.replace(/\D/g, '')) : NaN
-    if (value >= min && value <= max) return value
+    const value = parseWholeNumber(text)
+    if (value !== null && value >= min && value <= max) return value
     throw new InvalidArgumentError(`It must be a whole number from ${min} to ${max}.`)
   }
 }
@@ -43,9 +47,8 @@ export function network(text: string): Hash | 'classic' {
 }
 
 export function address(text: string): Address {
-  const parsed = parseAddress(text)
-  if (!parsed || !isPoint(parsed))
-    throw new InvalidArgumentError('It must be an address, as "ncoin keygen" prints one.')
+  const parsed = parseSpendableAddress(text)
+  if (!parsed) throw new InvalidArgumentError('It must be an address, as "ncoin keygen" prints one.')
   return parsed
 }
 
@@ -83,8 +86,13 @@ export function databaseUrl(text: string): string {
 
 /** Without a slash at the end. */
 export function nodeUrl(text: string): string {
-  const whole = text.includes('://') ? text.trim() : `http://${text.trim()}`
-  const url = /^https?:/i.test(whole) && URL.canParse(whole) ? new URL(whole) : null
-  if (url && !url.username && !url.password) return url.origin + url.pathname.replace(/(\/api\/v1)?\/*$/, '')
-  throw new InvalidArgumentError("It must be the URL of a node's HTTP port, such as http://127.0.0.1:3000.")
+  try {
+    const { base, login } = parseExplorerUrl(text)
+    if (login !== null) throw new UserError('A replica sends no user or password')
+    return base
+  } catch (error) {
+    throw new InvalidArgumentError(
+      `${messageOf(error)}. It must be the URL of a node's HTTP port, such as http://127.0.0.1:3000.`,
+    )
+  }
 }

@@ -1,12 +1,16 @@
 import type * as Answer from '../indexer/answers'
 import type { List } from '../indexer/answers'
 import type { HistoryFilter, Paging, Place } from '../indexer/questions'
-import { accountUrlId, parseAccount, parseHash, urlId } from '../node/protocol/ids'
+import { toBase64, utf8 } from '../node/protocol/bytes'
+import { parseExplorerUrl } from '../node/protocol/explorer-url'
+import { accountUrlId, parseAccount, parseHash, percentDecode, urlId } from '../node/protocol/ids'
 import { UserError } from '../node/protocol/refusal'
-import { escapeInvisible, messageOf, quote } from '../node/protocol/text'
+import { escapeInvisible, messageOf } from '../node/protocol/text'
 import type { Block, Hash, Transaction } from '../node/protocol/types'
 
 const DEFAULT_TIMEOUT_MS = 30_000
+/** A kept connection can turn out closed when it is used again, and so can the next one. */
+const READ_ATTEMPTS = 3
 
 /** The server's problem+json, or `unreachable` with status 0 if there was no answer. */
 export class ApiError extends UserError {
@@ -28,6 +32,14 @@ export interface ClientOptions {
   headers?: Record<string, string>
 }
 
+function parseBody(text: string): { code?: unknown; detail?: unknown; conflictsWith?: Hash } | null {
+  try {
+    return JSON.parse(text)
+  } catch {
+    return null
+  }
+}
+
 function hashSegment(id: string | number): string {
   const hash = parseHash(String(id))
   return hash ? urlId(hash) : encodeURIComponent(id)
@@ -40,17 +52,18 @@ const account = (address: string): string => `/addresses/${accountUrlId(parseAcc
 /** The REST API, typed. Ids may be in any spelling. It works in a browser too. */
 export class Client {
   readonly root: string
+  private readonly headers: Headers
 
-  /** `url` is the explorer's, such as `http://127.0.0.1:3000`. */
+  /** `url` is the explorer's, such as `http://127.0.0.1:3000`, or any page's. A user and password in it are sent. */
   constructor(
     url: string,
     private readonly options: ClientOptions = {},
   ) {
-    const whole = url.includes('://') ? url.trim() : `http://${url.trim()}`
-    if (!/^https?:/i.test(whole) || !URL.canParse(whole))
-      throw new UserError(`${quote(url)} is not an http or https URL`)
-    const { origin, pathname } = new URL(whole)
-    this.root = `${origin}${pathname.replace(/(\/api\/v1)?\/*$/, '')}/api/v1`
+    const { base, login } = parseExplorerUrl(url)
+    this.root = `${base}/api/v1`
+    this.headers = new Headers(options.headers)
+    if (login !== null && !this.headers.has('authorization'))
+      this.headers.set('authorization', `Basic ${toBase64(utf8(percentDecode(login) ?? login))}`)
   }
 
   status(): Promise<Answer.StatusAnswer> {
@@ -132,41 +145,37 @@ export class Client {
 
   private get<Result>(path: string, query: object = {}): Promise<Result> {
     const given = Object.entries(query).filter(([, value]) => value !== undefined)
-    return this.request(given.length > 0 ? `${path}?${new URLSearchParams(given)}` : path, {})
+    const target = given.length > 0 ? `${path}?${new URLSearchParams(given)}` : path
+    return this.request(target, { headers: this.headers }, READ_ATTEMPTS)
   }
 
+  /** Never repeated here: a post without an answer may have arrived. `pay` knows when another is safe. */
   private post<Result>(path: string, body: object): Promise<Result> {
-    return this.request(path, {
-      method: 'POST',
-      body: JSON.stringify(body),
-      headers: { 'content-type': 'application/json' },
-    })
+    const headers = new Headers(this.headers)
+    headers.set('content-type', 'application/json')
+    return this.request(path, { method: 'POST', body: JSON.stringify(body), headers }, 1)
   }
 
-  private async request<Result>(path: string, init: RequestInit): Promise<Result> {
-    const { timeoutMs = DEFAULT_TIMEOUT_MS, headers } = this.options
-    const signal = AbortSignal.timeout(timeoutMs)
-    const response = await fetch(this.root + path, { ...init, headers: { ...headers, ...init.headers }, signal }).catch(
-      (error: Error) => {
-        throw new ApiError(
-          0,
-          'unreachable',
-          `no answer from ${this.root} (${messageOf(error.cause ?? error) || 'no connection'})`,
-        )
-      },
-    )
-    const body = (await response.json().catch(() => null)) as {
-      code?: unknown
-      detail?: unknown
-      conflictsWith?: Hash
-    } | null
-    if (response.ok && body) return body as Result
-    if (typeof body?.code === 'string')
-      throw new ApiError(response.status, body.code, String(body.detail), body.conflictsWith)
-    throw new ApiError(
-      response.status,
-      'unexpected',
-      `${this.root} gave status ${response.status}, and no answer of an NCoin explorer`,
-    )
+  private async request<Result>(path: string, init: RequestInit, attempts: number): Promise<Result> {
+    const { status, text } = await this.exchange(path, init, attempts)
+    const body = parseBody(text)
+    if (status < 300 && body) return body as Result
+    if (typeof body?.code === 'string') throw new ApiError(status, body.code, String(body.detail), body.conflictsWith)
+    throw new ApiError(status, 'unexpected', `${this.root} gave status ${status}, and no answer of an NCoin explorer`)
+  }
+
+  /** All attempts share one timeout. An answer that is cut off is no answer. */
+  private async exchange(path: string, init: RequestInit, attempts: number): Promise<{ status: number; text: string }> {
+    const signal = AbortSignal.timeout(this.options.timeoutMs ?? DEFAULT_TIMEOUT_MS)
+    for (let attempt = 1; ; attempt++) {
+      try {
+        const response = await fetch(this.root + path, { ...init, signal })
+        return { status: response.status, text: await response.text() }
+      } catch (error) {
+        if (attempt < attempts && !signal.aborted) continue
+        const cause = messageOf((error as Error).cause ?? error) || 'no connection'
+        throw new ApiError(0, 'unreachable', `no answer from ${this.root} (${cause})`)
+      }
+    }
   }
 }
