@@ -1,3 +1,4 @@
+import { randomBytes } from 'node:crypto'
 import { Mutex } from 'async-mutex'
 import { filter, firstValueFrom, merge, ReplaySubject, timer } from 'rxjs'
 import type { FullNode } from '../node/full-node'
@@ -11,8 +12,13 @@ import type { Address, Block, Hash } from '../node/protocol/types'
 
 const RETRY_MS = 1000
 
-/** The block that took a record, or why the pool let it go. */
-type Fate = { block: Block } | { dropped: string; isNonceUsed: boolean }
+/** The block that took a record, or why none did. It is dead if another transfer has used up its nonce. */
+type Outcome = { block: Block } | { cause: string; isDead: boolean }
+
+interface Awaited {
+  signature: string
+  resolve: (outcome: Outcome) => void
+}
 
 function toPayload(value: unknown): string {
   let json: string | undefined
@@ -32,7 +38,7 @@ function toPayload(value: unknown): string {
 export class Recorder {
   readonly address: Address
   private readonly nonces = new Mutex()
-  private readonly awaited = new Map<Hash, (fate: Fate) => void>()
+  private readonly awaited = new Map<Hash, Awaited>()
   private readonly closed = new ReplaySubject<void>(1)
   private isClosed = false
 
@@ -46,7 +52,9 @@ export class Recorder {
       if (event.kind !== 'dropped') return
       const { hash, reason, transfer } = event.entry
       const isNonceUsed = transfer.data.nonce <= (node.store.account(transfer.data.from)?.nonce ?? 0)
-      this.awaited.get(hash)?.({ dropped: reason, isNonceUsed })
+      // Where nonces can go back, a peer that holds the record may still have it mined.
+      const isDead = isNonceUsed && !node.rules.capabilities.allowsReplay
+      this.awaited.get(hash)?.resolve({ cause: reason, isDead })
     })
   }
 
@@ -54,10 +62,10 @@ export class Recorder {
     const payload = toPayload(value)
     for (;;) {
       const [pending] = await this.nonces.runExclusive(() => this.submit(payload))
-      const fate = await pending
-      if ('block' in fate) return fate.block
+      const outcome = await pending
+      if ('block' in outcome) return outcome.block
       // Another node with the same key took the nonce, so this copy can never be mined and a new one is safe.
-      if (!fate.isNonceUsed) throw new UserError(`The record was not mined: ${fate.dropped}`)
+      if (!outcome.isDead) throw new UserError(`The record was not mined: ${outcome.cause}`)
     }
   }
 
@@ -65,11 +73,11 @@ export class Recorder {
     this.isClosed = true
     this.closed.next()
     await this.nonces.runExclusive(() => {})
-    for (const settle of this.awaited.values()) settle({ dropped: 'the node was closed', isNonceUsed: false })
+    for (const { resolve } of this.awaited.values()) resolve({ cause: 'the node was closed', isDead: false })
   }
 
-  /** The fate comes in a list, so that awaiting this does not await that. */
-  private async submit(payload: string): Promise<[Promise<Fate>]> {
+  /** Resolves once the pool has the record. The outcome is wrapped in a list, or `await` would wait for it too. */
+  private async submit(payload: string): Promise<[Promise<Outcome>]> {
     const { pool, rules } = this.node
     for (;;) {
       if (this.isClosed) throw new UserError('The record was not mined: the node was closed')
@@ -78,24 +86,26 @@ export class Recorder {
       const record = signTransfer(
         { to: this.address, amount: 0, nonce, payload, network: rules.transferNetwork },
         this.key,
+        randomBytes(32),
       )
       const hash = hashTransaction(record)
-      const fate = new Promise<Fate>((resolve) => this.awaited.set(hash, resolve)).finally(() =>
+      const { signature } = record
+      const outcome = new Promise<Outcome>((resolve) => this.awaited.set(hash, { signature, resolve })).finally(() =>
         this.awaited.delete(hash),
       )
       try {
         await pool.submit(record)
-        return [fate]
+        return [outcome]
       } catch (error) {
         this.awaited.delete(hash)
         const code = error instanceof Refusal ? error.code : null
-        if (code === 'pool-full') await this.roomMade()
+        if (code === 'pool-full') await this.waitForRoom()
         else if (code !== 'bad-nonce') throw error
       }
     }
   }
 
-  private async roomMade(): Promise<void> {
+  private async waitForRoom(): Promise<void> {
     const left$ = this.node.pool.events$.pipe(filter(({ kind }) => kind !== 'added'))
     await firstValueFrom(merge(left$, this.closed, timer(RETRY_MS)))
   }
@@ -104,7 +114,11 @@ export class Recorder {
     for (const blockHash of this.awaited.size > 0 ? added : []) {
       const block = this.node.store.block(blockHash)
       for (const transaction of block.transactions) {
-        if (transaction.data.from === this.address) this.awaited.get(hashTransaction(transaction))?.({ block })
+        const awaited = transaction.data.from === this.address && this.awaited.get(hashTransaction(transaction))
+        if (!awaited) continue
+        // An equal record from another node with this key has our hash, but not our signature.
+        const isOurs = transaction.signature === awaited.signature || this.node.rules.capabilities.allowsReplay
+        awaited.resolve(isOurs ? { block } : { cause: 'an equal record took its nonce', isDead: true })
       }
     }
   }

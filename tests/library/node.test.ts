@@ -93,6 +93,14 @@ test('two nodes with one key both get their records stored', async () => {
   expect((await stored).map(({ data }) => data)).toEqual([['a'], ['b']])
 })
 
+test('two nodes with one key that store the same value get a record each', async () => {
+  const [a, b] = [await open({ key: alice.key, mine: false }), await open({ key: alice.key, mine: false })]
+  const miner = await open()
+  const stored = Promise.all([a.process('same'), b.process('same')])
+  await Promise.all([a.connect(miner), b.connect(miner)])
+  expect((await stored).map(({ raw }) => raw.transactions[1]!.data.nonce).sort()).toEqual([1, 2])
+})
+
 test('a data folder keeps the chain and its network, and chain$ replays it to each subscriber', async () => {
   const data = scratchFolder()
   const branch = new Branch(genesisFor(1))
