@@ -17,7 +17,16 @@ import {
   wholeNumber,
 } from './flags'
 import { hidePasswords } from './passwords'
-import { withData, withHttp, withIndex, withJson, withLogging, withServing, withSigning } from './shared-flags'
+import {
+  withData,
+  withHttp,
+  withIndex,
+  withJson,
+  withLogging,
+  withPosting,
+  withServing,
+  withSigning,
+} from './shared-flags'
 import { readVariablesAsExpected } from './variables'
 
 /** Commander calls an action with the command's arguments, and then its flags. */
@@ -86,18 +95,14 @@ function addKeyTools(program: Command): void {
     .addOption(flag('--network <hash>', 'the genesis hash, or "classic"').argParser(network).makeOptionMandatory())
     .action(run(() => import('./commands/sign')))
 
-  withSigning(program.command('send'))
+  withPosting(withSigning(program.command('send')))
     .description('sign a transfer, post it, and print its hash')
-    .addOption(flag('--url <url>', "an explorer's URL").makeOptionMandatory())
-    .addOption(flag('--wait', 'wait until it is confirmed'))
     .action(run(() => import('./commands/send')))
 
-  withJson(program.command('record'))
+  withPosting(withJson(program.command('record')))
     .description('store text on the chain, which needs no funds, and print its hash')
     .argument('[text]', 'without it, standard input is read')
     .addOption(flag('-k, --key <file>', 'the key to sign it with').makeOptionMandatory())
-    .addOption(flag('--url <url>', "an explorer's URL").makeOptionMandatory())
-    .addOption(flag('--wait', 'wait until it is confirmed'))
     .action(run(() => import('./commands/record')))
 
   withJson(program.command('verify'))

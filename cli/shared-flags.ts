@@ -80,3 +80,20 @@ export function withSigning(command: Command): Command {
     .addOption(flag('--amount <n>', 'how many coins').argParser(wholeNumber(0)).makeOptionMandatory())
     .addOption(flag('--payload <text>', 'text to carry along'))
 }
+
+export interface PostingFlags extends JsonFlags {
+  url: string
+  nonce?: number
+  wait?: boolean
+}
+
+export function withPosting(command: Command): Command {
+  return command
+    .addOption(flag('--url <url>', 'the URL of an explorer, or of any of its pages').makeOptionMandatory())
+    .addOption(
+      flag('--nonce <n>', 'use this nonce, so that running the command again cannot pay twice').argParser(
+        wholeNumber(0),
+      ),
+    )
+    .addOption(flag('--wait', 'wait until it is confirmed'))
+}

@@ -1,94 +1,70 @@
-import { setTimeout } from 'node:timers/promises'
-import { ApiError, type Client } from '../library/client'
-import type { TransactionAnswer } from '../indexer/answers'
-import { utf8Length } from '../node/protocol/bytes'
-import { parseAccount, parseAddress } from '../node/protocol/ids'
-import { addressOf, isPoint, signTransfer, type TransferFields } from '../node/protocol/keys'
-import { LIMITS } from '../node/protocol/limits'
-import { fault, Refusal, UserError } from '../node/protocol/refusal'
-import { formatCount, quote } from '../node/protocol/text'
-import { hashTransaction } from '../node/protocol/hash'
-import type { Hash, Transfer } from '../node/protocol/types'
+// What `sign`, `send` and `record` share: the key, the payment flow, and how its outcome is printed.
+import type { Client } from '../library/client'
+import { openKeyFile } from '../node/files/small-files'
+import { pay, type PaymentOrder } from '../node/protocol/payment-flow'
+import type { Payment } from '../node/protocol/payment-state'
+import { UserError } from '../node/protocol/refusal'
+import { escapeInvisible } from '../node/protocol/text'
+import { printResult } from './output'
+import type { PostingFlags } from './shared-flags'
 
-const POLL_MS = 250
-/** How long an explorer may stay away, as for a restart, while we wait for a confirmation. */
-const PATIENCE_MS = 30_000
-const NONCE_ATTEMPTS = 5
-
-type Typed = Omit<TransferFields, 'payload'> & { payload?: string }
-const malformed = (detail: string): Refusal => new Refusal(fault('malformed', detail))
-
-/** Signs what a person typed, after the checks that need no node. Without `network` it is a classic transfer. */
-export function signTyped({ to, payload, ...fields }: Typed, key: Uint8Array): Transfer {
-  if (fields.network === undefined) {
-    const classic = { to: parseAccount(to), payload: payload ?? '-' }
-    const unfit = Object.entries(classic).find(
-      ([, text]) => text === '' || [...text].length > LIMITS.classicFieldCharacters,
-    )
-    if (unfit)
-      throw malformed(`"${unfit[0]}" of a classic transfer must be 1 to ${LIMITS.classicFieldCharacters} characters`)
-    return signTransfer({ ...fields, ...classic }, key)
-  }
-  const address = parseAddress(to)
-  if (!address || !isPoint(address)) throw malformed(`the recipient ${quote(to)} is not an address`)
-  const size = utf8Length(payload ?? '')
-  if (size > LIMITS.payloadBytes) {
-    throw malformed(`the payload is ${formatCount(size)} bytes, and the limit is ${formatCount(LIMITS.payloadBytes)}`)
-  }
-  return signTransfer({ ...fields, to: address, payload: payload ?? '' }, key)
+export function warn(warning: string | null): void {
+  if (warning !== null) console.error(`warning: ${escapeInvisible(warning)}`)
 }
 
-export interface Posted {
-  hash: Hash
-  /** How often the same hash had been mined before, which classic rules allow. */
-  earlier: number
+export async function readSigningKey(path: string): Promise<Uint8Array> {
+  const { key, warning } = await openKeyFile(path)
+  warn(warning)
+  return key
 }
 
-function lookUp(client: Client, hash: Hash): Promise<TransactionAnswer | null> {
-  return client.transaction(hash).catch((error: unknown) => {
-    if (error instanceof ApiError && error.code === 'not-found') return null
-    throw error
-  })
+const isAccepted = ({ status }: Payment): boolean => status === 'pending' || status === 'confirmed'
+
+/** What a person should hear of a payment that is under way. */
+function warningAbout(payment: Payment): string | null {
+  const { hash, status, detail, known, waitingForNonce, transfer } = payment
+  if (waitingForNonce !== null)
+    return `The transfer waits for nonce ${waitingForNonce}, and will go through once that gap is filled.`
+  if (known && isAccepted(payment)) return 'This transfer had been posted before, so nothing more is paid.'
+  if (status === 'failed' || detail === null) return null
+  return `Still following the transfer ${hash} with nonce ${transfer.data.nonce}: ${detail}.`
 }
 
-/** Asks the explorer for its network and the next nonce, signs and posts. */
-export async function signAndPost(
+function failureOf({ hash, status, code, detail, allowsReplay, transfer }: Payment): UserError {
+  if (status === 'failed') return new UserError(`${code}: ${detail}`)
+  const cause =
+    detail ??
+    (status === 'pending' ? 'it was pending when the explorer last answered' : 'the explorer does not have it')
+  const advice = allowsReplay
+    ? 'This network mines a repeated transfer again, so look the hash up before you pay anew'
+    : `To go on without paying twice, run the same command with --nonce ${transfer.data.nonce}`
+  return new UserError(`unknown: the transfer ${hash} may still go through (${cause}). ${advice}`)
+}
+
+/** Prints the hash once it is accepted, so that it is not lost if the wait fails. JSON comes as one object at the end. */
+export async function payAndReport(
   client: Client,
-  fields: Omit<Typed, 'nonce' | 'network'>,
+  order: PaymentOrder,
   key: Uint8Array,
-): Promise<Posted> {
-  const { network } = await client.status()
-  for (let attempt = 1; ; attempt++) {
-    const { nextNonce: nonce } = await client.address(addressOf(key))
-    const transfer = signTyped(
-      { ...fields, nonce, network: network.rules === 'strict' ? network.genesis : undefined },
-      key,
-    )
-    const earlier = (await lookUp(client, hashTransaction(transfer)))?.occurrences ?? 0
-    try {
-      return { hash: (await client.submit(transfer)).hash, earlier }
-    } catch (error) {
-      // Another sender with this key took the nonce meanwhile.
-      if (!(error instanceof ApiError && error.code === 'bad-nonce') || attempt === NONCE_ATTEMPTS) throw error
-    }
+  flags: PostingFlags,
+): Promise<void> {
+  const warnings = new Set<string | null>()
+  let isHashPrinted = false
+  const onChange = (payment: Payment): void => {
+    if (isAccepted(payment) && !isHashPrinted && !flags.json) console.log(payment.hash)
+    isHashPrinted ||= isAccepted(payment)
+    const warning = warningAbout(payment)
+    if (!warnings.has(warning)) warn(warning)
+    warnings.add(warning)
   }
-}
+  const until = flags.wait ? 'confirmed' : 'pending'
+  const payment = await pay(client, { ...order, nonce: flags.nonce }, key, { until, onChange })
 
-export async function waitForConfirmation(client: Client, { hash, earlier }: Posted): Promise<TransactionAnswer> {
-  for (let lastAnswerAt = performance.now(); ; await setTimeout(POLL_MS)) {
-    try {
-      const transaction = await client.transaction(hash)
-      lastAnswerAt = performance.now()
-      if (transaction.occurrences > earlier) {
-        return earlier === 0 ? transaction : (await client.occurrences(hash, { limit: 1, page: earlier + 1 })).items[0]!
-      }
-      if (transaction.status === 'dropped')
-        throw new UserError(`The transfer ${hash} was dropped: ${transaction.dropReason}`)
-      if (transaction.status === 'orphaned' && (await client.address(transaction.from!)).nonce >= transaction.nonce) {
-        throw new UserError(`The transfer ${hash} was in a block that a fork replaced, and its nonce is now used`)
-      }
-    } catch (error) {
-      if (!(error instanceof ApiError) || performance.now() - lastAnswerAt > PATIENCE_MS) throw error
-    }
+  const { hash, status, known, waitingForNonce, block, transfer } = payment
+  if (flags.json && status !== 'failed') {
+    const place = block && { depth: block.depth, blockHash: block.hash }
+    printResult(flags, { hash, status, nonce: transfer.data.nonce, known, waitingForNonce, ...place }, '')
   }
+  if (status !== 'confirmed' && status !== until) throw failureOf(payment)
+  if (block && !flags.json) console.error(`Confirmed in block ${Number(block.depth)}`)
 }

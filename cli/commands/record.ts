@@ -1,12 +1,12 @@
 import { Client } from '../../library/client'
-import { readAtMost, readKeyFile } from '../../node/files/small-files'
+import { readAtMost } from '../../node/files/small-files'
 import { addressOf } from '../../node/protocol/keys'
 import { LIMITS } from '../../node/protocol/limits'
 import { UserError } from '../../node/protocol/refusal'
 import { detectEncoding, formatCount } from '../../node/protocol/text'
 import { causeOf, codeOf } from '../../node/support/system-error'
-import { signAndPost } from '../transfers'
-import { reportPosted, type PostingFlags } from './send'
+import type { PostingFlags } from '../shared-flags'
+import { payAndReport, readSigningKey } from '../transfers'
 
 /** Far above any payload, also in UTF-16, so that a text slightly too long is refused with its size. */
 const INPUT_BYTES = 64 * LIMITS.payloadBytes
@@ -27,8 +27,8 @@ async function readInput(): Promise<string> {
 
 export default async function record(text: string | undefined, flags: PostingFlags & { key: string }): Promise<void> {
   const client = new Client(flags.url)
-  const key = await readKeyFile(flags.key)
+  const key = await readSigningKey(flags.key)
   const payload = text === undefined || text === '-' ? await readInput() : text
   if (payload === '') throw new UserError('There is nothing to record: the text is empty')
-  await reportPosted(client, await signAndPost(client, { to: addressOf(key), amount: 0, payload }, key), flags)
+  await payAndReport(client, { to: addressOf(key), amount: 0, payload }, key, flags)
 }

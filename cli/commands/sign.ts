@@ -1,10 +1,18 @@
-import { readKeyFile } from '../../node/files/small-files'
+import { CAPABILITIES } from '../../node/consensus/capabilities'
+import { signTransfer } from '../../node/protocol/keys'
+import { checkedPayload, checkedRecipient, recipientWarning } from '../../node/protocol/typed-input'
 import { printResult } from '../output'
 import type { SigningFlags } from '../shared-flags'
-import { signTyped } from '../transfers'
+import { readSigningKey, warn } from '../transfers'
 
 export default async function sign(flags: SigningFlags & { nonce: number; network: string }): Promise<void> {
-  const { to, amount, nonce, payload } = flags
+  const { amount, nonce } = flags
+  const key = await readSigningKey(flags.key)
+  // The flag gives a genesis hash, or the word for the one network whose transfers name none.
   const network = flags.network === 'classic' ? undefined : flags.network
-  printResult({ json: true }, signTyped({ to, amount, nonce, payload, network }, await readKeyFile(flags.key)), '')
+  const capabilities = network === undefined ? CAPABILITIES.classic : CAPABILITIES.strict
+  const to = checkedRecipient(flags.to, capabilities)
+  const payload = checkedPayload(flags.payload ?? '', capabilities)
+  warn(recipientWarning(to))
+  printResult({ json: true }, signTransfer({ to, amount, nonce, payload, network }, key), '')
 }

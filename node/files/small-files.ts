@@ -4,10 +4,10 @@ import { dirname } from 'node:path'
 import { CLASSIC_GENESIS } from '../consensus/classic'
 import { readGenesis } from '../consensus/genesis'
 import { fastCurve } from '../inspection/native-curve'
-import { parseKey } from '../protocol/keys'
+import { keyWarning, parseKey } from '../protocol/keys'
 import { LIMITS } from '../protocol/limits'
 import { UserError } from '../protocol/refusal'
-import { decodeText, formatCount } from '../protocol/text'
+import { decodeExactText, decodeText, formatCount } from '../protocol/text'
 import type { Genesis } from '../protocol/types'
 import { causeOf } from '../support/system-error'
 
@@ -23,14 +23,25 @@ export async function readAtMost(stream: AsyncIterable<Uint8Array>, limit: numbe
   return Buffer.concat(chunks)
 }
 
-export async function readKeyFile(path: string): Promise<Uint8Array> {
+/** The key in a file, and a warning if it is probably not the one that was meant. */
+export async function openKeyFile(path: string): Promise<{ key: Uint8Array; warning: string | null }> {
   try {
-    return parseKey(await readAtMost(createReadStream(path), LIMITS.keyFileBytes))
+    const content = await readAtMost(createReadStream(path), LIMITS.keyFileBytes)
+    const warning = keyWarning(content)
+    return { key: parseKey(content), warning: warning && `The key file ${path}: ${warning}` }
   } catch (error) {
     // People do paste the key itself where its file belongs, and this message may end up in a log.
-    const shown = /^(0x)?[0-9a-f]{64}$|^[\w+/-]{43}=$/i.test(path) ? '(that looks like a key, not a path)' : path
-    throw new UserError(`Cannot read the key file ${shown}: ${causeOf(error)}`)
+    const name = /^(0x)?[0-9a-f]{64}$|^[\w+/-]{43}=$|-----BEGIN /i.test(path)
+      ? '(that looks like a key, not a path)'
+      : path
+    throw new UserError(`Cannot read the key file ${name}: ${causeOf(error)}`)
   }
+}
+
+export async function readKeyFile(path: string): Promise<Uint8Array> {
+  const { key, warning } = await openKeyFile(path)
+  if (warning) process.emitWarning(warning)
+  return key
 }
 
 /** Only its owner can read the file, and an existing one is never replaced. */
@@ -43,7 +54,8 @@ export async function writeKeyFile(path: string, key: Uint8Array): Promise<void>
   }
 }
 
-function parseGenesis(text: string): Genesis {
+function parseGenesis(bytes: Uint8Array): Genesis {
+  const text = decodeText(bytes)
   let value: unknown
   try {
     value = JSON.parse(text)
@@ -51,6 +63,8 @@ function parseGenesis(text: string): Genesis {
     // The parser's message quotes the text, and this may be a key file given by mistake.
     throw new UserError('it is not JSON')
   }
+  // A replacement character in its name would make it the genesis of another network.
+  if (decodeExactText(bytes) === null) throw new UserError('it is not UTF-8 text')
   return readGenesis(Array.isArray(value) && value.length === 1 ? value[0] : value, fastCurve)
 }
 
@@ -58,7 +72,7 @@ function parseGenesis(text: string): Genesis {
 export async function readGenesisFile(path: string): Promise<Genesis> {
   if (path === 'classic') return CLASSIC_GENESIS
   try {
-    return parseGenesis(decodeText(await readAtMost(createReadStream(path), LIMITS.genesisFileBytes)))
+    return parseGenesis(await readAtMost(createReadStream(path), LIMITS.genesisFileBytes))
   } catch (error) {
     throw new UserError(`Cannot read the genesis file ${path}: ${causeOf(error)}`)
   }

@@ -1,0 +1,79 @@
+import { writeFileSync } from 'node:fs'
+import { join } from 'node:path'
+import { beforeAll, expect, test } from 'vitest'
+import { alice, bob, Branch, carol, poaGenesis } from '../support/chains'
+import { onPosts, startFaultyProxy } from '../support/faulty-proxy'
+import { ncoin } from '../support/processes'
+import { scratchFolder, until } from '../support/scratch'
+import { startServer } from '../support/servers'
+
+const cwd = scratchFolder()
+const run = (...args) => ncoin(args, { cwd })
+
+beforeAll(() => {
+  writeFileSync(join(cwd, 'alice.key'), alice.key)
+  writeFileSync(join(cwd, 'half.key'), alice.key.toString('hex').slice(0, 32))
+})
+
+async function start() {
+  const branch = new Branch(poaGenesis())
+  const server = await startServer({ genesis: branch.genesis })
+  const proxy = await startFaultyProxy(server.url)
+  return {
+    server,
+    proxy,
+    mine: async () => server.feed([branch.mine((await server.node.pool.select(bob.address)).transfers)]),
+    send: (...args) =>
+      run('send', '-k', 'alice.key', '--to', carol.address, '--amount', 10, '--url', `${proxy.url}/wallet`, ...args),
+    received: async () => (await server.client.address(carol.address)).balance,
+  }
+}
+
+test('two equal sends at once are two payments, and each warns of an address that the chain has never seen', async () => {
+  const { server, proxy, send, mine, received } = await start()
+  proxy.decide = onPosts(...Array(2).fill({ holdRequest: until(() => proxy.posts.length >= 2) }))
+  const sending = Promise.all([send('--wait'), send('--wait')])
+  await until(() => server.node.pool.size === 2)
+  const hashes = server.node.pool.list().map(({ hash }) => `${hash}\n`)
+  await mine()
+  const results = await sending
+  expect(results.map(({ stdout }) => stdout).sort()).toEqual(hashes.sort())
+  expect(results).toMatchObject(
+    Array(2).fill({ status: 0, stderr: expect.stringMatching(/never seen.*\nConfirmed in block 1\n$/) }),
+  )
+  expect(await received()).toBe(20)
+})
+
+test('a send whose answer is lost pays once, and so does its repeat with --nonce', async () => {
+  const { proxy, send, mine, received } = await start()
+  proxy.decide = onPosts({ lose: 'answer', holdAnswer: mine })
+  const first = await send('--json')
+  const { hash } = JSON.parse(first.stdout)
+  expect([first.status, JSON.parse(first.stdout)]).toMatchObject([0, { status: 'confirmed', nonce: 1, known: false }])
+  const again = await send('--nonce', 1, '--wait')
+  expect(again).toMatchObject({ status: 0, stdout: `${hash}\n`, stderr: expect.stringContaining('posted before') })
+  expect(await send('--nonce', 1, '--payload', 'another')).toMatchObject({
+    status: 1,
+    stdout: '',
+    stderr: `error: bad-nonce: nonce 1 is used up by the confirmed transfer ${hash}\n`,
+  })
+  await mine()
+  expect(await received()).toBe(10)
+})
+
+test('a record behind a gap says which nonce it waits for', async () => {
+  const { server } = await start()
+  expect(await run('record', '-k', 'alice.key', '--url', server.url, '--nonce', 11, 'later')).toMatchObject({
+    status: 0,
+    stderr: 'warning: The transfer waits for nonce 1, and will go through once that gap is filled.\n',
+  })
+})
+
+test('sign refuses a decimal comma, and warns of a key that is text and of a recipient that is no address', async () => {
+  const sign = (key, amount) =>
+    run('sign', '-k', key, '--to', 'bob', '--amount', amount, '--nonce', 1, '--network', 'classic')
+  expect(await sign('alice.key', '0,500')).toMatchObject({ status: 2, stdout: '' })
+  const { stdout, stderr } = await sign('half.key', '1,000')
+  expect(JSON.parse(stdout).data.amount).toBe(1000)
+  expect(stderr).toMatch(/^warning: .*half\.key.*cut short.*\nwarning: .*"bob" is not an address.*\n$/)
+})
