@@ -5,21 +5,7 @@ import { SqliteConnection } from '../../indexer/database/sqlite-connection'
 import { urlId } from '../../node/protocol/ids'
 import { classicGenesis, poaGenesis, powGenesis } from '../support/chains'
 import { requestsFor, startScene } from '../support/scenes'
-
-/** What may be read whole: a parameter's own rows, and the steps of a binary search. */
-const BOUNDED = /^SCAN (json_each VIRTUAL TABLE|bisection|step|CONSTANT ROW|\(subquery|since|past|ranked)/
-/** The text index reports a match as a scan, with an M among its constraints. */
-const TEXT_MATCH = /^SCAN payload_search VIRTUAL TABLE INDEX \d+:\S*M/
-
-function scansIn(db, sql, values) {
-  const plan = db
-    .prepare(`EXPLAIN QUERY PLAN ${sql}`)
-    .all(values)
-    .map(({ detail }) => detail)
-  return plan.filter(
-    (step) => /AUTOMATIC/.test(step) || (/^SCAN/.test(step) && !BOUNDED.test(step) && !TEXT_MATCH.test(step)),
-  )
-}
+import { scansIn } from './scans'
 
 test.each([
   ['strict', poaGenesis()],
@@ -40,6 +26,8 @@ test.each([
   const queries = new Map(spy.mock.calls)
   const db = new Libsql(join(scene.server.data, 'index.sqlite'))
   expect(queries.size).toBeGreaterThan(25)
+  // Prisma's typed calls pass the same connection, and name the schema `main`.
+  expect([...queries.keys()].filter((sql) => sql.includes('`main`')).length).toBeGreaterThan(7)
   for (const [sql, values] of queries) expect(scansIn(db, sql, values), sql).toEqual([])
   expect(scansIn(db, 'SELECT * FROM transactions t WHERE amount = ?', [1])).toEqual(['SCAN t'])
   db.close()

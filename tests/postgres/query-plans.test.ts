@@ -5,9 +5,15 @@ import { openDatabase } from '../../indexer/database/open'
 import { loadState } from '../../indexer/database/state'
 import { Explorer } from '../../indexer/explorer/explorer'
 import type { ExplorerView } from '../../indexer/explorer/view'
+import { accountState } from '../../indexer/queries/accounts'
+import { sentWithNonce } from '../../indexer/queries/history'
 import { AccountCache } from '../../indexer/writer/account-cache'
+import { describeNetwork } from '../../indexer/writer/describe-network'
+import { EventWriter } from '../../indexer/writer/event-writer'
 import { rewind } from '../../indexer/writer/rewind'
-import { powGenesis } from '../support/chains'
+import { rulesOf } from '../../node/consensus/genesis'
+import { LIMITS } from '../../node/protocol/limits'
+import { classicGenesis, powGenesis } from '../support/chains'
 import { describeWithPostgres } from '../support/postgres'
 import { cleanUpLater } from '../support/scratch'
 import { startServer } from '../support/servers'
@@ -48,6 +54,9 @@ const QUESTIONS: ((view: ExplorerView) => Promise<unknown>)[] = [
   (view) => view.occurrences(hash),
   (view) => view.transaction(hash, { depth: 501 }),
   async (view) => view.addresses({ cursor: (await view.addresses()).next! }),
+  (view) => view.addresses({ page: ACCOUNTS / 25 }),
+  (view) => view.forks(),
+  (view) => view.search(blockHash.slice(0, 8)),
   (view) => view.address(busy, 4000),
   (view) => view.addressTransactions(busy, { page: 900 }),
   (view) => view.addressTransactions(busy, { direction: 'out', fromDepth: 10, toDepth: 9000 }),
@@ -104,9 +113,29 @@ describeWithPostgres(`with ${TRANSACTIONS} transactions in PostgreSQL`, () => {
       expect
         .soft(await rowsReadBy(session, () => rewind(session, state, BLOCKS - 3)), 'rewind')
         .toBeLessThan(MOST_ROWS_READ)
+      // The undone blocks are orphans now.
+      const events = new EventWriter(session, rulesOf(powGenesis()), new AccountCache(), state)
+      const hashes = [0, 1, 2].map((back) => sha256(`b${BLOCKS - back}`).toString('base64'))
+      expect
+        .soft(await rowsReadBy(session, () => events.deleteOrphans(hashes)), 'deleteOrphans')
+        .toBeLessThan(MOST_ROWS_READ)
+      expect(await session.prisma.block.count({ where: { id: { lt: 0 } } })).toBe(0)
       throw undo
     })
     await expect(switching).rejects.toBe(undo)
+  })
+
+  test("a search by nonce under classic rules reads only the account's last entries", async () => {
+    await reader.read(async (session) => {
+      const snapshot = {
+        session,
+        totals: (await loadState(session))!,
+        network: describeNetwork(rulesOf(classicGenesis())),
+      }
+      const account = await accountState(snapshot, busy)
+      const search = async () => expect(await sentWithNonce(snapshot, account, TRANSACTIONS - 5)).toHaveLength(1)
+      expect(await rowsReadBy(session, search)).toBeLessThan(LIMITS.searchNonceEntries + MOST_ROWS_READ)
+    })
   })
 
   test('a scan would be noticed, and nothing is compiled', async () => {

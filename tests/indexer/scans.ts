@@ -1,0 +1,17 @@
+// Reads SQLite's query plans.
+
+/** What may be read whole: a parameter's own rows, and the steps of a binary search. */
+const BOUNDED = /^SCAN (json_each VIRTUAL TABLE|bisection|step|CONSTANT ROW|\(subquery|since|past|ranked|kept|undone)/
+/** The text index reports a match as a scan, with an M among its constraints. */
+const TEXT_MATCH = /^SCAN payload_search VIRTUAL TABLE INDEX \d+:\S*M/
+
+/** The steps of a statement's plan that read a whole table or index. */
+export function scansIn(db, sql, values) {
+  const plan = db
+    .prepare(`EXPLAIN QUERY PLAN ${sql}`)
+    .all(values)
+    .map(({ detail }) => detail)
+  return plan.filter(
+    (step) => /AUTOMATIC/.test(step) || (/^SCAN/.test(step) && !BOUNDED.test(step) && !TEXT_MATCH.test(step)),
+  )
+}
