@@ -15,6 +15,14 @@ setFlagsFromString('--no-parallel-scavenge')
 
 const EXIT = { done: 0, failed: 1, usage: 2 }
 
+/** After an error that nothing handled, the node's state is unknown. Its stores survive an end at any moment. */
+function crash(error: unknown): never {
+  console.error(`error: ${hidePasswords(escapeInvisible(causeOf(error)))}`)
+  const frames = error instanceof Error ? error.stack?.match(/^ +at .*/gm) : null
+  for (const frame of frames ?? []) console.error(hidePasswords(escapeInvisible(frame)))
+  process.exit(EXIT.failed)
+}
+
 async function main(): Promise<number> {
   hidePasswordsFromProcessList()
   try {
@@ -40,6 +48,8 @@ process.stdout.on('error', (error: NodeJS.ErrnoException) => {
 // A log that cannot be written, on a full disk or to a reader that has gone, must not take the node down.
 process.stderr.on('error', () => {})
 
+process.on('uncaughtException', crash).on('unhandledRejection', crash)
+
 const status = await main()
-// Next.js keeps timers alive, so the process is ended once its output has left.
+// A timer or a socket that was left open must not keep the process, so it is ended once its output has left.
 process.stdout.write('', () => process.stderr.write('', () => process.exit(status)))

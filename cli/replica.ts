@@ -1,21 +1,28 @@
-// Wires a replica together: an index that a node writes, the gateway to that node, and HTTP.
-import { startHttpServer, type HttpOptions } from '../app/server/http-server'
-import { Explorer } from '../indexer/explorer/explorer'
-import { RemoteGateway } from '../indexer/explorer/remote-gateway'
-import { ReplicaReader } from '../indexer/replica-reader'
+// Wires a replica together: an index that a node writes, the gateway to that node, and the reader threads.
+import type { HttpSettings } from '../app/server/http-server'
+import type { Launch } from '../app/server/threads/launch'
+import { Readers } from '../app/server/threads/readers'
+import { postgresqlAt } from '../indexer/database/open'
+import { remoteGateway } from '../indexer/explorer/gateway/remote-gateway'
+import { IndexWatcher } from '../indexer/index-watcher'
+import type { Log } from '../node/support/log'
 
-export interface ReplicaOptions extends Omit<HttpOptions, 'explorer'> {
+export interface ReplicaOptions extends HttpSettings {
   databaseUrl: string
+  /** The URL of the node. */
   node: string
+  log: Log
+  launch?: Launch
 }
 
 export async function startReplica(options: ReplicaOptions): Promise<{ url: string; close(): Promise<void> }> {
-  const index = await ReplicaReader.start(options.databaseUrl, options.log)
-  const gateway = await RemoteGateway.start(options.node, options.log)
-  const disconnect = async (): Promise<void> => void (await Promise.all([gateway.close(), index.close()]))
+  const { databaseUrl, node: nodeUrl, log, launch, ...http } = options
+  const index = await IndexWatcher.start(databaseUrl, log)
+  const node = await remoteGateway(nodeUrl, log)
+  const disconnect = async (): Promise<void> => void (await Promise.all([node.close(), index.close()]))
   try {
-    const server = await startHttpServer({ ...options, explorer: new Explorer(index, gateway) })
-    return { url: server.url, close: () => server.close().then(disconnect) }
+    const readers = await Readers.start({ location: postgresqlAt(databaseUrl), index, node, log, http, launch })
+    return { url: readers.url!, close: () => readers.close().then(disconnect) }
   } catch (error) {
     await disconnect()
     throw error

@@ -1,16 +1,17 @@
-// Wires a running node together: store, index, peers, miner and HTTP.
+// Wires a running node together: store, index, peers, miner and the reader threads.
 import { firstValueFrom } from 'rxjs'
-import type { HttpOptions } from '../app/server/http-server'
+import type { HttpSettings } from '../app/server/http-server'
+import type { Launch } from '../app/server/threads/launch'
+import { Readers } from '../app/server/threads/readers'
 import type { IndexLocation } from '../indexer/database/database'
-import { Explorer } from '../indexer/explorer/explorer'
-import { LocalGateway, type LocalParts } from '../indexer/explorer/local-gateway'
+import type { NodeParts } from '../indexer/explorer/gateway/calls'
+import type { NodeGateway } from '../indexer/explorer/gateway/gateway'
+import { localGateway } from '../indexer/explorer/gateway/local-gateway'
 import { Indexer } from '../indexer/indexer'
 import { watchClock } from '../node/clock'
 import type { FullNode } from '../node/full-node'
 import { startMiner, type MinerOptions } from '../node/miner/miner'
 import { Network, type NetworkOptions } from '../node/network/network'
-import type { PeerInfo } from '../node/network/peers/peer'
-import type { Hash } from '../node/protocol/types'
 import { serveBackups } from './backup-socket'
 import { stopped } from './signals'
 
@@ -21,15 +22,16 @@ export interface ServiceOptions {
   /** Without it, the node neither listens nor dials. */
   network?: NetworkOptions
   mining?: MinerOptions
-  http?: Omit<HttpOptions, 'explorer' | 'log'>
-  faucet?: LocalParts['faucet']
+  http?: HttpSettings
+  faucet?: NodeParts['faucet']
+  launch?: Launch
 }
 
 export interface Service {
   node: FullNode
   network: Network
   indexer: Indexer
-  explorer: Explorer
+  gateway: NodeGateway
   /** Null without HTTP. */
   url: string | null
   /** Stops the parts in reverse order, the node last. */
@@ -44,10 +46,10 @@ export async function startService(node: FullNode, options: ServiceOptions): Pro
   }
   try {
     // The index starts last, being the slowest to start. Until then a proof is found without it.
-    let locate: ((hash: Hash) => Promise<number | null>) | undefined = undefined
+    let readers: Readers | undefined = undefined
     const network = await Network.start(node, {
       ...options.network,
-      locate: async (hash): Promise<number | null> => locate?.(hash) ?? null,
+      locate: async (hash): Promise<number | null> => readers?.locate(hash) ?? null,
     })
     parts.push(() => network.close())
     const peersTime = (): number | null => network.peersTime
@@ -62,22 +64,28 @@ export async function startService(node: FullNode, options: ServiceOptions): Pro
 
     const indexer = await Indexer.start(node, options.index, { patient: true })
     parts.push(() => indexer.close())
-    const gateway = new LocalGateway({
-      node,
-      peers: (): PeerInfo[] => network.peers(),
-      peerChanges$: network.changes$,
-      peersTime,
-      indexProblems: (): string[] => indexer.problems(),
-      faucet: options.faucet,
-    })
-    const explorer = new Explorer(indexer, gateway)
-    locate = async (hash): Promise<number | null> => (await explorer.read((view) => view.transaction(hash))).depth
-    if (!options.http) return { node, network, indexer, explorer, url: null, close }
-
-    const { startHttpServer } = await import('../app/server/http-server')
-    const server = await startHttpServer({ ...options.http, explorer, log: node.log })
-    parts.push(() => server.close())
-    return { node, network, indexer, explorer, url: server.url, close }
+    const gateway = localGateway(
+      {
+        node,
+        peers: () => network.peers(),
+        peersTime,
+        indexProblems: () => indexer.problems(),
+        faucet: options.faucet,
+      },
+      network.changes$,
+    )
+    const { index: location, http, launch } = options
+    const started = (readers = await Readers.start({
+      location,
+      index: indexer,
+      node: gateway,
+      log: node.log,
+      http,
+      launch,
+    }))
+    parts.push(() => started.close())
+    indexer.beforeErase(() => started.releaseIndex())
+    return { node, network, indexer, gateway, url: started.url, close }
   } catch (error) {
     await close()
     throw error

@@ -9,6 +9,8 @@ export const SERVER_BUNDLE = {
     'work-worker': 'node/miner/work-worker.ts',
     index: 'cli/index.ts',
     'index-worker': 'indexer/writer/index-worker.ts',
+    'api-worker': 'app/server/threads/api-worker.ts',
+    'pages-worker': 'app/server/threads/pages-worker.ts',
     'inspect-worker': 'node/inspection/inspect-worker.ts',
   },
   outdir: 'dist',

@@ -1,18 +1,12 @@
-import { OpenAPIHono } from '@hono/zod-openapi'
-import type { Explorer } from '../../indexer/explorer/explorer'
+import { Hono } from 'hono'
 import { Problem } from '../../indexer/problem'
+import { isExpected } from '../../indexer/problem-document'
 import { quote } from '../../node/protocol/text'
 import type { Log } from '../../node/support/log'
-import { API_ROOT, type Api, type ApiEnv } from './context'
-import { addCsvRoute } from './csv'
-import type { EventHub } from './event-hub'
-import { addEventsRoute } from './events'
-import { addGatewayRoutes } from './gateway-routes'
-import { addOriginalRoutes } from './original-routes'
-import { addReadRoutes } from './read-routes'
-import { COMMON_HEADERS, explain, problemReply, send } from './reply'
-import { addServiceRoutes } from './service-routes'
-import { addWriteRoutes } from './write-routes'
+import { COMMON_HEADERS, isUnchanged, problemReply, type Reply } from './reply'
+import { queryReader } from './request'
+import { API_ROOT, type ApiContext, type ApiEnv, type Route, type Services } from './define-route'
+import { ROUTES } from './route-table'
 
 const PREFLIGHT = {
   ...COMMON_HEADERS,
@@ -21,33 +15,43 @@ const PREFLIGHT = {
   'access-control-max-age': '86400',
 }
 
-/** Everything over HTTP that is not a page. Ids in paths must be URL-safe: see app/server/paths.ts. */
-export function createApi(explorer: Explorer, hub: EventHub, log: Log): Api {
-  const api = new OpenAPIHono<ApiEnv>()
-  addReadRoutes(api, explorer)
-  addWriteRoutes(api, explorer)
-  addCsvRoute(api, explorer)
-  addEventsRoute(api, explorer, hub)
-  addServiceRoutes(api, explorer)
-  addGatewayRoutes(api, explorer.node)
-  addOriginalRoutes(api, explorer)
+function send(c: ApiContext, reply: Reply): Response {
+  const { status, headers, body } = reply
+  // The server adds to the headers it is given, and this reply may be sent again.
+  if (isUnchanged(reply, c.req.header('if-none-match')))
+    return new Response(null, { status: 304, headers: { ...headers } })
+  return new Response(body, { status, headers: { ...headers } })
+}
+
+function noSuchRoute(path: string): Problem {
+  return new Problem('not-found', `There is no route ${quote(path)}. ${API_ROOT}/openapi.json lists them.`)
+}
+
+function handlerOf(route: Route, services: Services): (c: ApiContext) => Promise<Response> {
+  const idName = /:(\w+)/.exec(route.path)?.[1]
+  const readQuery = queryReader(route.query)
+  return async (c) => {
+    if (route.isPrivate && c.env.sentPath !== route.path) throw noSuchRoute(c.env.sentPath)
+    const answer = await route.handle(c, { id: idName ? c.req.param(idName)! : '', query: readQuery(c) }, services)
+    return answer instanceof Response ? answer : send(c, answer)
+  }
+}
+
+/** Serves the route table. Ids in paths must be URL-safe: see app/server/paths.ts. */
+export function createApi(services: Services, log: Log): Hono<ApiEnv> {
+  const api = new Hono<ApiEnv>()
+  for (const route of ROUTES.toSorted((a, b) => Number(Boolean(a.idKind)) - Number(Boolean(b.idKind))))
+    api.on(route.method ?? 'get', route.path, handlerOf(route, services))
 
   api.notFound((c) => {
     if (c.req.method === 'OPTIONS') return new Response(null, { status: 204, headers: { ...PREFLIGHT } })
     const allowed = ['GET', 'POST'].filter((method) => api.router.match(method, c.req.path)[0].length > 0).join(', ')
-    if (!allowed) {
-      return send(
-        c,
-        problemReply(
-          new Problem('not-found', `There is no route ${quote(c.req.path)}. ${API_ROOT}/openapi.json lists them.`),
-        ),
-      )
-    }
+    if (!allowed) return send(c, problemReply(noSuchRoute(c.req.path)))
     const reply = problemReply(new Problem('method-not-allowed', `This route takes ${allowed}.`))
     return send(c, { ...reply, headers: { ...reply.headers, allow: allowed } })
   })
   api.onError((error, c) => {
-    if (!explain(error)) log.error({ err: error, path: c.req.path }, 'A request failed')
+    if (!isExpected(error)) log.error({ err: error, path: c.req.path }, 'A request failed')
     return send(c, problemReply(error))
   })
   return api

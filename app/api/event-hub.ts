@@ -1,6 +1,6 @@
-import { interval, Subscription } from 'rxjs'
+import { interval, Subscription, type Observable } from 'rxjs'
 import type { Explorer } from '../../indexer/explorer/explorer'
-import type { PoolNews } from '../../indexer/explorer/gateway'
+import type { PoolNews } from '../../indexer/explorer/gateway/gateway'
 import { Problem } from '../../indexer/problem'
 import { urlId } from '../../node/protocol/ids'
 import { formatCount } from '../../node/protocol/text'
@@ -11,8 +11,14 @@ const HEARTBEAT_MS = 15_000
 /** Blocks wait in the index until a client has room. Pool news cannot wait, so past this backlog the client is dropped. */
 const BACKLOG_BYTES = { pause: 64 * 1024, drop: 1024 * 1024 }
 
+export interface News {
+  /** Emits after each commit of the index. */
+  commits$: Observable<unknown>
+  poolNews$: Observable<PoolNews>
+}
+
 export interface Listener {
-  /** The last block that it was told of. */
+  /** The last block that it was sent. */
   seen: BlockRef
   address: Address | undefined
   /** Bytes that were written and not yet taken. */
@@ -65,10 +71,11 @@ export class EventHub {
 
   constructor(
     private readonly explorer: Explorer,
+    news: News,
     private readonly limit: number,
   ) {
-    this.subscription.add(explorer.index.commits$.subscribe(() => this.wakeAll()))
-    this.subscription.add(explorer.node.poolNews$.subscribe((news) => this.tell(news)))
+    this.subscription.add(news.commits$.subscribe(() => this.wakeAll()))
+    this.subscription.add(news.poolNews$.subscribe((poolNews) => this.broadcast(poolNews)))
     this.subscription.add(interval(HEARTBEAT_MS).subscribe(() => this.beat()))
   }
 
@@ -160,7 +167,7 @@ export class EventHub {
     return shared
   }
 
-  private tell({ kind, transaction }: PoolNews): void {
+  private broadcast({ kind, transaction }: PoolNews): void {
     if (this.streams.size === 0) return
     const bytes = Buffer.from(`${frame(kind, transaction)}\n`)
     for (const [listener, stream] of this.streams) {

@@ -3,8 +3,8 @@ import type { StatusAnswer } from '../../indexer/answers'
 import { isProblem, Problem, PROBLEM_STATUS, type ProblemCode } from '../../indexer/problem'
 import type { ExplorerView } from '../../indexer/explorer/view'
 import { sentence } from '../lib/format'
-import { setPageStatus } from '../server/page-status'
-import { shared } from '../server/slot'
+import { setPageStatus } from '../server/pages/page-status'
+import { shared } from '../server/pages/slot'
 import { Frame } from './frame'
 import { Headline } from './parts'
 import { UserText } from './user-text'
@@ -39,7 +39,10 @@ function ProblemPage({ problem, status }: { problem: Problem; status: StatusAnsw
   )
 }
 
-/** Builds a page from one consistent state of the index. A failure becomes a page that says so, with its status. */
+/**
+ * Builds a page from one state of the index. A failure becomes a page that says so, with its status.
+ * `build` may be run more than once, and only it may use the view: the components that it returns may not.
+ */
 export async function answerPage(
   build: (view: ExplorerView, status: StatusAnswer) => ReactNode | Promise<ReactNode>,
 ): Promise<ReactNode> {

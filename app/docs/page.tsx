@@ -2,7 +2,7 @@ import type { ReactNode } from 'react'
 import { answerPage } from '../components/answer-page'
 import { Frame } from '../components/frame'
 import { Card, Fact, Headline } from '../components/parts'
-import { shared } from '../server/slot'
+import { shared } from '../server/pages/slot'
 import { Swagger } from './swagger'
 import './swagger.css'
 
@@ -30,9 +30,7 @@ function RouteList({ paths }: OpenApi): ReactNode {
 }
 
 export default async function DocsPage(): Promise<ReactNode> {
-  // Answered inside this process: the host name is never looked up.
-  const response = await shared().api(new Request(`http://localhost${DOCUMENT}`))
-  const { paths } = (await response.json()) as OpenApi
+  const { paths } = JSON.parse(await shared().openApi()) as OpenApi
   const detail = (
     <>
       No key is needed, and any origin may read. Open a route to run it against this node, or take the{' '}

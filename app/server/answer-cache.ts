@@ -21,16 +21,17 @@ export class AnswerCache {
     sizeCalculation: ({ reply }, url): number => reply.body.length + url.length,
   })
 
-  constructor(private readonly source: { generation: number }) {}
+  /** `generation` changes whenever an answer may have. One is reused only under the generation it was begun in. */
+  constructor(private readonly generation: () => number) {}
 
   get(url: string): Kept | undefined {
     const kept = this.kept.get(url)
-    return kept?.generation === this.source.generation && performance.now() - kept.at < MAX_AGE_MS ? kept : undefined
+    return kept?.generation === this.generation() && performance.now() - kept.at < MAX_AGE_MS ? kept : undefined
   }
 
   /** Call this before the answer is read, and what it returns once the answer is there. */
   expect(url: string, route: string): (reply: Reply) => void {
-    const { generation } = this.source
+    const generation = this.generation()
     const at = performance.now()
     return (reply) => void this.kept.set(url, { reply, route, generation, at })
   }

@@ -1,47 +1,58 @@
-import { once } from 'node:events'
-import { createServer, type IncomingMessage, type Server, type ServerResponse } from 'node:http'
-import type { AddressInfo } from 'node:net'
+import type { IncomingMessage, ServerResponse } from 'node:http'
+import type { MessagePort } from 'node:worker_threads'
 import { getRequestListener, type HttpBindings } from '@hono/node-server'
 import type { Explorer } from '../../indexer/explorer/explorer'
 import { Problem } from '../../indexer/problem'
+import { isExpected } from '../../indexer/problem-document'
 import { LIMITS } from '../../node/protocol/limits'
-import { UserError } from '../../node/protocol/refusal'
 import type { Log } from '../../node/support/log'
-import { causeOf } from '../../node/support/system-error'
+import { IS_DEV_BUILD } from '../../node/support/package-root'
 import { createApi } from '../api/api'
-import type { Connection } from '../api/context'
-import { EventHub } from '../api/event-hub'
-import { explain, isUnchanged, problemReply, type Reply } from '../api/reply'
+import { EventHub, type News } from '../api/event-hub'
+import { openApiDocument } from '../api/openapi'
+import { isUnchanged, problemReply, readReply, type Reply } from '../api/reply'
+import type { Connection } from '../api/define-route'
+import { ROUTES } from '../api/route-table'
 import { AnswerCache } from './answer-cache'
 import { clientOf, RateLimiter } from './clients'
-import { addMetrics } from './metrics'
-import { startPages, type PageHandler } from './pages'
+import { createLimitedServer, listen, shutDown } from './listener'
+import { Metrics } from './metrics'
+import { forwardHotReloading } from './pages/hot-reload'
+import { PageClient } from './pages/page-client'
 import { route } from './paths'
-import { answerInTurn, refuseUnread } from './protocol-errors'
-import { OTHER } from './route-names'
-import { share } from './slot'
+import { OTHER, routeName } from './route-names'
 import { UnreadAnswers } from './unread-answers'
 
-const SHUTDOWN_GRACE_MS = 10_000
-const IDLE_CHECK_MS = 50
 /** A reused answer of this size goes straight into the socket's buffer, so it is not worth watching. */
 const SMALL_ANSWER = 4096
 
-export interface HttpOptions {
-  explorer: Explorer
+/** Plain data, so that it can be handed to a thread. */
+export interface HttpSettings {
   host: string
   port: number
-  log: Log
   /** Requests a second from one client. */
   rateLimit?: number
   trustProxy?: boolean
   eventStreams?: number
-  /** False serves the API alone. A process can serve the pages of one explorer only. */
+  waitingPages?: number
+  /** False serves the API alone. */
   pages?: boolean
+}
+
+export interface HttpSources {
+  explorer: Explorer
+  news: News
+  log: Log
+  /** Changes whenever an answer may have. */
+  generation(): number
+  processMetrics(): Promise<string>
 }
 
 export interface HttpServer {
   url: string
+  port: number
+  /** Takes its end of the channel to the pages' thread. */
+  connectPages(port: MessagePort): void
   /** Finishes the requests in flight, and ends the event streams. */
   close(): Promise<void>
 }
@@ -59,42 +70,24 @@ function write(request: IncomingMessage, response: ServerResponse, reply: Reply)
   response.writeHead(reply.status, reply.headers).end(reply.body)
 }
 
-async function listen(server: Server, { host, port }: HttpOptions): Promise<string> {
-  try {
-    await once(server.listen({ host, port, backlog: 4096 }), 'listening')
-  } catch (error) {
-    throw new UserError(`Cannot serve HTTP on ${host}:${port}: ${causeOf(error)}. Choose another with -r`)
-  }
-  const shownHost = host === '0.0.0.0' || host === '::' ? 'localhost' : host.includes(':') ? `[${host}]` : host
-  return `http://${shownHost}:${(server.address() as AddressInfo).port}`
-}
-
-async function shutDown(server: Server): Promise<void> {
-  const closed = new Promise((resolve) => server.close(resolve))
-  const sweep = setInterval(() => server.closeIdleConnections(), IDLE_CHECK_MS)
-  const cut = setTimeout(() => server.closeAllConnections(), SHUTDOWN_GRACE_MS)
-  await closed
-  clearInterval(sweep)
-  clearTimeout(cut)
-}
-
 /** One port for the API and the pages. */
-export async function startHttpServer(options: HttpOptions): Promise<HttpServer> {
-  const { explorer, log, trustProxy = false } = options
-  const hub = new EventHub(explorer, options.eventStreams ?? LIMITS.eventStreams)
-  const api = createApi(explorer, hub, log)
-  const metrics = addMetrics(api, explorer, hub)
-  const limiter = new RateLimiter(options.rateLimit ?? LIMITS.requestsPerSecond)
-  const cache = new AnswerCache(explorer)
+export async function startHttpServer(settings: HttpSettings, sources: HttpSources): Promise<HttpServer> {
+  const { trustProxy = false } = settings
+  const { explorer, log } = sources
+  const hub = new EventHub(explorer, sources.news, settings.eventStreams ?? LIMITS.eventStreams)
+  const metrics = new Metrics(explorer, hub, sources.processMetrics)
+  let document: Reply | undefined
+  const openApi = (): Reply => (document ??= readReply(JSON.stringify(openApiDocument(ROUTES))))
+  const api = createApi({ explorer, hub, metrics: () => metrics.scrape(), openApi }, log)
+  const pages = (settings.pages ?? true) ? new PageClient(settings.waitingPages ?? LIMITS.waitingPages, log) : null
+  const limiter = new RateLimiter(settings.rateLimit ?? LIMITS.requestsPerSecond)
+  const cache = new AnswerCache(sources.generation)
   const unread = new UnreadAnswers(LIMITS.httpUnreadBytes)
   const connections = new WeakMap<IncomingMessage, Connection>()
   const serveApi = getRequestListener(
     (request, env) => api.fetch(request, connections.get((env as HttpBindings).incoming)),
-    {
-      hostname: 'localhost',
-    },
+    { hostname: 'localhost' },
   )
-  let pages: Promise<PageHandler> | undefined
 
   /** A reused answer is sent here, ahead of all routing. */
   function answer(request: IncomingMessage, response: ServerResponse): void {
@@ -110,7 +103,7 @@ export async function startHttpServer(options: HttpOptions): Promise<HttpServer>
     const visit: Visit = { client, isAllowed, route: OTHER }
     response.on('close', () => metrics.observe(visit.route, response.statusCode, startedAt))
     serve(request, response, visit).catch((error: unknown) => {
-      if (!explain(error)) log.error({ err: error }, 'A request failed')
+      if (!isExpected(error)) log.error({ err: error }, 'A request failed')
       if (response.headersSent) response.destroy()
       else write(request, response, problemReply(error))
     })
@@ -123,44 +116,28 @@ export async function startHttpServer(options: HttpOptions): Promise<HttpServer>
     if (!url.startsWith('/')) throw new Problem('malformed', 'The target of a request must be a path.')
 
     const queryAt = url.includes('?') ? url.indexOf('?') : url.length
-    const { handler, path } = route(url.slice(0, queryAt))
+    const sentPath = url.slice(0, queryAt)
+    const { handler, path } = route(sentPath)
     request.url = path + url.slice(queryAt)
-    visit.route = metrics.nameOf(path)
-    if (handler === 'api' || !pages) {
-      const remember = cache.expect(url, visit.route)
-      connections.set(request, { client: visit.client, remember, cut: () => response.destroy() })
-      return serveApi(request, response)
-    }
-    if (request.method !== 'GET' && request.method !== 'HEAD')
-      throw new Problem('method-not-allowed', 'A page takes GET.')
-    return (await pages)(request, response, path)
+    visit.route = routeName(path)
+    if (handler === 'pages' && pages) return pages.serve(request, response)
+    const remember = cache.expect(url, visit.route)
+    connections.set(request, { client: visit.client, sentPath, remember, cut: () => response.destroy() })
+    return serveApi(request, response)
   }
 
-  const server = createServer(
-    {
-      maxHeaderSize: LIMITS.httpHeaderBytes,
-      headersTimeout: LIMITS.httpRequestMs,
-      requestTimeout: LIMITS.httpRequestMs,
-      connectionsCheckingInterval: 1000,
-    },
-    answerInTurn(answer),
-  )
-  server.on('clientError', refuseUnread)
-  server.timeout = LIMITS.httpSilenceMs
-  server.maxConnections = LIMITS.httpConnections
+  const server = createLimitedServer(answer)
+  const stopHotReloading = IS_DEV_BUILD && pages ? forwardHotReloading(server, pages) : null
   const close = async (): Promise<void> => {
     hub.close()
+    stopHotReloading?.()
     await shutDown(server)
     unread.subscription.unsubscribe()
   }
 
   try {
-    const url = await listen(server, options)
-    if (options.pages ?? true) {
-      share({ explorer, log, api: (request) => api.fetch(request, {}) })
-      await (pages = startPages())
-    }
-    return { url, close }
+    const connectPages = (port: MessagePort): void => pages?.connect(port, { openApi: () => openApi().body })
+    return { ...(await listen(server, settings.host, settings.port)), connectPages, close }
   } catch (error) {
     await close()
     throw error

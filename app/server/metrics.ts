@@ -1,22 +1,18 @@
-import { collectDefaultMetrics, Gauge, Histogram, Registry, Counter } from 'prom-client'
+import { Counter, Gauge, Histogram, Registry } from 'prom-client'
 import type { Explorer } from '../../indexer/explorer/explorer'
-import { API_ROOT, type Api } from '../api/context'
+import { nullIfAway } from '../../indexer/explorer/readiness'
 import type { EventHub } from '../api/event-hub'
-import { send, uncachedReply } from '../api/reply'
-import { routeNamer } from './route-names'
+import { uncachedReply, type Reply } from '../api/reply'
+import { EVENTS_ROUTE } from '../api/routes/events'
 
-const EVENTS = `${API_ROOT}/events`
 const SECONDS = [0.001, 0.0025, 0.005, 0.01, 0.025, 0.05, 0.1, 0.25, 0.5, 1, 2.5, 10]
-
-/** Its watchers cannot be stopped, so a process has one. */
-let processRegistry: Registry | undefined
 
 /** Read at each scrape. What cannot be known then is left out, rather than shown as zero or as it last was. */
 async function chainMetrics(explorer: Explorer, hub: EventHub): Promise<Registry> {
   const index = await explorer
     .read(async (view) => ({ ...(await view.status()), forks: (await view.forks({ limit: 1 })).total }))
     .catch(() => null)
-  const node = await explorer.node.standing()
+  const node = await explorer.callNode('status', {}).catch(nullIfAway)
   const lag = node && index && Math.max(0, node.tip.depth - index.index.depth)
   const gauges: [name: string, help: string, value: number | null | undefined][] = [
     ['ready', '1 if /ready answers 200', Number(index?.ready ?? false)],
@@ -38,33 +34,30 @@ async function chainMetrics(explorer: Explorer, hub: EventHub): Promise<Registry
   return registers[0]!
 }
 
-export interface RequestMetrics {
-  nameOf(path: string): string
-  observe(route: string, status: number, startedAt: number): void
-}
-
-/** Adds /metrics. The server reports each request to what it returns. */
-export function addMetrics(api: Api, explorer: Explorer, hub: EventHub): RequestMetrics {
-  if (!processRegistry) collectDefaultMetrics({ register: (processRegistry = new Registry()) })
-  const requests = new Registry()
-  const durations = new Histogram({
+/** What /metrics shows: the chain, the requests that the server reports, and the main thread's own figures. */
+export class Metrics {
+  private readonly requests = new Registry()
+  private readonly durations = new Histogram({
     name: 'ncoin_http_request_duration_seconds',
     help: 'From the start of a request to the end of its answer',
     labelNames: ['route', 'status'],
     buckets: SECONDS,
-    registers: [requests],
-  })
-  api.get('/metrics', async (c) => {
-    const all = Registry.merge([await chainMetrics(explorer, hub), requests, processRegistry!])
-    return send(c, uncachedReply(200, await all.metrics(), all.contentType))
+    registers: [this.requests],
   })
 
-  const nameOf = routeNamer(api.routes.map(({ path }) => path))
-  return {
-    nameOf,
-    observe(route, status, startedAt): void {
-      // How long a stream stays open says nothing about speed.
-      if (route !== EVENTS) durations.observe({ route, status }, (performance.now() - startedAt) / 1000)
-    },
+  constructor(
+    private readonly explorer: Explorer,
+    private readonly hub: EventHub,
+    private readonly processMetrics: () => Promise<string>,
+  ) {}
+
+  observe(route: string, status: number, startedAt: number): void {
+    // How long a stream stays open says nothing about speed.
+    if (route !== EVENTS_ROUTE.path) this.durations.observe({ route, status }, (performance.now() - startedAt) / 1000)
+  }
+
+  async scrape(): Promise<Reply> {
+    const own = Registry.merge([await chainMetrics(this.explorer, this.hub), this.requests])
+    return uncachedReply(200, `${await own.metrics()}\n${await this.processMetrics()}`, own.contentType)
   }
 }

@@ -1,6 +1,9 @@
+import type { IdKind } from '../../indexer/explorer/questions/inputs'
 import { Problem } from '../../indexer/problem'
 import { parseDepth } from '../../indexer/queries/search-text'
 import { accountUrlId, parseAccount, parseAddress, parseHash, percentDecode, urlId } from '../../node/protocol/ids'
+import { ROUTES } from '../api/route-table'
+import { PAGES } from './page-table'
 
 export interface Target {
   handler: 'api' | 'pages'
@@ -8,25 +11,34 @@ export interface Target {
   path: string
 }
 
-type IdKind = 'block' | 'hash' | 'account'
+/** The paths that have an id after one prefix. */
+interface IdPaths {
+  handler: Target['handler']
+  prefix: string
+  kind: IdKind
+  /** What can follow the id, the longest first. */
+  suffixes: string[]
+}
 
-/** An id follows the first group, and the suffix may follow the id. */
-const ID_PATHS: { start: RegExp; suffix?: RegExp; kind: IdKind; handler: Target['handler'] }[] = [
-  { start: /^\/api\/v1\/blocks\//, suffix: /\/(transactions|raw)$/, kind: 'block', handler: 'api' },
-  { start: /^\/api\/v1\/transactions\//, suffix: /\/(occurrences|proof|raw)$/, kind: 'hash', handler: 'api' },
-  {
-    start: /^\/api\/v1\/addresses\//,
-    suffix: /\/(transactions|transactions\.csv|balances)$/,
-    kind: 'account',
-    handler: 'api',
-  },
-  { start: /^\/(blocks|transactions)\//, kind: 'hash', handler: 'api' },
-  { start: /^\/block\//, kind: 'block', handler: 'pages' },
-  { start: /^\/tx\//, kind: 'hash', handler: 'pages' },
-  { start: /^\/address\//, kind: 'account', handler: 'pages' },
-]
-const API_PATHS = /^\/(api(\/|$)|docs\/assets\/|(blocksCount|transactions|health|ready|metrics)$)/
-const NONCE = '/nonce'
+function idPathsOf(handler: Target['handler'], declared: { path: string; idKind?: IdKind }[]): IdPaths[] {
+  const byPrefix = new Map<string, IdPaths>()
+  for (const { path, idKind: kind } of declared) {
+    if (!kind) continue
+    const [prefix = '', suffix] = path.split(/:\w+/)
+    if (!byPrefix.has(prefix)) byPrefix.set(prefix, { handler, prefix, kind, suffixes: [] })
+    if (suffix) byPrefix.get(prefix)!.suffixes.push(suffix)
+  }
+  for (const { suffixes } of byPrefix.values()) suffixes.sort((a, b) => b.length - a.length)
+  return [...byPrefix.values()]
+}
+
+const ID_PATHS = [...idPathsOf('api', ROUTES), ...idPathsOf('pages', PAGES)]
+const AFTER_A_PREFIX = ID_PATHS.filter(({ prefix }) => prefix !== '/')
+/** A path that starts with its id is known only by its suffix. */
+const AT_THE_ROOT = ID_PATHS.filter(({ prefix }) => prefix === '/')
+const FIXED_API_PATHS = new Set(ROUTES.filter(({ idKind }) => !idKind).map(({ path }) => path))
+/** What is missing below these is the API's to say, in JSON. */
+const API_FOLDERS = /^\/(api(\/|$)|docs\/assets\/)/
 
 function decode(escaped: string): string {
   const text = percentDecode(escaped)
@@ -46,28 +58,30 @@ function safeId(kind: IdKind, text: string): string {
   return wellFormedId(kind, text) ?? accountUrlId(parseAccount(text))
 }
 
-function normalise(rest: string, kind: IdKind, suffixes: RegExp | undefined): string {
+function normalise(rest: string, { kind, suffixes }: IdPaths): string {
   // The whole may be one id, even if it happens to end like a suffix or in a slash.
   const whole = wellFormedId(kind, decode(rest))
   if (whole) return whole
   const trimmed = rest.replace(/(?<=.)\/$/, '')
-  const suffix = suffixes?.exec(trimmed)?.[0]
+  const suffix = suffixes.find((each) => trimmed.endsWith(each))
   if (suffix) return safeId(kind, decode(trimmed.slice(0, -suffix.length))) + suffix
   return wellFormedId(kind, decode(trimmed)) ?? safeId(kind, decode(rest))
 }
 
 /** Says who serves a request's path, and in which spelling. Throws a Problem for a bad escape. */
 export function route(path: string): Target {
-  for (const { start, suffix, kind, handler } of ID_PATHS) {
-    const prefix = start.exec(path)?.[0]
-    if (prefix && path.length > prefix.length)
-      return { handler, path: prefix + normalise(path.slice(prefix.length), kind, suffix) }
+  if (FIXED_API_PATHS.has(path)) return { handler: 'api', path }
+  for (const paths of AFTER_A_PREFIX) {
+    const { handler, prefix } = paths
+    if (path.startsWith(prefix) && path.length > prefix.length)
+      return { handler, path: prefix + normalise(path.slice(prefix.length), paths) }
   }
   decode(path)
   const plain = path.replace(/\/{2,}|\\/g, '/').replace(/(?<=.)\/$/, '')
-  if (API_PATHS.test(plain)) return { handler: 'api', path: plain }
-  if (path.endsWith(NONCE) && path.length > NONCE.length + 1) {
-    return { handler: 'api', path: `/${safeId('account', decode(path.slice(1, -NONCE.length)))}${NONCE}` }
+  if (FIXED_API_PATHS.has(plain) || API_FOLDERS.test(plain)) return { handler: 'api', path: plain }
+  for (const { handler, kind, suffixes } of AT_THE_ROOT) {
+    const suffix = suffixes.find((each) => path.endsWith(each) && path.length > each.length + 1)
+    if (suffix) return { handler, path: `/${safeId(kind, decode(path.slice(1, -suffix.length)))}${suffix}` }
   }
   return { handler: 'pages', path: plain }
 }

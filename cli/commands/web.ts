@@ -13,8 +13,9 @@ interface WebFlags extends HttpFlags, JsonFlags {
 export default async function web(flags: WebFlags): Promise<void> {
   const signal = stopSignal()
   const log = createLog(flags)
-  const { url, close } = await startReplica({ ...flags, port: flags.rest, log })
-  log.info({ url, node: flags.node }, 'The replica is running')
+  const { databaseUrl, node, host, rest: port, rateLimit, trustProxy } = flags
+  const { url, close } = await startReplica({ databaseUrl, node, log, host, port, rateLimit, trustProxy })
+  log.info({ url, node }, 'The replica is running')
   printResult(flags, { url }, `Explorer: ${url}`)
   await stopped(signal)
   log.info({}, 'Stopping')

@@ -1,42 +1,47 @@
-import { merge, type Observable } from 'rxjs'
 import type { Address, Hash } from '../../node/protocol/types'
 import type { NetworkAnswer } from '../answers'
 import type { Session } from '../database/database'
 import { loadTotals } from '../database/state'
+import { Problem } from '../problem'
 import { accountState } from '../queries/accounts'
 import { blockByHash } from '../queries/blocks'
 import { feedStep, type FeedStep } from '../queries/feed'
 import { sentWithNonce } from '../queries/history'
 import type { Snapshot } from '../queries/snapshot'
-import type { NodeGateway } from './gateway'
-import { Problem } from '../problem'
-import { SnapshotView } from './snapshot-view'
-import type { ExplorerReader, ExplorerView } from './view'
+import { batchNonces } from './gateway/batch-nonces'
+import type { CallNode } from './gateway/gateway'
+import { Reading } from './reading'
+import { viewOf, type ExplorerView } from './view'
 
 /** An index that someone else keeps up to date. */
 export interface IndexReader {
-  /** Emits after each commit. */
-  readonly commits$: Observable<unknown>
   read<Result>(use: (session: Session) => Promise<Result>): Promise<Result>
 }
 
-/** All that the pages and the API can ask. */
-export class Explorer implements ExplorerReader {
-  /** Changes whenever an answer may have. An answer can be reused only under the generation it was begun in. */
-  generation = 0
+/** One thread's way to the index and the node. */
+export class Explorer {
+  readonly callNode: CallNode
+  /** Rises when a read finds a new state of the index, which can be before the news of that commit comes. */
+  statesSeen = 0
   private indexVersion = -1
   private latest: { session: Session; snapshot: Promise<Snapshot> } | undefined
   private network: { json: string; value: NetworkAnswer } | undefined
 
   constructor(
-    readonly index: IndexReader,
-    readonly node: NodeGateway,
+    private readonly index: IndexReader,
+    callNode: CallNode,
   ) {
-    merge(index.commits$, node.changes$).subscribe(() => this.generation++)
+    this.callNode = batchNonces(callNode)
   }
 
+  /** Makes one answer from one state of the index. `ask` is run again if that state goes while the node is asked. */
+  answer<Result>(ask: (reading: Reading) => Promise<Result>): Promise<Result> {
+    return Reading.run((use) => this.snapshot(use), this.callNode, ask)
+  }
+
+  /** The same for several questions. Never call it from inside `ask`, and do not keep the view. */
   read<Result>(ask: (view: ExplorerView) => Promise<Result>): Promise<Result> {
-    return this.snapshot((snapshot) => ask(new SnapshotView(snapshot, this.node)))
+    return this.answer((reading) => ask(viewOf(reading)))
   }
 
   feedStep(seen: Hash, withTransactions: boolean): Promise<FeedStep | null> {
@@ -63,8 +68,7 @@ export class Explorer implements ExplorerReader {
   private async snapshotOf(session: Session): Promise<Snapshot> {
     const totals = await loadTotals(session)
     if (!totals) throw new Problem('unavailable', 'The index is being built. Try again shortly.')
-    // A read can see a commit before the news of it comes. Older answers must not be served after that.
-    if (totals.version !== this.indexVersion) this.generation++
+    if (totals.version !== this.indexVersion) this.statesSeen++
     this.indexVersion = totals.version
     if (this.network?.json !== totals.network) {
       this.network = { json: totals.network, value: JSON.parse(totals.network) as NetworkAnswer }

@@ -1,6 +1,7 @@
 import { formatCount } from '../../node/protocol/text'
+import { isProblem } from '../problem'
 import type { Snapshot } from '../queries/snapshot'
-import type { NodeStatus } from './gateway'
+import type { NodeStatus } from './gateway/calls'
 
 /** A live index is always a moment behind. Past either of these it counts as lagging. */
 export const LAG = { ms: 2000, blocks: 50 }
@@ -9,8 +10,17 @@ export function blocksBehind(count: number): string {
   return `The index is ${formatCount(count)} blocks behind the node.`
 }
 
+/** For `.catch` on the node's status: whatever it answers in place of one, it counts as away. */
+export function nullIfAway(error: unknown): null {
+  if (isProblem(error)) return null
+  throw error
+}
+
 /** Why an explorer is not ready, as sentences. A replica's node may be writing some other index, or none. */
-export function problemsOf({ network, totals }: Snapshot, node: NodeStatus | null): string[] {
+export function problemsOf(
+  { network, totals }: Pick<Snapshot, 'network' | 'totals'>,
+  node: NodeStatus | null,
+): string[] {
   if (!node) return ['The node cannot be reached, so nothing new arrives.']
   if (node.genesis !== network.genesis) return ['The node and the index are of different networks.']
   const behind = node.tip.depth - totals.depth

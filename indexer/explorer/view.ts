@@ -1,44 +1,36 @@
-import type * as Answer from '../answers'
-import type { List } from '../answers'
-import type { HistoryFilter, Paging, Place } from '../questions'
+import { Mutex } from 'async-mutex'
+import { ADDRESS_QUESTIONS } from './questions/addresses'
+import { BLOCK_QUESTIONS } from './questions/blocks'
+import { NETWORK_QUESTIONS } from './questions/network'
+import type { ArgumentsOf, Question } from './questions/question'
+import { SEARCH_QUESTIONS } from './questions/search'
+import { TRANSACTION_QUESTIONS } from './questions/transactions'
+import type { Reading } from './reading'
 
-/**
- * Everything that can be asked of one consistent state of the index. Ids may come in any spelling.
- * A question without an answer throws a Problem.
- */
-export interface ExplorerView {
-  status(): Promise<Answer.StatusAnswer>
-
-  blocks(paging?: Paging): Promise<List<Answer.BlockAnswer>>
-  block(hashOrDepth: string): Promise<Answer.BlockAnswer>
-  blockTransactions(hashOrDepth: string, paging?: Paging): Promise<List<Answer.TransactionAnswer>>
-  /** The block's JSON as it was signed. */
-  rawBlock(hashOrDepth: string): Promise<string>
-
-  transactions(paging?: Paging): Promise<List<Answer.TransactionAnswer>>
-  pending(query?: Paging & { address?: string }): Promise<List<Answer.TransactionAnswer>>
-  transaction(hash: string, place?: Place): Promise<Answer.TransactionDetailAnswer>
-  /** The transaction's JSON as it was signed. */
-  rawTransaction(hash: string): Promise<string>
-  /** Oldest first. */
-  occurrences(hash: string, paging?: Paging): Promise<List<Answer.TransactionAnswer>>
-  proof(hash: string, place?: Place): Promise<Answer.ProofAnswer>
-
-  addresses(paging?: Paging): Promise<List<Answer.AddressAnswer>>
-  address(address: string, depth?: number): Promise<Answer.AddressAnswer>
-  addressTransactions(address: string, query?: Paging & HistoryFilter): Promise<List<Answer.AddressTransactionAnswer>>
-  /** Up to 120 points from the first transaction to the last, oldest first. */
-  balanceHistory(address: string): Promise<Answer.BalancePointAnswer[]>
-
-  search(text: string, paging?: Paging): Promise<Answer.SearchAnswer>
-  producers(paging?: Paging): Promise<List<Answer.ProducerAnswer>>
-  peers(paging?: Paging): Promise<List<Answer.PeerAnswer>>
-  forks(paging?: Paging): Promise<List<Answer.ForkAnswer>>
-  /** Up to 60 spans over the last `blocks` blocks, or over the whole chain. */
-  stats(blocks?: number): Promise<Answer.StatsAnswer>
+const BY_NAME = {
+  ...NETWORK_QUESTIONS,
+  ...SEARCH_QUESTIONS,
+  ...BLOCK_QUESTIONS,
+  ...TRANSACTION_QUESTIONS,
+  ...ADDRESS_QUESTIONS,
 }
 
-export interface ExplorerReader {
-  /** Never call `read` inside `read`, and do not keep the view past the callback. */
-  read<Result>(ask: (view: ExplorerView) => Promise<Result>): Promise<Result>
+/** Every question with its name. Each is a method of the view, and a route of the API. */
+export const QUESTIONS = Object.entries(BY_NAME) as [string, Question][]
+
+type AskOf<Name extends keyof typeof BY_NAME> = (typeof BY_NAME)[Name]['ask']
+
+/** Asks of one state of the index. Ids may come in any spelling. A question without an answer throws a Problem. */
+export type ExplorerView = {
+  [Name in keyof typeof BY_NAME]: (...args: ArgumentsOf<AskOf<Name>>) => ReturnType<AskOf<Name>>
+}
+
+export function viewOf(reading: Reading): ExplorerView {
+  // A page may ask several questions at once, but a reading takes one step at a time.
+  const turn = new Mutex()
+  const methods = QUESTIONS.map(([name, { ask }]) => [
+    name,
+    (...args: unknown[]): Promise<unknown> => turn.runExclusive(() => ask(reading, ...args)),
+  ])
+  return Object.fromEntries(methods) as ExplorerView
 }

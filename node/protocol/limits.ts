@@ -66,6 +66,8 @@ export const LIMITS = {
   richListCursorTransactions: 100_000,
   eventStreams: 2000,
   requestsPerSecond: 100,
+  waitingPages: 256,
+  readerPatienceMs: 15_000,
   replacedInBlocks: 10,
   submitIndexWaitMs: 2000,
 

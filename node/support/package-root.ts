@@ -13,9 +13,18 @@ export function packagePath(...parts: string[]): string {
   return join(findRoot(dirname(fileURLToPath(import.meta.url))), ...parts)
 }
 
-/** Worker threads always run built code. scripts/build.ts lists them. */
+/** scripts/dev.ts defines this in its own build. No flag or variable can set it in the one that is shipped. */
+declare const DEV_BUILD_FOLDER: string | undefined
+
+export const IS_DEV_BUILD = typeof DEV_BUILD_FOLDER === 'string'
+
+export function builtPath(...parts: string[]): string {
+  return packagePath(typeof DEV_BUILD_FOLDER === 'string' ? DEV_BUILD_FOLDER : 'dist', ...parts)
+}
+
+/** Worker threads always run built code. scripts/server-bundle.ts lists them. */
 export function workerPath(name: string): string {
-  return packagePath('dist', `${name}.js`)
+  return builtPath(`${name}.js`)
 }
 
 export function packageVersion(): string {

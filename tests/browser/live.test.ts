@@ -1,6 +1,6 @@
 import type { Page } from 'playwright-core'
 import { expect, it } from 'vitest'
-import { share, shared } from '../../app/server/slot'
+import { share, shared } from '../../app/server/pages/slot'
 import { Problem } from '../../indexer/problem'
 import { hashBlock, hashTransaction } from '../../node/protocol/hash'
 import { urlId } from '../../node/protocol/ids'

@@ -89,10 +89,7 @@ describeWithPostgres(`with ${TRANSACTIONS} transactions in PostgreSQL`, () => {
     await writer.write((session) => session.script(FILL))
     rowsReadFor = (question) =>
       reader.read((session) => {
-        const explorer = new Explorer(
-          { commits$: server.indexer.commits$, read: (use) => use(session) },
-          server.explorer.node,
-        )
+        const explorer = new Explorer({ read: (use) => use(session) }, server.gateway.call)
         return rowsReadBy(session, () => explorer.read(question))
       })
   }, 600_000)

@@ -2,7 +2,7 @@ import { expect, test } from 'vitest'
 import { startReplica } from '../../cli/replica'
 import { postgresqlAt } from '../../indexer/database/open'
 import { CommitListener } from '../../indexer/database/postgresql-listener'
-import { ReplicaReader } from '../../indexer/replica-reader'
+import { IndexWatcher } from '../../indexer/index-watcher'
 import { Client } from '../../library/client'
 import { hashBlock, hashTransaction } from '../../node/protocol/hash'
 import { urlId } from '../../node/protocol/ids'
@@ -15,6 +15,7 @@ import { PASSWORD, startCluster } from '../support/postgres-cluster'
 import { spawnNcoin } from '../support/processes'
 import { cleanUpLater, freePort, until } from '../support/scratch'
 import { startServer, type ServerOptions } from '../support/servers'
+import { withoutThreads } from '../support/without-threads'
 
 const genesis = poaGenesis()
 const statusOf = async (url: string) => (await fetch(url)).status
@@ -30,6 +31,7 @@ async function replicaOf(databaseUrl: string, node: string, options = {}) {
     port: 0,
     log: SILENT,
     pages: false,
+    launch: withoutThreads,
     ...options,
   })
   cleanUpLater(replica.close)
@@ -215,7 +217,7 @@ describeWithPostgres('a replica', () => {
     await listener.close()
     await reaches(replica.client, main.tipHash)
 
-    const reader = await ReplicaReader.start(databaseUrl, SILENT)
+    const reader = await IndexWatcher.start(databaseUrl, SILENT)
     let woken = 0
     reader.commits$.subscribe(() => woken++)
     await sql(databaseUrl, 'UPDATE ncoin.index_state SET version = version + 1')

@@ -1,11 +1,14 @@
 // A whole service in this process, with the chain at hand. Pages need a built product, and are off by default.
+// Its readers run on this thread too, unless `launch: launchWorker` is given.
 import { startService, type ServiceOptions } from '../../cli/service'
+import { Explorer } from '../../indexer/explorer/explorer'
 import { Client } from '../../library/client'
 import { FullNode, type FullNodeOptions } from '../../node/full-node'
 import type { Block } from '../../node/protocol/types'
 import { feed } from './nodes'
 import { indexFor, type DatabaseKind } from './postgres'
 import { cleanUpLater, scratchFolder } from './scratch'
+import { withoutThreads } from './without-threads'
 
 export type ServerOptions = FullNodeOptions &
   Partial<Omit<ServiceOptions, 'http'>> & { http?: Partial<ServiceOptions['http']>; database?: DatabaseKind }
@@ -15,7 +18,7 @@ export async function startServer(options: ServerOptions = {}) {
   const index = options.index ?? (await indexFor(data, options.database))
   const node = await FullNode.open({ ...options, data })
   const http = { host: '127.0.0.1', port: 0, pages: false, ...options.http }
-  const service = await startService(node, { ...options, index, http })
+  const service = await startService(node, { launch: withoutThreads, ...options, index, http })
   const callOff = cleanUpLater(() => service.close())
   await service.indexer.catchUp()
   const url = service.url!
@@ -27,6 +30,7 @@ export async function startServer(options: ServerOptions = {}) {
     index,
     url,
     client: new Client(url),
+    explorer: new Explorer(service.indexer, service.gateway.call),
     /** Adds blocks that must be accepted, and waits until the API shows them. */
     async feed(blocks: Block[]) {
       const statuses = await feed(node, blocks)

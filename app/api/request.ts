@@ -1,0 +1,47 @@
+// Reads and checks what a request brings.
+import { z } from 'zod'
+import { Problem } from '../../indexer/problem'
+import { LIMITS } from '../../node/protocol/limits'
+import { Refusal, fault } from '../../node/protocol/refusal'
+import { decodeExactText, formatCount } from '../../node/protocol/text'
+import type { ApiContext } from './define-route'
+
+export function checked<Schema extends z.ZodType>(schema: Schema, value: unknown): z.output<Schema> {
+  const result = schema.safeParse(value)
+  if (result.success) return result.data
+  const { path, message } = result.error.issues[0]!
+  throw new Problem('malformed', path.length > 0 ? `"${path.join('.')}" ${message}.` : `${message}.`)
+}
+
+export function queryReader(schema: z.ZodObject = z.object({})): (c: ApiContext) => Record<string, unknown> {
+  // Most requests have no query, and need no checking.
+  const bare = schema.safeParse({}).data
+  return (c) => {
+    if (bare && !c.req.url.includes('?')) return bare
+    // A form sends its empty fields too.
+    const given = Object.entries(c.req.query()).filter(([name, value]) => value !== '' || name === 'q')
+    return checked(schema, Object.fromEntries(given))
+  }
+}
+
+/** A request's body as JSON text and as its value, whatever content type it claims. */
+export async function jsonBody(c: ApiContext): Promise<{ json: string; value: unknown }> {
+  const tooLarge = fault('too-large', `a request's body is at most ${formatCount(LIMITS.httpBodyBytes)} bytes`)
+  if (Number(c.req.header('content-length')) > LIMITS.httpBodyBytes) throw new Refusal(tooLarge)
+  const chunks: Uint8Array[] = []
+  let size = 0
+  const reader = c.req.raw.body?.getReader()
+  const cutOff = (): never => {
+    throw new Refusal(fault('malformed', 'the body was cut off'))
+  }
+  for (let step; (step = await reader?.read().catch(cutOff)) && !step.done; chunks.push(step.value)) {
+    if ((size += step.value.length) > LIMITS.httpBodyBytes) throw new Refusal(tooLarge)
+  }
+  const text = decodeExactText(Buffer.concat(chunks))
+  if (text === null) throw new Refusal(fault('malformed', 'the body is not UTF-8 text'))
+  try {
+    return { json: text, value: JSON.parse(text) }
+  } catch {
+    throw new Refusal(fault('malformed', 'the body is not JSON'))
+  }
+}

@@ -1,0 +1,84 @@
+import { z } from 'zod'
+import type { Explorer } from '../../../indexer/explorer/explorer'
+import { ADDRESS, BLOCK_ID } from '../../../indexer/explorer/questions/inputs'
+import { Problem } from '../../../indexer/problem'
+import { parseHash } from '../../../node/protocol/ids'
+import { quote } from '../../../node/protocol/text'
+import type { BlockRef } from '../../../node/protocol/types'
+import { isLost, type Listener } from '../event-hub'
+import { COMMON_HEADERS } from '../reply'
+import { API_ROOT, route, type Operation } from '../define-route'
+
+const HEADERS = {
+  ...COMMON_HEADERS,
+  'content-type': 'text/event-stream; charset=utf-8',
+  'cache-control': 'no-store, no-transform',
+  'transfer-encoding': 'chunked',
+  'x-accel-buffering': 'no',
+}
+
+const OPERATION: Operation = {
+  tag: 'Network',
+  name: 'events',
+  summary: 'Server-sent events',
+  type: 'text/event-stream',
+  description:
+    '`block` (a Block), `reorg` (`{ forkDepth, removed }`, lowest first), `pending` and `dropped` (a Transaction). With `Last-Event-ID`, no `block` or ' +
+    '`reorg` is missed or repeated. With `address`, only blocks that name it are sent, each with its `transactions`. ' +
+    '`tip` (`{ depth, hash }`) opens the stream, and stands for each block that the filter leaves out.',
+}
+
+const QUERY = z.object({
+  address: ADDRESS.schema.optional(),
+  after: BLOCK_ID.schema.optional().meta({
+    description: 'Start after this depth or block hash, instead of now',
+    example: undefined,
+  }),
+})
+
+async function resumeFrom(explorer: Explorer, id: string): Promise<BlockRef> {
+  const [, depth, digits = ''] = /^(\d{1,15})\.(.+)$/.exec(id) ?? []
+  const hash = parseHash(digits)
+  if (!hash) throw new Problem('malformed', `${quote(id)} is not the id of an event.`)
+  const seen = { depth: Number(depth), hash }
+  if (!(await isLost(explorer, seen))) return seen
+  throw new Problem('cursor-expired', 'This server has never had the block of that event. Start again with `after`.')
+}
+
+export const EVENTS_ROUTE = route({
+  path: `${API_ROOT}/events`,
+  query: QUERY,
+  operation: OPERATION,
+  async handle(c, { query }, { explorer, hub }) {
+    const lastId = c.req.header('last-event-id')
+    const { address, start } = await explorer.read(async (view) => ({
+      address: query.address && (await view.address(query.address, 0)).address,
+      start: query.after && !lastId ? await view.block(query.after) : (await view.status()).index,
+    }))
+    const seen = lastId ? await resumeFrom(explorer, lastId) : start
+    hub.checkRoom()
+    // Nobody would ever read or cancel the stream of a HEAD request.
+    if (c.req.raw.method === 'HEAD') return new Response(null, { headers: { ...HEADERS } })
+
+    let listener: Listener
+    const body = new ReadableStream<Uint8Array>(
+      {
+        start(controller): void {
+          listener = {
+            seen,
+            address,
+            backlog: (): number => 1 - (controller.desiredSize ?? 0),
+            write: (bytes): void => controller.enqueue(bytes),
+            end: (): void => controller.close(),
+            cut: c.env.cut,
+          }
+          hub.add(listener)
+        },
+        pull: (): void => hub.drained(listener),
+        cancel: (): void => hub.remove(listener),
+      },
+      new ByteLengthQueuingStrategy({ highWaterMark: 1 }),
+    )
+    return new Response(body, { headers: { ...HEADERS } })
+  },
+})

@@ -1,0 +1,47 @@
+import { once } from 'node:events'
+import { createServer, type RequestListener, type Server } from 'node:http'
+import type { AddressInfo } from 'node:net'
+import { LIMITS } from '../../node/protocol/limits'
+import { UserError } from '../../node/protocol/refusal'
+import { causeOf } from '../../node/support/system-error'
+import { answerInTurn, refuseUnread } from './protocol-errors'
+
+const SHUTDOWN_GRACE_MS = 10_000
+const IDLE_CHECK_MS = 50
+
+/** It has no `upgrade` listener, so a request that offers another protocol is answered in HTTP/1.1. */
+export function createLimitedServer(answer: RequestListener): Server {
+  const server = createServer(
+    {
+      maxHeaderSize: LIMITS.httpHeaderBytes,
+      headersTimeout: LIMITS.httpRequestMs,
+      requestTimeout: LIMITS.httpRequestMs,
+      connectionsCheckingInterval: 1000,
+    },
+    answerInTurn(answer),
+  )
+  server.on('clientError', refuseUnread)
+  server.timeout = LIMITS.httpSilenceMs
+  server.maxConnections = LIMITS.httpConnections
+  return server
+}
+
+export async function listen(server: Server, host: string, port: number): Promise<{ url: string; port: number }> {
+  try {
+    await once(server.listen({ host, port, backlog: 4096 }), 'listening')
+  } catch (error) {
+    throw new UserError(`Cannot serve HTTP on ${host}:${port}: ${causeOf(error)}. Choose another with -r`)
+  }
+  const hostInUrl = host === '0.0.0.0' || host === '::' ? 'localhost' : host.includes(':') ? `[${host}]` : host
+  const bound = (server.address() as AddressInfo).port
+  return { url: `http://${hostInUrl}:${bound}`, port: bound }
+}
+
+export async function shutDown(server: Server): Promise<void> {
+  const closed = new Promise((resolve) => server.close(resolve))
+  const sweep = setInterval(() => server.closeIdleConnections(), IDLE_CHECK_MS)
+  const cut = setTimeout(() => server.closeAllConnections(), SHUTDOWN_GRACE_MS)
+  await closed
+  clearInterval(sweep)
+  clearTimeout(cut)
+}

@@ -1,0 +1,11 @@
+import type { IdKind } from '../../indexer/explorer/questions/inputs'
+
+/** The paths that Next.js serves, for their ids' spelling and their names in the metrics. */
+export const PAGES: { path: string; idKind?: IdKind }[] = [
+  { path: '/block/:id', idKind: 'block' },
+  { path: '/tx/:id', idKind: 'hash' },
+  { path: '/address/:id', idKind: 'account' },
+  ...'/ /blocks /txs /pending /addresses /search /network /wallet /docs /qr/:id /_next/*'
+    .split(' ')
+    .map((path) => ({ path })),
+]

@@ -1,0 +1,35 @@
+// What the API's thread and the pages' thread say to each other. It is plain data: no socket crosses over.
+import type { IncomingHttpHeaders } from 'node:http'
+
+export interface PageRequest {
+  method: string
+  /** The path, with its id in the one spelling, and the query. */
+  url: string
+  headers: IncomingHttpHeaders
+}
+
+export interface RenderedPage {
+  status: number
+  headers: IncomingHttpHeaders
+  body: Uint8Array
+}
+
+export interface RenderCalls {
+  render(request: PageRequest): Promise<RenderedPage>
+  /** The loopback port of Next.js's hot reloading. Null except under `npm run dev`. */
+  hotReloadPort(): number | null
+}
+
+/** What a page can ask of the API. */
+export interface DocumentCalls {
+  openApi(): string
+}
+
+const ABOUT_THE_CONNECTION = ['connection', 'keep-alive', 'upgrade', 'transfer-encoding', 'te', 'trailer', 'expect']
+
+/** Without the headers that hold for one connection only, and any that are named. */
+export function passedOn(headers: IncomingHttpHeaders, ...dropped: string[]): IncomingHttpHeaders {
+  return Object.fromEntries(
+    Object.entries(headers).filter(([name]) => !ABOUT_THE_CONNECTION.includes(name) && !dropped.includes(name)),
+  )
+}

@@ -1,0 +1,164 @@
+// Every call that a reader can make to its node. The types, the calls between threads and the routes for replicas all
+// follow from this table.
+import { z } from 'zod'
+import { clockProblem } from '../../../node/clock'
+import type { FullNode } from '../../../node/full-node'
+import { UsedNonce } from '../../../node/pool/admission'
+import { LIMITS } from '../../../node/protocol/limits'
+import { UNUSED_ACCOUNT, type Address, type BlockRef, type Hash } from '../../../node/protocol/types'
+import type { PeerAnswer, SubmitAnswer } from '../../answers'
+import { Problem } from '../../problem'
+import { arrayPage } from '../../queries/paging'
+import { PAGING } from '../questions/inputs'
+import { findUnconfirmed, pendingPage, toPoolTransaction } from './pool-answers'
+
+/** What the calls are answered from, on the node's thread. */
+export interface NodeParts {
+  node: FullNode
+  peers: () => PeerAnswer[]
+  peersTime: () => number | null
+  /** Why the index is not ready. */
+  indexProblems: () => string[]
+  faucet?: (address: Address) => Promise<Hash>
+}
+
+export interface NodeStatus {
+  genesis: Hash
+  tip: BlockRef
+  peers: number
+  pending: number
+  /** Why it is not ready, as sentences. */
+  problems: string[]
+  faucet: boolean
+}
+
+/** A confirmed transfer holds the nonce. Only the index can tell whether that is the one that was posted. */
+export type UsedNonceAnswer = Pick<UsedNonce, 'hash' | 'sender' | 'nonce' | 'tip'>
+
+export interface PublicPost {
+  path: string
+  json: string
+  headers?: Record<string, string>
+}
+
+export interface NodeCall<Input, Result> {
+  input: z.ZodType<Input>
+  answer(parts: NodeParts, input: Input): Result | Promise<Result>
+  /** Its name in the route for replicas, if a release has fixed another one. */
+  routeName?: string
+  /** Set for a write. A replica passes that on to the public API, so the node's limits on clients hold for it. */
+  asPublicPost?(input: Input): PublicPost
+}
+
+function call<Input, Result>(definition: NodeCall<Input, Result>): NodeCall<Input, Result> {
+  return definition
+}
+
+const BY_HASH = z.object({ hash: z.string() })
+const BY_ADDRESS = z.object({ address: z.string() })
+
+/** Ids are in their canonical spelling. */
+export const NODE_CALLS = {
+  status: call({
+    input: z.object({}),
+    routeName: 'standing',
+    answer: ({ node, peers, peersTime, indexProblems, faucet }): NodeStatus => ({
+      genesis: node.rules.genesisHash,
+      tip: { depth: node.chain.tip.depth, hash: node.chain.tip.hash },
+      peers: peers().length,
+      pending: node.pool.size,
+      problems: [node.chain.haltReason, clockProblem(node, peersTime()), ...indexProblems()].filter(
+        (each) => each !== null,
+      ),
+      faucet: faucet !== undefined,
+    }),
+  }),
+
+  peers: call({ input: PAGING, answer: ({ peers }, paging) => arrayPage('peer', peers(), paging) }),
+
+  pending: call({
+    input: PAGING.extend({ address: z.string().optional() }),
+    answer: ({ node }, query) => pendingPage(node, query),
+  }),
+
+  /** A transfer that is pending or was dropped. */
+  unconfirmed: call({
+    input: BY_HASH,
+    answer: ({ node }, { hash }) => {
+      const entry = findUnconfirmed(node, hash)
+      return entry ? toPoolTransaction(node, entry) : null
+    },
+  }),
+
+  /** Counting the pool. */
+  nextNonces: call({
+    input: z.object({ addresses: z.array(z.string()).max(LIMITS.pageSize) }),
+    answer: ({ node }, { addresses }) => addresses.map((address) => node.pool.nextNonce(address)),
+  }),
+
+  /** At the node's tip, not counting the pool. */
+  storedNonce: call({
+    input: BY_ADDRESS,
+    answer: ({ node }, { address }) => (node.store.account(address) ?? UNUSED_ACCOUNT).nonce,
+  }),
+
+  rawBlock: call({ input: BY_HASH, answer: ({ node }, { hash }) => node.store.blockJson(hash) ?? null }),
+
+  rawTransaction: call({
+    input: BY_HASH,
+    answer: ({ node }, { hash }) => {
+      const stored = node.store.transactionJson(hash)
+      const pooled = stored === undefined && findUnconfirmed(node, hash)
+      return pooled ? JSON.stringify(pooled.transfer) : (stored ?? null)
+    },
+  }),
+
+  /** `client` names who sent the transfer, for the pool's limits. Routes call `submitTransfer`. */
+  submit: call({
+    // The body goes on as text, which any transport can carry however deeply it is nested.
+    input: z.object({ json: z.string(), client: z.string() }),
+    answer: async ({ node }, { json, client }): Promise<SubmitAnswer | { usedNonce: UsedNonceAnswer }> => {
+      try {
+        const { hash, isNew } = await node.pool.submit(JSON.parse(json), `client ${client}`)
+        return { hash, status: 'pending', known: !isNew }
+      } catch (error) {
+        if (error instanceof UsedNonce)
+          return { usedNonce: { hash: error.hash, sender: error.sender, nonce: error.nonce, tip: error.tip } }
+        if (error !== node.store.failed) throw error
+        throw new Problem(
+          'unavailable',
+          'The node cannot write to its disk, and is stopping. Post the transfer again later.',
+        )
+      }
+    },
+    asPublicPost: ({ json, client }) => ({
+      path: '/api/v1/transactions',
+      json,
+      // A client's name is its address, its IPv6 network, or `loopback`.
+      headers: { 'x-forwarded-for': client === 'loopback' ? '127.0.0.1' : client.replace('/64', '') },
+    }),
+  }),
+
+  faucet: call({
+    input: BY_ADDRESS,
+    answer: async ({ faucet }, { address }) => {
+      if (!faucet) throw new Problem('not-found', 'This network has no faucet. `ncoin dev` has one.')
+      return { hash: await faucet(address) }
+    },
+    asPublicPost: (input) => ({ path: '/api/v1/faucet', json: JSON.stringify(input) }),
+  }),
+}
+
+export type CallName = keyof typeof NODE_CALLS
+export type CallInput<Name extends CallName> = z.output<(typeof NODE_CALLS)[Name]['input']>
+export type CallResult<Name extends CallName> = Awaited<ReturnType<(typeof NODE_CALLS)[Name]['answer']>>
+
+/** For the transports, which treat all calls alike. */
+export function definitionOf<Name extends CallName>(name: Name): NodeCall<CallInput<Name>, CallResult<Name>> {
+  return NODE_CALLS[name] as unknown as NodeCall<CallInput<Name>, CallResult<Name>>
+}
+
+/** Where a node answers this call for its replicas. */
+export function replicaPath(name: CallName): string {
+  return `/api/node/${NODE_CALLS[name].routeName ?? name}`
+}

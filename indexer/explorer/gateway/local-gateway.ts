@@ -1,0 +1,21 @@
+import { filter, map, merge, type Observable } from 'rxjs'
+import { definitionOf, type CallInput, type CallName, type CallResult, type NodeParts } from './calls'
+import type { NodeGateway, PoolNews } from './gateway'
+import { toPoolTransaction } from './pool-answers'
+
+/** The gateway to the node on this thread. */
+export function localGateway(parts: NodeParts, peerChanges$: Observable<unknown>): NodeGateway {
+  const { chain, pool } = parts.node
+  return {
+    call: async <Name extends CallName>(name: Name, input: CallInput<Name>): Promise<CallResult<Name>> =>
+      await definitionOf(name).answer(parts, input),
+    changes$: merge(chain.changes$, pool.events$, peerChanges$),
+    poolNews$: pool.events$.pipe(
+      filter(({ kind }) => kind !== 'mined'),
+      map(({ kind, entry }): PoolNews => ({
+        kind: kind === 'added' ? 'pending' : 'dropped',
+        transaction: toPoolTransaction(parts.node, entry),
+      })),
+    ),
+  }
+}

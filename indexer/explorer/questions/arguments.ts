@@ -1,0 +1,40 @@
+// Checks of a question's arguments, and the words for those that name nothing.
+import { capabilitiesOf } from '../../../node/consensus/capabilities'
+import { isAddress, parseAccount, parseHash } from '../../../node/protocol/ids'
+import { quote } from '../../../node/protocol/text'
+import type { Address, Hash } from '../../../node/protocol/types'
+import type { NetworkAnswer } from '../../answers'
+import { Problem } from '../../problem'
+import type { Snapshot } from '../../queries/snapshot'
+
+/** The server hands on text that is no id in its `~` form, which a message should not show. */
+export function quoteId(text: string): string {
+  return quote(parseAccount(text))
+}
+
+export function hashArgument(text: string): Hash {
+  const hash = parseHash(text)
+  if (!hash)
+    throw new Problem('malformed', `${quoteId(text)} is not a hash: that is 32 bytes in base64, base64url or hex.`)
+  return hash
+}
+
+export function accountArgument(network: NetworkAnswer, text: string): Address {
+  const account = parseAccount(text)
+  if (capabilitiesOf(network).hasTextAccounts || isAddress(account)) return account
+  throw new Problem('malformed', `${quoteId(text)} is not an address: that is 33 bytes in base64, base64url or hex.`)
+}
+
+export function depthArgument(name: string, depth: number | undefined): void {
+  if (depth === undefined || (Number.isSafeInteger(depth) && depth >= 0)) return
+  throw new Problem('malformed', `The ${name} must be a whole number from 0.`)
+}
+
+export function found<Value>(value: Value | null | undefined, detail: () => string): Value {
+  if (value === null || value === undefined) throw new Problem('not-found', detail())
+  return value
+}
+
+export function noSuchDepth({ totals }: Snapshot, depth: number): string {
+  return `There is no block at depth ${depth} yet: the tip is at ${totals.depth}.`
+}

@@ -1,0 +1,91 @@
+import { parseHash } from '../../../node/protocol/ids'
+import { BlockAnswer, listOf, TransactionAnswer, type List } from '../../answers'
+import { Problem } from '../../problem'
+import { blockAt, blockByHash, canonicalBlocks, type FoundBlock } from '../../queries/blocks'
+import { densePage, type Span } from '../../queries/paging'
+import { parseDepth } from '../../queries/search-text'
+import type { Snapshot } from '../../queries/snapshot'
+import { transactionsIn } from '../../queries/transactions'
+import type { Paging } from '../../questions'
+import type { Reading } from '../reading'
+import { found, noSuchDepth, quoteId } from './arguments'
+import { BLOCK_ID, PAGING } from './inputs'
+import { ANY_OBJECT, question } from './question'
+
+export async function findBlock(snapshot: Snapshot, hashOrDepth: string): Promise<FoundBlock> {
+  const hash = parseHash(hashOrDepth)
+  if (hash) return found(await blockByHash(snapshot, hash), () => `No block has the hash ${hash}.`)
+  const depth = parseDepth(hashOrDepth)
+  if (depth === undefined) throw new Problem('malformed', `${quoteId(hashOrDepth)} is neither a depth nor a hash.`)
+  return found(await blockAt(snapshot, depth), () => noSuchDepth(snapshot, depth))
+}
+
+function blocks(reading: Reading, paging: Paging = {}): Promise<List<BlockAnswer>> {
+  return reading.query((snapshot) => {
+    const load = async (span: Span): Promise<BlockAnswer[]> =>
+      (await canonicalBlocks(snapshot, span)).map(({ answer }) => answer)
+    return densePage({ kind: 'block', low: 0, high: snapshot.totals.depth, order: 'descending', load }, paging)
+  })
+}
+
+function block(reading: Reading, hashOrDepth: string): Promise<BlockAnswer> {
+  return reading.query(async (snapshot) => (await findBlock(snapshot, hashOrDepth)).answer)
+}
+
+function blockTransactions(
+  reading: Reading,
+  hashOrDepth: string,
+  paging: Paging = {},
+): Promise<List<TransactionAnswer>> {
+  return reading.query(async (snapshot) => {
+    const { low: first, high: last } = (await findBlock(snapshot, hashOrDepth)).transactions
+    const load = ({ low, high }: Span): Promise<TransactionAnswer[]> =>
+      transactionsIn(snapshot, { low: first + low, high: first + high })
+    return densePage({ kind: 'position', low: 0, high: last - first, order: 'ascending', load }, paging)
+  })
+}
+
+/** The block's JSON as it was signed. */
+export async function rawBlock(reading: Reading, hashOrDepth: string): Promise<string> {
+  const { hash } = await block(reading, hashOrDepth)
+  return found(await reading.askNode('rawBlock', { hash }), () => `The node no longer holds the block ${hash}.`)
+}
+
+const tag = 'Blocks'
+
+export const BLOCK_QUESTIONS = {
+  blocks: question(blocks, {
+    tag,
+    path: '/blocks',
+    summary: 'Canonical blocks, newest first',
+    query: PAGING,
+    answer: listOf(BlockAnswer),
+    args: ({ query }) => [query],
+  }),
+  block: question(block, {
+    tag,
+    path: '/blocks/:id',
+    summary: 'One block, canonical or not',
+    id: BLOCK_ID,
+    answer: BlockAnswer,
+    args: ({ id }) => [id],
+  }),
+  blockTransactions: question(blockTransactions, {
+    tag,
+    path: '/blocks/:id/transactions',
+    summary: "A block's transactions, in order",
+    id: BLOCK_ID,
+    query: PAGING,
+    answer: listOf(TransactionAnswer),
+    args: ({ id, query }) => [id, query],
+  }),
+  rawBlock: question(rawBlock, {
+    tag,
+    path: '/blocks/:id/raw',
+    summary: 'A block as it was signed',
+    id: BLOCK_ID,
+    answer: ANY_OBJECT,
+    isImmutable: (id) => parseHash(id) !== null,
+    args: ({ id }) => [id],
+  }),
+}

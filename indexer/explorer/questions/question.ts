@@ -1,0 +1,52 @@
+import { z } from 'zod'
+import type { Reading } from '../reading'
+import type { IdParameter } from './inputs'
+
+/** The schema of a document whose fields are not ours to list. */
+export const ANY_OBJECT = z.record(z.string(), z.unknown())
+
+export interface RouteInput<Query extends z.ZodObject> {
+  /** Empty if the path has none. */
+  id: string
+  query: z.output<Query>
+}
+
+/** What the OpenAPI document says of a route. */
+export interface Description {
+  tag: 'Network' | 'Blocks' | 'Transactions' | 'Addresses'
+  summary: string
+  description?: string
+}
+
+type Ask = (reading: Reading, ...args: never[]) => Promise<unknown>
+export type ArgumentsOf<Asked> = Asked extends (reading: Reading, ...args: infer Args) => unknown ? Args : never
+
+/** The GET route of a question. */
+export interface QuestionRoute<Args extends unknown[], Result, Query extends z.ZodObject> extends Description {
+  /** Below the API's root. `:id` stands for the one id that a path may hold. */
+  path: string
+  id?: IdParameter
+  query?: Query
+  /** A function that gives a string gives the answer's JSON. */
+  answer: Result extends string ? z.ZodType : z.ZodType<Result>
+  /** Whether the answer for this id can never change, so that caches may keep it. */
+  isImmutable?(id: string): boolean
+  /** The function's arguments for a request. */
+  args(input: RouteInput<Query>): [...Args]
+}
+
+export interface Question<Asked = (reading: Reading, ...args: unknown[]) => Promise<unknown>> extends QuestionRoute<
+  unknown[],
+  unknown,
+  z.ZodObject
+> {
+  ask: Asked
+}
+
+/** Joins a function with its route, and checks that the two agree. Pages call it by the question's name, on a view. */
+export function question<Asked extends Ask, Query extends z.ZodObject>(
+  ask: Asked,
+  route: QuestionRoute<ArgumentsOf<Asked>, Awaited<ReturnType<Asked>>, Query>,
+): Question<Asked> {
+  return { ...route, ask }
+}

@@ -1,3 +1,0 @@
-export { forksPage } from './forks'
-export { producersPage } from './producers'
-export { stats } from './stats'
