@@ -3,6 +3,7 @@ import type { List } from '../../indexer/answers'
 import { LIMITS } from '../../node/protocol/limits'
 import { count } from '../lib/format'
 import { withParams, type Params } from '../lib/links'
+import { NumberInput } from './number-input'
 import { Empty, StepLink } from './parts'
 
 /** Carries the rest of a page's query through a form. */
@@ -45,7 +46,7 @@ export function Paged({ list, path, params = {}, name = 'page', empty, children 
           <HiddenParams params={params} />
           <label>
             Page
-            <input name={name} type="number" min={1} max={pages} required defaultValue={Math.min(pages, before + 1)} />
+            <NumberInput name={name} min={1} max={pages} required defaultValue={Math.min(pages, before + 1)} />
           </label>
           of {count(pages)}
           <button className="button">Go</button>

@@ -1,11 +1,10 @@
 'use client'
 import { usePathname, useSearchParams } from 'next/navigation'
 import { useEffect, useRef, useState, type KeyboardEvent, type ReactNode } from 'react'
-import type { MatchAnswer, SearchAnswer } from '../../indexer/answers'
+import type { MatchAnswer } from '../../indexer/answers'
 import { LIMITS } from '../../node/protocol/limits'
-import { messageOf } from '../../node/protocol/text'
-import { getJson } from '../lib/api'
-import { matchPath, withParams } from '../lib/links'
+import { describeError, explorerClient } from '../lib/client'
+import { matchPath } from '../lib/links'
 import { MatchSummary } from './match'
 
 const SUGGESTIONS = 6
@@ -18,26 +17,29 @@ interface Suggestions {
 
 async function suggest(text: string): Promise<Suggestions> {
   try {
-    const { items, total } = await getJson<SearchAnswer>(withParams('/search', { q: text, limit: SUGGESTIONS }))
+    const { items, total } = await explorerClient().search(text, { limit: SUGGESTIONS })
     if (total === 0) return { matches: [], note: 'No match. Press Enter to see what was tried.' }
     return { matches: items, note: total > items.length ? 'Press Enter for all matches.' : undefined }
   } catch (error) {
-    return { matches: [], note: messageOf(error) }
+    return { matches: [], note: describeError(error) }
   }
 }
 
 function useSuggestions(text: string): Suggestions | null {
-  const [found, setFound] = useState<Suggestions | null>(null)
+  const [suggestions, setSuggestions] = useState<Suggestions | null>(null)
   useEffect(() => {
-    if (!text.trim()) return setFound(null)
+    if (!text.trim()) return setSuggestions(null)
     let current = true
-    const timer = setTimeout(() => void suggest(text).then((answer) => current && setFound(answer)), TYPING_PAUSE_MS)
+    const timer = setTimeout(
+      () => void suggest(text).then((answer) => current && setSuggestions(answer)),
+      TYPING_PAUSE_MS,
+    )
     return (): void => {
       current = false
       clearTimeout(timer)
     }
   }, [text])
-  return found
+  return suggestions
 }
 
 /** A plain form, so it works without JavaScript. With it, it suggests matches, and `/` focuses it. */
@@ -47,8 +49,8 @@ export function SearchBox(): ReactNode {
   const searched = usePathname() === '/search' ? (query.get('q') ?? '') : ''
   const [typed, setTyped] = useState('')
   const [active, setActive] = useState(-1)
-  const found = useSuggestions(typed)
-  const matches = found?.matches ?? []
+  const suggestions = useSuggestions(typed)
+  const matches = suggestions?.matches ?? []
 
   useEffect(() => {
     function focusOnSlash(event: globalThis.KeyboardEvent): void {
@@ -71,7 +73,7 @@ export function SearchBox(): ReactNode {
     const chosen = matches[active]
     if (event.key === 'ArrowDown') setActive(active + 1 < matches.length ? active + 1 : -1)
     else if (event.key === 'ArrowUp') setActive(active < 0 ? matches.length - 1 : active - 1)
-    else if (event.key === 'Escape' && found) suggestFor('')
+    else if (event.key === 'Escape' && suggestions) suggestFor('')
     else if (event.key === 'Enter' && chosen) location.assign(matchPath(chosen))
     else return
     event.preventDefault()
@@ -102,7 +104,7 @@ export function SearchBox(): ReactNode {
       <kbd className="needs-js" aria-hidden>
         /
       </kbd>
-      <div className="suggestions" hidden={!found} onMouseDown={(event) => event.preventDefault()}>
+      <div className="suggestions" hidden={!suggestions} onMouseDown={(event) => event.preventDefault()}>
         <div id="suggestions" role="listbox" aria-label="Suggestions" hidden={matches.length === 0}>
           {matches.map((match, index) => (
             <a
@@ -118,7 +120,7 @@ export function SearchBox(): ReactNode {
             </a>
           ))}
         </div>
-        {found?.note && <p role="status">{found.note}</p>}
+        {suggestions?.note && <p role="status">{suggestions.note}</p>}
       </div>
     </form>
   )

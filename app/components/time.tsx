@@ -1,20 +1,29 @@
 'use client'
 import { createContext, use, useEffect, useState, type ReactNode } from 'react'
-import { isoTime, relativeTime, utcTime } from '../lib/format'
+import { age, isoTime, utcTime } from '../lib/format'
 
 const Now = createContext({ now: 0, inBrowser: false })
 let localFormat: Intl.DateTimeFormat | undefined
+let firstServerTime: number | undefined
 
 function localTime(at: number): string {
   localFormat ??= new Intl.DateTimeFormat(undefined, { dateStyle: 'medium', timeStyle: 'long' })
   return localFormat.format(at)
 }
 
+/** When a server time reached this browser, by the browser's clock. The first came with the HTML, before any script ran. */
+function arrivalOf(serverTime: number): number {
+  firstServerTime ??= serverTime
+  const [navigation] = performance.getEntriesByType('navigation') as PerformanceNavigationTiming[]
+  if (serverTime !== firstServerTime || !navigation) return Date.now()
+  return Date.now() - (performance.now() - navigation.responseStart)
+}
+
 /** Counts on from the server's time, so that ages are right even where the visitor's clock is wrong. */
 export function Clock({ serverTime, children }: { serverTime: number; children: ReactNode }): ReactNode {
   const [ticked, setTicked] = useState<{ since: number; elapsed: number } | null>(null)
   useEffect(() => {
-    const start = Date.now()
+    const start = arrivalOf(serverTime)
     const tick = (): void => setTicked({ since: serverTime, elapsed: Date.now() - start })
     const timer = setInterval(tick, 1000)
     tick()
@@ -29,16 +38,16 @@ export function Time({ at, full }: { at: number; full?: boolean }): ReactNode {
   const { now, inBrowser } = use(Now)
   const iso = isoTime(at) ?? undefined
   const local = inBrowser && iso ? `${localTime(at)} (your time)` : ''
-  const age = (
+  const ageElement = (
     <time dateTime={iso} title={`${utcTime(at)}\n${local}`.trim()}>
-      {relativeTime(at, now)}
+      {age(at, now)}
     </time>
   )
-  if (!full) return age
+  if (!full) return ageElement
   return (
     <span className="full-time">
       <span>
-        {utcTime(at)} · {age}
+        {utcTime(at)} · {ageElement}
       </span>
       <span className="muted needs-js">{local || '\u00a0'}</span>
     </span>

@@ -6,13 +6,27 @@ interface ConsensusWords {
   /** Heads the column or the fact that names who made a block. */
   producer: string
   producers: string
+  /** Starts a sentence about who signed a block. */
+  signer: string
   /** Titles the chart of what blocks hold. */
   activity: string
 }
 
 const WORDS: Record<ConsensusKind, ConsensusWords> = {
-  poa: { name: 'proof of authority', producer: 'Producer', producers: 'Authorities', activity: 'Transfers per block' },
-  pow: { name: 'proof of work', producer: 'Miner', producers: 'Miners', activity: 'Records and transfers per block' },
+  poa: {
+    name: 'proof of authority',
+    producer: 'Producer',
+    producers: 'Authorities',
+    signer: 'An authority',
+    activity: 'Transfers per block',
+  },
+  pow: {
+    name: 'proof of work',
+    producer: 'Miner',
+    producers: 'Miners',
+    signer: 'The miner',
+    activity: 'Records and transfers per block',
+  },
 }
 
 export function consensusWords({ consensus }: NetworkAnswer): ConsensusWords {

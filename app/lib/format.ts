@@ -1,3 +1,5 @@
+import { parseWholeNumber } from '../../node/protocol/numbers'
+
 /** Groups digits. Totals come as decimal strings, and never pass through a float. */
 export function count(value: number | string): string {
   return String(value).replace(/\B(?=(\d{3})+$)/g, ',')
@@ -66,6 +68,14 @@ export function relativeTime(at: number, now: number): string {
   return at < now ? `${words} ago` : `in ${words}`
 }
 
+/** Clocks differ, so something that has just happened can be dated a little ahead. */
+const CLOCK_DIFFERENCE_MS = 60_000
+
+/** The age of a block or a transfer. Only a date that is far ahead, as a genesis block's may be, reads as the future. */
+export function age(at: number, now: number): string {
+  return relativeTime(at > now + CLOCK_DIFFERENCE_MS ? at : Math.min(at, now), now)
+}
+
 /** Null for a timestamp past the calendar's end, which the rules allow. */
 export function isoTime(at: number): string | null {
   return Number.isNaN(new Date(at).getTime()) ? null : new Date(at).toISOString()
@@ -93,10 +103,9 @@ export function sentence(text: string): string {
   return `${text.charAt(0).toUpperCase()}${text.slice(1)}${/[.!?]$/.test(text) ? '' : '.'}`
 }
 
-/** A whole number as people type it: `1234`, `1,234`, `1 234` or `#1234`. Null for anything else, such as `1,5`. */
+/** A depth or a page number as people type it, such as `1,234` or `#1234`. Null for anything else, such as `0,500`. */
 export function parseWhole(text: string): number | null {
-  const digits = /^#?(\d+|\d{1,3}(?:[, ]\d{3})+)$/.exec(text.trim())?.[1]?.replace(/\D/g, '')
-  return digits && Number.isSafeInteger(Number(digits)) ? Number(digits) : null
+  return parseWholeNumber(text.trim().replace(/^#/, ''))
 }
 
 export function pendingNote(transfers: number): string {

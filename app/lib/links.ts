@@ -21,9 +21,12 @@ export function transactionPath(hash: string): string {
   return `/tx/${urlId(hash)}`
 }
 
-/** What tells this occurrence from the others of a repeated hash. */
-export function placeOf({ occurrences, status, depth, position }: TransactionAnswer): Params {
-  return occurrences > 1 && status === 'confirmed' ? { depth, position } : {}
+/** The query that selects this occurrence of a hash that is on the chain more than once. */
+export function placeOf({ occurrences, status, depth, position }: TransactionAnswer): {
+  depth?: number
+  position?: number
+} {
+  return occurrences > 1 && status === 'confirmed' ? { depth: depth!, position: position! } : {}
 }
 
 export function occurrencePath(transaction: TransactionAnswer): string {

@@ -1,9 +1,13 @@
 import type { NetworkAnswer, ProofAnswer, TransactionAnswer } from '../../indexer/answers'
+import { producerAt, scheduleOf } from '../../node/consensus/schedule'
 import { encode, hashBlock, hashTransaction, leadingZeroBits } from '../../node/protocol/hash'
 import { hexId } from '../../node/protocol/ids'
 import { verify } from '../../node/protocol/keys'
 import { followMerklePath } from '../../node/protocol/merkle'
-import { COINBASE, type Header, type Transaction } from '../../node/protocol/types'
+import { COINBASE, isRecord } from '../../node/protocol/types'
+import type { Address, ConsensusKind, Header, Transaction } from '../../node/protocol/types'
+import { consensusWords } from './consensus-words'
+import { isoTime } from './format'
 
 /** What the page shows. A proof is checked against this, not merely against itself. */
 export interface Claim {
@@ -11,96 +15,154 @@ export interface Claim {
   network: NetworkAnswer
 }
 
+/** A field that the page shows with another value than the proof has. */
+export interface Difference {
+  field: string
+  page: string
+  proof: string
+}
+
 export interface Check {
   title: string
   passed: boolean
+  differences: Difference[]
   evidence: [name: string, value: string][]
 }
 
-/** An answer too misshapen to compute with has failed like any other. */
-function check(title: string, run: () => Omit<Check, 'title'>): Check {
+type Value = string | number | null | undefined
+
+interface Findings {
+  /** False if the proof is wrong in itself, whatever the page shows. */
+  isValid?: boolean
+  /** The values that must be equal, by the name that the page gives them. */
+  fields?: Record<string, [page: Value, proof: Value]>
+  evidence?: Check['evidence']
+}
+
+/** An answer that is too malformed to compute with fails the check. */
+function check(title: string, run: () => Findings): Check {
   try {
-    return { title, ...run() }
+    const { isValid = true, fields = {}, evidence = [] } = run()
+    const differences = Object.entries(fields)
+      .filter(([, [page, proof]]) => (page ?? null) !== (proof ?? null))
+      .map(([field, [page, proof]]) => ({ field, page: String(page ?? 'none'), proof: String(proof ?? 'none') }))
+    return { title, passed: isValid && differences.length === 0, differences, evidence }
   } catch {
-    return { title, passed: false, evidence: [['Answer', 'malformed']] }
+    return { title, passed: false, differences: [], evidence: [['Answer', 'malformed']] }
   }
 }
 
-function compared(computed: string, expected: string | null, source: string): Check['evidence'] {
-  return computed === expected
-    ? [['SHA-256', computed]]
-    : [
-        ['SHA-256', computed],
-        [source, String(expected)],
-      ]
-}
-
-/** The checks that need no block. */
-export function checkSigned({ transaction: shown, network }: Claim, signed: Transaction): Check[] {
-  const hash = check('The hash is that of the signed data', () => {
-    const computed = hashTransaction(signed)
+function checkHash({ transaction }: Claim, signed: Transaction): Check {
+  return check('The hash is that of the signed data', () => {
+    const hash = hashTransaction(signed)
     return {
-      passed: computed === shown.hash,
-      evidence: [['Data', encode(signed.data)], ...compared(computed, shown.hash, 'This page')],
+      fields: { hash: [transaction.hash, hash] },
+      evidence: [
+        ['Data', encode(signed.data)],
+        ['SHA-256', hash],
+      ],
     }
   })
-  const fields = check('This page shows that data unchanged', () => {
-    const names = ['type', 'from', 'to', 'amount', 'payload', 'nonce', 'network'] as const
-    const differing: string[] = names.filter((name) => (signed.data[name] ?? null) !== shown[name])
-    if (shown.network !== null && shown.network !== network.genesis) differing.push('this network’s genesis')
-    return { passed: differing.length === 0, evidence: differing.length ? [['Differs in', differing.join(', ')]] : [] }
-  })
-  if (shown.type === COINBASE) return [hash, fields]
-  const signature = check('The sender’s key signed that hash', () => ({
-    passed: verify(hashTransaction(signed), signed.signature!, signed.data.from!),
+}
+
+function checkSignature(signed: Transaction): Check {
+  return check('The sender’s key signed that hash', () => ({
+    isValid: verify(hashTransaction(signed), signed.signature!, signed.data.from!),
     evidence: [
       ['Key', String(signed.data.from)],
       ['Signature', String(signed.signature)],
     ],
   }))
-  return [hash, fields, signature]
 }
 
-function checkPath({ transaction: shown, network }: Claim, proof: ProofAnswer): Check {
+function kindOf(type: number, record: boolean): string {
+  return type === COINBASE ? 'new coins' : record ? 'record' : `transfer of type ${type}`
+}
+
+function checkFields({ transaction: page, network }: Claim, signed: Transaction): Check {
+  return check('This page shows that data unchanged', () => {
+    const { data, signature } = signed
+    return {
+      fields: {
+        kind: [kindOf(page.type, page.record), kindOf(data.type, isRecord(data))],
+        sender: [page.from, data.from],
+        recipient: [page.to, data.to],
+        amount: [page.amount, data.amount],
+        payload: [page.payload, data.payload],
+        nonce: [page.nonce, data.nonce],
+        network: [page.network, data.network],
+        genesis: [network.genesis, data.network ?? network.genesis],
+        signature: [page.signature, signature],
+      },
+    }
+  })
+}
+
+/** The checks that need no block. */
+export function checkSigned(claim: Claim, signed: Transaction): Check[] {
+  const hasSender = claim.transaction.type !== COINBASE
+  return [checkHash(claim, signed), ...(hasSender ? [checkSignature(signed)] : []), checkFields(claim, signed)]
+}
+
+function checkPath({ transaction, network }: Claim, proof: ProofAnswer): Check {
   return check('The Merkle path leads from it to the header’s root', () => {
     const walk = followMerklePath(network.rules, proof.transaction as unknown as Transaction, proof)
+    const fields: Findings['fields'] = { position: [transaction.position, proof.position] }
     const place: Check['evidence'][0] = ['Position', `${proof.position}, of ${proof.count} counted from 0`]
-    if (!walk) return { passed: false, evidence: [place, ['Path', 'does not fit that position']] }
+    if (!walk) return { isValid: false, fields, evidence: [place, ['Path', 'does not fit that position']] }
     const steps = walk.steps.flatMap(({ sibling, side, parent }): Check['evidence'] => [
       [side === 'left' ? 'Left sibling' : 'Right sibling', sibling],
       ['Parent', parent],
     ])
     return {
-      passed: walk.root === proof.header.merkleRoot && proof.position === shown.position,
+      isValid: walk.root === proof.header.merkleRoot,
+      fields,
       evidence: [place, ['Leaf', walk.leaf], ...steps, ['Header’s root', String(proof.header.merkleRoot)]],
     }
   })
 }
 
-function checkHeader({ transaction: shown, network }: Claim, header: Header): Check {
-  return check(shown.depth === 0 ? 'That header is this network’s genesis' : 'That header is the block’s', () => {
-    const computed = hashBlock({ header })
-    const sameBlock = computed === shown.blockHash && (shown.depth !== 0 || computed === network.genesis)
+function exactTime(at: number | null | undefined): Value {
+  return typeof at === 'number' ? (isoTime(at) ?? at) : at
+}
+
+function checkHeader({ transaction, network }: Claim, header: Header): Check {
+  const isGenesis = transaction.depth === 0
+  return check(isGenesis ? 'That header is this network’s genesis' : 'That header is the block’s', () => {
+    const hash = hashBlock({ header })
     return {
-      passed: sameBlock && header.depth === shown.depth && (header.timestamp ?? null) === shown.timestamp,
-      evidence: [['Header', encode(header)], ...compared(computed, shown.blockHash, 'This page')],
+      fields: {
+        block: [transaction.blockHash, hash],
+        depth: [transaction.depth, header.depth],
+        time: [exactTime(transaction.timestamp), exactTime(header.timestamp)],
+        ...(isGenesis && header.depth === 0 && { genesis: [network.genesis, hash] }),
+      },
+      evidence: [
+        ['Header', encode(header)],
+        ['SHA-256', hash],
+      ],
     }
   })
 }
 
+const MAY_PRODUCE: Record<ConsensusKind, (network: NetworkAnswer, header: Header, producer: Address) => boolean> = {
+  poa: (network, header, producer) => {
+    const schedule = scheduleOf(network)
+    return schedule ? producerAt(schedule, header.timestamp!) === producer : network.authorities.includes(producer)
+  },
+  // Anyone may mine. The work has a check of its own.
+  pow: () => true,
+}
+
 /** The producer is whoever the block's first transaction pays, so that one needs its own path to the root. */
 function checkProducer({ network }: Claim, proof: ProofAnswer, header: Header): Check {
-  const { authorities, blockInterval, consensus, rules } = network
-  return check(`${consensus === 'pow' ? 'The miner' : 'An authority'} signed that header`, () => {
+  return check(`${consensusWords(network).signer} signed that header`, () => {
     const coinbase = proof.coinbase!.transaction as unknown as Transaction
     const producer = coinbase.data.to
-    const walk = followMerklePath(rules, coinbase, { position: 0, count: proof.count, path: proof.coinbase!.path })
-    const slot = blockInterval === null ? null : Math.floor(header.timestamp! / blockInterval)
-    const entitled =
-      slot === null ? authorities.includes(producer) : authorities[slot % authorities.length] === producer
+    const place = { position: 0, count: proof.count, path: proof.coinbase!.path }
     const faults = [
-      walk?.root !== header.merkleRoot && 'the block does not pay this key',
-      consensus === 'poa' && !entitled && 'this key may not produce this block',
+      followMerklePath(network.rules, coinbase, place)?.root !== header.merkleRoot && 'the block does not pay this key',
+      !MAY_PRODUCE[network.consensus](network, header, producer) && 'this key may not produce this block',
       !verify(hashBlock({ header }), proof.blockSignature!, producer) && 'the signature is not by this key',
     ].filter((fault) => fault !== false)
     const evidence: Check['evidence'] = [
@@ -108,7 +170,7 @@ function checkProducer({ network }: Claim, proof: ProofAnswer, header: Header): 
       ['Signature', String(proof.blockSignature)],
     ]
     return {
-      passed: faults.length === 0,
+      isValid: faults.length === 0,
       evidence: faults.length ? [...evidence, ['Fault', faults.join('; ')]] : evidence,
     }
   })
@@ -117,7 +179,7 @@ function checkProducer({ network }: Claim, proof: ProofAnswer, header: Header): 
 function checkWork(difficulty: number, header: Header): Check {
   return check(`Its hash starts with at least ${difficulty} zero bits`, () => {
     const hash = hashBlock({ header })
-    return { passed: leadingZeroBits(hash) >= difficulty, evidence: [['In hex', hexId(hash)]] }
+    return { isValid: leadingZeroBits(hash) >= difficulty, evidence: [['In hex', hexId(hash)]] }
   })
 }
 

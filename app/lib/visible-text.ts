@@ -20,15 +20,15 @@ export function textRuns(text: string, keepLines: boolean = false): TextRun[] {
   const runs: TextRun[] = []
   text.split(HIDDEN).forEach((part, index) => {
     const escaped = index % 2 === 1 && !(keepLines && (part === '\n' || part === '\t'))
-    const shown = escaped ? (NAMED[part] ?? escapeUnits(part)) : part
+    const visible = escaped ? (NAMED[part] ?? escapeUnits(part)) : part
     const last = runs.at(-1)
-    if (last?.escaped === escaped) last.text += shown
-    else if (shown) runs.push({ text: shown, escaped })
+    if (last?.escaped === escaped) last.text += visible
+    else if (visible) runs.push({ text: visible, escaped })
   })
   return runs
 }
 
-/** The same where markup cannot stand, as in a title. */
+/** The same as plain text, for places without markup such as a title. */
 export function visibleText(text: string): string {
   return textRuns(text).reduce((all, run) => all + run.text, '')
 }

@@ -14,7 +14,7 @@ let source: EventSource | null = null
 let retry: ReturnType<typeof setTimeout> | undefined
 let retryMs = FIRST_RETRY_MS
 
-const tell: FeedListener = (event, data) => listeners.forEach((listener) => listener(event, data))
+const notify: FeedListener = (event, data) => listeners.forEach((listener) => listener(event, data))
 
 function disconnect(): void {
   clearTimeout(retry)
@@ -24,17 +24,17 @@ function disconnect(): void {
 
 function connect(): void {
   source = new EventSource('/api/v1/events')
-  for (const name of FEED_EVENTS) source.addEventListener(name, (event) => tell(name, event.data as string))
+  for (const name of FEED_EVENTS) source.addEventListener(name, (event) => notify(name, event.data as string))
   source.onopen = (): void => {
     retryMs = FIRST_RETRY_MS
-    tell('open')
+    notify('open')
   }
   // A browser gives up for good after an error status, so the retries are ours.
   source.onerror = (): void => {
     disconnect()
     retry = setTimeout(updateConnection, retryMs)
     retryMs = Math.min(retryMs * 2, LAST_RETRY_MS)
-    tell('cut')
+    notify('cut')
   }
 }
 

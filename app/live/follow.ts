@@ -5,7 +5,7 @@ export interface Follow {
   blocks?: boolean
   /** Any change of the pool, or only those that concern one transaction hash or account. */
   pool?: boolean | { about: string }
-  /** Not even for those: the page holds something that rendering it again could lose. */
+  /** The page is never rendered again, because that could lose its state. */
   never?: boolean
 }
 

@@ -2,7 +2,7 @@
 import { useRouter } from 'next/navigation'
 import { useEffect, useEffectEvent, useRef, useState, useTransition, type ReactNode } from 'react'
 import type { StatusAnswer } from '../../indexer/answers'
-import { getJson } from '../lib/api'
+import { explorerClient } from '../lib/client'
 import { CHECK_MS, concerns, listenToFeed, type FeedEvent } from './feed'
 import { fingerprint, type Follow } from './follow'
 import { pace } from './pacer'
@@ -18,7 +18,7 @@ export function Live({ follow, rendered }: { follow: Follow; rendered: string | 
   const onRefreshed = useRef<() => void>(null)
 
   const isStale = useEffectEvent(
-    (status: StatusAnswer, told: boolean) => !follow.never && (told || fingerprint(status, follow) !== rendered),
+    (status: StatusAnswer, hasNews: boolean) => !follow.never && (hasNews || fingerprint(status, follow) !== rendered),
   )
   const matters = useEffectEvent((event: FeedEvent, data: string) => {
     if (event === 'reorg') return true
@@ -33,15 +33,17 @@ export function Live({ follow, rendered }: { follow: Follow; rendered: string | 
   useEffect(() => {
     if (paused) return
     let streaming = false
-    let wanted = false
-    let opened = false
+    let hasNews = false
+    let hasOpened = false
     // The status comes first, because a refresh that fails makes Next.js leave for the browser's error page.
     const pacer = pace(async () => {
-      const status = await getJson<StatusAnswer>('/status').catch(() => null)
+      const status = await explorerClient()
+        .status()
+        .catch(() => null)
       if (!streaming) return
       setConnection(status ? 'open' : 'cut')
-      if (!status || !isStale(status, wanted)) return
-      wanted = false
+      if (!status || !isStale(status, hasNews)) return
+      hasNews = false
       await new Promise<void>((resolve) => {
         onRefreshed.current = resolve
         startRefresh(() => router.refresh())
@@ -51,8 +53,9 @@ export function Live({ follow, rendered }: { follow: Follow; rendered: string | 
       streaming = event !== 'cut'
       if (event === 'cut') return setConnection('cut')
       if (event !== 'open' && !matters(event, data)) return
-      wanted ||= opened
-      opened = true
+      // The first `open` is no news: the status shows whether anything happened since the page was rendered.
+      hasNews ||= hasOpened
+      hasOpened = true
       pacer.request()
     })
     const timer = setInterval(() => streaming && !document.hidden && pacer.request(), CHECK_MS)

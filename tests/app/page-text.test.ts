@@ -1,6 +1,6 @@
 import fc from 'fast-check'
 import { describe, expect, it } from 'vitest'
-import { byteSize, count, duration, parseWhole, relativeTime, share, utcTime } from '../../app/lib/format'
+import { age, byteSize, count, duration, parseWhole, relativeTime, share, utcTime } from '../../app/lib/format'
 import { identiconOf } from '../../app/lib/identicon'
 import { accountPath, transactionPath, withParams } from '../../app/lib/links'
 import { choiceParam, pagingOf, wholeParam } from '../../app/lib/query'
@@ -33,9 +33,12 @@ describe('numbers', () => {
     )
   })
 
-  it.each(['1,5', '1.5', '1e3', '-1', '', '0x10', '12,34', '9007199254740992'])('are not guessed from "%s"', (text) => {
-    expect(parseWhole(text)).toBeNull()
-  })
+  it.each(['1,5', '1.5', '1e3', '-1', '', '0x10', '12,34', '0,500', '00,500', '1,000 000', '9007199254740992'])(
+    'are not guessed from "%s"',
+    (text) => {
+      expect(parseWhole(text)).toBeNull()
+    },
+  )
 
   it('take the unit that fits after rounding', () => {
     expect([0, 999, 1000, 999_999].map(byteSize)).toEqual(['0 B', '999 B', '1 kB', '1 MB'])
@@ -45,8 +48,12 @@ describe('numbers', () => {
 
 describe('times', () => {
   it('are relative in both directions', () => {
-    const ages = [500, 59_999, 60_000, 86_400_000, 2e8, -5000].map((age) => relativeTime(1e12 - age, 1e12))
+    const ages = [500, 59_999, 60_000, 86_400_000, 2e8, -5000].map((ms) => relativeTime(1e12 - ms, 1e12))
     expect(ages).toEqual(['just now', '59 s ago', '1 min ago', '1 day ago', '2 days ago', 'in 5 s'])
+  })
+
+  it('give no age in the future for what has just happened', () => {
+    expect([8000, -8000, -2e8].map((ms) => age(1e12 - ms, 1e12))).toEqual(['8 s ago', 'just now', 'in 2 days'])
   })
 
   it('are in UTC, even past the end of the calendar', () => {

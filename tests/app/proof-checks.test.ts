@@ -26,7 +26,14 @@ function honest(genesis: Genesis, position = 2): any {
   const pathOf = (at: number) => merklePath(rules, transactions, at)
   return JSON.parse(
     JSON.stringify({
-      transaction: { from: null, network: null, ...transaction.data, hash: hashTransaction(transaction), ...place },
+      transaction: {
+        from: null,
+        network: null,
+        ...transaction.data,
+        signature: transaction.signature ?? null,
+        hash: hashTransaction(transaction),
+        ...place,
+      },
       network: {
         rules,
         consensus,
@@ -55,25 +62,43 @@ describe.each([
     expect(failures(honest(genesis, position))).toEqual([])
   })
 
-  it.each<[string, (told: any) => unknown, RegExp]>([
-    ['the amount on the page', (told) => told.transaction.amount++, /shows that data unchanged/],
-    ['the time on the page', (told) => told.transaction.timestamp++, /header is the block/],
-    ['the signed amount', (told) => told.proof.transaction.data.amount++, /hash is that of/],
-    ['the signer', (told) => (told.proof.transaction.signature = signHash(told.transaction.hash, bob)), /sender’s key/],
-    ['the path', (told) => told.proof.path.reverse(), /Merkle path/],
-    ['the position', (told) => told.proof.position++, /Merkle path/],
-    ['the header', (told) => (told.proof.header.payload = 'other'), /header is the block/],
+  it.each<[string, (served: any) => unknown, RegExp]>([
+    ['the amount on the page', (served) => served.transaction.amount++, /shows that data unchanged/],
+    ['the time on the page', (served) => served.transaction.timestamp++, /header is the block/],
+    ['the signed amount', (served) => served.proof.transaction.data.amount++, /hash is that of/],
+    [
+      'the signer',
+      (served) => (served.proof.transaction.signature = signHash(served.transaction.hash, bob)),
+      /sender’s key/,
+    ],
+    ['the path', (served) => served.proof.path.reverse(), /Merkle path/],
+    ['the position', (served) => served.proof.position++, /Merkle path/],
+    ['the header', (served) => (served.proof.header.payload = 'other'), /header is the block/],
     [
       'the header’s signer',
-      (told) => (told.proof.blockSignature = signHash(told.transaction.blockHash, carol)),
+      (served) => (served.proof.blockSignature = signHash(served.transaction.blockHash, carol)),
       /signed that header/,
     ],
-    ['the coinbase', (told) => told.proof.coinbase.transaction.data.amount++, /signed that header/],
-    ['the shape', (told) => (told.proof = {}), /hash is that of/],
+    ['the coinbase', (served) => served.proof.coinbase.transaction.data.amount++, /signed that header/],
+    ['the shape', (served) => (served.proof = {}), /hash is that of/],
   ])('fails when %s is changed', (_, tamper, step) => {
-    const told = honest(genesis)
-    tamper(told)
-    expect(failures(told)[0]).toMatch(step)
+    const served = honest(genesis)
+    tamper(served)
+    expect(failures(served)[0]).toMatch(step)
+  })
+
+  it.each<[string, object]>([
+    ['signature', { signature: signHash(hashBlock(genesis), alice) }],
+    ['time', { timestamp: 5 }],
+    ['depth', { depth: 2 }],
+    ['position', { position: 3 }],
+    ['block', { blockHash: hashBlock(genesis) }],
+    ['recipient', { to: carol.address }],
+    ['kind', { record: true }],
+  ])('names the %s when the page shows another', (field, change) => {
+    const { proof, transaction, network } = honest(genesis)
+    const failed = checkProof({ transaction: { ...transaction, ...change }, network }, proof).filter((c) => !c.passed)
+    expect(failed.map(({ differences }) => differences.map((difference) => difference.field))).toEqual([[field]])
   })
 })
 

@@ -229,6 +229,17 @@ describeInBrowser('the pages', () => {
     }
   })
 
+  it('does not guess what a typed number means', async () => {
+    const page = await openTab(site.url)
+    await visit(page, `/address/${urlId(alice.address)}`)
+    for (const label of ['Page', 'After block', 'Blocks from', 'to']) {
+      const field = page.getByLabel(label, { exact: true })
+      await field.clear()
+      await field.pressSequentially('0,001')
+      expect(await field.evaluate((input: HTMLInputElement) => input.validationMessage)).toContain('a whole number')
+    }
+  })
+
   it('describes its search to a browser', async () => {
     const page = await openTab(site.url)
     await page.goto('/')

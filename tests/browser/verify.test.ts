@@ -59,4 +59,40 @@ describeInBrowser('Verify', () => {
       await textOf(page.locator('.notice')).toContain('Verification failed')
     }
   })
+
+  it('names the field in which a lying page differs from the proof', async () => {
+    const page = await openTab(site.url)
+    // The page's data is JSON inside JSON, so its quotes are escaped.
+    const field = (name: string, value: number) => new RegExp(`(?<=${name}\\\\+":)${value}\\b`, 'g')
+    const lies: [string, string | RegExp, string][] = [
+      ['signature', payment.signature, waiting.signature],
+      ['time', field('timestamp', block.header.timestamp!), String(block.header.timestamp! + 1000)],
+      ['depth', field('depth', 1), '7'],
+      ['position', field('position', 2), '1'],
+    ]
+    for (const [name, truth, lie] of lies) {
+      await page.route(`**${txPage(payment)}`, async (route) => {
+        const response = await route.fetch()
+        await route.fulfill({ response, body: (await response.text()).replaceAll(truth, lie) })
+      })
+      await visit(page, txPage(payment))
+      await press(page, 'Verify')
+      await textOf(page.locator('.notice')).toContain(
+        `Verification failed. This page and the proof differ in the ${name}.`,
+      )
+      await textOf(page.locator('.failed .difference')).toContain(`Wrong ${name}`)
+    }
+    await expectPresentable(page)
+  })
+
+  it('says so when it is offline, and works once it is back', async () => {
+    const page = await openTab(site.url, { tolerate: /ERR_INTERNET_DISCONNECTED/ })
+    await visit(page, txPage(payment))
+    await page.context().setOffline(true)
+    await press(page, 'Verify')
+    await textOf(page.locator('.notice')).toContain('Not verified. The explorer cannot be reached.')
+    await page.context().setOffline(false)
+    await press(page, 'Verify')
+    await textOf(page.locator('.notice')).toContain('Verified in this browser')
+  })
 })

@@ -2,6 +2,7 @@ import type { ReactNode } from 'react'
 import type { AddressTransactionAnswer, List, TransactionAnswer } from '../../../indexer/answers'
 import type { HistoryFilter } from '../../../indexer/questions'
 import { accountUrlId } from '../../../node/protocol/ids'
+import { NumberInput } from '../../components/number-input'
 import { Card, Choices } from '../../components/parts'
 import { HiddenParams, Paged } from '../../components/pager'
 import { TransactionTable } from '../../components/transaction-table'
@@ -44,11 +45,11 @@ export function History({ address, list, pending, filter, depth }: HistoryProps)
         <HiddenParams params={{ direction: filter.direction, depth }} />
         <label>
           Blocks
-          <input name="fromDepth" type="number" min={0} aria-label="Blocks from" defaultValue={filter.fromDepth} />
+          <NumberInput name="fromDepth" aria-label="Blocks from" defaultValue={filter.fromDepth} />
         </label>
         <label>
           to
-          <input name="toDepth" type="number" min={0} defaultValue={filter.toDepth} />
+          <NumberInput name="toDepth" defaultValue={filter.toDepth} />
         </label>
         <button className="button">Filter</button>
       </form>

@@ -5,6 +5,7 @@ import { answerPage } from '../../components/answer-page'
 import { Chart, type ChartPoint } from '../../components/chart'
 import { Frame } from '../../components/frame'
 import { Account } from '../../components/id'
+import { NumberInput } from '../../components/number-input'
 import { Card, Fact, Headline, Notice } from '../../components/parts'
 import { QrCode } from '../../components/qr-code'
 import { coins, count, pendingNote, share, shortId } from '../../lib/format'
@@ -45,7 +46,7 @@ function PastBalanceForm({ path, depth, tip }: { path: string; depth: number | u
     <form className="inline-form" action={path}>
       <label>
         After block
-        <input name="depth" type="number" min={0} max={tip} required defaultValue={depth} />
+        <NumberInput name="depth" max={tip} required defaultValue={depth} />
       </label>
       <button className="button">Show</button>
     </form>

@@ -20,6 +20,8 @@ import { Verify } from './verify'
 
 function TransactionFacts({ transaction }: { transaction: TransactionDetailAnswer }): ReactNode {
   const { hash, blockHash, depth, position, timestamp, seenAt, nonce, signature, network } = transaction
+  // An orphaned transaction's own block has a row already.
+  const replacedIn = transaction.replacedIn.filter((orphan) => orphan !== blockHash)
   return (
     <dl className="facts">
       <Fact name="Hash">
@@ -29,6 +31,16 @@ function TransactionFacts({ transaction }: { transaction: TransactionDetailAnswe
         <Fact name={transaction.status === 'confirmed' ? 'Block' : 'Orphaned block'}>
           <a href={blockPath(blockHash)}>{count(depth)}</a>
           {position !== null && <span className="muted"> · position {count(position)}</span>}
+        </Fact>
+      )}
+      {replacedIn.length > 0 && (
+        <Fact name={transaction.status === 'orphaned' ? 'Also was in' : 'Was in'}>
+          <span className="id-list">
+            {replacedIn.map((orphan) => (
+              <Id key={orphan} id={orphan} path={blockPath(orphan)} />
+            ))}
+            <span className="muted">{replacedIn.length === 1 ? 'a block' : 'blocks'} that a fork replaced</span>
+          </span>
         </Fact>
       )}
       {(timestamp ?? seenAt) !== null && (
@@ -64,7 +76,8 @@ export default async function TransactionPage({ params, searchParams }: IdPagePr
         status={status}
         title={`${record ? 'Record' : 'Transaction'} ${shortId(hash)}`}
         parent={['Transactions', '/txs']}
-        follow={{ blocks: true, pool: { about: hash } }}
+        // The transfer that fills a gap has another hash, but the same sender.
+        follow={{ blocks: true, pool: { about: (transaction.status === 'pending' && transaction.from) || hash } }}
       >
         <Verdict transaction={transaction} />
         {record && <Payload title="Data" text={payload} />}

@@ -22,9 +22,9 @@ export function Payload({ title, text }: { title: string; text: string }): React
           ))}
         </div>
       </div>
-      {views.map(([name, shown]) => (
+      {views.map(([name, content]) => (
         <div key={name} data-view={name}>
-          <Code text={shown} />
+          <Code text={content} />
         </div>
       ))}
     </section>

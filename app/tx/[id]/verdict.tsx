@@ -17,13 +17,16 @@ function subjectOf({ record, minting, from, amount, depth }: TransactionAnswer):
   return `this ${minting ? 'minting' : 'payment'} of ${coins(amount)}`
 }
 
-function outcomeOf({ status, depth, record, minting }: TransactionAnswer): string {
+function outcomeOf({ status, depth, record, minting, waitingForNonce }: TransactionAnswer): string {
+  if (waitingForNonce !== null) return `is waiting for nonce ${count(waitingForNonce)}`
   if (status === 'pending') return 'is waiting for a block'
   if (status !== 'confirmed') return 'is not on the chain'
   return `${record ? 'is stored' : minting ? 'took place' : 'arrived'} in block ${count(depth ?? 0)}`
 }
 
-function detailOf({ status, confirmations, dropReason }: TransactionAnswer): ReactNode {
+function detailOf({ status, confirmations, dropReason, nonce, waitingForNonce }: TransactionAnswer): ReactNode {
+  if (waitingForNonce !== null)
+    return `Its nonce is ${count(nonce)}, and the sender has no transfer with nonce ${count(waitingForNonce)} yet. It will go through once that gap is filled.`
   if (status === 'pending') return 'Nothing counts until a block holds it.'
   if (status === 'orphaned') return 'Its block lost to another branch, so it does not count.'
   if (status === 'dropped') return <UserText text={sentence(`It left the pool: ${dropReason ?? 'no block took it'}`)} />

@@ -1,21 +1,27 @@
 'use client'
 import { useState, type ReactNode } from 'react'
-import type { ProofAnswer } from '../../../indexer/answers'
-import { urlId } from '../../../node/protocol/ids'
-import { messageOf } from '../../../node/protocol/text'
-import type { Transaction } from '../../../node/protocol/types'
 import { Card, Notice } from '../../components/parts'
 import { UserText } from '../../components/user-text'
-import { getJson } from '../../lib/api'
-import { placeOf, withParams } from '../../lib/links'
+import { describeError, explorerClient } from '../../lib/client'
+import { placeOf } from '../../lib/links'
 import type { Check, Claim } from '../../lib/proof-checks'
 
+/** The curve is the largest script of the site, so it is fetched only when it is needed. */
+function loadChecks(): Promise<typeof import('../../lib/proof-checks')> {
+  return import('../../lib/proof-checks').catch(() => {
+    throw new Error('the script that checks proofs could not be loaded. Reload the page and try again')
+  })
+}
+
+/** Asks the API before it loads the script: offline, that request fails with a clear cause and can be repeated. */
 async function runChecks(claim: Claim): Promise<Check[]> {
-  // The curve is the largest script of the site, so it is fetched only now.
-  const { checkProof, checkSigned } = await import('../../lib/proof-checks')
-  const path = `/transactions/${urlId(claim.transaction.hash)}`
-  if (claim.transaction.status !== 'confirmed') return checkSigned(claim, await getJson<Transaction>(`${path}/raw`))
-  return checkProof(claim, await getJson<ProofAnswer>(withParams(`${path}/proof`, placeOf(claim.transaction))))
+  const { transaction } = claim
+  if (transaction.status !== 'confirmed') {
+    const signed = await explorerClient().rawTransaction(transaction.hash)
+    return (await loadChecks()).checkSigned(claim, signed)
+  }
+  const proof = await explorerClient().proof(transaction.hash, placeOf(transaction))
+  return (await loadChecks()).checkProof(claim, proof)
 }
 
 function Step({ check }: { check: Check }): ReactNode {
@@ -26,6 +32,16 @@ function Step({ check }: { check: Check }): ReactNode {
         {check.title}
       </strong>
       <dl>
+        {check.differences.map(({ field, page, proof }) => (
+          <div key={field} className="difference">
+            <dt>Wrong {field}</dt>
+            <dd>
+              This page: <UserText text={page} />
+              <br />
+              The proof: <UserText text={proof} />
+            </dd>
+          </div>
+        ))}
         {check.evidence.map(([name, value], index) => (
           <div key={index}>
             <dt>{name}</dt>
@@ -40,11 +56,15 @@ function Step({ check }: { check: Check }): ReactNode {
 }
 
 function Outcome({ checks, inBlock }: { checks: Check[]; inBlock: boolean }): ReactNode {
+  const fields = checks.flatMap(({ differences }) => differences.map(({ field }) => field))
   if (checks.some((check) => !check.passed))
     return (
       <Notice tone="bad">
-        <strong>Verification failed.</strong> The server’s answer does not prove what this page shows. Do not rely on
-        it.
+        <strong>Verification failed.</strong>{' '}
+        {fields.length > 0
+          ? `This page and the proof differ in the ${new Intl.ListFormat('en-GB').format(fields)}.`
+          : 'The server’s answer does not prove what this page shows.'}{' '}
+        Do not rely on it.
       </Notice>
     )
   return (
@@ -62,8 +82,9 @@ export function Verify({ claim: json }: { claim: string }): ReactNode {
   const [result, setResult] = useState<Check[] | Error | 'running' | null>(null)
 
   function verify(): void {
+    if (result === 'running') return
     setResult('running')
-    runChecks(claim).then(setResult, (error: unknown) => setResult(new Error(messageOf(error))))
+    runChecks(claim).then(setResult, (error: unknown) => setResult(new Error(describeError(error))))
   }
 
   const button = (
@@ -85,7 +106,7 @@ export function Verify({ claim: json }: { claim: string }): ReactNode {
           </>
         ) : result instanceof Error ? (
           <Notice tone="bad">
-            <strong>Not verified.</strong> <UserText text={result.message} />
+            <strong>Not verified.</strong> <UserText text={result.message} /> This says nothing about the transaction.
           </Notice>
         ) : (
           <p className="muted">
