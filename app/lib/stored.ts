@@ -1,25 +1,60 @@
+// What the pages keep in the browser's local storage. Each entry is JSON that names its format.
 const FORMAT = 1
+const PREFIX = 'ncoin.'
 
-/** Reads what `writeStored` kept in this browser. Throws, rather than misread or later overwrite, another format. */
-export function readStored<Value>(name: string): Value | null {
-  const text = localStorage.getItem(`ncoin.${name}`)
-  if (text === null) return null
-  let stored: { format?: unknown; value?: Value } | null
+function withStorage<Result>(use: (storage: Storage) => Result): Result {
   try {
-    stored = JSON.parse(text) as typeof stored
-  } catch {
-    throw new Error(`What this browser keeps under “ncoin.${name}” is damaged.`)
+    return use(localStorage)
+  } catch (error) {
+    const isFull = error instanceof DOMException && error.name === 'QuotaExceededError'
+    throw new Error(`This browser’s storage is ${isFull ? 'full' : 'blocked'} for this site.`, { cause: error })
   }
-  if (stored?.format === FORMAT && stored.value) return stored.value
+}
+
+/** Reads what `writeStored` kept. Throws on damage or another format, so that no caller misreads or overwrites it. */
+export function readStored<Value>(name: string, isValid: (value: Value) => boolean = () => true): Value | null {
+  const text = withStorage((storage) => storage.getItem(PREFIX + name))
+  if (text === null) return null
+  let format: unknown
+  try {
+    const stored = JSON.parse(text) as { format?: unknown; value: Value }
+    format = stored.format
+    if (format === FORMAT && stored.value && isValid(stored.value)) return stored.value
+  } catch {
+    // Text that is no JSON, and a value that makes `isValid` throw, are reported below.
+  }
   throw new Error(
-    `This browser keeps “ncoin.${name}” in format ${String(stored?.format)}; this version reads ${FORMAT}.`,
+    format === undefined || format === FORMAT
+      ? `What this browser keeps under “${PREFIX}${name}” is damaged.`
+      : `This browser keeps “${PREFIX}${name}” in format ${String(format)}; this version reads ${FORMAT}.`,
   )
 }
 
 export function writeStored(name: string, value: unknown): void {
-  localStorage.setItem(`ncoin.${name}`, JSON.stringify({ format: FORMAT, value }))
+  withStorage((storage) => storage.setItem(PREFIX + name, JSON.stringify({ format: FORMAT, value })))
 }
 
 export function removeStored(name: string): void {
-  localStorage.removeItem(`ncoin.${name}`)
+  withStorage((storage) => storage.removeItem(PREFIX + name))
+}
+
+/** The names of the entries that start with this text. Blocked storage has none. */
+export function storedNames(start: string): string[] {
+  try {
+    return Object.keys(localStorage)
+      .filter((key) => key.startsWith(PREFIX + start))
+      .map((key) => key.slice(PREFIX.length))
+  } catch {
+    return []
+  }
+}
+
+/** Calls back whenever another tab may have changed the storage. A page that Back restores has missed those events. */
+export function watchStored(listener: () => void): () => void {
+  addEventListener('storage', listener)
+  addEventListener('pageshow', listener)
+  return () => {
+    removeEventListener('storage', listener)
+    removeEventListener('pageshow', listener)
+  }
 }

@@ -1,96 +1,140 @@
 'use client'
-import { useEffect, useState, type ReactNode } from 'react'
-import { toHex } from '../../node/protocol/bytes'
-import { urlId } from '../../node/protocol/ids'
+import { useState, type ReactNode } from 'react'
 import { LIMITS } from '../../node/protocol/limits'
 import { Card, Notice } from '../components/parts'
-import { Field, LocalForm, useTask } from './form'
+import { Field, FileField, LocalForm, takeFocus, useTask } from './form'
+import { downloadKeyFile, readKeyFile } from './key-file'
+import type { OpenKey } from './open-key'
+import { useLeaveWarning } from './use-leave-warning'
 import { canSeal } from './vault'
-import type { OpenKey } from './wallet'
 
-function download({ key, address }: OpenKey): void {
-  const link = document.createElement('a')
-  link.href = URL.createObjectURL(new Blob([`${toHex(key)}\n`], { type: 'application/octet-stream' }))
-  link.download = `ncoin-${urlId(address).slice(0, 8)}.key`
-  link.click()
-  URL.revokeObjectURL(link.href)
+/** A page cannot see whether a download was saved. Only reading the file back proves that. */
+type Download = 'none' | 'started' | 'checked'
+
+function SafetyNotice({
+  isKept,
+  hasCopy,
+  download,
+}: {
+  isKept: boolean
+  hasCopy: boolean
+  download: Download
+}): ReactNode {
+  if (isKept)
+    return (
+      <Notice tone="good">
+        Kept in this browser, encrypted. Clearing the browser’s data removes it.
+        {download === 'checked' && ' The file holds this key too.'}
+      </Notice>
+    )
+  if (download === 'checked')
+    return <Notice tone="good">The file holds this key. Keep it where only you can read it.</Notice>
+  if (hasCopy) return <Notice tone="plain">Not kept in this browser. You will need your copy again next time.</Notice>
+  return (
+    <Notice tone="warn">
+      {download === 'started'
+        ? 'This key may still be saved nowhere: a page cannot see whether a download finished. Check the file below.'
+        : 'This key may be saved nowhere. Keep it or download it, or it ends with this page.'}
+    </Notice>
+  )
 }
 
 interface KeySafetyProps {
   open: OpenKey
   isKept: boolean
   onKeep: (passphrase: string) => Promise<void>
-  onLock: () => void
+  onClose: () => void
 }
 
-export function KeySafety({ open, isKept, onKeep, onLock }: KeySafetyProps): ReactNode {
-  const [downloaded, setDownloaded] = useState(false)
+export function KeySafety({ open, isKept, onKeep, onClose }: KeySafetyProps): ReactNode {
+  const [download, setDownload] = useState<Download>('none')
+  const [isChanging, setIsChanging] = useState(false)
   const [passphrase, setPassphrase] = useState('')
   const [repeated, setRepeated] = useState('')
+  const [done, setDone] = useState<string | null>(null)
   const task = useTask()
-  const onlyCopy = open.isNew && !downloaded && !isKept
+  const mayBeOnlyCopy = !isKept && !open.hasCopy && download !== 'checked'
+  const asksPassphrase = canSeal() && (!isKept || isChanging)
+  useLeaveWarning(mayBeOnlyCopy)
 
-  useEffect(() => {
-    if (!onlyCopy) return
-    const askFirst = (event: Event): void => event.preventDefault()
-    addEventListener('beforeunload', askFirst)
-    return (): void => removeEventListener('beforeunload', askFirst)
-  }, [onlyCopy])
-
-  async function keep(): Promise<void> {
+  async function submit(): Promise<void> {
+    setDone(null)
+    if (!asksPassphrase) return setIsChanging(true)
     if (passphrase.length < LIMITS.shortestPassphrase)
       throw new Error(`a passphrase needs at least ${LIMITS.shortestPassphrase} characters`)
     if (passphrase !== repeated) throw new Error('the two passphrases differ')
     await onKeep(passphrase)
+    setDone(isKept ? 'The new passphrase is set.' : 'The passphrase is set.')
+    setIsChanging(false)
+    setPassphrase('')
+    setRepeated('')
   }
 
-  function lock(): void {
-    if (!onlyCopy || confirm('This key is saved nowhere. Close it, and lose its coins for good?')) onLock()
+  async function checkFile(file: File): Promise<void> {
+    if ((await readKeyFile(file)).address !== open.address) throw new Error('that file holds another key')
+    setDownload('checked')
+    setDone('The file is checked.')
   }
 
-  function save(): void {
-    download(open)
-    setDownloaded(true)
+  function startDownload(): void {
+    downloadKeyFile(open)
+    if (download === 'none') setDownload('started')
   }
 
-  const asksPassphrase = !isKept && canSeal()
+  function close(): void {
+    if (!mayBeOnlyCopy || confirm('This key may be saved nowhere. Close it, and risk losing its coins for good?'))
+      onClose()
+  }
+
   const secret = { type: 'password', autoComplete: 'new-password', required: true }
   return (
     <Card
       title="Your key"
       aside={
-        <button type="button" className="button" onClick={lock}>
+        <button type="button" className="button" onClick={close}>
           {isKept ? 'Lock' : 'Close'}
         </button>
       }
     >
-      <LocalForm onSubmit={() => task.run(keep)}>
-        {onlyCopy && (
-          <Notice tone="warn">This key is saved nowhere yet. Keep it or download it, or it ends with this page.</Notice>
-        )}
-        {isKept && (
-          <Notice tone="good">Kept in this browser, encrypted. Clearing the browser’s data removes it.</Notice>
-        )}
-        {!isKept && !canSeal() && (
-          <p className="muted">A browser can encrypt, and so keep, a key only on HTTPS or localhost.</p>
-        )}
+      <LocalForm onSubmit={() => task.run(submit)}>
+        <SafetyNotice isKept={isKept} hasCopy={open.hasCopy} download={download} />
+        {!canSeal() && <p className="muted">A browser can encrypt, and so keep, a key only on HTTPS or localhost.</p>}
         {asksPassphrase && (
           <div className="pair">
-            <Field label="New passphrase" {...secret} value={passphrase} onText={setPassphrase} />
+            <Field
+              label="New passphrase"
+              {...secret}
+              autoFocus={isChanging}
+              value={passphrase}
+              onText={setPassphrase}
+            />
             <Field label="Once more" {...secret} value={repeated} onText={setRepeated} />
           </div>
         )}
-        {task.failure}
         <div className="actions">
-          {asksPassphrase && (
+          {canSeal() && (
             <button className="button" aria-busy={task.busy}>
-              Keep it encrypted
+              {!isKept ? 'Keep it encrypted' : isChanging ? 'Set the passphrase' : 'Change the passphrase'}
             </button>
           )}
-          <button type="button" className="button icon-download" onClick={save}>
+          <button type="button" className="button icon-download" onClick={startDownload}>
             Download key file (unencrypted)
           </button>
         </div>
+        {download === 'started' && (
+          <FileField
+            label="Check the saved file"
+            hint="It is read here, not uploaded."
+            onFile={(file) => task.run(() => checkFile(file))}
+          />
+        )}
+        {task.failure}
+        {/* The field that had the focus is gone by now. */}
+        {done && (
+          <p key={done} className="muted" tabIndex={-1} ref={takeFocus}>
+            {done}
+          </p>
+        )}
       </LocalForm>
     </Card>
   )

@@ -1,41 +1,18 @@
 'use client'
-import { useState, type MouseEvent, type ReactNode } from 'react'
-import type { NetworkAnswer, TransactionAnswer } from '../../indexer/answers'
+import type { MouseEvent, ReactNode } from 'react'
+import type { NetworkAnswer } from '../../indexer/answers'
 import { Account } from '../components/id'
 import { Card, Empty, Headline, Notice } from '../components/parts'
 import { QrCode } from '../components/qr-code'
 import { TransactionTable } from '../components/transaction-table'
-import { UserText } from '../components/user-text'
-import { postJson } from '../lib/api'
-import { coins, count, pendingNote, plural } from '../lib/format'
-import { accountPath, transactionPath } from '../lib/links'
+import { explorerClient } from '../lib/client'
+import { coins, pendingNote } from '../lib/format'
+import { accountPath } from '../lib/links'
 import { useTask } from './form'
+import type { OpenKey } from './open-key'
+import { NETWORK_CHANGED, type PaymentTracker, type TrackedPayment } from './payment-tracker'
 import { Send } from './send'
 import { useActivity } from './use-activity'
-import type { OpenKey } from './wallet'
-
-function Progress({ hash, payment }: { hash: string; payment: TransactionAnswer | null }): ReactNode {
-  const link = <a href={transactionPath(hash)}>See the transaction</a>
-  if (payment?.hash !== hash || payment.status === 'pending')
-    return (
-      <Notice tone="warn">
-        <strong>Sent.</strong> Waiting for a block… {link}
-      </Notice>
-    )
-  if (payment.status === 'confirmed')
-    return (
-      <Notice tone="good">
-        <strong>Confirmed</strong> in block {count(payment.depth ?? 0)}, with{' '}
-        {plural(payment.confirmations, 'confirmation')}. {link}
-      </Notice>
-    )
-  return (
-    <Notice tone="bad">
-      <strong>Not on the chain:</strong> <UserText text={payment.dropReason ?? 'its block lost to another branch'} />.{' '}
-      {link}
-    </Notice>
-  )
-}
 
 /** Leaving the page would close the key, so its links open beside it. */
 function openBeside({ target }: MouseEvent): void {
@@ -47,21 +24,29 @@ interface OpenWalletProps {
   open: OpenKey
   network: NetworkAnswer
   faucet: boolean
+  tracker: PaymentTracker
+  payments: TrackedPayment[]
+  /** The card about the key. */
   children: ReactNode
 }
 
-export function OpenWallet({ open, network, faucet, children }: OpenWalletProps): ReactNode {
+export function OpenWallet({ open, network, faucet, tracker, payments, children }: OpenWalletProps): ReactNode {
   const { address } = open
-  const [sent, setSent] = useState<string | null>(null)
-  const [activity, failure] = useActivity(address, sent)
-  const tap = useTask()
+  const [activity, failure] = useActivity(address)
+  const faucetTask = useTask()
   const rows = activity ? [...activity.pending.items, ...activity.history.items] : []
-  const askFaucet = (): void => tap.run(async () => void (await postJson('/faucet', { address })))
+  const askFaucet = (): void => faucetTask.run(async () => void (await explorerClient().faucet(address)))
   return (
     <div className="wallet" onClickCapture={openBeside}>
       <Headline detail={activity ? pendingNote(activity.pending.total) : '\u00a0'}>
         {activity ? `You have ${coins(activity.account.balance)}.` : 'Reading your balance…'}
       </Headline>
+      {open.warning && (
+        <Notice tone="warn">
+          <strong>Check your key file.</strong> {open.warning}
+        </Notice>
+      )}
+      {activity && activity.status.network.genesis !== network.genesis && <Notice tone="bad">{NETWORK_CHANGED}</Notice>}
       {failure && <Notice tone="bad">The balance may be out of date. {failure}</Notice>}
       <div className="columns">
         <div className="wallet">
@@ -70,20 +55,24 @@ export function OpenWallet({ open, network, faucet, children }: OpenWalletProps)
               <div>
                 <Account account={address} full />
                 {faucet && (
-                  <button type="button" className="button" aria-busy={tap.busy} onClick={askFaucet}>
+                  <button type="button" className="button" aria-busy={faucetTask.busy} onClick={askFaucet}>
                     Get test coins
                   </button>
                 )}
-                {tap.failure}
+                {faucetTask.failure}
               </div>
               <QrCode address={address} />
             </div>
           </Card>
           {children}
         </div>
-        <Send open={open} network={network} onSent={setSent}>
-          {sent && <Progress hash={sent} payment={activity?.followed ?? null} />}
-        </Send>
+        <Send
+          open={open}
+          network={network}
+          tracker={tracker}
+          payments={payments}
+          tipDepth={activity?.status.index.depth}
+        />
       </div>
       {activity && (
         <Card title="Latest activity" aside={<a href={accountPath(address)}>Full history</a>}>

@@ -1,148 +1,144 @@
 'use client'
 import { useState, type ReactNode } from 'react'
-import type { AddressAnswer, NetworkAnswer } from '../../indexer/answers'
-import { hashTransaction } from '../../node/protocol/hash'
-import { urlId } from '../../node/protocol/ids'
-import { signTransfer } from '../../node/protocol/keys'
-import { isRecord, type Transfer } from '../../node/protocol/types'
-import { Account } from '../components/id'
-import { Card, Fact } from '../components/parts'
-import { UserText } from '../components/user-text'
-import { ApiError, getJson, postJson } from '../lib/api'
+import type { NetworkAnswer } from '../../indexer/answers'
+import { capabilitiesOf } from '../../node/consensus/capabilities'
+import { recipientWarning } from '../../node/protocol/typed-input'
+import { Card } from '../components/parts'
+import { explorerClient } from '../lib/client'
 import { coins } from '../lib/format'
-import { Field, LocalForm, useTask } from './form'
-import { transferFields, type Draft } from './payment'
-import type { OpenKey } from './wallet'
+import { Field, LocalForm, MultilineField, useTask } from './form'
+import type { OpenKey } from './open-key'
+import { paymentOrder, recordOrder, type Order, type PaymentForm } from './order'
+import { isUnfinished, PaymentNotices } from './payment-notices'
+import type { PaymentTracker, TrackedPayment } from './payment-tracker'
+import { Review, type Question } from './review'
 
-const BLANK: Draft = { to: '', amount: '', payload: '' }
+const BLANK: PaymentForm = { to: '', amount: '', note: '' }
 const KINDS = ['Payment', 'Record'] as const
 
-/** Not the Send button, which a second press of Enter would set off. */
-const takeFocus = (element: HTMLElement | null): void => element?.focus()
+/** Someone who doubts that a payment went through tends to enter it again. */
+function repeatQuestion({ to, amount }: Order, earlier: TrackedPayment[]): Question[] {
+  const equal = earlier
+    .map(({ payment }) => payment)
+    .filter(({ status, transfer: { data } }) => status !== 'failed' && data.to === to && data.amount === amount)
+  if (equal.length === 0) return []
+  const warning = equal.some(isUnfinished)
+    ? `An earlier payment of ${coins(amount)} to this address may still go through.`
+    : `You have already paid ${coins(amount)} to this address.`
+  return [{ warning, confirmation: 'I want to pay a second time' }]
+}
 
-/** The transfer is signed once, before this step. Pressing Send again after a lost answer repeats it, and cannot pay twice. */
-function Review({
-  transfer,
-  onSent,
-  onBack,
-}: {
-  transfer: Transfer
-  onSent: () => void
-  onBack: () => void
-}): ReactNode {
-  const { data } = transfer
-  const task = useTask()
-  async function send(): Promise<void> {
-    try {
-      await postJson('/transactions', transfer)
-    } catch (error) {
-      if (!(error instanceof ApiError) || error.code !== 'unreachable') throw error
-      throw new Error('no answer came, so it may or may not have been sent. Look at your activity before you try again')
-    }
-    onSent()
-  }
-  return (
-    <LocalForm onSubmit={() => task.run(send)}>
-      <dl className="review" tabIndex={-1} ref={takeFocus}>
-        {!isRecord(data) && (
-          <>
-            <Fact name="Amount">
-              <strong>{coins(data.amount)}</strong>
-            </Fact>
-            <Fact name="To">
-              <Account account={data.to} full />
-            </Fact>
-          </>
-        )}
-        {data.payload && (
-          <Fact name="Public text">
-            <UserText text={data.payload} />
-          </Fact>
-        )}
-      </dl>
-      <p className="muted">There is no fee. Once sent, it cannot be taken back.</p>
-      {task.failure}
-      <div className="actions">
-        <button className="button primary" aria-busy={task.busy}>
-          {isRecord(data) ? 'Store the record' : `Send ${coins(data.amount)}`}
-        </button>
-        <button type="button" className="button" onClick={onBack}>
-          Back
-        </button>
-      </div>
-    </LocalForm>
-  )
+async function recipientQuestion({ to }: Order): Promise<Question[]> {
+  const warning = recipientWarning(to, (await explorerClient().address(to)).transactionCount)
+  return warning ? [{ warning, confirmation: 'I have checked the address' }] : []
 }
 
 interface SendProps {
   open: OpenKey
   network: NetworkAnswer
-  onSent: (hash: string) => void
-  /** How the last payment is doing. */
-  children: ReactNode
+  tracker: PaymentTracker
+  /** Those of this key. */
+  payments: TrackedPayment[]
+  tipDepth: number | undefined
 }
 
-export function Send({ open: { key, address }, network, onSent, children }: SendProps): ReactNode {
+export function Send({ open: { key, address }, network, tracker, payments, tipDepth }: SendProps): ReactNode {
   const [kind, setKind] = useState<(typeof KINDS)[number]>('Payment')
-  const [draft, setDraft] = useState(BLANK)
-  const [signed, setSigned] = useState<Transfer | null>(null)
+  const [form, setForm] = useState(BLANK)
+  const [record, setRecord] = useState('')
+  const [reviewed, setReviewed] = useState<{ order: Order; questions: Question[] } | null>(null)
+  // Where the focus goes when the review closes: to the form after Back, and to the payment's notice after Send.
+  const [focus, setFocus] = useState<{ form?: true; paymentId?: string }>({})
   const task = useTask()
-  const bind = (name: keyof Draft): { value: string; onText: (text: string) => void } => ({
-    value: draft[name],
-    onText: (text) => setDraft({ ...draft, [name]: text }),
+  const bind = (name: keyof PaymentForm): { value: string; onText: (text: string) => void } => ({
+    value: form[name],
+    onText: (text) => setForm({ ...form, [name]: text }),
   })
 
   async function review(): Promise<void> {
-    const sender = await getJson<AddressAnswer>(`/addresses/${urlId(address)}`)
-    const meant = kind === 'Record' ? { ...draft, to: address, amount: '0' } : draft
-    setSigned(signTransfer(transferFields(meant, network, sender), key))
+    tracker.hideConfirmed()
+    setFocus({})
+    if (kind === 'Record') return setReviewed({ order: recordOrder(record, network, address), questions: [] })
+    const order = paymentOrder(form, network, (await explorerClient().address(address)).balance)
+    const earlier = payments.filter(({ genesis }) => genesis === network.genesis)
+    setReviewed({ order, questions: [...(await recipientQuestion(order)), ...repeatQuestion(order, earlier)] })
   }
 
-  function finish(transfer: Transfer): void {
-    onSent(hashTransaction(transfer))
-    setSigned(null)
-    setDraft(BLANK)
+  async function send(order: Order): Promise<void> {
+    const { id, status } = await tracker.send(order, key)
+    setReviewed(null)
+    setFocus({ paymentId: id })
+    // What was refused stays in the form, to be mended.
+    if (status === 'failed') return
+    if (kind === 'Record') setRecord('')
+    else setForm(BLANK)
   }
 
-  if (signed)
-    return (
-      <Card title="Check and send">
-        <Review transfer={signed} onSent={() => finish(signed)} onBack={() => setSigned(null)} />
-      </Card>
-    )
+  function back(): void {
+    setReviewed(null)
+    setFocus({ form: true })
+  }
+
+  function choose(chosen: typeof kind): void {
+    setKind(chosen)
+    setFocus({})
+    task.clearFailure()
+  }
+
   const kinds = (
     <div className="choices" role="radiogroup" aria-label="Kind">
       {KINDS.map((name) => (
         <label key={name}>
-          <input type="radio" name="kind" checked={name === kind} onChange={() => setKind(name)} />
+          <input type="radio" name="kind" checked={name === kind} onChange={() => task.busy || choose(name)} />
           {name}
         </label>
       ))}
     </div>
   )
+  const offersRecords = !capabilitiesOf(network).hasShortPayloads
   return (
-    <Card title="Send" aside={network.rules === 'strict' && kinds}>
-      <LocalForm onSubmit={() => task.run(review)}>
-        {kind === 'Payment' ? (
-          <>
-            <Field label="Recipient" className="mono" placeholder="An address" required {...bind('to')} />
-            <Field label="Amount" inputMode="numeric" placeholder="Whole coins" required {...bind('amount')} />
-            <Field label="Note" hint="Optional. Anyone can read it, for ever." {...bind('payload')} />
-          </>
-        ) : (
-          <Field
-            label="Data"
-            hint="A record needs no coins. Anyone can read it, for ever."
-            required
-            {...bind('payload')}
-          />
-        )}
-        {task.failure}
-        <button className="button primary" aria-busy={task.busy}>
-          Review
-        </button>
-        {children}
-      </LocalForm>
+    <Card title={reviewed ? 'Check and send' : 'Send'} aside={offersRecords && !reviewed && kinds}>
+      {reviewed ? (
+        <Review {...reviewed} onSend={() => send(reviewed.order)} onBack={back} />
+      ) : (
+        <LocalForm onSubmit={() => task.run(review)}>
+          {kind === 'Payment' ? (
+            <>
+              <Field
+                label="Recipient"
+                className="mono"
+                placeholder="An address"
+                required
+                autoFocus={focus.form}
+                {...bind('to')}
+              />
+              <Field label="Amount" inputMode="numeric" placeholder="Whole coins" required {...bind('amount')} />
+              <MultilineField label="Note" rows={1} hint="Optional. Anyone can read it, for ever." {...bind('note')} />
+            </>
+          ) : (
+            <MultilineField
+              label="Data"
+              className="record"
+              hint="A record needs no coins. Anyone can read it, for ever."
+              required
+              autoFocus={focus.form}
+              value={record}
+              onText={setRecord}
+            />
+          )}
+          <button className="button primary" aria-busy={task.busy}>
+            Review
+          </button>
+          {task.failure}
+        </LocalForm>
+      )}
+      <PaymentNotices
+        payments={payments}
+        genesis={network.genesis}
+        tipDepth={tipDepth}
+        focusedId={focus.paymentId}
+        onDismiss={(id) => tracker.dismiss(id)}
+      />
     </Card>
   )
 }

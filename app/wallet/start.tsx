@@ -1,22 +1,23 @@
 'use client'
 import { useState, type ReactNode } from 'react'
-import { utf8 } from '../../node/protocol/bytes'
-import { generateKey, parseKey } from '../../node/protocol/keys'
-import { LIMITS } from '../../node/protocol/limits'
+import { addressOf, generateKey } from '../../node/protocol/keys'
 import { Account } from '../components/id'
 import { Card } from '../components/parts'
-import { plural } from '../lib/format'
-import { Field, LocalForm, useTask } from './form'
+import { Field, FileField, LocalForm, useTask } from './form'
+import { readKeyFile, readKeyText } from './key-file'
+import type { OpenKey } from './open-key'
 import { unseal, type SealedKey } from './vault'
 
 interface OpenerProps {
-  onOpen: (key: Uint8Array) => void
+  onOpen: (open: OpenKey) => void
 }
+
+const withoutCopy = (key: Uint8Array): OpenKey => ({ key, address: addressOf(key), hasCopy: false, warning: null })
 
 export function CreateKey({ onOpen }: OpenerProps): ReactNode {
   return (
     <Card title="New key">
-      <LocalForm onSubmit={() => onOpen(generateKey())}>
+      <LocalForm onSubmit={() => onOpen(withoutCopy(generateKey()))}>
         <p className="muted">
           A key is a random secret, and its address is where you are paid. Whoever has the key can spend the coins, and
           nobody can restore a lost one.
@@ -27,31 +28,16 @@ export function CreateKey({ onOpen }: OpenerProps): ReactNode {
   )
 }
 
-async function readKeyFile(file: File): Promise<Uint8Array> {
-  if (file.size > LIMITS.keyFileBytes)
-    throw new Error(
-      `a key file has at most ${plural(LIMITS.keyFileBytes, 'byte')}, but this has ${plural(file.size, 'byte')}`,
-    )
-  return parseKey(new Uint8Array(await file.arrayBuffer()))
-}
-
-function parseKeyText(text: string): Uint8Array {
-  // Half a hex key is 32 characters, which would pass for the raw bytes of another key.
-  if (utf8(text).length === 32) throw new Error('a key is 64 hex or 44 base64 characters, and this is too short')
-  return parseKey(utf8(text))
-}
-
 export function LoadKey({ onOpen }: OpenerProps): ReactNode {
   const [text, setText] = useState('')
   const task = useTask()
   return (
     <Card title="A key you have">
-      <LocalForm onSubmit={() => task.run(() => onOpen(parseKeyText(text)))}>
-        <Field
+      <LocalForm onSubmit={() => task.run(() => onOpen(readKeyText(text)))}>
+        <FileField
           label="Key file"
-          type="file"
-          hint="As “ncoin keygen” or this wallet wrote it. It is read here, not uploaded."
-          onChange={({ target: { files } }) => files?.[0] && task.run(async () => onOpen(await readKeyFile(files[0]!)))}
+          hint="As “ncoin keygen” or this wallet wrote it, or PEM. It is read here, not uploaded."
+          onFile={(file) => task.run(async () => onOpen(await readKeyFile(file)))}
         />
         <Field label="Or the key in hex or base64" type="password" required value={text} onText={setText} />
         {task.failure}
@@ -74,10 +60,11 @@ export function UnlockKey({
   }
   return (
     <Card title="Kept in this browser">
-      <LocalForm onSubmit={() => task.run(async () => onOpen(await unseal(sealed, passphrase)))}>
+      <LocalForm onSubmit={() => task.run(async () => onOpen(withoutCopy(await unseal(sealed, passphrase))))}>
         <Account account={sealed.address} full />
         <Field
           label="Passphrase"
+          hint="If you forgot it, load the key file and set a new one."
           type="password"
           autoComplete="current-password"
           required

@@ -6,9 +6,8 @@ import type {
   StatusAnswer,
   TransactionAnswer,
 } from '../../indexer/answers'
-import { urlId } from '../../node/protocol/ids'
-import { messageOf } from '../../node/protocol/text'
-import { getJson } from '../lib/api'
+import { describeError, explorerClient } from '../lib/client'
+import { sentence } from '../lib/format'
 import { CHECK_MS, concerns, listenToFeed } from '../live/feed'
 import { pace } from '../live/pacer'
 
@@ -18,42 +17,32 @@ export interface Activity {
   account: AddressAnswer
   pending: List<TransactionAnswer>
   history: List<AddressTransactionAnswer>
-  /** The payment that is being followed. */
-  followed: TransactionAnswer | null
-  problems: string[]
+  status: StatusAnswer
 }
 
-async function readActivity(address: string, followedHash: string | null): Promise<Activity> {
-  const id = urlId(address)
-  // In the order that a payment travels, so that it cannot slip between two answers.
-  const pending = await getJson<Activity['pending']>(`/pending?address=${id}&limit=${ROWS}`)
-  const history = await getJson<Activity['history']>(`/addresses/${id}/transactions?limit=${ROWS}`)
-  // One that was mined between those two is in both. Only a classic one, which names no network, can repeat.
+async function readActivity(address: string): Promise<Activity> {
+  const client = explorerClient()
+  // The pool is read first, so that a transfer that is mined in between is not missed by both lists.
+  const pending = await client.pending({ address, limit: ROWS })
+  const history = await client.addressTransactions(address, { limit: ROWS })
+  // Such a transfer is in both. Equal classic payments share a hash, but the wallet signs each differently.
   pending.items = pending.items.filter(
-    ({ hash, network }) => network === null || !history.items.some((row) => row.hash === hash),
+    ({ hash, signature }) => !history.items.some((row) => row.hash === hash && row.signature === signature),
   )
-  // These lists come first, because a classic hash alone would name an earlier, equal payment.
-  const listed = [...pending.items, ...history.items].find(({ hash }) => hash === followedHash)
-  const followed = followedHash
-    ? (listed ?? (await getJson<TransactionAnswer>(`/transactions/${urlId(followedHash)}`)))
-    : null
-  const [account, { problems }] = await Promise.all([
-    getJson<AddressAnswer>(`/addresses/${id}`),
-    getJson<StatusAnswer>('/status'),
-  ])
-  return { account, pending, history, followed, problems }
+  const [account, status] = await Promise.all([client.address(address), client.status()])
+  return { account, pending, history, status }
 }
 
 /** An address's balance and latest transfers, kept current from the feed. */
-export function useActivity(address: string, followedHash: string | null): [Activity | null, failure: string | null] {
+export function useActivity(address: string): [Activity | null, failure: string | null] {
   const [activity, setActivity] = useState<Activity | null>(null)
   const [failure, setFailure] = useState<string | null>(null)
   useEffect(() => {
     let current = true
     const pacer = pace(async () => {
-      const outcome = await readActivity(address, followedHash).catch(messageOf)
+      const outcome = await readActivity(address).catch(describeError)
       if (!current) return
-      setFailure(typeof outcome === 'string' ? outcome : outcome.problems.join(' '))
+      setFailure(typeof outcome === 'string' ? outcome : outcome.status.problems.map(sentence).join(' '))
       if (typeof outcome !== 'string') setActivity(outcome)
     })
     pacer.request()
@@ -68,6 +57,6 @@ export function useActivity(address: string, followedHash: string | null): [Acti
       pacer.cancel()
       stopListening()
     }
-  }, [address, followedHash])
+  }, [address])
   return [activity, failure]
 }

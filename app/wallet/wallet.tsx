@@ -1,83 +1,86 @@
 'use client'
-import { useEffect, useState, type ReactNode } from 'react'
+import { useEffect, useRef, useState, type ReactNode } from 'react'
 import type { NetworkAnswer } from '../../indexer/answers'
-import { addressOf } from '../../node/protocol/keys'
-import { messageOf } from '../../node/protocol/text'
-import { Headline, Notice } from '../components/parts'
-import { readStored, removeStored, writeStored } from '../lib/stored'
+import { Card, Headline, Notice } from '../components/parts'
 import { KeySafety } from './key-safety'
+import type { OpenKey } from './open-key'
 import { OpenWallet } from './open-wallet'
+import { isUnfinished, PaymentNotices } from './payment-notices'
+import { PaymentTracker } from './payment-tracker'
 import { CreateKey, LoadKey, UnlockKey } from './start'
-import { seal, type SealedKey } from './vault'
-
-export interface OpenKey {
-  key: Uint8Array
-  address: string
-  /** Made here, so no copy exists until the user saves one. */
-  isNew: boolean
-}
-
-const readKept = (): SealedKey[] => readStored<SealedKey[]>('keys') ?? []
+import { useKeptKeys } from './use-kept-keys'
+import { useLeaveWarning } from './use-leave-warning'
 
 /** The private key lives in this component's state, and nowhere else unencrypted. */
 export function Wallet({ network, faucet }: { network: NetworkAnswer; faucet: boolean }): ReactNode {
   const [open, setOpen] = useState<OpenKey | null>(null)
-  const [kept, setKept] = useState<SealedKey[] | null>(null)
-  const [storageFault, setStorageFault] = useState<string | null>(null)
+  const kept = useKeptKeys()
+  const [tracker] = useState(() => new PaymentTracker(network))
+  const [{ payments, errors }, setTracked] = useState(tracker.state)
+  const root = useRef<HTMLDivElement>(null)
 
-  useEffect(() => {
-    function load(): void {
-      try {
-        setKept(readKept())
-      } catch (error) {
-        setKept([])
-        setStorageFault(messageOf(error))
-      }
-    }
-    load()
-    addEventListener('storage', load)
-    return (): void => removeEventListener('storage', load)
-  }, [])
+  useEffect(() => tracker.start(() => setTracked(tracker.state)), [tracker])
+  useLeaveWarning(payments.some(({ payment, saveError }) => saveError && isUnfinished(payment)))
 
-  // Reads again first, since another tab may have kept a key meanwhile.
-  function replaceKept(address: string, replacement: SealedKey[]): void {
-    const keys = [...readKept().filter((sealed) => sealed.address !== address), ...replacement]
-    if (keys.length > 0) writeStored('keys', keys)
-    else removeStored('keys')
-    setKept(keys)
+  function show(key: OpenKey | null): void {
+    setOpen(key)
+    // The control that has the focus is about to go, and the new view starts at the top.
+    root.current?.focus({ preventScroll: true })
+    scrollTo(0, 0)
   }
 
-  const openKey = (key: Uint8Array, isNew: boolean = false): void => setOpen({ key, address: addressOf(key), isNew })
-
-  if (open)
-    return (
-      <OpenWallet open={open} network={network} faucet={faucet}>
-        <KeySafety
-          open={open}
-          isKept={kept?.some(({ address }) => address === open.address) ?? false}
-          onKeep={async (passphrase) => replaceKept(open.address, [await seal(open.key, open.address, passphrase)])}
-          onLock={() => setOpen(null)}
-        />
-      </OpenWallet>
-    )
   return (
-    <>
-      <Headline detail="Payments are signed here. The key is never sent, and is kept only if you encrypt it with a passphrase.">
-        Send and receive coins with a key that never leaves this browser.
-      </Headline>
-      {storageFault && <Notice tone="bad">Kept keys cannot be read, and are left untouched. {storageFault}</Notice>}
-      <div className="wallet-start needs-js">
-        {kept?.map((sealed) => (
-          <UnlockKey
-            key={sealed.address}
-            sealed={sealed}
-            onOpen={openKey}
-            onForget={() => replaceKept(sealed.address, [])}
+    <div className="wallet" tabIndex={-1} ref={root}>
+      {open ? (
+        <OpenWallet
+          open={open}
+          network={network}
+          faucet={faucet}
+          tracker={tracker}
+          payments={payments.filter(({ payment }) => payment.transfer.data.from === open.address)}
+        >
+          <KeySafety
+            open={open}
+            isKept={kept.keys?.some(({ address }) => address === open.address) ?? false}
+            onKeep={(passphrase) => kept.keep(open, passphrase)}
+            onClose={() => show(null)}
           />
-        ))}
-        {kept && <CreateKey onOpen={(key) => openKey(key, true)} />}
-        {kept && <LoadKey onOpen={openKey} />}
-      </div>
-    </>
+        </OpenWallet>
+      ) : (
+        <>
+          <Headline detail="Payments are signed here. The key is never sent, and is kept only if you encrypt it with a passphrase.">
+            Send and receive coins with a key that never leaves this browser.
+          </Headline>
+          {kept.error && <Notice tone="bad">Kept keys cannot be read, and are left untouched. {kept.error}</Notice>}
+          {errors.length > 0 && (
+            <Notice tone="bad">A remembered payment cannot be read, and is left untouched. {errors[0]}</Notice>
+          )}
+          {payments.some(({ isHidden }) => !isHidden) && (
+            <Card title="Payments from this browser">
+              <PaymentNotices
+                payments={payments}
+                genesis={network.genesis}
+                namesSender
+                onDismiss={(id) => (tracker.dismiss(id), root.current?.focus())}
+              />
+            </Card>
+          )}
+          {kept.keys && (
+            <div className="wallet-start">
+              {kept.keys.map((sealed) => (
+                <UnlockKey
+                  key={sealed.address}
+                  sealed={sealed}
+                  onOpen={show}
+                  onForget={() => (kept.forget(sealed.address), show(null))}
+                />
+              ))}
+              <CreateKey onOpen={show} />
+              <LoadKey onOpen={show} />
+            </div>
+          )}
+        </>
+      )}
+    </div>
   )
 }

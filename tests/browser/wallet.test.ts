@@ -1,5 +1,5 @@
 import { readFileSync } from 'node:fs'
-import { chromium, type Page } from 'playwright-core'
+import { chromium } from 'playwright-core'
 import { expect, it, onTestFinished } from 'vitest'
 import { urlId } from '../../node/protocol/ids'
 import type { Transfer } from '../../node/protocol/types'
@@ -18,6 +18,7 @@ import {
   visit,
 } from './chromium'
 import { openSite } from './site'
+import { gate, review } from './wallet-steps'
 
 const DEV_PATIENCE_MS = 300_000
 const PASSPHRASE = 'correct horse battery'
@@ -27,12 +28,6 @@ const spellings = (key: Buffer) => [
   key.toString('base64url'),
   key.join(),
 ]
-
-async function pay(page: Page, to: string, amount: string) {
-  await page.getByLabel('Recipient').fill(to)
-  await page.getByLabel('Amount').fill(amount)
-  await press(page, 'Review')
-}
 
 describeInBrowser('the wallet', () => {
   it(
@@ -59,7 +54,8 @@ describeInBrowser('the wallet', () => {
 
       await press(page, 'Get test coins')
       await headline(page).toMatch(/You have [1-9]/)
-      await pay(page, urlId(bob.address), '12')
+      await review(page, urlId(bob.address), '12')
+      await page.getByLabel('I have checked the address').check()
       await press(page, 'Send 12 coins')
       await textOf(page.getByRole('region', { name: 'Send' })).toMatch(/Confirmed in block \d+/)
       expect((await (await fetch(`${url}/api/v1/addresses/${urlId(bob.address)}`)).json()).balance).toBe(12)
@@ -84,7 +80,7 @@ describeInBrowser('the wallet', () => {
   it('loads a key file, refuses mistakes, and pays once although an answer is lost', async () => {
     const chain = new Branch(poaGenesis())
     const site = await openSite(chain.genesis)
-    const page = await openTab(site.url, { tolerate: /ERR_FAILED/ })
+    const page = await openTab(site.url, { tolerate: /ERR_FAILED|status of 404/ })
     await visit(page, '/wallet')
     await page.getByLabel('Or the key').fill(alice.key.toString('hex').slice(0, 32))
     await press(page, 'Load the key')
@@ -92,24 +88,27 @@ describeInBrowser('the wallet', () => {
     await page.getByLabel('Key file').setInputFiles({ name: 'a.key', mimeType: 'text/plain', buffer: alice.key })
     await headline(page).toBe('You have 1,000,000 coins.')
     expect(await page.getByRole('button', { name: 'Get test coins' }).count()).toBe(0)
-    await pay(page, bob.address.slice(0, -1), '5')
+    await review(page, bob.address.slice(0, -1), '5')
     await textOf(page.locator('.notice')).toContain('The recipient is no address')
 
     const posted: Transfer[] = []
+    const repeatAllowed = gate()
     await page.route('**/api/v1/transactions', async (route) => {
       posted.push(route.request().postDataJSON())
-      const response = await route.fetch()
-      await (posted.length === 1 ? route.abort() : route.fulfill({ response }))
+      // The first request is lost. The second waits for the test, arrives, and loses its answer.
+      if (posted.length === 2) await repeatAllowed.opened.then(() => route.fetch())
+      await route.abort()
     })
-    await pay(page, bob.address, '1,000')
+    await review(page, bob.address, '1,000')
     await press(page, 'Send 1,000 coins')
     await textOf(page.locator('.notice')).toContain('may or may not have been sent')
-    await press(page, 'Send 1,000 coins')
+    repeatAllowed.open()
     await textOf(page.locator('.notice')).toContain('Waiting for a block')
     expect(posted).toEqual([posted[0], posted[0]])
     await site.add([chain.mine([posted[0]!])])
     await headline(page).toBe('You have 999,000 coins.')
     await expectPresentable(page)
+    await textOf(page.locator('.payments')).toContain('Confirmed in block 1')
     expect(await page.evaluate(() => localStorage.length)).toBe(0)
   })
 
@@ -120,7 +119,8 @@ describeInBrowser('the wallet', () => {
     await visit(page, '/wallet')
     await page.getByLabel('Or the key').fill(authorities[0]!.key.toString('base64'))
     await press(page, 'Load the key')
-    await pay(page, bob.address, '40')
+    await review(page, bob.address, '40')
+    await page.getByLabel('I have checked the address').check()
     await press(page, 'Send 40 coins')
     await textOf(page.getByRole('region', { name: 'Latest activity' })).toMatch(/Pending.*−40/)
   })

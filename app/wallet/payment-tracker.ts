@@ -1,0 +1,210 @@
+// Runs the payment flow for the wallet, and keeps its payments across reloads and tabs. The flow decides every status.
+import type { NetworkAnswer } from '../../indexer/answers'
+import { capabilitiesOf } from '../../node/consensus/capabilities'
+import { followPayment, pay, type PaymentOrder } from '../../node/protocol/payment-flow'
+import { lookUp } from '../../node/protocol/payment-requests'
+import { advancePayment, type Payment } from '../../node/protocol/payment-state'
+import { messageOf } from '../../node/protocol/text'
+import { explorerClient } from '../lib/client'
+import { watchStored } from '../lib/stored'
+import { CHECK_MS, listenToFeed } from '../live/feed'
+import { readPayments, removePayment, savePayment, type SavedPayment } from './saved-payments'
+
+const POLL_MS = 1000
+/** Longer than the requests of one attempt can take. Only after a crash does another tab wait this long. */
+const SENDING_MS = 90_000
+/** How many confirmed payments are still checked for forks after their notices have gone. */
+const HIDDEN_PAYMENTS = 20
+
+export const NETWORK_CHANGED = 'This explorer now serves another network. Reload the page.'
+
+export interface TrackedPayment extends SavedPayment {
+  /** Why a reload would lose it. */
+  saveError?: string
+  /** It is confirmed and its notice has gone. The notice returns if a fork changes that. */
+  isHidden?: boolean
+}
+
+export interface TrackerState {
+  /** Newest first. */
+  payments: TrackedPayment[]
+  /** About saved payments that cannot be read. */
+  errors: string[]
+}
+
+export class PaymentTracker {
+  state: TrackerState = { payments: [], errors: [] }
+  private readonly payments = new Map<string, TrackedPayment>()
+  private readonly followers = new Map<string, AbortController>()
+  /** The ids that this tab is sending. */
+  private readonly sending = new Set<string>()
+  private errors: string[] = []
+  private onChange = (): void => {}
+
+  constructor(private readonly network: NetworkAnswer) {}
+
+  /** Follows the payments, while the page is visible, until the returned function is called. */
+  start(onChange: () => void): () => void {
+    this.onChange = onChange
+    const update = (): void => this.update()
+    const handOver = (): void => this.sending.forEach((id) => this.endSending(id))
+    const stopWatching = watchStored(update)
+    const stopListening = listenToFeed((event) => (event === 'reorg' || event === 'open') && update())
+    const timer = setInterval(update, CHECK_MS)
+    document.addEventListener('visibilitychange', update)
+    addEventListener('pagehide', handOver)
+    update()
+    return () => {
+      stopWatching()
+      stopListening()
+      clearInterval(timer)
+      document.removeEventListener('visibilitychange', update)
+      removeEventListener('pagehide', handOver)
+      this.stopFollowing()
+    }
+  }
+
+  /** Resolves after the first post and lookup, however they went. If it rejects, nothing was sent. */
+  async send(order: PaymentOrder, key: Uint8Array): Promise<Payment> {
+    const { genesis } = this.network
+    const expectedNetwork = capabilitiesOf(this.network).namesNetwork ? genesis : undefined
+    const startedAt = Date.now()
+    let latest: Payment | undefined
+    const onChange = (payment: Payment): void => {
+      if (payment.transfer.data.network !== expectedNetwork) throw new Error(NETWORK_CHANGED)
+      latest = payment
+      this.sending.add(payment.id)
+      this.save({ payment, genesis, startedAt, sendingUntil: Date.now() + SENDING_MS })
+    }
+    try {
+      onChange(await pay(explorerClient(), order, key, { until: 'pending', patienceMs: 0, onChange }))
+    } catch (error) {
+      if (!latest) throw error
+      reportError(error)
+    }
+    this.endSending(latest!.id)
+    this.update()
+    return latest!
+  }
+
+  /** Takes away the notices of confirmed payments, so that none is mistaken for the outcome of the next. */
+  hideConfirmed(): void {
+    const confirmed = this.state.payments.filter(({ payment }) => payment.status === 'confirmed')
+    for (const tracked of confirmed) this.payments.set(tracked.payment.id, { ...tracked, isHidden: true })
+    for (const { payment } of confirmed.slice(HIDDEN_PAYMENTS)) this.drop(payment.id)
+    this.publish()
+  }
+
+  /** Forgets a payment, which does not take it back. */
+  dismiss(id: string): void {
+    this.drop(id)
+    this.tryStorage(() => removePayment(id))
+    this.publish()
+  }
+
+  private update(): void {
+    this.readStorage()
+    if (document.hidden) return this.stopFollowing()
+    for (const { payment, genesis, sendingUntil } of this.payments.values()) {
+      if (this.followers.has(payment.id) || this.sending.has(payment.id) || sendingUntil > Date.now()) continue
+      if (sendingUntil > 0) this.endSending(payment.id)
+      if (genesis === this.network.genesis && payment.status !== 'failed') this.follow(payment)
+    }
+  }
+
+  /** Takes over what other tabs, or this page before a reload, have saved. */
+  private readStorage(): void {
+    const { payments: saved, errors } = readPayments()
+    this.errors = errors
+    for (const entry of saved) {
+      const { id, hash } = entry.payment
+      const own = this.payments.get(id)
+      if (own && own.payment.hash !== hash) this.stopFollowing(id)
+      if (!this.sending.has(id) && !this.followers.has(id) && !own?.saveError) this.payments.set(id, entry)
+    }
+    for (const tracked of this.payments.values()) {
+      const { id, status } = tracked.payment
+      const shouldBeSaved = status !== 'confirmed' && !tracked.saveError && !this.sending.has(id)
+      if (shouldBeSaved && !saved.some(({ payment }) => payment.id === id)) void this.afterRemoval(tracked)
+    }
+    this.publish()
+  }
+
+  /** Another tab saw it confirmed, or the user dismissed it there. Either way this tab must not post it again. */
+  private async afterRemoval(tracked: TrackedPayment): Promise<void> {
+    const { id } = tracked.payment
+    this.stopFollowing(id)
+    const follower = new AbortController()
+    this.followers.set(id, follower)
+    const observation = await lookUp(explorerClient(), tracked.payment)
+    // Without an answer, the next update asks again.
+    if (follower.signal.aborted || observation.kind === 'no-answer') return
+    const payment = advancePayment(tracked.payment, observation)
+    this.drop(id)
+    if (payment.status === 'confirmed') this.payments.set(id, { ...tracked, payment, sendingUntil: 0 })
+    this.publish()
+  }
+
+  /** For a confirmed payment this is a single lookup, unless a fork has undone it. */
+  private follow(start: Payment): void {
+    const follower = new AbortController()
+    const { signal } = follower
+    const onChange = (payment: Payment): void => {
+      // Throwing also keeps the flow from making the post that it announces.
+      signal.throwIfAborted()
+      const tracked = this.payments.get(payment.id)!
+      this.save({ ...tracked, payment, sendingUntil: 0, isHidden: tracked.isHidden && payment.status === 'confirmed' })
+    }
+    this.followers.set(start.id, follower)
+    followPayment(explorerClient(), start, { patienceMs: Infinity, pollMs: POLL_MS, signal, onChange })
+      .then((payment) => payment.status === 'failed' && onChange(payment))
+      .catch((error: unknown) => signal.aborted || reportError(error))
+      .finally(() => signal.aborted || this.followers.delete(start.id))
+  }
+
+  /** Of one payment, or of all. */
+  private stopFollowing(only?: string): void {
+    for (const id of only ? [only] : [...this.followers.keys()]) {
+      this.followers.get(id)?.abort()
+      this.followers.delete(id)
+    }
+  }
+
+  private endSending(id: string): void {
+    this.sending.delete(id)
+    const tracked = this.payments.get(id)
+    if (tracked) this.save({ ...tracked, sendingUntil: 0 })
+  }
+
+  private drop(id: string): void {
+    this.stopFollowing(id)
+    this.payments.delete(id)
+  }
+
+  /** A failed payment stays in storage until it is dismissed, since nothing on the chain would show it. */
+  private save(tracked: TrackedPayment): void {
+    const { id, status } = tracked.payment
+    const saveError = this.tryStorage(() => (status === 'confirmed' ? removePayment(id) : savePayment(tracked)))
+    // An older state must not stay behind: after a reload it could post what has been reported as failed.
+    if (saveError) this.tryStorage(() => removePayment(id))
+    this.payments.set(id, { ...tracked, saveError })
+    this.publish()
+  }
+
+  /** Full or blocked storage does not stop a payment. Gives the cause of a failure. */
+  private tryStorage(write: () => void): string | undefined {
+    try {
+      return void write()
+    } catch (error) {
+      return messageOf(error)
+    }
+  }
+
+  private publish(): void {
+    this.state = {
+      payments: [...this.payments.values()].sort((a, b) => b.startedAt - a.startedAt),
+      errors: this.errors,
+    }
+    this.onChange()
+  }
+}

@@ -1,0 +1,51 @@
+import { useEffect, useState } from 'react'
+import { messageOf } from '../../node/protocol/text'
+import type { Address } from '../../node/protocol/types'
+import { readStored, removeStored, watchStored, writeStored } from '../lib/stored'
+import type { OpenKey } from './open-key'
+import { seal, type SealedKey } from './vault'
+
+export interface KeptKeys {
+  /** Null until the browser's storage has been read. */
+  keys: SealedKey[] | null
+  /** Why the storage could not be read. */
+  error: string | null
+  /** Encrypts the key and stores it, in place of an earlier copy. */
+  keep(open: OpenKey, passphrase: string): Promise<void>
+  forget(address: Address): void
+}
+
+function readKeys(): SealedKey[] {
+  return readStored<SealedKey[]>('keys', (keys) => keys.every(({ address }) => typeof address === 'string')) ?? []
+}
+
+/** The encrypted keys in this browser's storage, kept in step with other tabs. */
+export function useKeptKeys(): KeptKeys {
+  const [state, setState] = useState<Pick<KeptKeys, 'keys' | 'error'>>({ keys: null, error: null })
+
+  useEffect(() => {
+    function load(): void {
+      try {
+        setState({ keys: readKeys(), error: null })
+      } catch (error) {
+        setState({ keys: [], error: messageOf(error) })
+      }
+    }
+    load()
+    return watchStored(load)
+  }, [])
+
+  // Reads again first, since another tab may have kept a key meanwhile.
+  function replace(address: Address, replacement: SealedKey[]): void {
+    const keys = [...readKeys().filter((sealed) => sealed.address !== address), ...replacement]
+    if (keys.length > 0) writeStored('keys', keys)
+    else removeStored('keys')
+    setState({ keys, error: null })
+  }
+
+  return {
+    ...state,
+    keep: async ({ key, address }, passphrase) => replace(address, [await seal(key, address, passphrase)]),
+    forget: (address) => replace(address, []),
+  }
+}
