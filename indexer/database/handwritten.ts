@@ -4,34 +4,35 @@
 interface Justification {
   why: string
   /**
-   * The typed client's CPU time for the same work ÷ this statement's, on SQLite. docs/index.md says how to measure it.
-   * Null where the typed client cannot do the work at all.
+   * The typed client's CPU time for the same work ÷ this statement's, on SQLite: the lower of two runs of
+   * tests/indexer/measure-handwritten.ts. Null where the typed client cannot do the work at all.
    */
   ratio: number | null
 }
 
 export const HANDWRITTEN = {
   // Reads for visitors
-  totals: { why: 'Every read starts with it', ratio: 16 },
-  blocks: { why: 'Lookups by hash and depth, and the event feed after each block', ratio: 16 },
+  totals: { why: 'Every read starts with it', ratio: 14 },
+  blocks: { why: 'Lookups by hash and depth, and the event feed after each block', ratio: 12 },
   transactions: { why: 'Every list of transactions, each with its block, parties and count of occurrences', ratio: 9 },
   transactionDetail: { why: 'Lookups by hash, with the balances before and after', ratio: 36 },
-  history: { why: "An account's list of transactions, and the CSV export of all of it", ratio: 6 },
-  replacedIn: { why: 'It follows every read of transactions once the chain has had a fork', ratio: 6 },
-  accounts: { why: 'Lookups by address and the rich list, each account with its last entry', ratio: 24 },
+  history: { why: "An account's list of transactions, and the CSV export of all of it", ratio: 5 },
+  replacedIn: { why: 'It follows every read of transactions once the chain has had a fork', ratio: 3 },
+  accountByAddress: { why: 'Lookups by address, with the last entry', ratio: 22 },
+  richAccounts: { why: 'The rich list, where each account is joined to its last entry by two columns', ratio: 6 },
   balancePoints: { why: "For the typed client's IN, PostgreSQL reads all of a busy account's entries", ratio: 6 },
   bisectEntries: { why: 'A binary search, which takes one typed call for each step', ratio: 55 },
-  lastBlocks: { why: "Each producer's last block, which takes one typed call for each", ratio: 23 },
+  lastBlocks: { why: "Each producer's last block, which takes one typed call for each", ratio: 8 },
   pastBalances: { why: "It ranks accounts by a subquery's result", ratio: null },
   addressPrefix: { why: "It tells addresses from classic accounts by a column's length", ratio: null },
   payloadSearch: { why: 'Prisma has no model for a text index', ratio: null },
 
   // The writer and the audit
-  insertRows: { why: 'Every row of an import', ratio: 29 },
+  insertRows: { why: 'Every row of an import', ratio: 21 },
   updateRows: { why: 'Each row gets other values, which takes one typed call for each', ratio: 39 },
-  findRows: { why: 'The audit reads every row by its key', ratio: 6 },
+  findRows: { why: 'The audit reads every row by its key', ratio: 5 },
   accountTotals: { why: 'Every account of an import that the cache does not hold', ratio: 4 },
-  lastOccurrences: { why: 'Every transaction of an import under classic rules', ratio: 3 },
+  lastOccurrences: { why: 'Every transaction of an import under classic rules', ratio: 2 },
   appendBytes: { why: "It joins bytes to a column's value", ratio: null },
   rewindAccounts: { why: 'It sets columns from a subquery', ratio: null },
   rewindEntries: { why: 'It deletes the keys that a subquery gives', ratio: null },

@@ -13,7 +13,10 @@ const DIALECT: Dialect = {
     const values = Object.entries(columns).map(
       ([name, type], at) => `${type === 'bytes' ? `unhex(value ->> ${at})` : `value ->> ${at}`} AS ${name}`,
     )
-    return `SELECT ${values.join(', ')} FROM json_each(?)`
+    // As JSONB, a row is parsed once for all its columns. The OFFSET keeps SQLite from merging the two SELECTs.
+    const rows =
+      values.length > 1 ? '(SELECT jsonb(value) AS value FROM json_each(?) LIMIT -1 OFFSET 0)' : 'json_each(?)'
+    return `SELECT ${values.join(', ')} FROM ${rows}`
   },
   amongIntegers: 'IN (SELECT value ->> 0 FROM json_each(?))',
   bytesType: 'BLOB',

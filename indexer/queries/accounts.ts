@@ -7,17 +7,18 @@ import type { Snapshot } from './snapshot'
 
 const [a, e] = [table('Account', 'a'), table('Entry', 'e')]
 
-const STATE = {
+/** These go with a FROM that has `entries e`. */
+export const STATE_COLUMNS = {
   id: e.accountId,
   entries: e.sequence,
   ...pick(e, ['balance', 'nonce', 'incoming', 'outgoing', 'received', 'sent']),
 }
 
 /** An account after one of its entries. */
-export type AccountState = RowOf<typeof STATE>
+export type AccountState = RowOf<typeof STATE_COLUMNS>
 
-/** These go with a FROM that has `accounts a` and one of its entries as `entries e`. */
-export const ACCOUNT_COLUMNS = { ...STATE, ...pick(a, ['address', 'addressKey']) }
+/** Follows `accounts a`. It finds nothing for an account that only orphans name. */
+export const LAST_ENTRY = `LEFT JOIN ${e} ON ${e.accountId} = ${a.id} AND ${e.sequence} = ${a.entries}`
 
 export const UNUSED: AccountState = {
   id: 0,
@@ -30,13 +31,11 @@ export const UNUSED: AccountState = {
   sent: '0',
 }
 
-/** Accounts as they are now. The condition must leave out those without entries, which only orphans name. */
-export const selectAccounts = selectFrom(
-  'accounts',
-  ACCOUNT_COLUMNS,
-  `${a} LEFT JOIN ${e} ON ${e.accountId} = ${a.id} AND ${e.sequence} = ${a.entries}`,
-)
-const BY_ADDRESS = selectAccounts(`WHERE ${a.addressKey} = ? AND ${a.address} = ? AND ${a.entries} > 0`)
+const BY_ADDRESS = selectFrom(
+  'accountByAddress',
+  STATE_COLUMNS,
+  `${a} ${LAST_ENTRY}`,
+)(`WHERE ${a.addressKey} = ? AND ${a.address} = ? AND ${a.entries} > 0`)
 
 export async function accountState({ session }: Snapshot, address: Address): Promise<AccountState> {
   const bytes = accountBytes(address)

@@ -1,6 +1,7 @@
 // A column appears in an answer as soon as the answer's schema has a field of the same name.
 import { toBase64 } from '../../node/protocol/bytes'
 import { pick, type Selection } from '../database/sql'
+import type { Snapshot } from './snapshot'
 
 type AsJson<Value> = Value extends Uint8Array ? string : Value
 
@@ -18,22 +19,22 @@ export function columnsInAnswer<Table extends Selection, Shape extends object>(
 }
 
 /**
- * Returns a function that makes an answer from a row and the fields that had to be computed. Every other field is
- * copied from the row, with bytes as base64. A field that neither has does not compile.
+ * Returns a function that makes an answer from a row. `compute` gives the fields that need working out, the same ones
+ * for every row. The others are copied from the row, with bytes as base64. A field that neither has does not compile.
  */
-export function answerMaker<Answer>({
-  shape,
-}: {
-  shape: Record<keyof Answer, unknown>
-}): <Row extends object>(row: Row, computed: Omit<Answer, FieldsInRow<Answer, Row>> & Partial<Answer>) => Answer {
+export function answerMaker<Answer, Row extends object>(
+  { shape }: { shape: Record<keyof Answer, unknown> },
+  compute: (snapshot: Snapshot, row: Row) => Omit<Answer, FieldsInRow<Answer, Row>> & Partial<Answer>,
+): (snapshot: Snapshot, row: Row) => Answer {
   const names = Object.keys(shape)
-  // Copies of one object share their layout, which keeps them quick to fill and to turn into JSON.
+  // It puts the fields in the schema's order.
   const blank = Object.fromEntries(names.map((name) => [name, null]))
-  return (row, computed) => {
-    const answer: Record<string, unknown> = { ...blank }
-    for (const name of names) {
-      const given = (computed as Record<string, unknown>)[name]
-      const value = given === undefined ? (row as Record<string, unknown>)[name] : given
+  let copied: string[] | undefined
+  return (snapshot, row) => {
+    const computed = compute(snapshot, row)
+    const answer: Record<string, unknown> = Object.assign({ ...blank }, computed)
+    for (const name of (copied ??= names.filter((name) => !(name in computed)))) {
+      const value = (row as Record<string, unknown>)[name]
       answer[name] = value instanceof Uint8Array ? toBase64(value) : value
     }
     return answer as Answer

@@ -32,21 +32,17 @@ const IN_SPAN = select(`WHERE ${b.id} BETWEEN ? AND ? ORDER BY ${b.id}`)
 const BY_DEPTH = select(`WHERE ${b.id} = ?`)
 const BY_HASH = select(`WHERE ${b.hashKey} = ? AND ${b.hash} = ?`)
 
-const toAnswer = answerMaker<BlockAnswer>(BlockAnswer)
+const toAnswer = answerMaker<BlockAnswer, BlockRow>(BlockAnswer, ({ totals }, row) => ({
+  payload: row.payload && decodeWtf8(row.payload),
+  producer: row.producer && accountText(row.producer),
+  canonical: row.id >= 0,
+  confirmations: row.id >= 0 ? totals.depth - row.depth + 1 : 0,
+}))
 
-async function find(
-  { session, totals }: Snapshot,
-  sql: Sql<BlockRow>,
-  ...parameters: Parameter[]
-): Promise<FoundBlock[]> {
-  return (await session.rows(sql, ...parameters)).map((row) => ({
+async function find(snapshot: Snapshot, sql: Sql<BlockRow>, ...parameters: Parameter[]): Promise<FoundBlock[]> {
+  return (await snapshot.session.rows(sql, ...parameters)).map((row) => ({
     transactions: { low: row.firstTransaction, high: row.firstTransaction + row.transactionCount - 1 },
-    answer: toAnswer(row, {
-      payload: row.payload && decodeWtf8(row.payload),
-      producer: row.producer && accountText(row.producer),
-      canonical: row.id >= 0,
-      confirmations: row.id >= 0 ? totals.depth - row.depth + 1 : 0,
-    }),
+    answer: toAnswer(snapshot, row),
   }))
 }
 

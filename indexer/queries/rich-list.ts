@@ -4,20 +4,24 @@ import { formatCount } from '../../node/protocol/text'
 import type { List } from '../answers'
 import { keyOf } from '../database/codec'
 import { ENTRIES_BEFORE } from '../database/entries-since'
-import { integerList, selectFrom, table, type RowOf } from '../database/sql'
+import { integerList, pick, selectFrom, table, type RowOf } from '../database/sql'
 import { Problem } from '../problem'
 import type { Paging } from '../questions'
-import { ACCOUNT_COLUMNS, selectAccounts } from './accounts'
+import { LAST_ENTRY, STATE_COLUMNS } from './accounts'
 import { blockAt } from './blocks'
 import { decodeCursor, encodeCursor, readPaging } from './paging'
 import type { Snapshot } from './snapshot'
 
-export type RichRow = RowOf<typeof ACCOUNT_COLUMNS>
+const [a, e] = [table('Account', 'a'), table('Entry', 'e')]
+const COLUMNS = { ...STATE_COLUMNS, ...pick(a, ['address', 'addressKey']) }
+
+export type RichRow = RowOf<typeof COLUMNS>
 
 type Rank = [balance: number, addressKey: number, id: number]
 
 const CURSOR = 'rich'
-const [a, e] = [table('Account', 'a'), table('Entry', 'e')]
+
+const selectAccounts = selectFrom('richAccounts', COLUMNS, `${a} ${LAST_ENTRY}`)
 
 /** Takes a rank and a limit. */
 const belowRank = (balance: string): string =>
@@ -25,7 +29,7 @@ const belowRank = (balance: string): string =>
 const UNCHANGED_BELOW = selectAccounts(`WHERE ${a.balance} >= 0 AND ${e.transactionId} < ? AND ${belowRank(a.balance)}`)
 const CHANGED_BELOW = selectFrom(
   'pastBalances',
-  ACCOUNT_COLUMNS,
+  COLUMNS,
   `(${ENTRIES_BEFORE}) AS past
    LEFT JOIN ${e} ON ${e.accountId} = past.account_id AND ${e.sequence} = past.entries
    LEFT JOIN ${a} ON ${a.id} = past.account_id`,

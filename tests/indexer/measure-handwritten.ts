@@ -18,6 +18,7 @@ import { balancePoints, historyPage } from '../../indexer/queries/history'
 import { spread } from '../../indexer/queries/paging'
 import { withLastBlocks } from '../../indexer/queries/producers'
 import { withReplacedIn } from '../../indexer/queries/replaced-in'
+import { richPage } from '../../indexer/queries/rich-list'
 import { firstOccurrence, transactionsIn } from '../../indexer/queries/transactions'
 import { AccountCache } from '../../indexer/writer/account-cache'
 import { countOccurrences } from '../../indexer/writer/occurrences'
@@ -40,6 +41,8 @@ async function pairs(session: Session): Promise<Partial<Record<HandwrittenName, 
   const { address } = await prisma.account.findFirstOrThrow({ orderBy: { entries: 'desc' } })
   const busy = await accountState(snapshot, accountText(address))
   const [page, { id, hash, hashKey }] = [rows.slice(0, PAGE), rows[0]!]
+
+  const cursor = (await richPage(snapshot, {})).next!
 
   const party = { select: { address: true } }
   const blockFacts = { select: { hash: true, depth: true, timestamp: true, firstTransaction: true } }
@@ -105,7 +108,19 @@ async function pairs(session: Session): Promise<Partial<Record<HandwrittenName, 
           select: { hash: true, block: blockFacts },
         }),
     ],
-    accounts: [
+    richAccounts: [
+      () => richPage(snapshot, { cursor }),
+      async () => {
+        const orderBy = [{ balance: 'desc' }, { addressKey: 'desc' }, { id: 'desc' }] as const
+        const found = await prisma.account.findMany({
+          where: { balance: { gte: 0 } },
+          orderBy: [...orderBy],
+          take: PAGE,
+        })
+        await entries(withNumbers(found).map((row) => [row.id, row.entries]))
+      },
+    ],
+    accountByAddress: [
       () => accountState(snapshot, accountText(address)),
       async () => {
         const row = await prisma.account.findFirstOrThrow({ where: { addressKey: accountKey(address), address } })
