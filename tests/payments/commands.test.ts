@@ -61,6 +61,14 @@ test('a send whose answer is lost pays once, and so does its repeat with --nonce
   expect(await received()).toBe(10)
 })
 
+test('a send that never learns its outcome says so, and how to go on', async () => {
+  const { proxy, send } = await start()
+  proxy.decide = () => (proxy.posts.length > 0 ? { lose: 'answer' } : undefined)
+  const { status, stdout, stderr } = await send('--json')
+  expect([status, JSON.parse(stdout)]).toMatchObject([1, { status: 'unknown', nonce: 1 }])
+  expect(stderr).toMatch(/\nerror: unknown: .* may still go through .* --nonce 1\n$/)
+})
+
 test('a record behind a gap says which nonce it waits for', async () => {
   const { server } = await start()
   expect(await run('record', '-k', 'alice.key', '--url', server.url, '--nonce', 11, 'later')).toMatchObject({

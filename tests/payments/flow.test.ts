@@ -24,6 +24,7 @@ async function start(rules: 'strict' | 'classic') {
     client,
     branch,
     mine,
+    payer,
     payTen: (options = {}, order = {}) =>
       pay(client, { to: carol.address, amount: 10, ...order }, payer.key, { ...QUICK, ...options }),
     resume: (payment: Payment, options = {}) =>
@@ -33,7 +34,7 @@ async function start(rules: 'strict' | 'classic') {
 }
 
 describe.each(['strict', 'classic'] as const)('under %s rules', (rules) => {
-  test('a payment is saved before its post, and a lost answer is settled by the lookup', async () => {
+  test('a payment is saved before its post, and a lost answer is resolved by the lookup', async () => {
     const { proxy, payTen, mine, resume, received } = await start(rules)
     proxy.decide = onPosts({ lose: 'answer', status: 504, holdAnswer: mine })
     await expect(payTen({ onChange: () => Promise.reject(new Error('disk full')) })).rejects.toThrow('disk full')
@@ -76,6 +77,23 @@ describe.each(['strict', 'classic'] as const)('under %s rules', (rules) => {
     expect(await again()).toMatchObject({ status: 'confirmed', known: true })
     await mine()
     expect(await received()).toBe(10)
+  })
+
+  test('an index that is behind leaves a mined payment unknown, and it is not paid again', async () => {
+    const { proxy, payer, mine, branch, received } = await start(rules)
+    const behind = await startServer({ genesis: branch.genesis })
+    proxy.decide = onPosts({ lose: 'answer', holdAnswer: mine })
+    const client = new Client(proxy.url)
+    client.transaction = (hash) => behind.client.transaction(hash)
+    const payment = await followPayment(
+      client,
+      await pay(client, { to: carol.address, amount: 10 }, payer.key, IMPATIENT),
+      { ...QUICK, patienceMs: 200 },
+    )
+    expect(payment.status).toBe('unknown')
+    await mine()
+    await behind.feed(branch.blocks)
+    expect([(await followPayment(client, payment)).status, await received()]).toEqual(['confirmed', 10])
   })
 
   test('a refusal of the only post is a failure', async () => {
