@@ -26,6 +26,14 @@ const GOALS = {
   confirmed: ({ status }: Payment): boolean => status === 'confirmed',
 }
 
+/** An AbortSignal. It is spelled out, so that the package's types need neither the DOM's nor Node's. */
+interface StopSignal {
+  readonly aborted: boolean
+  throwIfAborted(): void
+  addEventListener(type: 'abort', listener: () => void): void
+  removeEventListener(type: 'abort', listener: () => void): void
+}
+
 export interface PaymentOptions {
   /** How far to follow it. `confirmed` by default. */
   until?: keyof typeof GOALS
@@ -35,12 +43,12 @@ export interface PaymentOptions {
   patienceMs?: number
   pollMs?: number
   /** Stops following. That does not take a posted payment back. */
-  signal?: AbortSignal
+  signal?: StopSignal
 }
 
 const randomBytes = (count: number): Uint8Array => crypto.getRandomValues(new Uint8Array(count))
 
-function pause(ms: number, signal?: AbortSignal): Promise<void> {
+function pause(ms: number, signal?: StopSignal): Promise<void> {
   return new Promise((resolve) => {
     const end = (): void => {
       clearTimeout(timer)
