@@ -17,7 +17,7 @@ const mayNotImport = (files, ...folders) => ({
 })
 
 export default tseslint.config(
-  { ignores: ['dist', '.next', '.bench', 'prisma/generated', 'next-env.d.ts', 'data', 'data-*'] },
+  { ignores: ['dist', '.next', '.dev', '.bench', 'prisma/generated', 'next-env.d.ts', 'data', 'data-*'] },
   js.configs.recommended,
   tseslint.configs.recommended,
   {

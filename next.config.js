@@ -8,6 +8,10 @@ export default {
   // Otherwise Next.js may send the manifest's and the icons' links in the body, where browsers ignore them.
   htmlLimitedBots: /.*/,
   images: { unoptimized: true },
+  // Otherwise its dev mode writes an AGENTS.md into the checkout.
+  agentRules: false,
+  // `npm run dev` prints this address, and Next.js's hot reloading takes only `localhost` by itself.
+  allowedDevOrigins: ['127.0.0.1'],
   // Otherwise Next.js copies what it serves into the package's folder, which may be read-only.
   experimental: { isrFlushToDisk: false },
 }
