@@ -5,8 +5,11 @@ import { createServer } from 'node:net'
 import { setTimeout } from 'node:timers/promises'
 import { fileURLToPath } from 'node:url'
 
-const NCOIN = fileURLToPath(new URL('../../dist/index.js', import.meta.url))
+let ncoin = fileURLToPath(new URL('../../dist/index.js', import.meta.url))
 const REPORT_PEAK = `data:text/javascript,import{isMainThread}from'node:worker_threads';if(isMainThread)process.on('exit',()=>console.error('peak',process.resourceUsage().maxRSS))`
+
+/** Measures another build than this checkout's. */
+export const useBuild = (command: string) => void (ncoin = command)
 
 const children = new Set<ChildProcess>()
 process.on('exit', () => children.forEach((child) => child.kill('SIGKILL')))
@@ -22,7 +25,7 @@ export function startNode(args: (string | number)[]) {
 
 export async function runTimed(args: string[], expectedStatus = 0) {
   const start = performance.now()
-  const { status, output } = await startNode(['--import', REPORT_PEAK, NCOIN, ...args]).exited
+  const { status, output } = await startNode(['--import', REPORT_PEAK, ncoin, ...args]).exited
   if (status !== expectedStatus) throw new Error(`ncoin ${args[0]} ended with ${status}: ${output}`)
   return {
     seconds: (performance.now() - start) / 1000,
@@ -50,11 +53,16 @@ export async function waitFor(running: ReturnType<typeof startNode>, look: () =>
 export async function serve(args: string[], readyPath = '/ready') {
   const [port, peerPort] = [await freePort(), await freePort()]
   const start = performance.now()
-  const running = startNode([NCOIN, ...args, '-r', port, '-p', peerPort])
+  const running = startNode([ncoin, ...args, '-r', port, '-p', peerPort])
   const url = `http://127.0.0.1:${port}`
   await waitFor(running, async () => running.output().includes(url) && (await fetch(url + readyPath)).ok)
   return { ...running, url, port, peerPort, start, readySeconds: (performance.now() - start) / 1000 }
 }
 
 export type Served = Awaited<ReturnType<typeof serve>>
+export async function residentMB({ url }: Served) {
+  const metrics = await (await fetch(`${url}/metrics`)).text()
+  return Number(/^process_resident_memory_bytes (\d+)/m.exec(metrics)![1]) / 1e6
+}
+
 export const getJson = async (url: string): Promise<any> => (await fetch(url)).json()

@@ -4,7 +4,8 @@ import { availableParallelism, cpus } from 'node:os'
 import { join, resolve } from 'node:path'
 import { Command, Option } from 'commander'
 import { nearlyEmptyChain, transferChain } from './chains'
-import { serve } from './product'
+import { measureCrowd, measureIdleMemory } from './crowd'
+import { serve, useBuild } from './product'
 import { printHeading } from './report'
 import { measureRoutes } from './routes'
 import { measureCsv, measureEvents, measureScripts, measureStartUp, measureThroughput } from './serving'
@@ -12,11 +13,27 @@ import { placeOf, type Setting } from './setting'
 import { checkLargeChain, measureImport, measurePeerSync } from './syncing'
 
 const SIZES = {
-  full: { small: 100_000, large: 1_000_000, empty: 200_000, loadSeconds: 4, repeats: 21, listeners: 1000 },
-  medium: { small: 10_000, large: 100_000, empty: 20_000, loadSeconds: 2, repeats: 7, listeners: 1000 },
-  tiny: { small: 1000, large: 3000, empty: 300, loadSeconds: 0.2, repeats: 1, listeners: 20 },
+  full: {
+    small: 100_000,
+    large: 1_000_000,
+    empty: 200_000,
+    loadSeconds: 4,
+    crowdSeconds: 20,
+    repeats: 21,
+    listeners: 1000,
+  },
+  medium: {
+    small: 10_000,
+    large: 100_000,
+    empty: 20_000,
+    loadSeconds: 2,
+    crowdSeconds: 10,
+    repeats: 7,
+    listeners: 1000,
+  },
+  tiny: { small: 1000, large: 3000, empty: 300, loadSeconds: 0.2, crowdSeconds: 1, repeats: 1, listeners: 20 },
 }
-const PARTS = ['import', 'peer', 'check', 'start', 'routes', 'load', 'events']
+const PARTS = ['import', 'peer', 'check', 'start', 'routes', 'load', 'events', 'crowd']
 
 const flags = new Command('npm run bench --')
   .addOption(new Option('--size <size>').choices(Object.keys(SIZES)).default('full'))
@@ -27,27 +44,32 @@ const flags = new Command('npm run bench --')
   )
   .option('--database-url <url>', 'measure on this PostgreSQL server, in databases named ncoin_bench_*')
   .option('--cache <dir>', 'where chains and data folders are kept', '.bench')
+  .option('--ncoin <file>', 'measure this dist/index.js, such as that of a release')
   .option('--all-routes', 'print every route, not only the worst')
   .parse()
   .opts()
 
 const size = SIZES[flags.size as keyof typeof SIZES]
 const cache = resolve(flags.cache)
-const setting: Setting = {
-  ...size,
-  small: transferChain(cache, size.small),
-  large: transferChain(cache, size.large),
-  empty: nearlyEmptyChain(cache, size.empty),
-  folder: join(cache, `data-${flags.size}`),
-  databaseUrl: flags.databaseUrl,
-}
 const wants = (...parts: string[]) => parts.some((part) => flags.only.includes(part))
-mkdirSync(setting.folder, { recursive: true })
+const basics = { ...size, folder: join(cache, `data-${flags.size}`), databaseUrl: flags.databaseUrl }
+mkdirSync(basics.folder, { recursive: true })
+if (flags.ncoin) useBuild(resolve(flags.ncoin))
 
-const database = setting.databaseUrl ? 'PostgreSQL' : 'SQLite'
+const database = basics.databaseUrl ? 'PostgreSQL' : 'SQLite'
 printHeading(
   `${database}, ${flags.size} size, Node ${process.versions.node}, ${availableParallelism()} cores of ${cpus()[0]?.model}`,
 )
+if (wants('crowd')) await measureCrowd(basics).then(() => measureIdleMemory(basics))
+// The other parts need the chains, which take minutes to build.
+if (flags.only.every((part: string) => part === 'crowd')) process.exit()
+
+const setting: Setting = {
+  ...basics,
+  small: transferChain(cache, size.small),
+  large: transferChain(cache, size.large),
+  empty: nearlyEmptyChain(cache, size.empty),
+}
 const importRate = wants('import', 'peer', 'events') ? await measureImport(setting) : 0
 if (wants('peer')) await measurePeerSync(setting, importRate)
 if (wants('start')) await measureStartUp(setting)

@@ -16,6 +16,9 @@ test('the benchmark runs every measure', { timeout: 300_000 }, async () => {
     'CSV',
     'listeners',
     'JavaScript',
+    'pages a second',
+    'slots kept',
+    'an idle `ncoin dev`',
     'Audit passed',
     'caught on line 27',
   ]) {

@@ -1,0 +1,105 @@
+// What visitors cost the node. It needs only the command line and the API, so `--ncoin` can name any release.
+// It always runs on SQLite.
+import { mkdirSync, rmSync, writeFileSync } from 'node:fs'
+import { Agent, request } from 'node:http'
+import { join } from 'node:path'
+import { setTimeout } from 'node:timers/promises'
+import { alice, authorities, bob, Branch, poaGenesis } from '../support/chains'
+import { percentile } from './load'
+import { getJson, residentMB, serve, waitFor, type Served } from './product'
+import { higher, lower, report, shown } from './report'
+
+interface Setting {
+  folder: string
+  crowdSeconds: number
+}
+
+const PAGES_PER_SECOND = 90
+const SLOT_MS = 500
+const POST_PAUSE_MS = 50
+
+function freshFolder({ folder }: Setting, name: string) {
+  const path = join(folder, name)
+  rmSync(path, { recursive: true, force: true })
+  mkdirSync(path)
+  return path
+}
+
+function statusOf(url: string, agent: Agent, body?: string) {
+  return new Promise<number>((resolve, reject) => {
+    request(url, { agent, method: body ? 'POST' : 'GET' }, (response) => {
+      response.resume().on('close', () => resolve(response.statusCode!))
+    })
+      .on('error', reject)
+      .end(body)
+  })
+}
+
+/** The median time of one client's POSTs, sent one after another. Each has a connection of its own. */
+async function postTime({ url }: Served, branch: Branch, seconds: number) {
+  const [times, agent] = [[] as number[], new Agent()]
+  for (const end = performance.now() + seconds * 1000; performance.now() < end; await setTimeout(POST_PAUSE_MS)) {
+    const body = JSON.stringify(branch.transfer(alice, bob, 1))
+    const start = performance.now()
+    const status = await statusOf(`${url}/api/v1/transactions`, agent, body)
+    if (status !== 202) throw new Error(`A POST gave ${status}`)
+    times.push(performance.now() - start)
+  }
+  return percentile(times, 0.5)
+}
+
+/** Asks for /txs on a fixed schedule, whether or not the answers come. */
+function startCrowd({ url }: Served) {
+  const agent = new Agent({ keepAlive: true })
+  const counts = { sent: 0, rendered: 0, refused: 0 }
+  const start = performance.now()
+  const timer = setInterval(() => {
+    for (; counts.sent < ((performance.now() - start) / 1000) * PAGES_PER_SECOND; counts.sent++) {
+      statusOf(`${url}/txs`, agent).then(
+        (status) => counts[status === 200 ? 'rendered' : 'refused']++,
+        () => {},
+      )
+    }
+  }, 5)
+  return () => (clearInterval(timer), agent.destroy(), { ...counts })
+}
+
+export async function measureCrowd(setting: Setting) {
+  const folder = freshFolder(setting, 'crowd')
+  const [genesisFile, keyFile] = [join(folder, 'genesis.json'), join(folder, 'authority.key')]
+  const { address, key } = authorities[0]!
+  const branch = new Branch(poaGenesis({ authorities: [address], blockInterval: SLOT_MS, timestamp: Date.now() }))
+  writeFileSync(genesisFile, JSON.stringify(branch.genesis))
+  writeFileSync(keyFile, key)
+  const node = await serve(['-d', join(folder, 'data'), '--genesis', genesisFile, '--mining', '-k', keyFile, '--nb'])
+  const tip = async () => (await getJson(`${node.url}/api/v1/blocks?limit=1`)).items[0]
+
+  // The first round warms the node up, and fills the page with rows.
+  await postTime(node, branch, setting.crowdSeconds / 4)
+  await (await fetch(`${node.url}/txs`)).text()
+  const idle = await postTime(node, branch, setting.crowdSeconds / 4)
+  const first = await tip()
+  const stopCrowd = startCrowd(node)
+  const crowded = await postTime(node, branch, setting.crowdSeconds)
+  const { sent, rendered, refused } = stopCrowd()
+  // Slots that were missed at the end show only once a later block is there.
+  const stoppedAt = Date.now()
+  await waitFor(node, async () => (await tip()).timestamp > stoppedAt, 100)
+  const last = await tip()
+  await node.stop()
+
+  const pages = `of ${shown(sent)} pages, ${shown(rendered)} rendered and ${shown(refused)} refused`
+  const times = `${shown(crowded)} ÷ ${shown(idle)} ms; ${pages}`
+  report(`A POST's median time under ${PAGES_PER_SECOND} pages a second ÷ idle`, crowded / idle, lower(5, 2), times)
+  const [blocks, slots] = [last.depth - first.depth, Math.round((last.timestamp - first.timestamp) / SLOT_MS)]
+  report('Share of slots kept meanwhile', blocks / slots, higher(1, 1), `${blocks} of ${slots}`)
+}
+
+export async function measureIdleMemory(setting: Setting) {
+  const dev = await serve(['dev', '-d', freshFolder(setting, 'dev')])
+  for (const page of ['/', '/blocks', '/txs', '/network']) await (await fetch(dev.url + page)).text()
+  await setTimeout(setting.crowdSeconds * 1000)
+  const megabytes = await residentMB(dev)
+  await dev.stop()
+  report('Memory of an idle `ncoin dev` that has served pages', megabytes, lower(450, 300, 'MB'))
+}
