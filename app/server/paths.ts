@@ -77,7 +77,7 @@ export function route(path: string): Target {
       return { handler, path: prefix + normalise(path.slice(prefix.length), paths) }
   }
   decode(path)
-  const plain = path.replace(/\/{2,}|\\/g, '/').replace(/(?<=.)\/$/, '')
+  const plain = path.replace(/[/\\]+/g, '/').replace(/(?<=.)\/$/, '')
   if (FIXED_API_PATHS.has(plain) || API_FOLDERS.test(plain)) return { handler: 'api', path: plain }
   for (const { handler, kind, suffixes } of AT_THE_ROOT) {
     const suffix = suffixes.find((each) => path.endsWith(each) && path.length > each.length + 1)

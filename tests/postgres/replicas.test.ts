@@ -62,6 +62,8 @@ describeWithOwnPostgres('one writer and two replica processes', () => {
     const { hash } = await second.client.submit(transfer)
     await until(() => events.of('pending').some((pending) => pending.hash === hash))
     expect(await (await fetch(`${first.url}/pending`)).text()).toContain(urlId(hash))
+    for (const path of ['/pending?cursor=x', '/api/v1/pending?cursor=x'])
+      expect(await statusOf(first.url + path), path).toBe(400)
     await writer.feed([main.mine([transfer])])
     await until(() => events.of('block').length === 1)
     expect(await first.client.transaction(hash)).toMatchObject({ status: 'confirmed', depth: 1 })

@@ -9,7 +9,7 @@ test.each(seeds.map((seed) => ({ seed, network: NETWORKS[seed % NETWORKS.length]
   'the API equals a naive replay after every step (seed $seed, $network)',
   { timeout: 600_000 },
   async ({ seed }) => {
-    const tally = await simulate({ seed, steps: Number(STEPS) })
+    const tally = await simulate({ seed, steps: Number(STEPS), hasThreads: seed === 1 })
     if (SEED !== undefined) return
     // A simulation in which nothing happens would prove nothing.
     expect(Object.entries(tally).filter(([, count]) => count === 0)).toEqual([])

@@ -1,6 +1,7 @@
 // Random history against a real node, index and server. After each step the API must equal the model.
 import assert from 'node:assert/strict'
 import { rmSync } from 'node:fs'
+import { launchWorker } from '../../app/server/threads/launch'
 import { FullNode } from '../../node/full-node'
 import { isTransfer, type Block, type Transfer } from '../../node/protocol/types'
 import { auditOf } from '../support/audits'
@@ -22,6 +23,8 @@ export interface Plan {
   /** It also picks the network: classic, proof of authority and proof of work take turns. */
   seed: number
   steps: number
+  /** Runs the API on a thread of its own, as the product does. */
+  hasThreads?: boolean
 }
 
 /** Every tenth seed has a fork this deep, there and back. */
@@ -77,7 +80,8 @@ class Simulation {
   }
 
   private async start() {
-    this.server = await startServer({ data: this.data, genesis: this.model.genesis })
+    const threads = this.plan.hasThreads && { launch: launchWorker }
+    this.server = await startServer({ data: this.data, genesis: this.model.genesis, ...threads })
     this.node = this.server.node
   }
 
