@@ -6,7 +6,7 @@ import { parseWholeNumber } from '../node/protocol/numbers'
 import { UserError } from '../node/protocol/refusal'
 import { messageOf } from '../node/protocol/text'
 import { parseSpendableAddress } from '../node/protocol/typed-input'
-import type { Address, Hash } from '../node/protocol/types'
+import type { Address, Hash, Vote } from '../node/protocol/types'
 
 /** Every flag can also be given as a variable: `--rate-limit` is NCOIN_RATE_LIMIT. */
 export function flag(flags: string, description?: string): Option {
@@ -50,6 +50,13 @@ export function address(text: string): Address {
   const parsed = parseSpendableAddress(text)
   if (!parsed) throw new InvalidArgumentError('It must be an address, as "ncoin keygen" prints one.')
   return parsed
+}
+
+export function vote(text: string): Vote {
+  const [sign, rest] = [text.trim()[0], text.trim().slice(1)]
+  if (sign !== '+' && sign !== '-')
+    throw new InvalidArgumentError('It must be +ADDRESS to admit, or -ADDRESS to remove.')
+  return `${sign}${address(rest)}`
 }
 
 export function funding(text: string): [Address, number] {

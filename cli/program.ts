@@ -14,6 +14,7 @@ import {
   nodeUrl,
   port,
   repeated,
+  vote,
   wholeNumber,
 } from './flags'
 import { hidePasswords } from './passwords'
@@ -47,6 +48,9 @@ function addNode(program: Command): void {
     .addOption(flag('--nb', 'dial nobody at start, remembered peers included'))
     .addOption(flag('-r, --rest <port>', 'serve the explorer and the API on this port').argParser(port))
     .addOption(flag('--checkpoint <hash>', 'follow no branch that drops this block').argParser(hash))
+    .addOption(
+      flag('--vote <+address|-address>', 'vote to admit or remove an authority, until that has passed').argParser(vote),
+    )
     .action(run(() => import('./commands/node')))
 
   withJson(withServing(withIndex(withData(program.command('dev'), './data-dev'))))
@@ -80,11 +84,12 @@ function addKeyTools(program: Command): void {
     .addOption(
       flag('--difficulty <bits>', 'proof of work instead, with this many zero bits')
         .argParser(wholeNumber(1, 255))
-        .conflicts(['authority', 'interval']),
+        .conflicts(['authority', 'interval', 'finality']),
     )
     .addOption(
       flag('--interval <ms>', `the length of a slot (default: ${DEFAULT_BLOCK_INTERVAL})`).argParser(wholeNumber(1)),
     )
+    .addOption(flag('--finality', 'blocks become final, and the authorities can change by vote'))
     .addOption(flag('--fund <address=amount...>', 'starting balances').argParser(repeated(funding)))
     .addOption(flag('-o, --output <file>', 'where to write it').makeOptionMandatory())
     .action(run(() => import('./commands/init')))
@@ -135,6 +140,13 @@ function addFolderTools(program: Command): void {
       flag('-o, --output <file>', 'where to write it; a name that ends in .gz compresses it').makeOptionMandatory(),
     )
     .action(run(() => import('./commands/backup')))
+  tool('vote')
+    .description("set what this node's blocks vote for, also while it runs")
+    .addOption(flag('--add <address>', 'admit this authority').argParser(address).conflicts(['remove', 'clear']))
+    .addOption(flag('--remove <address>', 'remove this authority').argParser(address).conflicts('clear'))
+    .addOption(flag('--clear', 'vote for nothing'))
+    .addOption(flag('--force', 'do not wait until an earlier vote is passed or withdrawn in a final block'))
+    .action(run(() => import('./commands/vote')))
   withIndex(tool('audit'))
     .description('replay the chain, and compare the store and the index with it')
     .action(run(() => import('./commands/audit')))

@@ -1,5 +1,5 @@
 // Wires a running node together: store, index, peers, miner and the reader threads.
-import { firstValueFrom } from 'rxjs'
+import { firstValueFrom, merge } from 'rxjs'
 import type { HttpSettings } from '../app/server/http-server'
 import type { Launch } from '../app/server/threads/launch'
 import { Readers } from '../app/server/threads/readers'
@@ -8,16 +8,17 @@ import type { NodeParts } from '../indexer/explorer/gateway/calls'
 import type { NodeGateway } from '../indexer/explorer/gateway/gateway'
 import { localGateway } from '../indexer/explorer/gateway/local-gateway'
 import { Indexer } from '../indexer/indexer'
-import { watchClock } from '../node/clock'
 import type { FullNode } from '../node/full-node'
+import { Health } from '../node/health/health'
 import { startMiner, type MinerOptions } from '../node/miner/miner'
 import { Network, type NetworkOptions } from '../node/network/network'
-import { serveBackups } from './backup-socket'
+import { addressOf } from '../node/protocol/keys'
+import { serveControl } from './control-socket'
 import { stopped } from './signals'
 
 export interface ServiceOptions {
   index: IndexLocation
-  /** The data folder, in which `ncoin backup` finds this node. */
+  /** The data folder, in which `ncoin backup` and `ncoin vote` find this node. */
   backups?: string
   /** Without it, the node neither listens nor dials. */
   network?: NetworkOptions
@@ -52,15 +53,19 @@ export async function startService(node: FullNode, options: ServiceOptions): Pro
       locate: async (hash): Promise<number | null> => readers?.locate(hash) ?? null,
     })
     parts.push(() => network.close())
-    const peersTime = (): number | null => network.peersTime
-    const clock = watchClock(node, peersTime)
-    parts.push(async () => clock.unsubscribe())
+    const ownAddresses = options.mining?.keys.map(addressOf) ?? []
+    const health = new Health(node, network, ownAddresses)
+    parts.push(async () => health.subscription.unsubscribe())
     if (options.mining) {
-      const miner = startMiner(node, { isPaused: (): boolean => network.isSyncing(), ...options.mining })
+      const miner = startMiner(node, {
+        isPaused: (): boolean => network.isSyncing(),
+        hasCaughtUp: (): boolean => network.hasCaughtUp,
+        ...options.mining,
+      })
       parts.push(() => miner.stop())
     }
 
-    if (options.backups !== undefined) parts.push(await serveBackups(node, options.backups))
+    if (options.backups !== undefined) parts.push(await serveControl(node, options.backups, ownAddresses))
 
     const indexer = await Indexer.start(node, options.index, { patient: true })
     parts.push(() => indexer.close())
@@ -68,11 +73,11 @@ export async function startService(node: FullNode, options: ServiceOptions): Pro
       {
         node,
         peers: () => network.peers(),
-        peersTime,
+        health,
         indexProblems: () => indexer.problems(),
         faucet: options.faucet,
       },
-      network.changes$,
+      merge(network.changes$, health.changes$),
     )
     const { index: location, http, launch } = options
     const started = (readers = await Readers.start({

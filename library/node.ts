@@ -77,7 +77,8 @@ export class Node {
       const opened = new Node(node, network, key, id)
       const mayMine = mayProduce(node, opened.address)
       const isPaused = (): boolean => opened.network.isSyncing()
-      if (options.mine ?? mayMine) opened.miner = startMiner(node, { keys: [key], isPaused })
+      const hasCaughtUp = (): boolean => opened.network.hasCaughtUp
+      if (options.mine ?? mayMine) opened.miner = startMiner(node, { keys: [key], isPaused, hasCaughtUp })
       return opened
     } catch (error) {
       await network?.close()

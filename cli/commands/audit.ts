@@ -27,7 +27,7 @@ export async function compareWithReplay(
   try {
     for await (last of replayChain(node, accounts)) {
       if (signal.aborted) throw new UserError('Stopped before the audit was done')
-      await auditStoredBlock(node.store, last, report)
+      await auditStoredBlock(node, last, report)
       await index.add(last)
       transactions += last.transactionHashes.length
       progress.show(last.block.header.depth, `${formatCount(transactions)} transactions`)
@@ -35,7 +35,7 @@ export async function compareWithReplay(
   } finally {
     progress.stop()
   }
-  await auditStoredState(node.store, last!, accounts, report)
+  await auditStoredState(node, last!, accounts, report)
   await index.finish()
   return { transactions, accounts: accounts.size }
 }

@@ -13,14 +13,32 @@ interface InitFlags extends JsonFlags {
   authority?: Address[]
   difficulty?: number
   interval?: number
+  finality?: boolean
   fund?: [Address, number][]
   output: string
 }
 
+/** With fewer, a quorum needs every authority. */
+const FEWEST_WITH_ONE_AWAY = 4
+
+function warningsFor({ authority = [], finality }: InitFlags): string[] {
+  const warnings: string[] = []
+  if (authority.length > 0 && !finality)
+    warnings.push(
+      'without --finality no block is ever final, and the authorities are permanent: a lost key cannot be replaced',
+    )
+  if (authority.length === 0) warnings.push('under proof of work no block is ever final')
+  if (authority.length > 0 && authority.length < FEWEST_WITH_ONE_AWAY)
+    warnings.push(`with fewer than ${FEWEST_WITH_ONE_AWAY} authorities, finality has no room for one to be away`)
+  return warnings
+}
+
 export default async function init(flags: InitFlags, command: Command): Promise<void> {
-  const { name, authority, difficulty, interval, fund, output } = flags
+  const { name, authority, difficulty, interval, finality, fund, output } = flags
   if (!authority && !difficulty) command.error('error: give --authority ADDRESS, or --difficulty BITS')
-  const consensus = authority ? { authorities: authority, blockInterval: interval } : { difficulty: difficulty! }
+  const consensus = authority
+    ? { authorities: authority, blockInterval: interval, finality }
+    : { difficulty: difficulty! }
   const genesis = makeGenesis({ name, timestamp: Date.now(), balances: fund, ...consensus })
   try {
     // A genesis holds its time of making, so one that is overwritten cannot be made again.
@@ -28,6 +46,7 @@ export default async function init(flags: InitFlags, command: Command): Promise<
   } catch (error) {
     throw new UserError(`Cannot write the genesis file ${output}: ${causeOf(error)}`)
   }
+  for (const warning of warningsFor(flags)) console.error(`warning: ${warning}`)
   const hash = hashBlock(genesis)
   printResult(flags, { hash, file: output }, hash)
 }

@@ -1,8 +1,9 @@
 import { networkName } from '../../node/consensus/genesis'
 import { readGenesisFile, readKeyFile } from '../../node/files/small-files'
 import { FullNode } from '../../node/full-node'
+import { setVote } from '../../node/miner/voting'
 import { UserError } from '../../node/protocol/refusal'
-import type { Hash } from '../../node/protocol/types'
+import type { Hash, Vote } from '../../node/protocol/types'
 import { indexLocation } from '../folder'
 import { createLog } from '../log'
 import { startService, untilStopped } from '../service'
@@ -18,6 +19,7 @@ interface NodeFlags extends DataFlags, ServingFlags {
   nb?: boolean
   rest?: number
   checkpoint?: Hash
+  vote?: Vote
 }
 
 export default async function runNode(flags: NodeFlags): Promise<void> {
@@ -30,6 +32,12 @@ export default async function runNode(flags: NodeFlags): Promise<void> {
   if (flags.nb && flags.peer) log.warn({}, '--nb is given, so no --peer is dialled')
 
   const node = await FullNode.open({ data, genesis, checkpoint, log })
+  // A folder that is behind may not know the authority yet, so this vote is taken even if it would change nothing now.
+  if (flags.vote)
+    await setVote(node, { vote: flags.vote, isForced: false }).catch(async (error: unknown) => {
+      await node.close()
+      throw error
+    })
   const service = await startService(node, {
     index: indexLocation(flags),
     backups: data,

@@ -17,7 +17,15 @@ export default async function verify(hash: Hash, flags: VerifyFlags): Promise<vo
   const rules = rulesOf(await readGenesisFile(flags.genesis), fastCurve)
   const warn = (message: string): void => console.error(`warning: ${escapeInvisible(message)}`)
   const verified = await verifyTransaction(rules, hash, [...new Set(flags.peer)].map(parseEndpoint), { warn })
-  const { depth, blockHash, confirmations } = verified
+  const { depth, blockHash, confirmations, final, data } = verified
   const counted = `${formatCount(confirmations)} ${confirmations === 1 ? 'confirmation' : 'confirmations'}`
-  printResult(flags, verified, `Verified at depth ${depth} with ${counted}, in block ${blockHash}`)
+  const finality = final === null ? '' : final ? '. It is final' : '. It is not final yet'
+  const lines = [
+    `Verified at depth ${depth} with ${counted}, in block ${blockHash}${finality}`,
+    `Payer:  ${data.from ?? 'nobody: these are new coins'}`,
+    `Payee:  ${data.to}`,
+    `Amount: ${formatCount(data.amount)}`,
+  ]
+  if (flags.json) printResult(flags, verified, '')
+  else for (const line of lines) printResult(flags, verified, line)
 }

@@ -1,5 +1,5 @@
 import { applyBlock, type Applied } from '../consensus/apply'
-import type { ConsensusState } from '../consensus/consensus'
+import { changedAuthorities, type ConsensusState } from '../consensus/consensus'
 import { isFault } from '../consensus/rules'
 import { producedHeader, validateHeader } from '../consensus/validate'
 import type { FullNode } from '../full-node'
@@ -64,7 +64,8 @@ export async function* replayChain(node: FullNode, accounts: Map<Address, Accoun
         applyBlock(rules, block, read, transferFault)
       if (isFault(applied)) throw invalid(applied)
       const state = rules.consensus.advance(parent.state, producedHeader(hash, block))
-      yield (parent = take({ hash, block, size: utf8Length(json), transactionHashes, applied, state }))
+      const authorities = changedAuthorities(state)
+      yield (parent = take({ hash, block, size: utf8Length(json), transactionHashes, applied, state, authorities }))
     }
   }
 }

@@ -1,9 +1,9 @@
 import { isDeepStrictEqual } from 'node:util'
+import type { FullNode } from '../full-node'
 import { hashBlock, hashTransaction } from '../protocol/hash'
 import { quote } from '../protocol/text'
 import type { Account, Address, Block, Transaction } from '../protocol/types'
 import { KEY, toUndoRecord } from '../store/layout'
-import type { StoreReader } from '../store/reader'
 import type { ReplayedBlock } from './replay'
 
 /** Takes one difference, as a sentence. */
@@ -14,8 +14,8 @@ const describe = (account: Account | null | undefined): string =>
 
 /** Compares what the store keeps about one block with the replay. */
 export async function auditStoredBlock(
-  store: StoreReader,
-  { hash, block, applied, transactionHashes }: ReplayedBlock,
+  { store, rules }: FullNode,
+  { hash, block, applied, transactionHashes, state }: ReplayedBlock,
   report: Report,
 ): Promise<void> {
   const { depth } = block.header
@@ -24,6 +24,9 @@ export async function auditStoredBlock(
   }
   if (store.text(KEY.undo(hash)) !== JSON.stringify(toUndoRecord(applied.before.values()))) {
     report(`Store: the undo record of block ${depth} is wrong`)
+  }
+  if (!isDeepStrictEqual(store.header(hash)?.consensus, rules.consensus.save(state))) {
+    report(`Store: the consensus state after block ${depth} is wrong`)
   }
   const stored = await store.texts(transactionHashes.map(KEY.transaction))
   transactionHashes.forEach((expected, position) => {
@@ -36,7 +39,7 @@ export async function auditStoredBlock(
 
 /** Compares the store's tip and accounts with where the replay ended. */
 export async function auditStoredState(
-  store: StoreReader,
+  { store, chain }: FullNode,
   last: ReplayedBlock,
   accounts: Map<Address, Account>,
   report: Report,
@@ -48,6 +51,13 @@ export async function auditStoredState(
   if (store.text(KEY.adopting) === undefined && (!lastBlock || hashBlock(lastBlock) !== last.hash)) {
     report('Store: lastBlock is not the tip')
   }
+  const { final } = store.chainRecord()
+  if (final && !(store.isCanonical(final) && final.depth <= last.block.header.depth)) {
+    report('Store: the final block is not on the canonical chain')
+  }
+  // A former tip may have made it final. Only a restored folder can have pruned that block.
+  const finalizer = final && chain.states.after(final.finalizedBy)
+  if (finalizer && finalizer.finality?.final !== final.depth) report('Store: no block has made the final block final')
   const differ = (address: Address, stored: Account | null): void =>
     report(
       `Store: account ${quote(address)} has ${describe(stored)}, but the chain gives ${describe(accounts.get(address))}`,

@@ -4,15 +4,21 @@ import { Subject, type Observable } from 'rxjs'
 import { tipOf, type ConsensusState, type Tip } from '../consensus/consensus'
 import { statelessFault, type Inspection } from '../consensus/inspect'
 import { isFault, type Rules } from '../consensus/rules'
+import { producedHeader } from '../consensus/validate'
 import type { Limits } from '../protocol/limits'
-import type { Account, Address, Block, Hash } from '../protocol/types'
-import { KEY, type ChainRecord, type Halt } from '../store/layout'
+import { UserError } from '../protocol/refusal'
+import type { Account, Address, Block, BlockRef, Hash } from '../protocol/types'
+import { KEY, type ChainRecord, type Halt, type SigningRecord } from '../store/layout'
 import { Batch, type Store } from '../store/store'
 import { Pace } from '../support/pace'
 import { BranchState } from './branch-state'
 import { bestTipThrough, keepsCheckpoint } from './checkpoint'
 import { ChainBatch } from './chain-batch'
-import { stateAfter } from './stored-state'
+import { ConsensusStates } from './consensus-states'
+import { DoubleSigning } from './double-signing'
+import { Extension } from './extension'
+import { FinalityGuard } from './finality-guard'
+import { SigningRecords } from './signing-records'
 import { BlockValidator, type Candidate, type Valid } from './validator'
 import { isAccepted, type ChainChange, type Outcome } from './outcome'
 import { putSideBlock, SideBlockLimit } from './side-blocks'
@@ -36,13 +42,10 @@ export interface AddOptions {
   source?: unknown
   /** The blocks are part of a branch that should win once it is whole, so it is not pruned meanwhile. */
   fetchingToWin?: boolean
-}
-
-/** Valid blocks on top of the tip, not yet written. */
-interface Extension {
-  batch: ChainBatch
-  accounts: Map<Address, Account>
-  blocks: Valid[]
+  /** The blocks are a backup's orphans: they are kept wherever they fork, and no switch is made to them. */
+  asOrphans?: boolean
+  /** This node has signed them, so they go to disk at once even if they do not win. */
+  isOwn?: boolean
 }
 
 /** The one writer of blocks. Every source of them ends in `add`. */
@@ -58,6 +61,10 @@ export class Chain {
   readonly validated$: Observable<Valid> = this.validated.asObservable()
   /** Counts the writes since this chain was opened. */
   revision = 0
+  readonly states: ConsensusStates
+  readonly finality: FinalityGuard
+  readonly signed: SigningRecords
+  readonly doubleSigning: DoubleSigning
 
   private readonly rules: Rules
   private readonly store: Store
@@ -69,6 +76,7 @@ export class Chain {
   private readonly tipAccounts = new LRUCache<Address, Account>({ max: ACCOUNTS_KEPT })
   private record: ChainRecord
   private tipState: ConsensusState
+  private tipArrivedAt: number | undefined
   private extension: Extension | null = null
   private halt: Halt | undefined
 
@@ -77,8 +85,13 @@ export class Chain {
     this.store = options.store
     this.validator = new BlockValidator(options.rules, options.now)
     this.sideLimit = new SideBlockLimit(options.store, options.limits)
+    const { consensus } = options.rules
+    this.states = new ConsensusStates(consensus, options.store)
+    this.finality = new FinalityGuard(consensus, options.store, { ...options, stored: () => this.record.final })
+    this.doubleSigning = new DoubleSigning(consensus, options.store, this.states, options)
+    this.signed = new SigningRecords(options.store)
     this.record = options.store.chainRecord()
-    this.tipState = this.stateAfter(this.record.tip.hash)!
+    this.tipState = this.states.after(this.record.tip.hash)!
     this.halt = options.store.value(KEY.halt)
   }
 
@@ -91,9 +104,9 @@ export class Chain {
     return this.tipState
   }
 
-  /** The same after any validated block. */
-  stateAfter(hash: Hash): ConsensusState | undefined {
-    return stateAfter(this.rules.consensus, this.store, hash)
+  /** Whether a block was refused because its branch lacks the final block. There is no use in fetching it again. */
+  isBeforeFinal(hash: Hash): boolean {
+    return this.validator.isBeforeFinal(hash)
   }
 
   /** Why we cannot follow a classic chain that the original would follow, if that is so. */
@@ -129,7 +142,23 @@ export class Chain {
   honourCheckpoint(): Promise<void> {
     return this.writer.runExclusive(async () => {
       const tip = await bestTipThrough(this.rules, this.store, this.options.checkpoint)
-      if (tip) await this.switchTo(await BranchState.at(this.rules, this.store, tip.hash), tip, {})
+      if (!tip) return
+      if (!this.finality.allows(this.forkOf(tip.hash)))
+        throw new UserError(
+          `The checkpoint conflicts with this folder's final block at depth ${this.finality.block!.depth}. Start a new folder to follow it`,
+        )
+      await this.switchTo(await BranchState.at(this.rules, this.store, tip.hash), tip, {})
+    })
+  }
+
+  /** Restores what a backup knew: the block that had made its final block final, and what each key had signed. */
+  restoreFinality(finalizedBy: Hash | undefined, signed: ({ address: Address } & SigningRecord)[]): Promise<void> {
+    return this.writer.runExclusive(async () => {
+      for (const { address, ...record } of signed) this.signed.merge(address, record)
+      const batch = this.newBatch()
+      const state = finalizedBy && this.states.after(finalizedBy)
+      if (state) batch.record.final = this.finality.raisedBy(state, { fork: this.forkOf(finalizedBy), added: [] })
+      await this.commit(batch, { sync: true })
     })
   }
 
@@ -156,9 +185,9 @@ export class Chain {
   private async addOne(inspection: Inspection, options: AddOptions): Promise<Outcome> {
     if (isFault(inspection)) return { status: 'refused', hash: null, fault: inspection }
     const candidate: Candidate = { ...inspection, block: JSON.parse(inspection.json) as Block }
-    const head = this.extension?.blocks.at(-1)?.state ?? this.state
+    const head = this.extension?.last.state ?? this.state
     const outcome =
-      candidate.block.header.previousBlockHash === head.tip.hash
+      candidate.block.header.previousBlockHash === head.tip.hash && !options.asOrphans
         ? await this.extendTip(candidate, head, options)
         : await this.addOffTip(candidate, options)
     if (outcome.status === 'refused' && (outcome.fault.code === 'overflow' || candidate.isSignedButAmbiguous)) {
@@ -168,22 +197,17 @@ export class Chain {
   }
 
   private async extendTip(candidate: Candidate, parent: ConsensusState, options: AddOptions): Promise<Outcome> {
-    const extension: Extension = this.extension ?? { batch: this.newBatch(), accounts: new Map(), blocks: [] }
+    const extension = this.extension ?? new Extension(this.newBatch())
     const read = (address: Address): Account | null =>
       extension.accounts.get(address) ?? this.tipAccounts.get(address) ?? this.store.account(address)
     const valid = this.validator.checkHeader(candidate, parent) ?? this.validator.apply(candidate, parent, read)
     if ('fault' in valid) return valid
-    this.validated.next(valid)
-
-    const { hash, block, applied } = valid
-    const { depth } = block.header
+    this.noteValid(valid, parent, { isSide: false })
+    extension.add(valid)
     this.extension = extension
-    extension.blocks.push(valid)
-    for (const [address, account] of applied.after) extension.accounts.set(address, account)
-    extension.batch.putBlock(valid)
-    extension.batch.putTransactions(block, valid.transactionHashes)
-    extension.batch.writes.put(KEY.depth(depth), hash)
-    extension.batch.record.tip = valid.state.tip
+    this.tipArrivedAt = this.options.now()
+
+    const { hash, depth } = valid.state.tip
     if (isStateCopyDepth(depth)) {
       await this.writeExtension(options)
       await writeStateCopy(this.store, hash)
@@ -192,13 +216,12 @@ export class Chain {
   }
 
   private async writeExtension({ source }: AddOptions): Promise<void> {
-    if (!this.extension) return
-    const { batch, accounts, blocks } = this.extension
-    const fork = this.tip
+    const { extension } = this
+    if (!extension) return
     this.extension = null
-    batch.putAccounts(accounts)
-    batch.moveTip(batch.record.tip, blocks.at(-1)!.json)
-    await this.commit(batch, { fork, removed: [], added: blocks.map(({ hash }) => hash), source })
+    const { accounts, blocks } = extension
+    const added = blocks.map(({ hash }) => hash)
+    await this.moveTo(extension.last.state, extension.finish(), { fork: this.tip, removed: [], added, source })
     for (const [address, account] of accounts) this.tipAccounts.set(address, account)
     for (const branch of this.branches.values()) {
       for (const { applied } of blocks) branch.canonicalGrew(applied.before)
@@ -215,10 +238,14 @@ export class Chain {
       if (fault) return { status: 'refused', hash, fault }
       // A checkpoint that has since been lifted may have held it back.
       const wins = !this.store.isCanonical({ hash, depth }) && this.rules.consensus.prefers(tip, this.tip)
-      if (!wins) return { status: 'known', hash, depth }
+      if (!wins || options.asOrphans || !this.finality.allows(this.forkOf(hash)))
+        return { status: 'known', hash, depth }
       return this.chooseBranch(await BranchState.at(this.rules, this.store, hash), tip, options)
     }
-    const parent = this.stateAfter(parentHash)
+    const parent = this.states.after(parentHash)
+    const isRefused = parent && !options.asOrphans && !this.finality.allows(this.forkOf(parentHash))
+    const refusedParent = isRefused ? parent : !parent && this.finality.refusedState(parentHash)
+    if (refusedParent) return this.refuseBeforeFinal(candidate, refusedParent)
     if (!parent) return this.validator.withoutParent(candidate)
     const unfit = this.validator.checkHeader(candidate, parent)
     if (unfit) return unfit
@@ -226,24 +253,50 @@ export class Chain {
     const branch = this.branches.get(parentHash) ?? (await BranchState.at(this.rules, this.store, parentHash))
     const valid = this.validator.apply(candidate, parent, branch.read)
     if ('fault' in valid) return valid
-    this.validated.next(valid)
+    const arrivedAt = this.options.now()
+    this.noteValid(valid, parent, { isSide: true })
     const batch = this.newBatch()
     putSideBlock(batch, valid)
-    await this.commit(batch)
+    await this.commit(batch, { sync: options.isOwn })
     branch.extend(hash, valid.applied.after)
     this.branches.delete(parentHash)
     this.branches.set(hash, branch)
-    return this.chooseBranch(branch, valid.state.tip, options)
+    return this.chooseBranch(branch, { ...tip, arrivedAt }, options)
+  }
+
+  /** The last canonical block of the branch that ends in a stored block. */
+  private forkOf(hash: Hash): BlockRef {
+    return (this.branches.get(hash) ?? this.store.branchOf(hash)!).fork
+  }
+
+  private async refuseBeforeFinal(candidate: Candidate, parent: ConsensusState): Promise<Outcome> {
+    const [outcome, state] = this.validator.beforeFinal(candidate, parent, this.finality.block!)
+    if (!state) return outcome
+    this.finality.follow(state, this.tip)
+    if (this.noteHeader(candidate, parent, { isSide: true })) await this.commit(this.newBatch())
+    return outcome
+  }
+
+  private noteValid(valid: Valid, parent: ConsensusState, place: { isSide: boolean }): void {
+    this.states.remember(valid.state)
+    this.noteHeader(valid, parent, place)
+    this.validated.next(valid)
+  }
+
+  /** Returns whether the header is new evidence of double signing. */
+  private noteHeader({ hash, block }: Candidate, parent: ConsensusState, place: { isSide: boolean }): boolean {
+    const header = producedHeader(hash, block)
+    this.signed.note(header)
+    return this.doubleSigning.check(parent, { ...header, signature: block.signature! }, place)
   }
 
   /** Switches to a stored side branch if it wins, and otherwise keeps the side blocks within their limit. */
   private async chooseBranch(branch: BranchState, tip: Tip, options: AddOptions): Promise<Outcome> {
     const { checkpoint } = this.options
     const { hash, depth } = tip
-    if (
-      hash === checkpoint ||
-      (this.rules.consensus.prefers(tip, this.tip) && keepsCheckpoint(this.store, checkpoint, branch.fork))
-    ) {
+    const wins = this.rules.consensus.prefers(tip, { ...this.tip, arrivedAt: this.tipArrivedAt })
+    const mayFollow = !options.asOrphans && this.finality.allows(branch.fork)
+    if (mayFollow && (hash === checkpoint || (wins && keepsCheckpoint(this.store, checkpoint, branch.fork)))) {
       await this.switchTo(branch, tip, options)
       return { status: 'canonical', hash, depth }
     }
@@ -260,19 +313,21 @@ export class Chain {
     for (const hash of pruned) this.branches.delete(hash)
   }
 
-  private async switchTo(branch: BranchState, tip: Tip, { source }: AddOptions): Promise<void> {
+  private async switchTo(branch: BranchState, { hash, arrivedAt }: Tip, { source }: AddOptions): Promise<void> {
+    const state = this.states.after(hash)!
     const { fork, hashes: added } = branch
     await writeTransactionsAhead(this.store, added, () => this.newBatch())
     const batch = this.newBatch()
-    const removed = putSwitch(batch, this.store, branch, tip, this.options.now())
-    await this.commit(batch, { fork, removed, added, source })
+    const removed = putSwitch(batch, this.store, branch, state.tip, this.options.now())
+    await this.moveTo(state, batch, { fork, removed, added, source })
+    this.tipArrivedAt = arrivedAt
     this.tipAccounts.clear()
     this.branches.clear()
     this.sideLimit.spare([])
   }
 
   private async noteHalt({ block: { header } }: Candidate, detail: string): Promise<void> {
-    if (header.depth !== (this.extension?.batch.record.tip ?? this.tip).depth + 1) return
+    if (header.depth !== (this.extension?.last.state.tip ?? this.tip).depth + 1) return
     const reason = `The node cannot follow the chain past depth ${header.depth - 1}. In the next block, ${detail}.`
     this.halt = { depth: header.depth, reason }
     await this.store.write(new Batch().put(KEY.halt, this.halt), { sync: false })
@@ -282,12 +337,25 @@ export class Chain {
     return new ChainBatch(this.rules, this.store, this.record)
   }
 
-  /** A batch that moves the tip is on disk before anyone hears of it. */
-  private async commit(batch: ChainBatch, change?: Omit<ChainChange, 'tip'>): Promise<void> {
-    this.record = await batch.commit({ sync: change !== undefined })
-    if (change) this.tipState = this.stateAfter(this.tip.hash)!
+  /** Commits a batch that moves the tip, with the final block. It is on disk before anyone hears of it. */
+  private async moveTo(state: ConsensusState, batch: ChainBatch, change: Omit<ChainChange, 'tip'>): Promise<void> {
+    batch.record.final = this.finality.raisedBy(state, change)
+    await this.commit(batch, { sync: true }, () => {
+      this.tipState = state
+      this.changes.next({ ...change, tip: this.tip })
+    })
+  }
+
+  private async commit(
+    batch: ChainBatch,
+    { sync = false }: { sync?: boolean } = {},
+    announce?: () => void,
+  ): Promise<void> {
+    this.signed.putChanges(batch.writes)
+    this.doubleSigning.putChanges(batch.writes)
+    this.record = await batch.commit({ sync })
     this.revision++
-    if (change) this.changes.next({ ...change, tip: this.tip })
+    announce?.()
     this.writes.next()
   }
 }

@@ -3,9 +3,9 @@ import { applyBlock, type Applied, type ReadAccount } from '../consensus/apply'
 import type { ConsensusState } from '../consensus/consensus'
 import { statelessFault, type Inspected } from '../consensus/inspect'
 import { isFault, type Rules } from '../consensus/rules'
-import { producedHeader, validateHeader } from '../consensus/validate'
+import { checkDepthAndTime, producedHeader, validateHeader } from '../consensus/validate'
 import { fault, type Fault } from '../protocol/refusal'
-import type { Block, Hash } from '../protocol/types'
+import type { Block, BlockRef, Hash } from '../protocol/types'
 import type { Refused, Waiting } from './outcome'
 
 const BAD_HASHES_KEPT = 10_000
@@ -39,7 +39,10 @@ export class BlockValidator {
       return {
         status: 'refused',
         hash,
-        fault: fault(inherited.code, `it builds on an invalid block: ${inherited.detail}`),
+        fault:
+          inherited.code === 'before-final'
+            ? inherited
+            : fault(inherited.code, `it builds on an invalid block: ${inherited.detail}`),
       }
     }
     const unknown = fault('unknown-parent', `the parent ${parent} is not known`)
@@ -58,6 +61,26 @@ export class BlockValidator {
     if (!early) return null
     const detail = `its time is ${timestamp - this.now()} ms ahead of this machine's clock`
     return { status: 'early', hash, timestamp, fault: fault('bad-timestamp', detail) }
+  }
+
+  /** Whether a block was refused for lying on a branch without the final block. */
+  isBeforeFinal(hash: Hash): boolean {
+    return this.bad.get(hash)?.code === 'before-final'
+  }
+
+  /** The verdict on a block whose branch lacks the final block, and the state after it if its header is valid. */
+  beforeFinal(candidate: Candidate, parent: ConsensusState, final: BlockRef): [Waiting | Refused, ConsensusState?] {
+    const { hash, block } = candidate
+    const { consensus } = this.rules
+    const misplaced = checkDepthAndTime(consensus, parent, block.header)
+    if (misplaced) return [{ status: 'refused', hash, fault: misplaced }]
+    const found = fault('before-final', `its branch lacks the final block, ${final.hash} at depth ${final.depth}`)
+    const refused: Refused = { status: 'refused', hash, fault: found }
+    const verdict = this.checkHeader(candidate, parent)
+    if (verdict?.status === 'early') return [verdict]
+    if (!candidate.headerFault) this.bad.set(hash, found)
+    const isValid = !verdict || verdict.fault.code === found.code
+    return [refused, isValid ? consensus.advance(parent, producedHeader(hash, block)) : undefined]
   }
 
   /** Applies a block whose header has passed. */

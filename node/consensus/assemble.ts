@@ -9,14 +9,16 @@ export interface BlockPlan {
   payload: string
   /** Left out under classic rules. */
   timestamp?: number
+  finality?: Required<Pick<Header, 'prevoted' | 'produced' | 'vote'>>
 }
 
 /** An unsigned block. Under proof of work its header still needs a nonce. */
-export function assembleBlock(rules: Rules, { parent, producer, transfers, payload, timestamp }: BlockPlan): Block {
+export function assembleBlock(rules: Rules, plan: BlockPlan): Block {
+  const { parent, producer, transfers, payload, timestamp, finality } = plan
   const depth = parent.depth + 1
   const transactions = [{ data: rules.coinbaseFor(depth, producer, payload) }, ...transfers]
   const root = merkleRoot(rules.name, transactions)
   const header: Header = { previousBlockHash: parent.hash, depth, type: 1, merkleRoot: root, payload }
   if (timestamp !== undefined) header.timestamp = timestamp
-  return { header, transactions }
+  return { header: { ...header, ...finality }, transactions }
 }

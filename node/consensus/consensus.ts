@@ -2,12 +2,16 @@
 import { compareBytes, fromBase64 } from '../protocol/bytes'
 import type { Fault } from '../protocol/refusal'
 import type { Address, BlockRef, ConsensusKind, Hash, Header } from '../protocol/types'
+import type { FinalityState } from './finality/state'
 import type { Schedule } from './schedule'
 import type { Shape } from './shape'
 
 /** What the choice of branch needs to know of a branch's last block. Peers tell each other this. */
 export interface Tip extends BlockRef {
   timestamp?: number
+  prevoted?: number
+  /** When this node got the block, if it knows. It can break a tie, and is told to nobody. */
+  arrivedAt?: number
 }
 
 /** All that consensus knows after one block. It follows from the headers of that block's branch alone. */
@@ -15,6 +19,8 @@ export interface ConsensusState {
   tip: Tip
   /** Who may produce blocks, in the order of their turns. Empty where anyone may. */
   authorities: readonly Address[]
+  /** On a network with finality. */
+  finality?: FinalityState
 }
 
 export interface ProducedHeader {
@@ -42,16 +48,22 @@ export interface Consensus {
   /** The state after a valid block. */
   advance(parent: ConsensusState, block: ProducedHeader): ConsensusState
 
-  /** The JSON to store with a block, so that `restore` can undo what follows it. Undefined if its header is enough. */
+  /** The JSON to store with a block, so that `restore` can undo what follows it. Undefined if the headers are enough. */
   save(state: ConsensusState): unknown
-  restore(tip: Tip, saved: unknown): ConsensusState
+  /** Undefined if the state must be advanced from an earlier block's. */
+  restore(tip: Tip, saved: unknown): ConsensusState | undefined
 
   /** Whether the branch that ends in `candidate` wins over the one that ends in `current`. */
   prefers(candidate: Tip, current: Tip): boolean
 }
 
-export function tipOf(hash: Hash, { depth, timestamp }: Header): Tip {
-  return { hash, depth, timestamp }
+export function tipOf(hash: Hash, { depth, timestamp, prevoted }: Header): Tip {
+  return prevoted === undefined ? { hash, depth, timestamp } : { hash, depth, timestamp, prevoted }
+}
+
+/** The authorities after a block, if that block changed them. */
+export function changedAuthorities({ tip, authorities, finality }: ConsensusState): readonly Address[] | undefined {
+  return tip.depth > 0 && finality?.changedAt === tip.depth ? authorities : undefined
 }
 
 /** The handling of state for a consensus whose authorities never change, so that a header tells all the rest. */

@@ -56,9 +56,14 @@ const CONSENSUS: Record<ConsensusKind, { fields: Shape; check(genesis: Genesis, 
     fields: {
       blockInterval: between(1, Infinity, 'a whole number of milliseconds, at least 1'),
       authoritiesHash: HASH,
+      finality: optional(exactly(true)),
     },
     check: (genesis, curve) =>
       checkAuthorities(genesis, curve) ??
+      malformedUnless(
+        !genesis.header.finality || genesis.authorities.length <= LIMITS.authorities,
+        `a network with finality has at most ${LIMITS.authorities} authorities`,
+      ) ??
       malformedUnless(
         genesis.header.authoritiesHash === hashAuthorities(genesis.authorities),
         '"authoritiesHash" is not of these authorities',
@@ -125,7 +130,7 @@ export type GenesisPlan = {
   name: string
   timestamp: number
   balances?: Iterable<[Address, number]>
-} & ({ authorities: Address[]; blockInterval?: number } | { difficulty: number })
+} & ({ authorities: Address[]; blockInterval?: number; finality?: boolean } | { difficulty: number })
 
 export function makeGenesis(plan: GenesisPlan, curve: Curve = ellipticCurve): Genesis {
   const transactions = Array.from(plan.balances ?? [], ([to, amount]): Transaction => ({
@@ -138,6 +143,7 @@ export function makeGenesis(plan: GenesisPlan, curve: Curve = ellipticCurve): Ge
           consensus: 'poa',
           blockInterval: plan.blockInterval ?? DEFAULT_BLOCK_INTERVAL,
           authoritiesHash: hashAuthorities(plan.authorities),
+          ...(plan.finality && { finality: true }),
         }
   const header = {
     previousBlockHash: null,

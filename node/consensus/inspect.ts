@@ -13,6 +13,7 @@ import { isObject } from './shape'
 /** A block of the right size and shape. Its faults are kept apart, since checks on the parent come between them. */
 export interface Inspected {
   hash: Hash
+  depth: number
   /** Compact JSON, as it is stored and relayed. */
   json: string
   transactionHashes: Hash[]
@@ -64,9 +65,11 @@ function findTransferFault(rules: Rules, block: Block, hashes: Hash[]): Inspecte
 
 function inspectContent(rules: Rules, block: Block, json: string): Inspected {
   const hash = hashBlock(block)
+  const { depth } = block.header
   const transactionHashes = block.transactions.map(hashTransaction)
   const faulty = (headerFault: Fault, isSignedButAmbiguous: boolean = false): Inspected => ({
     hash,
+    depth,
     json,
     transactionHashes,
     headerFault,
@@ -94,7 +97,7 @@ function inspectContent(rules: Rules, block: Block, json: string): Inspected {
   if (!signed) return faulty(fault('bad-signature', 'the producer did not sign this header'))
 
   const transferFault = findTransferFault(rules, block, transactionHashes)
-  return { hash, json, transactionHashes, headerFault: null, transferFault, isSignedButAmbiguous: false }
+  return { hash, depth, json, transactionHashes, headerFault: null, transferFault, isSignedButAmbiguous: false }
 }
 
 export function checkBrackets(text: string): Fault | null {

@@ -17,6 +17,7 @@ import type {
 import { authoritiesInTurn } from './authority'
 import { CAPABILITIES } from './capabilities'
 import { tipOf, type Consensus, type ConsensusState } from './consensus'
+import { authoritiesWithFinality } from './finality/finality'
 import { checkFunds, checkOverflow } from './funds'
 import type { Effect, Rules } from './rules'
 import { checkEach, checkShape, exactly, LIST, OBJECT, optional, typeOf, WHOLE, type Field } from './shape'
@@ -52,15 +53,21 @@ function apply(data: TransactionData, sender: Account | null, recipient: Account
   )
 }
 
-const CONSENSUS: Record<ConsensusKind, (genesisState: ConsensusState, header: GenesisHeader) => Consensus> = {
-  poa: (genesisState, { blockInterval }) => authoritiesInTurn(genesisState, blockInterval!),
+const CONSENSUS: Record<
+  ConsensusKind,
+  (genesisState: ConsensusState, header: GenesisHeader, curve: Curve) => Consensus
+> = {
+  poa: (genesisState, { blockInterval, finality }, curve) =>
+    finality
+      ? authoritiesWithFinality(genesisState, blockInterval!, curve)
+      : authoritiesInTurn(genesisState, blockInterval!),
   pow: (genesisState, { difficulty }) => proofOfWork(genesisState, difficulty!),
 }
 
 export function strictRules(genesis: Genesis, curve: Curve): Rules {
   const genesisHash = hashBlock(genesis)
   const { header, authorities } = genesis
-  const consensus = CONSENSUS[header.consensus!]({ tip: tipOf(genesisHash, header), authorities }, header)
+  const consensus = CONSENSUS[header.consensus!]({ tip: tipOf(genesisHash, header), authorities }, header, curve)
   const headerShape = { ...HEADER, ...consensus.headerFields }
   const checkHeaderShape = (value: unknown): Fault | null => checkShape(value, 'the header', headerShape)
   const coinbaseData = coinbaseShape(curve)

@@ -1,15 +1,16 @@
-// A backup is a file of blocks that `import` reads: the genesis, the chain with its orphans, then the waiting transfers.
+// A backup is a file of blocks that `import` reads: the genesis, the chain with its orphans, what finality must
+// remember, and then the waiting transfers.
 import { tipOf } from '../consensus/consensus'
 import { isFault, type Rules } from '../consensus/rules'
 import type { FullNode } from '../full-node'
 import { hashTransaction } from '../protocol/hash'
-import { fault, Refusal } from '../protocol/refusal'
+import { Refusal } from '../protocol/refusal'
 import type { Hash, Header } from '../protocol/types'
-import { PREFIX, type JournalEntry, type PooledTransfer } from '../store/layout'
+import { PREFIX, type JournalEntry, type PooledTransfer, type SigningRecord } from '../store/layout'
 import type { StoreReader } from '../store/reader'
+import { parseLine, wrapLine, type FinalityLine } from './backup-lines'
 import { LineError, type FileItem } from './block-file'
 
-const PENDING = '{"pending":'
 /** Transfers that are offered together share one write to disk. */
 const RESTORED_AT_ONCE = 500
 
@@ -24,7 +25,7 @@ async function orphansByDepth(rules: Rules, store: StoreReader): Promise<Map<num
     // Only a checkpoint keeps a better block off the chain, and the restored folder has none.
     if (
       header &&
-      rules.consensus.prefers(tip, tipOf(hash, header)) &&
+      !rules.consensus.prefers(tipOf(hash, header), tip) &&
       !store.isCanonical({ hash, depth: header.depth })
     )
       orphans.set(hash, header)
@@ -44,34 +45,35 @@ async function orphansByDepth(rules: Rules, store: StoreReader): Promise<Map<num
   return byDepth
 }
 
+async function finalityLine(store: StoreReader): Promise<FinalityLine> {
+  const signed: FinalityLine['signed'] = []
+  for await (const [key, record] of store.range<SigningRecord>({ prefix: PREFIX.signed }))
+    signed.push({ address: key.slice(PREFIX.signed.length), ...record })
+  return { finalizedBy: store.chainRecord().final?.finalizedBy, signed }
+}
+
 /** The lines of a backup. `store` must be a snapshot if the node is running. */
 export async function* backupLines(rules: Rules, store: StoreReader): AsyncGenerator<string> {
   const { tip } = store.chainRecord()
   const orphans = await orphansByDepth(rules, store)
+  const hasFinality = rules.consensus.genesisState.finality !== undefined
+  // There an orphan may outrank the blocks before it, or lack the final block, so it is marked as one.
+  const orphanLine = (json: string): string => (hasFinality ? wrapLine('orphan', json) : `${json}\n`)
   yield `${JSON.stringify(rules.genesis)}\n`
   for (let depth = 1; depth <= tip.depth; depth++) {
     yield `${await store.blockJsonAt(depth)}\n`
-    for (const hash of orphans.get(depth) ?? []) yield `${store.blockJson(hash)}\n`
+    for (const hash of orphans.get(depth) ?? []) yield orphanLine(store.requireBlockJson(hash))
   }
+  if (hasFinality) yield wrapLine('finality', JSON.stringify(await finalityLine(store)))
   const waiting: PooledTransfer[] = []
   for await (const [, pooled] of store.range<PooledTransfer>({ prefix: PREFIX.pooled })) waiting.push(pooled)
   for (const { transfer } of waiting.sort((a, b) => a.sequence - b.sequence))
-    yield `${PENDING}${JSON.stringify(transfer)}}\n`
+    yield wrapLine('pending', JSON.stringify(transfer))
 }
 
-export function isPendingLine({ text }: FileItem): boolean {
-  return text.startsWith(PENDING)
-}
-
-async function restoreTransfer({ rules, store, pool }: FullNode, { line, text }: FileItem): Promise<boolean> {
-  let value: unknown
-  try {
-    value = (JSON.parse(text) as { pending: unknown }).pending
-  } catch {
-    throw new LineError(line, fault('malformed', 'the line is not JSON'))
-  }
-  const transfer = rules.readTransfer(value)
-  if (isFault(transfer)) throw new LineError(line, transfer)
+async function restoreTransfer({ rules, store, pool }: FullNode, item: FileItem): Promise<boolean> {
+  const transfer = rules.readTransfer(parseLine('pending', item))
+  if (isFault(transfer)) throw new LineError(item.line, transfer)
   // It was mined meanwhile, and classic rules would let it be paid again.
   if (store.transactionJson(hashTransaction(transfer)) !== undefined) return false
   try {

@@ -1,12 +1,14 @@
 import { isAccepted, type Refused, type Waiting } from '../chain/outcome'
 import { readGenesis, rulesOf } from '../consensus/genesis'
-import { checkBrackets } from '../consensus/inspect'
+import { checkBrackets, type Inspection } from '../consensus/inspect'
 import type { FullNode } from '../full-node'
 import { inspectAhead } from '../inspection/inspect-ahead'
 import { fastCurve } from '../inspection/native-curve'
+import { markRestored } from '../miner/restraint'
 import { fault, Refusal, UserError, type Fault } from '../protocol/refusal'
 import type { Genesis } from '../protocol/types'
-import { isPendingLine, restorePool } from './backup'
+import { restorePool } from './backup'
+import { kindOf, readFinalityLine, unwrapLine, type FinalityLine } from './backup-lines'
 import { LineError, type FileItem } from './block-file'
 
 export interface ImportCounts {
@@ -58,6 +60,29 @@ function withHint({ rules, chain }: FullNode, { fault: found }: Refused | Waitin
     : found
 }
 
+interface BlockLine {
+  line: number
+  isOrphan: boolean
+}
+
+/** Adds each run of orphans, or of other blocks, in one call. */
+async function addRuns(
+  node: FullNode,
+  inspections: Inspection[],
+  lines: BlockLine[],
+  counts: ImportCounts,
+): Promise<void> {
+  for (let start = 0, end = 0; start < lines.length; start = end) {
+    const { isOrphan } = lines[start]!
+    while (lines[end]?.isOrphan === isOrphan) end++
+    const outcomes = await node.chain.add(inspections.slice(start, end), { fetchingToWin: true, asOrphans: isOrphan })
+    for (const [at, outcome] of outcomes.entries()) {
+      if (!isAccepted(outcome)) throw new LineError(lines[start + at]!.line, withHint(node, outcome))
+      counts[outcome.status === 'known' ? 'known' : 'imported']++
+    }
+  }
+}
+
 /** Adds a file's blocks in order, counting as it goes. At the first that is not accepted it throws a LineError. */
 export async function importBlocks(
   node: FullNode,
@@ -65,23 +90,28 @@ export async function importBlocks(
   counts: ImportCounts,
   onProgress: () => void,
 ): Promise<void> {
-  const lines: number[] = []
+  const lines: BlockLine[] = []
   const pending: FileItem[] = []
+  let finality: FinalityLine | undefined
   async function* texts(): AsyncGenerator<string[]> {
-    for await (const all of items) {
-      for (const item of all) if (isPendingLine(item) && pending.length < node.limits.poolTransfers) pending.push(item)
-      const group = all.filter((item) => !isPendingLine(item))
-      for (const { line } of group) lines.push(line)
-      yield group.map(({ text }) => text)
+    for await (const group of items) {
+      const blocks: string[] = []
+      for (const item of group) {
+        const kind = kindOf(item)
+        if (kind === 'finality') finality = readFinalityLine(item)
+        else if (kind !== 'pending') {
+          lines.push({ line: item.line, isOrphan: kind === 'orphan' })
+          blocks.push(kind ? unwrapLine(kind, item) : item.text)
+        } else if (pending.length < node.limits.poolTransfers) pending.push(item)
+      }
+      yield blocks
     }
   }
+  await markRestored(node)
   for await (const inspections of inspectAhead(node.inspector, texts())) {
-    const batchLines = lines.splice(0, inspections.length)
-    for (const [at, outcome] of (await node.chain.add(inspections, { fetchingToWin: true })).entries()) {
-      if (!isAccepted(outcome)) throw new LineError(batchLines[at]!, withHint(node, outcome))
-      counts[outcome.status === 'known' ? 'known' : 'imported']++
-    }
+    await addRuns(node, inspections, lines.splice(0, inspections.length), counts)
     onProgress()
   }
+  if (finality) await node.chain.restoreFinality(finality.finalizedBy, finality.signed)
   if (pending.length > 0) counts.pending = await restorePool(node, pending)
 }

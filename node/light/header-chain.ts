@@ -32,18 +32,25 @@ function validate(rules: Rules, parent: ConsensusState | undefined, signed: Sign
 /** Headers that have been checked from genesis on. */
 export class HeaderChain {
   /** By depth. */
-  private readonly states: ConsensusState[]
+  private readonly tips: Tip[]
+  /** By depth. A state can take kilobytes, so those below the final block, where no branch may start, are let go. */
+  private readonly states = new Map<number, ConsensusState>()
+  /** Null on a network without finality. */
+  finalDepth: number | null
 
   constructor(private readonly rules: Rules) {
-    this.states = [rules.consensus.genesisState]
+    const { genesisState } = rules.consensus
+    this.tips = [genesisState.tip]
+    this.states.set(0, genesisState)
+    this.finalDepth = genesisState.finality?.final ?? null
   }
 
   get tip(): Tip {
-    return this.states.at(-1)!.tip
+    return this.tips.at(-1)!
   }
 
   hashAt(depth: number): Hash | undefined {
-    return this.states[depth]?.tip.hash
+    return this.tips[depth]?.hash
   }
 
   /** The header becomes the tip, also if it forks from an earlier one. Throws a Refusal if it is invalid. */
@@ -51,9 +58,15 @@ export class HeaderChain {
     const { header } = signed
     const misshapen = this.rules.checkHeaderShape(header)
     if (misshapen) throw new Refusal({ ...misshapen, detail: `after depth ${this.tip.depth}, ${misshapen.detail}` })
-    const state = validate(this.rules, this.states[header.depth - 1], signed)
+    const state = validate(
+      this.rules,
+      header.depth <= this.tips.length ? this.states.get(header.depth - 1) : undefined,
+      signed,
+    )
     if (isFault(state)) throw new Refusal({ ...state, detail: `the header at depth ${header.depth}: ${state.detail}` })
-    this.states.length = header.depth
-    this.states.push(state)
+    this.tips.length = header.depth
+    this.tips.push(state.tip)
+    this.states.set(header.depth, state)
+    while (this.finalDepth !== null && this.finalDepth < state.finality!.final) this.states.delete(this.finalDepth++)
   }
 }

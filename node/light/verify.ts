@@ -18,6 +18,8 @@ export interface Verified {
   blockHash: Hash
   depth: number
   confirmations: number
+  /** Null on a network without finality. */
+  final: boolean | null
   tip: BlockRef
 }
 
@@ -77,6 +79,17 @@ async function question(peer: Endpoint, rules: Rules, hash: Hash, options: Verif
   }
 }
 
+/** Two histories that are both final leave no way to tell which is the true one. */
+function checkAgreement(best: HeaderChain, testimonies: Testimony[]): void {
+  for (const { chain } of testimonies) {
+    const depth = chain.finalDepth ?? 0
+    if (chain.hashAt(depth) === best.hashAt(depth)) continue
+    throw new UserError(
+      `The peers disagree on the final block at depth ${depth}, so a third of the authorities or more have misbehaved`,
+    )
+  }
+}
+
 /** Proves that a transaction is in the best chain of valid headers that these peers have. It fetches no block. */
 export async function verifyTransaction(
   rules: Rules,
@@ -93,6 +106,7 @@ export async function verifyTransaction(
   const { chain } = testimonies.reduce((best, other) =>
     rules.consensus.prefers(other.chain.tip, best.chain.tip) ? other : best,
   )
+  checkAgreement(chain, testimonies)
   const proofs = testimonies.flatMap(({ proof }) => proof ?? [])
   const proof = proofs.find((each) => chain.hashAt(each.header.depth) === hashBlock(each))
   const tip = { hash: chain.tip.hash, depth: chain.tip.depth }
@@ -104,5 +118,6 @@ export async function verifyTransaction(
   }
   const { depth } = proof.header
   const { data } = proof.transaction
-  return { hash, data, blockHash: hashBlock(proof), depth, confirmations: tip.depth - depth + 1, tip }
+  const final = chain.finalDepth === null ? null : depth <= chain.finalDepth
+  return { hash, data, blockHash: hashBlock(proof), depth, confirmations: tip.depth - depth + 1, final, tip }
 }

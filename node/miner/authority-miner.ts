@@ -1,28 +1,56 @@
-import { assembleBlock } from '../consensus/assemble'
+import { assembleBlock, type BlockPlan } from '../consensus/assemble'
+import type { ConsensusState } from '../consensus/consensus'
+import { compareRanks } from '../consensus/finality/contradiction'
 import { producerAt, slotAt, slotStart } from '../consensus/schedule'
-import { KEY } from '../store/layout'
-import { Batch } from '../store/store'
+import type { Address } from '../protocol/types'
 import { signAndAdd, sleep, type Mining } from './mining'
+import { mustWaitToSign } from './restraint'
+import { SignedSlots } from './signed-slots'
+import { nextVote } from './voting'
 
 /** The clock is read again at least this often, in case it has jumped. */
 const LONGEST_SLEEP_MS = 1000
 
+type Producing = Pick<Mining, 'node' | 'producers' | 'payload'>
+
+/** The key of ours that may sign on top of `parent` at this time, if there is one. */
+function dueProducer({ node, producers }: Producing, parent: ConsensusState, timestamp: number): Address | null {
+  const schedule = node.rules.consensus.scheduleAfter(parent)!
+  const producer = producerAt(schedule, timestamp)
+  if (!producers.has(producer) || slotAt(schedule, timestamp) <= slotAt(schedule, parent.tip.timestamp!)) return null
+  if (!parent.finality) return producer
+  // A header that ranks no higher than an earlier one of this key would contradict it.
+  const rank = { prevoted: parent.finality.prevoted, depth: parent.tip.depth + 1 }
+  return compareRanks(rank, node.chain.signed.of(producer)) > 0 ? producer : null
+}
+
+/** Produces a block on the tip, if the slot of `timestamp` is ours and still open. Returns whether it did. */
+export async function produceAt(mining: Producing, timestamp: number): Promise<boolean> {
+  const { node, payload } = mining
+  const { chain, rules } = node
+  const signedSlots = new SignedSlots(node.store)
+  const schedule = rules.consensus.scheduleAfter(chain.state)!
+  const producer = dueProducer(mining, chain.state, timestamp)
+  if (!producer || signedSlots.has(schedule, timestamp)) return false
+
+  const { parent: tip, transfers } = await node.pool.select(producer)
+  const parent = chain.states.after(tip.hash)!
+  const vote = parent.finality && (await nextVote(node, producer))
+  if (dueProducer(mining, parent, timestamp) !== producer) return false
+  await signedSlots.add(schedule, timestamp)
+
+  const plan: BlockPlan = { parent: tip, producer, transfers, payload, timestamp }
+  if (parent.finality)
+    plan.finality = { prevoted: parent.finality.prevoted, produced: chain.signed.of(producer).produced, vote: vote! }
+  await signAndAdd(mining, assembleBlock(rules, plan))
+  return true
+}
+
 /** Produces a block if the current slot is ours and still open, and otherwise waits for the next slot. */
 export async function mineInSlots(mining: Mining): Promise<void> {
-  const { node, producers, payload } = mining
-  const schedule = node.rules.consensus.scheduleAfter(node.chain.state)!
+  const { node, signal } = mining
   const timestamp = node.now()
-  const slot = slotAt(schedule, timestamp)
-  const isOpenAfter = (time: number = 0): boolean => slot > slotAt(schedule, time)
-  const producer = producerAt(schedule, timestamp)
-
-  const isOpen = isOpenAfter(node.store.value(KEY.lastSigned)) && isOpenAfter(node.chain.tip.timestamp)
-  if (!producers.has(producer) || !isOpen || mining.isPaused())
-    return sleep(Math.min(slotStart(schedule, slot + 1) - timestamp, LONGEST_SLEEP_MS), mining.signal)
-
-  const { parent, transfers } = await node.pool.select(producer)
-  if (!isOpenAfter(parent.timestamp)) return
-  // On disk before the block exists, so that neither a crash nor a fork makes us sign one slot twice.
-  await node.store.write(new Batch().put(KEY.lastSigned, timestamp), { sync: true })
-  await signAndAdd(mining, assembleBlock(node.rules, { parent, producer, transfers, payload, timestamp }))
+  if (!mining.isPaused() && !(await mustWaitToSign(mining)) && (await produceAt(mining, timestamp))) return
+  const schedule = node.rules.consensus.scheduleAfter(node.chain.state)!
+  await sleep(Math.min(slotStart(schedule, slotAt(schedule, timestamp) + 1) - node.now(), LONGEST_SLEEP_MS), signal)
 }

@@ -18,16 +18,18 @@ export interface MinerOptions {
   payload?: string
   /** While this is true nothing is produced, as when the node is catching up with its peers. */
   isPaused?: () => boolean
+  /** Whether the node has been level with a peer since its start. A restored folder waits for that. */
+  hasCaughtUp?: () => boolean
 }
 
 export interface Miner {
   stop(): Promise<void>
 }
 
-/** Whether this key could ever produce a block. */
+/** Whether this key could ever produce a block. Where there is finality, the authorities can admit any key. */
 export function mayProduce({ chain }: FullNode, address: Address): boolean {
-  const { authorities } = chain.state
-  return authorities.length === 0 || authorities.includes(address)
+  const { authorities, finality } = chain.state
+  return authorities.length === 0 || finality !== undefined || authorities.includes(address)
 }
 
 function checkAuthorities(node: FullNode, addresses: Iterable<Address>): void {
@@ -35,7 +37,7 @@ function checkAuthorities(node: FullNode, addresses: Iterable<Address>): void {
     if (mayProduce(node, address)) continue
     throw new UserError(
       `The key of ${address} is no authority of this network. To start your own, run ` +
-        `"ncoin init --name mine --authority ${address} -o genesis.json", and then the node with --genesis genesis.json and a new -d folder`,
+        `"ncoin init --finality --name mine --authority ${address} -o genesis.json", and then the node with --genesis genesis.json and a new -d folder`,
     )
   }
 }
@@ -48,7 +50,7 @@ const STEPS: Record<ConsensusKind, (node: FullNode) => MiningStep> = {
 /** Produces blocks in the way of the node's network, until it is stopped. */
 export function startMiner(
   node: FullNode,
-  { keys, payload = '', isPaused = (): boolean => false }: MinerOptions,
+  { keys, payload = '', isPaused = (): boolean => false, hasCaughtUp = (): boolean => false }: MinerOptions,
 ): Miner {
   const producers = new Map(keys.map((key) => [addressOf(key), key]))
   if (producers.size === 0) throw new UserError('Mining needs a key: give one with -k FILE')
@@ -59,7 +61,7 @@ export function startMiner(
 
   const step = STEPS[node.rules.consensus.kind](node)
   return new Repeater(0, (signal) =>
-    step({ node, producers, payload, isPaused, signal }).catch(async (error: unknown) => {
+    step({ node, producers, payload, isPaused, hasCaughtUp, signal }).catch(async (error: unknown) => {
       if (signal.aborted) return
       node.log.error({}, `Could not produce a block: ${messageOf(error)}`)
       await sleep(RETRY_MS, signal)

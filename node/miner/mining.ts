@@ -11,6 +11,7 @@ export interface Mining {
   producers: Map<Address, Uint8Array>
   payload: string
   isPaused: () => boolean
+  hasCaughtUp: () => boolean
   signal: AbortSignal
 }
 
@@ -25,7 +26,7 @@ export async function sleep(ms: number, signal: AbortSignal): Promise<void> {
 /** Our own blocks are validated like anyone's. */
 export async function signAndAdd({ node, producers }: Pick<Mining, 'node' | 'producers'>, block: Block): Promise<void> {
   const key = producers.get(block.transactions[0]!.data.to)!
-  const outcome = (await node.addBlocks([signBlock(block, key)]))[0]!
+  const outcome = (await node.addBlocks([signBlock(block, key)], { isOwn: true }))[0]!
   if (!isAccepted(outcome)) throw new Refusal(outcome.fault)
   node.log.debug(
     { depth: outcome.depth, hash: outcome.hash, transfers: block.transactions.length - 1 },

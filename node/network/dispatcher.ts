@@ -4,6 +4,7 @@ import { isHash } from '../protocol/ids'
 import type { Hash, Transaction } from '../protocol/types'
 import { Pace } from '../support/pace'
 import { causeOf } from '../support/system-error'
+import type { PeerClocks } from './peers/peer-clocks'
 import type { BlockSync } from './sync/block-sync'
 import { decodeLine, isCostlyToParse } from './wire/codec'
 import type { Gossip } from './serving/gossip'
@@ -23,6 +24,7 @@ export interface Services {
   blocks: BlockSync
   transfers: TransferSync
   gossip: Gossip
+  clocks: PeerClocks
   responder: Responder
   learn(peer: Peer, addresses: Data['address']): void
 }
@@ -121,6 +123,8 @@ export class Dispatcher {
           : undefined
       case 'tip':
         return peer.kind === 'full' ? blocks.tipClaimed(peer, data) : undefined
+      case 'clock':
+        return this.services.clocks.heard(peer, data)
       case 'getbatch':
         return peer.answer(() => responder.batch(peer, data), data)
       case 'batch':

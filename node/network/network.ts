@@ -11,11 +11,13 @@ import {
   timer,
   type Observable,
 } from 'rxjs'
-import { timeProvenBy } from '../clock'
 import type { FullNode } from '../full-node'
+import type { PeersTime } from '../health/clock'
 import { UserError } from '../protocol/refusal'
 import type { Hash } from '../protocol/types'
 import { causeOf } from '../support/system-error'
+import { PeerClocks } from './peers/peer-clocks'
+import { StartupSync } from './sync/startup-sync'
 import { dialableAmong, formatEndpoint, parseEndpoint, type Endpoint } from './wire/addresses'
 import { BlockSync } from './sync/block-sync'
 import { Connection } from './wire/connection'
@@ -66,6 +68,7 @@ export class Network {
   private readonly connected = new Set<Peer>()
   private readonly dispatchers = new Map<Peer, Promise<void>>()
   private readonly dialer: Dialer
+  private readonly startup: StartupSync
   private readonly lineMemory: LineMemoryBudget
   private readonly subscription = new Subscription()
   private readonly closing = new AbortController()
@@ -91,7 +94,9 @@ export class Network {
       locate: options.locate,
     })
     const learn = (peer: Peer, addresses: Data['address']): void => this.learn(peer, addresses)
-    this.services = { node, handshake, blocks, transfers, gossip, responder, learn }
+    const clocks = new PeerClocks(peers, node.now)
+    this.startup = new StartupSync(blocks, peers)
+    this.services = { node, handshake, blocks, transfers, gossip, clocks, responder, learn }
     this.dialer = new Dialer(node, {
       id: handshake.id,
       peers,
@@ -142,12 +147,23 @@ export class Network {
     return blocks.isClaimTrusted && (this.dialer.isConnecting || [...this.connected].some(mayBeAhead))
   }
 
-  /** A time that the tips of all the full peers that we dialled have reached, by their word. Null without any. */
-  get peersTime(): number | null {
-    const times = [...this.connected].flatMap(({ origin, tip }) =>
-      origin.direction === 'outbound' && tip ? timeProvenBy(tip) : [],
-    )
-    return times.length > 0 ? Math.min(...times) : null
+  /** Whether the node has been level with a peer since its start. */
+  get hasCaughtUp(): boolean {
+    return this.startup.hasCaughtUp
+  }
+
+  /** Whether the node has just started, and is still behind a peer or waiting to hear from one. */
+  get isCatchingUp(): boolean {
+    return !this.startup.hasCaughtUp && (this.startup.isBehind || this.isSyncing())
+  }
+
+  /** How many of the peers hold a chain, as a light client does not. */
+  get chainPeers(): number {
+    return [...this.connected].filter(({ kind }) => kind === 'full' || kind === 'plain').length
+  }
+
+  get peersTime(): PeersTime {
+    return this.services.clocks.time
   }
 
   /** Dials once. */
@@ -222,6 +238,7 @@ export class Network {
       blocks.batches.add(peer)
       blocks.tipClaimed(peer, peer.extensions!.tip!)
       gossip.welcome(peer)
+      this.services.clocks.tell(peer)
     } else if (peer.kind === 'plain') {
       timer(PLAIN_WELCOME_MS)
         .pipe(takeUntil(peer.connection.closed$))
@@ -240,7 +257,10 @@ export class Network {
   }
 
   private ping(): void {
-    for (const { kind, connection } of this.connected) if (kind !== 'unknown') connection.send('ping', '')
+    for (const peer of this.connected) {
+      if (peer.kind !== 'unknown') peer.connection.send('ping', '')
+      this.services.clocks.tell(peer)
+    }
   }
 
   private tick(): void {
@@ -253,6 +273,7 @@ export class Network {
     }
     this.services.blocks.tick()
     this.services.transfers.fetcher.tick()
+    this.services.clocks.tick()
     this.dialer.tick()
     this.ticks.next()
   }

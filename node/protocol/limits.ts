@@ -10,6 +10,7 @@ export const LIMITS = {
   blockBytes: 4 * MiB,
   genesisSupply: 2 ** 52,
   classicFieldCharacters: 100,
+  authorities: 64,
 
   // Files and the store
   lineBytes: 8 * MiB,
@@ -19,6 +20,10 @@ export const LIMITS = {
   sideBlockBytes: 256 * MiB,
   fetchedBranchMs: 10 * MINUTE,
   clockSlackMs: 10_000,
+  refusedHeaders: 256,
+  comparedHeaders: 32,
+  evidencePerKey: 5,
+  evidenceWarningMs: 24 * 60 * MINUTE,
 
   // Pool
   poolTransfers: 50_000,

@@ -16,6 +16,8 @@ export const REFUSAL_CODES = [
   'unknown-parent',
   'overflow',
   'pool-full',
+  'bad-finality',
+  'before-final',
 ] as const
 
 export type RefusalCode = (typeof REFUSAL_CODES)[number]

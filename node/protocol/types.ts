@@ -27,6 +27,9 @@ export interface Transfer extends Transaction {
   signature: string
 }
 
+/** Admit or remove an authority, or neither. */
+export type Vote = '' | `+${Address}` | `-${Address}`
+
 export interface Header {
   previousBlockHash: Hash | null
   depth: number
@@ -35,6 +38,10 @@ export interface Header {
   payload?: string
   timestamp?: number
   nonce?: number
+  /** These three stand in every header of a network with finality, and in no other. */
+  prevoted?: number
+  produced?: number
+  vote?: Vote
 }
 
 export interface Block {
@@ -53,6 +60,7 @@ export interface GenesisHeader extends Header {
   consensus?: ConsensusKind
   blockInterval?: number
   authoritiesHash?: Hash
+  finality?: true
   difficulty?: number
   miner?: null
 }

@@ -1,5 +1,6 @@
 // Every key in LevelDB, and what its JSON value holds.
-import type { Account, Address, BlockRef, Hash, Header, Transfer } from '../protocol/types'
+import type { Tip } from '../consensus/consensus'
+import type { Account, Address, BlockRef, Hash, Header, Transfer, Vote } from '../protocol/types'
 
 /** Fixed width, so that keys sort as their numbers do. */
 const ordinal = (value: number): string => value.toString(36).padStart(11, '0')
@@ -24,8 +25,16 @@ export const KEY = {
   halt: 'ncoin-obstacle',
   /** The hash of the block that the pool was last checked against */
   poolTip: 'ncoin-pool-tip',
-  /** The timestamp of the last block that this node signed */
+  /** The runs of slots in which this node has signed: see miner/signed-slots.ts */
+  signedSlots: 'ncoin-signed-slots',
+  /** In a folder without `signedSlots`: the timestamp of the last block that this node signed */
   lastSigned: 'ncoin-last-signed',
+  /** OperatorVote */
+  vote: 'ncoin-vote',
+  /** Present from an import until the node has caught up with a peer, on a network with finality */
+  restored: 'ncoin-restored',
+  /** Evidence[], newest first */
+  evidence: 'ncoin-evidence',
   /** The `host:port` of each peer that answered when we dialled it */
   peers: 'ncoin-peers',
 
@@ -35,6 +44,8 @@ export const KEY = {
   depth: (depth: number): string => `d-${ordinal(depth)}`,
   /** HeaderRecord. It exists exactly if the block was validated. */
   header: (hash: Hash): string => `h-${hash}`,
+  /** SigningRecord */
+  signed: (address: Address): string => `k-${address}`,
   /** UndoRecord */
   undo: (hash: Hash): string => `u-${hash}`,
   /** JournalEntry */
@@ -53,16 +64,48 @@ export const PREFIX = {
   account: 'a-',
   state: 'state-',
   journal: 'j-',
+  signed: 'k-',
   side: 's-',
   pooled: 'p-',
   droppedOrder: 'y-',
 } as const
 
 export interface ChainRecord {
-  tip: BlockRef & { timestamp?: number }
+  tip: Tip
+  /** Absent while no block after genesis is final. */
+  final?: FinalBlock
   journalLength: number
   /** The size of the side blocks that were never canonical. */
   sideBytes: number
+}
+
+export interface FinalBlock extends BlockRef {
+  /** The tip whose state made it final. That block may since have lost to another branch. */
+  finalizedBy: Hash
+}
+
+/** The highest-ranking header of one key, on a network with finality. */
+export interface SigningRecord {
+  prevoted: number
+  depth: number
+  /** The greatest depth that it has signed. */
+  produced: number
+  /** Its last header with a vote. */
+  backed: { vote: Vote; prevoted: number; depth: number } | null
+}
+
+export interface OperatorVote {
+  vote: Vote
+  /** Whether it goes into blocks even while an earlier vote may still stand. */
+  isForced: boolean
+}
+
+/** Two headers that no honest key signs together. Anyone can check them. */
+export interface Evidence {
+  producer: Address
+  kind: 'same-slot' | 'contradiction'
+  seenAt: number
+  headers: { hash: Hash; header: Header; signature: string }[]
 }
 
 export interface HeaderRecord {

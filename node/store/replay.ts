@@ -1,7 +1,7 @@
 import { applyBlock, namedAccounts, type Accounts, type Applied, type ReadAccount } from '../consensus/apply'
 import { isFault, type Rules } from '../consensus/rules'
 import { UserError } from '../protocol/refusal'
-import type { Block, Hash } from '../protocol/types'
+import type { Address, Block, Hash } from '../protocol/types'
 import type { UndoRecord } from './layout'
 
 /** The accounts that a block names, as they were before it. */
@@ -28,4 +28,6 @@ export interface AppliedBlock {
   size: number
   transactionHashes: Hash[]
   applied: Pick<Applied, 'effects'>
+  /** The authorities after it, if it changed them. */
+  authorities?: readonly Address[]
 }

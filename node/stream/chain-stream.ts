@@ -1,6 +1,7 @@
 import { LRUCache } from 'lru-cache'
 import { merge, Observable, type Subscriber } from 'rxjs'
 import type { Chain } from '../chain/chain'
+import { changedAuthorities } from '../consensus/consensus'
 import type { Rules } from '../consensus/rules'
 import { hashTransaction } from '../protocol/hash'
 import type { Block, Hash } from '../protocol/types'
@@ -10,7 +11,7 @@ import type { Store } from '../store/store'
 import { Pace } from '../support/pace'
 import { Cursor } from './cursor'
 import { Demand } from './demand'
-import type { ChainEvent, Position } from './events'
+import type { ChainEvent, FinalityAtTip, Position } from './events'
 import { packEffects, type ValidatedBlock } from './validated-block'
 
 /** A consumer within this many bytes of the tip gets each block as validation left it, with no work done again. */
@@ -31,9 +32,10 @@ export class ChainStream {
     private readonly store: Store,
     private readonly chain: Chain,
   ) {
-    chain.validated$.subscribe(({ hash, json, transactionHashes, applied }) => {
+    chain.validated$.subscribe(({ hash, json, transactionHashes, applied, state }) => {
       if (this.readings.size === 0) return
-      this.recent.set(hash, { hash, json, transactionHashes, effects: packEffects(applied.effects) })
+      const effects = packEffects(applied.effects)
+      this.recent.set(hash, { hash, json, transactionHashes, effects, authorities: changedAuthorities(state) })
     })
   }
 
@@ -73,7 +75,7 @@ export class ChainStream {
     return this.store.snapshotSync((store) => {
       // The store is a moment ahead of the chain's announcement, which will wake this reader again.
       if (store.chainRecord().tip.hash !== this.chain.tip.hash) return true
-      for (const event of cursor.read(store, this.chain.revision)) {
+      for (const event of cursor.read(store, this.chain.revision, this.finality())) {
         demand.take(event)
         subscriber.next(event)
         if (subscriber.closed || !demand.isOpen) return true
@@ -83,12 +85,21 @@ export class ChainStream {
     })
   }
 
+  private finality(): FinalityAtTip | null {
+    const { state, finality } = this.chain
+    const votes = state.finality?.members.map(({ address, vote }) => ({ address, vote }))
+    return votes ? { final: finality.block!, votes } : null
+  }
+
   /** Works out what an older block did, from its undo record. */
   private load(store: StoreReader, hash: Hash): ValidatedBlock {
     const json = store.requireBlockJson(hash)
     const block = JSON.parse(json) as Block
     const before = accountsBefore(block, store.undo(hash))
     const { effects } = reapply(this.rules, block, (address) => before.get(address) ?? null)
-    return { hash, json, transactionHashes: block.transactions.map(hashTransaction), effects: packEffects(effects) }
+    // Only a header with a vote can change the authorities.
+    const authorities = block.header.vote ? changedAuthorities(this.chain.states.after(hash)!) : undefined
+    const transactionHashes = block.transactions.map(hashTransaction)
+    return { hash, json, transactionHashes, effects: packEffects(effects), authorities }
   }
 }

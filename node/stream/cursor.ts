@@ -1,7 +1,7 @@
 import { UserError } from '../protocol/refusal'
 import type { Hash } from '../protocol/types'
 import type { StoreReader } from '../store/reader'
-import type { ChainEvent, JournalEvent, Position } from './events'
+import type { ChainEvent, FinalityAtTip, JournalEvent, Position } from './events'
 import type { ValidatedBlock } from './validated-block'
 
 export type LoadBlock = (store: StoreReader, hash: Hash) => ValidatedBlock
@@ -32,7 +32,7 @@ export class Cursor {
   }
 
   /** What leads from here to the tip of one snapshot. The caller may stop after any event, and read on later. */
-  *read(store: StoreReader, revision: number): Generator<ChainEvent> {
+  *read(store: StoreReader, revision: number, finality: FinalityAtTip | null): Generator<ChainEvent> {
     const { position } = this
     if (!isKnown(store, position)) throw new UnknownPosition()
     const branch = position.hash === null ? undefined : store.branchOf(position.hash)!
@@ -47,7 +47,7 @@ export class Cursor {
     yield* this.readJournal(store)
     if (revision === this.syncedRevision) return
     this.syncedRevision = revision
-    yield { kind: 'synced', revision, journalCursor: store.chainRecord().journalLength }
+    yield { kind: 'synced', revision, journalCursor: store.chainRecord().journalLength, finality }
   }
 
   private *readJournal(store: StoreReader): Generator<JournalEvent> {

@@ -1,5 +1,5 @@
 // What the chain's stream carries. All of it is plain data, so it can go on to another thread.
-import type { BlockRef, Hash } from '../protocol/types'
+import type { Address, BlockRef, Hash, Vote } from '../protocol/types'
 import type { BranchSwitch } from '../store/layout'
 import type { ValidatedBlock } from './validated-block'
 
@@ -16,6 +16,12 @@ export type JournalEvent = { journalCursor: number } & (
   { kind: 'orphan'; block: ValidatedBlock } | { kind: 'pruned'; hash: Hash } | ({ kind: 'switch' } & BranchSwitch)
 )
 
+export interface FinalityAtTip {
+  final: BlockRef
+  /** Each member's standing vote, in the order of their turns. */
+  votes: { address: Address; vote: Vote }[]
+}
+
 export type ChainEvent =
   /** The consumer's blocks above `fork` are no longer canonical. `removed` is lowest first. */
   | { kind: 'reorg'; fork: BlockRef; removed: Hash[] }
@@ -23,7 +29,7 @@ export type ChainEvent =
   | { kind: 'block'; block: ValidatedBlock }
   | JournalEvent
   /** The consumer now has all that the node had after its write number `revision`. */
-  | { kind: 'synced'; revision: number; journalCursor: number }
+  | { kind: 'synced'; revision: number; journalCursor: number; finality: FinalityAtTip | null }
 
 /** About how many bytes an event holds. */
 export function sizeOf(event: ChainEvent): number {

@@ -1,6 +1,6 @@
 import type { Effect } from '../consensus/rules'
 import { utf8Length } from '../protocol/bytes'
-import type { Block, Hash } from '../protocol/types'
+import type { Address, Block, Hash } from '../protocol/types'
 import type { AppliedBlock } from '../store/replay'
 
 const NUMBERS_PER_EFFECT = 4
@@ -12,6 +12,8 @@ export interface ValidatedBlock {
   transactionHashes: Hash[]
   /** For each transaction, the value and nonce of its sender after it, and then those of its recipient. */
   effects: Float64Array
+  /** The authorities after it, if it changed them. */
+  authorities?: readonly Address[]
 }
 
 export function packEffects(effects: Effect[]): Float64Array {
@@ -26,7 +28,8 @@ export function packEffects(effects: Effect[]): Float64Array {
   return packed
 }
 
-export function unpackBlock({ hash, json, transactionHashes, effects: packed }: ValidatedBlock): AppliedBlock {
+export function unpackBlock(validated: ValidatedBlock): AppliedBlock {
+  const { hash, json, transactionHashes, effects: packed, authorities } = validated
   const block = JSON.parse(json) as Block
   const effects = block.transactions.map(({ data }, position): Effect => {
     const at = position * NUMBERS_PER_EFFECT
@@ -35,5 +38,5 @@ export function unpackBlock({ hash, json, transactionHashes, effects: packed }: 
       recipient: { value: packed[at + 2]!, nonce: packed[at + 3]! },
     }
   })
-  return { hash, block, size: utf8Length(json), transactionHashes, applied: { effects } }
+  return { hash, block, size: utf8Length(json), transactionHashes, applied: { effects }, authorities }
 }

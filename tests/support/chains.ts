@@ -3,10 +3,11 @@ import { createHash } from 'node:crypto'
 import secp256k1 from 'secp256k1'
 import { assembleBlock } from '../../node/consensus/assemble'
 import { CLASSIC_GENESIS } from '../../node/consensus/classic'
+import type { ConsensusState } from '../../node/consensus/consensus'
 import { makeGenesis, rulesOf } from '../../node/consensus/genesis'
 import { fastCurve } from '../../node/inspection/native-curve'
 import { hashBlock, hashTransaction, leadingZeroBits } from '../../node/protocol/hash'
-import type { Block, Genesis, Transfer } from '../../node/protocol/types'
+import { producerOf, type Block, type Genesis, type Transfer, type Vote } from '../../node/protocol/types'
 
 export interface Person {
   key: Buffer
@@ -38,11 +39,17 @@ const defaults = {
 }
 
 /** Three authorities; alice and bob start with 1,000,000 each. */
-export const poaGenesis = (plan: Plan & { blockInterval?: number; authorities?: string[] } = {}) =>
+export const poaGenesis = (plan: Plan & { blockInterval?: number; authorities?: string[]; finality?: boolean } = {}) =>
   makeGenesis(
     { ...defaults, authorities: authorities.map((a) => a.address), blockInterval: 1000, ...plan } as any,
     fastCurve,
   )
+
+/** The first four are the members of `finalityGenesis`, and the others can be admitted. */
+export const members = [0, 1, 2, 3, 4, 5].map((n) => person(`authority ${n}`))
+
+export const finalityGenesis = (plan: Parameters<typeof poaGenesis>[0] = {}) =>
+  poaGenesis({ authorities: members.slice(0, 4).map(({ address }) => address), finality: true, ...plan })
 
 export const powGenesis = (plan: Plan & { difficulty?: number } = {}) =>
   makeGenesis({ ...defaults, difficulty: 4, ...plan } as any, fastCurve)
@@ -54,13 +61,16 @@ export class Branch {
   readonly rules
   /** From depth 1. */
   blocks: Block[] = []
+  /** The consensus state after each block, from genesis. */
+  states: ConsensusState[]
   private nonces = new Map<string, number>()
 
   constructor(
     readonly genesis: Genesis,
-    private readonly producers: Person[] = authorities,
+    private readonly producers: Person[] = members,
   ) {
     this.rules = rulesOf(genesis, fastCurve)
+    this.states = [this.rules.consensus.genesisState]
   }
 
   get tip(): Block {
@@ -71,10 +81,15 @@ export class Branch {
     return hashBlock(this.tip)
   }
 
+  get state() {
+    return this.states.at(-1)!
+  }
+
   /** A copy that ends at `depth`. */
   fork(depth = this.blocks.length) {
     const branch = new Branch(this.genesis, this.producers)
     branch.blocks = this.blocks.slice(0, depth)
+    branch.states = this.states.slice(0, depth + 1)
     for (const { data } of branch.blocks.flatMap((block) => block.transactions)) {
       if (data.from) branch.nonces.set(data.from, data.nonce)
     }
@@ -103,18 +118,35 @@ export class Branch {
   }
 
   /** Appends a block. A `payload` or skipped slots make it differ from its sibling on another branch. */
-  mine(transfers: Transfer[] = [], { payload = '', skipSlots = 0, timestamp = undefined as number | undefined } = {}) {
+  mine(
+    transfers: Transfer[] = [],
+    { payload = '', skipSlots = 0, timestamp = undefined as number | undefined, vote = '' as Vote } = {},
+  ) {
     const { header } = this.tip
     const { blockInterval = 1000, difficulty } = this.genesis.header
     if (header.timestamp !== undefined) timestamp ??= header.timestamp + blockInterval * (1 + skipSlots)
     const { consensus } = this.rules
-    const due = consensus.eligibleProducers(consensus.genesisState, { ...header, timestamp })?.[0]
+    const due = consensus.eligibleProducers(this.state, { ...header, timestamp })?.[0]
     const producer = this.producers.find(({ address }) => address === due) ?? this.producers[0]!
     const parent = { hash: this.tipHash, depth: header.depth }
-    const block = assembleBlock(this.rules, { parent, producer: producer.address, transfers, payload, timestamp })
+    // Under finality a producer admits only what it has signed on this branch.
+    const produced =
+      this.state.finality && (this.blocks.findLast((each) => producerOf(each) === producer.address)?.header.depth ?? 0)
+    const finality = this.state.finality && { prevoted: this.state.finality.prevoted, produced: produced!, vote }
+    const block = assembleBlock(this.rules, {
+      parent,
+      producer: producer.address,
+      transfers,
+      payload,
+      timestamp,
+      finality,
+    })
     if (difficulty) for (block.header.nonce = 0; leadingZeroBits(hashBlock(block)) < difficulty;) block.header.nonce++
     block.signature = signHash(hashBlock(block), producer)
     this.blocks.push(block)
+    this.states.push(
+      consensus.advance(this.state, { hash: hashBlock(block), header: block.header, producer: producer.address }),
+    )
     return block
   }
 

@@ -1,8 +1,8 @@
 // Every call that a reader can make to its node. The types, the calls between threads and the routes for replicas all
 // follow from this table.
 import { z } from 'zod'
-import { clockProblem } from '../../../node/clock'
 import type { FullNode } from '../../../node/full-node'
+import type { Health } from '../../../node/health/health'
 import { UsedNonce } from '../../../node/pool/admission'
 import { LIMITS } from '../../../node/protocol/limits'
 import { UNUSED_ACCOUNT, type Address, type BlockRef, type Hash } from '../../../node/protocol/types'
@@ -16,7 +16,7 @@ import { findUnconfirmed, pendingPage, toPoolTransaction } from './pool-answers'
 export interface NodeParts {
   node: FullNode
   peers: () => PeerAnswer[]
-  peersTime: () => number | null
+  health: Health
   /** Why the index is not ready. */
   indexProblems: () => string[]
   faucet?: (address: Address) => Promise<Hash>
@@ -62,14 +62,12 @@ export const NODE_CALLS = {
   status: call({
     input: z.object({}),
     routeName: 'standing',
-    answer: ({ node, peers, peersTime, indexProblems, faucet }): NodeStatus => ({
+    answer: ({ node, peers, health, indexProblems, faucet }): NodeStatus => ({
       genesis: node.rules.genesisHash,
       tip: { depth: node.chain.tip.depth, hash: node.chain.tip.hash },
       peers: peers().length,
       pending: node.pool.size,
-      problems: [node.chain.haltReason, clockProblem(node, peersTime()), ...indexProblems()].filter(
-        (each) => each !== null,
-      ),
+      problems: [...health.report().problems, ...indexProblems()],
       faucet: faucet !== undefined,
     }),
   }),

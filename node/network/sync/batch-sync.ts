@@ -76,7 +76,7 @@ export class BatchSync {
   private wantsTurn(peer: Peer, state: SyncState): boolean {
     const { hash } = peer.tip!
     if (state.turn || state.reached === hash || performance.now() < state.restsUntil) return false
-    if (!this.node.store.header(hash)) return !this.isComing(peer, hash)
+    if (!this.node.store.header(hash) && !this.node.chain.isBeforeFinal(hash)) return !this.isComing(peer, hash)
     state.reached = hash
     state.fruitlessTurns = 0
     return false

@@ -1,11 +1,11 @@
 import { PassThrough } from 'node:stream'
 import { EMPTY, filter, firstValueFrom, fromEvent, merge, Subject, type Observable, type Subscription } from 'rxjs'
-import { isAccepted, type Accepted, type Outcome, type Waiting } from '../../chain/outcome'
+import { isAccepted, type Accepted, type Outcome, type Refused, type Waiting } from '../../chain/outcome'
 import type { Inspected, Inspection } from '../../consensus/inspect'
 import type { FullNode } from '../../full-node'
 import { inspectAhead } from '../../inspection/inspect-ahead'
 import { totalLength } from '../../inspection/inspector'
-import type { Hash } from '../../protocol/types'
+import type { BlockRef, Hash } from '../../protocol/types'
 import { Pace } from '../../support/pace'
 import { causeOf } from '../../support/system-error'
 import type { Peer } from '../peers/peer'
@@ -18,6 +18,8 @@ export interface Arrival {
   /** The size of those that were new. */
   newBytes: number
   waiting: Waiting | null
+  /** A block on a branch that lacks our final block. That is no offence: the peer may only have been cut off. */
+  beforeFinal: BlockRef | null
 }
 
 /** One peer's blocks on their way. It ends when the last is validated, so that an idle peer holds no memory. */
@@ -54,7 +56,8 @@ export class BlockIntake {
 
   /** Whether there is no need to fetch this block. */
   has(hash: Hash): boolean {
-    return this.waiting.reasonFor(hash) !== undefined || this.node.store.header(hash) !== undefined
+    const { store, chain } = this.node
+    return this.waiting.reasonFor(hash) !== undefined || store.header(hash) !== undefined || chain.isBeforeFinal(hash)
   }
 
   /** Takes the JSON of blocks. Resolves when there is room for more, which is long before they are validated. */
@@ -126,7 +129,7 @@ export class BlockIntake {
       const outcomes = await this.node.chain.add(rest, { source: peer, fetchingToWin: this.leadsToWin(peer) })
       this.note(peer, outcomes, rest as Inspected[])
       const last = outcomes.at(-1)!
-      if (last.status === 'refused') {
+      if (last.status === 'refused' && !this.isBeforeFinal(last)) {
         peer.connection.close(`it sent an invalid block: ${last.fault.code}: ${last.fault.detail}`)
         return false
       }
@@ -134,6 +137,11 @@ export class BlockIntake {
       if (pace.due()) await pace.rest()
     }
     return true
+  }
+
+  /** A forged copy gets the same code, but its hash is not remembered, and its sender is not excused. */
+  private isBeforeFinal({ hash }: Refused): boolean {
+    return hash !== null && this.node.chain.isBeforeFinal(hash)
   }
 
   private note(peer: Peer, outcomes: Outcome[], blocks: Inspected[]): void {
@@ -146,7 +154,11 @@ export class BlockIntake {
       (sum, { status }, at) => sum + (status === 'known' ? 0 : blocks[at]!.json.length),
       0,
     )
-    this.arrivals.next({ peer, accepted, newBytes, waiting })
+    const { hash, depth } = blocks[outcomes.length - 1]!
+    const beforeFinal = last.status === 'refused' && this.isBeforeFinal(last) ? { hash, depth } : null
+    // The next batch goes on from there, so that the branch's headers are followed to its tip.
+    if (beforeFinal) peer.delivered = beforeFinal
+    this.arrivals.next({ peer, accepted, newBytes, waiting, beforeFinal })
 
     this.release(accepted.map(({ hash }) => hash))
     // Another peer may have brought the parent between the verdict and now.

@@ -35,15 +35,18 @@ export class BlockSync {
     this.fetcher.exhausted$.subscribe((peer) => this.askAgain(peer, peer.delivered?.hash))
   }
 
-  /** By its own word. */
+  /** Whether the peer claims a tip that would win. That can be a shorter branch. */
   isAhead(peer: Peer): boolean {
-    return peer.tip
-      ? this.node.rules.consensus.prefers(peer.tip, this.node.chain.tip)
-      : this.fetcher.outstanding(peer) > 0
+    const { rules, chain } = this.node
+    if (!peer.tip) return this.fetcher.outstanding(peer) > 0
+    return rules.consensus.prefers(peer.tip, chain.tip) && !chain.isBeforeFinal(peer.tip.hash)
   }
 
+  /** Whether that is more than the next block, or a rival of our tip. */
   isFarAhead(peer: Peer): boolean {
-    return (peer.tip ? peer.tip.depth - this.node.chain.tip.depth : this.fetcher.outstanding(peer)) > 1
+    if (!peer.tip) return this.fetcher.outstanding(peer) > 1
+    const lead = peer.tip.depth - this.node.chain.tip.depth
+    return (lead > 1 || lead < 0) && this.isAhead(peer)
   }
 
   /** Whether peers' word that we are behind still counts. It does at the start, and then only while blocks pour in. */
@@ -94,8 +97,9 @@ export class BlockSync {
   }
 
   private arrived(arrival: Arrival): void {
-    const { peer, accepted, newBytes, waiting } = arrival
-    for (const { hash } of waiting ? [...accepted, waiting] : accepted) this.fetcher.answered(peer, hash)
+    const { peer, accepted, newBytes, waiting, beforeFinal } = arrival
+    for (const { hash } of [...accepted, waiting, beforeFinal].filter((each) => each !== null))
+      this.fetcher.answered(peer, hash)
     if (waiting?.status === 'unknown-parent' && !this.intake.has(waiting.parent)) this.askAgain(peer)
     if (newBytes > 0 && this.isFarAhead(peer)) {
       const newBlocks = accepted.filter(({ status }) => status !== 'known').length

@@ -11,7 +11,7 @@ export interface Item {
   hash: Hash
 }
 
-export const FEATURES = ['locators', 'batches', 'headers', 'proofs', 'pong']
+export const FEATURES = ['locators', 'batches', 'headers', 'proofs', 'pong', 'clock']
 
 export interface Extensions {
   network: string
@@ -59,6 +59,8 @@ interface ExtensionData {
   getproof: Hash
   proof: Proof | null
   pong: string
+  /** The sender's time, in milliseconds. */
+  clock: number
 }
 
 export type Data = PlainData & ExtensionData
@@ -79,7 +81,7 @@ const object = (required: object, optional: object = {}): object => ({
 const kept = (schema: object): object => ({ ...schema, additionalProperties: false })
 
 const item = kept(object({ type: { enum: [TRANSACTION, BLOCK] }, hash: id }))
-const tip = kept(object({ hash: id, depth: whole }, { timestamp: whole }))
+const tip = kept(object({ hash: id, depth: whole }, { timestamp: whole, prevoted: whole }))
 const locator = list(id, 128)
 // The network's rules judge the content of a header, a block or a transaction, and give the refusal code.
 const header = object({})
@@ -106,6 +108,7 @@ export const EXTENSION_SCHEMAS: Record<keyof ExtensionData, object> = {
   getproof: id,
   proof: { ...object({ header, transaction, position: whole, count: whole, path: list(text, 64) }), nullable: true },
   pong: text,
+  clock: whole,
 }
 
 export const EXTENSIONS_SCHEMA = kept(object({ network: id, id, features: list(id, 64) }, { tip }))

@@ -1,19 +1,23 @@
-// LevelDB lets one process in. So a running node hands out backups itself, over a socket in its data folder.
+// LevelDB lets one process in. So a running node gives backups and takes votes itself, over a socket in its data folder.
 import { hash } from 'node:crypto'
 import { once } from 'node:events'
 import { chmodSync, closeSync, mkdirSync, openSync, realpathSync, rmSync } from 'node:fs'
-import { createServer, get, type IncomingMessage, type ServerResponse } from 'node:http'
+import { createServer, request, type IncomingMessage, type ServerResponse } from 'node:http'
 import { join, resolve } from 'node:path'
+import { json } from 'node:stream/consumers'
 import { pipeline } from 'node:stream/promises'
 import { backupLines } from '../node/files/backup'
 import type { FullNode } from '../node/full-node'
 import { UserError } from '../node/protocol/refusal'
-import type { BlockRef } from '../node/protocol/types'
+import type { Address, BlockRef } from '../node/protocol/types'
+import type { OperatorVote } from '../node/store/layout'
 import { causeOf, codeOf } from '../node/support/system-error'
+import { castOperatorVote, type VoteResult } from './voting'
 
 /** Some systems take no more for a socket, and silently cut a longer path. */
 const SOCKET_PATH_BYTES = 103
 const NAME = 'backup.sock'
+const VOTE_PATH = '/vote'
 
 /** A socket takes its mode from the umask, so a folder around it keeps other users out. */
 const folderIn = (data: string): string => resolve(data, 'control')
@@ -35,12 +39,33 @@ async function sendBackup({ rules, store }: FullNode, response: ServerResponse):
   })
 }
 
+async function takeVote(
+  node: FullNode,
+  own: Address[],
+  request: IncomingMessage,
+  response: ServerResponse,
+): Promise<void> {
+  try {
+    const result = await castOperatorVote(node, (await json(request)) as OperatorVote, own)
+    node.log.info({ vote: result.vote }, 'The operator has set the vote')
+    response.end(JSON.stringify(result))
+  } catch (error) {
+    response.writeHead(400).end(JSON.stringify(causeOf(error)))
+  }
+}
+
 /** Returns what stops it. A node runs on without the socket, as some file systems have none. */
-export async function serveBackups(node: FullNode, data: string): Promise<() => Promise<void>> {
+export async function serveControl(
+  node: FullNode,
+  data: string,
+  ownAddresses: Address[],
+): Promise<() => Promise<void>> {
   const sending = new Set<Promise<void>>()
   // HTTP marks the end of its body, so a backup that is cut off cannot pass for a whole one.
-  const server = createServer((_request, response) => {
-    const sent = sendBackup(node, response)
+  const server = createServer((request, response) => {
+    const sent = (
+      request.url === VOTE_PATH ? takeVote(node, ownAddresses, request, response) : sendBackup(node, response)
+    )
       .catch((error: unknown) => (response.destroy(), node.log.warn({}, `A backup was cut off: ${causeOf(error)}`)))
       .finally(() => sending.delete(sent))
     sending.add(sent)
@@ -54,7 +79,7 @@ export async function serveBackups(node: FullNode, data: string): Promise<() => 
     address = socketAddress(data)
     await once(server.listen(address.path), 'listening')
   } catch (error) {
-    node.log.warn({}, `No backup can be taken while this node runs: ${causeOf(error)}`)
+    node.log.warn({}, `No backup or vote can be taken while this node runs: ${causeOf(error)}`)
   }
   return async () => {
     const closed = new Promise((resolve) => server.close(resolve))
@@ -65,16 +90,31 @@ export async function serveBackups(node: FullNode, data: string): Promise<() => 
 }
 
 /** Null if no node runs in that folder. */
-export async function askForBackup(data: string): Promise<{ tip: BlockRef; lines: IncomingMessage } | null> {
+async function askNode(data: string, path: string, body?: object): Promise<IncomingMessage | null> {
   let address: ReturnType<typeof socketAddress> | undefined
   try {
     address = socketAddress(data)
-    const [lines] = (await once(get({ socketPath: address.path, agent: false }), 'response')) as [IncomingMessage]
-    return { tip: JSON.parse(lines.headers.tip as string) as BlockRef, lines }
+    const asking = request({ socketPath: address.path, agent: false, path, method: body ? 'POST' : 'GET' })
+    return ((await once(asking.end(body && JSON.stringify(body)), 'response')) as [IncomingMessage])[0]
   } catch (error) {
     if (error instanceof UserError || ['ENOENT', 'ENOTDIR', 'ECONNREFUSED'].includes(codeOf(error) ?? '')) return null
-    throw new UserError(`Cannot ask the node in ${data} for a backup: ${causeOf(error)}`)
+    throw new UserError(`Cannot ask the node in ${data}: ${causeOf(error)}`)
   } finally {
     address?.release()
   }
+}
+
+export async function askForBackup(data: string): Promise<{ tip: BlockRef; lines: IncomingMessage } | null> {
+  const lines = await askNode(data, '/')
+  return lines && { tip: JSON.parse(lines.headers.tip as string) as BlockRef, lines }
+}
+
+export async function askToVote(data: string, wish: OperatorVote): Promise<VoteResult | null> {
+  const answer = await askNode(data, VOTE_PATH, wish)
+  if (!answer) return null
+  // A node of version 0.1 answers every request with a backup.
+  if (answer.headers.tip) throw new UserError(`The node in ${data} is too old to vote. Restart it with this version`)
+  const result: unknown = await json(answer)
+  if (answer.statusCode !== 200) throw new UserError(String(result))
+  return result as VoteResult
 }

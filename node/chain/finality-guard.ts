@@ -1,0 +1,60 @@
+import { LRUCache } from 'lru-cache'
+import type { Consensus, ConsensusState, Tip } from '../consensus/consensus'
+import type { Limits } from '../protocol/limits'
+import type { BlockRef, Hash } from '../protocol/types'
+import type { FinalBlock } from '../store/layout'
+import type { StoreReader } from '../store/reader'
+
+/** Holds the node's final block, and watches the branches that lack it. Without finality it refuses nothing. */
+export class FinalityGuard {
+  /** The best tip that would win if it did not lack the final block. A third of the authorities have then misbehaved. */
+  conflict: Tip | null = null
+  /** The states after the latest valid headers of refused branches. */
+  private readonly refused: LRUCache<Hash, ConsensusState>
+
+  constructor(
+    private readonly consensus: Consensus,
+    private readonly store: StoreReader,
+    private readonly options: { limits: Limits; checkpoint?: Hash; stored: () => FinalBlock | undefined },
+  ) {
+    this.refused = new LRUCache({ max: options.limits.refusedHeaders })
+  }
+
+  /** The deepest block that can no longer be replaced. It never moves back. Null on a network without finality. */
+  get block(): BlockRef | null {
+    const { genesisState } = this.consensus
+    const { depth, hash } = this.options.stored() ?? genesisState.tip
+    return genesisState.finality ? { depth, hash } : null
+  }
+
+  /** Until the node holds its checkpoint, it may be looking at a false history, and makes nothing final. */
+  get awaitsCheckpoint(): boolean {
+    const { checkpoint } = this.options
+    return checkpoint !== undefined && !this.store.header(checkpoint)
+  }
+
+  /** Whether a branch that leaves the canonical chain after `fork` holds the final block. */
+  allows(fork: BlockRef): boolean {
+    return fork.depth >= (this.options.stored()?.depth ?? 0)
+  }
+
+  /** The final block to store once `state` is the tip's. `added` are the blocks from above `fork` up to that tip. */
+  raisedBy(state: ConsensusState, { fork, added }: { fork: BlockRef; added: Hash[] }): FinalBlock | undefined {
+    const before = this.options.stored()
+    const depth = state.finality?.final ?? 0
+    if (depth <= (before?.depth ?? 0)) return before
+    if (this.awaitsCheckpoint && !added.includes(this.options.checkpoint!)) return before
+    const hash = depth > fork.depth ? added[depth - fork.depth - 1] : this.store.hashAt(depth)
+    return hash ? { depth, hash, finalizedBy: state.tip.hash } : before
+  }
+
+  refusedState(hash: Hash): ConsensusState | undefined {
+    return this.refused.get(hash)
+  }
+
+  /** Takes the state after a valid header of a refused branch, so that its child can be followed too. */
+  follow(state: ConsensusState, ours: Tip): void {
+    this.refused.set(state.tip.hash, state)
+    if ([ours, this.conflict ?? ours].every((tip) => this.consensus.prefers(state.tip, tip))) this.conflict = state.tip
+  }
+}

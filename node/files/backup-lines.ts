@@ -1,0 +1,53 @@
+// The lines of a backup that are no plain block. Each is an object with one key, which says what it holds.
+import { checkShape, LIST, OBJECT, optional, TEXT, WHOLE } from '../consensus/shape'
+import { fault } from '../protocol/refusal'
+import type { Address, Hash } from '../protocol/types'
+import type { SigningRecord } from '../store/layout'
+import { LineError, type FileItem } from './block-file'
+
+const KINDS = ['pending', 'orphan', 'finality'] as const
+export type LineKind = (typeof KINDS)[number]
+
+export interface FinalityLine {
+  finalizedBy?: Hash
+  signed: ({ address: Address } & SigningRecord)[]
+}
+
+const startOf = (kind: LineKind): string => `{"${kind}":`
+
+export function wrapLine(kind: LineKind, json: string): string {
+  return `${startOf(kind)}${json}}\n`
+}
+
+export function kindOf({ text }: FileItem): LineKind | undefined {
+  return KINDS.find((kind) => text.startsWith(startOf(kind)))
+}
+
+/** The JSON inside a line of that kind. */
+export function unwrapLine(kind: LineKind, { text }: FileItem): string {
+  return text.slice(startOf(kind).length, -1)
+}
+
+export function parseLine(kind: LineKind, item: FileItem): unknown {
+  try {
+    return JSON.parse(unwrapLine(kind, item))
+  } catch {
+    throw new LineError(item.line, fault('malformed', 'the line is not JSON'))
+  }
+}
+
+const RANK = { prevoted: WHOLE, depth: WHOLE }
+const BACKED = {
+  test: (value: unknown): boolean => value === null || !checkShape(value, 'a vote', { ...RANK, vote: TEXT }),
+  wants: `null or ${OBJECT.wants} with a vote`,
+}
+
+export function readFinalityLine(item: FileItem): FinalityLine {
+  const value = parseLine('finality', item) as FinalityLine
+  const record = { ...RANK, address: TEXT, produced: WHOLE, backed: BACKED }
+  const found =
+    checkShape(value, 'the finality line', { finalizedBy: optional(TEXT), signed: LIST }) ??
+    value.signed.map((each) => checkShape(each, "a key's record", record)).find(Boolean)
+  if (found) throw new LineError(item.line, found)
+  return value
+}

@@ -1,0 +1,108 @@
+import { distinctUntilChanged, interval, map, pairwise, share, startWith, Subscription, type Observable } from 'rxjs'
+import type { ChainChange } from '../chain/outcome'
+import type { FullNode } from '../full-node'
+import type { Network } from '../network/network'
+import type { Address } from '../protocol/types'
+import type { Warning } from '../protocol/warnings'
+import { attendanceOf } from './attendance'
+import { clockLead, clockProblem } from './clock'
+import { warningsOf } from './warnings'
+
+const LOOK_MS = 1000
+
+export interface HealthReport {
+  /** Why the node is not ready, as sentences. */
+  problems: string[]
+  warnings: Warning[]
+  /** The authorities that missed their last three turns. Null while the node cannot tell. */
+  away: Address[] | null
+}
+
+/** A warning stays the same one while its counts change. Those about an authority name it. */
+const identityOf = ({ code, detail }: Warning): string =>
+  code === 'authority-away' || code === 'double-signed' ? detail : code
+
+/** Works out what the node says of itself and its network, and logs each change of that and each switch of branch. */
+export class Health {
+  readonly subscription = new Subscription()
+  /** Emits when a warning comes or goes. Time alone can do that. */
+  readonly changes$: Observable<unknown>
+
+  constructor(
+    private readonly node: FullNode,
+    private readonly network: Network,
+    /** Of the keys that the node produces with. */
+    private readonly ownAddresses: Address[],
+  ) {
+    const looks$ = interval(LOOK_MS).pipe(share())
+    const warnings$ = looks$.pipe(
+      map(() => this.report().warnings),
+      distinctUntilChanged((a, b) => a.map(identityOf).join() === b.map(identityOf).join()),
+      share(),
+    )
+    const clock$ = looks$.pipe(
+      map(() => this.clockProblem()),
+      startWith(null, this.clockProblem()),
+      distinctUntilChanged((a, b) => (a === null) === (b === null)),
+      pairwise(),
+    )
+    this.changes$ = warnings$
+    this.subscription.add(warnings$.pipe(startWith([]), pairwise()).subscribe((pair) => this.logWarnings(...pair)))
+    this.subscription.add(clock$.subscribe(([, problem]) => this.logClock(problem)))
+    this.subscription.add(node.chain.changes$.subscribe((change) => this.logSwitch(change)))
+  }
+
+  report(): HealthReport {
+    const { chain, limits, now } = this.node
+    const { authorities } = chain.state
+    const { isCatchingUp, peersTime } = this.network
+    const attendance = attendanceOf(this.node)
+    const accused = chain.doubleSigning.evidence.filter(({ seenAt }) => now() - seenAt < limits.evidenceWarningMs)
+    const warnings = warningsOf({
+      tip: chain.tip,
+      final: chain.finality.block,
+      authorities,
+      ownAuthorities: authorities.filter((address) => this.ownAddresses.includes(address)).length,
+      peers: this.network.chainPeers,
+      isCatchingUp,
+      attendance,
+      doubleSigners: authorities.filter((address) => accused.some(({ producer }) => producer === address)),
+      clockLeadMs: clockLead(now(), peersTime),
+      conflict: chain.finality.conflict,
+    })
+    const catchingUp = isCatchingUp ? 'The node has just started, and is still catching up with its peers.' : null
+    const cannotTell =
+      isCatchingUp || (attendance?.present.length === 0 && warnings.some(({ code }) => code === 'isolated'))
+    return {
+      problems: [chain.haltReason, this.clockProblem(), catchingUp].filter((problem) => problem !== null),
+      warnings,
+      away: attendance && !cannotTell ? attendance.away : null,
+    }
+  }
+
+  private clockProblem(): string | null {
+    return clockProblem(this.node.chain.tip, this.node.now(), this.network.peersTime)
+  }
+
+  private logWarnings(before: Warning[], after: Warning[]): void {
+    const notIn =
+      (others: Warning[]) =>
+      (warning: Warning): boolean =>
+        !others.map(identityOf).includes(identityOf(warning))
+    for (const { code, detail } of after.filter(notIn(before))) this.node.log.warn({ code }, detail)
+    for (const { code, detail } of before.filter(notIn(after)))
+      this.node.log.info({ code }, `No longer true: ${detail}`)
+  }
+
+  private logClock(problem: string | null): void {
+    if (problem) this.node.log.error({}, problem)
+    else this.node.log.info({}, 'The clock has caught up with the last block')
+  }
+
+  private logSwitch({ tip, fork, removed }: ChainChange): void {
+    if (removed.length === 0) return
+    const fields = { replaced: removed.length, forkDepth: fork.depth, depth: tip.depth, hash: tip.hash }
+    const blocks = removed.length === 1 ? '1 block' : `${removed.length} blocks`
+    this.node.log.info(fields, `Switched to another branch, which replaced ${blocks} above depth ${fork.depth}`)
+  }
+}

@@ -1,0 +1,26 @@
+import type { Peer } from '../peers/peer'
+import type { BlockSync } from './block-sync'
+
+/** Tells whether a node that has just started is still behind its peers. Once it has been level with one, that is over. */
+export class StartupSync {
+  private hasBeenLevel = false
+
+  constructor(
+    private readonly blocks: BlockSync,
+    private readonly peers: ReadonlySet<Peer>,
+  ) {}
+
+  get hasCaughtUp(): boolean {
+    // A plain peer has shown what it holds only once we have announced our own blocks to it.
+    const hasSpoken = ({ kind, lastAnnounced }: Peer): boolean =>
+      kind === 'full' || (kind === 'plain' && lastAnnounced !== null)
+    return (this.hasBeenLevel ||= [...this.peers].some(hasSpoken) && !this.isBehind)
+  }
+
+  /** A peer that dialled us can claim any tip, so its word counts only while its blocks keep coming. */
+  get isBehind(): boolean {
+    const { blocks } = this
+    const isBelieved = ({ origin }: Peer): boolean => origin.direction === 'outbound' || blocks.isClaimTrusted
+    return [...this.peers].some((peer) => blocks.isFarAhead(peer) && isBelieved(peer))
+  }
+}
