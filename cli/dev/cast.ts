@@ -13,7 +13,9 @@ const HISTORY_SLOTS = 320
 /** About a second of work. */
 const HISTORY_HASHES = 2 ** 20
 
-const AUTHORITIES = 3
+const AUTHORITIES = 4
+/** A folder of version 0.1 has only these, and no finality. */
+const FEWEST_AUTHORITIES = 3
 const USERS = 24
 const FAUCET_COINS = 2_000_000
 
@@ -52,16 +54,18 @@ async function createKeys(folder: string): Promise<void> {
 /** Null if the folder has no dev keys and may not get any. */
 export async function loadCast(data: string, { mayCreate }: { mayCreate: boolean }): Promise<Cast | null> {
   const folder = join(data, 'keys')
-  if (!existsSync(join(folder, `${NAMES.faucet}.key`))) {
+  const pathOf = (name: string): string => join(folder, `${name}.key`)
+  if (!existsSync(pathOf(NAMES.faucet))) {
     if (!mayCreate) return null
     await createKeys(folder)
   }
   const load = async (name: string): Promise<Actor> => {
-    const key = await readKeyFile(join(folder, `${name}.key`))
+    const key = await readKeyFile(pathOf(name))
     return { key, address: addressOf(key) }
   }
+  const authorities = NAMES.authorities.filter((name, at) => at < FEWEST_AUTHORITIES || existsSync(pathOf(name)))
   return {
-    authorities: await Promise.all(NAMES.authorities.map(load)),
+    authorities: await Promise.all(authorities.map(load)),
     users: await Promise.all(NAMES.users.map(load)),
     faucet: await load(NAMES.faucet),
   }
@@ -86,7 +90,7 @@ export async function devGenesis(
     timestamp: Date.now() - historySlots(difficulty) * BLOCK_INTERVAL,
     ...(difficulty
       ? { difficulty }
-      : { authorities: authorities.map(({ address }) => address), blockInterval: BLOCK_INTERVAL }),
+      : { authorities: authorities.map(({ address }) => address), blockInterval: BLOCK_INTERVAL, finality: true }),
     balances: [
       [faucet.address, FAUCET_COINS],
       ...users.map(({ address }, rank): [Address, number] => [address, Math.round(900_000 / (rank + 1) ** 1.2)]),

@@ -6,7 +6,7 @@ import type { Address } from '../protocol/types'
 import type { Warning } from '../protocol/warnings'
 import { attendanceOf } from './attendance'
 import { clockLead, clockProblem } from './clock'
-import { warningsOf } from './warnings'
+import { warningsOf, type HealthFacts } from './warnings'
 
 const LOOK_MS = 1000
 
@@ -27,6 +27,7 @@ export class Health {
   readonly subscription = new Subscription()
   /** Emits when a warning comes or goes. Time alone can do that. */
   readonly changes$: Observable<unknown>
+  private readonly startedAt: number
 
   constructor(
     private readonly node: FullNode,
@@ -34,6 +35,7 @@ export class Health {
     /** Of the keys that the node produces with. */
     private readonly ownAddresses: Address[],
   ) {
+    this.startedAt = node.now()
     const looks$ = interval(LOOK_MS).pipe(share())
     const warnings$ = looks$.pipe(
       map(() => this.report().warnings),
@@ -56,7 +58,7 @@ export class Health {
     const { chain, limits, now } = this.node
     const { authorities } = chain.state
     const { isCatchingUp, peersTime } = this.network
-    const attendance = attendanceOf(this.node)
+    const attendance = this.attendance()
     const accused = chain.doubleSigning.evidence.filter(({ seenAt }) => now() - seenAt < limits.evidenceWarningMs)
     const warnings = warningsOf({
       tip: chain.tip,
@@ -78,6 +80,17 @@ export class Health {
       warnings,
       away: attendance && !cannotTell ? attendance.away : null,
     }
+  }
+
+  /** A node that holds every key blames none of them for its own downtime: each first gets a turn. */
+  private attendance(): HealthFacts['attendance'] {
+    const { rules, chain, now } = this.node
+    const attendance = attendanceOf(this.node)
+    if (!attendance || attendance.present.length === 0) return attendance
+    const { authorities, blockInterval } = rules.consensus.scheduleAfter(chain.state)!
+    const hasJustStarted = now() - this.startedAt < 2 * authorities.length * blockInterval
+    const holdsEveryKey = authorities.every((address) => this.ownAddresses.includes(address))
+    return hasJustStarted && holdsEveryKey ? { ...attendance, away: [] } : attendance
   }
 
   private clockProblem(): string | null {

@@ -2,7 +2,8 @@ import { assembleBlock, type BlockPlan } from '../consensus/assemble'
 import type { ConsensusState } from '../consensus/consensus'
 import { compareRanks } from '../consensus/finality/contradiction'
 import { producerAt, slotAt, slotStart } from '../consensus/schedule'
-import type { Address } from '../protocol/types'
+import type { FullNode } from '../full-node'
+import type { Address, Vote } from '../protocol/types'
 import { signAndAdd, sleep, type Mining } from './mining'
 import { mustWaitToSign } from './restraint'
 import { SignedSlots } from './signed-slots'
@@ -14,7 +15,11 @@ const LONGEST_SLEEP_MS = 1000
 type Producing = Pick<Mining, 'node' | 'producers' | 'payload'>
 
 /** The key of ours that may sign on top of `parent` at this time, if there is one. */
-function dueProducer({ node, producers }: Producing, parent: ConsensusState, timestamp: number): Address | null {
+export function dueProducer(
+  { node, producers }: Pick<Mining, 'node' | 'producers'>,
+  parent: ConsensusState,
+  timestamp: number,
+): Address | null {
   const schedule = node.rules.consensus.scheduleAfter(parent)!
   const producer = producerAt(schedule, timestamp)
   if (!producers.has(producer) || slotAt(schedule, timestamp) <= slotAt(schedule, parent.tip.timestamp!)) return null
@@ -22,6 +27,16 @@ function dueProducer({ node, producers }: Producing, parent: ConsensusState, tim
   // A header that ranks no higher than an earlier one of this key would contradict it.
   const rank = { prevoted: parent.finality.prevoted, depth: parent.tip.depth + 1 }
   return compareRanks(rank, node.chain.signed.of(producer)) > 0 ? producer : null
+}
+
+/** What an honest producer's header says of finality, on a network that has it. */
+export function finalityKeys(
+  { chain }: FullNode,
+  parent: ConsensusState,
+  producer: Address,
+  vote: Vote = '',
+): BlockPlan['finality'] {
+  return parent.finality && { prevoted: parent.finality.prevoted, produced: chain.signed.of(producer).produced, vote }
 }
 
 /** Produces a block on the tip, if the slot of `timestamp` is ours and still open. Returns whether it did. */
@@ -39,10 +54,8 @@ export async function produceAt(mining: Producing, timestamp: number): Promise<b
   if (dueProducer(mining, parent, timestamp) !== producer) return false
   await signedSlots.add(schedule, timestamp)
 
-  const plan: BlockPlan = { parent: tip, producer, transfers, payload, timestamp }
-  if (parent.finality)
-    plan.finality = { prevoted: parent.finality.prevoted, produced: chain.signed.of(producer).produced, vote: vote! }
-  await signAndAdd(mining, assembleBlock(rules, plan))
+  const finality = finalityKeys(node, parent, producer, vote)
+  await signAndAdd(mining, assembleBlock(rules, { parent: tip, producer, transfers, payload, timestamp, finality }))
   return true
 }
 

@@ -67,5 +67,6 @@ test('dev makes a history, keeps mining transfers, hands out coins, and resumes'
     (await second.client.transactions()).items.some(({ type, depth }) => type === 1 && depth! > resumed.index.depth),
   )
   await second.stop()
+  expect(first.output.stderr + second.output.stderr).not.toMatch(/"level":"(warn|error)"/)
   expect((await ncoin(['audit', '-d', data])).status).toBe(0)
 })
