@@ -2,6 +2,7 @@
 import { z } from 'zod'
 import { LIMITS } from '../node/protocol/limits'
 import { CONSENSUS_KINDS } from '../node/protocol/types'
+import { WARNING_CODES } from '../node/protocol/warnings'
 
 const hash = z.string().meta({ description: 'Base64 of 32 bytes' })
 const address = z.string().meta({ description: 'Base64 of 33 bytes. Under classic rules, any text' })
@@ -9,6 +10,18 @@ const whole = z.number().int().min(0)
 const time = whole.nullable().meta({ description: 'Milliseconds since 1970. Null under classic rules' })
 const total = z.string().regex(/^\d+$/).meta({ description: 'A decimal string, since it can pass 2^53' })
 const tip = z.object({ depth: whole, hash })
+const header = z.record(z.string(), z.union([z.string(), z.number(), z.boolean(), z.null()]))
+const vote = z.string().nullable()
+const VOTE = '`+` or `-` and an address, or empty for none. Null on a network without finality'
+
+/** How firmly a block, or a transaction's block, stands. */
+const firmness = {
+  final: z.boolean().nullable().meta({ description: 'No fork can replace it. Null on a network without finality' }),
+  endorsements: whole.nullable().meta({
+    description:
+      'How many current authorities have signed the block or a later one. 0 off the canonical chain, and null without authorities',
+  }),
+}
 
 export const NetworkAnswer = z
   .object({
@@ -16,17 +29,24 @@ export const NetworkAnswer = z
     rules: z.enum(['classic', 'strict']),
     consensus: z.enum(CONSENSUS_KINDS),
     genesis: hash,
-    authorities: z.array(address),
+    finality: z.boolean().meta({ description: 'Whether blocks become final, and the authorities can change' }),
+    authorities: z.array(address).meta({ description: 'The current ones, in the order of their turns' }),
     blockInterval: whole.nullable().meta({ description: 'Milliseconds in a slot, under strict proof of authority' }),
     difficulty: whole.nullable().meta({ description: 'Leading zero bits, under proof of work' }),
   })
   .meta({ id: 'Network' })
 
+export const WarningAnswer = z.object({ code: z.enum(WARNING_CODES), detail: z.string() }).meta({ id: 'Warning' })
+
 export const StatusAnswer = z
   .object({
+    version: z.string().meta({ description: 'Of the ncoin that answers' }),
     network: NetworkAnswer,
     node: tip.nullable().meta({ description: 'Null on a replica that cannot reach its node' }),
     index: tip,
+    final: tip
+      .nullable()
+      .meta({ description: 'The deepest final block in the index. Null on a network without finality' }),
     peers: whole.nullable(),
     pending: whole.nullable(),
     supply: total,
@@ -34,6 +54,10 @@ export const StatusAnswer = z
     accounts: whole,
     ready: z.boolean(),
     problems: z.array(z.string()).meta({ description: 'Why it is not ready, as sentences' }),
+    warnings: z.array(WarningAnswer).meta({
+      description:
+        'What is wrong with the network, most serious first. If the node cannot say, it is empty and `problems` is not',
+    }),
     faucet: z.boolean().meta({ description: 'Whether POST /faucet hands out coins' }),
   })
   .meta({ id: 'Status' })
@@ -54,7 +78,11 @@ export const BlockAnswer = z
     size: whole.meta({ description: 'Bytes of JSON' }),
     canonical: z.boolean(),
     confirmations: whole.meta({ description: '1 for the tip, 0 for an orphan' }),
-    replacedBy: hash.nullable().meta({ description: "For an orphan, the canonical block at the orphan's depth" }),
+    replacedBy: hash
+      .nullable()
+      .meta({ description: "For an orphan, the canonical block at the orphan's depth, if there is one" }),
+    ...firmness,
+    vote: vote.meta({ description: `Its producer's vote: ${VOTE}` }),
   })
   .meta({ id: 'Block' })
 
@@ -75,6 +103,7 @@ export const TransactionAnswer = z
     position: whole.nullable(),
     timestamp: time,
     confirmations: whole,
+    ...firmness,
     occurrences: whole.meta({ description: 'How often this hash stands on the canonical chain' }),
     minting: z.boolean().meta({ description: 'A classic transfer to oneself, which creates its amount' }),
     record: z.boolean().meta({ description: 'A transfer of 0 to oneself, which only stores its payload' }),
@@ -129,7 +158,7 @@ export const BalancePointAnswer = z
 
 export const ProofAnswer = z
   .object({
-    header: z.record(z.string(), z.union([z.string(), z.number(), z.boolean(), z.null()])),
+    header,
     position: whole,
     count: whole,
     path: z.array(z.string()).meta({ description: 'The sibling nodes in base64, from the leaf upward' }),
@@ -162,6 +191,27 @@ export const ProducerAnswer = z
     lastTimestamp: time,
   })
   .meta({ id: 'Producer' })
+
+export const AuthorityAnswer = z
+  .object({
+    address,
+    since: whole.meta({ description: 'The first depth of this term' }),
+    until: whole.nullable().meta({ description: 'Its last depth, whose block removed it. Null for a current member' }),
+    lastDepth: whole.nullable().meta({ description: "Of the key's last canonical block, in any term" }),
+    lastTimestamp: time,
+    away: z.boolean().nullable().meta({ description: 'It missed its last three turns. Null if the node cannot tell' }),
+    vote: vote.meta({ description: `Its standing vote: ${VOTE}` }),
+  })
+  .meta({ id: 'Authority' })
+
+export const EvidenceAnswer = z
+  .object({
+    producer: address,
+    kind: z.enum(['same-slot', 'contradiction']),
+    seenAt: whole.meta({ description: 'When this node found it' }),
+    headers: z.array(z.object({ hash, header, signature: z.string() })).meta({ description: 'The two that it signed' }),
+  })
+  .meta({ id: 'Evidence' })
 
 export const PeerAnswer = z
   .object({
@@ -233,6 +283,7 @@ export const SearchAnswer = z.object({
 })
 
 export type NetworkAnswer = z.infer<typeof NetworkAnswer>
+export type WarningAnswer = z.infer<typeof WarningAnswer>
 export type StatusAnswer = z.infer<typeof StatusAnswer>
 export type BlockAnswer = z.infer<typeof BlockAnswer>
 export type TransactionAnswer = z.infer<typeof TransactionAnswer>
@@ -247,6 +298,8 @@ export type ProofAnswer = z.infer<typeof ProofAnswer>
 export type MatchAnswer = z.infer<typeof MatchAnswer>
 export type SearchAnswer = z.infer<typeof SearchAnswer>
 export type ProducerAnswer = z.infer<typeof ProducerAnswer>
+export type AuthorityAnswer = z.infer<typeof AuthorityAnswer>
+export type EvidenceAnswer = z.infer<typeof EvidenceAnswer>
 export type PeerAnswer = z.infer<typeof PeerAnswer>
 export type ForkAnswer = z.infer<typeof ForkAnswer>
 export type StatsAnswer = z.infer<typeof StatsAnswer>

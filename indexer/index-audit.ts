@@ -1,19 +1,31 @@
 import type { Report } from '../node/audit/store-audit'
+import type { ConsensusState } from '../node/consensus/consensus'
 import type { Rules } from '../node/consensus/rules'
 import { toBase64 } from '../node/protocol/bytes'
 import { quote } from '../node/protocol/text'
-import type { Address, Hash } from '../node/protocol/types'
+import type { Address, BlockRef, Hash } from '../node/protocol/types'
 import type { AppliedBlock } from '../node/store/replay'
 import { findRows } from './database/bulk'
 import { accountBytes, accountText, hex } from './database/codec'
 import type { Session } from './database/database'
 import { countPayloads } from './database/payload-search'
-import { emptyState, loadState } from './database/state'
+import { emptyState, finalityColumns, loadState } from './database/state'
 import { columnsOf, fieldsOf, keyFieldsOf, withNumbers, type Model, type Row } from './database/tables'
 import { accountRow, BlockRows, emptyTotals, type AccountTotals } from './writer/block-rows'
 
 const ROWS_PER_READ = 5000
-const TOTALS = ['tipHash', 'depth', 'transactions', 'accounts', 'supply', 'producers'] as const
+const TOTALS = [
+  'tipHash',
+  'depth',
+  'transactions',
+  'accounts',
+  'supply',
+  'producers',
+  'finalDepth',
+  'finalHash',
+  'votes',
+  'changedBy',
+] as const
 
 const printable = (value: unknown): unknown => (value instanceof Uint8Array ? hex(value) : value)
 
@@ -24,7 +36,7 @@ export class IndexAudit {
   private readonly addresses = new Map<number, Address>()
   private readonly occurrences = new Map<Hash, number>()
   private readonly produced = new Map<number, number>()
-  private readonly counts = { entries: 0, payloads: 0 }
+  private readonly counts = { entries: 0, changes: 0, payloads: 0 }
   private rows: BlockRows
 
   private constructor(
@@ -47,11 +59,13 @@ export class IndexAudit {
     if (this.rows.transactions.length >= ROWS_PER_READ) await this.compareRows()
   }
 
-  async finish(): Promise<void> {
+  /** `final` is the node's, since a former tip may have made it final. `last` is where the replay ended. */
+  async finish(final: BlockRef | null, last: ConsensusState): Promise<void> {
     await this.compareRows()
     for await (const row of this.accountRows()) this.compareAccount(row)
     const stored = await loadState(this.session)
     this.state.producers = this.produced.size
+    Object.assign(this.state, finalityColumns(final && { final, votes: last.finality!.members }))
     for (const name of TOTALS) {
       if (stored?.[name] !== this.state[name])
         this.report(`its ${name} is ${stored?.[name]}, but the chain gives ${this.state[name]}`)
@@ -61,11 +75,12 @@ export class IndexAudit {
     if (String(listed) !== String([...this.produced].map((producer, id) => [id, ...producer])))
       this.report("the producers' counts are wrong")
 
-    const { block, transaction, entry } = this.session.prisma
+    const { block, transaction, entry, membershipChange } = this.session.prisma
     const canonical = { where: { id: { gte: 0 } } }
     this.compareCount('blocks', await block.count(canonical), this.state.depth + 1)
     this.compareCount('transactions', await transaction.count(canonical), this.state.transactions)
     this.compareCount('entries', await entry.count(), this.counts.entries)
+    this.compareCount('membership_changes', await membershipChange.count(), this.counts.changes)
     this.compareCount('payload_search', await countPayloads(this.session), this.counts.payloads)
   }
 
@@ -104,13 +119,15 @@ export class IndexAudit {
   }
 
   private async compareRows(): Promise<void> {
-    const { blocks, transactions, entries, payloads, produced } = this.rows
+    const { blocks, transactions, entries, changes, payloads, produced } = this.rows
     this.rows = this.newRows()
     this.counts.entries += entries.length
+    this.counts.changes += changes.length
     this.counts.payloads += payloads.length
     for (const [id, count] of produced) this.produced.set(id, (this.produced.get(id) ?? 0) + count)
 
     await this.compareTable('Block', blocks, ({ depth }) => `block ${depth}`)
+    await this.compareTable('MembershipChange', changes, ({ depth }) => `the change of authorities in block ${depth}`)
     await this.compareTable('Transaction', transactions, ({ hash }) => `transaction ${toBase64(hash)}`)
     await this.compareTable(
       'Entry',

@@ -64,11 +64,12 @@ export class IndexWatcher implements IndexOwner {
   private async poll(): Promise<unknown> {
     await this.listener.keepListening()
     try {
-      const { totals, applied } = await this.database.read(async (session) => ({
-        totals: await loadTotals(session),
-        applied: await appliedMigrations(session),
-      }))
-      this.refuse(applied.join() === this.migrations ? null : OTHER_FORMAT)
+      const { totals, isOurFormat } = await this.database.read(async (session) => {
+        const isOurFormat = (await appliedMigrations(session)).join() === this.migrations
+        // Another format may lack a column, which would read as no index at all.
+        return { isOurFormat, totals: isOurFormat ? await loadTotals(session) : undefined }
+      })
+      this.refuse(isOurFormat ? null : OTHER_FORMAT)
       const seen = `${totals?.version} ${totals?.tipHash}`
       if (seen !== this.seen) this.commits.next()
       this.seen = seen

@@ -27,11 +27,14 @@ export type { HistoryFilter, Paging, Place } from '../indexer/questions'
 export type {
   AddressAnswer,
   AddressTransactionAnswer,
+  AuthorityAnswer,
   BlockAnswer,
+  EvidenceAnswer,
   List,
   ProofAnswer,
   StatusAnswer,
   SubmitAnswer,
   TransactionAnswer,
+  WarningAnswer,
 } from '../indexer/answers'
 export type { Address, Block, Genesis, Hash, Header, Transaction, Transfer } from '../node/protocol/types'

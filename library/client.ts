@@ -117,6 +117,12 @@ export class Client {
   producers(paging?: Paging): Promise<List<Answer.ProducerAnswer>> {
     return this.get('/producers', paging)
   }
+  authorities(query?: Paging & { depth?: number }): Promise<List<Answer.AuthorityAnswer>> {
+    return this.get('/authorities', query)
+  }
+  evidence(paging?: Paging): Promise<List<Answer.EvidenceAnswer>> {
+    return this.get('/evidence', paging)
+  }
   peers(paging?: Paging): Promise<List<Answer.PeerAnswer>> {
     return this.get('/peers', paging)
   }

@@ -5,16 +5,18 @@ import { Problem } from '../../indexer/problem'
 import { urlId } from '../../node/protocol/ids'
 import { formatCount } from '../../node/protocol/text'
 import type { Address, BlockRef } from '../../node/protocol/types'
+import type { Warning } from '../../node/protocol/warnings'
 import type { FeedStep } from '../../indexer/queries/feed'
 
 const HEARTBEAT_MS = 15_000
-/** Blocks wait in the index until a client has room. Pool news cannot wait, so past this backlog the client is dropped. */
+/** Blocks wait in the index until a client has room. Other news cannot wait, so past this backlog the client is dropped. */
 const BACKLOG_BYTES = { pause: 64 * 1024, drop: 1024 * 1024 }
 
 export interface News {
   /** Emits after each commit of the index. */
   commits$: Observable<unknown>
   poolNews$: Observable<PoolNews>
+  warnings$: Observable<Warning[]>
 }
 
 export interface Listener {
@@ -29,6 +31,8 @@ export interface Listener {
 }
 
 interface Stream extends Listener {
+  /** Of the last `final` event on this connection. */
+  finalDepth: number
   isPumping: boolean
   isBehind: boolean
   /** Whether it has taken nothing since the last heartbeat. */
@@ -63,6 +67,18 @@ function render({ reorg, blocks, transactions }: FeedStep, address: Address | un
   return Buffer.from(text)
 }
 
+function sendStep(stream: Stream, { step, rendered }: SharedStep): void {
+  const { reorg, blocks, final } = step
+  if (reorg || blocks.length > 0) {
+    stream.seen = blocks.at(-1) ?? reorg!.fork
+    if (!rendered.has(stream.address)) rendered.set(stream.address, render(step, stream.address))
+    stream.write(rendered.get(stream.address)!)
+  }
+  if (!final || final.depth <= stream.finalDepth) return
+  stream.finalDepth = final.depth
+  stream.write(Buffer.from(`${frame('final', final)}\n`))
+}
+
 /** Leads each stream from the last block it saw to the tip. Streams at the same block share one query. */
 export class EventHub {
   private readonly streams = new Map<Listener, Stream>()
@@ -75,7 +91,8 @@ export class EventHub {
     private readonly limit: number,
   ) {
     this.subscription.add(news.commits$.subscribe(() => this.wakeAll()))
-    this.subscription.add(news.poolNews$.subscribe((poolNews) => this.broadcast(poolNews)))
+    this.subscription.add(news.poolNews$.subscribe((poolNews) => this.sendPoolNews(poolNews)))
+    this.subscription.add(news.warnings$.subscribe((warnings) => this.broadcast('warnings', warnings)))
     this.subscription.add(interval(HEARTBEAT_MS).subscribe(() => this.beat()))
   }
 
@@ -89,7 +106,7 @@ export class EventHub {
   }
 
   add(listener: Listener): void {
-    this.streams.set(listener, { ...listener, isPumping: false, isBehind: true, isStuck: false })
+    this.streams.set(listener, { ...listener, finalDepth: -1, isPumping: false, isBehind: true, isStuck: false })
     const { depth, hash } = listener.seen
     // An id without data is lost on many clients, and one that drops before its first block needs this one.
     listener.write(Buffer.from(`retry: 1000\n${frame('tip', { depth, hash })}id: ${eventId(listener.seen)}\n\n`))
@@ -137,12 +154,8 @@ export class EventHub {
         const shared = await this.stepFrom(stream)
         if (!shared && (await isLost(this.explorer, stream.seen))) this.end(listener)
         if (!shared || !this.streams.has(listener)) continue
-        const { step, rendered } = shared
-        stream.isBehind ||= step.more
-        if (!step.reorg && step.blocks.length === 0) continue
-        stream.seen = step.blocks.at(-1) ?? step.reorg!.fork
-        if (!rendered.has(stream.address)) rendered.set(stream.address, render(step, stream.address))
-        stream.write(rendered.get(stream.address)!)
+        stream.isBehind ||= shared.step.more
+        sendStep(stream, shared)
       }
     } catch {
       // The client comes back with its last id, and loses nothing.
@@ -167,11 +180,16 @@ export class EventHub {
     return shared
   }
 
-  private broadcast({ kind, transaction }: PoolNews): void {
+  private sendPoolNews({ kind, transaction }: PoolNews): void {
+    this.broadcast(kind, transaction, (address) => names(transaction, address))
+  }
+
+  /** A stream that filters by an address gets it only if it `concerns` that address. */
+  private broadcast(event: string, data: object, concerns: (address: Address) => boolean = () => true): void {
     if (this.streams.size === 0) return
-    const bytes = Buffer.from(`${frame(kind, transaction)}\n`)
+    const bytes = Buffer.from(`${frame(event, data)}\n`)
     for (const [listener, stream] of this.streams) {
-      if (stream.address !== undefined && !names(transaction, stream.address)) continue
+      if (stream.address !== undefined && !concerns(stream.address)) continue
       if (stream.backlog() > BACKLOG_BYTES.drop) this.drop(listener)
       else stream.write(bytes)
     }

@@ -36,7 +36,7 @@ export async function compareWithReplay(
     progress.stop()
   }
   await auditStoredState(node, last!, accounts, report)
-  await index.finish()
+  await index.finish(node.chain.finality.block, last!.state)
   return { transactions, accounts: accounts.size }
 }
 

@@ -1,3 +1,4 @@
+import type { FinalityAtTip } from '../../node/stream/events'
 import type { Session } from './database'
 import { pick, selectFrom, table } from './sql'
 import { withNumbers, type Row } from './tables'
@@ -18,6 +19,10 @@ const TOTALS = [
   'producers',
   'forks',
   'orphanDepth',
+  'finalDepth',
+  'finalHash',
+  'votes',
+  'changedBy',
 ] as const
 
 /** The part of the state that readers need. */
@@ -44,6 +49,20 @@ export function emptyState(storeId: string, network: string): IndexState {
     lowestBlockId: 0,
     lowestTransactionId: 0,
     orphanDepth: -1,
+    ...finalityColumns(null),
+    changedBy: null,
+  }
+}
+
+/** How the state holds the final block and the standing votes. */
+export function finalityColumns(
+  finality: FinalityAtTip | null,
+): Pick<IndexState, 'finalDepth' | 'finalHash' | 'votes'> {
+  const votes = finality?.votes.filter(({ vote }) => vote !== '').map(({ address, vote }) => [address, vote]) ?? []
+  return {
+    finalDepth: finality?.final.depth ?? null,
+    finalHash: finality?.final.hash ?? null,
+    votes: votes.length > 0 ? JSON.stringify(Object.fromEntries(votes)) : null,
   }
 }
 

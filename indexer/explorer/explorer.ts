@@ -1,5 +1,4 @@
 import type { Address, Hash } from '../../node/protocol/types'
-import type { NetworkAnswer } from '../answers'
 import type { Session } from '../database/database'
 import { loadTotals } from '../database/state'
 import { Problem } from '../problem'
@@ -7,7 +6,7 @@ import { accountState } from '../queries/accounts'
 import { blockByHash } from '../queries/blocks'
 import { feedStep, type FeedStep } from '../queries/feed'
 import { sentWithNonce } from '../queries/history'
-import type { Snapshot } from '../queries/snapshot'
+import { Snapshots, type Snapshot } from '../queries/snapshot'
 import { batchNonces } from './gateway/batch-nonces'
 import type { CallNode } from './gateway/gateway'
 import { Reading } from './reading'
@@ -25,7 +24,7 @@ export class Explorer {
   statesSeen = 0
   private indexVersion = -1
   private latest: { session: Session; snapshot: Promise<Snapshot> } | undefined
-  private network: { json: string; value: NetworkAnswer } | undefined
+  private readonly snapshots = new Snapshots()
 
   constructor(
     private readonly index: IndexReader,
@@ -70,9 +69,6 @@ export class Explorer {
     if (!totals) throw new Problem('unavailable', 'The index is being built. Try again shortly.')
     if (totals.version !== this.indexVersion) this.statesSeen++
     this.indexVersion = totals.version
-    if (this.network?.json !== totals.network) {
-      this.network = { json: totals.network, value: JSON.parse(totals.network) as NetworkAnswer }
-    }
-    return { session, totals, network: this.network.value }
+    return this.snapshots.of(session, totals)
   }
 }

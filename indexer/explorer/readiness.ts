@@ -6,6 +6,9 @@ import type { NodeStatus } from './gateway/calls'
 /** A live index is always a moment behind. Past either of these it counts as lagging. */
 export const LAG = { ms: 2000, blocks: 50 }
 
+export const OLDER_NODE =
+  'The node runs an older version, which reports no warnings and no evidence. Run the same ncoin as this replica.'
+
 export function blocksBehind(count: number): string {
   return `The index is ${formatCount(count)} blocks behind the node.`
 }
@@ -23,6 +26,10 @@ export function problemsOf(
 ): string[] {
   if (!node) return ['The node cannot be reached, so nothing new arrives.']
   if (node.genesis !== network.genesis) return ['The node and the index are of different networks.']
+  if (!node.warnings) return [...node.problems, OLDER_NODE]
+  if (node.problems.length > 0) return node.problems
   const behind = node.tip.depth - totals.depth
-  return node.problems.length === 0 && behind >= LAG.blocks ? [blocksBehind(behind)] : node.problems
+  if (behind >= LAG.blocks) return [blocksBehind(behind)]
+  // A shorter branch can win, so an index that has not followed it is deeper than the node.
+  return -behind >= LAG.blocks ? [`The index holds ${formatCount(-behind)} blocks above the node's tip.`] : []
 }

@@ -8,7 +8,7 @@ import type { Sql } from '../database/handwritten'
 import { orNull, pick, selectFrom, subquery, table, type RowOf } from '../database/sql'
 import { answerMaker, columnsInAnswer } from './answer-from-row'
 import type { Span } from './paging'
-import type { Snapshot } from './snapshot'
+import { firmnessOf, type Snapshot } from './snapshot'
 
 export interface FoundBlock {
   answer: BlockAnswer
@@ -32,11 +32,12 @@ const IN_SPAN = select(`WHERE ${b.id} BETWEEN ? AND ? ORDER BY ${b.id}`)
 const BY_DEPTH = select(`WHERE ${b.id} = ?`)
 const BY_HASH = select(`WHERE ${b.hashKey} = ? AND ${b.hash} = ?`)
 
-const toAnswer = answerMaker<BlockAnswer, BlockRow>(BlockAnswer, ({ totals }, row) => ({
+const toAnswer = answerMaker<BlockAnswer, BlockRow>(BlockAnswer, (snapshot, row) => ({
   payload: row.payload && decodeWtf8(row.payload),
   producer: row.producer && accountText(row.producer),
   canonical: row.id >= 0,
-  confirmations: row.id >= 0 ? totals.depth - row.depth + 1 : 0,
+  confirmations: row.id >= 0 ? snapshot.totals.depth - row.depth + 1 : 0,
+  ...firmnessOf(snapshot, row.depth, row.id >= 0),
 }))
 
 async function find(snapshot: Snapshot, sql: Sql<BlockRow>, ...parameters: Parameter[]): Promise<FoundBlock[]> {

@@ -13,6 +13,8 @@ export interface FeedStep {
   blocks: BlockAnswer[]
   /** Of those blocks, if they were asked for. */
   transactions: TransactionAnswer[]
+  /** The deepest final block that the client has after these blocks. Null on a network without finality. */
+  final: BlockRef | null
   /** Whether the blocks end short of the tip. */
   more: boolean
 }
@@ -31,10 +33,13 @@ export async function feedStep(snapshot: Snapshot, seen: Hash, withTransactions:
   const low = all[0]?.transactions.low ?? 0
   const blocks = withTransactions ? all.filter(({ transactions }) => transactions.low < low + STEP_TRANSACTIONS) : all
   const last = blocks.at(-1)
+  const { depth, hash } = last?.answer ?? fork
+  const { final } = snapshot
   return {
     reorg: removed.length > 0 ? { answer: { forkDepth: fork.depth, removed: removed.reverse() }, fork } : null,
     blocks: blocks.map(({ answer }) => answer),
     transactions: withTransactions && last ? await transactionsIn(snapshot, { low, high: last.transactions.high }) : [],
-    more: (last?.answer ?? fork).depth < snapshot.totals.depth,
+    final: final && final.depth > depth ? { depth, hash } : final,
+    more: depth < snapshot.totals.depth,
   }
 }

@@ -24,9 +24,11 @@ export interface Readings {
   payload?: string
 }
 
-/** `1234`, `#1,234`, `1 234`, `1.234`: a separator counts only between groups of three. */
+/** `1234`, `#1,234`, `1 234`, `1.234`: a separator counts only between groups of three. `0,500` is a fraction. */
 export function parseDepth(text: string): number | undefined {
-  const digits = /^#? ?(\d+|\d{1,3}(?:[,._' \u00a0\u202f]\d{3})+)$/.exec(unwrapId(text).trim())?.[1]?.replace(/\D/g, '')
+  const digits = /^#? ?(\d+|[1-9]\d{0,2}(?:[,._' \u00a0\u202f]\d{3})+)$/
+    .exec(unwrapId(text).trim())?.[1]
+    ?.replace(/\D/g, '')
   return digits !== undefined && digits.length <= 15 ? Number(digits) : undefined
 }
 

@@ -1,10 +1,67 @@
-import type { NetworkAnswer } from '../answers'
+import type { BlockRef } from '../../node/protocol/types'
+import type { BlockAnswer, NetworkAnswer } from '../answers'
 import type { Session } from '../database/database'
 import type { Totals } from '../database/state'
+import { withNumbers } from '../database/tables'
+import { lastBlocksOf } from './last-blocks'
+import { Membership } from './membership'
 
 /** One committed state of the index. Every query takes it. */
 export interface Snapshot {
   session: Session
   totals: Totals
+  /** With the current authorities. */
   network: NetworkAnswer
+  membership: Membership
+  /** The depth of each current authority's last block, for those that have one. */
+  lastDepths: number[]
+  /** Null on a network without finality. */
+  final: BlockRef | null
+}
+
+/** What holds until the authorities change. */
+type Members = Pick<Snapshot, 'network' | 'membership'>
+
+async function loadMembers(session: Session, totals: Totals): Promise<Members> {
+  const stored = JSON.parse(totals.network) as Omit<NetworkAnswer, 'finality'> & { finality?: boolean }
+  const all = { where: { depth: { gt: 0 } }, orderBy: { depth: 'asc' } } as const
+  const changes = totals.changedBy === null ? [] : withNumbers(await session.prisma.membershipChange.findMany(all))
+  const membership = new Membership(stored, changes)
+  // An index that version 0.1.0 began does not say that its network has no finality.
+  return { membership, network: { ...stored, finality: stored.finality ?? false, authorities: membership.current } }
+}
+
+/** Makes snapshots. What follows from the tip is worked out once for each tip, so that a read does not pay for it. */
+export class Snapshots {
+  private latest: Omit<Snapshot, 'session' | 'final'> | undefined
+
+  async of(session: Session, totals: Totals): Promise<Snapshot> {
+    let { latest } = this
+    const isSameNetwork = latest?.totals.network === totals.network
+    if (!latest || !isSameNetwork || latest.totals.tipHash !== totals.tipHash) {
+      const { network, membership } =
+        latest && isSameNetwork && latest.totals.changedBy === totals.changedBy
+          ? latest
+          : await loadMembers(session, totals)
+      const lastDepths = (await lastBlocksOf(session, membership.current)).flatMap(({ lastDepth }) => lastDepth ?? [])
+      this.latest = latest = { totals, network, membership, lastDepths }
+    }
+    const { network, membership, lastDepths } = latest
+    const final = network.finality ? { depth: totals.finalDepth ?? 0, hash: totals.finalHash ?? network.genesis } : null
+    return { session, totals, network, membership, lastDepths, final }
+  }
+}
+
+/** For a block of this depth, or a transaction in it. */
+export function firmnessOf(
+  { final, network, lastDepths }: Snapshot,
+  depth: number,
+  isCanonical: boolean,
+): Pick<BlockAnswer, 'final' | 'endorsements'> {
+  let endorsements = 0
+  if (isCanonical) for (const last of lastDepths) if (last >= depth) endorsements++
+  return {
+    final: final && isCanonical && depth <= final.depth,
+    endorsements: network.authorities.length > 0 ? endorsements : null,
+  }
 }

@@ -6,6 +6,7 @@ import { accountText } from '../database/codec'
 import { expression, notNull, orNull, pick, subquery, table, type RowOf } from '../database/sql'
 import { FLAG } from '../database/tables'
 import { answerMaker, columnsInAnswer } from './answer-from-row'
+import { firmnessOf } from './snapshot'
 
 const [t, b, same] = [table('Transaction', 't'), table('Block', 'b'), table('Transaction', 'o')]
 const [sender, recipient] = [table('Account', 's'), table('Account', 'r')]
@@ -34,26 +35,27 @@ export const TRANSACTION_JOINS = `
 export type TransactionRow = RowOf<typeof TRANSACTION_COLUMNS>
 
 /** `replacedIn` is left empty, for `withReplacedIn` to fill. */
-export const toTransaction = answerMaker<TransactionAnswer, TransactionRow>(
-  TransactionAnswer,
-  ({ totals, network }, row) => {
-    const from = row.sender && accountText(row.sender)
-    const to = accountText(row.recipient)
-    const canonical = row.id >= 0
-    return {
-      type: from === null ? COINBASE : TRANSFER,
-      from,
-      to,
-      payload: decodeWtf8(row.payload),
-      network: row.flags & FLAG.namesNetwork ? network.genesis : null,
-      status: canonical ? 'confirmed' : 'orphaned',
-      confirmations: canonical ? totals.depth - row.depth + 1 : 0,
-      minting: (row.flags & FLAG.mints) !== 0,
-      record: isRecord({ from, to, amount: row.amount }),
-      seenAt: null,
-      dropReason: null,
-      waitingForNonce: null,
-      replacedIn: [],
-    }
-  },
-)
+export const toTransaction = answerMaker<TransactionAnswer, TransactionRow>(TransactionAnswer, (snapshot, row) => {
+  const { totals, network } = snapshot
+  const { final, endorsements } = firmnessOf(snapshot, row.depth, row.id >= 0)
+  const from = row.sender && accountText(row.sender)
+  const to = accountText(row.recipient)
+  const canonical = row.id >= 0
+  return {
+    type: from === null ? COINBASE : TRANSFER,
+    from,
+    to,
+    payload: decodeWtf8(row.payload),
+    network: row.flags & FLAG.namesNetwork ? network.genesis : null,
+    status: canonical ? 'confirmed' : 'orphaned',
+    confirmations: canonical ? totals.depth - row.depth + 1 : 0,
+    final,
+    endorsements,
+    minting: (row.flags & FLAG.mints) !== 0,
+    record: isRecord({ from, to, amount: row.amount }),
+    seenAt: null,
+    dropReason: null,
+    waitingForNonce: null,
+    replacedIn: [],
+  }
+})

@@ -46,6 +46,7 @@ export class BlockRows {
   readonly blocks: Row<'Block'>[] = []
   readonly transactions: Row<'Transaction'>[] = []
   readonly entries: Row<'Entry'>[] = []
+  readonly changes: Row<'MembershipChange'>[] = []
   readonly payloads: SearchedPayload[] = []
   /** How many canonical blocks each account id produced, in the order of their first blocks. */
   readonly produced = new Map<number, number>()
@@ -91,6 +92,7 @@ export class BlockRows {
     })
 
     Object.assign(state, { depth, tipHash: source.hash, supply: String(supply) })
+    if (source.authorities) this.addChange(source)
     const producerId = this.addBlock(source, depth, first)
     if (producerId !== null) this.produced.set(producerId, (this.produced.get(producerId) ?? 0) + 1)
   }
@@ -106,6 +108,11 @@ export class BlockRows {
       this.addTransaction(transaction, transactionHashes[position]!, applied.effects[position]!, placement)
     })
     this.addBlock(source, blockId, first)
+  }
+
+  private addChange({ hash, block: { header } }: AppliedBlock): void {
+    this.changes.push({ depth: header.depth, blockHash: hash, timestamp: header.timestamp!, vote: header.vote! })
+    Object.assign(this.state, { changedBy: hash, votes: null } satisfies Partial<IndexState>)
   }
 
   /** Returns by how much the balance changed. */
@@ -185,6 +192,7 @@ export class BlockRows {
       volume: String(volume),
       supply: this.state.supply,
       accounts: this.state.accounts,
+      vote: header.vote ?? null,
     })
     return producerId
   }

@@ -92,11 +92,12 @@ export class EventWriter {
     await saveState(this.session, this.state)
   }
 
-  private async insert({ blocks, transactions, entries, payloads }: BlockRows): Promise<void> {
+  private async insert({ blocks, transactions, entries, changes, payloads }: BlockRows): Promise<void> {
     const { session } = this
     await insertRows(session, 'Block', blocks)
     await insertRows(session, 'Transaction', transactions)
     await insertRows(session, 'Entry', entries)
+    await insertRows(session, 'MembershipChange', changes)
     await addPayloads(session, payloads)
   }
 

@@ -8,7 +8,7 @@ import { unpackBlock } from '../../node/stream/validated-block'
 import { ForeignIndex, UnusableIndex, type Database, type IndexLocation } from '../database/database'
 import { migrate } from '../database/migrate'
 import { openDatabase } from '../database/open'
-import { emptyState, loadState, type IndexState } from '../database/state'
+import { emptyState, finalityColumns, loadState, type IndexState } from '../database/state'
 import { AccountCache } from './account-cache'
 import { describeNetwork } from './describe-network'
 import { EventWriter } from './event-writer'
@@ -43,6 +43,12 @@ export interface Written {
 interface Transaction extends OpenTransaction {
   rows: EventWriter
   startedAt: number
+}
+
+/** Whether the event would change nothing in the state, and so needs no commit. */
+function isHeldBy(state: IndexState, { journalCursor, finality }: Extract<ChainEvent, { kind: 'synced' }>): boolean {
+  const { finalHash, votes } = finalityColumns(finality)
+  return journalCursor === state.journalCursor && finalHash === state.finalHash && votes === state.votes
 }
 
 /** Writes the stream's events into one transaction after another. After a failure it must be opened anew. */
@@ -97,7 +103,7 @@ export class IndexWriter {
     })
   }
 
-  /** Null in the middle of a switch: readers never see one that has undone more than it has replaced. */
+  /** Null in the middle of a switch. Readers see the depth fall only at the tip of a shorter branch that has won. */
   commit(): Promise<Progress | null> {
     return this.inTurn(async () => {
       if (!this.isSynced && this.state.depth < this.committedDepth) return null
@@ -121,7 +127,7 @@ export class IndexWriter {
     const blocks: AppliedBlock[] = []
     for (const [at, event] of events.entries()) {
       if (event.kind === 'synced') this.revision = event.revision
-      if (event.kind === 'synced' && event.journalCursor === state.journalCursor) continue
+      if (event.kind === 'synced' && isHeldBy(state, event)) continue
       const { rows } = (this.transaction ??= await this.begin())
       if ('journalCursor' in event) state.journalCursor = event.journalCursor
       switch (event.kind) {
@@ -143,7 +149,7 @@ export class IndexWriter {
           await rows.addFork(event)
           break
         default:
-          event.kind satisfies 'synced'
+          Object.assign(state, finalityColumns(event.finality))
       }
     }
   }

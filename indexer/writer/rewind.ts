@@ -36,6 +36,16 @@ async function rewindProducers(session: Session, state: IndexState, forkDepth: n
   state.producers -= (await session.prisma.producer.deleteMany({ where: { id: { gte: since }, blocks: 0 } })).count
 }
 
+async function rewindMembership({ prisma }: Session, state: IndexState, forkDepth: number): Promise<void> {
+  // The node tells the votes again once the index has reached its tip.
+  state.votes = null
+  if (state.changedBy === null) return
+  const { count } = await prisma.membershipChange.deleteMany({ where: { depth: { gt: forkDepth } } })
+  if (count === 0) return
+  const kept = { where: { depth: { lte: forkDepth } }, orderBy: { depth: 'desc' } } as const
+  state.changedBy = (await prisma.membershipChange.findFirst(kept))?.blockHash ?? null
+}
+
 /** Makes orphans of the canonical blocks above `forkDepth`, and puts every total back to what it was there. */
 export async function rewind(session: Session, state: IndexState, forkDepth: number): Promise<void> {
   const { prisma } = session
@@ -44,6 +54,7 @@ export async function rewind(session: Session, state: IndexState, forkDepth: num
   await session.run(RESTORE_ACCOUNTS, firstUndone, firstUndone)
   await session.run(DELETE_ENTRIES, firstUndone, firstUndone)
   await rewindProducers(session, state, forkDepth)
+  await rewindMembership(session, state, forkDepth)
   await deletePayloadsFrom(session, firstUndone)
 
   // The rows move down to unused negative ids, in the same order.

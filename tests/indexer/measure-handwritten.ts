@@ -16,7 +16,8 @@ import { accountState, firstEntriesReaching } from '../../indexer/queries/accoun
 import { blockByHash } from '../../indexer/queries/blocks'
 import { balancePoints, historyPage } from '../../indexer/queries/history'
 import { spread } from '../../indexer/queries/paging'
-import { withLastBlocks } from '../../indexer/queries/producers'
+import { lastBlocksOf } from '../../indexer/queries/last-blocks'
+import { Snapshots } from '../../indexer/queries/snapshot'
 import { withReplacedIn } from '../../indexer/queries/replaced-in'
 import { richPage } from '../../indexer/queries/rich-list'
 import { firstOccurrence, transactionsIn } from '../../indexer/queries/transactions'
@@ -33,7 +34,7 @@ type Work = () => Promise<unknown>
 async function pairs(session: Session): Promise<Partial<Record<HandwrittenName, [handwritten: Work, typed: Work]>>> {
   const { prisma } = session
   const state = (await loadState(session))!
-  const snapshot = { session, totals: state, network: JSON.parse(state.network) }
+  const snapshot = await new Snapshots().of(session, state)
   const block = await prisma.block.findFirstOrThrow({ where: { id: 5 } })
   const rows = withNumbers(await prisma.transaction.findMany({ where: { id: { gte: 20_000 } }, take: BULK }))
   const accounts = withNumbers(await prisma.account.findMany({ take: BULK }))
@@ -149,11 +150,7 @@ async function pairs(session: Session): Promise<Partial<Record<HandwrittenName, 
       },
     ],
     lastBlocks: [
-      () =>
-        withLastBlocks(
-          snapshot,
-          producers.map(({ accountId }) => ({ accountId, address: '' })),
-        ),
+      () => lastBlocksOf(session, snapshot.network.authorities),
       () =>
         each(producers, ({ accountId }) =>
           prisma.block.findFirst({ where: { producerId: accountId }, orderBy: { id: 'desc' }, ...blockFacts }),

@@ -66,6 +66,7 @@ async function expectKeptAnswers(server: Awaited<ReturnType<typeof serve>>) {
 describeOnBothDatabases('a migration of the kept index', () => {
   test('goes on after a kill, fills each row once, and shows readers nothing until it is done', async () => {
     const { data, location, reader, migrateWith } = await keptIndex()
+    await migrateWith()
     const before = (await reader.read(loadState))!
     const script = fileURLToPath(new URL('killed-migration.ts', import.meta.url))
     const killed = spawnSync(process.execPath, ['--import', 'tsx', script, JSON.stringify(location), scratchFolder()])

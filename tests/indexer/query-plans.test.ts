@@ -3,12 +3,13 @@ import Libsql from 'libsql'
 import { expect, onTestFinished, test, vi } from 'vitest'
 import { SqliteConnection } from '../../indexer/database/sqlite-connection'
 import { urlId } from '../../node/protocol/ids'
-import { classicGenesis, poaGenesis, powGenesis } from '../support/chains'
+import { classicGenesis, finalityGenesis, poaGenesis, powGenesis } from '../support/chains'
 import { requestsFor, startScene } from '../support/scenes'
 import { scansIn } from './scans'
 
 test.each([
   ['strict', poaGenesis()],
+  ['finality', finalityGenesis()],
   ['proof-of-work', powGenesis()],
   ['classic', classicGenesis()],
 ])('no route scans a table on a %s network', async (_name, genesis) => {

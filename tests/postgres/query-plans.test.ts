@@ -7,6 +7,7 @@ import { Explorer } from '../../indexer/explorer/explorer'
 import type { ExplorerView } from '../../indexer/explorer/view'
 import { accountState } from '../../indexer/queries/accounts'
 import { sentWithNonce } from '../../indexer/queries/history'
+import { Snapshots } from '../../indexer/queries/snapshot'
 import { AccountCache } from '../../indexer/writer/account-cache'
 import { describeNetwork } from '../../indexer/writer/describe-network'
 import { EventWriter } from '../../indexer/writer/event-writer'
@@ -125,8 +126,7 @@ describeWithPostgres(`with ${TRANSACTIONS} transactions in PostgreSQL`, () => {
   test("a search by nonce under classic rules reads only the account's last entries", async () => {
     await reader.read(async (session) => {
       const snapshot = {
-        session,
-        totals: (await loadState(session))!,
+        ...(await new Snapshots().of(session, (await loadState(session))!)),
         network: describeNetwork(rulesOf(classicGenesis())),
       }
       const account = await accountState(snapshot, busy)

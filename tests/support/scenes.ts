@@ -61,11 +61,11 @@ export function requestsFor({
   ]
   return {
     ...Object.fromEntries(
-      ['/blocks', '/transactions', '/pending', '/addresses', '/producers', '/peers', '/forks'].map((path) => [
-        path,
-        paged(path),
-      ]),
+      ['/blocks', '/transactions', '/pending', '/addresses', '/producers', '/peers', '/forks', '/evidence'].map(
+        (path) => [path, paged(path)],
+      ),
     ),
+    '/authorities': [...paged('/authorities'), '/authorities?depth=2'],
     '/status': ['/status'],
     '/openapi.json': ['/openapi.json'],
     '/stats': ['/stats', '/stats?blocks=2'],

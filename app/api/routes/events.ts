@@ -25,7 +25,9 @@ const OPERATION: Operation = {
   description:
     '`block` (a Block), `reorg` (`{ forkDepth, removed }`, lowest first), `pending` and `dropped` (a Transaction). With `Last-Event-ID`, no `block` or ' +
     '`reorg` is missed or repeated. With `address`, only blocks that name it are sent, each with its `transactions`. ' +
-    '`tip` (`{ depth, hash }`) opens the stream, and stands for each block that the filter leaves out.',
+    '`tip` (`{ depth, hash }`) opens the stream, and stands for each block that the filter leaves out. ' +
+    '`final` (`{ depth, hash }`) says that this block and all below it are final: it never comes before that block, and comes again after a resume. ' +
+    '`warnings` (a list of Warning) comes when a warning comes or goes.',
 }
 
 const QUERY = z.object({

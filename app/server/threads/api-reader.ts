@@ -1,13 +1,18 @@
 import type { MessagePort } from 'node:worker_threads'
 import { Subject } from 'rxjs'
 import type { PoolNews } from '../../../indexer/explorer/gateway/gateway'
+import type { Warning } from '../../../node/protocol/warnings'
 import { startHttpServer, type HttpServer } from '../http-server'
 import type { ApiCalls, ReaderSetup } from './messages'
 import { failToStart, openReader, type OwnCalls } from './reader'
 
 /** The work of the thread that has the HTTP port. */
 export function runApiReader(port: MessagePort, setup: ReaderSetup): void {
-  const news = { commits$: new Subject<void>(), poolNews$: new Subject<PoolNews>() }
+  const news = {
+    commits$: new Subject<void>(),
+    poolNews$: new Subject<PoolNews>(),
+    warnings$: new Subject<Warning[]>(),
+  }
   let server: HttpServer | undefined
 
   const calls: OwnCalls<ApiCalls> = {
@@ -21,6 +26,7 @@ export function runApiReader(port: MessagePort, setup: ReaderSetup): void {
     locate: (hash) => explorer.read(async (view) => (await view.transaction(hash)).depth),
     committed: () => news.commits$.next(),
     poolChanged: (poolNews) => news.poolNews$.next(poolNews),
+    warningsChanged: (warnings) => news.warnings$.next(warnings),
     async close() {
       await server?.close()
       await index.close()

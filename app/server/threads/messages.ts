@@ -5,6 +5,7 @@ import type { CallInput, CallName } from '../../../indexer/explorer/gateway/call
 import type { PoolNews } from '../../../indexer/explorer/gateway/gateway'
 import type { IndexAccess } from '../../../indexer/index-connection'
 import type { Hash } from '../../../node/protocol/types'
+import type { Warning } from '../../../node/protocol/warnings'
 import type { Log } from '../../../node/support/log'
 import type { HttpSettings } from '../http-server'
 
@@ -43,6 +44,7 @@ export interface ApiCalls extends ReaderCalls {
   locate(hash: Hash): Promise<number | null>
   committed(): void
   poolChanged(news: PoolNews): void
+  warningsChanged(warnings: Warning[]): void
 }
 
 export interface PagesCalls extends ReaderCalls {

@@ -49,7 +49,7 @@ export class Readers {
         ...shared,
         name: 'the API',
         launch: (): Thread => launch('api', setup),
-        notices: ['setAccess', 'connect', 'committed', 'poolChanged'],
+        notices: ['setAccess', 'connect', 'committed', 'poolChanged', 'warningsChanged'],
         prepare: (calls, whileAlive): Promise<void> => this.prepareApi(calls, whileAlive),
       },
       log,
@@ -124,6 +124,7 @@ export class Readers {
     if (!this.http) return
     whileAlive.add(index.commits$.subscribe(() => void calls.committed()))
     whileAlive.add(node.poolNews$.subscribe((news) => void calls.poolChanged(news)))
+    whileAlive.add(node.warnings$.subscribe((warnings) => void calls.warningsChanged(warnings)))
     const { url, port } = await calls.listen(this.http)
     this.url = url
     // The system may have chosen the port, and a later thread must take the same one.

@@ -6,7 +6,8 @@ import type { Health } from '../../../node/health/health'
 import { UsedNonce } from '../../../node/pool/admission'
 import { LIMITS } from '../../../node/protocol/limits'
 import { UNUSED_ACCOUNT, type Address, type BlockRef, type Hash } from '../../../node/protocol/types'
-import type { PeerAnswer, SubmitAnswer } from '../../answers'
+import type { Warning } from '../../../node/protocol/warnings'
+import type { EvidenceAnswer, PeerAnswer, SubmitAnswer } from '../../answers'
 import { Problem } from '../../problem'
 import { arrayPage } from '../../queries/paging'
 import { PAGING } from '../questions/inputs'
@@ -29,6 +30,10 @@ export interface NodeStatus {
   pending: number
   /** Why it is not ready, as sentences. */
   problems: string[]
+  /** A node of version 0.1.0 leaves out this and `away`. */
+  warnings?: Warning[]
+  /** The authorities that missed their last three turns. Null while the node cannot tell. */
+  away?: Address[] | null
   faucet: boolean
 }
 
@@ -62,14 +67,30 @@ export const NODE_CALLS = {
   status: call({
     input: z.object({}),
     routeName: 'standing',
-    answer: ({ node, peers, health, indexProblems, faucet }): NodeStatus => ({
-      genesis: node.rules.genesisHash,
-      tip: { depth: node.chain.tip.depth, hash: node.chain.tip.hash },
-      peers: peers().length,
-      pending: node.pool.size,
-      problems: [...health.report().problems, ...indexProblems()],
-      faucet: faucet !== undefined,
-    }),
+    answer: ({ node, peers, health, indexProblems, faucet }): NodeStatus => {
+      const { problems, warnings, away } = health.report()
+      return {
+        genesis: node.rules.genesisHash,
+        tip: { depth: node.chain.tip.depth, hash: node.chain.tip.hash },
+        peers: peers().length,
+        pending: node.pool.size,
+        problems: [...problems, ...indexProblems()],
+        warnings,
+        away,
+        faucet: faucet !== undefined,
+      }
+    },
+  }),
+
+  evidence: call({
+    input: PAGING,
+    answer: ({ node }, paging) => {
+      const all = node.chain.doubleSigning.evidence.map(({ headers, ...rest }): EvidenceAnswer => ({
+        ...rest,
+        headers: headers.map((signed) => ({ ...signed, header: { ...signed.header } })),
+      }))
+      return arrayPage('evidence', all, paging)
+    },
   }),
 
   peers: call({ input: PAGING, answer: ({ peers }, paging) => arrayPage('peer', peers(), paging) }),

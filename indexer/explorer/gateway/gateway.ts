@@ -1,4 +1,5 @@
 import type { Observable } from 'rxjs'
+import type { Warning } from '../../../node/protocol/warnings'
 import type { PoolTransaction } from '../../answers'
 import type { CallInput, CallName, CallResult } from './calls'
 
@@ -16,4 +17,6 @@ export interface NodeGateway {
   /** Emits when an answer that was given may have changed. After a write, that is before the call returns. */
   readonly changes$: Observable<unknown>
   readonly poolNews$: Observable<PoolNews>
+  /** Emits the whole list when a warning comes or goes. */
+  readonly warnings$: Observable<Warning[]>
 }

@@ -1,4 +1,5 @@
-import { filter, map, merge, type Observable } from 'rxjs'
+import { isDeepStrictEqual } from 'node:util'
+import { distinctUntilChanged, filter, map, merge, skip, startWith, type Observable } from 'rxjs'
 import { definitionOf, type CallInput, type CallName, type CallResult, type NodeParts } from './calls'
 import type { NodeGateway, PoolNews } from './gateway'
 import { toPoolTransaction } from './pool-answers'
@@ -16,6 +17,12 @@ export function localGateway(parts: NodeParts, peerChanges$: Observable<unknown>
         kind: kind === 'added' ? 'pending' : 'dropped',
         transaction: toPoolTransaction(parts.node, entry),
       })),
+    ),
+    warnings$: parts.health.changes$.pipe(
+      startWith(null),
+      map(() => parts.health.report().warnings),
+      distinctUntilChanged((before, after) => isDeepStrictEqual(before, after)),
+      skip(1),
     ),
   }
 }

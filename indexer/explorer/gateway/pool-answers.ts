@@ -36,6 +36,7 @@ export function pendingPage(
 export function toPoolTransaction({ pool, rules }: FullNode, entry: PooledTransfer | DroppedTransfer): PoolTransaction {
   const { data, signature } = entry.transfer
   const { from, to, amount, payload, nonce, network = null } = data
+  const { authorities, finality } = rules.consensus.genesisState
   const dropReason = 'reason' in entry ? entry.reason : null
   return {
     hash: entry.hash,
@@ -53,6 +54,8 @@ export function toPoolTransaction({ pool, rules }: FullNode, entry: PooledTransf
     position: null,
     timestamp: null,
     confirmations: 0,
+    final: finality ? false : null,
+    endorsements: authorities.length > 0 ? 0 : null,
     occurrences: 0,
     minting: rules.capabilities.mintsOnSelfTransfer && from === to && amount > 0,
     record: isRecord(data),

@@ -1,7 +1,10 @@
+import { isDeepStrictEqual } from 'node:util'
 import { Subject } from 'rxjs'
+import type { Warning } from '../../../node/protocol/warnings'
 import type { Log } from '../../../node/support/log'
 import type { PoolTransaction } from '../../answers'
 import { isProblem, Problem } from '../../problem'
+import { OLDER_NODE } from '../readiness'
 import { definitionOf, replicaPath, type CallInput, type CallName, type CallResult } from './calls'
 import type { NodeGateway, PoolNews } from './gateway'
 import { NodeLink } from './node-link'
@@ -11,10 +14,14 @@ export async function remoteGateway(url: string, log: Log): Promise<NodeGateway 
   const link = new NodeLink(url, log)
   const changes$ = new Subject<void>()
   const poolNews$ = new Subject<PoolNews>()
+  const warnings$ = new Subject<Warning[]>()
+  let lastWarnings: Warning[] | undefined
   let hasWarnedOfLimit = false
 
-  /** The node's limit on this replica is no fault of the visitor, who should not be told to slow down. */
+  /** The node's version, and its limit on this replica, are no fault of the visitor. */
   function blameNode(error: unknown): never {
+    // No call answers `not-found`, so the node lacks the call itself.
+    if (isProblem(error) && error.code === 'not-found') throw new Problem('unavailable', OLDER_NODE)
     if (!isProblem(error) || error.code !== 'rate-limited') throw error
     if (!hasWarnedOfLimit) log.warn({}, 'The node limits this replica like one client. Run it with --rate-limit 0')
     hasWarnedOfLimit = true
@@ -30,10 +37,22 @@ export async function remoteGateway(url: string, log: Log): Promise<NodeGateway 
     return result
   }
 
+  function passOn(warnings: Warning[] | undefined): void {
+    if (warnings && lastWarnings && !isDeepStrictEqual(warnings, lastWarnings)) warnings$.next(warnings)
+    lastWarnings = warnings
+  }
+
   await link.start(({ event, data }) => {
     changes$.next()
     if (event === 'pending' || event === 'dropped')
       poolNews$.next({ kind: event, transaction: JSON.parse(data) as PoolTransaction })
+    if (event === 'warnings') warnings$.next((lastWarnings = JSON.parse(data) as Warning[]))
+    // This opens a stream, and the warnings may have changed while there was none.
+    if (event === 'tip')
+      call('status', {}).then(
+        ({ warnings }) => passOn(warnings),
+        () => {},
+      )
   })
-  return { call, changes$, poolNews$, close: () => link.close() }
+  return { call, changes$, poolNews$, warnings$, close: () => link.close() }
 }

@@ -1,23 +1,41 @@
 import { z } from 'zod'
-import { ForkAnswer, listOf, PeerAnswer, ProducerAnswer, StatsAnswer, StatusAnswer, type List } from '../../answers'
+import { LIMITS } from '../../../node/protocol/limits'
+import { packageVersion } from '../../../node/support/package-root'
+import {
+  AuthorityAnswer,
+  EvidenceAnswer,
+  ForkAnswer,
+  listOf,
+  PeerAnswer,
+  ProducerAnswer,
+  StatsAnswer,
+  StatusAnswer,
+  type List,
+} from '../../answers'
+import { Problem } from '../../problem'
+import { authoritiesPage } from '../../queries/authorities'
 import { forksPage } from '../../queries/forks'
 import { producersPage } from '../../queries/producers'
 import { stats as statsOf } from '../../queries/stats'
 import type { Paging } from '../../questions'
 import { nullIfAway, problemsOf } from '../readiness'
 import type { Reading } from '../reading'
-import { depthArgument } from './arguments'
+import { depthArgument, noSuchDepth } from './arguments'
 import { PAGING, whole } from './inputs'
 import { question } from './question'
 
+const VERSION = packageVersion()
+
 async function status(reading: Reading): Promise<StatusAnswer> {
-  const { network, totals } = await reading.query(({ network, totals }) => ({ network, totals }))
+  const { network, totals, final } = await reading.query(({ network, totals, final }) => ({ network, totals, final }))
   const node = await reading.askNode('status', {}).catch(nullIfAway)
   const problems = problemsOf({ network, totals }, node)
   return {
+    version: VERSION,
     network,
     node: node?.tip ?? null,
     index: { depth: totals.depth, hash: totals.tipHash },
+    final,
     peers: node?.peers ?? null,
     pending: node?.pending ?? null,
     supply: totals.supply,
@@ -25,12 +43,32 @@ async function status(reading: Reading): Promise<StatusAnswer> {
     accounts: totals.accounts,
     ready: problems.length === 0,
     problems,
+    warnings: node?.warnings ?? [],
     faucet: node?.faucet ?? false,
   }
 }
 
 function producers(reading: Reading, paging: Paging = {}): Promise<List<ProducerAnswer>> {
   return reading.query((snapshot) => producersPage(snapshot, paging))
+}
+
+/** Every term of membership or, with `depth`, the terms of those who could produce that block. */
+async function authorities(
+  reading: Reading,
+  { depth, ...paging }: Paging & { depth?: number } = {},
+): Promise<List<AuthorityAnswer>> {
+  depthArgument('depth', depth)
+  const node = await reading.askNode('status', {}).catch(nullIfAway)
+  return reading.query((snapshot) => {
+    const { membership, totals } = snapshot
+    if (depth !== undefined && depth > totals.depth + 1) throw new Problem('not-found', noSuchDepth(snapshot, depth))
+    const terms = depth === undefined ? membership.terms : membership.termsAt(depth)
+    return authoritiesPage(snapshot, terms, node?.away ?? null, { ...paging, limit: paging.limit ?? LIMITS.pageSize })
+  })
+}
+
+function evidence(reading: Reading, paging: Paging = {}): Promise<List<EvidenceAnswer>> {
+  return reading.askNode('evidence', paging)
 }
 
 function peers(reading: Reading, paging: Paging = {}): Promise<List<PeerAnswer>> {
@@ -63,6 +101,25 @@ export const NETWORK_QUESTIONS = {
     summary: 'Blocks and missed slots of each producer',
     query: PAGING,
     answer: listOf(ProducerAnswer),
+    args: ({ query }) => [query],
+  }),
+  authorities: question(authorities, {
+    tag,
+    path: '/authorities',
+    summary: 'Each term of membership: the current ones in the order of their turns, then the former ones',
+    query: PAGING.extend({
+      limit: whole(`Rows in a page, ${LIMITS.pageSize} by default`, 1, LIMITS.pageSize),
+      depth: whole('Only those who could produce the block at this depth, in the order of their turns'),
+    }),
+    answer: listOf(AuthorityAnswer),
+    args: ({ query }) => [query],
+  }),
+  evidence: question(evidence, {
+    tag,
+    path: '/evidence',
+    summary: 'Pairs of headers that no honest key signs, newest first',
+    query: PAGING,
+    answer: listOf(EvidenceAnswer),
     args: ({ query }) => [query],
   }),
   peers: question(peers, {

@@ -1,0 +1,13 @@
+-- An index from before this migration is of a network without finality, so null is right for all its rows.
+ALTER TABLE index_state ADD COLUMN final_depth INTEGER;
+ALTER TABLE index_state ADD COLUMN final_hash TEXT;
+ALTER TABLE index_state ADD COLUMN votes TEXT;
+ALTER TABLE index_state ADD COLUMN changed_by TEXT;
+ALTER TABLE blocks ADD COLUMN vote TEXT;
+
+CREATE TABLE membership_changes (
+  depth INTEGER NOT NULL PRIMARY KEY,
+  block_hash TEXT NOT NULL,
+  timestamp INTEGER NOT NULL,
+  vote TEXT NOT NULL
+);
