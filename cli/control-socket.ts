@@ -9,10 +9,10 @@ import { pipeline } from 'node:stream/promises'
 import { backupLines } from '../node/files/backup'
 import type { FullNode } from '../node/full-node'
 import { UserError } from '../node/protocol/refusal'
-import type { Address, BlockRef } from '../node/protocol/types'
+import type { BlockRef } from '../node/protocol/types'
 import type { OperatorVote } from '../node/store/layout'
 import { causeOf, codeOf } from '../node/support/system-error'
-import { castOperatorVote, type VoteResult } from './voting'
+import { castOperatorVote, type Voter, type VoteResult } from './voting'
 
 /** Some systems take no more for a socket, and silently cut a longer path. */
 const SOCKET_PATH_BYTES = 103
@@ -41,12 +41,12 @@ async function sendBackup({ rules, store }: FullNode, response: ServerResponse):
 
 async function takeVote(
   node: FullNode,
-  own: Address[],
+  voter: Voter,
   request: IncomingMessage,
   response: ServerResponse,
 ): Promise<void> {
   try {
-    const result = await castOperatorVote(node, (await json(request)) as OperatorVote, own)
+    const result = await castOperatorVote(node, (await json(request)) as OperatorVote, voter)
     node.log.info({ vote: result.vote }, 'The operator has set the vote')
     response.end(JSON.stringify(result))
   } catch (error) {
@@ -55,17 +55,11 @@ async function takeVote(
 }
 
 /** Returns what stops it. A node runs on without the socket, as some file systems have none. */
-export async function serveControl(
-  node: FullNode,
-  data: string,
-  ownAddresses: Address[],
-): Promise<() => Promise<void>> {
+export async function serveControl(node: FullNode, data: string, voter: () => Voter): Promise<() => Promise<void>> {
   const sending = new Set<Promise<void>>()
   // HTTP marks the end of its body, so a backup that is cut off cannot pass for a whole one.
   const server = createServer((request, response) => {
-    const sent = (
-      request.url === VOTE_PATH ? takeVote(node, ownAddresses, request, response) : sendBackup(node, response)
-    )
+    const sent = (request.url === VOTE_PATH ? takeVote(node, voter(), request, response) : sendBackup(node, response))
       .catch((error: unknown) => (response.destroy(), node.log.warn({}, `A backup was cut off: ${causeOf(error)}`)))
       .finally(() => sending.delete(sent))
     sending.add(sent)
@@ -113,7 +107,10 @@ export async function askToVote(data: string, wish: OperatorVote): Promise<VoteR
   const answer = await askNode(data, VOTE_PATH, wish)
   if (!answer) return null
   // A node of version 0.1 answers every request with a backup.
-  if (answer.headers.tip) throw new UserError(`The node in ${data} is too old to vote. Restart it with this version`)
+  if (answer.headers.tip)
+    throw new UserError(
+      `The node in ${data} is of an older version, so its network has no finality and its authorities cannot change`,
+    )
   const result: unknown = await json(answer)
   if (answer.statusCode !== 200) throw new UserError(String(result))
   return result as VoteResult

@@ -5,6 +5,7 @@ import { CommanderError } from 'commander'
 import { UserError } from '../node/protocol/refusal'
 import { escapeInvisible } from '../node/protocol/text'
 import { causeOf } from '../node/support/system-error'
+import { EXIT, UnknownOutcome } from './exit-status'
 import { hidePasswords, hidePasswordsFromProcessList } from './passwords'
 import { createProgram } from './program'
 
@@ -12,8 +13,6 @@ import { createProgram } from './program'
 setFlagsFromString('--heap-growing-percent=30')
 // Our own threads keep the cores busy, so sharing out a short collection only adds waiting.
 setFlagsFromString('--no-parallel-scavenge')
-
-const EXIT = { done: 0, failed: 1, usage: 2 }
 
 /** After an error that nothing handled, the node's state is unknown. Its stores survive an end at any moment. */
 function crash(error: unknown): never {
@@ -35,7 +34,7 @@ async function main(): Promise<number> {
       `error: ${hidePasswords(escapeInvisible(error instanceof UserError ? error.message : causeOf(error)))}`,
     )
     if (process.env.NCOIN_LOG_LEVEL === 'debug') console.error(hidePasswords(inspect(error)))
-    return EXIT.failed
+    return error instanceof UnknownOutcome ? EXIT.unknown : EXIT.failed
   }
 }
 

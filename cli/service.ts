@@ -15,6 +15,7 @@ import { Network, type NetworkOptions } from '../node/network/network'
 import { addressOf } from '../node/protocol/keys'
 import { serveControl } from './control-socket'
 import { stopped } from './signals'
+import type { Voter } from './voting'
 
 export interface ServiceOptions {
   index: IndexLocation
@@ -65,7 +66,8 @@ export async function startService(node: FullNode, options: ServiceOptions): Pro
       parts.push(() => miner.stop())
     }
 
-    if (options.backups !== undefined) parts.push(await serveControl(node, options.backups, ownAddresses))
+    const voter = (): Voter => ({ ownAddresses, away: health.report().away ?? [] })
+    if (options.backups !== undefined) parts.push(await serveControl(node, options.backups, voter))
 
     const indexer = await Indexer.start(node, options.index, { patient: true })
     parts.push(() => indexer.close())

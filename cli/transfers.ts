@@ -5,6 +5,7 @@ import { pay, type PaymentOrder } from '../node/protocol/payment-flow'
 import type { Payment } from '../node/protocol/payment-state'
 import { UserError } from '../node/protocol/refusal'
 import { escapeInvisible } from '../node/protocol/text'
+import { UnknownOutcome } from './exit-status'
 import { printResult } from './output'
 import type { PostingFlags } from './shared-flags'
 
@@ -38,7 +39,7 @@ function failureOf({ hash, status, code, detail, allowsReplay, transfer }: Payme
   const advice = allowsReplay
     ? 'This network mines a repeated transfer again, so look the hash up before you pay anew'
     : `To go on without paying twice, run the same command with --nonce ${transfer.data.nonce}`
-  return new UserError(`unknown: the transfer ${hash} may still go through (${cause}). ${advice}`)
+  return new UnknownOutcome(`unknown: the transfer ${hash} may still go through (${cause}). ${advice}`)
 }
 
 /** Prints the hash once it is accepted, so that it is not lost if the wait fails. JSON comes as one object at the end. */

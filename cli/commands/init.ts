@@ -20,21 +20,28 @@ interface InitFlags extends JsonFlags {
 
 /** With fewer, a quorum needs every authority. */
 const FEWEST_WITH_ONE_AWAY = 4
+/** With fewer, a vote needs every authority. */
+const FEWEST_TO_REPLACE_ONE = 3
 
 function warningsFor({ authority = [], finality }: InitFlags): string[] {
+  if (authority.length === 0) return ['under proof of work no block is ever final']
   const warnings: string[] = []
-  if (authority.length > 0 && !finality)
+  if (!finality)
     warnings.push(
       'without --finality no block is ever final, and the authorities are permanent: a lost key cannot be replaced',
     )
-  if (authority.length === 0) warnings.push('under proof of work no block is ever final')
-  if (authority.length > 0 && authority.length < FEWEST_WITH_ONE_AWAY)
-    warnings.push(`with fewer than ${FEWEST_WITH_ONE_AWAY} authorities, finality has no room for one to be away`)
+  if (authority.length < FEWEST_WITH_ONE_AWAY)
+    warnings.push(
+      `fewer than ${FEWEST_WITH_ONE_AWAY} authorities leave no room for one to be away: finality ${finality ? 'needs' : 'would need'} every one of them`,
+    )
+  if (finality && authority.length < FEWEST_TO_REPLACE_ONE)
+    warnings.push(`fewer than ${FEWEST_TO_REPLACE_ONE} authorities cannot replace a lost key`)
   return warnings
 }
 
 export default async function init(flags: InitFlags, command: Command): Promise<void> {
   const { name, authority, difficulty, interval, finality, fund, output } = flags
+  if (!authority && finality) command.error('error: --finality needs --authority ADDRESS')
   if (!authority && !difficulty) command.error('error: give --authority ADDRESS, or --difficulty BITS')
   const consensus = authority
     ? { authorities: authority, blockInterval: interval, finality }

@@ -1,7 +1,6 @@
 import { networkName } from '../../node/consensus/genesis'
 import { readGenesisFile, readKeyFile } from '../../node/files/small-files'
 import { FullNode } from '../../node/full-node'
-import { setVote } from '../../node/miner/voting'
 import { UserError } from '../../node/protocol/refusal'
 import type { Hash, Vote } from '../../node/protocol/types'
 import { indexLocation } from '../folder'
@@ -9,6 +8,7 @@ import { createLog } from '../log'
 import { startService, untilStopped } from '../service'
 import type { DataFlags, ServingFlags } from '../shared-flags'
 import { stopSignal } from '../signals'
+import { castStartingVote } from '../voting'
 
 interface NodeFlags extends DataFlags, ServingFlags {
   genesis?: string
@@ -32,9 +32,8 @@ export default async function runNode(flags: NodeFlags): Promise<void> {
   if (flags.nb && flags.peer) log.warn({}, '--nb is given, so no --peer is dialled')
 
   const node = await FullNode.open({ data, genesis, checkpoint, log })
-  // A folder that is behind may not know the authority yet, so this vote is taken even if it would change nothing now.
   if (flags.vote)
-    await setVote(node, { vote: flags.vote, isForced: false }).catch(async (error: unknown) => {
+    await castStartingVote(node, flags.vote, flags.mining ?? false).catch(async (error: unknown) => {
       await node.close()
       throw error
     })

@@ -4,7 +4,7 @@ import { askToVote } from '../control-socket'
 import { withExistingNode } from '../folder'
 import { printResult } from '../output'
 import type { FolderToolFlags } from '../shared-flags'
-import { castOperatorVote, type VoteResult } from '../voting'
+import { castOperatorVote, describeVote, type VoteResult } from '../voting'
 
 interface VoteFlags extends FolderToolFlags {
   add?: Address
@@ -13,15 +13,13 @@ interface VoteFlags extends FolderToolFlags {
   force?: boolean
 }
 
-const describe = (vote: Vote): string => `${vote.startsWith('+') ? 'admit' : 'remove'} ${vote.slice(1)}`
-
 function summarise({ vote, backers, needed, waitsFor, isMember }: VoteResult): string {
   if (vote === '') return "This node's next blocks carry no vote"
   const when = isMember === null ? 'Once it runs, this' : 'This'
   const wait = waitsFor
-    ? ` It first waits until its earlier vote to ${describe(waitsFor)} is passed or withdrawn in a final block.`
+    ? ` It first waits until its earlier vote to ${describeVote(waitsFor)} is passed or withdrawn in a final block.`
     : ''
-  return `${when} node's blocks vote to ${describe(vote)}.${wait} That passes with ${needed} votes, and has ${backers}`
+  return `${when} node's next blocks vote to ${describeVote(vote)}.${wait} Votes on the chain so far: ${backers} of the ${needed} needed`
 }
 
 export default async function vote(flags: VoteFlags, command: Command): Promise<void> {
@@ -30,7 +28,6 @@ export default async function vote(flags: VoteFlags, command: Command): Promise<
   const wish = { vote: (add ? `+${add}` : remove ? `-${remove}` : '') as Vote, isForced: force }
   const result =
     (await askToVote(flags.data, wish)) ?? (await withExistingNode(flags, (node) => castOperatorVote(node, wish, null)))
-  if (result.vote && result.isMember === false)
-    console.error("warning: this node does not produce with an authority's key, so its vote does not count")
+  for (const warning of result.warnings) console.error(`warning: ${warning}`)
   printResult(flags, result, summarise(result))
 }

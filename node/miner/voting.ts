@@ -60,7 +60,7 @@ export function blockingVote(node: FullNode, producer: Address, vote: Vote): Sig
 export async function nextVote(node: FullNode, producer: Address): Promise<Vote> {
   const { vote, isForced } = operatorVote(node)
   if (hasPassedForGood(node, vote)) {
-    node.log.info({ vote }, 'The vote has passed, and that is final')
+    node.log.info({ vote }, 'This node stops voting: the authorities are as its vote wants, and that is final')
     await setVote(node, NO_VOTE)
     return ''
   }

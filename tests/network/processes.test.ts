@@ -4,33 +4,13 @@ import { existsSync, mkdirSync, readFileSync, writeFileSync } from 'node:fs'
 import { join } from 'node:path'
 import { expect, test } from 'vitest'
 import { hashBlock, hashTransaction, leadingZeroBits } from '../../node/protocol/hash'
-import { alice, authorities, bob, Branch, carol, classicGenesis, poaGenesis, type Person } from '../support/chains'
-import { RawPeer, startRelay } from '../support/peers'
-import { ncoin, spawnNcoin, startNcoin } from '../support/processes'
+import { alice, authorities, bob, Branch, carol, classicGenesis, poaGenesis } from '../support/chains'
+import { RawPeer, startRelay, withoutAddresses } from '../support/peers'
+import { fileOf, mining, ncoin, peerPort, spawnNcoin, startNcoin } from '../support/processes'
 import { freePort, scratchFolder, until } from '../support/scratch'
 import { describeWithShared, sharedJson, sharedPath } from '../support/shared'
 
 const SLOW = 400_000
-
-function fileOf(content: string | Buffer) {
-  const path = join(scratchFolder(), 'file')
-  writeFileSync(path, content)
-  return path
-}
-
-const mining = ({ key }: Person) => ['-m', '-k', fileOf(key)]
-
-/** The port in the line that a node logs once it runs. */
-async function peerPort({ output, child }: Pick<ReturnType<typeof spawnNcoin>, 'output' | 'child'>) {
-  const line = await until(() => {
-    if (child.exitCode !== null) throw new Error(`ncoin ended: ${output.stderr}`)
-    return output.stderr.split('\n').find((each) => each.includes('The node is running'))
-  })
-  return JSON.parse(line).port as number
-}
-
-/** Keeps nodes from finding a way round the relay, so that cutting it splits them. */
-const withoutAddresses = (message) => (message.type === 'address' ? { ...message, data: [] } : message)
 
 test(
   'three authorities and an explorer agree, carry on without one, and converge after a split',

@@ -65,7 +65,7 @@ test('a send that never learns its outcome says so, and how to go on', async () 
   const { proxy, send } = await start()
   proxy.decide = () => (proxy.posts.length > 0 ? { lose: 'answer' } : undefined)
   const { status, stdout, stderr } = await send('--json')
-  expect([status, JSON.parse(stdout)]).toMatchObject([1, { status: 'unknown', nonce: 1 }])
+  expect([status, JSON.parse(stdout)]).toMatchObject([3, { status: 'unknown', nonce: 1 }])
   expect(stderr).toMatch(/\nerror: unknown: .* may still go through .* --nonce 1\n$/)
 })
 

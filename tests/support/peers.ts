@@ -168,3 +168,6 @@ export async function startRelay(port: number, edit: (message: any) => any = (me
   cleanUpLater(relay.cut)
   return relay
 }
+
+/** An edit that keeps nodes from finding a way round a relay, so that cutting it splits them. */
+export const withoutAddresses = (message) => (message.type === 'address' ? { ...message, data: [] } : message)

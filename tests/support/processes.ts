@@ -1,8 +1,10 @@
 // Runs the built command as a user would.
 import { spawn, type SpawnOptions } from 'node:child_process'
+import { writeFileSync } from 'node:fs'
+import { join } from 'node:path'
 import { fileURLToPath } from 'node:url'
 import { Client } from '../../library/client'
-import { cleanUpLater, until } from './scratch'
+import { cleanUpLater, scratchFolder, until } from './scratch'
 
 export const NCOIN = fileURLToPath(new URL('../../dist/index.js', import.meta.url))
 
@@ -48,3 +50,21 @@ export async function startNcoin(
   await until(async () => (await fetch(url + waitsFor)).ok)
   return { ...running, url, client: new Client(url) }
 }
+
+/** The port in the line that a node logs once it runs. */
+export async function peerPort({ output, child }: Pick<ReturnType<typeof spawnNcoin>, 'output' | 'child'>) {
+  const line = await until(() => {
+    if (child.exitCode !== null) throw new Error(`ncoin ended: ${output.stderr}`)
+    return output.stderr.split('\n').find((each) => each.includes('The node is running'))
+  })
+  return JSON.parse(line).port as number
+}
+
+export function fileOf(content: string | Buffer) {
+  const path = join(scratchFolder(), 'file')
+  writeFileSync(path, content)
+  return path
+}
+
+/** The flags of a node that produces with this key. */
+export const mining = ({ key }: { key: Buffer }) => ['-m', '-k', fileOf(key)]
