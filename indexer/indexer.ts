@@ -19,6 +19,7 @@ import { UserError } from '../node/protocol/refusal'
 import { isKnown } from '../node/stream/cursor'
 import { causeOf } from '../node/support/system-error'
 import { ForeignIndex, UnreachableDatabase, UnusableIndex, type IndexLocation, type Session } from './database/database'
+import type { FillProgress } from './database/migrate'
 import { eraseDatabase } from './database/open'
 import { blocksBehind, LAG } from './explorer/readiness'
 import { IndexConnection, type IndexAccess, type IndexOwner } from './index-connection'
@@ -57,6 +58,7 @@ export class Indexer implements IndexOwner {
   private writer: WriterThread | null = null
   private opening: Promise<unknown> = Promise.resolve()
   private hasStarted = false
+  private filledTenths = -1
   /** Since when the node has held a write that the index lacks. Null while it holds none. */
   private behindSince: number | null = -Infinity
 
@@ -154,7 +156,8 @@ export class Indexer implements IndexOwner {
     await this.closeWriter()
     if (this.damage) await this.erase(this.damage)
     this.interruption = new Subject()
-    const writer = (this.writer = new WriterThread({ location, genesis: node.rules.genesis, storeId: node.store.id }))
+    const setup = { location, genesis: node.rules.genesis, storeId: node.store.id }
+    const writer = (this.writer = new WriterThread(setup, (fill) => this.logFill(fill)))
     const progress = await writer.open()
     const isEmpty = progress.tip.depth < 0
     const position = { hash: isEmpty ? null : progress.tip.hash, journalCursor: progress.journalCursor }
@@ -206,6 +209,12 @@ export class Indexer implements IndexOwner {
 
   private refuse(refusal: string): void {
     this.access.next({ ...this.access.value, refusal })
+  }
+
+  private logFill({ migration, done, total }: FillProgress): void {
+    const tenths = Math.floor((10 * done) / total)
+    if (tenths !== this.filledTenths) this.node.log.info({ migration }, `Upgrading the index: ${tenths * 10}%`)
+    this.filledTenths = tenths
   }
 
   private logStall(failure: Error): void {

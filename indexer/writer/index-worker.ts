@@ -2,6 +2,7 @@
 import { parentPort, workerData } from 'node:worker_threads'
 import { createBirpc } from 'birpc'
 import type { ChainEvent } from '../../node/stream/events'
+import type { FillProgress } from '../database/migrate'
 import { IndexWriter, type Progress, type WriterSetup, type Written } from './index-writer'
 
 export interface WorkerCalls {
@@ -15,6 +16,7 @@ export interface WorkerCalls {
 export interface HostCalls {
   /** The connection to the database has ended, and the writer's lock with it. */
   lost(error: PostedError): void
+  filled(progress: FillProgress): void
 }
 
 /** An error loses its class between threads, so its name travels in the message that is posted. */
@@ -31,7 +33,7 @@ function post(error: unknown): never {
 }
 
 async function open(): Promise<Progress> {
-  const writer = await (opening = IndexWriter.open(workerData as WriterSetup))
+  const writer = await (opening = IndexWriter.open(workerData as WriterSetup, (progress) => void host.filled(progress)))
   void writer.database.lost?.then(({ name, message }) => host.lost({ name, message }))
   return writer.progress
 }
@@ -46,7 +48,7 @@ const host = createBirpc<HostCalls, WorkerCalls>(
   {
     post: (message) => parentPort!.postMessage(message),
     on: (listener) => parentPort!.on('message', listener),
-    eventNames: ['lost'],
+    eventNames: ['lost', 'filled'],
     timeout: -1,
   },
 )

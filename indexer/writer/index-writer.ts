@@ -6,7 +6,7 @@ import type { AppliedBlock } from '../../node/store/replay'
 import type { ChainEvent } from '../../node/stream/events'
 import { unpackBlock } from '../../node/stream/validated-block'
 import { ForeignIndex, UnusableIndex, type Database, type IndexLocation } from '../database/database'
-import { migrate } from '../database/migrate'
+import { migrate, type FillProgress } from '../database/migrate'
 import { openDatabase } from '../database/open'
 import { emptyState, loadState, type IndexState } from '../database/state'
 import { AccountCache } from './account-cache'
@@ -64,10 +64,13 @@ export class IndexWriter {
   }
 
   /** Brings the tables up to date, and refuses the index of another store. */
-  static async open({ location, genesis, storeId }: WriterSetup): Promise<IndexWriter> {
+  static async open(
+    { location, genesis, storeId }: WriterSetup,
+    onFilled?: (progress: FillProgress) => void,
+  ): Promise<IndexWriter> {
     const database = await openDatabase(location, 'writer')
     try {
-      await migrate(database)
+      await migrate(database, onFilled)
       const rules = rulesOf(genesis)
       const state = await database.read(loadState)
       if (state && state.storeId !== storeId)

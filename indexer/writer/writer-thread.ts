@@ -27,13 +27,13 @@ export class WriterThread implements WorkerCalls {
   /** Fails when the thread dies or loses its database, even between calls. */
   readonly failure$: Observable<never> = this.failure.asObservable()
 
-  constructor(setup: WriterSetup) {
+  constructor(setup: WriterSetup, filled: HostCalls['filled']) {
     this.worker = new Worker(workerPath('index-worker'), {
       workerData: setup,
       resourceLimits: { maxYoungGenerationSizeMb: 24 },
     })
     this.calls = createBirpc<WorkerCalls, HostCalls>(
-      { lost: (error) => this.failure.error(revive(error)) },
+      { lost: (error) => this.failure.error(revive(error)), filled },
       {
         post: (message) => this.worker.postMessage(message),
         on: (listener) => this.worker.on('message', listener),
