@@ -46,6 +46,21 @@ describeOnBothDatabases('rows in bulk', () => {
     expect(comparable(found).join() === comparable([longer, ...rows.slice(1)]).join()).toBe(true)
   })
 
+  test('are found by a typed list of ids that Prisma splits into several statements on SQLite', async () => {
+    const { writer } = await emptyIndex()
+    const ids = Array.from({ length: 2500 }, (_, at) => at + 1)
+    await writer.write((session) =>
+      insertRows(
+        session,
+        'Account',
+        ids.map((id) => account(id, 33)),
+      ),
+    )
+    expect(await writer.read(({ prisma }) => prisma.account.findMany({ where: { id: { in: ids } } }))).toHaveLength(
+      2500,
+    )
+  })
+
   test('are seen by the typed client of a transaction only if they were committed before it', async () => {
     const { location, writer } = await emptyIndex()
     const reader = await openDatabase(location, 'reader')
