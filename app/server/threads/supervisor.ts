@@ -83,6 +83,8 @@ export class Supervisor<Calls extends ReaderCalls> {
       await thread.terminate()
       throw error
     }
+    // It may have ended right after its answer.
+    if (calls.$closed) return
     this.calls = calls
     onReady()
   }
