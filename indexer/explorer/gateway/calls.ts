@@ -61,6 +61,7 @@ const BY_ADDRESS = z.object({ address: z.string() })
 export const NODE_CALLS = {
   status: call({
     input: z.object({}),
+    // Released replicas ask for it under this name.
     routeName: 'standing',
     answer: ({ node, peers, peersTime, indexProblems, faucet }): NodeStatus => ({
       genesis: node.rules.genesisHash,
