@@ -11,6 +11,11 @@ export interface Task {
   clearFailure(): void
 }
 
+/** A failure appears below its button, which on a phone can be past the edge of the screen. */
+function bringIntoView(element: HTMLElement | null): void {
+  element?.scrollIntoView({ block: 'nearest' })
+}
+
 /** One action at a time, with its failure ready to show. */
 export function useTask(): Task {
   const [busy, setBusy] = useState(false)
@@ -31,9 +36,11 @@ export function useTask(): Task {
       })
   }
   const failure = message && (
-    <Notice tone="bad">
-      <UserText text={message} />
-    </Notice>
+    <div ref={bringIntoView}>
+      <Notice tone="bad">
+        <UserText text={message} />
+      </Notice>
+    </div>
   )
   return { busy, failure, run, clearFailure: () => setMessage(null) }
 }

@@ -11,6 +11,8 @@ import { canSeal } from './vault'
 /** A page cannot see whether a download was saved. Only reading the file back proves that. */
 type Download = 'none' | 'started' | 'checked'
 
+const DONE = { passphrase: 'The passphrase is set.', file: 'The file is checked.' }
+
 function SafetyNotice({
   isKept,
   hasCopy,
@@ -51,7 +53,7 @@ export function KeySafety({ open, isKept, onKeep, onClose }: KeySafetyProps): Re
   const [isChanging, setIsChanging] = useState(false)
   const [passphrase, setPassphrase] = useState('')
   const [repeated, setRepeated] = useState('')
-  const [done, setDone] = useState<string | null>(null)
+  const [done, setDone] = useState<keyof typeof DONE | null>(null)
   const task = useTask()
   const mayBeOnlyCopy = !isKept && !open.hasCopy && download !== 'checked'
   const asksPassphrase = canSeal() && (!isKept || isChanging)
@@ -64,7 +66,7 @@ export function KeySafety({ open, isKept, onKeep, onClose }: KeySafetyProps): Re
       throw new Error(`a passphrase needs at least ${LIMITS.shortestPassphrase} characters`)
     if (passphrase !== repeated) throw new Error('the two passphrases differ')
     await onKeep(passphrase)
-    setDone(isKept ? 'The new passphrase is set.' : 'The passphrase is set.')
+    setDone('passphrase')
     setIsChanging(false)
     setPassphrase('')
     setRepeated('')
@@ -73,7 +75,7 @@ export function KeySafety({ open, isKept, onKeep, onClose }: KeySafetyProps): Re
   async function checkFile(file: File): Promise<void> {
     if ((await readKeyFile(file)).address !== open.address) throw new Error('that file holds another key')
     setDownload('checked')
-    setDone('The file is checked.')
+    setDone('file')
   }
 
   function startDownload(): void {
@@ -129,10 +131,10 @@ export function KeySafety({ open, isKept, onKeep, onClose }: KeySafetyProps): Re
           />
         )}
         {task.failure}
-        {/* The field that had the focus is gone by now. */}
-        {done && (
+        {/* It takes the focus from a field that has just gone. */}
+        {done && (done === 'file' || isKept) && (
           <p key={done} className="muted" tabIndex={-1} ref={takeFocus}>
-            {done}
+            {DONE[done]}
           </p>
         )}
       </LocalForm>

@@ -36,9 +36,15 @@ export function OpenWallet({ open, network, faucet, tracker, payments, children 
   const faucetTask = useTask()
   const rows = activity ? [...activity.pending.items, ...activity.history.items] : []
   const askFaucet = (): void => faucetTask.run(async () => void (await explorerClient().faucet(address)))
+  // It takes the place of the headline's second line, so that nothing moves under the payer's finger.
+  const outOfDate = failure && (
+    <span className="out-of-date" role="alert">
+      The balance may be out of date. {failure}
+    </span>
+  )
   return (
     <div className="wallet" onClickCapture={openBeside}>
-      <Headline detail={activity ? pendingNote(activity.pending.total) : '\u00a0'}>
+      <Headline detail={outOfDate || (activity ? pendingNote(activity.pending.total) : '\u00a0')}>
         {activity ? `You have ${coins(activity.account.balance)}.` : 'Reading your balance…'}
       </Headline>
       {open.warning && (
@@ -47,7 +53,6 @@ export function OpenWallet({ open, network, faucet, tracker, payments, children 
         </Notice>
       )}
       {activity && activity.status.network.genesis !== network.genesis && <Notice tone="bad">{NETWORK_CHANGED}</Notice>}
-      {failure && <Notice tone="bad">The balance may be out of date. {failure}</Notice>}
       <div className="columns">
         <div className="wallet">
           <Card title="Receive">

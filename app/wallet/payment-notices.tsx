@@ -5,7 +5,7 @@ import { isRecord, type Hash } from '../../node/protocol/types'
 import { Account } from '../components/id'
 import { Notice, type Tone } from '../components/parts'
 import { UserText } from '../components/user-text'
-import { coins, count, plural, sentence } from '../lib/format'
+import { coins, count, plural, sentence, shortId } from '../lib/format'
 import { transactionPath } from '../lib/links'
 import { takeFocus } from './form'
 import type { TrackedPayment } from './payment-tracker'
@@ -50,7 +50,8 @@ interface Wording {
 function wordingOf({ payment, sendingUntil }: TrackedPayment, tipDepth: number | undefined): Wording {
   const { status, hash, block, waitingForNonce, conflictsWith, allowsReplay } = payment
   const link: Wording['link'] = ['See the transaction', hash]
-  const cause = <UserText text={sentence(payment.detail ?? 'no cause is known')} />
+  const detail = sentence(payment.detail ?? 'no cause is known')
+  const cause = <UserText text={conflictsWith ? detail.replace(conflictsWith, shortId(conflictsWith)) : detail} />
   const outlook = allowsReplay
     ? 'The wallet keeps checking. It does not send it again, because this network could mine both.'
     : 'Do not send it anew: the wallet repeats this same transfer, which can count only once.'

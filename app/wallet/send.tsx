@@ -5,7 +5,7 @@ import { capabilitiesOf } from '../../node/consensus/capabilities'
 import { recipientWarning } from '../../node/protocol/typed-input'
 import { Card } from '../components/parts'
 import { explorerClient } from '../lib/client'
-import { coins } from '../lib/format'
+import { coins, shortId } from '../lib/format'
 import { Field, LocalForm, MultilineField, useTask } from './form'
 import type { OpenKey } from './open-key'
 import { paymentOrder, recordOrder, type Order, type PaymentForm } from './order'
@@ -30,7 +30,7 @@ function repeatQuestion({ to, amount }: Order, earlier: TrackedPayment[]): Quest
 
 async function recipientQuestion({ to }: Order): Promise<Question[]> {
   const warning = recipientWarning(to, (await explorerClient().address(to)).transactionCount)
-  return warning ? [{ warning, confirmation: 'I have checked the address' }] : []
+  return warning ? [{ warning: warning.replace(to, shortId(to)), confirmation: 'I have checked the address' }] : []
 }
 
 interface SendProps {

@@ -31,7 +31,7 @@ import {
 const FAILED_REQUESTS = /Failed to load resource/
 
 describeInBrowser('a payment from the wallet', () => {
-  const payers = Array.from({ length: 12 }, (_, n) => person(`payer ${n}`))
+  const payers = Array.from({ length: 13 }, (_, n) => person(`payer ${n}`))
   let chain = new Branch(poaGenesis({ balances: [bob, ...payers].map(({ address }) => [address, 1000]) }))
   let site: Site
   beforeAll(async () => void (site = await openSite(chain.genesis)))
@@ -96,6 +96,16 @@ describeInBrowser('a payment from the wallet', () => {
     answer.open()
     await notices(page).toContain('Waiting for a block')
     expect(posts).toHaveLength(1)
+  })
+
+  it('goes through once when the page is reloaded in the middle of its post', async () => {
+    const { page, posts } = await start()
+    await page.route(POSTS, () => {}, { times: 1 })
+    await send(page, bob, 10)
+    await eventually(() => posts.length).toBe(1)
+    await page.reload()
+    await notices(page).toContain('Waiting for a block')
+    expect(posts).toEqual([posts[0], posts[0]])
   })
 
   it('shows no earlier confirmation under one that was never sent, or was refused', async () => {
@@ -182,8 +192,20 @@ describeInBrowser('a payment from the wallet', () => {
 
   it('is not shown for another key, nor sent to another network', async () => {
     const { page, posts } = await start()
-    await page.route(POSTS, (route) => route.abort())
+    await page.route('**/api/v1/status', async (route) => {
+      const json = await (await route.fetch()).json()
+      json.network.genesis = hashBlock(poaGenesis({ name: 'another' }))
+      await route.fulfill({ json })
+    })
     await send(page, bob, 10)
+    await textOf(page.locator('form .notice.bad')).toContain(
+      'Nothing was sent. This explorer now serves another network.',
+    )
+    expect(posts).toEqual([])
+    await page.unrouteAll({ behavior: 'wait' })
+
+    await page.route(POSTS, (route) => route.abort())
+    await press(page, 'Send 10 coins')
     await notices(page).toContain('Not known yet')
     await press(page, 'Close')
     await loadKey(page, bob)
@@ -301,6 +323,9 @@ describeInBrowser('a payment under classic rules', () => {
     await page.route(POSTS, (route) => route.abort(), { times: 1 })
     await send(page, bob, 20)
     await notices(page).toContain('Not known yet')
+    // The explorer does not know the followed hash, and the balance must still move.
+    await site.add([chain.mine()])
+    await headline(page).toBe('You have 289 coins.')
     await visit(page, '/wallet')
     for (let lookups = 0; lookups < 2; lookups++) await page.waitForResponse(LOOKUPS)
     await notices(page).toMatch(/^20 coins .* Not known yet/)

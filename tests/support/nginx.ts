@@ -21,7 +21,7 @@ export async function startNginx(upstream: string) {
   const scratch = ['client_body', 'proxy', 'fastcgi', 'uwsgi', 'scgi']
     .map((kind) => `${kind}_temp_path ${kind};`)
     .join(' ')
-  const main = 'daemon off; master_process off; pid pid; error_log stderr; events {}'
+  const main = 'daemon off; master_process off; pid pid; error_log stderr crit; events {}'
   writeFileSync(join(folder, 'nginx.conf'), `${main} http { access_log off; ${scratch}\n${example} }`)
   const proxy = spawn(nginx!, ['-p', folder, '-c', 'nginx.conf'], { stdio: ['ignore', 'ignore', 'inherit'] })
   const exited = once(proxy, 'exit')

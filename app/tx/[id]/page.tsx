@@ -39,7 +39,7 @@ function TransactionFacts({ transaction }: { transaction: TransactionDetailAnswe
             {replacedIn.map((orphan) => (
               <Id key={orphan} id={orphan} path={blockPath(orphan)} />
             ))}
-            <span className="muted">{replacedIn.length === 1 ? 'a block' : 'blocks'} that a fork replaced</span>
+            <span className="muted">{replacedIn.length === 1 ? 'an orphaned block' : 'orphaned blocks'}</span>
           </span>
         </Fact>
       )}

@@ -105,7 +105,7 @@ export function Verify({ claim: json }: { claim: string }): ReactNode {
             </ol>
           </>
         ) : result instanceof Error ? (
-          <Notice tone="bad">
+          <Notice tone="warn">
             <strong>Not verified.</strong> <UserText text={result.message} /> This says nothing about the transaction.
           </Notice>
         ) : (
