@@ -66,6 +66,7 @@ const BY_ADDRESS = z.object({ address: z.string() })
 export const NODE_CALLS = {
   status: call({
     input: z.object({}),
+    // Released replicas ask for it under this name.
     routeName: 'standing',
     answer: ({ node, peers, health, indexProblems, faucet }): NodeStatus => {
       const { problems, warnings, away } = health.report()
