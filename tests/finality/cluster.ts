@@ -45,13 +45,17 @@ export class Cluster {
     return produceAt({ node, producers: new Map([[person.address, person.key]]), payload: '' }, this.now)
   }
 
-  /** If it is the liar's turn on that node's branch, a block that admits as little as the rules let it. */
-  forge(liar: Person, { rules, chain }: FullNode, vote: Vote = ''): Block[] {
+  /**
+   * If it is the liar's turn on that node's branch, a block that admits as little as the rules let it. One that
+   * `abstains` claims to have produced at its own depth already, and so helps no block become final.
+   */
+  forge(liar: Person, { rules, chain }: FullNode, vote: Vote = '', { abstains = false } = {}): Block[] {
     const { state } = chain
     if (producerAt(rules.consensus.scheduleAfter(state)!, this.now) !== liar.address) return []
     if (state.tip.timestamp === this.now) return []
     const { prevoted, window } = state.finality!
-    const produced = window.findLast(({ producer }) => producer === liar.address)?.depth ?? 0
+    const admitted = window.findLast(({ producer }) => producer === liar.address)?.depth ?? 0
+    const produced = abstains ? state.tip.depth + 1 : admitted
     const plan = { parent: state.tip, producer: liar.address, transfers: [], payload: '', timestamp: this.now }
     const block = assembleBlock(rules, { ...plan, finality: { prevoted, produced, vote } })
     return [{ ...block, signature: signHash(hashBlock(block), liar) }]

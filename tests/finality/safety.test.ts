@@ -43,7 +43,7 @@ test('finality keeps moving when one of four releases each block only after its 
   for (let slot = 0; slot < 40; slot++) {
     await cluster.slot([honest])
     for (const { node } of honest) await node.addBlocks(withheld)
-    withheld = cluster.forge(members[0]!, honest[0]!.node)
+    withheld = cluster.forge(members[0]!, honest[0]!.node, '', { abstains: true })
   }
   for (const member of honest) expect(member.node.chain.tip.depth - finalDepthOf(member)).toBeLessThan(8)
   expect(finalDepthOf(honest[0]!)).toBeGreaterThan(20)
