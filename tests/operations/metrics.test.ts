@@ -1,5 +1,7 @@
 import { expect, test } from 'vitest'
-import { alice, bob, Branch, poaGenesis } from '../support/chains'
+import { WARNING_CODES } from '../../node/protocol/warnings'
+import { packageVersion } from '../../node/support/package-root'
+import { alice, bob, Branch, classicGenesis, finalityGenesis, members, poaGenesis } from '../support/chains'
 import { followEvents } from '../support/event-client'
 import { startServer } from '../support/servers'
 
@@ -31,6 +33,28 @@ test('/metrics shows the chain, the pool, the forks and the process', async () =
     ncoin_event_streams: 1,
   })
   expect(metrics.process_resident_memory_bytes).toBeGreaterThan(0)
+})
+
+test('/metrics shows the age of the tip, finality, each authority, each warning and the version', async () => {
+  const branch = new Branch(finalityGenesis())
+  const blocks = branch.mineEmpty(16)
+  const server = await startServer({ genesis: branch.genesis, now: () => branch.tip.header.timestamp! + 1500 })
+  await server.feed(blocks)
+  const label = `{address="${members[3]!.address}"}`
+  expect(await scrape(server.url)).toMatchObject({
+    ncoin_tip_age_seconds: 1.5,
+    ncoin_final_depth: 11,
+    ncoin_finality_lag_blocks: 5,
+    ncoin_authorities: 4,
+    [`ncoin_authority_last_block_depth${label}`]: 15,
+    [`ncoin_authority_last_block_timestamp_seconds${label}`]: blocks[14]!.header.timestamp! / 1000,
+    [`ncoin_authority_away${label}`]: 0,
+    [`ncoin_build_info{version="${packageVersion()}"}`]: 1,
+    ...Object.fromEntries(WARNING_CODES.map((code) => [`ncoin_warning{code="${code}"}`, Number(code === 'isolated')])),
+  })
+
+  const classic = await scrape((await startServer({ genesis: classicGenesis() })).url)
+  expect(Object.keys(classic).filter((name) => /tip_age|_final|authority_/.test(name))).toEqual([])
 })
 
 test('requests are timed by route, and no URL adds a name', async () => {

@@ -30,10 +30,12 @@ export interface NodeStatus {
   pending: number
   /** Why it is not ready, as sentences. */
   problems: string[]
-  /** A node of version 0.1.0 leaves out this and `away`. */
+  /** A node of version 0.1.0 leaves out this, `away` and `tipAgeMs`. */
   warnings?: Warning[]
   /** The authorities that missed their last three turns. Null while the node cannot tell. */
   away?: Address[] | null
+  /** By the node's clock. Null where blocks have no time. */
+  tipAgeMs?: number | null
   faucet: boolean
 }
 
@@ -70,14 +72,16 @@ export const NODE_CALLS = {
     routeName: 'standing',
     answer: ({ node, peers, health, indexProblems, faucet }): NodeStatus => {
       const { problems, warnings, away } = health.report()
+      const { depth, hash, timestamp } = node.chain.tip
       return {
         genesis: node.rules.genesisHash,
-        tip: { depth: node.chain.tip.depth, hash: node.chain.tip.hash },
+        tip: { depth, hash },
         peers: peers().length,
         pending: node.pool.size,
         problems: [...problems, ...indexProblems()],
         warnings,
         away,
+        tipAgeMs: timestamp === undefined ? null : node.now() - timestamp,
         faucet: faucet !== undefined,
       }
     },

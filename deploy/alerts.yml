@@ -1,0 +1,69 @@
+# Prometheus alert rules. docs/monitoring.md says how to load them, and what to do about each.
+groups:
+  - name: ncoin
+    rules:
+      - alert: NcoinDown
+        expr: up{job="ncoin"} == 0
+        for: 2m
+        labels: { severity: critical }
+        annotations:
+          summary: 'Prometheus cannot reach {{ $labels.instance }}.'
+      - alert: NcoinNotReady
+        expr: ncoin_ready == 0
+        for: 5m
+        labels: { severity: critical }
+        annotations:
+          summary: '{{ $labels.instance }} is not ready. Its /ready says why.'
+      - alert: NcoinConflictingFinality
+        expr: ncoin_warning{code="conflicting-finality"} == 1
+        labels: { severity: critical }
+        annotations:
+          summary: 'A branch that lacks the final block would win. Stop crediting payments.'
+      - alert: NcoinDoubleSigned
+        expr: ncoin_warning{code="double-signed"} == 1
+        labels: { severity: critical }
+        annotations:
+          summary: 'A key signed two blocks that exclude each other. /api/v1/evidence has them.'
+      - alert: NcoinChainStopped
+        expr: ncoin_warning{code="stopped"} == 1
+        for: 1m
+        labels: { severity: critical }
+        annotations:
+          summary: 'No block has come for three rounds of slots.'
+      - alert: NcoinMinority
+        expr: ncoin_warning{code="minority"} == 1
+        for: 1m
+        labels: { severity: critical }
+        annotations:
+          summary: 'Half of the authorities or fewer are signing, so these blocks may be replaced.'
+      - alert: NcoinNotFinalizing
+        expr: ncoin_warning{code="not-finalizing"} == 1
+        for: 1m
+        labels: { severity: critical }
+        annotations:
+          summary: 'Nothing is becoming final.'
+      - alert: NcoinIsolated
+        expr: ncoin_warning{code="isolated"} == 1
+        for: 2m
+        labels: { severity: critical }
+        annotations:
+          summary: '{{ $labels.instance }} has no peer.'
+      - alert: NcoinAuthorityAway
+        expr: ncoin_authority_away == 1 and on (job, instance) ncoin_warning{code="authority-away"} == 1
+        for: 5m
+        labels: { severity: warning }
+        annotations:
+          summary: 'The authority {{ $labels.address }} is missing its turns.'
+      - alert: NcoinClockAhead
+        expr: ncoin_warning{code="clock-ahead"} == 1
+        for: 5m
+        labels: { severity: warning }
+        annotations:
+          summary: 'The clock of {{ $labels.instance }} is ahead of its peers.'
+      # For networks without slots, which never warn `stopped`. Raise it if blocks are normally this far apart.
+      - alert: NcoinTipOld
+        expr: ncoin_tip_age_seconds > 900
+        for: 5m
+        labels: { severity: warning }
+        annotations:
+          summary: 'The last block on {{ $labels.instance }} is more than 15 minutes old.'
