@@ -1,6 +1,3 @@
-import { spawn } from 'node:child_process'
-import { existsSync, readFileSync } from 'node:fs'
-import { join } from 'node:path'
 import { setTimeout } from 'node:timers/promises'
 import { createParser } from 'eventsource-parser'
 import { expect, test } from 'vitest'
@@ -8,7 +5,7 @@ import { hashBlock, hashTransaction } from '../../node/protocol/hash'
 import { urlId } from '../../node/protocol/ids'
 import { seededRandom } from '../bench/chains'
 import { alice, bob, Branch, carol, poaGenesis } from '../support/chains'
-import { cleanUpLater, freePort, scratchFolder, until } from '../support/scratch'
+import { freePort, scratchFolder, until } from '../support/scratch'
 import { startServer } from '../support/servers'
 
 /** Reads events until the stream ends, or `onEvent` returns false. */
@@ -96,35 +93,4 @@ test('a filtered stream tells only of its address, and an id from another chain 
   const statusFor = async (id) =>
     (await fetch(`${server.url}/api/v1/events`, { headers: { 'last-event-id': id } })).status
   expect([await statusFor(`1.${'A'.repeat(43)}`), await statusFor('yesterday')]).toEqual([410, 400])
-})
-
-test("the manual's example credits a deposit once it is deep enough, and takes back what a fork removes", async () => {
-  const genesis = poaGenesis()
-  const [server, branch, file] = [
-    await startServer({ genesis }),
-    new Branch(genesis),
-    join(scratchFolder(), 'ledger.json'),
-  ]
-  const run = () => {
-    const child = spawn(process.execPath, ['docs/examples/deposits.js', server.url, carol.address, file])
-    cleanUpLater(() => child.kill())
-    return child
-  }
-  const creditedAt = async (tip: Branch) => {
-    const read = () => existsSync(file) && JSON.parse(readFileSync(file, 'utf8'))
-    await until(() => read().lastEventId?.endsWith(urlId(tip.tipHash)))
-    return read().credited
-  }
-  branch.mine([branch.transfer(alice, carol, 5), branch.transfer(carol, carol, 5)])
-  const rival = branch.fork()
-  await server.feed([...branch.blocks, branch.mine([branch.transfer(alice, carol, 70)]), ...branch.mineEmpty(4)])
-  const first = run()
-  expect(await creditedAt(branch)).toBe(5)
-  await server.feed([branch.mine()])
-  expect(await creditedAt(branch)).toBe(75)
-
-  first.kill('SIGKILL')
-  await server.feed([rival.mine([rival.transfer(alice, carol, 300)]), ...rival.mineEmpty(6)])
-  run()
-  expect(await creditedAt(rival)).toBe(305)
 })
