@@ -42,14 +42,13 @@ test('overdue blocks mean "stopped" with a peer or with every key, and only "iso
   expect([alone.codes(), owner.codes()]).toEqual([['isolated'], []])
   for (const { clock } of [alone, owner, peer]) clock.now += 10_000
   expect([alone.codes(), alone.health.report().away, owner.codes()]).toEqual([['isolated'], null, ['stopped']])
-  await until(() => /no peer/.test(alone.log.complaints.join()))
+  await until(() => /no peer/.test(alone.log.warnings.join()))
 
   await dial(alone, peer)
   await until(() => alone.codes().join() === 'stopped')
   await until(
     () =>
-      /has stopped.*block 12/.test(alone.log.complaints.join()) &&
-      /No longer true.*no peer/.test(alone.log.notes.join()),
+      /has stopped.*block 12/.test(alone.log.warnings.join()) && /No longer true.*no peer/.test(alone.log.notes.join()),
   )
 })
 
