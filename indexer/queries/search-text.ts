@@ -1,6 +1,7 @@
 // Reads what someone typed or pasted. Pure: it does not know what exists.
 import { fromBase64, fromHex, fromUrlAlphabet } from '../../node/protocol/bytes'
 import { hexId, parseAccount, parseAddress, parseHash, percentDecode, unwrapId } from '../../node/protocol/ids'
+import { parseWholeNumber } from '../../node/protocol/numbers'
 import type { Address, Hash } from '../../node/protocol/types'
 import { KEY_BYTES, keyOf } from '../database/codec'
 import type { Span } from './paging'
@@ -24,12 +25,12 @@ export interface Readings {
   payload?: string
 }
 
-/** `1234`, `#1,234`, `1 234`, `1.234`: a separator counts only between groups of three. `0,500` is a fraction. */
+/** `1234`, `#1,234`, `1 234`, `1.234`: one kind of separator, between groups of three. `0,500` is a fraction. */
 export function parseDepth(text: string): number | undefined {
-  const digits = /^#? ?(\d+|[1-9]\d{0,2}(?:[,._' \u00a0\u202f]\d{3})+)$/
-    .exec(unwrapId(text).trim())?.[1]
-    ?.replace(/\D/g, '')
-  return digits !== undefined && digits.length <= 15 ? Number(digits) : undefined
+  const number = unwrapId(text).trim().replace(/^# ?/, '')
+  // A depth has no fraction, so points can group it too.
+  const depth = parseWholeNumber(number.includes(',') ? number : number.replaceAll('.', ','))
+  return depth !== null && depth < 1e15 ? depth : undefined
 }
 
 /** The id in a link to a page or a route, of this explorer or another. */
