@@ -1,3 +1,5 @@
+import { once } from 'node:events'
+import { createServer } from 'node:http'
 import { expect, test } from 'vitest'
 import { startReplica } from '../../cli/replica'
 import { postgresqlAt } from '../../indexer/database/open'
@@ -7,9 +9,11 @@ import { Client } from '../../library/client'
 import { hashBlock, hashTransaction } from '../../node/protocol/hash'
 import { urlId } from '../../node/protocol/ids'
 import { SILENT } from '../../node/support/log'
-import { alice, bob, Branch, carol, poaGenesis } from '../support/chains'
+import { alice, bob, Branch, carol, finalityGenesis, poaGenesis } from '../support/chains'
 import { followEvents } from '../support/event-client'
+import { creditFinalBlocks } from '../support/final-creditor'
 import { feed } from '../support/nodes'
+import { RawPeer } from '../support/peers'
 import { describeWithOwnPostgres, describeWithPostgres, freshDatabase, sql } from '../support/postgres'
 import { PASSWORD, startCluster } from '../support/postgres-cluster'
 import { spawnNcoin } from '../support/processes'
@@ -237,5 +241,60 @@ describeWithPostgres('a replica', () => {
     expect(await problemsWith(apart.url)).toEqual(['The index is 60 blocks behind the node.'])
     await sql(databaseUrl, "INSERT INTO ncoin.migrations VALUES ('9999_later')")
     await expect(problemsWith(apart.url)).rejects.toThrow('the format of another version')
+  })
+
+  test('says that an index of version 0.1.0 has another format, and serves it once the node has migrated it', async () => {
+    const { databaseUrl, writer } = await writerOn()
+    await writer.feed(new Branch(genesis).mineEmpty(2))
+    await writer.close()
+    await sql(
+      databaseUrl,
+      `SET search_path = ncoin; DELETE FROM migrations WHERE name = '0002_finality'; DROP TABLE membership_changes;
+       ALTER TABLE blocks DROP vote; UPDATE index_state SET network = (network::jsonb - 'finality')::text;
+       ALTER TABLE index_state DROP final_depth, DROP final_hash, DROP votes, DROP changed_by`,
+    )
+    const port = await freePort()
+    const replica = await replicaOf(databaseUrl, `http://127.0.0.1:${port}`)
+    await expect(replica.client.status()).rejects.toThrow('the format of another version')
+    await startServer({ data: writer.data, index: postgresqlAt(databaseUrl), http: { port } })
+    await ready(replica.url)
+    expect(await replica.client.status()).toMatchObject({ final: null, network: { finality: false } })
+    expect(await replica.client.block(1)).toMatchObject({ final: null, vote: null, endorsements: 2 })
+  })
+
+  test('does not take the silence of an older node for an absence of warnings', async () => {
+    const { databaseUrl, writer } = await writerOn()
+    const { warnings: _warnings, away: _away, tipAgeMs: _age, ...status } = await writer.gateway.call('status', {})
+    const older = createServer(({ url }, response) => {
+      const isStatus = url === '/api/node/standing'
+      response.writeHead(isStatus ? 200 : 404, { 'content-type': 'application/json' })
+      response.end(JSON.stringify(isStatus ? status : { status: 404, code: 'not-found', detail: 'There is no route.' }))
+    })
+    const port = await freePort()
+    await once(older.listen(port, '127.0.0.1'), 'listening')
+    cleanUpLater(() => older.close())
+    const { client, url } = await replicaOf(databaseUrl, `http://127.0.0.1:${port}`)
+    expect(await client.status()).toMatchObject({ ready: false, problems: [expect.stringContaining('older version')] })
+    await expect(client.evidence()).rejects.toThrow(/unavailable.*older version/)
+    expect((await client.authorities()).items.map(({ away }) => away)).toEqual([null, null, null])
+    expect(await (await fetch(`${url}/metrics`)).text()).not.toMatch(/^ncoin_warning/m)
+  })
+
+  test("passes on the final block and its node's warnings, and notices an index that missed a shorter winner", async () => {
+    const branch = new Branch(finalityGenesis())
+    const { databaseUrl, writer } = await writerOn({ genesis: branch.genesis, network: { port: 0 } })
+    const replica = await replicaOf(databaseUrl, writer.url)
+    const creditor = await creditFinalBlocks([replica.url])
+    await writer.feed(branch.mineEmpty(8))
+    await until(() => creditor.credited.length === 4)
+    await RawPeer.plain(writer.network.port, branch.rules.genesisHash)
+    await until(() => creditor.of('warnings').at(-1)?.[0].code === 'stopped')
+    creditor.check()
+
+    const apart = await startServer({ genesis: branch.genesis })
+    await apart.feed([...branch.blocks, ...branch.fork().mineEmpty(4)])
+    await writer.feed(branch.mineEmpty(60, { skipSlots: 3 }))
+    const { problems } = await (await replicaOf(databaseUrl, apart.url)).client.status()
+    expect(problems).toEqual(["The index holds 56 blocks above the node's tip."])
   })
 })
