@@ -28,11 +28,12 @@ export function seededRandom(seed: number) {
   return (bound: number) => Math.floor(((seed = (seed * 48_271) % 2_147_483_647) / 2_147_483_647) * bound)
 }
 
-function build(folder: string, depth: number, transfersIn: (depth: number) => number): BenchChain {
+function build(folder: string, depth: number, transfersIn: (depth: number) => number, finality: boolean): BenchChain {
   const random = seededRandom(20_240_101)
   const accounts = Array.from({ length: FOUNDERS }, (_, n) => ({ ...person(`bench ${n}`), coins: 1e12 }))
   const busy = accounts[0]!
-  const genesis = poaGenesis({ name: 'bench', balances: accounts.map(({ address, coins }) => [address, coins]) })
+  const balances = accounts.map(({ address, coins }): [string, number] => [address, coins])
+  const genesis = poaGenesis({ name: 'bench', balances, finality })
   const branch = new Branch(genesis)
   let count = 0
 
@@ -48,7 +49,9 @@ function build(folder: string, depth: number, transfersIn: (depth: number) => nu
     return branch.transfer(from, to, amount, { payload: `order ${100_000 + random(900_000)}` })
   }
   function nextBlock(transfers: number) {
-    branch.blocks = branch.blocks.slice(-1)
+    // With finality, a header names its producer's last block, which is one round back.
+    branch.blocks = branch.blocks.slice(-genesis.authorities.length)
+    branch.states = branch.states.slice(-1)
     return branch.mine(Array.from({ length: transfers }, nextTransfer))
   }
 
@@ -85,9 +88,13 @@ function cached(cache: string, name: string, make: (folder: string) => BenchChai
   return { ...JSON.parse(readFileSync(summary, 'utf8')), ...places }
 }
 
-export const transferChain = (cache: string, transfers: number) =>
-  cached(cache, `transfers-${transfers}`, (folder) => build(folder, transfers / PER_BLOCK, () => PER_BLOCK))
+export const transferChain = (cache: string, transfers: number, finality = false) =>
+  cached(cache, `transfers-${transfers}${finality ? '-finality' : ''}`, (folder) =>
+    build(folder, transfers / PER_BLOCK, () => PER_BLOCK, finality),
+  )
 
 /** One block in twenty has a transfer. */
-export const nearlyEmptyChain = (cache: string, blocks: number) =>
-  cached(cache, `blocks-${blocks}`, (folder) => build(folder, blocks, (depth) => (depth % 20 === 0 ? 1 : 0)))
+export const nearlyEmptyChain = (cache: string, blocks: number, finality = false) =>
+  cached(cache, `blocks-${blocks}${finality ? '-finality' : ''}`, (folder) =>
+    build(folder, blocks, (depth) => (depth % 20 === 0 ? 1 : 0), finality),
+  )

@@ -5,7 +5,7 @@ export interface Goal {
   unit?: string
 }
 
-export const higher = (target: number, aim: number): Goal => ({ better: 'higher', target, aim })
+export const higher = (target: number, aim?: number): Goal => ({ better: 'higher', target, aim })
 export const lower = (target: number, aim?: number, unit?: string): Goal => ({ better: 'lower', target, aim, unit })
 export const shown = (value: number) => value.toLocaleString('en-US', { maximumSignificantDigits: 3 })
 

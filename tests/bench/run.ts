@@ -5,6 +5,7 @@ import { join, resolve } from 'node:path'
 import { Command, Option } from 'commander'
 import { nearlyEmptyChain, transferChain } from './chains'
 import { measureCrowd, measureIdleMemory } from './crowd'
+import { measureFinality } from './finality'
 import { serve, useBuild } from './product'
 import { printHeading } from './report'
 import { measureRoutes } from './routes'
@@ -33,7 +34,7 @@ const SIZES = {
   },
   tiny: { small: 1000, large: 3000, empty: 300, loadSeconds: 0.2, crowdSeconds: 1, repeats: 1, listeners: 20 },
 }
-const PARTS = ['import', 'peer', 'check', 'start', 'routes', 'load', 'events', 'crowd']
+const PARTS = ['import', 'peer', 'check', 'start', 'routes', 'load', 'events', 'crowd', 'finality']
 
 const flags = new Command('npm run bench --')
   .addOption(new Option('--size <size>').choices(Object.keys(SIZES)).default('full'))
@@ -61,8 +62,10 @@ printHeading(
   `${database}, ${flags.size} size, Node ${process.versions.node}, ${availableParallelism()} cores of ${cpus()[0]?.model}`,
 )
 if (wants('crowd')) await measureCrowd(basics).then(() => measureIdleMemory(basics))
-// The other parts need the chains, which take minutes to build.
-if (flags.only.every((part: string) => part === 'crowd')) process.exit()
+// Another build may be from before finality, so it is measured on this only when asked.
+if (wants('finality') && (!flags.ncoin || flags.only !== PARTS)) await measureFinality(basics, cache)
+// The other parts need the large chain, which takes minutes to build.
+if (flags.only.every((part: string) => part === 'crowd' || part === 'finality')) process.exit()
 
 const setting: Setting = {
   ...basics,

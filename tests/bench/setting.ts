@@ -23,7 +23,7 @@ async function onServer(url: string, sql: string) {
 }
 
 /** One node's data folder and, on PostgreSQL, its database. */
-export function placeOf({ folder, databaseUrl }: Setting, name: string) {
+export function placeOf({ folder, databaseUrl }: Pick<Setting, 'folder' | 'databaseUrl'>, name: string) {
   const data = join(folder, `${databaseUrl ? 'postgresql' : 'sqlite'}-${name}`)
   const database = `ncoin_bench_${name}`
   const ownUrl = databaseUrl && Object.assign(new URL(databaseUrl), { pathname: `/${database}` }).href

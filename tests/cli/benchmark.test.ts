@@ -9,6 +9,7 @@ test('the benchmark runs every measure', { timeout: 300_000 }, async () => {
   const { stdout } = await promisify(execFile)(process.execPath, args)
   for (const measure of [
     '`import`',
+    'with finality ÷ without',
     'From a peer',
     'Start-up',
     'routes and pages',
