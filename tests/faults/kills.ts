@@ -6,13 +6,14 @@ import { setTimeout } from 'node:timers/promises'
 import Libsql from 'libsql'
 import { sqliteIn } from '../../indexer/database/open'
 import type { Block, Transfer } from '../../node/protocol/types'
-import { Builder, genesisFor, NETWORKS } from '../simulation/builder'
+import { Builder, genesisFor, networkOf } from '../simulation/builder'
 import { compare } from '../simulation/compare'
 import { Model } from '../simulation/model'
+import { contradict, outranks, signerOf } from '../simulation/naive-finality'
 import { hashOf } from '../simulation/naive-rules'
 import { Random } from '../simulation/random'
 import { auditOf } from '../support/audits'
-import { authorities, bob, person, toLines } from '../support/chains'
+import { authorities, bob, members, person, toLines } from '../support/chains'
 import { ask } from '../support/http'
 import { keptLog } from '../support/logs'
 import { feed } from '../support/nodes'
@@ -54,7 +55,7 @@ class Kills {
 
   constructor(private readonly plan: KillPlan) {
     this.random = new Random(`kills ${plan.seed}`)
-    this.model = new Model(genesisFor(NETWORKS[plan.seed % NETWORKS.length]!, 40))
+    this.model = new Model(genesisFor(networkOf(plan.seed), 40))
     this.builder = new Builder(this.model, this.random)
   }
 
@@ -66,7 +67,7 @@ class Kills {
     await this.start()
     // An index takes this much in two commits, so that a kill can leave a part of it.
     for (let n = 0; this.plan.during === 'reindex' && n < 3; n++) await this.add([this.builder.ballast(this.model.tip)])
-    await this.add(this.builder.branch(this.model.tip, 40, 8).blocks)
+    await this.add(this.builder.branch(this.model.tip, 40, 8, { isHonest: true }).blocks)
     for (let kills = 0; kills < this.plan.kills;) {
       const state = await this[this.plan.during]()
       await this.check()
@@ -91,14 +92,27 @@ class Kills {
   }
 
   private async switch() {
-    const { model, random } = this
+    const { model } = this
+    const blocks = model.hasFinality ? await this.shorterRival() : this.longerRival()
     const old = model.tip
-    const length = Math.min(random.between(2, 30), old.header.depth)
-    const { blocks } = this.builder.branch(model.now.chain.at(-1 - length)!, length + 1, 8)
     await this.add(blocks.slice(0, -2))
     const indexed = await this.killImport(blocks.slice(-2))
     if (model.tip === old) return 'switch: not begun'
     return indexed === hashOf(old) ? 'switch: made in the store alone' : 'switch: made in both'
+  }
+
+  private longerRival() {
+    const length = Math.min(this.random.between(2, 30), this.model.tip.header.depth)
+    return this.builder.branch(this.model.now.chain.at(-1 - length)!, length + 1, 8).blocks
+  }
+
+  /** Lets a few authorities run ahead, and gives a branch that wins with its last block but one. */
+  private async shorterRival() {
+    const { model, builder } = this
+    const fork = model.tip
+    await this.add(builder.branch(fork, 20, 8, { lacksQuorum: true }).blocks)
+    const { blocks } = builder.branch(fork, 40, 8)
+    return blocks.slice(0, blocks.findIndex(({ header }) => outranks(header, model.tip.header)) + 2)
   }
 
   private async migration() {
@@ -129,12 +143,14 @@ class Kills {
   private async mining() {
     const { model, random } = this
     await this.stop()
-    const keys = authorities.flatMap(
+    const keys = (model.hasFinality ? members : authorities).flatMap(
       ({ key }, n) => (writeFileSync(join(this.scratch, `${n}`), key), ['-k', join(this.scratch, `${n}`)]),
     )
     const running = await startNcoin(['-d', this.data, '-m', ...keys], SHORT_LIVED)
     const acknowledged: string[] = []
     const shown = new Set<string>()
+    const finalBefore = model.final.header.depth
+    let shownFinal = 0
     const post = async (sender = person(`sender ${random.fraction()}`)) => {
       for (let nonce = 1; ; nonce++) {
         const transfer = this.builder.sign(sender, { to: bob.address, amount: 0, nonce, payload: 'kept' })
@@ -146,9 +162,10 @@ class Kills {
         acknowledged.push(answer.json.hash)
         const status = await ask(running.url, '/api/v1/status').catch(() => null)
         if (status) shown.add(status.json.node.hash).add(status.json.index.hash)
+        shownFinal = Math.max(shownFinal, status?.json.final?.depth ?? 0)
       }
     }
-    const isMining = () => shown.size > 1 && acknowledged.length > 0
+    const isMining = () => shown.size > 1 && acknowledged.length > 0 && (!model.hasFinality || shownFinal > finalBefore)
     await Promise.all([post(), post(), this.kill(running, isMining)])
 
     await this.start()
@@ -167,9 +184,23 @@ class Kills {
       [],
       'Blocks that were shown are lost',
     )
+    if (model.hasFinality) this.checkFinality(shownFinal)
     return acknowledged.some((hash) => model.pending.has(hash))
       ? 'mining: transfers are waiting'
       : 'mining: all are mined'
+  }
+
+  /** The model holds every header that was signed before this kill and the earlier ones. */
+  private checkFinality(shownFinal: number) {
+    const { chain } = this.server.node
+    assert(chain.finality.block!.depth >= shownFinal, `The final block has moved back from depth ${shownFinal}`)
+    const blocks = [...this.model.blocks.values()].slice(1)
+    for (const [at, block] of blocks.entries()) {
+      const { depth } = block.header
+      const earlier = blocks.slice(0, at).filter((each) => signerOf(each) === signerOf(block))
+      assert(!earlier.some(({ header }) => contradict(header, block.header)), `Block ${depth} contradicts its key`)
+      assert(chain.signed.of(signerOf(block)).produced >= depth, `The node forgot that block ${depth} was signed`)
+    }
   }
 
   /** False if it had finished by then. */

@@ -1,12 +1,26 @@
 // Makes random transfers and branches, by the naive rules alone.
-import type { Block, Genesis, Header, Transaction, Transfer } from '../../node/protocol/types'
-import { authorities, classicGenesis, person, poaGenesis, powGenesis, signHash, type Person } from '../support/chains'
+import type { Block, Genesis, Header, Transaction, Transfer, Vote } from '../../node/protocol/types'
+import {
+  authorities,
+  classicGenesis,
+  finalityGenesis,
+  members,
+  person,
+  poaGenesis,
+  powGenesis,
+  signHash,
+  type Person,
+} from '../support/chains'
 import type { Model } from './model'
+import { quorumOf } from './naive-finality'
 import { accountIn, apply, hashOf, replay, rootOf, type State } from './naive-rules'
 import type { Random } from './random'
 
-export const NETWORKS = ['classic', 'authority', 'work'] as const
-export type NetworkKind = (typeof NETWORKS)[number]
+const WITHOUT_FINALITY = ['classic', 'authority', 'work'] as const
+export type NetworkKind = (typeof WITHOUT_FINALITY)[number] | 'finality'
+
+/** Two seeds in seven have finality, and the other kinds take turns. */
+export const networkOf = (seed: number): NetworkKind => (seed % 7 >= 5 ? 'finality' : WITHOUT_FINALITY[seed % 3]!)
 
 const users = Array.from({ length: 6 }, (_, n) => person(`user ${n}`))
 const people = [...authorities, ...users]
@@ -43,13 +57,25 @@ export function genesisFor(kind: NetworkKind, blockInterval = 1000): Genesis {
   // The last two are one transaction, twice.
   const balances = [2 ** 51, 2 ** 50, 2 ** 31, 500, 500].map((amount, n) => [users[Math.min(n, 3)]!.address, amount])
   const plan = { balances: balances as [string, number][] }
+  if (kind === 'finality') return finalityGenesis({ ...plan, blockInterval })
   return kind === 'work' ? powGenesis({ ...plan, difficulty: 2 }) : poaGenesis({ ...plan, blockInterval })
+}
+
+/** How the authorities act on a network with finality. */
+export interface Manner {
+  /** Fewer than a quorum sign, and nobody votes, so no block of the branch becomes final. */
+  lacksQuorum?: boolean
+  /** Each admits what it has signed on other branches, and not only what the last three rounds show. */
+  isHonest?: boolean
 }
 
 export class Builder {
   /** Recent transfers, which are offered again on other branches. */
   private readonly made: Transfer[] = []
   private strangers = 0
+  private readonly deepestSigned = new Map<string, number>()
+  /** The change of authorities that most blocks vote for. */
+  private campaign: Vote = ''
 
   constructor(
     private readonly model: Model,
@@ -87,11 +113,13 @@ export class Builder {
   }
 
   /** `length` valid blocks on `parent`, each with up to `most` transfers. The model is not told. */
-  branch(parent: Block, length: number, most: number) {
+  branch(parent: Block, length: number, most: number, manner: Manner = {}) {
     const { state } = replay(this.model.chainTo(parent))
     const blocks: Block[] = []
     while (blocks.length < length) {
-      blocks.push(this.block(blocks.at(-1) ?? parent, state, () => this.transfers(state, this.random.between(0, most))))
+      blocks.push(
+        this.block(blocks.at(-1) ?? parent, state, () => this.transfers(state, this.random.between(0, most)), manner),
+      )
     }
     return { blocks, state }
   }
@@ -154,7 +182,26 @@ export class Builder {
     return taken
   }
 
-  private block(parent: Block, state: State, fill: (producer: Person) => Transfer[]): Block {
+  private vote(current: string[]): Vote {
+    const { random } = this
+    const changing = ({ address }: Person): Vote => (current.includes(address) ? `-${address}` : `+${address}`)
+    const options = members.map(changing).filter((vote) => current.length > 3 || vote.startsWith('+'))
+    if (!options.includes(this.campaign)) this.campaign = random.pick(options)
+    // The last would admit a member, and so counts as no vote.
+    return random.chance(0.8) ? this.campaign : random.pick<Vote>(['', random.pick(options), `+${current[0]}`])
+  }
+
+  private finalityKeys(parent: Block, producer: string, { lacksQuorum, isHonest }: Manner) {
+    const { model } = this
+    const { prevoted, window } = model.finalityAt(parent)
+    const here = window.filter((entry) => entry.producer === producer).flatMap((entry) => [entry.depth, entry.produced])
+    const deepest = this.deepestSigned.get(producer) ?? 0
+    const produced = Math.max(0, ...here, isHonest ? deepest : 0)
+    this.deepestSigned.set(producer, Math.max(deepest, parent.header.depth + 1))
+    return { prevoted, produced, vote: lacksQuorum ? '' : this.vote(model.authoritiesAfter(parent)) }
+  }
+
+  private block(parent: Block, state: State, fill: (producer: Person) => Transfer[], manner: Manner = {}): Block {
     const { random, model } = this
     const { blockInterval, difficulty } = model.genesis.header
     const depth = parent.header.depth + 1
@@ -162,10 +209,13 @@ export class Builder {
     let producer = random.pick(difficulty ? people : authorities)
     if (difficulty) header.timestamp = parent.header.timestamp! + random.pick([0, 1, 4000])
     if (blockInterval) {
-      const slot = model.slotOf(parent) + random.pick([1, 1, 1, 2, 5])
+      const turns = model.authoritiesAfter(parent)
+      let slot = model.slotOf(parent) + random.pick([1, 1, 1, 2, 5])
+      while (manner.lacksQuorum && slot % turns.length >= quorumOf(turns.length) - 1) slot++
       header.timestamp = slot * blockInterval + random.between(0, blockInterval - 1)
-      producer = authorities[slot % authorities.length]!
+      producer = members.find(({ address }) => address === turns[slot % turns.length])!
     }
+    if (model.hasFinality) Object.assign(header, this.finalityKeys(parent, producer.address, manner))
     const coinbase: Transaction = {
       data: { to: producer.address, type: 0, amount: 100, payload: header.payload!, nonce: model.classic ? 0 : depth },
     }

@@ -49,6 +49,7 @@ class Comparison {
     const { chain, rows, state } = model.now
     await this.answer('/status', expected.status())
     await this.richList()
+    await this.authorities()
     const blocks = [model.tip, ...this.sample(chain), ...this.sample(model.orphans)]
     const transactions = blocks.flatMap((block) => this.random.some(block.transactions, 1))
     const pooled = [model.pending, model.dropped].flatMap((pool) => this.sample([...pool.keys()]))
@@ -127,6 +128,15 @@ class Comparison {
       rows.map(({ address }) => ({ balance: state.get(address)!.value })),
     )
     for (const row of this.sample(rows)) same('a row of the rich list', row, this.expected.address(row.address))
+  }
+
+  private async authorities() {
+    const { model, expected } = this
+    await this.answer('/authorities', { items: expected.authorities() })
+    if (!model.hasFinality) return
+    const parent = this.random.pick(model.now.chain)
+    const items = model.authoritiesAfter(parent).map((address) => ({ address }))
+    await this.answer(`/authorities?depth=${parent.header.depth + 1}`, { items })
   }
 
   private async stats() {
@@ -213,7 +223,7 @@ class Comparison {
 }
 
 /**
- * Compares the totals, every balance, and a third of the other kinds of question, about a sample.
+ * Compares the totals, every balance, the authorities, and a third of the other kinds of question, about a sample.
  * A thorough comparison asks every kind, about a larger sample, and reads every row of each list.
  */
 export const compare = (url: string, model: Model, random: Random, { isThorough = false } = {}) =>

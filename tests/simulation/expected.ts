@@ -1,6 +1,7 @@
 // The answers that the API owes for a model, each worked out by going through everything.
 import type { Block, Transaction } from '../../node/protocol/types'
-import type { Model } from './model'
+import { refOf, type Model } from './model'
+import { signerOf } from './naive-finality'
 import { hashOf, type Row } from './naive-rules'
 
 export class Expected {
@@ -25,12 +26,33 @@ export class Expected {
   status() {
     const { depth, ...totals } = this.model.now.totals.at(-1)!
     const tip = { depth, hash: hashOf(this.model.tip) }
-    return { node: tip, index: tip, pending: this.model.pending.size, ready: true, ...totals }
+    return {
+      node: tip,
+      index: tip,
+      pending: this.model.pending.size,
+      ready: true,
+      ...totals,
+      final: this.model.hasFinality ? refOf(this.model.final) : null,
+      network: { finality: this.model.hasFinality, authorities: this.model.authoritiesAfter(this.model.tip) },
+    }
+  }
+
+  /** Of a block, or without one of a transfer in the pool. */
+  private firmness(block?: Block) {
+    const { model } = this
+    const authorities = model.authoritiesAfter(model.tip)
+    const isCanonical = block !== undefined && model.isCanonical(block)
+    const signers = isCanonical ? model.now.chain.slice(Math.max(1, block.header.depth)).map(signerOf) : []
+    return {
+      final: model.hasFinality ? isCanonical && block.header.depth <= model.final.header.depth : null,
+      endorsements: authorities.length > 0 ? authorities.filter((address) => signers.includes(address)).length : null,
+    }
   }
 
   block = (block: Block) => {
     const { header, transactions } = block
     const canonical = this.model.isCanonical(block)
+    const rival = this.model.now.chain[header.depth]
     return {
       hash: hashOf(block),
       depth: header.depth,
@@ -45,7 +67,9 @@ export class Expected {
       size: Buffer.byteLength(JSON.stringify(block)),
       canonical,
       confirmations: canonical ? this.depth - header.depth + 1 : 0,
-      replacedBy: canonical ? null : hashOf(this.model.now.chain[header.depth]!),
+      replacedBy: canonical || !rival ? null : hashOf(rival),
+      vote: header.vote ?? null,
+      ...this.firmness(block),
     }
   }
 
@@ -62,6 +86,7 @@ export class Expected {
     const canonical = this.model.isCanonical(block)
     return {
       ...this.content(transaction),
+      ...this.firmness(block),
       status: canonical ? 'confirmed' : 'orphaned',
       blockHash: hashOf(block),
       depth,
@@ -78,6 +103,7 @@ export class Expected {
     const waitingForNonce = status === 'pending' && next < transaction.data.nonce ? next : null
     return {
       ...this.content(transaction),
+      ...this.firmness(),
       status,
       blockHash: null,
       depth: null,
@@ -143,29 +169,51 @@ export class Expected {
     }
   }
 
-  producers() {
-    const { genesis, now } = this.model
-    const produced = now.chain.slice(1)
-    const producerOf = (block: Block) => block.transactions[0]!.data.to
-    const slots = produced.map((block) => this.model.slotOf(block))
-    const missed = genesis.authorities.map(() => 0)
-    for (let at = 1; genesis.header.blockInterval && at < slots.length; at++) {
-      // A gap can be years long, so its whole rounds are counted at once.
-      const rounds = Math.floor((slots[at]! - slots[at - 1]! - 1) / missed.length)
-      for (const authority of missed.keys()) missed[authority]! += rounds
-      for (let slot = slots[at - 1]! + 1 + rounds * missed.length; slot < slots[at]!; slot++)
-        missed[slot % missed.length]!++
-    }
-    const addresses = missed.length > 0 ? genesis.authorities : [...new Set(produced.map(producerOf))]
-    return addresses.map((address, at) => {
-      const own = produced.filter((block) => producerOf(block) === address)
-      return {
-        address,
-        blocks: own.length,
-        missedSlots: genesis.header.blockInterval ? missed[at] : null,
-        lastDepth: own.at(-1)?.header.depth ?? null,
-        lastTimestamp: own.at(-1)?.header.timestamp ?? null,
+  private blocksOf(address: string) {
+    const own = this.model.now.chain.slice(1).filter((block) => signerOf(block) === address)
+    const { depth: lastDepth = null, timestamp: lastTimestamp = null } = own.at(-1)?.header ?? {}
+    return { count: own.length, last: { lastDepth, lastTimestamp } }
+  }
+
+  authorities() {
+    const { model } = this
+    const since = new Map(model.genesis.authorities.map((address) => [address, 1]))
+    const former = []
+    for (const block of model.now.chain) {
+      const [after, { depth }] = [model.authoritiesAfter(block), block.header]
+      for (const address of after) if (!since.has(address)) since.set(address, depth + 1)
+      for (const address of [...since.keys()].filter((each) => !after.includes(each))) {
+        former.unshift({ address, since: since.get(address)!, until: depth, vote: '' })
+        since.delete(address)
       }
+    }
+    const current = model.authoritiesAfter(model.tip).map((address, at) => {
+      const vote = model.hasFinality ? model.finalityAt(model.tip).members[at]!.vote : null
+      return { address, since: since.get(address)!, until: null, vote }
+    })
+    return [...current, ...former].map((term) => ({ ...term, ...this.blocksOf(term.address).last }))
+  }
+
+  producers() {
+    const { model } = this
+    const { genesis, now } = model
+    const produced = now.chain.slice(1)
+    const missed = new Map<string, number>()
+    const miss = (address: string, slots: number) => missed.set(address, (missed.get(address) ?? 0) + slots)
+    for (let at = 1; genesis.header.blockInterval && at < produced.length; at++) {
+      const turns = model.authoritiesAfter(produced[at - 1]!)
+      const [from, to] = [model.slotOf(produced[at - 1]!) + 1, model.slotOf(produced[at]!)]
+      // A gap can be years long, so its whole rounds are counted at once.
+      const rounds = Math.floor((to - from) / turns.length)
+      for (const address of turns) miss(address, rounds)
+      for (let slot = from + rounds * turns.length; slot < to; slot++) miss(turns[slot % turns.length]!, 1)
+    }
+    const named =
+      genesis.authorities.length > 0 ? this.authorities().map(({ address }) => address) : produced.map(signerOf)
+    return [...new Set(named)].map((address) => {
+      const { count, last } = this.blocksOf(address)
+      const missedSlots = genesis.header.blockInterval ? (missed.get(address) ?? 0) : null
+      return { address, blocks: count, missedSlots, ...last }
     })
   }
 

@@ -1,14 +1,16 @@
 // What a node should hold, given the blocks and transfers that it was offered. Nothing is undone: it replays.
 import type { Block, Genesis, Transfer } from '../../node/protocol/types'
+import { finalityAfter, finalityAtGenesis, outranks, type Finality } from './naive-finality'
 import { accountIn, hashOf, isClassic, replay, type Replay, type Totals } from './naive-rules'
 
 const transfersIn = (blocks: Block[]) =>
   blocks.flatMap((block) => block.transactions.filter(({ data }) => data.type === 1) as Transfer[])
 const spending = ({ data }: Transfer) => (data.from === data.to ? 0 : data.amount)
-const refOf = (block: Block) => ({ depth: block.header.depth, hash: hashOf(block) })
+export const refOf = (block: Block) => ({ depth: block.header.depth, hash: hashOf(block) })
 
 export class Model {
   readonly classic: boolean
+  readonly hasFinality: boolean
   readonly blocks = new Map<string, Block>()
   readonly forks: object[] = []
   /** After each block that has been canonical. */
@@ -16,13 +18,18 @@ export class Model {
   /** In the order of arrival. */
   pending = new Map<string, Transfer>()
   readonly dropped = new Map<string, Transfer>()
+  private readonly finalities = new Map<string, Finality>()
   tip: Block
+  /** The deepest block that any tip has made final. It stays genesis without finality. */
+  final: Block
   /** The chain as of the last `recompute`. */
   now: Replay
 
   constructor(readonly genesis: Genesis) {
     this.classic = isClassic(genesis)
-    this.blocks.set(hashOf(genesis), (this.tip = genesis))
+    this.blocks.set(hashOf(genesis), (this.tip = this.final = genesis))
+    this.hasFinality = genesis.header.finality === true
+    this.finalities.set(hashOf(genesis), finalityAtGenesis(genesis))
     this.now = replay([genesis])
     this.totalsAt.set(hashOf(genesis), this.now.totals[0]!)
   }
@@ -31,6 +38,22 @@ export class Model {
     const chain = [block]
     while (chain.at(-1)!.header.depth > 0) chain.push(this.blocks.get(chain.at(-1)!.header.previousBlockHash!)!)
     return chain.reverse()
+  }
+
+  /** On a network with finality. It must have been asked for the block's parent before. */
+  finalityAt(block: Block) {
+    const { finalities } = this
+    if (!finalities.has(hashOf(block)))
+      finalities.set(hashOf(block), finalityAfter(finalities.get(block.header.previousBlockHash!)!, block))
+    return finalities.get(hashOf(block))!
+  }
+
+  authoritiesAfter(block: Block) {
+    return this.hasFinality ? this.finalityAt(block).members.map(({ address }) => address) : this.genesis.authorities
+  }
+
+  holdsFinal(block: Block) {
+    return this.final === this.genesis || this.chainTo(block).includes(this.final)
   }
 
   isCanonical(block: Block) {
@@ -48,15 +71,19 @@ export class Model {
   }
 
   /** Takes a valid block whose parent it has. */
-  add(block: Block): 'known' | 'side' | 'extends' | 'switches' {
+  add(block: Block): 'known' | 'side' | 'extends' | 'switches' | 'before-final' {
     const { tip } = this
     if (this.blocks.has(hashOf(block))) return 'known'
+    if (!this.holdsFinal(block)) return 'before-final'
     this.blocks.set(hashOf(block), block)
     const bytes = (each: Block) => Buffer.from(hashOf(each), 'base64')
     const lead =
       block.header.depth - tip.header.depth || this.slotOf(tip) - this.slotOf(block) || bytes(tip).compare(bytes(block))
-    if (lead < 0) return 'side'
+    // Every block here arrives long after its slot, so with finality a tie leaves the tip where it is.
+    if (this.hasFinality ? !outranks(block.header, tip.header) : lead < 0) return 'side'
     this.tip = block
+    const finalDepth = this.hasFinality ? this.finalityAt(block).final : 0
+    if (finalDepth > this.final.header.depth) this.final = this.chainTo(block)[finalDepth]!
     if (block.header.previousBlockHash === hashOf(tip)) return 'extends'
     const old = this.chainTo(tip)
     const fork = refOf(this.chainTo(block).findLast((each, depth) => each === old[depth])!)

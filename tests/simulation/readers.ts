@@ -4,13 +4,16 @@ import { setTimeout } from 'node:timers/promises'
 import { ask } from '../support/http'
 import { same } from './compare'
 import type { Model } from './model'
+import { outranks } from './naive-finality'
 import { hashOf } from './naive-rules'
 
-/** Each checks one answer, and gives the depth of the state that it shows. */
-const CHECKS: Record<string, (answer: any, model: Model) => number | undefined> = {
-  '/status?': ({ index, ...totals }, model) => {
+/** Each checks one answer, and gives the tip of the state that it shows. */
+const CHECKS: Record<string, (answer: any, model: Model) => string | undefined> = {
+  '/status?': ({ index, final, ...totals }, model) => {
+    const tip = model.blocks.get(index.hash)!
+    if (final) same('the final block during a change', hashOf(model.chainTo(tip)[final.depth]!), final.hash)
     same('a status during a change', { ...totals, depth: index.depth }, model.totalsAt.get(index.hash))
-    return index.depth
+    return index.hash
   },
   '/blocks?limit=5': ({ items, total }, model) => {
     const chain = model.chainTo(model.blocks.get(items[0].hash)!).reverse()
@@ -18,14 +21,14 @@ const CHECKS: Record<string, (answer: any, model: Model) => number | undefined> 
       .slice(0, 5)
       .map((block, at) => ({ hash: hashOf(block), canonical: true, confirmations: at + 1 }))
     same('the blocks during a change', { items, total }, { items: newest, total: chain.length })
-    return total - 1
+    return items[0].hash
   },
   '/transactions?limit=1': ({ items: [last], total }, model) => {
-    if (total === 0) return 0
+    if (total === 0) return hashOf(model.genesis)
     const position = model.blocks.get(last.blockHash)!.transactions.length - 1
     same('the last transaction during a change', last, { position, confirmations: 1 })
     same('the transactions during a change', total, model.totalsAt.get(last.blockHash)!.transactions)
-    return last.depth
+    return last.blockHash
   },
   '/addresses?limit=100': ({ items, total }, model) => {
     const sum = String(items.reduce((coins, { balance }) => coins + BigInt(balance), 0n))
@@ -39,7 +42,7 @@ const CHECKS: Record<string, (answer: any, model: Model) => number | undefined> 
 export async function whileReading(url: string, model: Model, change: () => Promise<void>) {
   const paths = Object.keys(CHECKS)
   const answers: { path: string; status: number; json: unknown }[] = []
-  let shownDepth = model.tip.header.depth
+  let shown = model.tip.header
   let isChanging = true
   const read = async () => {
     for (let turn = 0; isChanging; turn++) {
@@ -56,9 +59,12 @@ export async function whileReading(url: string, model: Model, change: () => Prom
 
   for (const { path, status, json } of answers) {
     assert.equal(status, 200, `${path} failed during a change`)
-    const depth = CHECKS[path]!(json, model) ?? shownDepth
-    assert(depth >= shownDepth, `${path} fell from depth ${shownDepth} to ${depth}, which is half a switch`)
-    shownDepth = depth
+    const hash = CHECKS[path]!(json, model)
+    const tip = hash === undefined ? shown : model.blocks.get(hash)!.header
+    // Only a branch that has won may be shorter.
+    const isWhole = tip.depth >= shown.depth || outranks(tip, shown)
+    assert(isWhole, `${path} fell from depth ${shown.depth} to ${tip.depth}, which is half a switch`)
+    shown = tip
   }
   return answers.length
 }

@@ -1,11 +1,11 @@
 import { expect, test } from 'vitest'
-import { NETWORKS } from './builder'
+import { networkOf } from './builder'
 import { simulate } from './simulation'
 
 const { SEED, STEPS = 40 } = process.env
-const seeds = SEED === undefined ? [3, 1, 2, 10] : [Number(SEED)]
+const seeds = SEED === undefined ? [3, 1, 2, 10, 5] : [Number(SEED)]
 
-test.each(seeds.map((seed) => ({ seed, network: NETWORKS[seed % NETWORKS.length] })))(
+test.each(seeds.map((seed) => ({ seed, network: networkOf(seed) })))(
   'the API equals a naive replay after every step (seed $seed, $network)',
   { timeout: 600_000 },
   async ({ seed }) => {

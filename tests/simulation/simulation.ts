@@ -5,10 +5,11 @@ import { launchWorker } from '../../app/server/threads/launch'
 import { FullNode } from '../../node/full-node'
 import { isTransfer, type Block, type Transfer } from '../../node/protocol/types'
 import { auditOf } from '../support/audits'
+import { creditFinalBlocks } from '../support/final-creditor'
 import { ask } from '../support/http'
-import { scratchFolder } from '../support/scratch'
+import { scratchFolder, until } from '../support/scratch'
 import { startServer, type TestServer } from '../support/servers'
-import { Builder, genesisFor, NETWORKS } from './builder'
+import { Builder, genesisFor, networkOf, type Manner } from './builder'
 import { compare, same } from './compare'
 import { Model } from './model'
 import { hashOf } from './naive-rules'
@@ -16,11 +17,12 @@ import { Random } from './random'
 import { whileReading } from './readers'
 
 const MOVES = { grow: 25, fork: 14, goBack: 10, side: 8, invalid: 8, repeat: 2 }
+const MOVES_WITH_FINALITY = { ...MOVES, grow: 35, undercut: 10 }
 const STEPS = { move: 60, flurry: 10, post: 27, restart: 1, offline: 2 }
 const STATUS = { known: 'known', side: 'side', extends: 'canonical', switches: 'canonical' }
 
 export interface Plan {
-  /** It also picks the network: classic, proof of authority and proof of work take turns. */
+  /** It also picks the kind of network. */
   seed: number
   steps: number
   /** Runs the API on a thread of its own, as the product does. */
@@ -42,6 +44,8 @@ class Simulation {
     dropped: 0,
     reads: 0,
   }
+  /** Counted only on a network with finality. */
+  private readonly ofFinality = { shorterWinners: 0, beforeFinal: 0, changes: 0, undoneChanges: 0, credited: 0 }
   readonly trail: string[] = []
   private readonly data = scratchFolder()
   private readonly random: Random
@@ -49,16 +53,19 @@ class Simulation {
   private readonly builder: Builder
   private server!: TestServer
   private node!: FullNode
+  /** Empty while the server is down, when its port may be another's. */
+  private feedUrl = ''
 
   constructor(private readonly plan: Plan) {
     this.random = new Random(plan.seed)
-    this.model = new Model(genesisFor(NETWORKS[plan.seed % NETWORKS.length]!))
+    this.model = new Model(genesisFor(networkOf(plan.seed)))
     this.builder = new Builder(this.model, this.random)
   }
 
   async run() {
     const { model, random, plan, tally } = this
     await this.start()
+    const creditor = model.hasFinality ? await creditFinalBlocks(() => this.feedUrl) : null
     try {
       for (let blocks = 0; model.classic && blocks < 3; blocks++) await this.deliver([this.builder.fortune(model.tip)])
       await this.server.indexer.catchUp()
@@ -72,18 +79,41 @@ class Simulation {
       }
       await compare(this.server.url, model, random, { isThorough: true })
       assert.deepEqual(await auditOf(this.server), [])
+      if (creditor) {
+        await until(() => creditor.credited.length > model.final.header.depth)
+        creditor.check()
+        assert.deepEqual(creditor.credited, model.chainTo(model.final).map(hashOf))
+        this.ofFinality.credited = model.final.header.depth
+        this.ofFinality.changes = model.now.chain.filter(this.isChange).length
+      }
     } finally {
-      await this.server.close()
+      await creditor?.stop()
+      await this.stop()
       rmSync(this.data, { recursive: true })
     }
-    return { ...tally, blocks: model.blocks.size, switches: model.forks.length, dropped: model.dropped.size }
+    return {
+      ...tally,
+      ...(creditor && this.ofFinality),
+      blocks: model.blocks.size,
+      switches: model.forks.length,
+      dropped: model.dropped.size,
+    }
   }
 
   private async start() {
     const threads = this.plan.hasThreads && { launch: launchWorker }
     this.server = await startServer({ data: this.data, genesis: this.model.genesis, ...threads })
     this.node = this.server.node
+    this.feedUrl = this.server.url
   }
+
+  private stop() {
+    this.feedUrl = ''
+    return this.server.close()
+  }
+
+  private isChange = (block: Block) =>
+    this.model.hasFinality && block.header.depth > 0 && this.model.finalityAt(block).changedAt === block.header.depth
 
   private async watched(change: () => Promise<void>) {
     this.tally.reads += await whileReading(this.server.url, this.model, () =>
@@ -98,14 +128,14 @@ class Simulation {
 
   private async restart() {
     this.tally.restarts++
-    await this.server.close()
+    await this.stop()
     await this.start()
   }
 
   /** The chain moves while there is no index to watch it. */
   private async offline() {
     this.tally.restarts++
-    await this.server.close()
+    await this.stop()
     this.node = await FullNode.open({ data: this.data })
     await this.moves(this.random.between(1, 6)).finally(() => this.node.close())
     await this.start()
@@ -114,9 +144,10 @@ class Simulation {
   private async deep() {
     const { model, builder } = this
     const fork = model.tip
-    await this.watched(() => this.deliver(builder.branch(fork, DEEPEST, 2).blocks))
+    const manner = { lacksQuorum: model.hasFinality }
+    await this.watched(() => this.deliver(builder.branch(fork, DEEPEST, 2, manner).blocks))
     const first = model.tip
-    await this.watched(() => this.deliver(builder.branch(fork, DEEPEST + 1, 2).blocks))
+    await this.watched(() => this.deliver(builder.branch(fork, DEEPEST + 1, 2, manner).blocks))
     await compare(this.server.url, model, this.random)
     await this.watched(() => this.overtake(first))
   }
@@ -142,7 +173,7 @@ class Simulation {
 
   private async moves(count: number) {
     for (; count > 0; count--) {
-      const move = this.random.weighted(MOVES)
+      const move = this.random.weighted(this.model.hasFinality ? MOVES_WITH_FINALITY : MOVES)
       this.trail.push(move)
       await this[move]()
     }
@@ -155,13 +186,24 @@ class Simulation {
 
   private behind = (block: Block) => this.model.tip.header.depth - block.header.depth
 
-  private extend = (parent: Block, length: number) => this.deliver(this.builder.branch(parent, length, 6).blocks)
+  private anyManner = (): Manner =>
+    this.model.hasFinality ? { lacksQuorum: this.random.chance(0.1), isHonest: this.random.chance(0.3) } : {}
+
+  private extend = (parent: Block, length: number, manner = this.anyManner()) =>
+    this.deliver(this.builder.branch(parent, length, 6, manner).blocks)
 
   private overtake = (parent: Block) => this.extend(parent, this.behind(parent) + this.random.pick([1, 1, 2]))
 
   private grow = () => this.extend(this.model.tip, this.random.scaled(5))
 
   private fork = () => this.overtake(this.ancestor())
+
+  /** A few authorities run ahead, and then a quorum signs a shorter branch. */
+  private async undercut() {
+    const fork = this.model.tip
+    await this.extend(fork, this.random.between(8, 14), { lacksQuorum: true })
+    await this.extend(fork, this.random.between(4, 7), {})
+  }
 
   private goBack() {
     const recent = this.model.orphans.filter((block) => this.behind(block) < 30)
@@ -178,7 +220,8 @@ class Simulation {
 
   /** A branch that would win, but for a block on the way. */
   private async invalid() {
-    const parent = this.ancestor()
+    const ancestor = this.ancestor()
+    const parent = this.model.holdsFinal(ancestor) ? ancestor : this.model.final
     const { blocks, state } = this.builder.branch(parent, this.random.between(0, this.behind(parent) + 1), 4)
     const { block, code } = this.builder.invalid(blocks.at(-1) ?? parent, state)
     await this.deliver(blocks)
@@ -199,6 +242,7 @@ class Simulation {
     for (const [at, block] of blocks.entries()) {
       const old = model.now.chain
       const effect = model.add(block)
+      if (effect === 'before-final') return this.refuse(blocks.slice(at, at + 2))
       group.push({ block, status: STATUS[effect] })
       if (effect !== 'switches' && at < blocks.length - 1 && !Number.isInteger(Math.log2(block.header.depth))) continue
 
@@ -210,9 +254,20 @@ class Simulation {
       )
       await this.node.pool.catchUp()
       model.recompute()
-      const undone = old.filter((each) => !model.isCanonical(each)).length
-      this.tally.deepestSwitch = Math.max(this.tally.deepestSwitch, undone)
+      const undone = old.filter((each) => !model.isCanonical(each))
+      this.tally.deepestSwitch = Math.max(this.tally.deepestSwitch, undone.length)
+      this.ofFinality.undoneChanges += undone.filter(this.isChange).length
+      if (model.now.chain.length < old.length) this.ofFinality.shorterWinners++
       group = []
+    }
+  }
+
+  /** The first block of a branch that lacks the final block, and its child. */
+  private async refuse(blocks: Block[]) {
+    for (const block of blocks) {
+      const refusal = { status: 'refused', fault: { code: 'before-final' } }
+      same('the outcome of a block that lacks the final one', await this.node.addBlocks([block]), [refusal])
+      this.ofFinality.beforeFinal++
     }
   }
 }
