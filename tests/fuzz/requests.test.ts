@@ -16,6 +16,8 @@ const API = [
     'addresses',
     'search',
     'producers',
+    'authorities',
+    'evidence',
     'peers',
     'forks',
     'stats',

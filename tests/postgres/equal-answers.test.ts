@@ -68,6 +68,7 @@ function pathsFor(blocks: Block[]) {
   const searches = [...SEARCHES, ...prefixes, `${transactions[9]!.data.from}:3`, hashBlock(blocks.at(-1)!)]
   return new Set([
     ...['/status', '/stats', '/stats?blocks=5', '/producers', '/peers', '/pending', '/forks?limit=1', '/openapi.json'],
+    ...['/authorities?limit=2', '/authorities?depth=3', '/evidence'],
     ...['/blocks?limit=7', '/transactions?limit=20', '/addresses?limit=3', '/addresses?limit=2&page=3', '/blocks/999'],
     ...blocks.flatMap((block) => under(`/blocks/${urlId(hashBlock(block))}`, ['', '/transactions', '/raw'])),
     ...transactions

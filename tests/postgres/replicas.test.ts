@@ -264,7 +264,12 @@ describeWithPostgres('a replica', () => {
 
   test('does not take the silence of an older node for an absence of warnings', async () => {
     const { databaseUrl, writer } = await writerOn()
-    const { warnings: _warnings, away: _away, tipAgeMs: _age, ...status } = await writer.gateway.call('status', {})
+    const status = {
+      ...(await writer.gateway.call('status', {})),
+      warnings: undefined,
+      away: undefined,
+      tipAgeMs: undefined,
+    }
     const older = createServer(({ url }, response) => {
       const isStatus = url === '/api/node/standing'
       response.writeHead(isStatus ? 200 : 404, { 'content-type': 'application/json' })

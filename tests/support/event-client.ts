@@ -11,7 +11,7 @@ export interface Heard {
 /** A client as behind a load balancer: when its stream ends, it comes back to the next server with its last id. */
 export async function followEvents(
   urls: string[] | (() => string),
-  { query = '', onEvent = (_heard: Heard) => {} } = {},
+  { query = '', onEvent }: { query?: string; onEvent?: (heard: Heard) => void } = {},
 ) {
   const heard: Heard[] = []
   const stopping = new AbortController()
@@ -24,7 +24,7 @@ export async function followEvents(
       onEvent: ({ event, data, id }) => {
         lastId = id ?? lastId
         heard.push({ event: event!, data: JSON.parse(data), url })
-        onEvent(heard.at(-1)!)
+        onEvent?.(heard.at(-1)!)
       },
     })
     for await (const text of response.body!.pipeThrough(new TextDecoderStream()) as any) {
