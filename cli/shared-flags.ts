@@ -85,6 +85,7 @@ export interface PostingFlags extends JsonFlags {
   url: string
   nonce?: number
   wait?: boolean
+  final?: boolean
 }
 
 export function withPosting(command: Command): Command {
@@ -96,4 +97,5 @@ export function withPosting(command: Command): Command {
       ),
     )
     .addOption(flag('--wait', 'wait until it is confirmed'))
+    .addOption(flag('--final', 'wait until it is final, on a network with finality'))
 }

@@ -1,10 +1,11 @@
 // What `sign`, `send` and `record` share: the key, the payment flow, and how its outcome is printed.
 import type { Client } from '../library/client'
 import { openKeyFile } from '../node/files/small-files'
-import { pay, type PaymentOrder } from '../node/protocol/payment-flow'
+import { hasReached, pay, type PaymentOrder } from '../node/protocol/payment-flow'
 import type { Payment } from '../node/protocol/payment-state'
 import { UserError } from '../node/protocol/refusal'
 import { escapeInvisible } from '../node/protocol/text'
+import type { Hash } from '../node/protocol/types'
 import { UnknownOutcome } from './exit-status'
 import { printResult } from './output'
 import type { PostingFlags } from './shared-flags'
@@ -19,7 +20,7 @@ export async function readSigningKey(path: string): Promise<Uint8Array> {
   return key
 }
 
-const isAccepted = ({ status }: Payment): boolean => status === 'pending' || status === 'confirmed'
+const isAccepted = (payment: Payment): boolean => hasReached(payment, 'pending')
 
 /** What a person should hear of a payment that is under way. */
 function warningAbout(payment: Payment): string | null {
@@ -33,12 +34,16 @@ function warningAbout(payment: Payment): string | null {
 
 function failureOf({ hash, status, code, detail, allowsReplay, transfer }: Payment): UserError {
   if (status === 'failed') return new UserError(`${code}: ${detail}`)
-  const cause =
-    detail ??
-    (status === 'pending' ? 'it was pending when the explorer last answered' : 'the explorer does not have it')
   const advice = allowsReplay
     ? 'This network mines a repeated transfer again, so look the hash up before you pay anew'
     : `To go on without paying twice, run the same command with --nonce ${transfer.data.nonce}`
+  if (status === 'confirmed')
+    return new UnknownOutcome(
+      `unknown: the transfer ${hash} was confirmed but not final when the explorer last answered. ${advice}`,
+    )
+  const cause =
+    detail ??
+    (status === 'pending' ? 'it was pending when the explorer last answered' : 'the explorer does not have it')
   return new UnknownOutcome(`unknown: the transfer ${hash} may still go through (${cause}). ${advice}`)
 }
 
@@ -51,21 +56,26 @@ export async function payAndReport(
 ): Promise<void> {
   const warnings = new Set<string | null>()
   let isHashPrinted = false
+  let announcedBlock: Hash | undefined
   const onChange = (payment: Payment): void => {
     if (isAccepted(payment) && !isHashPrinted && !flags.json) console.log(payment.hash)
     isHashPrinted ||= isAccepted(payment)
     const warning = warningAbout(payment)
     if (!warnings.has(warning)) warn(warning)
     warnings.add(warning)
+    const { block, final } = payment
+    if (flags.final && !flags.json && block && !final && block.hash !== announcedBlock)
+      console.error(`Confirmed in block ${Number(block.depth)}. Waiting until it is final`)
+    announcedBlock = block?.hash
   }
-  const until = flags.wait ? 'confirmed' : 'pending'
+  const until = flags.final ? 'final' : flags.wait ? 'confirmed' : 'pending'
   const payment = await pay(client, { ...order, nonce: flags.nonce }, key, { until, onChange })
 
-  const { hash, status, known, waitingForNonce, block, transfer } = payment
+  const { hash, status, known, waitingForNonce, block, final, hasFinality, transfer } = payment
   if (flags.json && status !== 'failed') {
-    const place = block && { depth: block.depth, blockHash: block.hash }
+    const place = block && { depth: block.depth, blockHash: block.hash, ...(hasFinality && { final }) }
     printResult(flags, { hash, status, nonce: transfer.data.nonce, known, waitingForNonce, ...place }, '')
   }
-  if (status !== 'confirmed' && status !== until) throw failureOf(payment)
-  if (block && !flags.json) console.error(`Confirmed in block ${Number(block.depth)}`)
+  if (!hasReached(payment, until)) throw failureOf(payment)
+  if (block && !flags.json) console.error(`${final ? 'Final' : 'Confirmed'} in block ${Number(block.depth)}`)
 }

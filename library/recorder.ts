@@ -1,6 +1,7 @@
 import { randomBytes } from 'node:crypto'
 import { Mutex } from 'async-mutex'
 import { filter, firstValueFrom, merge, ReplaySubject, timer } from 'rxjs'
+import type { ChainChange } from '../node/chain/outcome'
 import type { FullNode } from '../node/full-node'
 import { utf8Length } from '../node/protocol/bytes'
 import { hashTransaction } from '../node/protocol/hash'
@@ -8,16 +9,20 @@ import { addressOf, signTransfer } from '../node/protocol/keys'
 import { LIMITS } from '../node/protocol/limits'
 import { fault, Refusal, UserError } from '../node/protocol/refusal'
 import { formatCount, messageOf } from '../node/protocol/text'
-import type { Address, Block, Hash } from '../node/protocol/types'
+import type { Address, Block, Hash, Transfer } from '../node/protocol/types'
 
 const RETRY_MS = 1000
 
-/** The block that took a record, or why none did. It is dead if another transfer has used up its nonce. */
+/** The block that took a record, or why none did. It is dead if another transfer has its nonce for good. */
 type Outcome = { block: Block } | { cause: string; isDead: boolean }
 
+const DEAD: Outcome = { cause: 'another transfer took its nonce', isDead: true }
+
 interface Awaited {
-  signature: string
+  record: Transfer
   resolve: (outcome: Outcome) => void
+  /** Under finality, once another transfer has taken its nonce. The chain up to `usedBy` holds that transfer. */
+  contest?: { usedBy: number | null }
 }
 
 function toPayload(value: unknown): string {
@@ -47,14 +52,18 @@ export class Recorder {
     private readonly key: Uint8Array,
   ) {
     this.address = addressOf(key)
-    node.chain.changes$.subscribe(({ added }) => this.findIn(added))
+    node.chain.changes$.subscribe((change) => {
+      this.findIn(change.added)
+      for (const awaited of this.awaited.values()) this.followContest(awaited, change)
+    })
     node.pool.events$.subscribe((event) => {
       if (event.kind !== 'dropped') return
-      const { hash, reason, transfer } = event.entry
-      const isNonceUsed = transfer.data.nonce <= (node.store.account(transfer.data.from)?.nonce ?? 0)
+      const { hash, reason } = event.entry
+      const awaited = this.awaited.get(hash)
+      if (!awaited) return
       // Where nonces can go back, a peer that holds the record may still have it mined.
-      const isDead = isNonceUsed && !node.rules.capabilities.allowsReplay
-      this.awaited.get(hash)?.resolve({ cause: reason, isDead })
+      if (this.isNonceUsed(awaited) && !node.rules.capabilities.allowsReplay) this.loseNonce(awaited)
+      else awaited.resolve({ cause: reason, isDead: false })
     })
   }
 
@@ -89,8 +98,7 @@ export class Recorder {
         randomBytes(32),
       )
       const hash = hashTransaction(record)
-      const { signature } = record
-      const outcome = new Promise<Outcome>((resolve) => this.awaited.set(hash, { signature, resolve })).finally(() =>
+      const outcome = new Promise<Outcome>((resolve) => this.awaited.set(hash, { record, resolve })).finally(() =>
         this.awaited.delete(hash),
       )
       try {
@@ -117,9 +125,42 @@ export class Recorder {
         const awaited = transaction.data.from === this.address && this.awaited.get(hashTransaction(transaction))
         if (!awaited) continue
         // An equal record from another node with this key has our hash, but not our signature.
-        const isOurs = transaction.signature === awaited.signature || this.node.rules.capabilities.allowsReplay
-        awaited.resolve(isOurs ? { block } : { cause: 'an equal record took its nonce', isDead: true })
+        const isOurs = transaction.signature === awaited.record.signature || this.node.rules.capabilities.allowsReplay
+        if (isOurs) awaited.resolve({ block })
+        else this.loseNonce(awaited)
       }
+    }
+  }
+
+  private isNonceUsed({ record }: Awaited): boolean {
+    return record.data.nonce <= (this.node.store.account(this.address)?.nonce ?? 0)
+  }
+
+  /** Until the rival is final, a fork can still mine this record, and a new copy would then store the value twice. */
+  private loseNonce(awaited: Awaited): void {
+    if (this.node.chain.finality.block) awaited.contest ??= { usedBy: null }
+    else awaited.resolve(DEAD)
+  }
+
+  private followContest(awaited: Awaited, { fork, tip }: ChainChange): void {
+    const { contest } = awaited
+    if (!contest) return
+    if (contest.usedBy === null || contest.usedBy > fork.depth)
+      contest.usedBy = this.isNonceUsed(awaited) ? tip.depth : null
+    if (contest.usedBy === null) void this.offerAgain(awaited)
+    else if (contest.usedBy <= this.node.chain.finality.block!.depth) awaited.resolve(DEAD)
+  }
+
+  /** A fork has opened the nonce again. The pool refuses the record while it holds the rival, so each block retries. */
+  private async offerAgain({ record, resolve }: Awaited): Promise<void> {
+    try {
+      await this.nonces.runExclusive(async () => {
+        if (this.isClosed) return
+        await this.node.pool.catchUp()
+        await this.node.pool.submit(record)
+      })
+    } catch (error) {
+      if (!(error instanceof Refusal)) resolve({ cause: messageOf(error), isDead: false })
     }
   }
 }

@@ -5,6 +5,7 @@ import { hashTransaction } from './hash'
 import { addressOf, signTransfer } from './keys'
 import { isRequestFailure, lookUp, lookUpRival, post, type PaymentApi } from './payment-requests'
 import { advancePayment, newPayment, type Observation, type Payment } from './payment-state'
+import { UserError } from './refusal'
 import { checkedPayload, checkedRecipient } from './typed-input'
 
 const POLL_MS = 250
@@ -24,6 +25,11 @@ export interface PaymentOrder {
 const GOALS = {
   pending: ({ status }: Payment): boolean => status === 'pending' || status === 'confirmed',
   confirmed: ({ status }: Payment): boolean => status === 'confirmed',
+  final: ({ final }: Payment): boolean => final,
+}
+
+export function hasReached(payment: Payment, goal: keyof typeof GOALS): boolean {
+  return GOALS[goal](payment)
 }
 
 /** An AbortSignal. It is spelled out, so that the package's types need neither the DOM's nor Node's. */
@@ -35,7 +41,7 @@ interface StopSignal {
 }
 
 export interface PaymentOptions {
-  /** How far to follow it. `confirmed` by default. */
+  /** How far to follow it. `confirmed` by default. `final` is refused on a network without finality. */
   until?: keyof typeof GOALS
   /** Awaited before the first post, and after each change. Save the payment here. If it throws, the flow stops. */
   onChange?: (payment: Payment) => void | Promise<void>
@@ -60,6 +66,11 @@ function pause(ms: number, signal?: StopSignal): Promise<void> {
   })
 }
 
+function checkGoal({ until }: PaymentOptions, hasFinality: boolean): void {
+  if (until === 'final' && !hasFinality)
+    throw new UserError('This network has no finality, so no payment becomes final. Wait for a confirmation instead')
+}
+
 async function run(api: PaymentApi, start: Payment, options: PaymentOptions): Promise<Payment> {
   const { until = 'confirmed', onChange, patienceMs = PATIENCE_MS, pollMs = POLL_MS, signal } = options
   let payment = start
@@ -78,16 +89,17 @@ async function run(api: PaymentApi, start: Payment, options: PaymentOptions): Pr
     }
     const observation = await (payment.next === 'look-up' ? lookUp : lookUpRival)(api, payment)
     await observe(observation)
-    if (payment.status === 'failed' || GOALS[until](payment)) break
-    if (observation.kind === 'looked-up' && GOALS.pending(payment)) lastSeenAt = performance.now()
+    if (payment.status === 'failed' || hasReached(payment, until)) break
+    if (observation.kind === 'looked-up' && hasReached(payment, 'pending')) lastSeenAt = performance.now()
     else if (performance.now() - lastSeenAt > patienceMs) break
     await pause(pollMs, signal)
   }
   return payment
 }
 
-/** Goes on with a saved payment, which needs no key. It looks at least once, so it also notices a fork. */
-export function followPayment(api: PaymentApi, saved: Payment, options: PaymentOptions = {}): Promise<Payment> {
+/** Goes on with a saved payment, which needs no key. Unless that is failed or final, it looks at least once. */
+export async function followPayment(api: PaymentApi, saved: Payment, options: PaymentOptions = {}): Promise<Payment> {
+  checkGoal(options, saved.hasFinality)
   return run(api, saved.next === 'stop' ? saved : { ...saved, next: 'look-up' }, options)
 }
 
@@ -102,6 +114,8 @@ export async function pay(
   options: PaymentOptions = {},
 ): Promise<Payment> {
   const { network, index } = await api.status()
+  const hasFinality = network.finality ?? false
+  checkGoal(options, hasFinality)
   const capabilities = capabilitiesOf(network)
   const fields = {
     to: checkedRecipient(order.to, capabilities),
@@ -112,6 +126,7 @@ export async function pay(
   const start = {
     id: toHex(randomBytes(16)),
     allowsReplay: capabilities.allowsReplay,
+    hasFinality,
     hasFixedNonce: order.nonce !== undefined,
     signedAtDepth: index.depth,
   }

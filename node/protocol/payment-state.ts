@@ -8,7 +8,7 @@ export type PaymentStatus =
   /** It is in no pool and no block, but its nonce is still open, so it can yet go through. */
   | 'stalled'
   | 'confirmed'
-  /** It was refused, or another transfer has used its nonce. Only now is it safe to pay anew. */
+  /** It was refused, or another transfer has its nonce for good. Only now is it safe to pay anew. */
   | 'failed'
 
 export type PaymentStep = 'post' | 'look-up' | 'look-up-rival' | 'stop'
@@ -28,11 +28,16 @@ export interface Payment {
   conflictsWith: Hash | null
   waitingForNonce: number | null
   block: BlockRef | null
+  /** Its block can no longer be replaced. Never true on a network without finality. */
+  final: boolean
+  /** While it is confirmed under proof of authority: how many authorities have signed its block or a later one. */
+  endorsements: number | null
   /** The node had this hash before our first post. */
   known: boolean
 
   /** Whether the network would mine a second post again. */
   allowsReplay: boolean
+  hasFinality: boolean
   /** The caller chose the nonce, so any transfer with this hash is this payment, whoever signed it. */
   hasFixedNonce: boolean
   signedAtDepth: number
@@ -51,6 +56,9 @@ export interface TransactionReport {
   status: 'pending' | 'confirmed' | 'orphaned' | 'dropped'
   blockHash: Hash | null
   depth: number | null
+  /** Null on a network without finality. An older explorer leaves this and `endorsements` out. */
+  final?: boolean | null
+  endorsements?: number | null
   occurrences: number
   dropReason: string | null
   waitingForNonce: number | null
@@ -69,10 +77,18 @@ export type Observation =
 
 export type PaymentStart = Pick<
   Payment,
-  'id' | 'hash' | 'transfer' | 'allowsReplay' | 'hasFixedNonce' | 'signedAtDepth'
+  'id' | 'hash' | 'transfer' | 'allowsReplay' | 'hasFinality' | 'hasFixedNonce' | 'signedAtDepth'
 >
 
-const NO_FINDINGS = { code: null, detail: null, conflictsWith: null, waitingForNonce: null, block: null }
+const NO_FINDINGS = {
+  code: null,
+  detail: null,
+  conflictsWith: null,
+  waitingForNonce: null,
+  block: null,
+  final: false,
+  endorsements: null,
+}
 
 export function newPayment(start: PaymentStart): Payment {
   // A fixed nonce may be a retry, and where transfers can be replayed only a lookup keeps that from paying twice.
@@ -87,7 +103,7 @@ export function isSamePayment(payment: Payment, { hash, signature }: Transaction
 
 /** Whether a rival has the nonce for good. This is the one place that decides that a posted payment is dead. */
 function holdsNonceForGood(rival: TransactionReport): boolean {
-  return rival.status === 'confirmed'
+  return rival.status === 'confirmed' && rival.final !== false
 }
 
 function withStatus(
@@ -106,7 +122,9 @@ function stepWhenAbsent({ allowsReplay, posts }: Payment): PaymentStep {
 
 function afterRefusal(payment: Payment, refusal: Extract<Observation, { kind: 'refused' }>): Payment {
   const { code, detail, conflictsWith = null } = refusal
-  if (payment.posts === 1) {
+  // An order with a nonce may repeat one that a replaced block holds, so under finality its rival decides.
+  const awaitsRival = payment.hasFinality && payment.hasFixedNonce && conflictsWith !== null
+  if (payment.posts === 1 && !awaitsRival) {
     const needsNewNonce = code === 'bad-nonce' && !payment.hasFixedNonce
     return withStatus(payment, 'failed', 'stop', { code, detail, conflictsWith, needsNewNonce })
   }
@@ -129,9 +147,15 @@ function afterFindingOwn(payment: Payment, own: TransactionReport): Payment {
   }
   // If the node knew our own signature, a proxy has repeated our post.
   const known = payment.hasFixedNonce && (payment.known || payment.posts === 0)
-  return own.status === 'pending'
-    ? withStatus(payment, 'pending', 'look-up', { known, waitingForNonce: own.waitingForNonce ?? null })
-    : withStatus(payment, 'confirmed', 'look-up', { known, block: { hash: own.blockHash!, depth: own.depth! } })
+  if (own.status === 'pending')
+    return withStatus(payment, 'pending', 'look-up', { known, waitingForNonce: own.waitingForNonce ?? null })
+  const final = own.final === true
+  return withStatus(payment, 'confirmed', final ? 'stop' : 'look-up', {
+    known,
+    block: { hash: own.blockHash!, depth: own.depth! },
+    final,
+    endorsements: own.endorsements ?? null,
+  })
 }
 
 function afterFindingEqual(payment: Payment, equal: TransactionReport): Payment {
@@ -145,7 +169,7 @@ function afterFindingEqual(payment: Payment, equal: TransactionReport): Payment 
 
 function afterRivalLookUp(payment: Payment, rival: TransactionReport | null): Payment {
   if (!rival || !holdsNonceForGood(rival)) return { ...payment, next: 'look-up' }
-  const detail = `nonce ${payment.transfer.data.nonce} is used up by the confirmed transfer ${rival.hash}`
+  const detail = `nonce ${payment.transfer.data.nonce} is used up by the ${rival.final ? 'final' : 'confirmed'} transfer ${rival.hash}`
   return withStatus(payment, 'failed', 'stop', { code: 'bad-nonce', detail, conflictsWith: rival.hash })
 }
 

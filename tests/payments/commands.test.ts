@@ -1,7 +1,7 @@
 import { writeFileSync } from 'node:fs'
 import { join } from 'node:path'
 import { beforeAll, expect, test } from 'vitest'
-import { alice, bob, Branch, carol, poaGenesis } from '../support/chains'
+import { alice, bob, Branch, carol, finalityGenesis, poaGenesis } from '../support/chains'
 import { onPosts, startFaultyProxy } from '../support/faulty-proxy'
 import { ncoin } from '../support/processes'
 import { scratchFolder, until } from '../support/scratch'
@@ -15,8 +15,8 @@ beforeAll(() => {
   writeFileSync(join(cwd, 'half.key'), alice.key.toString('hex').slice(0, 32))
 })
 
-async function start() {
-  const branch = new Branch(poaGenesis())
+async function start(genesis = poaGenesis()) {
+  const branch = new Branch(genesis)
   const server = await startServer({ genesis: branch.genesis })
   const proxy = await startFaultyProxy(server.url)
   return {
@@ -67,6 +67,30 @@ test('a send that never learns its outcome says so, and how to go on', async () 
   const { status, stdout, stderr } = await send('--json')
   expect([status, JSON.parse(stdout)]).toMatchObject([3, { status: 'unknown', nonce: 1 }])
   expect(stderr).toMatch(/\nerror: unknown: .* may still go through .* --nonce 1\n$/)
+})
+
+test('--final waits past the confirmation, and sends nothing on a network without finality', async () => {
+  const { server, proxy, send, mine } = await start(finalityGenesis())
+  let lookups = 0
+  const sending = send('--final')
+  await until(() => server.node.pool.size === 1)
+  await mine()
+  proxy.decide = () => void lookups++
+  await until(() => lookups >= 2)
+  for (let blocks = 0; blocks < 5; blocks++) await mine()
+  expect(await sending).toMatchObject({
+    status: 0,
+    stderr: expect.stringMatching(/\nConfirmed in block 1. Waiting until it is final\nFinal in block 1\n$/),
+  })
+  expect(JSON.parse((await send('--final', '--nonce', 1, '--json')).stdout)).toMatchObject({ final: true, depth: 1 })
+
+  const plain = await start()
+  expect(await run('record', '-k', 'alice.key', '--url', plain.proxy.url, '--final', 'text')).toMatchObject({
+    status: 1,
+    stdout: '',
+    stderr: expect.stringContaining('This network has no finality'),
+  })
+  expect(plain.proxy.posts).toEqual([])
 })
 
 test('a record behind a gap says which nonce it waits for', async () => {

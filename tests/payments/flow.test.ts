@@ -1,7 +1,7 @@
 import { describe, expect, test } from 'vitest'
 import { Client, followPayment, pay, type Payment } from '../../library/browser'
 import { hashTransaction } from '../../node/protocol/hash'
-import { alice, authorities, bob, Branch, carol, classicGenesis, poaGenesis } from '../support/chains'
+import { alice, authorities, bob, Branch, carol, classicGenesis, finalityGenesis, poaGenesis } from '../support/chains'
 import { onPosts, startFaultyProxy } from '../support/faulty-proxy'
 import { until } from '../support/scratch'
 import { startServer } from '../support/servers'
@@ -10,8 +10,10 @@ const QUICK = { pollMs: 5, until: 'pending' } as const
 /** Gives up at the first lookup that does not find the payment. */
 const IMPATIENT = { ...QUICK, patienceMs: 0 }
 
-async function start(rules: 'strict' | 'classic') {
-  const [genesis, payer] = rules === 'strict' ? [poaGenesis(), alice] : [classicGenesis(), authorities[0]!]
+const GENESES = { strict: poaGenesis, classic: classicGenesis, finality: finalityGenesis }
+
+async function start(rules: keyof typeof GENESES) {
+  const [genesis, payer] = [GENESES[rules](), rules === 'classic' ? authorities[0]! : alice]
   const server = await startServer({ genesis })
   const proxy = await startFaultyProxy(server.url)
   const client = new Client(proxy.url)
@@ -161,6 +163,57 @@ describe('under strict rules', () => {
     const rival = winner.transfer(alice, bob, 1)
     await server.feed([winner.mine([rival])])
     expect(await resume(confirmed)).toMatchObject({ status: 'failed', conflictsWith: hashTransaction(rival) })
+  })
+})
+
+describe('with finality', () => {
+  test('a payment is followed through its endorsements until it is final, and then needs no lookup', async () => {
+    const { server, payTen, mine, resume } = await start('finality')
+    const seen: Payment[] = []
+    const paying = payTen({ until: 'final', onChange: (each) => void seen.push(each) })
+    await until(() => server.node.pool.size === 1)
+    for (const endorsements of [1, 2, 3, 4, 4]) {
+      await mine()
+      await until(() => seen.at(-1)!.endorsements === endorsements)
+      expect(seen.at(-1)).toMatchObject({ status: 'confirmed', final: false })
+    }
+    await mine()
+    const payment = await paying
+    expect(payment).toMatchObject({ status: 'confirmed', final: true, block: { depth: 2 } })
+    await server.close()
+    expect(await resume(payment, { until: 'final' })).toEqual(payment)
+  })
+
+  test.each([
+    ['another transfer', bob, 1, 'bad-nonce'],
+    ['an equal payment', carol, 10, 'duplicate'],
+  ])('a payment that lost its nonce to %s fails only once that is final', async (_, to, amount, code) => {
+    const { server, payTen, resume, branch } = await start('finality')
+    const payment = await payTen()
+    await server.feed([branch.mine([branch.transfer(alice, to, amount)]), ...branch.mineEmpty(4)])
+    const stalled = await resume(payment, { patienceMs: 200 })
+    expect(stalled.status).toBe('stalled')
+    await server.feed(branch.mineEmpty(1))
+    expect(await resume(stalled)).toMatchObject({ status: 'failed', code })
+  })
+
+  test('a payment and its repeat with the nonce both go through when a fork replaces the rival', async () => {
+    const { server, payTen, resume, branch, received } = await start('finality')
+    const payment = await payTen()
+    const winner = branch.fork()
+    await server.feed([branch.mine([branch.transfer(alice, bob, 1)])])
+    const both = [await resume(payment, { patienceMs: 200 }), await payTen({ patienceMs: 200 }, { nonce: 1 })]
+    expect(both.map(({ status }) => status)).toEqual(['stalled', 'stalled'])
+    await server.feed([winner.mine([payment.transfer], { skipSlots: 1 }), ...winner.mineEmpty(6)])
+    for (const each of both) expect((await resume(each, { until: 'final' })).final).toBe(true)
+    expect(await received()).toBe(10)
+  })
+
+  test('waiting for it on a network without it is refused before anything is sent', async () => {
+    const { proxy, payTen, resume } = await start('strict')
+    await expect(payTen({ until: 'final' })).rejects.toThrow('no finality')
+    expect(proxy.posts).toEqual([])
+    await expect(resume(await payTen(), { until: 'final' })).rejects.toThrow('no finality')
   })
 })
 
