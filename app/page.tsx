@@ -7,12 +7,28 @@ import { Time } from './components/time'
 import { TransactionTable } from './components/transaction-table'
 import { BlockStrip, STRIP_BLOCKS } from './home/block-strip'
 import { ChainCharts, chartedBlocks } from './home/chain-charts'
+import { conditionOf, type Condition } from './lib/condition'
 import { count, duration, hashRate, plural } from './lib/format'
-import { healthOf } from './lib/health'
 import { blockPath } from './lib/links'
 import type { ListPageProps } from './lib/query'
+import { WhileCurrent } from './live/freshness'
 
 const ROWS = 6
+
+const LEADS: Record<Condition, string> = {
+  behind: 'The explorer is behind, at',
+  empty: 'This network has only its genesis,',
+  running: 'The network is running, at',
+  unknown: 'The chain stands at',
+  'conflicting-finality': 'The authorities disagree on what is final. This explorer is at',
+  isolated: 'This explorer has no peer, and sees the chain up to',
+  stopped: 'The chain has stopped at',
+  'not-finalizing': 'Nothing is becoming final, and the chain is at',
+  minority: 'Too few authorities are signing, and the chain is at',
+  'double-signed': 'An authority has signed twice, and the chain is at',
+  'clock-ahead': 'This explorer’s clock is ahead, and the chain is at',
+  'authority-away': 'The network is running without some of its authorities, at',
+}
 
 function Overview({ status, tip }: { status: StatusAnswer; tip: BlockAnswer }): ReactNode {
   const block = <a href={blockPath(tip.hash)}>block {count(tip.depth)}</a>
@@ -21,16 +37,9 @@ function Overview({ status, tip }: { status: StatusAnswer; tip: BlockAnswer }): 
       , made <Time at={tip.timestamp} />
     </>
   )
-  const lead = {
-    behind: 'The explorer is behind, at',
-    empty: 'This network has only its genesis,',
-    stalled: 'The chain has stopped at',
-    running: 'The network is running, at',
-    unknown: 'The chain stands at',
-  }[healthOf(status, tip, Date.now())]
   return (
     <Headline>
-      {lead} {block}
+      <WhileCurrent otherwise="This page last saw the chain at">{LEADS[conditionOf(status)]}</WhileCurrent> {block}
       <span className="aside">{age}.</span>
     </Headline>
   )
@@ -41,13 +50,14 @@ export default async function HomePage({ searchParams }: ListPageProps): Promise
   return answerPage(async (view, status) => {
     const charted = chartedBlocks(query)
     const blocks = await view.blocks({ limit: STRIP_BLOCKS })
+    const final = status.final && (await view.block(status.final.hash))
     const transactions = await view.transactions({ limit: ROWS })
     const pool = status.pending === null ? null : await view.pending({ limit: ROWS })
     const stats = await view.stats(charted)
     return (
       <Frame status={status} title="Overview" follow={{ blocks: true, pool: true }}>
         <Overview status={status} tip={blocks.items[0]!} />
-        <BlockStrip blocks={blocks.items} pending={status.pending} />
+        <BlockStrip blocks={blocks.items} final={final} pending={status.pending} />
         <dl className="figures">
           <Fact name="Transactions">{count(status.transactions)}</Fact>
           <Fact name="Supply">{count(status.supply)}</Fact>

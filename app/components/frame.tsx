@@ -9,6 +9,7 @@ import { Live } from '../live/live'
 import { Notice } from './parts'
 import { Clock } from './time'
 import { UserText } from './user-text'
+import { Warnings } from './warnings'
 
 interface FrameProps {
   /** Null when even the status could not be read. */
@@ -16,11 +17,19 @@ interface FrameProps {
   title: string
   parent?: [name: string, path: string]
   follow?: Follow
+  showsAllWarnings?: boolean
   children: ReactNode
 }
 
 /** What every page starts with: its title, the network that it shows, and any reason to distrust it. */
-export function Frame({ status, title, parent, follow = {}, children }: FrameProps): ReactNode {
+export function Frame({
+  status,
+  title,
+  parent,
+  follow = {},
+  showsAllWarnings = false,
+  children,
+}: FrameProps): ReactNode {
   return (
     <Clock serverTime={Date.now()}>
       <title>{`${visibleText(title)} · NCoin Explorer`}</title>
@@ -47,6 +56,7 @@ export function Frame({ status, title, parent, follow = {}, children }: FramePro
           <strong>What you see may be out of date.</strong> <UserText text={status.problems.map(sentence).join(' ')} />
         </Notice>
       )}
+      {status && <Warnings rendered={status.warnings} showsAll={showsAllWarnings} />}
       {children}
     </Clock>
   )

@@ -1,14 +1,24 @@
 import type { ReactNode } from 'react'
 import type { BlockAnswer } from '../../indexer/answers'
 import { Identicon } from '../components/id'
-import { Meter } from '../components/parts'
+import { Meter, Tag } from '../components/parts'
 import { Time } from '../components/time'
 import { byteSize, count, plural } from '../lib/format'
 import { blockPath } from '../lib/links'
 
 export const STRIP_BLOCKS = 8
 
-export function BlockStrip({ blocks, pending }: { blocks: BlockAnswer[]; pending: number | null }): ReactNode {
+interface BlockStripProps {
+  /** Newest first. */
+  blocks: BlockAnswer[]
+  /** The deepest final block. It takes the last tile if it is older than those that fit. */
+  final: BlockAnswer | null
+  pending: number | null
+}
+
+export function BlockStrip({ blocks: recent, final, pending }: BlockStripProps): ReactNode {
+  const isFinalOlder = final !== null && !recent.some(({ hash }) => hash === final.hash)
+  const blocks = isFinalOlder ? [...recent.slice(0, -1), final] : recent
   const fullest = Math.max(1, pending ?? 0, ...blocks.map((block) => block.transactionCount))
   const fill = (transactions: number): ReactNode => <Meter percent={Math.ceil((transactions / fullest) * 100)} />
   return (
@@ -20,7 +30,11 @@ export function BlockStrip({ blocks, pending }: { blocks: BlockAnswer[]; pending
         <span className="muted">in the pool</span>
       </a>
       {blocks.map((block) => (
-        <a key={block.hash} href={blockPath(block.hash)}>
+        <a
+          key={block.hash}
+          href={blockPath(block.hash)}
+          className={block.hash !== final?.hash ? undefined : isFinalOlder ? 'final distant' : 'final'}
+        >
           <strong>
             {count(block.depth)}
             {block.producer && <Identicon account={block.producer} />}
@@ -30,6 +44,7 @@ export function BlockStrip({ blocks, pending }: { blocks: BlockAnswer[]; pending
           <span className="muted">
             {block.timestamp === null ? byteSize(block.size) : <Time at={block.timestamp} />}
           </span>
+          {block.final && <Tag tone="good">Final</Tag>}
         </a>
       ))}
     </nav>

@@ -1,4 +1,4 @@
-export const FEED_EVENTS = ['block', 'reorg', 'pending', 'dropped'] as const
+export const FEED_EVENTS = ['block', 'reorg', 'pending', 'dropped', 'final', 'warnings'] as const
 export type FeedEvent = (typeof FEED_EVENTS)[number]
 
 /** Besides the server's events: `open` after any gap, in which events were missed, and `cut` when one begins. */

@@ -11,6 +11,12 @@ export interface Follow {
 
 /** The part of the status that such a page depends on. If it differs from the page's own, the page is stale. */
 export function fingerprint(status: StatusAnswer, follow: Follow): string {
-  const { index, pending, peers, problems, network } = status
-  return JSON.stringify([network.genesis, problems, follow.blocks && [index.hash, peers], follow.pool && pending])
+  const { index, pending, peers, problems, warnings, final, network } = status
+  return JSON.stringify([
+    network.genesis,
+    problems,
+    warnings,
+    follow.blocks && [index.hash, final, peers],
+    follow.pool && pending,
+  ])
 }

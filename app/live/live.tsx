@@ -5,6 +5,7 @@ import type { StatusAnswer } from '../../indexer/answers'
 import { explorerClient } from '../lib/client'
 import { CHECK_MS, concerns, listenToFeed, type FeedEvent } from './feed'
 import { fingerprint, type Follow } from './follow'
+import { setFreshness } from './freshness'
 import { pace } from './pacer'
 
 const WORDS = { connecting: 'Live', open: 'Live', cut: 'Offline', paused: 'Paused' }
@@ -20,9 +21,10 @@ export function Live({ follow, rendered }: { follow: Follow; rendered: string | 
   const isStale = useEffectEvent(
     (status: StatusAnswer, hasNews: boolean) => !follow.never && (hasNews || fingerprint(status, follow) !== rendered),
   )
+  const passOn = useEffectEvent((status: StatusAnswer) => follow.never && setFreshness({ status }))
   const matters = useEffectEvent((event: FeedEvent, data: string) => {
-    if (event === 'reorg') return true
-    if (event === 'block') return follow.blocks
+    if (event === 'reorg' || event === 'warnings') return true
+    if (event === 'block' || event === 'final') return follow.blocks
     return typeof follow.pool === 'object' ? concerns(data, follow.pool.about) : follow.pool
   })
 
@@ -31,34 +33,49 @@ export function Live({ follow, rendered }: { follow: Follow; rendered: string | 
   }, [refreshing])
 
   useEffect(() => {
-    if (paused) return
+    if (paused) return setFreshness({ isCurrent: false })
     let streaming = false
     let hasNews = false
     let hasOpened = false
+    const showCut = (): void => {
+      setConnection('cut')
+      setFreshness({ isCurrent: false })
+    }
     // The status comes first, because a refresh that fails makes Next.js leave for the browser's error page.
     const pacer = pace(async () => {
       const status = await explorerClient()
         .status()
         .catch(() => null)
       if (!streaming) return
-      setConnection(status ? 'open' : 'cut')
-      if (!status || !isStale(status, hasNews)) return
-      hasNews = false
-      await new Promise<void>((resolve) => {
-        onRefreshed.current = resolve
-        startRefresh(() => router.refresh())
-      })
+      if (!status) return showCut()
+      setConnection('open')
+      passOn(status)
+      if (isStale(status, hasNews)) {
+        hasNews = false
+        await new Promise<void>((resolve) => {
+          onRefreshed.current = resolve
+          startRefresh(() => router.refresh())
+        })
+      }
+      if (streaming) setFreshness({ isCurrent: true })
     })
     const stopListening = listenToFeed((event, data = '') => {
       streaming = event !== 'cut'
-      if (event === 'cut') return setConnection('cut')
+      if (event === 'cut') return showCut()
       if (event !== 'open' && !matters(event, data)) return
+      // The status shows whether these are news. `final` also comes with every new connection.
+      if (event === 'final' || event === 'warnings') return pacer.request()
       // The first `open` is no news: the status shows whether anything happened since the page was rendered.
       hasNews ||= hasOpened
       hasOpened = true
       pacer.request()
     })
-    const timer = setInterval(() => streaming && !document.hidden && pacer.request(), CHECK_MS)
+    const timer = setInterval(() => {
+      if (document.hidden) return
+      // A stream that a proxy holds back neither opens nor fails.
+      if (streaming) pacer.request()
+      else showCut()
+    }, CHECK_MS)
     return (): void => {
       streaming = false
       clearInterval(timer)

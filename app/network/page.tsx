@@ -1,5 +1,6 @@
 import type { ReactNode } from 'react'
-import type { BlockAnswer, List, ProducerAnswer, StatsAnswer, StatusAnswer } from '../../indexer/answers'
+import type { StatsAnswer, StatusAnswer } from '../../indexer/answers'
+import { nullIfAway } from '../../indexer/explorer/readiness'
 import { answerPage } from '../components/answer-page'
 import { Frame } from '../components/frame'
 import { Id } from '../components/id'
@@ -8,33 +9,17 @@ import { Paged } from '../components/pager'
 import { UserText } from '../components/user-text'
 import { consensusWords } from '../lib/consensus-words'
 import { count, duration, hashRate, plural } from '../lib/format'
-import { allowedSilence, healthOf } from '../lib/health'
 import { blockPath } from '../lib/links'
 import { wholeParam, type ListPageProps } from '../lib/query'
+import { WhileCurrent } from '../live/freshness'
+import { Evidence } from './evidence'
 import { Forks } from './forks'
+import { Away, Changes, Members } from './members'
 import { PeerTable, ProducerTable } from './tables'
-
-function verdictOf(status: StatusAnswer, tip: BlockAnswer, producers: List<ProducerAnswer>): string {
-  const now = Date.now()
-  const health = healthOf(status, tip, now)
-  const { authorities } = status.network
-  if (health === 'behind') return 'The explorer is behind, so it cannot judge the network.'
-  if (health === 'empty') return 'No block has been produced yet.'
-  if (health === 'stalled') return `The chain has stopped: no block for ${duration(now - tip.timestamp!)}.`
-  if (authorities.length === 0)
-    return `${plural(producers.total, 'miner has', 'miners have')} made ${plural(tip.depth, 'block')}.`
-  if (health === 'unknown')
-    return `The network has ${plural(authorities.length, 'authority', 'authorities')} and ${plural(tip.depth, 'block')}.`
-  if (producers.items.length < producers.total)
-    return `The network is running, with ${count(producers.total)} authorities.`
-  const active = producers.items.filter(({ lastTimestamp }) => now - (lastTimestamp ?? 0) <= allowedSilence(status)!)
-  if (active.length < authorities.length)
-    return `The network is running, but on only ${count(active.length)} of its ${count(authorities.length)} authorities.`
-  return `The network is healthy: ${authorities.length === 1 ? 'its authority' : 'every authority'} is producing blocks.`
-}
+import { verdictOf } from './verdict'
 
 function NetworkFacts({ status, stats }: { status: StatusAnswer; stats: StatsAnswer }): ReactNode {
-  const { network, node, index } = status
+  const { network, node, index, final } = status
   return (
     <dl className="facts">
       <Fact name="Network">
@@ -58,6 +43,16 @@ function NetworkFacts({ status, stats }: { status: StatusAnswer; stats: StatsAns
           {hashRate(stats.hashRate)} <span className="muted">· estimated from recent blocks, idle time included</span>
         </Fact>
       )}
+      <Fact name="Final block">
+        {final ? (
+          <>
+            <a href={blockPath(final.hash)}>{count(final.depth)}</a>{' '}
+            <span className="muted">· {plural(index.depth - final.depth, 'block')} below the tip</span>
+          </>
+        ) : (
+          'None: this network has no finality'
+        )}
+      </Fact>
       <Fact name="This explorer">
         Index at block {count(index.depth)}; {node ? `node at block ${count(node.depth)}` : 'node not reachable'}
       </Fact>
@@ -72,23 +67,50 @@ export default async function NetworkPage({ searchParams }: ListPageProps): Prom
       producers: wholeParam(query, 'producers', 1),
       peers: wholeParam(query, 'peers', 1),
       forks: wholeParam(query, 'forks', 1),
+      evidence: wholeParam(query, 'evidence', 1),
     }
-    const tip = await view.block(status.index.hash)
+    const hasAuthorities = status.network.authorities.length > 0
+    const terms = (await view.authorities()).items
+    const members = terms.filter(({ until }) => until === null)
+    const away = members.filter((member) => member.away)
+    const evidence = hasAuthorities ? await view.evidence({ page: pages.evidence }).catch(nullIfAway) : null
     const producers = await view.producers({ page: pages.producers })
     const peers = status.peers === null ? null : await view.peers({ page: pages.peers })
     const forks = await view.forks({ page: pages.forks })
     const stats = await view.stats(1)
     return (
-      <Frame status={status} title="Network" follow={{ blocks: true }}>
-        <Headline>{verdictOf(status, tip, producers)}</Headline>
+      <Frame status={status} title="Network" follow={{ blocks: true }} showsAllWarnings>
+        <Headline>
+          <WhileCurrent otherwise="This page gets no updates, so it cannot judge the network.">
+            {verdictOf({ status, members, miners: producers.total })}
+          </WhileCurrent>
+        </Headline>
+        {away.length > 0 && <Away away={away} />}
         <Card>
           <NetworkFacts status={status} stats={stats} />
         </Card>
+        {status.network.finality && (
+          <div className="columns">
+            <Members members={members} />
+            <Changes terms={terms} />
+          </div>
+        )}
         <Card title={consensusWords(status.network).producers}>
           <Paged list={producers} path="/network" params={pages} name="producers" empty="Nobody has mined a block yet.">
             <ProducerTable producers={producers.items} status={status} />
           </Paged>
         </Card>
+        {hasAuthorities && (
+          <Card title="Double signing">
+            {evidence ? (
+              <Paged list={evidence} path="/network" params={pages} name="evidence" empty="This node has seen none.">
+                <Evidence evidence={evidence.items} />
+              </Paged>
+            ) : (
+              <Empty>Unknown: the node does not say.</Empty>
+            )}
+          </Card>
+        )}
         <Card title="Peers">
           {peers ? (
             <Paged list={peers} path="/network" params={pages} name="peers" empty="This node has no peers.">

@@ -1,14 +1,15 @@
 import type { ReactNode } from 'react'
 import type { PeerAnswer, ProducerAnswer, StatusAnswer } from '../../indexer/answers'
 import { Account } from '../components/id'
-import { Meter } from '../components/parts'
+import { Meter, Tag } from '../components/parts'
 import { Time } from '../components/time'
 import { UserText } from '../components/user-text'
 import { count, percentOf, share } from '../lib/format'
 import { blockPath } from '../lib/links'
 
 export function ProducerTable({ producers, status }: { producers: ProducerAnswer[]; status: StatusAnswer }): ReactNode {
-  const hasSlots = status.network.blockInterval !== null
+  const { blockInterval, finality, authorities } = status.network
+  const hasSlots = blockInterval !== null
   return (
     <table className="folding">
       <thead>
@@ -24,7 +25,7 @@ export function ProducerTable({ producers, status }: { producers: ProducerAnswer
         {producers.map(({ address, blocks, missedSlots, lastDepth, lastTimestamp }) => (
           <tr key={address}>
             <td className="c-lead">
-              <Account account={address} />
+              <Account account={address} /> {finality && !authorities.includes(address) && <Tag>Former</Tag>}
             </td>
             <td className="c-end c-amount number" data-unit={blocks === 1 ? 'block' : 'blocks'}>
               {count(blocks)}

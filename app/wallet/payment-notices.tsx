@@ -1,10 +1,12 @@
 'use client'
 import { useRef, type ReactNode } from 'react'
+import type { NetworkAnswer } from '../../indexer/answers'
 import type { Payment } from '../../node/protocol/payment-state'
 import { isRecord, type Hash } from '../../node/protocol/types'
 import { Account } from '../components/id'
 import { Notice, type Tone } from '../components/parts'
 import { UserText } from '../components/user-text'
+import { firmnessNote } from '../lib/firmness'
 import { coins, count, plural, sentence, shortId } from '../lib/format'
 import { transactionPath } from '../lib/links'
 import { takeFocus } from './form'
@@ -47,8 +49,8 @@ interface Wording {
   link?: [name: string, hash: Hash]
 }
 
-function wordingOf({ payment, sendingUntil }: TrackedPayment, tipDepth: number | undefined): Wording {
-  const { status, hash, block, waitingForNonce, conflictsWith, allowsReplay } = payment
+function wordingOf({ payment, sendingUntil }: TrackedPayment, network: NetworkAnswer, tipDepth?: number): Wording {
+  const { status, hash, block, final, endorsements = null, waitingForNonce, conflictsWith, allowsReplay } = payment
   const link: Wording['link'] = ['See the transaction', hash]
   const detail = sentence(payment.detail ?? 'no cause is known')
   const cause = <UserText text={conflictsWith ? detail.replace(conflictsWith, shortId(conflictsWith)) : detail} />
@@ -69,19 +71,22 @@ function wordingOf({ payment, sendingUntil }: TrackedPayment, tipDepth: number |
         title: 'Held up, but it can still go through.',
         text: (
           <>
-            {cause} {outlook}
+            {cause} {conflictsWith && network.finality && 'This one has failed only once the other is final. '}
+            {outlook}
           </>
         ),
       }
     case 'confirmed': {
       const confirmations = Math.max(0, (tipDepth ?? 0) - block!.depth) + 1
+      const firmness = { final: network.finality ? final : null, endorsements }
       const text = (
         <>
           in block {count(block!.depth)}
-          {tipDepth !== undefined && <span aria-live="off">, with {plural(confirmations, 'confirmation')}</span>}.
+          {tipDepth !== undefined && <span aria-live="off">, with {plural(confirmations, 'confirmation')}</span>}.{' '}
+          <span aria-live="off">{firmnessNote(firmness, network.authorities.length)}</span>
         </>
       )
-      return { tone: 'good', title: 'Confirmed', text, link }
+      return { tone: 'good', title: final ? 'Final' : 'Confirmed', text, link }
     }
     case 'failed':
       return {
@@ -101,7 +106,7 @@ const OTHER_NETWORK: Wording = {
 
 interface PaymentNoticesProps {
   payments: TrackedPayment[]
-  genesis: Hash
+  network: NetworkAnswer
   tipDepth?: number
   /** The id of the payment whose notice takes the focus. */
   focusedId?: string
@@ -111,7 +116,7 @@ interface PaymentNoticesProps {
 
 /** One notice for each payment, with its amount and recipient. */
 export function PaymentNotices(props: PaymentNoticesProps): ReactNode {
-  const { payments, genesis, tipDepth, focusedId, namesSender = false, onDismiss } = props
+  const { payments, network, tipDepth, focusedId, namesSender = false, onDismiss } = props
   const list = useRef<HTMLUListElement>(null)
 
   function dismiss(payment: Payment): void {
@@ -129,7 +134,8 @@ export function PaymentNotices(props: PaymentNoticesProps): ReactNode {
       {payments.map((tracked) => {
         const { payment, saveError, isHidden } = tracked
         if (isHidden) return null
-        const { tone, title, text, link } = tracked.genesis === genesis ? wordingOf(tracked, tipDepth) : OTHER_NETWORK
+        const { tone, title, text, link } =
+          tracked.genesis === network.genesis ? wordingOf(tracked, network, tipDepth) : OTHER_NETWORK
         return (
           <li key={payment.id} tabIndex={-1} ref={payment.id === focusedId ? takeFocus : undefined}>
             <Notice tone={tone}>

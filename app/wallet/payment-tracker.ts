@@ -8,12 +8,13 @@ import { messageOf } from '../../node/protocol/text'
 import { explorerClient } from '../lib/client'
 import { watchStored } from '../lib/stored'
 import { CHECK_MS, listenToFeed } from '../live/feed'
+import { pace } from '../live/pacer'
 import { readPayments, removePayment, savePayment, type SavedPayment } from './saved-payments'
 
 const POLL_MS = 1000
 /** Longer than the requests of one attempt can take. Only after a crash does another tab wait this long. */
 const SENDING_MS = 90_000
-/** How many confirmed payments are still checked for forks after their notices have gone. */
+/** How many complete payments are still checked for forks after their notices have gone. */
 const HIDDEN_PAYMENTS = 20
 
 export const NETWORK_CHANGED = 'This explorer now serves another network. Reload the page.'
@@ -30,6 +31,11 @@ export interface TrackerState {
   payments: TrackedPayment[]
   /** About saved payments that cannot be read. */
   errors: string[]
+}
+
+/** It has gone as far as its network lets it, and need not outlive the page. */
+function isComplete({ status, hasFinality, final }: Payment): boolean {
+  return status === 'confirmed' && (final || !hasFinality)
 }
 
 export class PaymentTracker {
@@ -49,7 +55,11 @@ export class PaymentTracker {
     const update = (): void => this.update()
     const handOver = (): void => this.sending.forEach((id) => this.endSending(id))
     const stopWatching = watchStored(update)
-    const stopListening = listenToFeed((event) => (event === 'reorg' || event === 'open') && update())
+    const pacer = pace(async () => this.followConfirmed())
+    const stopListening = listenToFeed((event) => {
+      if (event === 'reorg' || event === 'open') update()
+      else if (event === 'block' || event === 'final') pacer.request()
+    })
     const timer = setInterval(update, CHECK_MS)
     document.addEventListener('visibilitychange', update)
     addEventListener('pagehide', handOver)
@@ -57,6 +67,7 @@ export class PaymentTracker {
     return () => {
       stopWatching()
       stopListening()
+      pacer.cancel()
       clearInterval(timer)
       document.removeEventListener('visibilitychange', update)
       removeEventListener('pagehide', handOver)
@@ -91,7 +102,8 @@ export class PaymentTracker {
   hideConfirmed(): void {
     const confirmed = this.state.payments.filter(({ payment }) => payment.status === 'confirmed')
     for (const tracked of confirmed) this.payments.set(tracked.payment.id, { ...tracked, isHidden: true })
-    for (const { payment } of confirmed.slice(HIDDEN_PAYMENTS)) this.drop(payment.id)
+    const complete = confirmed.filter(({ payment }) => isComplete(payment))
+    for (const { payment } of complete.slice(HIDDEN_PAYMENTS)) this.drop(payment.id)
     this.publish()
   }
 
@@ -108,7 +120,18 @@ export class PaymentTracker {
     for (const { payment, genesis, sendingUntil } of this.payments.values()) {
       if (this.followers.has(payment.id) || this.sending.has(payment.id) || sendingUntil > Date.now()) continue
       if (sendingUntil > 0) this.endSending(payment.id)
-      if (genesis === this.network.genesis && payment.status !== 'failed') this.follow(payment)
+      if (genesis === this.network.genesis && payment.status !== 'failed' && !payment.final) this.follow(payment)
+    }
+  }
+
+  /** A new block can add an endorsement to a notice, or make its payment final. */
+  private followConfirmed(): void {
+    const { genesis: ownGenesis, finality, authorities } = this.network
+    for (const { payment, genesis, sendingUntil, isHidden } of this.payments.values()) {
+      const { id, status, final, endorsements } = payment
+      if (status !== 'confirmed' || isHidden || genesis !== ownGenesis || sendingUntil > 0) continue
+      const canChange = finality ? !final : endorsements !== null && endorsements < authorities.length
+      if (canChange && !this.followers.has(id)) this.follow(payment)
     }
   }
 
@@ -120,17 +143,18 @@ export class PaymentTracker {
       const { id, hash } = entry.payment
       const own = this.payments.get(id)
       if (own && own.payment.hash !== hash) this.stopFollowing(id)
-      if (!this.sending.has(id) && !this.followers.has(id) && !own?.saveError) this.payments.set(id, entry)
+      if (this.sending.has(id) || this.followers.has(id) || own?.saveError || own?.payment.final) continue
+      this.payments.set(id, { ...entry, isHidden: own?.isHidden && entry.payment.status === 'confirmed' })
     }
     for (const tracked of this.payments.values()) {
-      const { id, status } = tracked.payment
-      const shouldBeSaved = status !== 'confirmed' && !tracked.saveError && !this.sending.has(id)
+      const { id } = tracked.payment
+      const shouldBeSaved = !isComplete(tracked.payment) && !tracked.saveError && !this.sending.has(id)
       if (shouldBeSaved && !saved.some(({ payment }) => payment.id === id)) void this.afterRemoval(tracked)
     }
     this.publish()
   }
 
-  /** Another tab saw it confirmed, or the user dismissed it there. Either way this tab must not post it again. */
+  /** Another tab saw it complete, or the user dismissed it there. Either way this tab must not post it again. */
   private async afterRemoval(tracked: TrackedPayment): Promise<void> {
     const { id } = tracked.payment
     this.stopFollowing(id)
@@ -141,7 +165,7 @@ export class PaymentTracker {
     if (follower.signal.aborted || observation.kind === 'no-answer') return
     const payment = advancePayment(tracked.payment, observation)
     this.drop(id)
-    if (payment.status === 'confirmed') this.payments.set(id, { ...tracked, payment, sendingUntil: 0 })
+    if (isComplete(payment)) this.payments.set(id, { ...tracked, payment, sendingUntil: 0 })
     this.publish()
   }
 
@@ -183,8 +207,8 @@ export class PaymentTracker {
 
   /** A failed payment stays in storage until it is dismissed, since nothing on the chain would show it. */
   private save(tracked: TrackedPayment): void {
-    const { id, status } = tracked.payment
-    const saveError = this.tryStorage(() => (status === 'confirmed' ? removePayment(id) : savePayment(tracked)))
+    const { id } = tracked.payment
+    const saveError = this.tryStorage(() => (isComplete(tracked.payment) ? removePayment(id) : savePayment(tracked)))
     // An older state must not stay behind: after a reload it could post what has been reported as failed.
     if (saveError) this.tryStorage(() => removePayment(id))
     this.payments.set(id, { ...tracked, saveError })

@@ -134,7 +134,7 @@ export function Send({ open: { key, address }, network, tracker, payments, tipDe
       )}
       <PaymentNotices
         payments={payments}
-        genesis={network.genesis}
+        network={network}
         tipDepth={tipDepth}
         focusedId={focus.paymentId}
         onDismiss={(id) => tracker.dismiss(id)}

@@ -48,7 +48,7 @@ export function useActivity(address: string): [Activity | null, failure: string 
     pacer.request()
     const stopListening = listenToFeed((event, data = '') => {
       const aboutPool = event === 'pending' || event === 'dropped'
-      if (aboutPool ? concerns(data, address) : event !== 'cut') pacer.request()
+      if (aboutPool ? concerns(data, address) : event !== 'cut' && event !== 'final') pacer.request()
     })
     const timer = setInterval(() => !document.hidden && pacer.request(), CHECK_MS)
     return (): void => {

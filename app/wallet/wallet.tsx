@@ -2,6 +2,7 @@
 import { useEffect, useRef, useState, type ReactNode } from 'react'
 import type { NetworkAnswer } from '../../indexer/answers'
 import { Card, Headline, Notice } from '../components/parts'
+import { useFreshness } from '../live/freshness'
 import { KeySafety } from './key-safety'
 import type { OpenKey } from './open-key'
 import { OpenWallet } from './open-wallet'
@@ -12,7 +13,10 @@ import { useKeptKeys } from './use-kept-keys'
 import { useLeaveWarning } from './use-leave-warning'
 
 /** The private key lives in this component's state, and nowhere else unencrypted. */
-export function Wallet({ network, faucet }: { network: NetworkAnswer; faucet: boolean }): ReactNode {
+export function Wallet({ network: rendered, faucet }: { network: NetworkAnswer; faucet: boolean }): ReactNode {
+  const latest = useFreshness().status?.network
+  // The authorities can change while the page is open.
+  const network = latest?.genesis === rendered.genesis ? latest : rendered
   const [open, setOpen] = useState<OpenKey | null>(null)
   const kept = useKeptKeys()
   const [tracker] = useState(() => new PaymentTracker(network))
@@ -59,7 +63,7 @@ export function Wallet({ network, faucet }: { network: NetworkAnswer; faucet: bo
             <Card title="Payments from this browser">
               <PaymentNotices
                 payments={payments}
-                genesis={network.genesis}
+                network={network}
                 namesSender
                 onDismiss={(id) => (tracker.dismiss(id), root.current?.focus())}
               />

@@ -65,6 +65,13 @@ export async function visit(page: Page, path: string) {
   return response!
 }
 
+/** Opens a page, and gives a check that it has not been loaded again since. */
+export async function watch(page: Page, path: string) {
+  await visit(page, path)
+  await page.evaluate(() => Object.assign(window, { original: true }))
+  return async () => expect(await page.evaluate(() => 'original' in window)).toBe(true)
+}
+
 export const eventually = <Value>(look: () => Value | Promise<Value>) => expect.poll(look, { timeout: PATIENCE_MS })
 export const textOf = (locator: Locator) => eventually(async () => (await locator.allTextContents()).join('\n'))
 export const headline = (page: Page) => textOf(page.locator('main h1').first())

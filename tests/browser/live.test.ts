@@ -1,19 +1,22 @@
-import type { Page } from 'playwright-core'
 import { expect, it } from 'vitest'
 import { share, shared } from '../../app/server/pages/slot'
 import { Problem } from '../../indexer/problem'
 import { hashBlock, hashTransaction } from '../../node/protocol/hash'
 import { urlId } from '../../node/protocol/ids'
 import { alice, authorities, bob, Branch, carol, classicGenesis, poaGenesis } from '../support/chains'
-import { describeInBrowser, eventually, fact, headline, openTab, press, textOf, untilLive, visit } from './chromium'
+import {
+  describeInBrowser,
+  eventually,
+  fact,
+  headline,
+  openTab,
+  press,
+  textOf,
+  untilLive,
+  visit,
+  watch,
+} from './chromium'
 import { blockPage, openSite, txPage } from './site'
-
-/** Opens a page, and gives a check that it has not been loaded again since. */
-async function watch(page: Page, path: string) {
-  await visit(page, path)
-  await page.evaluate(() => Object.assign(window, { original: true }))
-  return async () => expect(await page.evaluate(() => 'original' in window)).toBe(true)
-}
 
 describeInBrowser('an open page', () => {
   it('shows a transfer enter the pool and then a block', async () => {
@@ -36,6 +39,7 @@ describeInBrowser('an open page', () => {
 
     await site.add([chain.mine([payment])])
     await headline(tx).toBe('Confirmed: this payment of 5 coins arrived in block 1.')
+    await textOf(tx.locator('.headline p')).toBe('It has 1 confirmation. 1 of 3 authorities has built on it.')
     await headline(block).toContain('Block 1 is on the chain')
     await textOf(pool).toContain('No transfer is waiting')
     await textOf(home.getByRole('region', { name: 'Latest transactions' })).toContain(hashTransaction(payment))

@@ -45,7 +45,7 @@ describeInBrowser('the pages', () => {
   })
 
   it.each([
-    ['/', 'Overview', 'The chain has stopped at block 6'],
+    ['/', 'Overview', 'This explorer has no peer, and sees the chain up to block 6'],
     ['/blocks', 'Blocks', 'The chain has 6 blocks'],
     ['/block/1', 'Block 1', 'Block 1 is on the chain, with 6 confirmations.'],
     [blockPage(orphans[0]!), 'Block 4 (orphan)', 'is an orphan'],
@@ -55,7 +55,7 @@ describeInBrowser('the pages', () => {
     ['/addresses', 'Addresses', 'hold 4,503,599,627,371,096 coins.'],
     [`/address/${urlId(bob.address)}`, 'Address ', 'This address holds 4,503,599,626,370,794 coins.'],
     ['/search?q=rent', 'Search for “rent”', '30 matches for “rent”.'],
-    ['/network', 'Network', 'The chain has stopped'],
+    ['/network', 'Network', 'This explorer has no peer'],
     ['/wallet', 'Wallet', 'never leaves this browser'],
   ])('%s answers in its first line, holds still, fits a phone and is accessible', async (path, title, answer) => {
     const page = await openTab(site.url)

@@ -4,8 +4,8 @@ import type { Block, Genesis, Transaction, Transfer } from '../../node/protocol/
 import { startServer } from '../support/servers'
 
 /** The built pages over a real node and index. A process has one slot for them, so only its newest site works. */
-export async function openSite(genesis: Genesis, blocks: Block[] = []) {
-  const server = await startServer({ genesis, http: { pages: true } })
+export async function openSite(genesis: Genesis, blocks: Block[] = [], now?: () => number) {
+  const server = await startServer({ genesis, now, http: { pages: true } })
   await server.feed(blocks)
   async function post(transfer: Transfer) {
     const response = await fetch(`${server.url}/api/v1/transactions`, {
@@ -14,7 +14,7 @@ export async function openSite(genesis: Genesis, blocks: Block[] = []) {
     })
     if (!response.ok) throw new Error(await response.text())
   }
-  return { url: server.url, node: server.node, add: server.feed, post }
+  return { url: server.url, node: server.node, network: server.network, add: server.feed, post }
 }
 
 export type Site = Awaited<ReturnType<typeof openSite>>

@@ -6,6 +6,7 @@ import { Account, Id } from '../../components/id'
 import { Fact } from '../../components/parts'
 import { Time } from '../../components/time'
 import { UserText } from '../../components/user-text'
+import { VoteFor } from '../../components/vote'
 import { consensusWords } from '../../lib/consensus-words'
 import { count, plural } from '../../lib/format'
 import { blockPath } from '../../lib/links'
@@ -39,6 +40,11 @@ export function BlockFacts({ block, network }: { block: BlockAnswer; network: Ne
       {block.producer && (
         <Fact name={consensusWords(network).producer}>
           <Account account={block.producer} full />
+        </Fact>
+      )}
+      {block.vote && (
+        <Fact name="Vote">
+          <VoteFor vote={block.vote} />
         </Fact>
       )}
       {block.payload && (

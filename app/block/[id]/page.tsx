@@ -8,16 +8,17 @@ import { Card, Choices, Empty, Headline, Notice, StepLink } from '../../componen
 import { Paged } from '../../components/pager'
 import { TransactionTable } from '../../components/transaction-table'
 import { Code } from '../../components/user-text'
+import { firmnessNote } from '../../lib/firmness'
 import { byteSize, coins, count, plural } from '../../lib/format'
 import { blockPath } from '../../lib/links'
 import { choiceParam, pagingOf, type IdPageProps } from '../../lib/query'
 import { indentJson } from '../../lib/visible-text'
 import { BlockFacts } from './block-facts'
 
-function headlineOf({ depth, canonical, confirmations }: BlockAnswer): string {
+function headlineOf({ depth, canonical, confirmations, final }: BlockAnswer): string {
   if (depth === 0) return 'Block 0 is the genesis of this network.'
   if (!canonical) return `Block ${count(depth)} is an orphan: it is not on the chain.`
-  return `Block ${count(depth)} is on the chain, with ${plural(confirmations, 'confirmation')}.`
+  return `Block ${count(depth)} is ${final ? 'final' : 'on the chain'}, with ${plural(confirmations, 'confirmation')}.`
 }
 
 function contentOf({ depth, transactionCount, volume }: BlockAnswer): string {
@@ -61,6 +62,7 @@ export default async function BlockPage({ params, searchParams }: IdPageProps): 
     const transactions = raw ? null : await view.blockTransactions(block.hash, pagingOf(query))
     const path = blockPath(block.hash)
     const hasNext = block.canonical && block.depth < status.index.depth
+    const firmness = block.canonical && block.depth > 0 ? firmnessNote(block, status.network.authorities.length) : ''
     const views = [
       { name: 'List', path, current: !raw },
       { name: 'Raw JSON', path: `${path}?view=raw`, current: raw },
@@ -73,7 +75,7 @@ export default async function BlockPage({ params, searchParams }: IdPageProps): 
         follow={{ blocks: true }}
       >
         <div className="headline-row">
-          <Headline detail={contentOf(block)}>{headlineOf(block)}</Headline>
+          <Headline detail={`${firmness} ${contentOf(block)}`.trim()}>{headlineOf(block)}</Headline>
           <nav className="steps" aria-label="Neighbouring blocks">
             <StepLink
               icon="left"

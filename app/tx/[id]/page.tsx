@@ -79,7 +79,7 @@ export default async function TransactionPage({ params, searchParams }: IdPagePr
         // The transfer that fills a gap has another hash, but the same sender.
         follow={{ blocks: true, pool: { about: (transaction.status === 'pending' && transaction.from) || hash } }}
       >
-        <Verdict transaction={transaction} />
+        <Verdict transaction={transaction} authorities={status.network.authorities.length} />
         {record && <Payload title="Data" text={payload} />}
         <Card>
           <Flow transaction={transaction} />

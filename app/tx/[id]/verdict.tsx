@@ -2,9 +2,11 @@ import type { ReactNode } from 'react'
 import type { TransactionAnswer } from '../../../indexer/answers'
 import { Headline, Notice } from '../../components/parts'
 import { UserText } from '../../components/user-text'
+import { firmnessNote } from '../../lib/firmness'
 import { coins, count, plural, sentence } from '../../lib/format'
 
 const STATES = {
+  final: { word: 'Final', tone: 'good' },
   confirmed: { word: 'Confirmed', tone: 'good' },
   pending: { word: 'Pending', tone: 'warn' },
   orphaned: { word: 'Orphaned', tone: 'bad' },
@@ -24,24 +26,31 @@ function outcomeOf({ status, depth, record, minting, waitingForNonce }: Transact
   return `${record ? 'is stored' : minting ? 'took place' : 'arrived'} in block ${count(depth ?? 0)}`
 }
 
-function detailOf({ status, confirmations, dropReason, nonce, waitingForNonce }: TransactionAnswer): ReactNode {
+function detailOf(transaction: TransactionAnswer, authorities: number): ReactNode {
+  const { status, confirmations, dropReason, nonce, waitingForNonce } = transaction
   if (waitingForNonce !== null)
     return `Its nonce is ${count(nonce)}, and the sender has no transfer with nonce ${count(waitingForNonce)} yet. It will go through once that gap is filled.`
   if (status === 'pending') return 'Nothing counts until a block holds it.'
   if (status === 'orphaned') return 'Its block lost to another branch, so it does not count.'
   if (status === 'dropped') return <UserText text={sentence(`It left the pool: ${dropReason ?? 'no block took it'}`)} />
-  return `It has ${plural(confirmations, 'confirmation')}.`
+  return `It has ${plural(confirmations, 'confirmation')}. ${firmnessNote(transaction, authorities)}`.trim()
 }
 
 /** Did it arrive? And whatever would make the plain answer misleading. */
-export function Verdict({ transaction }: { transaction: TransactionAnswer }): ReactNode {
-  const { status, minting, record, occurrences, from, to, amount } = transaction
+export function Verdict({
+  transaction,
+  authorities,
+}: {
+  transaction: TransactionAnswer
+  authorities: number
+}): ReactNode {
+  const { status, final, minting, record, occurrences, from, to, amount } = transaction
+  const { word, tone } = STATES[final ? 'final' : status]
   return (
     <>
       <div aria-live="polite">
-        <Headline detail={<span aria-live="off">{detailOf(transaction)}</span>}>
-          <span className={`state ${STATES[status].tone}`}>{STATES[status].word}:</span> {subjectOf(transaction)}{' '}
-          {outcomeOf(transaction)}.
+        <Headline detail={<span aria-live="off">{detailOf(transaction, authorities)}</span>}>
+          <span className={`state ${tone}`}>{word}:</span> {subjectOf(transaction)} {outcomeOf(transaction)}.
         </Headline>
       </div>
       {minting && !record && (

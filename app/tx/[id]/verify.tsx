@@ -3,6 +3,7 @@ import { useState, type ReactNode } from 'react'
 import { Card, Notice } from '../../components/parts'
 import { UserText } from '../../components/user-text'
 import { describeError, explorerClient } from '../../lib/client'
+import { count } from '../../lib/format'
 import { placeOf } from '../../lib/links'
 import type { Check, Claim } from '../../lib/proof-checks'
 
@@ -13,6 +14,22 @@ function loadChecks(): Promise<typeof import('../../lib/proof-checks')> {
   })
 }
 
+/** Where the authorities can change, a header is checked against those of its own time. */
+async function networkAtBlock({ network, transaction }: Claim): Promise<Claim['network']> {
+  if (!network.finality) return network
+  const { items } = await explorerClient().authorities({ depth: transaction.depth! })
+  return { ...network, authorities: items.map(({ address }) => address) }
+}
+
+/** What the checks cannot show. */
+function takenOnTrust({ network, transaction: { depth, final } }: Claim): string {
+  const trusted = [
+    `that the block is on the best chain${final ? ' and final' : ''}`,
+    ...(network.authorities.length > 0 && depth ? [`who the authorities were at block ${count(depth)}`] : []),
+  ]
+  return `It remains this server’s word ${trusted.join(', and ')}; “ncoin verify” checks that with peers.`
+}
+
 /** Asks the API before it loads the script: offline, that request fails with a clear cause and can be repeated. */
 async function runChecks(claim: Claim): Promise<Check[]> {
   const { transaction } = claim
@@ -21,7 +38,8 @@ async function runChecks(claim: Claim): Promise<Check[]> {
     return (await loadChecks()).checkSigned(claim, signed)
   }
   const proof = await explorerClient().proof(transaction.hash, placeOf(transaction))
-  return (await loadChecks()).checkProof(claim, proof)
+  const network = await networkAtBlock(claim)
+  return (await loadChecks()).checkProof({ transaction, network }, proof)
 }
 
 function Step({ check }: { check: Check }): ReactNode {
@@ -55,7 +73,8 @@ function Step({ check }: { check: Check }): ReactNode {
   )
 }
 
-function Outcome({ checks, inBlock }: { checks: Check[]; inBlock: boolean }): ReactNode {
+function Outcome({ checks, claim }: { checks: Check[]; claim: Claim }): ReactNode {
+  const inBlock = claim.transaction.status === 'confirmed'
   const fields = checks.flatMap(({ differences }) => differences.map(({ field }) => field))
   if (checks.some((check) => !check.passed))
     return (
@@ -71,7 +90,7 @@ function Outcome({ checks, inBlock }: { checks: Check[]; inBlock: boolean }): Re
     <Notice tone="good">
       <strong>{inBlock ? 'Verified in this browser.' : 'The transaction itself is genuine.'}</strong>{' '}
       {inBlock
-        ? 'The block holds this transaction. That the block is on the best chain remains this server’s word; “ncoin verify” checks that with peers.'
+        ? `The block holds this transaction. ${takenOnTrust(claim)}`
         : 'No block of the chain holds it, so there is no path to follow.'}
     </Notice>
   )
@@ -97,7 +116,7 @@ export function Verify({ claim: json }: { claim: string }): ReactNode {
       <div className="card-body">
         {Array.isArray(result) ? (
           <>
-            <Outcome checks={result} inBlock={claim.transaction.status === 'confirmed'} />
+            <Outcome checks={result} claim={claim} />
             <ol className="checks">
               {result.map((check) => (
                 <Step key={check.title} check={check} />
