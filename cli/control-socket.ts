@@ -106,7 +106,7 @@ export async function askForBackup(data: string): Promise<{ tip: BlockRef; lines
 export async function askToVote(data: string, wish: OperatorVote): Promise<VoteResult | null> {
   const answer = await askNode(data, VOTE_PATH, wish)
   if (!answer) return null
-  // A node of version 0.1 answers every request with a backup.
+  // A node from before finality answers every request with a backup.
   if (answer.headers.tip)
     throw new UserError(
       `The node in ${data} is of an older version, so its network has no finality and its authorities cannot change`,

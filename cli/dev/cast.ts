@@ -14,7 +14,7 @@ const HISTORY_SLOTS = 320
 const HISTORY_HASHES = 2 ** 20
 
 const AUTHORITIES = 4
-/** A folder of version 0.1 has only these, and no finality. */
+/** A folder of an older version has only these, and no finality. */
 const FEWEST_AUTHORITIES = 3
 const USERS = 24
 const FAUCET_COINS = 2_000_000

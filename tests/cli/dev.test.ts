@@ -39,7 +39,7 @@ test('a new dev network has four honest authorities and finality, and no warning
   expect(health.report().away).toHaveLength(3)
 })
 
-test('a dev folder of version 0.1 keeps its three authorities, without finality', async () => {
+test('a dev folder of an older version keeps its three authorities, without finality', async () => {
   const data = scratchFolder()
   const { authorities } = (await loadCast(data, { mayCreate: true }))!
   rmSync(join(data, 'keys/authority-4.key'))
