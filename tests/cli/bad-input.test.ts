@@ -2,7 +2,7 @@ import { readFileSync, writeFileSync } from 'node:fs'
 import { join } from 'node:path'
 import { Level } from 'level'
 import { beforeAll, expect, test } from 'vitest'
-import { alice, poaGenesis } from '../support/chains'
+import { alice, poaGenesis, powGenesis } from '../support/chains'
 import { ncoin } from '../support/processes'
 import { freePort, scratchFolder } from '../support/scratch'
 import { startServer } from '../support/servers'
@@ -20,6 +20,7 @@ beforeAll(async () => {
   writeFileSync(join(cwd, 'alice.key'), alice.key)
   writeFileSync(join(cwd, 'short.key'), alice.key.subarray(1))
   writeFileSync(join(cwd, 'genesis.json'), JSON.stringify(poaGenesis()))
+  writeFileSync(join(cwd, 'work.json'), JSON.stringify(powGenesis()))
   await ncoin(['import', '-', '-d', 'classic'], { cwd })
   const newer = new Level(join(cwd, 'newer'))
   await newer.put('ncoin-format', '999')
@@ -32,7 +33,8 @@ test.each([
   [`-m -k ${alice.key.toString('hex')}`, 1, /^[^0-9]*looks like a key[^0-9]*$/],
   ['-m', 1, /needs a key/],
   ['-m -k alice.key -p 0', 1, /no authority.*ncoin init/],
-  ['-p 0 -r BUSY', 1, /port is in use/],
+  // A network of authorities would first warn that the node has no peer, if the start is slow.
+  ['-d work --genesis work.json -p 0 -r BUSY', 1, /port is in use/],
   ['-d LOCKED', 1, /locked by another process/],
   ['-d newer', 1, /newer version/],
   ['-d classic --genesis genesis.json', 1, /does not match the data folder/],
