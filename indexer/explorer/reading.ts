@@ -1,3 +1,4 @@
+import { openTransaction, type OpenTransaction } from '../database/open-transaction'
 import { Problem } from '../problem'
 import type { Snapshot } from '../queries/snapshot'
 import type { CallInput, CallName, CallResult } from './gateway/calls'
@@ -10,31 +11,6 @@ const LAST_ATTEMPT = 10
 /** Runs `use` in one read transaction of the index. */
 export type Transact = (use: (snapshot: Snapshot) => Promise<void>) => Promise<void>
 
-interface Transaction {
-  snapshot: Snapshot
-  /** Given the error of a query, it rejects with what the index's connection makes of that. */
-  end(failure?: { error: unknown }): Promise<void>
-}
-
-function begin(transact: Transact): Promise<Transaction> {
-  return new Promise((begun, notBegun) => {
-    const ended = transact(
-      (snapshot) =>
-        new Promise((commit, rollBack) =>
-          begun({
-            snapshot,
-            end(failure): Promise<void> {
-              if (failure) rollBack(failure.error)
-              else commit()
-              return ended
-            },
-          }),
-        ),
-    )
-    ended.catch(notBegun)
-  })
-}
-
 function keepsChanging(): Problem {
   return new Problem('unavailable', 'The index kept changing while this was read. Try again shortly.')
 }
@@ -46,7 +22,7 @@ function keepsChanging(): Problem {
  * - All queries see one state of the index. If a later transaction finds another, the reading starts over.
  */
 export class Reading {
-  private transaction: Transaction | null = null
+  private transaction: OpenTransaction<Snapshot> | null = null
   /** The state of the index that the first query saw. */
   private state: string | undefined
   private isOutdated = false
@@ -87,7 +63,7 @@ export class Reading {
   async query<Result>(use: (snapshot: Snapshot) => Result | Promise<Result>): Promise<Result> {
     this.startStep()
     try {
-      const { snapshot } = (this.transaction ??= await begin(this.transact))
+      const { handle: snapshot } = (this.transaction ??= await openTransaction(this.transact))
       const state = `${snapshot.totals.version} ${snapshot.totals.tipHash}`
       this.isOutdated ||= state !== (this.state ??= state)
       if (this.isOutdated) throw keepsChanging()
@@ -128,6 +104,6 @@ export class Reading {
   private endTransaction(failure?: { error: unknown }): Promise<void> | undefined {
     const { transaction } = this
     this.transaction = null
-    return transaction?.end(failure)
+    return failure ? transaction?.rollBack(failure.error) : transaction?.commit()
   }
 }

@@ -5,14 +5,14 @@ import type { BlockRef, Genesis } from '../../node/protocol/types'
 import type { AppliedBlock } from '../../node/store/replay'
 import type { ChainEvent } from '../../node/stream/events'
 import { unpackBlock } from '../../node/stream/validated-block'
-import { ForeignIndex, UnusableIndex, type Database, type IndexLocation } from '../database/database'
+import { ForeignIndex, UnusableIndex, type Database, type IndexLocation, type Session } from '../database/database'
 import { migrate, type FillProgress } from '../database/migrate'
 import { openDatabase } from '../database/open'
+import { openTransaction, type OpenTransaction } from '../database/open-transaction'
 import { emptyState, loadState, type IndexState } from '../database/state'
 import { AccountCache } from './account-cache'
 import { describeNetwork } from './describe-network'
 import { EventWriter } from './event-writer'
-import { beginTransaction, type OpenTransaction } from './open-transaction'
 
 export interface WriterSetup {
   location: IndexLocation
@@ -40,7 +40,7 @@ export interface Written {
   transactionMs: number
 }
 
-interface Transaction extends OpenTransaction {
+interface Transaction extends OpenTransaction<Session> {
   rows: EventWriter
   startedAt: number
 }
@@ -152,8 +152,8 @@ export class IndexWriter {
   }
 
   private async begin(): Promise<Transaction> {
-    const opened = await beginTransaction(this.database)
-    const rows = new EventWriter(opened.session, this.rules, this.accounts, this.state)
+    const opened = await openTransaction<Session>((use) => this.database.write(use))
+    const rows = new EventWriter(opened.handle, this.rules, this.accounts, this.state)
     return { ...opened, rows, startedAt: performance.now() }
   }
 

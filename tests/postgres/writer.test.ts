@@ -82,6 +82,7 @@ describeWithPostgres('the writer of a PostgreSQL index', () => {
   test('a read sees one state while commits go by', async () => {
     const writer = await startServer({ genesis, database: 'postgresql' })
     await writer.explorer.read(async (view) => {
+      await view.blocks()
       await writer.feed(main.blocks)
       expect((await view.address(bob.address)).balance).toBe(1_000_000)
     })
