@@ -140,11 +140,11 @@ export class Network {
   }
 
   /** Whether a block produced now would probably be on a stale tip. A peer's word alone cannot keep this true. */
-  isSyncing(): boolean {
+  isSyncing(peers: Peer[] = [...this.connected]): boolean {
     const { blocks } = this.services
     const mayBeAhead = (peer: Peer): boolean =>
       peer.kind === 'unknown' ? peer.origin.direction === 'outbound' : blocks.isFarAhead(peer)
-    return blocks.isClaimTrusted && (this.dialer.isConnecting || [...this.connected].some(mayBeAhead))
+    return blocks.isClaimTrusted && (this.dialer.isConnecting || peers.some(mayBeAhead))
   }
 
   /** Whether the node has been level with a peer since its start. */
@@ -154,7 +154,11 @@ export class Network {
 
   /** Whether the node has just started, and is still behind a peer or waiting to hear from one. */
   get isCatchingUp(): boolean {
-    return !this.startup.hasCaughtUp && (this.startup.isBehind || this.isSyncing())
+    if (this.startup.hasCaughtUp) return false
+    // Anyone can dial us and claim a tip. That must not make the node unready before any block has come.
+    const { hasSynced } = this.services.blocks
+    const peers = [...this.connected].filter(({ origin }) => hasSynced || origin.direction === 'outbound')
+    return this.startup.isBehind(peers) || this.isSyncing(peers)
   }
 
   /** How many of the peers hold a chain, as a light client does not. */

@@ -70,9 +70,12 @@ test('equal values are separate records, and more than the pool holds of one sen
 })
 
 test('after a fork reorg$ speaks first, chain$ gives the new branch, and no record is lost', async () => {
-  const [a, b] = [await open(), await open()]
-  const replaced = await a.process('a')
-  for (const value of ['b1', 'b2']) await b.process(value)
+  const mined = async (value: string) => open().then(async (node) => ({ node, block: await node.process(value) }))
+  let [first, second] = [await mined('a'), await mined('b1')]
+  // The lower hash wins a tie. If that were b1's, `a` could mine on it before b2 has come, and switch twice.
+  while (second.block.hash < first.block.hash) [first, second] = [await mined('a'), await mined('b1')]
+  const [a, b, replaced] = [first.node, second.node, first.block]
+  await b.process('b2')
   const log: unknown[] = []
   a.reorg$.subscribe((reorg) => log.push(reorg))
   a.chain$.subscribe(({ index, data }) => log.push([index, ...data]))

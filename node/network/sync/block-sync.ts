@@ -14,6 +14,8 @@ const PAUSE_MS_PER_BYTE = 1 / 2000
 
 /** Gets the blocks that peers have and we lack: by `inv` and `getdata` from any peer, and in batches from our own. */
 export class BlockSync {
+  /** Whether a peer that is far ahead has sent a new block since the start. */
+  hasSynced = false
   readonly intake: BlockIntake
   readonly fetcher: Fetcher
   readonly batches: BatchSync
@@ -105,6 +107,7 @@ export class BlockSync {
       const newBlocks = accepted.filter(({ status }) => status !== 'known').length
       const earned = newBlocks * PAUSE_MS_PER_BLOCK + newBytes * PAUSE_MS_PER_BYTE
       const now = performance.now()
+      this.hasSynced = true
       this.trustedUntil = Math.min(Math.max(this.trustedUntil, now) + earned, now + this.node.limits.syncPauseMs)
     }
     this.batches.arrived(arrival)

@@ -14,13 +14,13 @@ export class StartupSync {
     // A plain peer has shown what it holds only once we have announced our own blocks to it.
     const hasSpoken = ({ kind, lastAnnounced }: Peer): boolean =>
       kind === 'full' || (kind === 'plain' && lastAnnounced !== null)
-    return (this.hasBeenLevel ||= [...this.peers].some(hasSpoken) && !this.isBehind)
+    return (this.hasBeenLevel ||= [...this.peers].some(hasSpoken) && !this.isBehind([...this.peers]))
   }
 
   /** A peer that dialled us can claim any tip, so its word counts only while its blocks keep coming. */
-  get isBehind(): boolean {
+  isBehind(peers: Peer[]): boolean {
     const { blocks } = this
     const isBelieved = ({ origin }: Peer): boolean => origin.direction === 'outbound' || blocks.isClaimTrusted
-    return [...this.peers].some((peer) => blocks.isFarAhead(peer) && isBelieved(peer))
+    return peers.some((peer) => blocks.isFarAhead(peer) && isBelieved(peer))
   }
 }
