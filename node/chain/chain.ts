@@ -8,7 +8,7 @@ import { producedHeader } from '../consensus/validate'
 import type { Limits } from '../protocol/limits'
 import { UserError } from '../protocol/refusal'
 import type { Account, Address, Block, BlockRef, Hash } from '../protocol/types'
-import { KEY, type ChainRecord, type Halt, type SigningRecord } from '../store/layout'
+import { KEY, type ChainRecord, type FinalBlock, type Halt, type SigningRecord } from '../store/layout'
 import { Batch, type Store } from '../store/store'
 import { Pace } from '../support/pace'
 import { BranchState } from './branch-state'
@@ -87,7 +87,10 @@ export class Chain {
     this.sideLimit = new SideBlockLimit(options.store, options.limits)
     const { consensus } = options.rules
     this.states = new ConsensusStates(consensus, options.store)
-    this.finality = new FinalityGuard(consensus, options.store, { ...options, stored: () => this.record.final })
+    this.finality = new FinalityGuard(consensus, options.store, {
+      ...options,
+      stored: (): FinalBlock | undefined => this.record.final,
+    })
     this.doubleSigning = new DoubleSigning(consensus, options.store, this.states, options)
     this.signed = new SigningRecords(options.store)
     this.record = options.store.chainRecord()
