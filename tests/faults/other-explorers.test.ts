@@ -38,7 +38,8 @@ describe('forks', () => {
     expect(await client.block(first)).toMatchObject({ canonical: false, confirmations: 0, replacedBy: rival })
     expect(await client.address(carol.address)).toMatchObject({ balance: 7, transactionCount: 1 })
 
-    await feed(a.mineEmpty(2))
+    // In B's slots these would be double signing, of which the status would rightly go on warning.
+    await feed([a.mine([], { skipSlots: 2 }), a.mine()])
     expect(await client.block(first)).toMatchObject({ canonical: true, confirmations: 3, replacedBy: null })
     expect(await client.block(rival)).toMatchObject({ canonical: false, replacedBy: first })
     expect(await client.address(carol.address)).toMatchObject({ balance: 0, transactionCount: 0, received: '0' })
