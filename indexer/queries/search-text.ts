@@ -1,7 +1,6 @@
 // Reads what someone typed or pasted. Pure: it does not know what exists.
 import { fromBase64, fromHex, fromUrlAlphabet } from '../../node/protocol/bytes'
 import { hexId, parseAccount, parseAddress, parseHash, percentDecode, unwrapId } from '../../node/protocol/ids'
-import { parseWholeNumber } from '../../node/protocol/numbers'
 import type { Address, Hash } from '../../node/protocol/types'
 import { KEY_BYTES, keyOf } from '../database/codec'
 import type { Span } from './paging'
@@ -25,12 +24,10 @@ export interface Readings {
   payload?: string
 }
 
-/** `1234`, `#1,234`, `1 234`, `1.234`: one kind of separator, between groups of three. `0,500` is a fraction. */
+/** `1234`, `#1,234`, `1 234`, `1.234`: a separator counts only between groups of three. */
 export function parseDepth(text: string): number | undefined {
-  const number = unwrapId(text).trim().replace(/^# ?/, '')
-  // A depth has no fraction, so points can group it too.
-  const depth = parseWholeNumber(number.includes(',') ? number : number.replaceAll('.', ','))
-  return depth !== null && depth < 1e15 ? depth : undefined
+  const digits = /^#? ?(\d+|\d{1,3}(?:[,._' \u00a0\u202f]\d{3})+)$/.exec(unwrapId(text).trim())?.[1]?.replace(/\D/g, '')
+  return digits !== undefined && digits.length <= 15 ? Number(digits) : undefined
 }
 
 /** The id in a link to a page or a route, of this explorer or another. */

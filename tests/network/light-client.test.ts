@@ -41,6 +41,7 @@ describe.each([
       blockHash: hashBlock(branch.blocks[10]!),
       depth: 11,
       confirmations: 30,
+      final: null,
       tip: { hash: branch.tipHash, depth: 40 },
     })
     expect(new Set(relay.heard.map(({ type }) => type))).toEqual(new Set(['hello', 'address', 'proof', 'headers']))
