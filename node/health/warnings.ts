@@ -26,12 +26,17 @@ export interface HealthFacts {
   conflict: Tip | null
 }
 
-function production({ attendance, authorities, ownAuthorities, peers, isCatchingUp, tip }: HealthFacts): Warning[] {
+function isIsolated({ peers, ownAuthorities, authorities }: HealthFacts): boolean {
+  return peers === 0 && ownAuthorities < authorities.length
+}
+
+function production(facts: HealthFacts): Warning[] {
+  const { attendance, authorities, isCatchingUp, tip } = facts
   if (!attendance || isCatchingUp) return []
   const { present, away } = attendance
   if (present.length === 0) {
     // Without a peer, the chain may well run on elsewhere.
-    if (peers === 0 && ownAuthorities < authorities.length) return []
+    if (isIsolated(facts)) return []
     const since = tip.depth === 0 ? 'its genesis' : `block ${formatCount(tip.depth)}`
     return [{ code: 'stopped', detail: `The chain has stopped: no block has come since ${since}.` }]
   }
@@ -46,7 +51,7 @@ function production({ attendance, authorities, ownAuthorities, peers, isCatching
 
 /** The most serious come first. */
 export function warningsOf(facts: HealthFacts): Warning[] {
-  const { tip, final, authorities, ownAuthorities, peers, doubleSigners, clockLeadMs, conflict } = facts
+  const { tip, final, authorities, doubleSigners, clockLeadMs, conflict } = facts
   const warnings: Warning[] = []
   if (conflict) {
     const detail = `A branch that lacks this node's final block would win, at depth ${formatCount(conflict.depth)}. A third of the authorities or more have misbehaved, and this node stays on its own branch.`
@@ -56,7 +61,7 @@ export function warningsOf(facts: HealthFacts): Warning[] {
     const detail = `The key of ${address} has signed two blocks that exclude each other. It may be stolen, or run on two nodes.`
     warnings.push({ code: 'double-signed', detail })
   }
-  if (peers === 0 && ownAuthorities < authorities.length)
+  if (isIsolated(facts))
     warnings.push({ code: 'isolated', detail: 'This node has no peer, so it cannot see what the authorities sign.' })
   warnings.push(...production(facts))
   if (final && !facts.isCatchingUp && tip.depth - final.depth > FINALITY_ROUNDS * authorities.length) {

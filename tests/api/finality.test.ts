@@ -2,7 +2,7 @@ import { expect, test } from 'vitest'
 import { openDatabase } from '../../indexer/database/open'
 import { hashBlock, hashTransaction } from '../../node/protocol/hash'
 import { urlId } from '../../node/protocol/ids'
-import { producerOf, type Block, type Vote } from '../../node/protocol/types'
+import { producerOf, type Block } from '../../node/protocol/types'
 import { packageVersion } from '../../node/support/package-root'
 import { auditOf } from '../support/audits'
 import { alice, bob, Branch, finalityGenesis, GENESIS_TIME, members, poaGenesis, powGenesis } from '../support/chains'
@@ -15,13 +15,6 @@ import { describeWithShared, sharedJson, sharedLines } from '../support/shared'
 
 const addresses = members.map(({ address }) => address)
 const refOf = (block: Block) => ({ depth: block.header.depth, hash: hashBlock(block) })
-
-/** Mines with a vote until it passes, and gives that depth. */
-function pass(branch: Branch, vote: string) {
-  do branch.mine([], { vote: vote as Vote })
-  while (branch.state.finality!.changedAt !== branch.blocks.length)
-  return branch.blocks.length
-}
 
 describeWithShared('on the sample chains with finality', () => {
   const sample = (name: string) => sharedLines(`finality/${name}.ndjson`)
@@ -113,10 +106,10 @@ test('terms, votes and missed slots follow the changes, and a fork undoes a chan
   const stayers = [0, 2, 3].map((n) => [addresses[n], 1, null, ''])
   branch.mineEmpty(2)
   branch.mine([], { skipSlots: 2 })
-  const removedAt = pass(branch, `-${leaver}`)
+  const removedAt = branch.passVote(`-${leaver}`)
   branch.mineEmpty(8)
   branch.mine([], { skipSlots: 3 })
-  const backAt = pass(branch, `+${leaver}`)
+  const backAt = branch.passVote(`+${leaver}`)
   branch.mineEmpty(10)
   const rival = branch.fork()
   const voter = producerOf(branch.mine([], { vote: `+${newcomer}` }))
@@ -126,7 +119,7 @@ test('terms, votes and missed slots follow the changes, and a fork undoes a chan
   expect(await terms()).toEqual(voting)
   expect((await server.client.block(branch.blocks.length)).vote).toBe(`+${newcomer}`)
 
-  const admittedAt = pass(branch, `+${newcomer}`)
+  const admittedAt = branch.passVote(`+${newcomer}`)
   await server.feed(branch.blocks)
   expect(await terms()).toEqual(before.toSpliced(4, 0, [newcomer, admittedAt + 1, null, '']))
   await server.feed(rival.mineEmpty(5))

@@ -1,5 +1,5 @@
 import { expect, it } from 'vitest'
-import { producerOf, type Vote } from '../../node/protocol/types'
+import { producerOf } from '../../node/protocol/types'
 import { alice, bob, Branch, finalityGenesis, members, poaGenesis } from '../support/chains'
 import {
   describeInBrowser,
@@ -24,13 +24,6 @@ async function payFromWallet(site: Site) {
   await send(wallet, bob, 5)
   await notices(wallet).toContain('Sent.')
   return { wallet, payment: site.node.pool.list()[0]!.transfer }
-}
-
-/** Mines with a vote until it passes, and gives that depth. */
-function pass(chain: Branch, vote: string) {
-  do chain.mine([], { vote: vote as Vote })
-  while (chain.state.finality!.changedAt !== chain.blocks.length)
-  return chain.blocks.length
 }
 
 describeInBrowser('finality on the pages', () => {
@@ -100,9 +93,9 @@ describeInBrowser('finality on the pages', () => {
     const chain = new Branch(finalityGenesis())
     const [leaver, newcomer] = [addresses[1]!, addresses[4]!]
     const rewards = chain.mineEmpty(4).filter((block) => producerOf(block) === leaver)
-    const removedAt = pass(chain, `-${leaver}`)
+    const removedAt = chain.passVote(`-${leaver}`)
     rewards.push(...chain.mineEmpty(8).slice(0, 1))
-    const admittedAt = pass(chain, `+${newcomer}`)
+    const admittedAt = chain.passVote(`+${newcomer}`)
     rewards.push(...chain.mineEmpty(4).filter((block) => producerOf(block) === newcomer))
     const twin = chain.fork().mine([], { payload: 'twin' })
     const voter = producerOf(chain.mine([], { vote: `+${addresses[5]}` }))

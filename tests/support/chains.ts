@@ -117,6 +117,13 @@ export class Branch {
     return { data, signature: signHash(hashTransaction({ data }), from) }
   }
 
+  /** Mines with a vote until it passes, and gives that depth. */
+  passVote(vote: string) {
+    do this.mine([], { vote: vote as Vote })
+    while (this.state.finality!.changedAt !== this.blocks.length)
+    return this.blocks.length
+  }
+
   /** Appends a block. A `payload` or skipped slots make it differ from its sibling on another branch. */
   mine(
     transfers: Transfer[] = [],
