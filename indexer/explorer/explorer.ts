@@ -1,3 +1,4 @@
+import type { PoolSummary } from '../../node/pool/pool-summary'
 import type { Address, Hash } from '../../node/protocol/types'
 import type { Session } from '../database/database'
 import { loadTotals } from '../database/state'
@@ -29,13 +30,14 @@ export class Explorer {
   constructor(
     private readonly index: IndexReader,
     callNode: CallNode,
+    private readonly pool?: PoolSummary,
   ) {
     this.callNode = batchNonces(callNode)
   }
 
   /** Makes one answer from one state of the index. `ask` is run again if that state goes while the node is asked. */
   answer<Result>(ask: (reading: Reading) => Promise<Result>): Promise<Result> {
-    return Reading.run((use) => this.snapshot(use), this.callNode, ask)
+    return Reading.run({ transact: (use) => this.snapshot(use), callNode: this.callNode, pool: this.pool }, ask)
   }
 
   /** The same for several questions. Never call it from inside `ask`, and do not keep the view. */

@@ -1,3 +1,5 @@
+import type { PoolSummary } from '../../node/pool/pool-summary'
+import type { Address } from '../../node/protocol/types'
 import { openTransaction, type OpenTransaction } from '../database/open-transaction'
 import { Problem } from '../problem'
 import type { Snapshot } from '../queries/snapshot'
@@ -8,8 +10,12 @@ import type { CallNode } from './gateway/gateway'
 const REUSING_ATTEMPT = 3
 const LAST_ATTEMPT = 10
 
-/** Runs `use` in one read transaction of the index. */
-export type Transact = (use: (snapshot: Snapshot) => Promise<void>) => Promise<void>
+export interface Sources {
+  /** Runs `use` in one read transaction of the index. */
+  transact: (use: (snapshot: Snapshot) => Promise<void>) => Promise<void>
+  callNode: CallNode
+  pool?: PoolSummary
+}
 
 function keepsChanging(): Problem {
   return new Problem('unavailable', 'The index kept changing while this was read. Try again shortly.')
@@ -24,27 +30,22 @@ function keepsChanging(): Problem {
 export class Reading {
   private transaction: OpenTransaction<Snapshot> | null = null
   /** The state of the index that the first query saw. */
-  private state: string | undefined
+  private state: Pick<Snapshot['totals'], 'version' | 'tipHash'> | undefined
   private isOutdated = false
   private isBusy = false
   private isOver = false
 
   private constructor(
-    private readonly transact: Transact,
-    private readonly callNode: CallNode,
+    private readonly sources: Sources,
     private readonly nodeAnswers: Map<string, Promise<unknown>>,
   ) {}
 
   /** `ask` may be run more than once. */
-  static async run<Result>(
-    transact: Transact,
-    callNode: CallNode,
-    ask: (reading: Reading) => Promise<Result>,
-  ): Promise<Result> {
+  static async run<Result>(sources: Sources, ask: (reading: Reading) => Promise<Result>): Promise<Result> {
     const nodeAnswers = new Map<string, Promise<unknown>>()
     for (let attempt = 1; attempt <= LAST_ATTEMPT; attempt++) {
       if (attempt < REUSING_ATTEMPT) nodeAnswers.clear()
-      const reading = new Reading(transact, callNode, nodeAnswers)
+      const reading = new Reading(sources, nodeAnswers)
       try {
         const result = await ask(reading)
         // `ask` may have caught the error that told it to stop.
@@ -63,9 +64,9 @@ export class Reading {
   async query<Result>(use: (snapshot: Snapshot) => Result | Promise<Result>): Promise<Result> {
     this.startStep()
     try {
-      const { handle: snapshot } = (this.transaction ??= await openTransaction(this.transact))
-      const state = `${snapshot.totals.version} ${snapshot.totals.tipHash}`
-      this.isOutdated ||= state !== (this.state ??= state)
+      const { handle: snapshot } = (this.transaction ??= await openTransaction(this.sources.transact))
+      const { version, tipHash } = (this.state ??= snapshot.totals)
+      this.isOutdated ||= version !== snapshot.totals.version || tipHash !== snapshot.totals.tipHash
       if (this.isOutdated) throw keepsChanging()
       return await use(snapshot)
     } catch (error) {
@@ -82,12 +83,17 @@ export class Reading {
       const key = name + JSON.stringify(input)
       if (!this.nodeAnswers.has(key)) {
         await this.endTransaction()
-        this.nodeAnswers.set(key, this.callNode(name, input))
+        this.nodeAnswers.set(key, this.sources.callNode(name, input))
       }
       return (await this.nodeAnswers.get(key)) as CallResult<Name>
     } finally {
       await this.endStep()
     }
+  }
+
+  /** Whether the pool is known to add nothing to what the queries so far have shown of these senders. */
+  hasNothingPending(senders: Address[]): boolean {
+    return this.state !== undefined && (this.sources.pool?.holdsNothingFrom(senders, this.state.tipHash) ?? false)
   }
 
   private startStep(): void {

@@ -17,6 +17,7 @@ import type { Log } from '../support/log'
 import { checkAdmission, checkConflict, checkMinable, makeRoom, UsedNonce } from './admission'
 import { readChainChanges } from './chain-changes'
 import { PoolStorage } from './pool-storage'
+import type { PoolSummary } from './pool-summary'
 import { selectTransfers } from './selection'
 import { spending, WaitingTransfers, type Entry } from './waiting-transfers'
 
@@ -50,6 +51,7 @@ export class Pool {
   readonly events$: Observable<PoolEvent> = this.events.asObservable()
 
   private readonly waiting = new WaitingTransfers()
+  readonly summary: PoolSummary = this.waiting.summary
   private readonly mined = new LRUCache<Hash, PooledTransfer>(MINED_KEPT)
   private readonly mutex = new Mutex()
   private readonly storage: PoolStorage
@@ -70,6 +72,7 @@ export class Pool {
       pool.waiting.add({ ...stored, source: null, free })
       pool.sequence = stored.sequence + 1
     }
+    pool.summary.setTip(pool.tipHash)
     await pool.expire()
     const report = (error: unknown): void => options.log.error({}, `The pool could not follow: ${messageOf(error)}`)
     pool.subscriptions.push(
@@ -219,12 +222,14 @@ export class Pool {
     })
 
     // There is no `await` below, so the changes and their tip are stored in one batch.
+    this.summary.setTip(null)
     for (const entry of mined) this.takeMined(entry)
     for (const [hash, transfer] of returning) {
       if (this.takeBack(hash, transfer, state)) affected.add(transfer.data.from)
     }
     for (const sender of affected) this.dropUnminable(sender, accountIn(state, sender))
     this.storage.setTip((this.tipHash = tip.hash))
+    this.summary.setTip(tip.hash)
   }
 
   private takeMined(entry: Entry): void {

@@ -1,5 +1,6 @@
 import type { Address, Hash, TransactionData } from '../protocol/types'
 import type { PooledTransfer } from '../store/layout'
+import { PoolSummary } from './pool-summary'
 
 export interface Entry extends PooledTransfer {
   /** The peer or client that offered it. Unknown after a restart. */
@@ -19,6 +20,7 @@ export class WaitingTransfers {
   private readonly bySender = new Map<Address, Entry[]>()
   private readonly freeBySource = new Map<string | null, Set<Entry>>()
   private newestFirst: Entry[] | null = null
+  readonly summary = new PoolSummary()
   freeCount = 0
 
   get size(): number {
@@ -65,6 +67,7 @@ export class WaitingTransfers {
     queue.splice(queue.findLastIndex((other) => other.transfer.data.nonce <= nonce) + 1, 0, entry)
     this.bySender.set(from, queue)
     this.byHash.set(entry.hash, entry)
+    this.summary.count(from, 1)
     this.newestFirst = null
     if (!entry.free) return
     this.freeCount++
@@ -77,6 +80,7 @@ export class WaitingTransfers {
     queue.splice(queue.indexOf(entry), 1)
     if (queue.length === 0) this.bySender.delete(from)
     this.byHash.delete(entry.hash)
+    this.summary.count(from, -1)
     this.newestFirst = null
     if (!entry.free) return
     this.freeCount--

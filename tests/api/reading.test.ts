@@ -28,7 +28,8 @@ test('a node that does not answer holds up no transaction, and so no other read'
   const readers = await Readers.start({
     location: server.index,
     index: server.indexer,
-    node: { ...server.gateway, call: callsAfter((name) => (asked.push(name), answering)) },
+    // As on a replica, every read of an address must ask the node.
+    node: { ...server.gateway, poolSummary: undefined, call: callsAfter((name) => (asked.push(name), answering)) },
     log: SILENT,
     http: { host: '127.0.0.1', port: 0, pages: false },
     launch: withoutThreads,

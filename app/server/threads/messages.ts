@@ -15,6 +15,7 @@ export interface ReaderSetup {
   index: IndexLocation
   /** One number in shared memory, which rises whenever an answer may have changed. No message can come late for it. */
   changes: Int32Array
+  poolSummary?: SharedArrayBuffer
 }
 
 export interface MainCalls {

@@ -4,6 +4,7 @@ import { Explorer } from '../../../indexer/explorer/explorer'
 import type { CallNode } from '../../../indexer/explorer/gateway/gateway'
 import { IndexConnection, type IndexAccess } from '../../../indexer/index-connection'
 import { Problem } from '../../../indexer/problem'
+import { PoolSummary } from '../../../node/pool/pool-summary'
 import type { Log } from '../../../node/support/log'
 import { causeOf } from '../../../node/support/system-error'
 import { openChannel, type Channel } from './channel'
@@ -50,7 +51,8 @@ export function openReader(port: MessagePort, setup: ReaderSetup, ours: object):
     releaseIndex: () => index.release(),
   }
   const main = openChannel<MainCalls>(port, { ...ours, ...indexCalls }, log, MAIN_NOTICES)
-  return { main, log, index, explorer: new Explorer(index, main.callNode as CallNode) }
+  const pool = setup.poolSummary && new PoolSummary(setup.poolSummary)
+  return { main, log, index, explorer: new Explorer(index, main.callNode as CallNode, pool) }
 }
 
 /** For `.catch` on a thread's start: the operator is told the cause, whatever it is. */

@@ -37,7 +37,7 @@ export class Readers {
 
   private constructor(private readonly options: ReadersOptions) {
     const { location, index, node, log, http, launch = launchWorker } = options
-    const setup = { index: location, changes: new Int32Array(new SharedArrayBuffer(4)) }
+    const setup = { index: location, changes: new Int32Array(new SharedArrayBuffer(4)), poolSummary: node.poolSummary }
     this.http = http
     this.subscription.add(index.access$.subscribe(({ epoch }) => (this.epoch = epoch)))
     this.subscription.add(

@@ -14,6 +14,8 @@ export interface PoolNews {
 /** The way to what the node alone knows, whether it runs in this process or in another. */
 export interface NodeGateway {
   readonly call: CallNode
+  /** The memory of a PoolSummary, if the node is in this process. */
+  readonly poolSummary?: SharedArrayBuffer
   /** Emits when an answer that was given may have changed. After a write, that is before the call returns. */
   readonly changes$: Observable<unknown>
   readonly poolNews$: Observable<PoolNews>

@@ -10,6 +10,7 @@ export function localGateway(parts: NodeParts, peerChanges$: Observable<unknown>
   return {
     call: async <Name extends CallName>(name: Name, input: CallInput<Name>): Promise<CallResult<Name>> =>
       await definitionOf(name).answer(parts, input),
+    poolSummary: pool.summary.memory,
     changes$: merge(chain.changes$, pool.events$, peerChanges$),
     poolNews$: pool.events$.pipe(
       filter(({ kind }) => kind !== 'mined'),

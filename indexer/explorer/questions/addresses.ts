@@ -36,6 +36,7 @@ function toAddress({ network }: Snapshot, address: Address, state: AccountState)
 /** Counts the pool into each `nextNonce`, unless the node is away. */
 async function countingPool(reading: Reading, accounts: AddressAnswer[]): Promise<AddressAnswer[]> {
   const addresses = accounts.map(({ address }) => address)
+  if (reading.hasNothingPending(addresses)) return accounts
   const nonces = await reading.askNode('nextNonces', { addresses }).catch(nullIfUnavailable)
   return nonces ? accounts.map((account, at) => ({ ...account, nextNonce: nonces[at]! })) : accounts
 }
