@@ -33,7 +33,10 @@ export class SqliteConnection {
   query(sql: string, values: Value[]): { columns: string[]; rows: Value[][] } {
     return this.guard(sql, () => {
       const { statement, columns } = this.prepare(sql)
-      return { columns, rows: statement.all(values) as Value[][] }
+      if (!sql.endsWith(' LIMIT 1')) return { columns, rows: statement.all(values) as Value[][] }
+      // `get` costs half as much. Never mix the two on one statement: after `all`, it ignores its parameters.
+      const row = statement.get(values) as Value[] | undefined
+      return { columns, rows: row ? [row] : [] }
     })
   }
 

@@ -29,7 +29,7 @@ const TOTALS = [
 export type Totals = Pick<IndexState, (typeof TOTALS)[number]>
 
 const s = table('IndexState', 's')
-const SELECT_TOTALS = selectFrom('totals', pick(s, TOTALS), s)(`WHERE ${s.id} = ${STATE_ID.readable}`)
+const SELECT_TOTALS = selectFrom('totals', pick(s, TOTALS), s)(`WHERE ${s.id} = ${STATE_ID.readable} LIMIT 1`)
 
 /** The state before genesis. */
 export function emptyState(storeId: string, network: string): IndexState {

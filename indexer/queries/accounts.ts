@@ -35,7 +35,7 @@ const BY_ADDRESS = selectFrom(
   'accountByAddress',
   STATE_COLUMNS,
   `${a} ${LAST_ENTRY}`,
-)(`WHERE ${a.addressKey} = ? AND ${a.address} = ? AND ${a.entries} > 0`)
+)(`WHERE ${a.addressKey} = ? AND ${a.address} = ? AND ${a.entries} > 0 LIMIT 1`)
 
 export async function accountState({ session }: Snapshot, address: Address): Promise<AccountState> {
   const bytes = accountBytes(address)

@@ -29,8 +29,8 @@ type BlockRow = RowOf<typeof COLUMNS>
 
 const select = selectFrom('blocks', COLUMNS, `${b} LEFT JOIN ${producer} ON ${producer.id} = ${b.producerId}`)
 const IN_SPAN = select(`WHERE ${b.id} BETWEEN ? AND ? ORDER BY ${b.id}`)
-const BY_DEPTH = select(`WHERE ${b.id} = ?`)
-const BY_HASH = select(`WHERE ${b.hashKey} = ? AND ${b.hash} = ?`)
+const BY_DEPTH = select(`WHERE ${b.id} = ? LIMIT 1`)
+const BY_HASH = select(`WHERE ${b.hashKey} = ? AND ${b.hash} = ? LIMIT 1`)
 
 const toAnswer = answerMaker<BlockAnswer, BlockRow>(BlockAnswer, (snapshot, row) => ({
   payload: row.payload && decodeWtf8(row.payload),

@@ -30,8 +30,8 @@ const selectDetail = selectFrom('transactionDetail', DETAIL_COLUMNS, `${t} ${TRA
 const HAS_HASH = `${t.hashKey} = ? AND ${t.hash} = ?`
 const IN_SPAN = selectList(`WHERE ${t.id} BETWEEN ? AND ? ORDER BY ${t.id}`)
 const OCCURRENCES = selectList(`WHERE ${HAS_HASH} AND ${t.occurrence} BETWEEN ? AND ? ORDER BY ${t.occurrence}`)
-const DETAIL_BY_ID = selectDetail(`WHERE ${t.id} = ?`)
-const FIRST_OCCURRENCE = selectDetail(`WHERE ${HAS_HASH} AND ${t.occurrence} = 1`)
+const DETAIL_BY_ID = selectDetail(`WHERE ${t.id} = ? LIMIT 1`)
+const FIRST_OCCURRENCE = selectDetail(`WHERE ${HAS_HASH} AND ${t.occurrence} = 1 LIMIT 1`)
 const IN_AN_ORPHAN = selectDetail(
   `WHERE ${HAS_HASH} AND ${t.occurrence} = 0 ORDER BY ${b.depth}, ${b.hash}, ${t.id} LIMIT 1`,
 )
