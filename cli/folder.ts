@@ -3,6 +3,7 @@ import { join } from 'node:path'
 import type { IndexLocation } from '../indexer/database/database'
 import { postgresqlAt, sqliteIn } from '../indexer/database/open'
 import { Indexer } from '../indexer/indexer'
+import { TRANSACTION_MS } from '../indexer/pipeline'
 import { FullNode, type FullNodeOptions } from '../node/full-node'
 import { UserError } from '../node/protocol/refusal'
 import { formatCount } from '../node/protocol/text'
@@ -48,7 +49,7 @@ export async function withIndexer<Result>(
   flags: DataFlags,
   use: (indexer: Indexer) => Promise<Result>,
 ): Promise<Result> {
-  const indexer = await Indexer.start(node, indexLocation(flags))
+  const indexer = await Indexer.start(node, indexLocation(flags), { transactionMs: TRANSACTION_MS.tool })
   try {
     return await use(indexer)
   } finally {

@@ -23,7 +23,7 @@ import type { FillProgress } from './database/migrate'
 import { eraseDatabase } from './database/open'
 import { blocksBehind, LAG } from './explorer/readiness'
 import { IndexConnection, type IndexAccess, type IndexOwner } from './index-connection'
-import { mirrorChain } from './pipeline'
+import { mirrorChain, TRANSACTION_MS } from './pipeline'
 import type { Progress } from './writer/index-writer'
 import { WriterThread } from './writer/writer-thread'
 
@@ -65,6 +65,7 @@ export class Indexer implements IndexOwner {
   private constructor(
     private readonly node: FullNode,
     private readonly location: IndexLocation,
+    private readonly transactionMs: number,
   ) {
     this.connection = new IndexConnection(location, this)
     this.beforeErase(() => this.connection.release())
@@ -77,9 +78,9 @@ export class Indexer implements IndexOwner {
   static async start(
     node: FullNode,
     location: IndexLocation,
-    { patient = false }: { patient?: boolean } = {},
+    { patient = false, transactionMs = TRANSACTION_MS.serving }: { patient?: boolean; transactionMs?: number } = {},
   ): Promise<Indexer> {
-    const indexer = new Indexer(node, location)
+    const indexer = new Indexer(node, location, transactionMs)
     indexer.follow()
     const { failure } = await indexer.until(({ progress, failure }) => progress !== null || failure !== null)
     if (failure && !(patient && failure instanceof UnreachableDatabase)) {
@@ -164,7 +165,7 @@ export class Indexer implements IndexOwner {
     if (!isKnown(node.store, position)) throw new UnusableIndex('it is ahead of the store')
     if (!this.damage) this.access.next({ ...this.access.value, refusal: null })
     this.state.next({ ...this.state.value, progress: isEmpty ? null : progress })
-    return merge(writer.failure$, mirrorChain(node.stream, position, writer))
+    return merge(writer.failure$, mirrorChain(node.stream, position, writer, this.transactionMs))
   }
 
   private committed(progress: Progress): void {

@@ -9,22 +9,30 @@ import type { WriterThread } from './writer/writer-thread'
 
 /** The stream reads this much while the batch before it is being written. */
 const BATCH_BYTES = 1024 * 1024
-/** A longer transaction writes each page of the indexes less often, but keeps readers waiting for its blocks. */
-const TRANSACTION_MS = 3000
+/**
+ * A longer transaction writes each page of the indexes less often, but keeps readers waiting for its blocks.
+ * A tool, such as `import`, serves no readers.
+ */
+export const TRANSACTION_MS = { serving: 3000, tool: 10_000 }
 /** A batch of this many blocks means that the node is catching up, so more should follow within `LINGER_MS`. */
 const BULK_BLOCKS = 8
 const LINGER_MS = 200
 
 /** Emits when the open transaction should be committed, unless another batch is written first. */
-function commitTime({ blocks, isSynced, isFirst, transactionMs }: Written): Observable<unknown> {
+function commitTime({ blocks, isSynced, isFirst, transactionMs }: Written, longestMs: number): Observable<unknown> {
   // A new index commits at once, so that there is something to serve.
-  if (isFirst || transactionMs > TRANSACTION_MS) return of(0)
+  if (isFirst || transactionMs > longestMs) return of(0)
   if (!isSynced) return NEVER
   return blocks < BULK_BLOCKS ? of(0) : timer(LINGER_MS)
 }
 
 /** Mirrors the chain into the index from a position on, and emits after each commit. */
-export function mirrorChain(stream: ChainStream, from: Position, writer: WriterThread): Observable<Progress> {
+export function mirrorChain(
+  stream: ChainStream,
+  from: Position,
+  writer: WriterThread,
+  transactionMs: number,
+): Observable<Progress> {
   const demand = new Demand(BATCH_BYTES)
   return stream.from(from, demand).pipe(
     concatMapBatches((events) => {
@@ -32,7 +40,7 @@ export function mirrorChain(stream: ChainStream, from: Position, writer: WriterT
       demand.release(events)
       return written
     }),
-    debounce(commitTime),
+    debounce((written) => commitTime(written, transactionMs)),
     concatMap(() => writer.commit()),
     filter((progress) => progress !== null),
   )

@@ -10,7 +10,7 @@ import { causeOf } from '../../node/support/system-error'
 import { finishIndexing, withIndexer, withNode } from '../folder'
 import { printResult, startProgress } from '../output'
 import type { FolderToolFlags } from '../shared-flags'
-import { stopSignal } from '../signals'
+import { stopped, stopSignal } from '../signals'
 
 /** What one worker gets at a time. */
 const READ_BYTES = 128 * 1024
@@ -36,6 +36,7 @@ function summarise({ imported, known, pending }: ImportCounts, { chain: { tip } 
 
 export default async function importFile(file: string, flags: FolderToolFlags & { genesis?: string }): Promise<void> {
   const signal = stopSignal()
+  const stopping = stopped(signal)
   const named = flags.genesis === undefined ? undefined : await readGenesisFile(flags.genesis)
   const input = await openInput(file)
   const { genesis, items } = await takeGenesis(readBlockFile(addAbortSignal(signal, input.stream)), named)
@@ -44,8 +45,11 @@ export default async function importFile(file: string, flags: FolderToolFlags & 
     withIndexer(node, flags, async (indexer) => {
       const counts: ImportCounts = { imported: 0, known: 0 }
       const progress = startProgress('Importing', input.size)
-      const show = (): void => progress.show(input.position(), `${formatCount(counts.imported + counts.known)} blocks`)
-      const failure = await importBlocks(node, items, counts, show).then(
+      const afterBatch = async (): Promise<void> => {
+        progress.show(input.position(), `${formatCount(counts.imported + counts.known)} blocks`)
+        await Promise.race([node.stream.whenRoom(), stopping])
+      }
+      const failure = await importBlocks(node, items, counts, afterBatch).then(
         () => null,
         (error: unknown) => error,
       )

@@ -288,9 +288,9 @@ export class Chain {
 
   /** Returns whether the header is new evidence of double signing. */
   private noteHeader({ hash, block }: Candidate, parent: ConsensusState, place: { isSide: boolean }): boolean {
-    const header = producedHeader(hash, block)
-    this.signed.note(header)
-    return this.doubleSigning.check(parent, { ...header, signature: block.signature! }, place)
+    const seen = Object.assign(producedHeader(hash, block), { signature: block.signature! })
+    this.signed.note(seen)
+    return this.doubleSigning.check(parent, seen, place)
   }
 
   /** Switches to a stored side branch if it wins, and otherwise keeps the side blocks within their limit. */

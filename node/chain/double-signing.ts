@@ -1,6 +1,6 @@
 import type { Consensus, ConsensusState, ProducedHeader } from '../consensus/consensus'
 import { contradict } from '../consensus/finality/contradiction'
-import { slotAt } from '../consensus/schedule'
+import { slotAt, slotStart } from '../consensus/schedule'
 import type { Limits } from '../protocol/limits'
 import type { Address } from '../protocol/types'
 import { KEY, type Evidence } from '../store/layout'
@@ -35,10 +35,11 @@ export class DoubleSigning {
     if (!schedule || earlier.some(({ hash }) => hash === seen.hash)) return false
     this.recent.set(seen.producer, [seen, ...earlier.slice(0, this.options.limits.comparedHeaders - 1)])
 
-    const slot = slotAt(schedule, seen.header.timestamp!)
+    const start = slotStart(schedule, slotAt(schedule, seen.header.timestamp!))
     const rival = isSide ? this.canonicalAt(seen.header.depth) : undefined
     for (const other of rival?.producer === seen.producer ? [rival, ...earlier] : earlier) {
-      if (slotAt(schedule, other.header.timestamp!) === slot) return this.add('same-slot', other, seen)
+      const sinceStart = other.header.timestamp! - start
+      if (sinceStart >= 0 && sinceStart < schedule.blockInterval) return this.add('same-slot', other, seen)
       if (parent.finality && contradict(other.header, seen.header)) return this.add('contradiction', other, seen)
     }
     return false

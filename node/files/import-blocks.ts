@@ -88,7 +88,7 @@ export async function importBlocks(
   node: FullNode,
   items: Items,
   counts: ImportCounts,
-  onProgress: () => void,
+  afterBatch: () => void | Promise<void>,
 ): Promise<void> {
   const lines: BlockLine[] = []
   const pending: FileItem[] = []
@@ -110,7 +110,7 @@ export async function importBlocks(
   await markRestored(node)
   for await (const inspections of inspectAhead(node.inspector, texts())) {
     await addRuns(node, inspections, lines.splice(0, inspections.length), counts)
-    onProgress()
+    await afterBatch()
   }
   if (finality) await node.chain.restoreFinality(finality.finalizedBy, finality.signed)
   if (pending.length > 0) counts.pending = await restorePool(node, pending)

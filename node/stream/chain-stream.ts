@@ -9,13 +9,14 @@ import type { StoreReader } from '../store/reader'
 import { accountsBefore, reapply } from '../store/replay'
 import type { Store } from '../store/store'
 import { Pace } from '../support/pace'
+import { Backlogs } from './backlogs'
 import { Cursor } from './cursor'
 import { Demand } from './demand'
-import type { ChainEvent, FinalityAtTip, Position } from './events'
+import { sizeOf, type ChainEvent, type FinalityAtTip, type Position } from './events'
 import { packEffects, type ValidatedBlock } from './validated-block'
 
 /** A consumer within this many bytes of the tip gets each block as validation left it, with no work done again. */
-const RECENT_BYTES = 8 * 1024 * 1024
+const RECENT_BYTES = 12 * 1024 * 1024
 
 /** Streams validated blocks from any position. A subscriber costs one cursor, however far behind it is. */
 export class ChainStream {
@@ -25,6 +26,8 @@ export class ChainStream {
   })
   /** Each subscriber's reading, which is under way or has ended. */
   private readonly readings = new Map<Subscriber<ChainEvent>, Promise<void>>()
+  /** Half, since a producer that has waited then adds a whole batch. */
+  private readonly backlogs = new Backlogs(RECENT_BYTES / 2)
   private isClosed = false
 
   constructor(
@@ -36,6 +39,7 @@ export class ChainStream {
       if (this.readings.size === 0) return
       const effects = packEffects(applied.effects)
       this.recent.set(hash, { hash, json, transactionHashes, effects, authorities: changedAuthorities(state) })
+      this.backlogs.grow(json.length)
     })
   }
 
@@ -43,7 +47,7 @@ export class ChainStream {
   from(position: Position, demand: Demand = new Demand(Infinity)): Observable<ChainEvent> {
     return new Observable((subscriber) => {
       if (this.isClosed) throw new Error('This node is closed')
-      const cursor = new Cursor(position, (store, hash) => this.recent.get(hash) ?? this.load(store, hash))
+      const cursor = new Cursor(position, (store, hash) => this.recent.peek(hash) ?? this.load(store, hash))
       let isReading = false
       const read = async (): Promise<void> => {
         isReading = true
@@ -57,9 +61,15 @@ export class ChainStream {
         if (!subscriber.closed) this.readings.set(subscriber, reading)
       }
       subscriber.add(() => this.readings.delete(subscriber))
+      subscriber.add(this.backlogs.track(subscriber))
       subscriber.add(merge(this.chain.writes$, demand.released$).subscribe(wake))
       wake()
     })
+  }
+
+  /** Resolves once every subscriber is close to the tip. A bulk producer waits for it, so that no block is applied twice. */
+  whenRoom(): Promise<void> {
+    return this.backlogs.whenShort()
   }
 
   /** Call it once the chain is closed. Each subscriber gets as much as its demand allows, and is completed. */
@@ -77,10 +87,12 @@ export class ChainStream {
       if (store.chainRecord().tip.hash !== this.chain.tip.hash) return true
       for (const event of cursor.read(store, this.chain.revision, this.finality())) {
         demand.take(event)
+        this.backlogs.shrink(subscriber, sizeOf(event))
         subscriber.next(event)
         if (subscriber.closed || !demand.isOpen) return true
         if (pace.due()) return false
       }
+      this.backlogs.shrink(subscriber, Infinity)
       return true
     })
   }

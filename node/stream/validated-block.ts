@@ -11,20 +11,15 @@ export interface ValidatedBlock {
   json: string
   transactionHashes: Hash[]
   /** For each transaction, the value and nonce of its sender after it, and then those of its recipient. */
-  effects: Float64Array
+  effects: number[]
   /** The authorities after it, if it changed them. */
   authorities?: readonly Address[]
 }
 
-export function packEffects(effects: Effect[]): Float64Array {
-  const packed = new Float64Array(effects.length * NUMBERS_PER_EFFECT)
-  let at = 0
-  for (const { sender, recipient } of effects) {
-    packed[at++] = sender?.value ?? 0
-    packed[at++] = sender?.nonce ?? 0
-    packed[at++] = recipient.value
-    packed[at++] = recipient.nonce
-  }
+export function packEffects(effects: Effect[]): number[] {
+  const packed: number[] = []
+  for (const { sender, recipient } of effects)
+    packed.push(sender?.value ?? 0, sender?.nonce ?? 0, recipient.value, recipient.nonce)
   return packed
 }
 

@@ -3,6 +3,7 @@ import { firstValueFrom, from, takeWhile, toArray } from 'rxjs'
 import { expect, test, vi } from 'vitest'
 import type { FullNode } from '../../node/full-node'
 import { hashBlock, hashTransaction } from '../../node/protocol/hash'
+import { Backlogs } from '../../node/stream/backlogs'
 import { Demand } from '../../node/stream/demand'
 import type { ChainEvent, Position } from '../../node/stream/events'
 import { unpackBlock } from '../../node/stream/validated-block'
@@ -94,4 +95,24 @@ test('a consumer gets nothing past its demand, and a fork meanwhile undoes only 
 test('items that come together share a batch, and completion waits for it', async () => {
   const batches = from([1, 2, 3]).pipe(concatMapBatches((batch) => setImmediate(batch)))
   expect(await firstValueFrom(batches.pipe(toArray()))).toEqual([[1, 2, 3]])
+})
+
+test('a bulk producer waits for the slowest subscriber, but not for one that has left', async () => {
+  const backlogs = new Backlogs(10)
+  const [quick, slow] = [{}, {}]
+  backlogs.track(quick)
+  const leave = backlogs.track(slow)
+  const isWaiting = () => Promise.race([backlogs.whenShort().then(() => false), setImmediate(true)])
+  backlogs.grow(30)
+  backlogs.shrink(quick, Infinity)
+  backlogs.shrink(slow, 19)
+  expect(await isWaiting()).toBe(true)
+  const waiting = backlogs.whenShort()
+  backlogs.shrink(slow, 1)
+  await waiting
+  backlogs.grow(1)
+  expect(await isWaiting()).toBe(true)
+  const waitingAgain = backlogs.whenShort()
+  leave()
+  await waitingAgain
 })
