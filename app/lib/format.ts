@@ -55,9 +55,16 @@ function withUnit(amount: string, unit: string): string {
   return `${amount} ${amount === '1' ? unit.replace(/(day|year)s/, '$1') : unit}`
 }
 
+/** From a minute on it has two whole units, such as `1 min 44 s`, because nobody counts in hundredths of a minute. */
 export function duration(ms: number): string {
-  const [unit, size] = SPANS.find(([, size]) => ms >= size) ?? ['ms', 1]
-  return withUnit(rounded(ms / size), unit)
+  if (ms < 999.5) return `${rounded(ms)} ms`
+  if (ms < 59_950) return `${rounded(ms / 1000)} s`
+  const roundedTo = (size: number): number => Math.round(ms / size) * size
+  const index = SPANS.findIndex(([, size], at) => roundedTo(SPANS[at + 1]![1]) >= size)
+  const [[unit, size], [smallUnit, smallSize]] = [SPANS[index]!, SPANS[index + 1]!]
+  const whole = roundedTo(smallSize)
+  const large = withUnit(count(Math.floor(whole / size)), unit)
+  return whole % size === 0 ? large : `${large} ${withUnit(count((whole % size) / smallSize), smallUnit)}`
 }
 
 export function relativeTime(at: number, now: number): string {
@@ -99,8 +106,12 @@ export function shortId(id: string): string {
   return middle ? `${head}…${tail}` : id
 }
 
+/** Only a plain word gets a capital. An id, a path or a parameter's name would become another one. */
 export function sentence(text: string): string {
-  return `${text.charAt(0).toUpperCase()}${text.slice(1)}${/[.!?]$/.test(text) ? '' : '.'}`
+  const start = /^[a-z]{1,20}(?:['’-][a-z]+)?(?:[,:;.]?(?: |$))/.test(text)
+    ? text.charAt(0).toUpperCase()
+    : text.charAt(0)
+  return `${start}${text.slice(1)}${/[.!?]$/.test(text) ? '' : '.'}`
 }
 
 /** A depth or a page number as people type it, such as `1,234` or `#1234`. Null for anything else, such as `0,500`. */

@@ -4,7 +4,7 @@ import { replayChain, type ReplayedBlock } from '../../node/audit/replay'
 import { auditStoredBlock, auditStoredState, type Report } from '../../node/audit/store-audit'
 import type { FullNode } from '../../node/full-node'
 import { UserError } from '../../node/protocol/refusal'
-import { escapeInvisible, formatCount } from '../../node/protocol/text'
+import { countOf, escapeInvisible, formatCount } from '../../node/protocol/text'
 import type { Account, Address } from '../../node/protocol/types'
 import { finishIndexing, withExistingNode, withIndexer } from '../folder'
 import { printResult, startProgress } from '../output'
@@ -30,7 +30,7 @@ export async function compareWithReplay(
       await auditStoredBlock(node, last, report)
       await index.add(last)
       transactions += last.transactionHashes.length
-      progress.show(last.block.header.depth, `${formatCount(transactions)} transactions`)
+      progress.show(last.block.header.depth, countOf(transactions, 'transaction'))
     }
   } finally {
     progress.stop()
@@ -56,7 +56,7 @@ export default async function audit(flags: FolderToolFlags): Promise<void> {
   )
 
   const { depth, transactions, accounts } = totals
-  const passed = `Audit passed: ${formatCount(depth)} blocks, ${formatCount(transactions)} transactions, ${formatCount(accounts)} accounts`
+  const passed = `Audit passed: ${countOf(depth, 'block')}, ${countOf(transactions, 'transaction')}, ${countOf(accounts, 'account')}`
   if (flags.json || count === 0) printResult(flags, { ok: count === 0, ...totals, differences }, passed)
   else for (const difference of differences) console.log(escapeInvisible(difference))
   if (count === 0) return

@@ -6,7 +6,7 @@ import { pipeline } from 'node:stream/promises'
 import { createGzip } from 'node:zlib'
 import { backupLines } from '../../node/files/backup'
 import { UserError } from '../../node/protocol/refusal'
-import { formatCount } from '../../node/protocol/text'
+import { countOf } from '../../node/protocol/text'
 import type { BlockRef } from '../../node/protocol/types'
 import { causeOf, codeOf } from '../../node/support/system-error'
 import { askForBackup } from '../control-socket'
@@ -51,6 +51,6 @@ export default async function backup(flags: FolderToolFlags & { output: string }
   printResult(
     flags,
     { file, depth, hash, bytes },
-    `Backed up ${formatCount(depth)} blocks to ${file}. The tip is ${hash}`,
+    `Backed up ${countOf(depth, 'block')} to ${file}. The tip is ${hash}`,
   )
 }

@@ -5,7 +5,7 @@ import { readBlockFile } from '../../node/files/block-file'
 import { readGenesisFile } from '../../node/files/small-files'
 import type { FullNode } from '../../node/full-node'
 import { UserError } from '../../node/protocol/refusal'
-import { formatCount, messageOf } from '../../node/protocol/text'
+import { countOf, formatCount, messageOf } from '../../node/protocol/text'
 import { causeOf } from '../../node/support/system-error'
 import { finishIndexing, withIndexer, withNode } from '../folder'
 import { printResult, startProgress } from '../output'
@@ -46,7 +46,7 @@ export default async function importFile(file: string, flags: FolderToolFlags & 
       const counts: ImportCounts = { imported: 0, known: 0 }
       const progress = startProgress('Importing', input.size)
       const afterBatch = async (): Promise<void> => {
-        progress.show(input.position(), `${formatCount(counts.imported + counts.known)} blocks`)
+        progress.show(input.position(), countOf(counts.imported + counts.known, 'block'))
         await Promise.race([node.stream.whenRoom(), stopping])
       }
       const failure = await importBlocks(node, items, counts, afterBatch).then(

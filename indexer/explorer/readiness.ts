@@ -1,4 +1,4 @@
-import { formatCount } from '../../node/protocol/text'
+import { countOf, formatCount } from '../../node/protocol/text'
 import { isProblem } from '../problem'
 import type { Snapshot } from '../queries/snapshot'
 import type { NodeStatus } from './gateway/calls'
@@ -10,7 +10,7 @@ export const OLDER_NODE =
   'The node runs an older version, which reports no warnings and no evidence. Run the same ncoin as this replica.'
 
 export function blocksBehind(count: number): string {
-  return `The index is ${formatCount(count)} blocks behind the node.`
+  return `The index is ${countOf(count, 'block')} behind the node.`
 }
 
 /** For `.catch` on the node's status: whatever it answers in place of one, it counts as away. */

@@ -3,7 +3,7 @@ import { concat, fromBase64, fromHex, toBase64, toHex } from './bytes'
 import { hashBlock, hashTransaction } from './hash'
 import { isPem, keyFromPem } from './pem'
 import { UserError } from './refusal'
-import { decodeExactText, decodeText, detectEncoding } from './text'
+import { countOf, decodeExactText, decodeText, detectEncoding } from './text'
 import { TRANSFER, type Address, type Block, type Hash, type Transfer } from './types'
 
 const secp256k1 = new elliptic.ec('secp256k1')
@@ -31,7 +31,9 @@ export function generateKey(): Uint8Array {
 export function parseKey(content: Uint8Array): Uint8Array {
   const key = content.length === KEY_BYTES ? content : keyFromText(decodeText(content))
   if (!key)
-    throw new UserError(`a key is 32 raw bytes, or their hex, base64 or PEM, but this is ${content.length} bytes`)
+    throw new UserError(
+      `a key is 32 raw bytes, or their hex, base64 or PEM, but this is ${countOf(content.length, 'byte')}`,
+    )
   if (!isPrivateKey(key)) throw new UserError('these 32 bytes are outside the range of secp256k1 private keys')
   return key
 }

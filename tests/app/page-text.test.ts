@@ -1,6 +1,16 @@
 import fc from 'fast-check'
 import { describe, expect, it } from 'vitest'
-import { age, byteSize, count, duration, parseWhole, relativeTime, share, utcTime } from '../../app/lib/format'
+import {
+  age,
+  byteSize,
+  count,
+  duration,
+  parseWhole,
+  relativeTime,
+  sentence,
+  share,
+  utcTime,
+} from '../../app/lib/format'
 import { identiconOf } from '../../app/lib/identicon'
 import { accountPath, transactionPath, withParams } from '../../app/lib/links'
 import { choiceParam, pagingOf, wholeParam } from '../../app/lib/query'
@@ -42,7 +52,16 @@ describe('numbers', () => {
 
   it('take the unit that fits after rounding', () => {
     expect([0, 999, 1000, 999_999].map(byteSize)).toEqual(['0 B', '999 B', '1 kB', '1 MB'])
-    expect([250, 1500, 90_000].map(duration)).toEqual(['250 ms', '1.5 s', '1.5 min'])
+    expect([250, 1500, 90_000].map(duration)).toEqual(['250 ms', '1.5 s', '1 min 30 s'])
+    expect([999.9, 59_990, 103_800, 3_599_900, 5_400_000, 86_399_000, 9e7].map(duration)).toEqual([
+      '1 s',
+      '1 min',
+      '1 min 44 s',
+      '1 h',
+      '1 h 30 min',
+      '1 day',
+      '1 day 1 h',
+    ])
   })
 })
 
@@ -78,6 +97,12 @@ describe("someone's text", () => {
   it('escapes every character that a log would', () => {
     const all = Array.from({ length: 0x10000 }, (_, unit) => String.fromCharCode(unit))
     expect(all.filter((char) => escapeInvisible(char) !== char && visibleText(char) === char)).toEqual([])
+  })
+
+  it('gets a capital only on a plain word', () => {
+    const hash = 'qZ3x/b0vT1kq9o8yq1mF0o2Q7nq0eXo4m1o7S0c5aUk='
+    const texts = [`${hash} is not on the chain`, 'ab12cd is short', 'minAmount is wrong', 'the index is away']
+    expect(texts.map(sentence)).toEqual([`${texts[0]}.`, `${texts[1]}.`, `${texts[2]}.`, 'The index is away.'])
   })
 
   it('has its exact bytes in hex', () => {
