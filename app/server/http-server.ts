@@ -20,6 +20,7 @@ import { Metrics } from './metrics'
 import { forwardHotReloading } from './pages/hot-reload'
 import { PageClient } from './pages/page-client'
 import { route } from './paths'
+import { problemPageReply, wantsPage } from './problem-page'
 import { OTHER, routeName } from './route-names'
 import { UnreadAnswers } from './unread-answers'
 
@@ -105,7 +106,7 @@ export async function startHttpServer(settings: HttpSettings, sources: HttpSourc
     serve(request, response, visit).catch((error: unknown) => {
       if (!isExpected(error)) log.error({ err: error }, 'A request failed')
       if (response.headersSent) response.destroy()
-      else write(request, response, problemReply(error))
+      else write(request, response, wantsPage(request) ? problemPageReply(error) : problemReply(error))
     })
   }
 
