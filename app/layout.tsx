@@ -1,9 +1,9 @@
 import type { Metadata, Viewport } from 'next'
 import localFont from 'next/font/local'
-import { cookies } from 'next/headers'
 import type { ReactNode } from 'react'
 import { SearchBox } from './components/search-box'
 import { SiteNav, ThemeSwitch } from './components/site-nav'
+import { currentDisplay } from './lib/current-display'
 import './styles/index.css'
 
 // `optional` never swaps a font in after the first paint, so nothing shifts.
@@ -37,8 +37,7 @@ export const viewport: Viewport = {
 }
 
 export default async function RootLayout({ children }: { children: ReactNode }): Promise<ReactNode> {
-  const chosen = (await cookies()).get('ncoin-theme')?.value
-  const theme = chosen === 'light' || chosen === 'dark' ? chosen : undefined
+  const { theme } = await currentDisplay()
   return (
     <html lang="en" className={`${sans.variable} ${mono.variable}`} data-theme={theme}>
       <body>

@@ -2,6 +2,7 @@ import type { ReactNode } from 'react'
 import type { StatusAnswer } from '../../indexer/answers'
 import { isProblem, Problem, PROBLEM_STATUS, type ProblemCode } from '../../indexer/problem'
 import type { ExplorerView } from '../../indexer/explorer/view'
+import { currentDisplay, type Display } from '../lib/current-display'
 import { sentence } from '../lib/format'
 import { setPageStatus } from '../server/pages/page-status'
 import { shared } from '../server/pages/slot'
@@ -44,11 +45,12 @@ function ProblemPage({ problem, status }: { problem: Problem; status: StatusAnsw
  * `build` may be run more than once, and only it may use the view: the components that it returns may not.
  */
 export async function answerPage(
-  build: (view: ExplorerView, status: StatusAnswer) => ReactNode | Promise<ReactNode>,
+  build: (view: ExplorerView, status: StatusAnswer, display: Display) => ReactNode | Promise<ReactNode>,
 ): Promise<ReactNode> {
   let status: StatusAnswer | null = null
+  const display = await currentDisplay()
   try {
-    return await shared().explorer.read(async (view) => build(view, (status = await view.status())))
+    return await shared().explorer.read(async (view) => build(view, (status = await view.status()), display))
   } catch (error) {
     if (!isProblem(error)) shared().log.error({ err: error }, 'A page failed')
     const problem = isProblem(error) ? error : new Problem('internal', 'the cause is in the server’s log')

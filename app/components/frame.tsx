@@ -2,6 +2,7 @@ import type { ReactNode } from 'react'
 import type { StatusAnswer } from '../../indexer/answers'
 import { capabilitiesOf } from '../../node/consensus/capabilities'
 import { consensusWords } from '../lib/consensus-words'
+import { currentDisplay } from '../lib/current-display'
 import { sentence } from '../lib/format'
 import { visibleText } from '../lib/visible-text'
 import { fingerprint, type Follow } from '../live/follow'
@@ -22,16 +23,17 @@ interface FrameProps {
 }
 
 /** What every page starts with: its title, the network that it shows, and any reason to distrust it. */
-export function Frame({
+export async function Frame({
   status,
   title,
   parent,
   follow = {},
   showsAllWarnings = false,
   children,
-}: FrameProps): ReactNode {
+}: FrameProps): Promise<ReactNode> {
+  const { zone, dates } = await currentDisplay()
   return (
-    <Clock serverTime={Date.now()}>
+    <Clock serverTime={Date.now()} zone={zone} dates={dates}>
       <title>{`${visibleText(title)} · NCoin Explorer`}</title>
       {status && capabilitiesOf(status.network).allowsReplay && (
         <p className="classic-warning">

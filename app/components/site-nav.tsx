@@ -1,6 +1,7 @@
 'use client'
 import { usePathname } from 'next/navigation'
 import type { ReactNode } from 'react'
+import { saveChoices } from '../lib/display'
 
 const SECTIONS = [
   ['Blocks', '/blocks', /^\/block/],
@@ -31,7 +32,7 @@ function switchTheme(): void {
   const theme = (dataset.theme ?? system) === 'dark' ? 'light' : 'dark'
   if (theme === system) delete dataset.theme
   else dataset.theme = theme
-  document.cookie = `ncoin-theme=${theme}; path=/; samesite=lax; max-age=${theme === system ? 0 : 365 * 86_400}`
+  saveChoices({ theme: theme === system ? undefined : theme })
 }
 
 export function ThemeSwitch(): ReactNode {

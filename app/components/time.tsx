@@ -1,8 +1,16 @@
 'use client'
-import { createContext, use, useEffect, useState, type ReactNode } from 'react'
+import { usePathname, useSearchParams } from 'next/navigation'
+import { createContext, use, useEffect, useMemo, useState, type MouseEvent, type ReactNode } from 'react'
+import { localDateTime } from '../lib/dates'
+import { saveChoices } from '../lib/display'
 import { age, isoTime, utcTime } from '../lib/format'
 
 const Now = createContext({ now: 0, inBrowser: false })
+/** Apart from `Now`, so that dates are not written again every second. */
+const Calendar = createContext<{ zone: string; dates: boolean; setDates?: (dates: boolean) => void }>({
+  zone: 'UTC',
+  dates: false,
+})
 let localFormat: Intl.DateTimeFormat | undefined
 let firstServerTime: number | undefined
 
@@ -19,8 +27,18 @@ function arrivalOf(serverTime: number): number {
   return Date.now() - (performance.now() - navigation.responseStart)
 }
 
+interface ClockProps {
+  serverTime: number
+  zone: string
+  /** Lists show dates in place of ages. */
+  dates: boolean
+  children: ReactNode
+}
+
 /** Counts on from the server's time, so that ages are right even where the visitor's clock is wrong. */
-export function Clock({ serverTime, children }: { serverTime: number; children: ReactNode }): ReactNode {
+export function Clock({ serverTime, zone, dates: renderedDates, children }: ClockProps): ReactNode {
+  const [dates, setDates] = useState(renderedDates)
+  const calendar = useMemo(() => ({ zone, dates, setDates }), [zone, dates])
   const [ticked, setTicked] = useState<{ since: number; elapsed: number } | null>(null)
   useEffect(() => {
     const start = arrivalOf(serverTime)
@@ -30,7 +48,11 @@ export function Clock({ serverTime, children }: { serverTime: number; children: 
     return (): void => clearInterval(timer)
   }, [serverTime])
   const now = serverTime + (ticked?.since === serverTime ? ticked.elapsed : 0)
-  return <Now value={{ now, inBrowser: ticked !== null }}>{children}</Now>
+  return (
+    <Now value={{ now, inBrowser: ticked !== null }}>
+      <Calendar value={calendar}>{children}</Calendar>
+    </Now>
+  )
 }
 
 /** An age, with UTC and local time on hover. `full` also writes them out. */
@@ -51,5 +73,55 @@ export function Time({ at, full }: { at: number; full?: boolean }): ReactNode {
       </span>
       <span className="muted needs-js">{local || '\u00a0'}</span>
     </span>
+  )
+}
+
+/** The date and the time of day in the page's zone. */
+export function DateTime({ at }: { at: number }): ReactNode {
+  const { zone } = use(Calendar)
+  return (
+    // A browser's table of zones can be of another year than the server's.
+    <time dateTime={isoTime(at) ?? undefined} title={`${zone}\n${utcTime(at)}`} suppressHydrationWarning>
+      {localDateTime(at, zone)}
+    </time>
+  )
+}
+
+/** A row's age or its date, as the visitor chose. */
+export function ListTime({ at }: { at: number }): ReactNode {
+  return use(Calendar).dates ? <DateTime at={at} /> : <Time at={at} />
+}
+
+/** Heads a column of `ListTime`. */
+export function ListTimeHeading(): ReactNode {
+  const { zone, dates } = use(Calendar)
+  return dates ? `Date (${zone})` : 'Age'
+}
+
+/** Chooses between ages and dates. A script keeps the choice for every list. Without one, it is part of the URL. */
+export function TimesSwitch(): ReactNode {
+  const { dates, setDates } = use(Calendar)
+  const [path, query] = [usePathname(), useSearchParams()]
+  const choice = (name: string, wantsDates: boolean): ReactNode => {
+    const target = new URLSearchParams(query)
+    target.set('times', wantsDates ? 'dates' : 'ages')
+    function choose(event: MouseEvent): void {
+      saveChoices({ dates: wantsDates })
+      // The URL outranks the saved choice, so one that names a choice has to change.
+      if (query.has('times')) return
+      event.preventDefault()
+      setDates?.(wantsDates)
+    }
+    return (
+      <a href={`${path}?${target}`} aria-current={dates === wantsDates || undefined} onClick={choose}>
+        {name}
+      </a>
+    )
+  }
+  return (
+    <nav className="choices" aria-label="Times in lists">
+      {choice('Ages', false)}
+      {choice('Dates', true)}
+    </nav>
   )
 }

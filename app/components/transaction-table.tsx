@@ -4,7 +4,7 @@ import { count } from '../lib/format'
 import { blockPath, occurrencePath } from '../lib/links'
 import { Account, Id } from './id'
 import { Tag } from './parts'
-import { Time } from './time'
+import { ListTime, ListTimeHeading } from './time'
 import { UserText } from './user-text'
 
 type Row = TransactionAnswer | AddressTransactionAnswer
@@ -53,7 +53,7 @@ function TransactionRow({ row, owner, columns }: { row: Row; owner?: string; col
           {row.status === 'pending' && <Tag tone="warn">Pending</Tag>}
         </td>
       )}
-      {columns.age && <td className="c-age">{time !== null && <Time at={time} />}</td>}
+      {columns.age && <td className="c-age">{time !== null && <ListTime at={time} />}</td>}
       <td className="c-from">
         {row.from === null ? (
           <span className="source icon-spark">{sourceOfCoinbase(row)}</span>
@@ -97,7 +97,11 @@ export function TransactionTable({ rows, owner, ofOneBlock }: TableProps): React
         <tr>
           <th>Transaction</th>
           {columns.block && <th className="c-block">Block</th>}
-          {columns.age && <th>Age</th>}
+          {columns.age && (
+            <th>
+              <ListTimeHeading />
+            </th>
+          )}
           <th>From</th>
           <th className="c-to">To</th>
           <th>Payload</th>

@@ -3,6 +3,7 @@ import { useRouter } from 'next/navigation'
 import { useEffect, useEffectEvent, useRef, useState, useTransition, type ReactNode } from 'react'
 import type { StatusAnswer } from '../../indexer/answers'
 import { explorerClient } from '../lib/client'
+import { saveBrowserZone } from '../lib/display'
 import { CHECK_MS, concerns, listenToFeed, type FeedEvent } from './feed'
 import { fingerprint, type Follow } from './follow'
 import { setFreshness } from './freshness'
@@ -35,7 +36,8 @@ export function Live({ follow, rendered }: { follow: Follow; rendered: string | 
   useEffect(() => {
     if (paused) return setFreshness({ isCurrent: false })
     let streaming = false
-    let hasNews = false
+    // On a first visit the server did not know the visitor's time zone.
+    let hasNews = saveBrowserZone()
     let hasOpened = false
     const showCut = (): void => {
       setConnection('cut')

@@ -9,7 +9,7 @@ import { UserError } from '../../../node/protocol/refusal'
 import { IS_DEV_BUILD, packagePath } from '../../../node/support/package-root'
 import { pageHeaders } from './page-headers'
 import { withPageStatus } from './page-status'
-import { passedOn, type PageRequest, type RenderCalls, type RenderedPage } from './rendering'
+import { passedOn, QUERY_HEADER, type PageRequest, type RenderCalls, type RenderedPage } from './rendering'
 
 /** Our server has limited the head already, but respelling an id can make it longer. */
 const HEAD_BYTES = 4 * LIMITS.httpHeaderBytes
@@ -50,6 +50,7 @@ export async function startRenderer(): Promise<RenderCalls & { close(): Promise<
     const headers = pageHeaders(request.url!.split('?')[0]!, randomBytes(16).toString('base64'))
     for (const [name, value] of Object.entries(headers)) response.setHeader(name, value)
     request.headers['content-security-policy'] = headers['content-security-policy']
+    request.headers[QUERY_HEADER] = request.url!.replace(/^[^?]*/, '')
     withPageStatus(request, response, () => handle(request, response)).catch((error: unknown) => {
       console.error(error)
       response.destroy()

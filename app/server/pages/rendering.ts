@@ -1,6 +1,9 @@
 // What the API's thread and the pages' thread say to each other. It is plain data: no socket crosses over.
 import type { IncomingHttpHeaders } from 'node:http'
 
+/** Next.js gives the query to a page alone. Through this request header its components can read it too. */
+export const QUERY_HEADER = 'x-ncoin-query'
+
 export interface PageRequest {
   method: string
   /** The path, with its id in the one spelling, and the query. */
