@@ -1,6 +1,9 @@
 // The part of the library that needs no Node.js. It is also exported from the main entry.
 export { CLASSIC_GENESIS } from '../node/consensus/classic'
 export { makeGenesis, readGenesis, type GenesisPlan } from '../node/consensus/genesis'
+export { checkReceipt, type CheckedReceipt } from '../node/consensus/receipt/check'
+export { parseReceipt, RECEIPT_VERSION, type Receipt } from '../node/consensus/receipt/format'
+export { describeReceipt } from '../node/consensus/receipt/words'
 export { encode, hashBlock, hashTransaction, leadingZeroBits } from '../node/protocol/hash'
 export { accountUrlId, hexId, isAddress, isHash, parseAddress, parseHash, urlId } from '../node/protocol/ids'
 export {
@@ -17,6 +20,7 @@ export type { TransferFields } from '../node/protocol/keys'
 export { LIMITS } from '../node/protocol/limits'
 export { followMerklePath, merklePath, merkleRoot, verifyMerkleProof } from '../node/protocol/merkle'
 export type { MerkleProof, RuleSet } from '../node/protocol/merkle'
+export { filePayload, findFirstRecord } from '../node/protocol/notary'
 export { followPayment, pay, type PaymentOptions, type PaymentOrder } from '../node/protocol/payment-flow'
 export type { PaymentApi } from '../node/protocol/payment-requests'
 export { advancePayment, type Observation, type Payment, type PaymentStatus } from '../node/protocol/payment-state'

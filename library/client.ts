@@ -1,6 +1,7 @@
 import type * as Answer from '../indexer/answers'
 import type { List } from '../indexer/answers'
 import type { HistoryFilter, Paging, Place } from '../indexer/questions'
+import type { Receipt } from '../node/consensus/receipt/format'
 import { toBase64, utf8 } from '../node/protocol/bytes'
 import { parseExplorerUrl } from '../node/protocol/explorer-url'
 import { accountUrlId, parseAccount, parseHash, percentDecode, urlId } from '../node/protocol/ids'
@@ -98,6 +99,9 @@ export class Client {
   }
   proof(hash: string, place?: Place): Promise<Answer.ProofAnswer> {
     return this.get(`${transaction(hash)}/proof`, place)
+  }
+  receipt(hash: string, place?: Place): Promise<Receipt> {
+    return this.get(`${transaction(hash)}/receipt`, place)
   }
   addresses(paging?: Paging): Promise<List<Answer.AddressAnswer>> {
     return this.get('/addresses', paging)

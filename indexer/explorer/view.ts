@@ -3,6 +3,7 @@ import { ADDRESS_QUESTIONS } from './questions/addresses'
 import { BLOCK_QUESTIONS } from './questions/blocks'
 import { NETWORK_QUESTIONS } from './questions/network'
 import type { ArgumentsOf, Question } from './questions/question'
+import { RECEIPT_QUESTIONS } from './questions/receipts'
 import { SEARCH_QUESTIONS } from './questions/search'
 import { TRANSACTION_QUESTIONS } from './questions/transactions'
 import type { Reading } from './reading'
@@ -12,6 +13,7 @@ const BY_NAME = {
   ...SEARCH_QUESTIONS,
   ...BLOCK_QUESTIONS,
   ...TRANSACTION_QUESTIONS,
+  ...RECEIPT_QUESTIONS,
   ...ADDRESS_QUESTIONS,
 }
 

@@ -7,7 +7,8 @@ import { fastCurve } from '../inspection/native-curve'
 import { keyWarning, parseKey } from '../protocol/keys'
 import { LIMITS } from '../protocol/limits'
 import { UserError } from '../protocol/refusal'
-import { decodeExactText, decodeText, formatCount } from '../protocol/text'
+import { parseSavedJson } from '../protocol/saved-json'
+import { formatCount } from '../protocol/text'
 import type { Genesis } from '../protocol/types'
 import { causeOf } from '../support/system-error'
 
@@ -54,25 +55,11 @@ export async function writeKeyFile(path: string, key: Uint8Array): Promise<void>
   }
 }
 
-function parseGenesis(bytes: Uint8Array): Genesis {
-  const text = decodeText(bytes)
-  let value: unknown
-  try {
-    value = JSON.parse(text)
-  } catch {
-    // The parser's message quotes the text, and this may be a key file given by mistake.
-    throw new UserError('it is not JSON')
-  }
-  // A replacement character in its name would make it the genesis of another network.
-  if (decodeExactText(bytes) === null) throw new UserError('it is not UTF-8 text')
-  return readGenesis(Array.isArray(value) && value.length === 1 ? value[0] : value, fastCurve)
-}
-
 /** `classic` names the built-in genesis. */
 export async function readGenesisFile(path: string): Promise<Genesis> {
   if (path === 'classic') return CLASSIC_GENESIS
   try {
-    return parseGenesis(await readAtMost(createReadStream(path), LIMITS.genesisFileBytes))
+    return readGenesis(parseSavedJson(await readAtMost(createReadStream(path), LIMITS.genesisFileBytes)), fastCurve)
   } catch (error) {
     throw new UserError(`Cannot read the genesis file ${path}: ${causeOf(error)}`)
   }

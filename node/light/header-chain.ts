@@ -1,23 +1,10 @@
-import type { ConsensusState, ProducedHeader, Tip } from '../consensus/consensus'
+import type { ConsensusState, Tip } from '../consensus/consensus'
 import { isFault, type Rules } from '../consensus/rules'
+import { identifyProducer } from '../consensus/signer'
 import { checkDepthAndTime } from '../consensus/validate'
 import type { SignedHeader } from '../network/wire/messages'
-import { hashBlock } from '../protocol/hash'
 import { fault, Refusal, type Fault } from '../protocol/refusal'
 import type { Hash } from '../protocol/types'
-
-/** A header does not name its producer, so the signature is tried against each authority that may have made it. */
-function identifyProducer(
-  { consensus, curve }: Rules,
-  parent: ConsensusState,
-  { header, signature = '' }: SignedHeader,
-): ProducedHeader | Fault {
-  const hash = hashBlock({ header })
-  const eligible = consensus.eligibleProducers(parent, header)
-  const producer = eligible === null ? '' : eligible.find((authority) => curve.verify(hash, signature, authority))
-  if (producer === undefined) return fault('bad-signature', 'no authority that may produce this block signed it')
-  return { hash, header, producer }
-}
 
 /** The consensus state after a header, or why it is invalid. */
 function validate(rules: Rules, parent: ConsensusState | undefined, signed: SignedHeader): ConsensusState | Fault {

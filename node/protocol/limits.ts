@@ -25,6 +25,12 @@ export const LIMITS = {
   evidencePerKey: 5,
   evidenceWarningMs: 24 * 60 * MINUTE,
 
+  // Receipts
+  receiptBytes: 16 * MiB,
+  receiptValues: 1_000_000,
+  receiptHeaders: 100,
+  receiptHeadersToFinality: 1000,
+
   // Pool
   poolTransfers: 50_000,
   poolTransfersPerSender: 1000,

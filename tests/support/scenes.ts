@@ -85,6 +85,9 @@ export function requestsFor({
     '/transactions/{hash}/proof': ['', '?depth=1', '?depth=1&position=1'].map(
       (place) => `/transactions/${confirmed}/proof${place}`,
     ),
+    '/transactions/{hash}/receipt': ['', '?depth=1&position=1'].map(
+      (place) => `/transactions/${confirmed}/receipt${place}`,
+    ),
     '/addresses/{address}': ['', '?depth=1'].map((query) => `/addresses/${address}${query}`),
     '/addresses/{address}/balances': [`/addresses/${address}/balances`],
     '/addresses/{address}/transactions': ['', '?limit=1', '?direction=in', '?direction=out&fromDepth=1&toDepth=2'].map(

@@ -3,6 +3,7 @@
 import { z } from 'zod'
 import type { FullNode } from '../../../node/full-node'
 import type { Health } from '../../../node/health/health'
+import { receiptHeaders } from '../../../node/light/receipt-headers'
 import { UsedNonce } from '../../../node/pool/admission'
 import { LIMITS } from '../../../node/protocol/limits'
 import { UNUSED_ACCOUNT, type Address, type BlockRef, type Hash } from '../../../node/protocol/types'
@@ -127,6 +128,8 @@ export const NODE_CALLS = {
   }),
 
   rawBlock: call({ input: BY_HASH, answer: ({ node }, { hash }) => node.store.blockJson(hash) ?? null }),
+
+  receiptHeaders: call({ input: BY_HASH, answer: ({ node }, { hash }) => receiptHeaders(node, hash) }),
 
   rawTransaction: call({
     input: BY_HASH,

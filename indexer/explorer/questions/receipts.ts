@@ -1,0 +1,57 @@
+import { RECEIPT_FORMAT, RECEIPT_VERSION, summarize, type Receipt } from '../../../node/consensus/receipt/format'
+import { toPathSteps } from '../../../node/consensus/receipt/path'
+import { canonicalSignature } from '../../../node/consensus/receipt/signed-header'
+import { utf8Length } from '../../../node/protocol/bytes'
+import { LIMITS } from '../../../node/protocol/limits'
+import { merklePath } from '../../../node/protocol/merkle'
+import { formatCount } from '../../../node/protocol/text'
+import type { Block } from '../../../node/protocol/types'
+import { Problem } from '../../problem'
+import type { Place } from '../../questions'
+import { ReceiptAnswer } from '../../receipt-answer'
+import type { Reading } from '../reading'
+import { rawBlock } from './blocks'
+import { HASH, PLACE } from './inputs'
+import { question } from './question'
+import { TRANSACTION_QUESTIONS } from './transactions'
+
+/** The receipt's JSON. */
+async function receipt(reading: Reading, text: string, place: Place = {}): Promise<string> {
+  const { hash, status, blockHash, position } = await TRANSACTION_QUESTIONS.transaction.ask(reading, text, place)
+  if (status !== 'confirmed')
+    throw new Problem('not-found', `The transaction ${hash} is ${status}, so it has no receipt.`)
+  const rules = await reading.query(({ network }) => network.rules)
+  const vouching = await reading.askNode('receiptHeaders', { hash: blockHash! })
+  if (!vouching) throw new Problem('unavailable', 'A fork has just replaced its block. Try again shortly.')
+
+  const { header, transactions } = JSON.parse(await rawBlock(reading, blockHash!)) as Block
+  const { data, signature } = transactions[position!]!
+  const transaction = signature === undefined ? { data } : { data, signature: canonicalSignature(signature) }
+  const proof = { position: position!, count: transactions.length, path: merklePath(rules, transactions, position!) }
+  const { network, headers, changes } = vouching
+  const json = JSON.stringify({
+    format: RECEIPT_FORMAT,
+    version: RECEIPT_VERSION,
+    network,
+    summary: summarize(transaction, [header, headers.at(-1)?.header ?? header], vouching),
+    transaction,
+    path: toPathSteps(rules, transaction, proof),
+    headers,
+    changes,
+  } satisfies Receipt)
+  if (utf8Length(json) <= LIMITS.receiptBytes) return json
+  throw new Problem('too-large', `Its receipt would pass the limit of ${formatCount(LIMITS.receiptBytes)} bytes.`)
+}
+
+export const RECEIPT_QUESTIONS = {
+  receipt: question(receipt, {
+    tag: 'Transactions',
+    path: '/transactions/:id/receipt',
+    summary: 'The receipt of a confirmed transaction',
+    description: 'One document that `ncoin verify --receipt FILE --genesis FILE` checks offline.',
+    id: HASH,
+    query: PLACE,
+    answer: ReceiptAnswer,
+    args: ({ id, query }) => [id, query],
+  }),
+}

@@ -1,0 +1,46 @@
+// Who the authorities were. A header does not list them, so each change since genesis is shown by the votes for it.
+import { fault } from '../../protocol/refusal'
+import type { Address } from '../../protocol/types'
+import { tipOf, type ConsensusState } from '../consensus'
+import { isEffective, votesNeeded } from '../finality/membership'
+import type { Rules } from '../rules'
+import type { Receipt, ReceiptHeader } from './format'
+import { checkSignedHeader, refuseAt } from './signed-header'
+
+/** The authorities from the block after `tip` on. */
+export type Membership = Pick<ConsensusState, 'tip' | 'authorities'>
+
+function checkChange(rules: Rules, before: Membership, votes: ReceiptHeader[], place: string): Membership {
+  const voters = new Set<Address>()
+  let { tip } = before
+  for (const [index, signed] of votes.entries()) {
+    const at = `${place}.votes[${index}]`
+    const { hash, header, producer } = checkSignedHeader(rules, before, signed, at)
+    // Otherwise the votes for an earlier change could be used again.
+    if (header.depth <= tip.depth)
+      refuseAt(at, fault('bad-depth', `the depth ${header.depth} is not above ${tip.depth}, of the header before it`))
+    refuseAt(at, rules.consensus.checkTime({ ...before, tip }, header))
+    if (header.vote !== votes[0]!.header.vote || !isEffective(header.vote!, before.authorities))
+      refuseAt(at, fault('bad-finality', 'its vote is not for this change of membership'))
+    voters.add(producer)
+    tip = tipOf(hash, header)
+  }
+  const needed = votesNeeded(before.authorities.length)
+  if (voters.size < needed)
+    refuseAt(place, fault('bad-finality', `it has the votes of ${voters.size} authorities, and needs ${needed}`))
+
+  const vote = votes[0]!.header.vote!
+  const others = before.authorities.filter((address) => address !== vote.slice(1))
+  return { tip, authorities: vote.startsWith('+') ? [...others, vote.slice(1)] : others }
+}
+
+/** The membership at genesis, and after each change. Throws a Refusal. */
+export function checkChanges(rules: Rules, changes: Receipt['changes']): Membership[] {
+  const { tip, authorities, finality } = rules.consensus.genesisState
+  if (!finality && changes.length > 0)
+    refuseAt('changes', fault('malformed', 'the authorities of this network never change'))
+  const memberships: Membership[] = [{ tip, authorities }]
+  for (const [index, { votes }] of changes.entries())
+    memberships.push(checkChange(rules, memberships.at(-1)!, votes, `changes[${index}]`))
+  return memberships
+}

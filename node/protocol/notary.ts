@@ -1,0 +1,94 @@
+// Notarising a file: its digest is stored as a record, and found again by its exact payload.
+import { sha256 } from '@noble/hashes/sha2'
+import { toHex } from './bytes'
+import { UserError } from './refusal'
+
+// Asked for this way, Node's faster routine stays out of a browser bundle.
+const nodeCrypto = globalThis.process?.getBuiltinModule?.('node:crypto')
+
+/** Small enough that a page stays responsive while it hashes one. */
+const SLICE_BYTES = 2 * 1024 * 1024
+
+async function* slicesOf(file: Blob): AsyncGenerator<Uint8Array> {
+  for (let at = 0; at < file.size; at += SLICE_BYTES)
+    yield new Uint8Array(await file.slice(at, at + SLICE_BYTES).arrayBuffer())
+}
+
+export interface DigestOptions {
+  /** Told how many bytes have been read. */
+  onProgress?: (bytes: number) => void
+  signal?: AbortSignal
+}
+
+/** `sha256:` and the content's digest in hex. A file or a stream is read piece by piece, so any size will do. */
+export async function filePayload(
+  content: Uint8Array | Blob | AsyncIterable<Uint8Array>,
+  { onProgress, signal }: DigestOptions = {},
+): Promise<string> {
+  const hasher = nodeCrypto?.createHash('sha256') ?? sha256.create()
+  let bytes = 0
+  for await (const piece of content instanceof Uint8Array
+    ? [content]
+    : content instanceof Blob
+      ? slicesOf(content)
+      : content) {
+    signal?.throwIfAborted()
+    hasher.update(piece)
+    bytes += piece.length
+    onProgress?.(bytes)
+  }
+  return `sha256:${toHex(hasher.digest())}`
+}
+
+export function isFilePayload(payload: string): boolean {
+  return /^sha256:[0-9a-f]{64}$/.test(payload)
+}
+
+/** The fields of the API's transaction that a search for a record reads. */
+export interface ListedRecord {
+  payload: string
+  record: boolean
+}
+
+/** The part of `Client` that it needs. */
+export interface NotaryApi<Row extends ListedRecord> {
+  status(): Promise<{ problems: string[]; index: { depth: number } }>
+  transactions(query: {
+    payload: string
+    kind: 'record'
+    order: 'asc'
+    limit: number
+    cursor?: string
+  }): Promise<{ items: Row[]; next: string | null }>
+}
+
+export interface FirstRecord<Row> {
+  /** Null if no block up to `throughDepth` holds one. The pool is not searched. */
+  record: Row | null
+  throughDepth: number
+  /** Why the explorer may lack blocks that the network has, as sentences. Then null does not mean "not recorded". */
+  doubts: string[]
+}
+
+/** The earliest confirmed record with exactly this payload. */
+export async function findFirstRecord<Row extends ListedRecord>(
+  api: NotaryApi<Row>,
+  payload: string,
+): Promise<FirstRecord<Row>> {
+  // The status comes first, so that the search covers at least the blocks that it names.
+  const { problems, index } = await api.status()
+  const covered = { throughDepth: index.depth, doubts: problems }
+  let cursor: string | undefined
+  do {
+    const { items, next } = await api.transactions({ payload, kind: 'record', order: 'asc', limit: 1, cursor })
+    const [record] = items
+    if (record) {
+      // An older explorer ignores the filters, and lists any transaction.
+      if (record.payload !== payload || !record.record)
+        throw new UserError('This explorer is too old to look a record up by its payload')
+      return { record, ...covered }
+    }
+    cursor = next ?? undefined
+  } while (cursor !== undefined)
+  return { record: null, ...covered }
+}

@@ -1,0 +1,16 @@
+import { UserError } from './refusal'
+import { decodeExactText, decodeText } from './text'
+
+/** The one JSON document in a file, however an editor saved it. What it throws can follow a colon. */
+export function parseSavedJson(bytes: Uint8Array): unknown {
+  let value: unknown
+  try {
+    value = JSON.parse(decodeText(bytes))
+  } catch {
+    // The parser's message quotes the text, and this may be a key file given by mistake.
+    throw new UserError('it is not JSON')
+  }
+  // A replacement character in its text would change its hash.
+  if (decodeExactText(bytes) === null) throw new UserError('it is not UTF-8 text')
+  return Array.isArray(value) && value.length === 1 ? value[0] : value
+}
