@@ -1,6 +1,19 @@
-import { hashBlock } from '../node/protocol/hash'
+import { hashBlock, hashTransaction } from '../node/protocol/hash'
 import { hexId } from '../node/protocol/ids'
-import { isRecord, producerOf, type Address, type Block } from '../node/protocol/types'
+import { isRecord, producerOf, type Address, type Block, type Transaction } from '../node/protocol/types'
+
+export interface ChainRecord {
+  /** Of its transaction, in hex. */
+  hash: string
+  /** The address of the key that signed it. */
+  author: Address
+  data: unknown
+}
+
+export interface FoundRecord extends ChainRecord {
+  /** The canonical block that holds it. */
+  block: ChainBlock
+}
 
 /** A block as the library shows it. Hashes are hex, so that the zeros of the work show. */
 export interface ChainBlock {
@@ -16,6 +29,8 @@ export interface ChainBlock {
   minedBy: Address | null
   /** The values of its records, in order. */
   data: unknown[]
+  /** The same records, with hash and author. */
+  records: ChainRecord[]
   /** The block as it was signed. */
   raw: Block
 }
@@ -29,7 +44,12 @@ export function recordValue(payload: string): unknown {
   }
 }
 
+export function toChainRecord(record: Transaction): ChainRecord {
+  return { hash: hexId(hashTransaction(record)), author: record.data.to, data: recordValue(record.data.payload) }
+}
+
 export function toChainBlock(raw: Block): ChainBlock {
+  const records = raw.transactions.filter(({ data }) => isRecord(data)).map(toChainRecord)
   const { depth, timestamp = null, previousBlockHash, nonce = null } = raw.header
   return {
     index: depth,
@@ -38,7 +58,8 @@ export function toChainBlock(raw: Block): ChainBlock {
     prev: previousBlockHash && hexId(previousBlockHash),
     nonce,
     minedBy: producerOf(raw),
-    data: raw.transactions.filter(({ data }) => isRecord(data)).map(({ data }) => recordValue(data.payload)),
+    data: records.map(({ data }) => data),
+    records,
     raw,
   }
 }

@@ -1,6 +1,6 @@
 // The package's main export. Importing it starts nothing.
 export * from './browser'
-export type { ChainBlock } from './blocks'
+export type { ChainBlock, ChainRecord, FoundRecord } from './blocks'
 export type { MiningRequest, PeerChange, Reorg } from './events'
 export { Node } from './node'
 export { genesisFor, type NodeOptions } from './options'

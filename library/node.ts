@@ -4,14 +4,17 @@ import { mayProduce, startMiner, type Miner } from '../node/miner/miner'
 import { parseEndpoint } from '../node/network/wire/addresses'
 import { catchUpWith } from '../node/network/sync/catch-up'
 import { Network, type PeerEvent } from '../node/network/network'
-import { hexId } from '../node/protocol/ids'
+import { hexId, parseHash } from '../node/protocol/ids'
 import { UserError } from '../node/protocol/refusal'
+import { quote } from '../node/protocol/text'
 import type { Address, Block, Genesis } from '../node/protocol/types'
-import { toChainBlock, type ChainBlock } from './blocks'
+import type { RecordPlace } from '../node/store/layout'
+import { RecordIndex } from '../node/store/record-index'
+import { toChainBlock, toChainRecord, type ChainBlock, type FoundRecord } from './blocks'
 import type { MiningRequest, PeerChange, Reorg } from './events'
 import { miningRequests } from './mining-requests'
 import { genesisOf, keyOf, type NodeOptions } from './options'
-import { Recorder } from './recorder'
+import { payloadsOf, Recorder } from './recorder'
 
 function toPeerChange(event: PeerEvent): PeerChange {
   const peer = event.peer.origin.address
@@ -41,6 +44,7 @@ export class Node {
   private constructor(
     private readonly node: FullNode,
     private readonly network: Network,
+    private readonly records: RecordIndex,
     key: Uint8Array,
     id: string | undefined,
   ) {
@@ -72,9 +76,11 @@ export class Node {
     const key = await keyOf(options)
     const node = await FullNode.open({ data, genesis: await genesisOf(options) })
     let network: Network | undefined
+    let records: RecordIndex | undefined
     try {
       network = await Network.start(node, { port, host, peers, discover: false })
-      const opened = new Node(node, network, key, id)
+      records = new RecordIndex(node.store, node.chain.changes$)
+      const opened = new Node(node, network, records, key, id)
       const mayMine = mayProduce(node, opened.address)
       const isPaused = (): boolean => opened.network.isSyncing()
       const hasCaughtUp = (): boolean => opened.network.hasCaughtUp
@@ -82,6 +88,7 @@ export class Node {
       return opened
     } catch (error) {
       await network?.close()
+      await records?.close()
       await node.close()
       throw error
     }
@@ -121,9 +128,27 @@ export class Node {
     return toChainBlock(await this.recorder.record(value))
   }
 
+  /** The record with this hash, in any spelling. Null if no canonical block holds it. */
+  async getRecord(hash: string): Promise<FoundRecord | null> {
+    const parsed = parseHash(hash)
+    if (!parsed) throw new UserError(`${quote(hash)} is not a hash: that is 32 bytes in hex, base64 or base64url`)
+    return this.recordAt(await this.records.placeOf(parsed))
+  }
+
+  /** The earliest record of this value. Null if no canonical block holds one. */
+  async findRecord(value: unknown): Promise<FoundRecord | null> {
+    return this.recordAt(await this.records.firstPlaceOf(payloadsOf(value)))
+  }
+
   /** Stops mining and disconnects. A `process` that is still waiting is rejected. */
   close(): Promise<void> {
     return (this.closing ??= this.stop())
+  }
+
+  private recordAt(place: RecordPlace | null): FoundRecord | null {
+    if (!place) return null
+    const raw = this.node.store.block(place.hash)
+    return { ...toChainRecord(raw.transactions[place.position]!), block: toChainBlock(raw) }
   }
 
   private readTip(): ChainBlock {
@@ -135,6 +160,7 @@ export class Node {
     await Promise.all([this.miner?.stop(), this.network.close()])
     this.readTip()
     await this.recorder.close()
+    await this.records.close()
     await this.node.close()
   }
 }

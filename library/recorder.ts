@@ -10,6 +10,7 @@ import { LIMITS } from '../node/protocol/limits'
 import { fault, Refusal, UserError } from '../node/protocol/refusal'
 import { formatCount, messageOf } from '../node/protocol/text'
 import type { Address, Block, Hash, Transfer } from '../node/protocol/types'
+import { recordValue } from './blocks'
 
 const RETRY_MS = 1000
 
@@ -25,7 +26,7 @@ interface Awaited {
   contest?: { usedBy: number | null }
 }
 
-function toPayload(value: unknown): string {
+function toJson(value: unknown): string {
   let json: string | undefined
   try {
     json = JSON.stringify(value)
@@ -33,6 +34,16 @@ function toPayload(value: unknown): string {
     throw new Refusal(fault('malformed', `the value has no JSON: ${messageOf(error).split('\n')[0]}`))
   }
   if (json === undefined) throw new Refusal(fault('malformed', `a value of type ${typeof value} has no JSON`))
+  return json
+}
+
+/** The payloads that a block shows as this value: its JSON and, as other tools store it, a text itself. */
+export function payloadsOf(value: unknown): string[] {
+  return typeof value === 'string' && recordValue(value) === value ? [toJson(value), value] : [toJson(value)]
+}
+
+function toPayload(value: unknown): string {
+  const json = toJson(value)
   const [size, limit] = [utf8Length(json), LIMITS.payloadBytes]
   if (size <= limit) return json
   const detail = `the value's JSON has ${formatCount(size)} bytes, and the payload limit is ${formatCount(limit)}`

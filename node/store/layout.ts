@@ -37,6 +37,8 @@ export const KEY = {
   evidence: 'ncoin-evidence',
   /** The `host:port` of each peer that answered when we dialled it */
   peers: 'ncoin-peers',
+  /** The hash of the last block whose records are listed under `record` and `firstRecord`: see record-index.ts */
+  recordCursor: 'ncoin-record-cursor',
 
   /** Account, at the tip. As JSON, a classic account's text keeps its lone surrogates. */
   account: (address: Address): string => `a-${JSON.stringify(address)}`,
@@ -48,6 +50,10 @@ export const KEY = {
   signed: (address: Address): string => `k-${address}`,
   /** UndoRecord */
   undo: (hash: Hash): string => `u-${hash}`,
+  /** RecordPlace, by the record's hash */
+  record: (hash: Hash): string => `r-${hash}`,
+  /** RecordPlace, by the hash of a payload's JSON */
+  firstRecord: (payloadHash: Hash): string => `f-${payloadHash}`,
   /** JournalEntry */
   journal: (sequence: number): string => `j-${ordinal(sequence)}`,
   /** SideRecord */
@@ -122,6 +128,11 @@ export type UndoRecord = ([number, number] | 0)[]
 
 export const toUndoRecord = (before: Iterable<Account | null>): UndoRecord =>
   Array.from(before, (account) => (account ? [account.value, account.nonce] : 0))
+
+/** Where a record stands. It counts only while that block is canonical. */
+export interface RecordPlace extends BlockRef {
+  position: number
+}
 
 export interface SideRecord {
   hash: Hash

@@ -2,7 +2,7 @@ import { join } from 'node:path'
 import { writeFileSync } from 'node:fs'
 import { firstValueFrom, take, toArray } from 'rxjs'
 import { expect, test } from 'vitest'
-import { genesisFor, hashBlock, hexId, Node, type ChainBlock, type NodeOptions } from '../../library'
+import { genesisFor, hashBlock, hashTransaction, hexId, Node, type ChainBlock, type NodeOptions } from '../../library'
 import { alice, authorities, Branch, poaGenesis } from '../support/chains'
 import { Original } from '../support/original'
 import { inventory, listenRaw, RawPeer, startMember, startRelay } from '../support/peers'
@@ -37,6 +37,9 @@ test('a record is mined, reaches the other node, and is shown with all its field
     nonce: block.raw.header.nonce,
     minedBy: a.address,
     data: [{ any: ['JSON', 1] }],
+    records: [
+      { hash: hexId(hashTransaction(block.raw.transactions[1]!)), author: b.address, data: { any: ['JSON', 1] } },
+    ],
     raw: expect.anything(),
   })
   expect(block.hash).toMatch(/^00[0-9a-f]{62}$/)
