@@ -107,20 +107,20 @@ function addKeyTools(program: Command): void {
   withPosting(withJson(program.command('record')))
     .description('store text on the chain, which needs no funds, and print its hash')
     .argument('[text]', 'without it, standard input is read')
-    .addOption(flag('-k, --key <file>', 'the key to sign it with').makeOptionMandatory())
+    .addOption(flag('--file <path>', 'store the SHA-256 digest of this file, in place of text'))
+    .addOption(flag('--find', 'store nothing, and show who recorded it first; this needs no key'))
+    .addOption(flag('-k, --key <file>', 'the key to sign it with'))
     .action(run(() => import('./commands/record')))
 
   withJson(program.command('verify'))
-    .description('prove from headers and a Merkle proof that a transaction is confirmed, trusting no server')
-    .argument('<hash>', "the transaction's hash", hash)
+    .description('prove that a transaction is confirmed, trusting no server: from peers, or offline from its receipt')
+    .argument('[hash]', "the transaction's hash", hash)
     // A hash in base64url can start with a dash.
     .allowUnknownOption()
     .addOption(flag('--genesis <file>', 'the genesis file of the network, or "classic"').makeOptionMandatory())
-    .addOption(
-      flag('--peer <host:port>', 'a node to ask; may be repeated')
-        .argParser(repeated(hostAndPort))
-        .makeOptionMandatory(),
-    )
+    .addOption(flag('--peer <host:port>', 'a node to ask; may be repeated').argParser(repeated(hostAndPort)))
+    .addOption(flag('--receipt <file>', 'check this receipt, and ask nobody; "-" is standard input'))
+    .addOption(flag('--file <path>', 'also check that the transaction holds the digest of this file'))
     .action(run(() => import('./commands/verify')))
 }
 

@@ -14,6 +14,11 @@ export function warn(warning: string | null): void {
   if (warning !== null) console.error(`warning: ${escapeInvisible(warning)}`)
 }
 
+/** The rules allow a timestamp past the calendar's end. */
+export function formatTime(timestamp: number): string {
+  return new Date(timestamp).toJSON() ?? `${timestamp} ms after 1970`
+}
+
 export async function readSigningKey(path: string): Promise<Uint8Array> {
   const { key, warning } = await openKeyFile(path)
   warn(warning)

@@ -1,12 +1,24 @@
+import type { Command } from 'commander'
+import type { TransactionAnswer } from '../../indexer/answers'
 import { Client } from '../../library/client'
 import { readAtMost } from '../../node/files/small-files'
 import { addressOf } from '../../node/protocol/keys'
 import { LIMITS } from '../../node/protocol/limits'
+import { findFirstRecord } from '../../node/protocol/notary'
 import { UserError } from '../../node/protocol/refusal'
-import { detectEncoding, formatCount } from '../../node/protocol/text'
+import { detectEncoding, formatCount, quote } from '../../node/protocol/text'
 import { causeOf, codeOf } from '../../node/support/system-error'
+import { UnknownOutcome } from '../exit-status'
+import { payloadOfFile } from '../file-digest'
+import { printResult } from '../output'
 import type { PostingFlags } from '../shared-flags'
-import { payAndReport, readSigningKey } from '../transfers'
+import { formatTime, payAndReport, readSigningKey, warn } from '../transfers'
+
+interface RecordFlags extends PostingFlags {
+  key?: string
+  file?: string
+  find?: boolean
+}
 
 /** Far above any payload, also in UTF-16, so that a text slightly too long is refused with its size. */
 const INPUT_BYTES = 64 * LIMITS.payloadBytes
@@ -25,10 +37,50 @@ async function readInput(): Promise<string> {
   }
 }
 
-export default async function record(text: string | undefined, flags: PostingFlags & { key: string }): Promise<void> {
-  const client = new Client(flags.url)
-  const key = await readSigningKey(flags.key)
+async function payloadOf(text: string | undefined, { file }: RecordFlags): Promise<string> {
+  if (file !== undefined) return payloadOfFile(file)
   const payload = text === undefined || text === '-' ? await readInput() : text
   if (payload === '') throw new UserError('There is nothing to record: the text is empty')
+  return payload
+}
+
+function describeRecord({ to, depth, timestamp }: TransactionAnswer): string {
+  return `by ${to} in block ${depth}${timestamp === null ? '' : `, at ${formatTime(timestamp)}`}`
+}
+
+async function find(client: Client, payload: string, flags: RecordFlags): Promise<void> {
+  const { record, throughDepth, doubts } = await findFirstRecord(client, payload)
+  if (!record) {
+    const searched = `no block up to ${throughDepth} holds a record of ${quote(payload)}`
+    if (doubts.length > 0) throw new UnknownOutcome(`unknown: ${searched}, but there may be more. ${doubts.join(' ')}`)
+    throw new UserError(`not recorded: ${searched}. One that still waits for a block is not counted`)
+  }
+  const { hash, to: author, depth, blockHash, timestamp, confirmations, final } = record
+  const firmness = final === null ? '' : final ? '. It is final' : '. It is not final yet'
+  const result = { payload, hash, author, depth, blockHash, timestamp, confirmations, final }
+  printResult(flags, result, `First recorded ${describeRecord(record)}, as ${hash}${firmness}`)
+}
+
+/** Only a courtesy, so a failed lookup does not stop the record. */
+async function warnIfRecorded(client: Client, payload: string): Promise<void> {
+  const first = await findFirstRecord(client, payload).catch(() => null)
+  if (first?.record) warn(`This file was first recorded ${describeRecord(first.record)}.`)
+}
+
+function checkUsage(text: string | undefined, flags: RecordFlags, command: Command): void {
+  if (text !== undefined && flags.file !== undefined) command.error('error: give either TEXT or --file, not both')
+  if (!flags.find && flags.key === undefined)
+    command.error("error: required option '-k, --key <file>' not specified. Only --find needs no key")
+  const posting = ['nonce', 'wait', 'final'].find((name) => command.getOptionValueSource(name) === 'cli')
+  if (flags.find && posting) command.error(`error: --find stores nothing, so it takes no --${posting}`)
+}
+
+export default async function record(text: string | undefined, flags: RecordFlags, command: Command): Promise<void> {
+  checkUsage(text, flags, command)
+  const client = new Client(flags.url)
+  if (flags.find) return find(client, await payloadOf(text, flags), flags)
+  const key = await readSigningKey(flags.key!)
+  const payload = await payloadOf(text, flags)
+  if (flags.file !== undefined) await warnIfRecorded(client, payload)
   await payAndReport(client, { to: addressOf(key), amount: 0, payload }, key, flags)
 }
