@@ -12,6 +12,10 @@ export default {
   agentRules: false,
   // `npm run dev` prints this address, and Next.js's hot reloading takes only `localhost` by itself.
   allowedDevOrigins: ['127.0.0.1'],
-  // Otherwise Next.js copies what it serves into the package's folder, which may be read-only.
-  experimental: { isrFlushToDisk: false },
+  experimental: {
+    // Otherwise Next.js copies what it serves into the package's folder, which may be read-only.
+    isrFlushToDisk: false,
+    // A page is loaded when it is first asked for, so a start is quicker and a node that serves only the API is smaller.
+    preloadEntriesOnStart: false,
+  },
 }

@@ -5,7 +5,9 @@ import { hasPostgres } from './tests/support/postgres-programs.ts'
 const ON_BOTH_DATABASES = ['tests/api/**/*.test.ts', 'tests/simulation/**/*.test.ts']
 if (!hasPostgres) console.error('Skipping the second run of the API tests and the simulation: it needs PostgreSQL')
 
-const project = (name, test) => ({ test: { name, testTimeout: 120_000, hookTimeout: 120_000, ...test } })
+// As in cli/index.ts: optimising Prisma's compiler would cost each test file more than it saves.
+const execArgv = ['--wasm-tiering-budget=100000000']
+const project = (name, test) => ({ test: { name, execArgv, testTimeout: 120_000, hookTimeout: 120_000, ...test } })
 
 /** Vitest guesses a file's time from its size. The simulation's is small, and would run alone at the end. */
 class SimulationFirst extends BaseSequencer {

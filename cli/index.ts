@@ -13,6 +13,8 @@ import { createProgram } from './program'
 setFlagsFromString('--heap-growing-percent=30')
 // Our own threads keep the cores busy, so sharing out a short collection only adds waiting.
 setFlagsFromString('--no-parallel-scavenge')
+// Prisma's compiler is WebAssembly that runs once for each kind of query. Optimising it early is a third of a start.
+setFlagsFromString('--wasm-tiering-budget=100000000')
 
 /** After an error that nothing handled, the node's state is unknown. Its stores survive an end at any moment. */
 function crash(error: unknown): never {

@@ -7,8 +7,9 @@ import { cleanUpLater } from '../support/scratch'
 import { describeNeeding } from '../support/shared'
 
 const PATIENCE_MS = 60_000
-const NAMES = ['chromium', 'chromium-browser', 'google-chrome', 'google-chrome-stable']
-const onPath = (process.env.PATH ?? '').split(delimiter).flatMap((folder) => NAMES.map((name) => join(folder, name)))
+/** The headless shell comes first, since it opens a tab for a fraction of the work. */
+const NAMES = ['chromium-headless-shell', 'chromium', 'chromium-browser', 'google-chrome', 'google-chrome-stable']
+const onPath = NAMES.flatMap((name) => (process.env.PATH ?? '').split(delimiter).map((folder) => join(folder, name)))
 
 export const launchOptions = {
   executablePath: process.env.CHROMIUM_PATH ?? onPath.find((path) => existsSync(path)),
