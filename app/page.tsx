@@ -76,7 +76,7 @@ export default async function HomePage({ searchParams }: ListPageProps): Promise
         <ChainCharts stats={stats} charted={charted} status={status} />
         <div className="columns">
           <Card title="Latest transactions" aside={<a href="/txs">View all</a>}>
-            {transactions.total > 0 ? <TransactionTable rows={transactions.items} /> : <Empty>None yet.</Empty>}
+            {transactions.items.length > 0 ? <TransactionTable rows={transactions.items} /> : <Empty>None yet.</Empty>}
           </Card>
           <Card title="Waiting for a block" aside={<a href="/pending">View the pool</a>}>
             {pool?.total ? (

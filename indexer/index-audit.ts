@@ -5,6 +5,7 @@ import { toBase64 } from '../node/protocol/bytes'
 import { quote } from '../node/protocol/text'
 import type { Address, BlockRef, Hash } from '../node/protocol/types'
 import type { AppliedBlock } from '../node/store/replay'
+import { completedRuns } from './database/balance-extremes'
 import { findRows } from './database/bulk'
 import { accountBytes, accountText, hex } from './database/codec'
 import type { Session } from './database/database'
@@ -25,6 +26,12 @@ const TOTALS = [
   'finalHash',
   'votes',
   'changedBy',
+  'day',
+  'dayNumber',
+  'dayStart',
+  'dayAccounts',
+  'dayVolume',
+  'balanceBands',
 ] as const
 
 const printable = (value: unknown): unknown => (value instanceof Uint8Array ? hex(value) : value)
@@ -36,7 +43,7 @@ export class IndexAudit {
   private readonly addresses = new Map<number, Address>()
   private readonly occurrences = new Map<Hash, number>()
   private readonly produced = new Map<number, number>()
-  private readonly counts = { entries: 0, changes: 0, payloads: 0 }
+  private readonly counts = { entries: 0, extremes: 0, records: 0, changes: 0, payloads: 0 }
   private rows: BlockRows
 
   private constructor(
@@ -75,11 +82,13 @@ export class IndexAudit {
     if (String(listed) !== String([...this.produced].map((producer, id) => [id, ...producer])))
       this.report("the producers' counts are wrong")
 
-    const { block, transaction, entry, membershipChange } = this.session.prisma
+    const { block, transaction, entry, balanceExtremes, recordKey, membershipChange } = this.session.prisma
     const canonical = { where: { id: { gte: 0 } } }
     this.compareCount('blocks', await block.count(canonical), this.state.depth + 1)
     this.compareCount('transactions', await transaction.count(canonical), this.state.transactions)
     this.compareCount('entries', await entry.count(), this.counts.entries)
+    this.compareCount('balance_extremes', await balanceExtremes.count(), this.counts.extremes)
+    this.compareCount('record_keys', await recordKey.count(), this.counts.records)
     this.compareCount('membership_changes', await membershipChange.count(), this.counts.changes)
     this.compareCount('payload_search', await countPayloads(this.session), this.counts.payloads)
   }
@@ -119,20 +128,31 @@ export class IndexAudit {
   }
 
   private async compareRows(): Promise<void> {
-    const { blocks, transactions, entries, changes, payloads, produced } = this.rows
+    const { blocks, transactions, entries, records, changes, payloads, produced } = this.rows
     this.rows = this.newRows()
     this.counts.entries += entries.length
+    this.counts.records += records.length
     this.counts.changes += changes.length
     this.counts.payloads += payloads.length
     for (const [id, count] of produced) this.produced.set(id, (this.produced.get(id) ?? 0) + count)
 
     await this.compareTable('Block', blocks, ({ depth }) => `block ${depth}`)
     await this.compareTable('MembershipChange', changes, ({ depth }) => `the change of authorities in block ${depth}`)
+    await this.compareTable('RecordKey', records, ({ transactionId }) => `the key of record ${transactionId}`)
     await this.compareTable('Transaction', transactions, ({ hash }) => `transaction ${toBase64(hash)}`)
     await this.compareTable(
       'Entry',
       entries,
       ({ accountId, sequence }) => `entry ${sequence} of account ${quote(this.addresses.get(accountId)!)}`,
+    )
+    // These follow from the stored entries, which have just been compared.
+    const extremes = await completedRuns(this.session, entries)
+    this.counts.extremes += extremes.length
+    await this.compareTable(
+      'BalanceExtremes',
+      extremes,
+      ({ accountId, lastSequence }) =>
+        `the run up to entry ${lastSequence} of account ${quote(this.addresses.get(accountId)!)}`,
     )
   }
 

@@ -4,7 +4,7 @@ import { isExpected } from '../../indexer/problem-document'
 import { quote } from '../../node/protocol/text'
 import type { Log } from '../../node/support/log'
 import { COMMON_HEADERS, isUnchanged, problemReply, type Reply } from './reply'
-import { queryReader } from './request'
+import { filterNames, queryReader } from './query'
 import { API_ROOT, type ApiContext, type ApiEnv, type Route, type Services } from './define-route'
 import { ROUTES } from './route-table'
 
@@ -14,6 +14,8 @@ const PREFLIGHT = {
   'access-control-allow-headers': 'content-type, if-none-match, last-event-id, cache-control',
   'access-control-max-age': '86400',
 }
+
+const FILTER_NAMES = filterNames(ROUTES)
 
 function send(c: ApiContext, reply: Reply): Response {
   const { status, headers, body } = reply
@@ -29,7 +31,7 @@ function noSuchRoute(path: string): Problem {
 
 function handlerOf(route: Route, services: Services): (c: ApiContext) => Promise<Response> {
   const idName = /:(\w+)/.exec(route.path)?.[1]
-  const readQuery = queryReader(route.query)
+  const readQuery = queryReader(route, FILTER_NAMES)
   return async (c) => {
     if (route.isPrivate && c.env.sentPath !== route.path) throw noSuchRoute(c.env.sentPath)
     const answer = await route.handle(c, { id: idName ? c.req.param(idName)! : '', query: readQuery(c) }, services)

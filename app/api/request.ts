@@ -1,5 +1,5 @@
 // Reads and checks what a request brings.
-import { z } from 'zod'
+import type { z } from 'zod'
 import { Problem } from '../../indexer/problem'
 import { LIMITS } from '../../node/protocol/limits'
 import { Refusal, fault } from '../../node/protocol/refusal'
@@ -11,17 +11,6 @@ export function checked<Schema extends z.ZodType>(schema: Schema, value: unknown
   if (result.success) return result.data
   const { path, message } = result.error.issues[0]!
   throw new Problem('malformed', path.length > 0 ? `"${path.join('.')}" ${message}.` : `${message}.`)
-}
-
-export function queryReader(schema: z.ZodObject = z.object({})): (c: ApiContext) => Record<string, unknown> {
-  // Most requests have no query, and need no checking.
-  const bare = schema.safeParse({}).data
-  return (c) => {
-    if (bare && !c.req.url.includes('?')) return bare
-    // A form sends its empty fields too.
-    const given = Object.entries(c.req.query()).filter(([name, value]) => value !== '' || name === 'q')
-    return checked(schema, Object.fromEntries(given))
-  }
 }
 
 /** A request's body as JSON text and as its value, whatever content type it claims. */

@@ -1,5 +1,5 @@
 import type { Route } from './define-route'
-import { CSV_ROUTE } from './routes/csv'
+import { CSV_ROUTES } from './routes/csv'
 import { DOCS_ROUTES } from './routes/docs'
 import { EVENTS_ROUTE } from './routes/events'
 import { ORIGINAL_ROUTES } from './routes/original'
@@ -12,7 +12,7 @@ import { WRITE_ROUTES } from './routes/writes'
 export const ROUTES: Route[] = [
   ...QUESTION_ROUTES,
   ...WRITE_ROUTES,
-  CSV_ROUTE,
+  ...CSV_ROUTES,
   EVENTS_ROUTE,
   ...DOCS_ROUTES,
   ...SERVICE_ROUTES,

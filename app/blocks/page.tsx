@@ -45,7 +45,11 @@ export default async function BlocksPage({ searchParams }: ListPageProps): Promi
       <Frame status={status} title="Blocks" follow={{ blocks: blocks.offset === 0 }}>
         <Headline>The chain has {plural(status.index.depth, 'block')} after its genesis.</Headline>
         <Card>
-          <Paged list={blocks} path="/blocks" empty="No block is indexed yet.">
+          <Paged
+            list={{ ...blocks, total: blocks.total!, offset: blocks.offset! }}
+            path="/blocks"
+            empty="No block is indexed yet."
+          >
             <table className="folding">
               <thead>
                 <tr>

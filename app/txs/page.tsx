@@ -15,11 +15,15 @@ export default async function TransactionsPage({ searchParams }: ListPageProps):
     return (
       <Frame status={status} title="Transactions" follow={{ blocks: list.offset === 0 }}>
         <div className="headline-row">
-          <Headline>The chain holds {plural(list.total, 'transaction')}.</Headline>
+          <Headline>The chain holds {plural(list.total!, 'transaction')}.</Headline>
           <TransactionLists current="/txs" />
         </div>
         <Card>
-          <Paged list={list} path="/txs" empty="The first block will bring the first transaction.">
+          <Paged
+            list={{ ...list, total: list.total!, offset: list.offset! }}
+            path="/txs"
+            empty="The first block will bring the first transaction."
+          >
             <TransactionTable rows={list.items} />
           </Paged>
         </Card>

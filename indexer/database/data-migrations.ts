@@ -1,5 +1,6 @@
 // What a migration asks for beyond its SQL. See docs/index.md.
 import type { Session } from './database'
+import { fillSummaries } from './fill-summaries'
 
 /** Gives new columns their values in the rows that the index already has. */
 export interface Fill {
@@ -20,4 +21,6 @@ export interface Rebuild {
 /** By the name of the migration's folder. */
 export type DataMigrations = Record<string, Fill | Rebuild>
 
-export const DATA_MIGRATIONS: DataMigrations = {}
+export const DATA_MIGRATIONS: DataMigrations = {
+  '0003_days_and_extremes': { kind: 'fill', over: 'Block', batchSize: 500, fill: fillSummaries },
+}

@@ -22,6 +22,13 @@ export const HANDWRITTEN = {
   richAccounts: { why: 'The rich list, where each account is joined to its last entry by two columns', ratio: 6 },
   balancePoints: { why: "For the typed client's IN, PostgreSQL reads all of a busy account's entries", ratio: 6 },
   bisectEntries: { why: 'A binary search, which takes one typed call for each step', ratio: 55 },
+  bisectBlocks: { why: 'A binary search for a time or a day, which takes one typed call for each step', ratio: 1 },
+  pastAccounts: { why: 'A binary search in the history of each of many accounts', ratio: 1 },
+  closingBalances: {
+    why: "A chart's extremes, for which the writer reads back every entry of a busy account",
+    ratio: 1,
+  },
+  counterparties: { why: 'It groups by an expression over a joined table', ratio: null },
   lastBlocks: { why: "Each producer's last block, which takes one typed call for each", ratio: 8 },
   pastBalances: { why: "It ranks accounts by a subquery's result", ratio: null },
   addressPrefix: { why: "It tells addresses from classic accounts by a column's length", ratio: null },
@@ -35,12 +42,15 @@ export const HANDWRITTEN = {
   lastOccurrences: { why: 'Every transaction of an import under classic rules', ratio: 2 },
   appendBytes: { why: "It joins bytes to a column's value", ratio: null },
   rewindAccounts: { why: 'It sets columns from a subquery', ratio: null },
+  rewindBands: { why: 'It joins on the result of a subquery', ratio: null },
   rewindEntries: { why: 'It deletes the keys that a subquery gives', ratio: null },
+  rewindExtremes: { why: 'It deletes the keys that a subquery gives', ratio: null },
   rewindProducers: { why: 'It sets a column from a subquery', ratio: null },
 
   // The tables themselves
   appliedMigrations: { why: "Idle replicas poll it, and should not load Prisma's query compiler for that", ratio: 12 },
   migrationScript: { why: 'It creates, locks and changes tables', ratio: null },
+  previousEntries: { why: 'A fill joins on a key that it works out', ratio: null },
   tableNames: { why: "It reads PostgreSQL's catalogue, to erase the index", ratio: null },
   dropTable: { why: 'It erases the index in PostgreSQL', ratio: null },
 } satisfies Record<string, Justification>

@@ -1,5 +1,6 @@
 import type { FinalityAtTip } from '../../node/stream/events'
 import type { Session } from './database'
+import { BEFORE_GENESIS } from './days'
 import { pick, selectFrom, table } from './sql'
 import { withNumbers, type Row } from './tables'
 
@@ -51,6 +52,8 @@ export function emptyState(storeId: string, network: string): IndexState {
     orphanDepth: -1,
     ...finalityColumns(null),
     changedBy: null,
+    ...BEFORE_GENESIS,
+    balanceBands: '[]',
   }
 }
 

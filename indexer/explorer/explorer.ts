@@ -1,5 +1,5 @@
 import type { PoolSummary } from '../../node/pool/pool-summary'
-import type { Address, Hash } from '../../node/protocol/types'
+import type { Address, BlockRef, Hash } from '../../node/protocol/types'
 import type { Session } from '../database/database'
 import { loadTotals } from '../database/state'
 import { Problem } from '../problem'
@@ -11,6 +11,7 @@ import { Snapshots, type Snapshot } from '../queries/snapshot'
 import { batchNonces } from './gateway/batch-nonces'
 import type { CallNode } from './gateway/gateway'
 import { Reading } from './reading'
+import { stepsAt, type Step } from './steps'
 import { viewOf, type ExplorerView } from './view'
 
 /** An index that someone else keeps up to date. */
@@ -43,6 +44,11 @@ export class Explorer {
   /** The same for several questions. Never call it from inside `ask`, and do not keep the view. */
   read<Result>(ask: (view: ExplorerView) => Promise<Result>): Promise<Result> {
     return this.answer((reading) => ask(viewOf(reading)))
+  }
+
+  /** For a long read of what one block fixes, such as a download. */
+  stepsAt(block: BlockRef): Step {
+    return stepsAt((use) => this.snapshot(use), block)
   }
 
   feedStep(seen: Hash, withTransactions: boolean): Promise<FeedStep | null> {

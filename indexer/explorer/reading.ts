@@ -1,18 +1,18 @@
 import type { PoolSummary } from '../../node/pool/pool-summary'
-import type { Address } from '../../node/protocol/types'
+import type { Address, BlockRef } from '../../node/protocol/types'
 import { openTransaction, type OpenTransaction } from '../database/open-transaction'
 import { Problem } from '../problem'
 import type { Snapshot } from '../queries/snapshot'
 import type { CallInput, CallName, CallResult } from './gateway/calls'
 import type { CallNode } from './gateway/gateway'
+import { BlockReplaced, stepsAt, type Step } from './steps'
 
 /** From this attempt on the node's answers are reused, so that the reading fits into one transaction. */
 const REUSING_ATTEMPT = 3
 const LAST_ATTEMPT = 10
 
 export interface Sources {
-  /** Runs `use` in one read transaction of the index. */
-  transact: (use: (snapshot: Snapshot) => Promise<void>) => Promise<void>
+  transact: Step
   callNode: CallNode
   pool?: PoolSummary
 }
@@ -38,14 +38,16 @@ export class Reading {
   private constructor(
     private readonly sources: Sources,
     private readonly nodeAnswers: Map<string, Promise<unknown>>,
+    private readonly longReads: Map<string, unknown>,
   ) {}
 
   /** `ask` may be run more than once. */
   static async run<Result>(sources: Sources, ask: (reading: Reading) => Promise<Result>): Promise<Result> {
     const nodeAnswers = new Map<string, Promise<unknown>>()
+    const longReads = new Map<string, unknown>()
     for (let attempt = 1; attempt <= LAST_ATTEMPT; attempt++) {
       if (attempt < REUSING_ATTEMPT) nodeAnswers.clear()
-      const reading = new Reading(sources, nodeAnswers)
+      const reading = new Reading(sources, nodeAnswers, longReads)
       try {
         const result = await ask(reading)
         // `ask` may have caught the error that told it to stop.
@@ -64,7 +66,7 @@ export class Reading {
   async query<Result>(use: (snapshot: Snapshot) => Result | Promise<Result>): Promise<Result> {
     this.startStep()
     try {
-      const { handle: snapshot } = (this.transaction ??= await openTransaction(this.sources.transact))
+      const { handle: snapshot } = (this.transaction ??= await openTransaction<Snapshot>(this.sources.transact))
       const { version, tipHash } = (this.state ??= snapshot.totals)
       this.isOutdated ||= version !== snapshot.totals.version || tipHash !== snapshot.totals.tipHash
       if (this.isOutdated) throw keepsChanging()
@@ -86,6 +88,27 @@ export class Reading {
         this.nodeAnswers.set(key, this.sources.callNode(name, input))
       }
       return (await this.nodeAnswers.get(key)) as CallResult<Name>
+    } finally {
+      await this.endStep()
+    }
+  }
+
+  /**
+   * A long read, in transactions of its own. It may read only what `block` fixes, and the reading starts over if a fork
+   * replaces that. If it starts over for a new block instead, the result under `key` is kept, or a read that takes
+   * longer than a block would never end. So the result must say which block it is as of.
+   */
+  async inSteps<Result>(key: string, block: BlockRef, read: (step: Step) => Promise<Result>): Promise<Result> {
+    this.startStep()
+    try {
+      if (!this.longReads.has(key)) {
+        await this.endTransaction()
+        this.longReads.set(key, await read(stepsAt(this.sources.transact, block)))
+      }
+      return this.longReads.get(key) as Result
+    } catch (error) {
+      this.isOutdated ||= error instanceof BlockReplaced
+      throw error
     } finally {
       await this.endStep()
     }

@@ -1,6 +1,9 @@
 import { Mutex } from 'async-mutex'
 import { ADDRESS_QUESTIONS } from './questions/addresses'
 import { BLOCK_QUESTIONS } from './questions/blocks'
+import { COUNTERPARTY_QUESTIONS } from './questions/counterparties'
+import { DAY_QUESTIONS } from './questions/days'
+import { HOLDER_QUESTIONS } from './questions/holders'
 import { NETWORK_QUESTIONS } from './questions/network'
 import type { ArgumentsOf, Question } from './questions/question'
 import { RECEIPT_QUESTIONS } from './questions/receipts'
@@ -10,11 +13,14 @@ import type { Reading } from './reading'
 
 const BY_NAME = {
   ...NETWORK_QUESTIONS,
+  ...DAY_QUESTIONS,
   ...SEARCH_QUESTIONS,
   ...BLOCK_QUESTIONS,
   ...TRANSACTION_QUESTIONS,
   ...RECEIPT_QUESTIONS,
   ...ADDRESS_QUESTIONS,
+  ...COUNTERPARTY_QUESTIONS,
+  ...HOLDER_QUESTIONS,
 }
 
 /** Every question with its name. Each is a method of the view, and a route of the API. */

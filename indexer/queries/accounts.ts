@@ -3,6 +3,8 @@ import { accountBytes, accountKey } from '../database/codec'
 import { handwritten } from '../database/handwritten'
 import { integerList, pick, selectFrom, table, type RowOf } from '../database/sql'
 import { withNumbers } from '../database/tables'
+import { bisection, MIDDLE } from './bisection'
+import type { Span } from './paging'
 import type { Snapshot } from './snapshot'
 
 const [a, e] = [table('Account', 'a'), table('Entry', 'e')]
@@ -19,6 +21,9 @@ export type AccountState = RowOf<typeof STATE_COLUMNS>
 
 /** Follows `accounts a`. It finds nothing for an account that only orphans name. */
 export const LAST_ENTRY = `LEFT JOIN ${e} ON ${e.accountId} = ${a.id} AND ${e.sequence} = ${a.entries}`
+
+/** The join of a binary search through the entries of the account that owns it. */
+export const AT_MIDDLE_ENTRY = `LEFT JOIN ${e} ON ${e.accountId} = step.owner AND ${e.sequence} = ${MIDDLE}`
 
 export const UNUSED: AccountState = {
   id: 0,
@@ -45,30 +50,27 @@ export async function accountState({ session }: Snapshot, address: Address): Pro
 /** Each of these only ever rises along an account's history. */
 export type RisingField = 'transactionId' | 'incoming' | 'outgoing'
 
-/**
- * For each target in rising order, the first entry at which `field` reaches it, or one past the last. A binary
- * search over the primary key finds it, which spares the writer three more indexes on the largest table.
- */
+/** For each target in rising order, the first entry at which `field` reaches it, or one past the last. */
 export async function firstEntriesReaching(
   { session }: Snapshot,
   account: AccountState,
   field: RisingField,
   targets: number[],
 ): Promise<number[]> {
-  const middle = '(step.low + step.high) / 2'
-  const sql = handwritten<{ low: number }>(
+  const searches = `SELECT CAST(? AS BIGINT), n, CAST(1 AS BIGINT), CAST(? AS BIGINT)
+                    FROM (${session.dialect.jsonRows({ n: 'integer' })}) AS targets`
+  const sql = handwritten<{ place: number }>(
     'bisectEntries',
-    `WITH RECURSIVE bisection (target, low, high) AS (
-       SELECT n, CAST(1 AS BIGINT), CAST(? AS BIGINT) FROM (${session.dialect.jsonRows({ n: 'integer' })}) AS targets
-       UNION ALL
-       SELECT step.target,
-              CASE WHEN ${e[field]} < step.target THEN ${middle} + 1 ELSE step.low END,
-              CASE WHEN ${e[field]} < step.target THEN step.high ELSE ${middle} END
-       FROM bisection step LEFT JOIN ${e} ON ${e.accountId} = ? AND ${e.sequence} = ${middle}
-       WHERE step.low < step.high
-     ) SELECT low FROM bisection WHERE low = high ORDER BY target`,
+    `${bisection(searches, AT_MIDDLE_ENTRY, e[field])} ORDER BY target`,
   )
-  return (await session.rows(sql, account.entries + 1, integerList(targets), account.id)).map(({ low }) => low)
+  return (await session.rows(sql, account.id, account.entries + 1, integerList(targets))).map(({ place }) => place)
+}
+
+/** The account's entries for the transactions with these ids. */
+export async function sequencesIn(snapshot: Snapshot, account: AccountState, ids: Span): Promise<Span> {
+  if (ids.low === 0 && ids.high >= snapshot.totals.transactions - 1) return { low: 1, high: account.entries }
+  const [low, end] = await firstEntriesReaching(snapshot, account, 'transactionId', [ids.low, ids.high + 1])
+  return { low: low!, high: end! - 1 }
 }
 
 /** The account as it was when the chain held `transactions` transactions. */

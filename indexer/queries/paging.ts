@@ -36,6 +36,20 @@ export interface Span {
   high: number
 }
 
+export function sizeOf({ low, high }: Span): number {
+  return Math.max(0, high - low + 1)
+}
+
+/** From the first to the last of some numbers in ascending order. */
+export function spanOf(numbers: number[]): Span {
+  return { low: numbers[0]!, high: numbers.at(-1)! }
+}
+
+/** A span as a condition for the typed client. */
+export function between({ low, high }: Span): { gte: number; lte: number } {
+  return { gte: low, lte: high }
+}
+
 interface DenseList<Item> extends Span {
   kind: string
   order: 'ascending' | 'descending'
@@ -47,7 +61,7 @@ interface DenseList<Item> extends Span {
 export async function densePage<Item>(list: DenseList<Item>, paging: Paging): Promise<List<Item>> {
   const { kind, low, high } = list
   const { limit, skip } = readPaging(paging)
-  const total = Math.max(0, high - low + 1)
+  const total = sizeOf(list)
   const ascending = list.order === 'ascending'
   const numberAt = (offset: number): number => (ascending ? low + offset : high - offset)
   const from = paging.cursor === undefined ? numberAt(skip) : decodeCursor(kind, paging.cursor, 1)[0]!

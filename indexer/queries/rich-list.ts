@@ -8,7 +8,7 @@ import { integerList, pick, selectFrom, table, type RowOf } from '../database/sq
 import { Problem } from '../problem'
 import type { Paging } from '../questions'
 import { LAST_ENTRY, STATE_COLUMNS } from './accounts'
-import { blockAt } from './blocks'
+import { asOfBlock, blockAt, type AsOf, type FoundBlock } from './blocks'
 import { decodeCursor, encodeCursor, readPaging } from './paging'
 import type { Snapshot } from './snapshot'
 
@@ -19,21 +19,27 @@ export type RichRow = RowOf<typeof COLUMNS>
 
 type Rank = [balance: number, addressKey: number, id: number]
 
-const CURSOR = 'rich'
+export type RichPage = List<RichRow> & AsOf & { previous: string | null }
+
+const CURSORS = { below: 'rich', above: 'rich-back' }
+type Side = keyof typeof CURSORS
 
 const selectAccounts = selectFrom('richAccounts', COLUMNS, `${a} ${LAST_ENTRY}`)
 
-/** Takes a rank and a limit. */
-const belowRank = (balance: string): string =>
-  `(${balance}, ${a.addressKey}, ${a.id}) < (?, ?, ?) ORDER BY ${balance} DESC, ${a.addressKey} DESC, ${a.id} DESC LIMIT ?`
-const UNCHANGED_BELOW = selectAccounts(`WHERE ${a.balance} >= 0 AND ${e.transactionId} < ? AND ${belowRank(a.balance)}`)
-const CHANGED_BELOW = selectFrom(
+const selectChanged = selectFrom(
   'pastBalances',
   COLUMNS,
   `(${ENTRIES_BEFORE}) AS past
    LEFT JOIN ${e} ON ${e.accountId} = past.account_id AND ${e.sequence} = past.entries
    LEFT JOIN ${a} ON ${a.id} = past.account_id`,
-)(`WHERE ${belowRank(e.balance)}`)
+)
+
+/** Takes a rank and a limit, and finds the nearest first. */
+function besideRank(balance: string, side: Side): string {
+  const [comparison, order] = side === 'below' ? ['<', 'DESC'] : ['>', 'ASC']
+  return `(${balance}, ${a.addressKey}, ${a.id}) ${comparison} (?, ?, ?)
+          ORDER BY ${balance} ${order}, ${a.addressKey} ${order}, ${a.id} ${order} LIMIT ?`
+}
 
 const rankOf = ({ balance, addressKey, id }: RichRow): Rank => [balance, addressKey, id]
 const richestFirst = (x: RichRow, y: RichRow): number =>
@@ -54,19 +60,31 @@ async function rowsAt({ session, totals }: Snapshot, offset: number, count: numb
   return (await session.rows(sql, integerList(accounts.map(({ id }) => Number(id))))).sort(richestFirst)
 }
 
-/** The accounts below a rank, as they stood when the chain held `transactions` transactions. */
-async function rowsBelow({ session }: Snapshot, rank: Rank, transactions: number, count: number): Promise<RichRow[]> {
-  const unchanged = await session.rows(UNCHANGED_BELOW, transactions, ...rank, count)
-  const changed = await session.rows(CHANGED_BELOW, transactions, transactions, ...rank, count)
-  return [...unchanged, ...changed].sort(richestFirst).slice(0, count)
+/** The accounts next to a rank, as they stood when the chain held `transactions` transactions. */
+async function rowsBeside(
+  { session }: Snapshot,
+  rank: Rank,
+  side: Side,
+  transactions: number,
+  count: number,
+): Promise<RichRow[]> {
+  // Above a rank, the rank itself rules out the accounts without a balance, and must be where the index is entered.
+  const hasBalance = side === 'below' ? `${a.balance} >= 0 AND` : ''
+  const unchanged = selectAccounts(`WHERE ${hasBalance} ${e.transactionId} < ? AND ${besideRank(a.balance, side)}`)
+  const changed = selectChanged(`WHERE ${besideRank(e.balance, side)}`)
+  const rows = [
+    ...(await session.rows(unchanged, transactions, ...rank, count)),
+    ...(await session.rows(changed, transactions, transactions, ...rank, count)),
+  ].sort(richestFirst)
+  return side === 'below' ? rows.slice(0, count) : rows.slice(-count)
 }
 
 /** The state that a cursor pins: a block, by its depth and its hash's key, and the totals after it. */
 type Pin = [depth: number, hashKey: number, transactions: number, accounts: number]
 
-async function checkPin(snapshot: Snapshot, [depth, hashKey, transactions]: Pin): Promise<void> {
-  const hash = (await blockAt(snapshot, depth))?.answer.hash
-  if (hash === undefined || keyOf(fromBase64(hash)) !== hashKey) {
+async function pinnedBlock(snapshot: Snapshot, [depth, hashKey, transactions]: Pin): Promise<FoundBlock> {
+  const block = await blockAt(snapshot, depth)
+  if (!block || keyOf(fromBase64(block.answer.hash)) !== hashKey) {
     throw new Problem('cursor-expired', 'A fork has replaced the balances of this cursor. Start again.')
   }
   if (snapshot.totals.transactions - transactions > LIMITS.richListCursorTransactions) {
@@ -76,25 +94,35 @@ async function checkPin(snapshot: Snapshot, [depth, hashKey, transactions]: Pin)
       `The chain has grown by more than ${most} transactions since this cursor. Start again.`,
     )
   }
+  return block
 }
 
-function toPage(items: RichRow[], pin: Pin, offset: number): List<RichRow> {
+function toPage(items: RichRow[], block: FoundBlock, pin: Pin, offset: number): RichPage {
   const [total, end] = [pin[3], offset + items.length]
-  const next = items.length > 0 && end < total ? encodeCursor(CURSOR, ...pin, end, ...rankOf(items.at(-1)!)) : null
-  return { items, next, total, offset }
+  const [first, last] = [items[0], items.at(-1)]
+  const next = last && end < total ? encodeCursor(CURSORS.below, ...pin, end, ...rankOf(last)) : null
+  const previous = first && offset > 0 ? encodeCursor(CURSORS.above, ...pin, offset, ...rankOf(first)) : null
+  return { items, next, previous, total, offset, ...asOfBlock(block) }
 }
 
 /** Balances move as the chain grows, so a cursor pins the state of the first page. No account repeats or is skipped. */
-export async function richPage(snapshot: Snapshot, paging: Paging): Promise<List<RichRow>> {
+export async function richPage(snapshot: Snapshot, paging: Paging): Promise<RichPage> {
   const { limit, skip } = readPaging(paging)
   if (paging.cursor === undefined) {
     const { depth, tipHash, transactions, accounts } = snapshot.totals
     const offset = Math.min(skip, accounts)
     const items = await rowsAt(snapshot, offset, Math.min(limit, accounts - offset))
-    return toPage(items, [depth, keyOf(fromBase64(tipHash)), transactions, accounts], offset)
+    return toPage(
+      items,
+      (await blockAt(snapshot, depth))!,
+      [depth, keyOf(fromBase64(tipHash)), transactions, accounts],
+      offset,
+    )
   }
-  const numbers = decodeCursor(CURSOR, paging.cursor, 8)
+  const side = paging.cursor.startsWith(CURSORS.above) ? 'above' : 'below'
+  const numbers = decodeCursor(CURSORS[side], paging.cursor, 8)
   const [pin, offset, rank] = [numbers.slice(0, 4) as Pin, numbers[4]!, numbers.slice(5) as Rank]
-  await checkPin(snapshot, pin)
-  return toPage(await rowsBelow(snapshot, rank, pin[2], limit), pin, offset)
+  const block = await pinnedBlock(snapshot, pin)
+  const items = await rowsBeside(snapshot, rank, side, pin[2], limit)
+  return toPage(items, block, pin, side === 'below' ? offset : Math.max(0, offset - items.length))
 }

@@ -18,6 +18,7 @@ const selectTotals = selectFrom(
     outgoing: orNull(e.outgoing),
     received: orNull(e.received),
     sent: orNull(e.sent),
+    lastTransaction: orNull(e.transactionId),
   },
   `${a} LEFT JOIN ${e} ON ${e.accountId} = ${a.id} AND ${e.sequence} = ${a.entries}`,
 )
@@ -85,6 +86,7 @@ async function findTotals(session: Session, addresses: Iterable<Uint8Array>): Pr
       outgoing: row.outgoing ?? 0,
       received: BigInt(row.received ?? 0),
       sent: BigInt(row.sent ?? 0),
+      lastTransaction: row.lastTransaction,
     },
   ])
 }

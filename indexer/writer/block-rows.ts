@@ -4,10 +4,20 @@ import type { Effect, Rules } from '../../node/consensus/rules'
 import { fromBase64 } from '../../node/protocol/bytes'
 import { encodeWtf8 } from '../../node/protocol/ids'
 import { LIMITS } from '../../node/protocol/limits'
-import { producerOf, type Account, type Address, type Hash, type Transaction } from '../../node/protocol/types'
+import {
+  isRecord,
+  producerOf,
+  type Account,
+  type Address,
+  type Hash,
+  type Transaction,
+} from '../../node/protocol/types'
 import type { AppliedBlock } from '../../node/store/replay'
+import { BalanceBands } from '../database/balance-bands'
 import { accountKey, foldForSearch, keyOf, SHORTEST_SEARCH } from '../database/codec'
+import { countBlock, countEntry, dayColumns } from '../database/days'
 import type { SearchedPayload } from '../database/payload-search'
+import { recordRow } from '../database/records'
 import type { IndexState } from '../database/state'
 import { FLAG, type Row } from '../database/tables'
 
@@ -20,10 +30,12 @@ export interface AccountTotals {
   outgoing: number
   received: bigint
   sent: bigint
+  /** The id of its last transaction. */
+  lastTransaction: number | null
 }
 
 export function emptyTotals(id: number): AccountTotals {
-  return { id, balance: 0, entries: 0, incoming: 0, outgoing: 0, received: 0n, sent: 0n }
+  return { id, balance: 0, entries: 0, incoming: 0, outgoing: 0, received: 0n, sent: 0n, lastTransaction: null }
 }
 
 export function accountRow(address: Uint8Array, { id, balance, entries }: AccountTotals): Row<'Account'> {
@@ -38,6 +50,12 @@ export function addressesIn(blocks: AppliedBlock[]): Set<Address> {
 
 const bytesOrNull = (base64: string | null | undefined): Uint8Array | null => (base64 ? fromBase64(base64) : null)
 
+function volumeOf({ block }: AppliedBlock): string {
+  return String(
+    block.transactions.reduce((sum, { data }) => (data.from === undefined ? sum : sum + BigInt(data.amount)), 0n),
+  )
+}
+
 /** Where a transaction stands on the chain and in its accounts' histories. */
 type Placement = Pick<Row<'Transaction'>, 'id' | 'blockId' | 'occurrence' | 'senderEntry' | 'recipientEntry'>
 
@@ -46,10 +64,12 @@ export class BlockRows {
   readonly blocks: Row<'Block'>[] = []
   readonly transactions: Row<'Transaction'>[] = []
   readonly entries: Row<'Entry'>[] = []
+  readonly records: Row<'RecordKey'>[] = []
   readonly changes: Row<'MembershipChange'>[] = []
   readonly payloads: SearchedPayload[] = []
   /** How many canonical blocks each account id produced, in the order of their first blocks. */
   readonly produced = new Map<number, number>()
+  private readonly bands: BalanceBands
 
   constructor(
     private readonly rules: Rules,
@@ -57,7 +77,9 @@ export class BlockRows {
     private readonly totalsOf: (address: Address) => AccountTotals,
     /** How often each hash is on the chain so far. It is kept only where a transaction can repeat. */
     private readonly occurrences: Map<Hash, number> = new Map(),
-  ) {}
+  ) {
+    this.bands = new BalanceBands(state.balanceBands)
+  }
 
   addCanonical(source: AppliedBlock): void {
     const { state } = this
@@ -67,6 +89,8 @@ export class BlockRows {
     const mayRepeat = this.rules.capabilities.allowsReplay || depth === 0
     const first = state.transactions
     let supply = BigInt(state.supply)
+    const volume = volumeOf(source)
+    countBlock(state, { timestamp: block.header.timestamp ?? null, firstTransaction: first, volume })
 
     block.transactions.forEach((transaction, position) => {
       const id = state.transactions++
@@ -91,9 +115,9 @@ export class BlockRows {
       if (text.length >= SHORTEST_SEARCH) this.payloads.push({ transactionId: id, text })
     })
 
-    Object.assign(state, { depth, tipHash: source.hash, supply: String(supply) })
+    Object.assign(state, { depth, tipHash: source.hash, supply: String(supply), balanceBands: String(this.bands) })
     if (source.authorities) this.addChange(source)
-    const producerId = this.addBlock(source, depth, first)
+    const producerId = this.addBlock(source, depth, first, volume)
     if (producerId !== null) this.produced.set(producerId, (this.produced.get(producerId) ?? 0) + 1)
   }
 
@@ -107,7 +131,7 @@ export class BlockRows {
       const placement = { id: first + position, blockId, occurrence: 0, senderEntry: null, recipientEntry: 0 }
       this.addTransaction(transaction, transactionHashes[position]!, applied.effects[position]!, placement)
     })
-    this.addBlock(source, blockId, first)
+    this.addBlock(source, blockId, first, volumeOf(source))
   }
 
   private addChange({ hash, block: { header } }: AppliedBlock): void {
@@ -119,6 +143,9 @@ export class BlockRows {
   private addEntry(address: Address, transactionId: number, after: Account, direction: 'in' | 'out' | 'self'): number {
     const totals = this.totalsOf(address)
     const change = after.value - totals.balance
+    this.bands.move(totals.entries > 0 ? totals.balance : null, after.value)
+    countEntry(this.state, totals.lastTransaction)
+    totals.lastTransaction = transactionId
     if (totals.entries++ === 0) this.state.accounts++
     if (change > 0) totals.received += BigInt(change)
     if (change < 0) totals.sent -= BigInt(change)
@@ -145,6 +172,8 @@ export class BlockRows {
     const namesNetwork = data.network !== undefined && data.network === this.rules.transferNetwork
     const mints = data.from === data.to && effect.recipient.value > effect.sender!.value + data.amount
     const { amount, nonce } = data
+    const payload = encodeWtf8(data.payload)
+    if (id >= 0 && isRecord(data)) this.records.push(recordRow({ id, payload }))
     const hashBytes = fromBase64(hash)
     this.transactions.push({
       id,
@@ -158,22 +187,23 @@ export class BlockRows {
       recipientEntry,
       amount,
       nonce,
-      payload: encodeWtf8(data.payload),
+      payload,
       signature: bytesOrNull(signature),
       flags: (namesNetwork ? FLAG.namesNetwork : 0) | (mints ? FLAG.mints : 0),
     })
   }
 
   /** Returns the producer's account id. */
-  private addBlock({ hash, block, size }: AppliedBlock, id: number, firstTransaction: number): number | null {
+  private addBlock(
+    { hash, block, size }: AppliedBlock,
+    id: number,
+    firstTransaction: number,
+    volume: string,
+  ): number | null {
     const { header, transactions } = block
     const hashBytes = fromBase64(hash)
     const producer = producerOf(block)
     const producerId = producer === null ? null : this.totalsOf(producer).id
-    const volume = transactions.reduce(
-      (sum, { data }) => (data.from === undefined ? sum : sum + BigInt(data.amount)),
-      0n,
-    )
     this.blocks.push({
       id,
       hash: hashBytes,
@@ -189,10 +219,11 @@ export class BlockRows {
       size,
       firstTransaction,
       transactionCount: transactions.length,
-      volume: String(volume),
+      volume,
       supply: this.state.supply,
       accounts: this.state.accounts,
       vote: header.vote ?? null,
+      ...dayColumns(this.state),
     })
     return producerId
   }

@@ -3,6 +3,7 @@ import { fromBase64, toBase64 } from '../../node/protocol/bytes'
 import type { Hash } from '../../node/protocol/types'
 import type { BranchSwitch } from '../../node/store/layout'
 import type { AppliedBlock } from '../../node/store/replay'
+import { completedRuns } from '../database/balance-extremes'
 import { insertRows } from '../database/bulk'
 import { keyOf } from '../database/codec'
 import type { Session } from '../database/database'
@@ -92,11 +93,13 @@ export class EventWriter {
     await saveState(this.session, this.state)
   }
 
-  private async insert({ blocks, transactions, entries, changes, payloads }: BlockRows): Promise<void> {
+  private async insert({ blocks, transactions, entries, records, changes, payloads }: BlockRows): Promise<void> {
     const { session } = this
     await insertRows(session, 'Block', blocks)
     await insertRows(session, 'Transaction', transactions)
     await insertRows(session, 'Entry', entries)
+    await insertRows(session, 'BalanceExtremes', await completedRuns(session, entries))
+    await insertRows(session, 'RecordKey', records)
     await insertRows(session, 'MembershipChange', changes)
     await addPayloads(session, payloads)
   }

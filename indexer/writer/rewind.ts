@@ -1,15 +1,24 @@
 import { toBase64 } from '../../node/protocol/bytes'
+import { BalanceBands } from '../database/balance-bands'
+import { RUN_ENTRIES } from '../database/balance-extremes'
 import type { Session } from '../database/database'
+import { dayTotalsAfter } from '../database/days'
 import { ENTRIES_BEFORE, ENTRIES_SINCE } from '../database/entries-since'
 import { handwritten } from '../database/handwritten'
 import { deletePayloadsFrom } from '../database/payload-search'
-import { table } from '../database/sql'
+import { orNull, selectFrom, table } from '../database/sql'
 import type { IndexState } from '../database/state'
 import { withNumbers } from '../database/tables'
 
 const [account, block, entry, producer] = [table('Account'), table('Block'), table('Entry'), table('Producer')]
-const e = table('Entry', 'e')
+const [a, e, extremes] = [table('Account', 'a'), table('Entry', 'e'), table('BalanceExtremes')]
 
+const CHANGED_BALANCES = selectFrom(
+  'rewindBands',
+  { now: a.balance, before: orNull(e.balance) },
+  `(${ENTRIES_BEFORE}) AS kept LEFT JOIN ${a} ON ${a.id} = kept.account_id
+   LEFT JOIN ${e} ON ${e.accountId} = kept.account_id AND ${e.sequence} = kept.entries`,
+)('')
 const RESTORE_ACCOUNTS = handwritten(
   'rewindAccounts',
   `UPDATE ${account} SET ${account.entries} = kept.entries,
@@ -20,6 +29,11 @@ const DELETE_ENTRIES = handwritten(
   'rewindEntries',
   `DELETE FROM ${entry} WHERE (${entry.accountId}, ${entry.sequence}) IN (SELECT account_id, sequence FROM (${ENTRIES_SINCE}) AS undone)`,
 )
+const DELETE_EXTREMES = handwritten(
+  'rewindExtremes',
+  `DELETE FROM ${extremes} WHERE (${extremes.accountId}, ${extremes.lastSequence}) IN
+     (SELECT account_id, sequence FROM (${ENTRIES_SINCE}) AS undone WHERE sequence % ${RUN_ENTRIES} = 0)`,
+)
 // With "+ 0", the database cannot group by reading the whole index of producers, and reads the undone blocks alone.
 const UNCOUNT_BLOCKS = handwritten(
   'rewindProducers',
@@ -28,6 +42,12 @@ const UNCOUNT_BLOCKS = handwritten(
          GROUP BY ${block.producerId} + 0, ${block.producerId}) AS undone
    WHERE ${producer}.${producer.accountId} = undone.producer_id`,
 )
+
+async function rewindBands(session: Session, state: IndexState, firstUndone: number): Promise<void> {
+  const bands = new BalanceBands(state.balanceBands)
+  for (const { now, before } of await session.rows(CHANGED_BALANCES, firstUndone, firstUndone)) bands.move(now, before)
+  state.balanceBands = String(bands)
+}
 
 async function rewindProducers(session: Session, state: IndexState, forkDepth: number): Promise<void> {
   await session.run(UNCOUNT_BLOCKS, forkDepth)
@@ -51,9 +71,12 @@ export async function rewind(session: Session, state: IndexState, forkDepth: num
   const { prisma } = session
   const fork = withNumbers(await prisma.block.findFirstOrThrow({ where: { id: forkDepth }, omit: { payload: true } }))
   const firstUndone = fork.firstTransaction + fork.transactionCount
+  await rewindBands(session, state, firstUndone)
   await session.run(RESTORE_ACCOUNTS, firstUndone, firstUndone)
   await session.run(DELETE_ENTRIES, firstUndone, firstUndone)
+  await session.run(DELETE_EXTREMES, firstUndone, firstUndone)
   await rewindProducers(session, state, forkDepth)
+  await prisma.recordKey.deleteMany({ where: { transactionId: { gte: firstUndone } } })
   await rewindMembership(session, state, forkDepth)
   await deletePayloadsFrom(session, firstUndone)
 
@@ -84,5 +107,6 @@ export async function rewind(session: Session, state: IndexState, forkDepth: num
     transactions: firstUndone,
     accounts: fork.accounts,
     supply: fork.supply,
+    ...dayTotalsAfter(fork),
   } satisfies Partial<IndexState>)
 }

@@ -37,6 +37,9 @@ describe('the OpenAPI document', () => {
     const streams = {
       '/events': '/events',
       '/addresses/{address}/transactions.csv': `/addresses/${urlId(bob.address)}/transactions.csv`,
+      '/addresses/{address}/statement.csv': `/addresses/${urlId(bob.address)}/statement.csv`,
+      '/transactions.csv': '/transactions.csv',
+      '/addresses.csv': '/addresses.csv',
     }
     expect(document.openapi).toBe('3.1.0')
     expect(Object.keys(document.paths).sort()).toEqual(

@@ -25,6 +25,8 @@ const API = [
   ],
   ...['blocks/*', 'blocks/*/raw', 'blocks/*/transactions', 'addresses/*', 'addresses/*/balances'],
   ...['addresses/*/transactions', 'addresses/*/transactions.csv'],
+  ...['addresses/*/statement', 'addresses/*/statement.csv', 'addresses/*/counterparties'],
+  ...['transactions.csv', 'addresses.csv', 'holders', 'stats/days', 'stats/supply'],
   ...['transactions/*', 'transactions/*/raw', 'transactions/*/proof', 'transactions/*/occurrences'],
 ].map((path) => `/api/v1/${path}`)
 const ORIGINAL = ['/blocks/*', '/transactions/*', '/*/nonce']
@@ -54,6 +56,7 @@ const PARAMETERS = [
   'direction',
   'fromDepth',
   'toDepth',
+  ...['since', 'until', 'at', 'tz', 'from', 'to', 'counterparty', 'producer', 'minAmount', 'payload', 'recent'],
   'blocks',
   'address',
 ]

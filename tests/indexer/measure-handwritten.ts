@@ -4,6 +4,7 @@
 import { copyFileSync, mkdtempSync, rmSync } from 'node:fs'
 import { tmpdir } from 'node:os'
 import { join } from 'node:path'
+import { closingBalances, RUN_ENTRIES } from '../../indexer/database/balance-extremes'
 import { findRows, insertRows, updateRows } from '../../indexer/database/bulk'
 import { accountKey, accountText, keyOf } from '../../indexer/database/codec'
 import type { Session } from '../../indexer/database/database'
@@ -13,10 +14,13 @@ import { openDatabase } from '../../indexer/database/open'
 import { loadState, loadTotals } from '../../indexer/database/state'
 import { withNumbers } from '../../indexer/database/tables'
 import { accountState, firstEntriesReaching } from '../../indexer/queries/accounts'
+import { pointsAt } from '../../indexer/queries/balance-chart'
 import { blockByHash } from '../../indexer/queries/blocks'
-import { balancePoints, historyPage } from '../../indexer/queries/history'
+import { historyPage } from '../../indexer/queries/filtered-lists'
 import { spread } from '../../indexer/queries/paging'
 import { lastBlocksOf } from '../../indexer/queries/last-blocks'
+import { accountStatesAfter } from '../../indexer/queries/past-accounts'
+import { depthBefore } from '../../indexer/queries/range'
 import { Snapshots } from '../../indexer/queries/snapshot'
 import { withReplacedIn } from '../../indexer/queries/replaced-in'
 import { richPage } from '../../indexer/queries/rich-list'
@@ -56,6 +60,18 @@ async function pairs(session: Session): Promise<Partial<Record<HandwrittenName, 
   const each = async (items, work) => {
     for (const item of items) await work(item)
   }
+  const bisect = async (low: number, high: number, isBelow: (middle: number) => Promise<boolean>) => {
+    while (low < high) {
+      const middle = (low + high) >> 1
+      ;[low, high] = (await isBelow(middle)) ? [middle + 1, high] : [low, middle]
+    }
+    return low
+  }
+  const firstEntryOf = (account: { id: number; entries: number }) =>
+    bisect(1, account.entries + 1, async (sequence) => {
+      const where = { accountId: account.id, sequence }
+      return (await prisma.entry.findFirstOrThrow({ where, select: { transactionId: true } })).transactionId < id
+    })
   let nextId = state.transactions
   const newRows = () => rows.map((row) => ({ ...row, id: nextId++ }))
 
@@ -129,25 +145,47 @@ async function pairs(session: Session): Promise<Partial<Record<HandwrittenName, 
       },
     ],
     balancePoints: [
-      () => balancePoints(snapshot, busy),
+      () => pointsAt(snapshot, busy, spread({ low: 1, high: busy.entries }, 120)),
       () =>
         prisma.entry.findMany({
           where: { accountId: busy.id, sequence: { in: spread({ low: 1, high: busy.entries }, 120) } },
           select: { balance: true, transaction: { select: { block: { select: { depth: true, timestamp: true } } } } },
         }),
     ],
-    bisectEntries: [
-      () => firstEntriesReaching(snapshot, busy, 'transactionId', [id]),
-      async () => {
-        for (let [low, high] = [1, busy.entries + 1]; low < high;) {
-          const sequence = (low + high) >> 1
-          const entry = await prisma.entry.findFirstOrThrow({
-            where: { accountId: busy.id, sequence },
-            select: { transactionId: true },
+    bisectEntries: [() => firstEntriesReaching(snapshot, busy, 'transactionId', [id]), () => firstEntryOf(busy)],
+    bisectBlocks: [
+      () => depthBefore(snapshot, Number(block.timestamp)),
+      () =>
+        bisect(0, state.depth + 1, async (depth) => {
+          const { timestamp } = await prisma.block.findFirstOrThrow({
+            where: { id: depth },
+            select: { timestamp: true },
           })
-          ;[low, high] = entry.transactionId < id ? [sequence + 1, high] : [low, sequence]
-        }
+          return timestamp! < block.timestamp!
+        }),
+    ],
+    pastAccounts: [
+      () =>
+        accountStatesAfter(
+          snapshot,
+          accounts.slice(0, 100).map((row) => accountText(row.address)),
+          rows[0]!.blockId,
+        ),
+      async () => {
+        const keys: number[][] = []
+        await each(accounts.slice(0, 100), async (account) =>
+          keys.push([account.id, (await firstEntryOf(account)) - 1]),
+        )
+        await entries(keys)
       },
+    ],
+    closingBalances: [
+      () => closingBalances(session, busy.id, { low: 1, high: RUN_ENTRIES }),
+      () =>
+        prisma.entry.findMany({
+          where: { accountId: busy.id, sequence: { lte: RUN_ENTRIES + 1 } },
+          select: { sequence: true, balance: true, transaction: { select: { blockId: true } } },
+        }),
     ],
     lastBlocks: [
       () => lastBlocksOf(session, snapshot.network.authorities),

@@ -36,7 +36,7 @@ const ROWS = 'indexer/writer/block-rows.ts'
 const WRITERS = [
   ROWS,
   'indexer/writer/event-writer.ts',
-  ...['state', 'migrate', 'fills'].map((name) => `indexer/database/${name}.ts`),
+  ...['state', 'migrate', 'fills', 'balance-extremes', 'records'].map((name) => `indexer/database/${name}.ts`),
 ]
 
 test('a nullable column that is added to the schema alone does not compile, in any table', () => {
@@ -52,7 +52,7 @@ test("a row's values cannot be swapped between columns of different types", () =
   expect(errorsIn([ROWS])).toEqual([])
   const swapped = read(ROWS)
     .replace('parentHash: bytesOrNull', 'volume: bytesOrNull')
-    .replace('volume: String', 'parentHash: String')
+    .replace('      volume,', '      parentHash: volume,')
   expect(errorsIn([ROWS], { [ROWS]: swapped })).toHaveLength(2)
 })
 

@@ -59,11 +59,32 @@ export function requestsFor({
     'whole',
     'nothing here',
   ]
+  const hasTimes = main.rules.capabilities.hasTimestamps
+  const ranges = [
+    '',
+    'fromDepth=2&toDepth=3',
+    'fromDepth=9',
+    ...(hasTimes ? ['since=2023-11-14&until=2023-11-14&tz=Europe/Zurich'] : []),
+  ]
+  const contents = ['order=asc', 'kind=payment&minAmount=2&limit=1', 'kind=record&payload=x']
+  const other = urlId(bob.address)
+  const asking = (path, queries) => queries.map((query) => `${path}?${query}`)
   return {
+    '/blocks': [
+      ...paged('/blocks'),
+      ...asking('/blocks', [...ranges, `producer=${urlId(authorities[0]!.address)}&limit=1`]),
+    ],
+    '/transactions': [
+      ...paged('/transactions'),
+      ...asking('/transactions', [...ranges, ...contents, `to=${other}`, `from=${address}&to=${other}&limit=1`]),
+    ],
+    '/holders': [...paged('/holders'), '/holders?depth=1'],
+    '/stats/supply': ['/stats/supply'],
+    '/stats/days': hasTimes ? asking('/stats/days', ranges) : [],
+    '/addresses/{address}/statement': asking(`/addresses/${address}/statement`, ranges),
+    '/addresses/{address}/counterparties': asking(`/addresses/${address}/counterparties`, [...ranges, 'direction=out']),
     ...Object.fromEntries(
-      ['/blocks', '/transactions', '/pending', '/addresses', '/producers', '/peers', '/forks', '/evidence'].map(
-        (path) => [path, paged(path)],
-      ),
+      ['/pending', '/addresses', '/producers', '/peers', '/forks', '/evidence'].map((path) => [path, paged(path)]),
     ),
     '/authorities': [...paged('/authorities'), '/authorities?depth=2'],
     '/status': ['/status'],
@@ -89,9 +110,11 @@ export function requestsFor({
       (place) => `/transactions/${confirmed}/receipt${place}`,
     ),
     '/addresses/{address}': ['', '?depth=1'].map((query) => `/addresses/${address}${query}`),
-    '/addresses/{address}/balances': [`/addresses/${address}/balances`],
-    '/addresses/{address}/transactions': ['', '?limit=1', '?direction=in', '?direction=out&fromDepth=1&toDepth=2'].map(
-      (query) => `/addresses/${address}/transactions${query}`,
-    ),
+    '/addresses/{address}/balances': asking(`/addresses/${address}/balances`, ranges),
+    '/addresses/{address}/transactions': asking(`/addresses/${address}/transactions`, [
+      ...['limit=1', 'direction=in', 'direction=out&fromDepth=1&toDepth=2', `counterparty=${other}&limit=1`],
+      ...ranges,
+      ...contents,
+    ]),
   }
 }

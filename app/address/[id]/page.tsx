@@ -69,7 +69,7 @@ export default async function AddressPage({ params, searchParams }: IdPageProps)
     const pending = hasPool ? await view.pending({ address: id, limit: PENDING_ROWS }) : null
     const { address, isAddress } = account
     const path = accountPath(address)
-    const steady = history.offset > 0
+    const steady = history.offset !== 0
     return (
       <Frame
         status={status}
@@ -124,7 +124,13 @@ export default async function AddressPage({ params, searchParams }: IdPageProps)
             </Card>
           )}
         </div>
-        <History address={address} list={history} pending={pending?.items ?? []} filter={filter} depth={depth} />
+        <History
+          address={address}
+          list={{ ...history, total: history.total!, offset: history.offset! }}
+          pending={pending?.items ?? []}
+          filter={filter}
+          depth={depth}
+        />
       </Frame>
     )
   })

@@ -3,21 +3,24 @@ import { capabilitiesOf } from '../../../node/consensus/capabilities'
 import { fastCurve } from '../../../node/inspection/native-curve'
 import { isAddress } from '../../../node/protocol/ids'
 import type { Address } from '../../../node/protocol/types'
-import { AddressAnswer, AddressTransactionAnswer, BalancePointAnswer, listOf, type List } from '../../answers'
+import { AddressAnswer, AddressTransactionAnswer, BalancePointAnswer } from '../../answers'
 import { accountText } from '../../database/codec'
-import { nullIfUnavailable, Problem } from '../../problem'
+import { nullIfUnavailable } from '../../problem'
 import { accountState, accountStateAfter, type AccountState } from '../../queries/accounts'
+import { balancePoints } from '../../queries/balance-chart'
 import { transactionsThrough } from '../../queries/blocks'
-import { balancePoints, historyPage } from '../../queries/history'
+import { historyPage } from '../../queries/filtered-lists'
+import { coveredBlocks, depthAt, depthsToSum, transactionIdsIn } from '../../queries/range'
 import { richPage } from '../../queries/rich-list'
 import type { Snapshot } from '../../queries/snapshot'
-import type { HistoryFilter, Paging } from '../../questions'
+import type { HistoryFilter, Moment, Paging, Range } from '../../questions'
+import { filteredListOf, RichListAnswer, StatementAnswer, type FilteredList } from '../../report-answers'
 import type { Reading } from '../reading'
-import { accountArgument, depthArgument, noSuchDepth } from './arguments'
-import { ADDRESS, HISTORY_FILTER, PAGING, whole } from './inputs'
+import { accountArgument, findAccount, findParty } from './arguments'
+import { ADDRESS, HISTORY_FILTER, MOMENT, PAGING, RANGE } from './inputs'
 import { question } from './question'
 
-function toAddress({ network }: Snapshot, address: Address, state: AccountState): AddressAnswer {
+export function toAddress({ network }: Snapshot, address: Address, state: AccountState): AddressAnswer {
   const { balance, nonce, entries, received, sent } = state
   // Strict rules have checked every address that has a history.
   const isChecked = entries > 0 && !capabilitiesOf(network).hasTextAccounts
@@ -41,11 +44,7 @@ async function countingPool(reading: Reading, accounts: AddressAnswer[]): Promis
   return nonces ? accounts.map((account, at) => ({ ...account, nextNonce: nonces[at]! })) : accounts
 }
 
-function findAccount(snapshot: Snapshot, text: string): Promise<AccountState> {
-  return accountState(snapshot, accountArgument(snapshot.network, text))
-}
-
-async function addresses(reading: Reading, paging: Paging = {}): Promise<List<AddressAnswer>> {
+async function addresses(reading: Reading, paging: Paging = {}): Promise<RichListAnswer> {
   const page = await reading.query(async (snapshot) => {
     const rows = await richPage(snapshot, paging)
     return { ...rows, items: rows.items.map((row) => toAddress(snapshot, accountText(row.address), row)) }
@@ -53,34 +52,55 @@ async function addresses(reading: Reading, paging: Paging = {}): Promise<List<Ad
   return { ...page, items: await countingPool(reading, page.items) }
 }
 
-async function address(reading: Reading, text: string, depth?: number): Promise<AddressAnswer> {
+/** A number is a depth. */
+async function address(reading: Reading, text: string, when: number | Moment = {}): Promise<AddressAnswer> {
+  const moment = typeof when === 'number' ? { depth: when } : when
   const answer = await reading.query(async (snapshot) => {
     const account = accountArgument(snapshot.network, text)
-    depthArgument('depth', depth)
-    const now = await accountState(snapshot, account)
-    if (depth === undefined) return toAddress(snapshot, account, now)
-    if (depth > snapshot.totals.depth) throw new Problem('not-found', noSuchDepth(snapshot, depth))
-    const then = await accountStateAfter(snapshot, now, await transactionsThrough(snapshot, depth))
-    return toAddress(snapshot, account, then)
+    const transactions = await transactionsThrough(snapshot, await depthAt(snapshot, moment))
+    return toAddress(
+      snapshot,
+      account,
+      await accountStateAfter(snapshot, await accountState(snapshot, account), transactions),
+    )
   })
-  return depth === undefined ? (await countingPool(reading, [answer]))[0]! : answer
+  const isNow = moment.depth === undefined && moment.at === undefined
+  return isNow ? (await countingPool(reading, [answer]))[0]! : answer
 }
 
 function addressTransactions(
   reading: Reading,
   text: string,
   query: Paging & HistoryFilter = {},
-): Promise<List<AddressTransactionAnswer>> {
+): Promise<FilteredList<AddressTransactionAnswer>> {
   return reading.query(async (snapshot) => {
-    depthArgument('lowest depth', query.fromDepth)
-    depthArgument('highest depth', query.toDepth)
-    return historyPage(snapshot, await findAccount(snapshot, text), query)
+    const account = await findAccount(snapshot, text)
+    return historyPage(snapshot, account, { ...query, counterparty: await findParty(snapshot, query.counterparty) })
   })
 }
 
-/** Up to 120 points from the first transaction to the last, oldest first. */
-function balanceHistory(reading: Reading, text: string): Promise<BalancePointAnswer[]> {
-  return reading.query(async (snapshot) => balancePoints(snapshot, await findAccount(snapshot, text)))
+function balanceHistory(reading: Reading, text: string, range: Range = {}): Promise<BalancePointAnswer[]> {
+  return reading.query(async (snapshot) => balancePoints(snapshot, await findAccount(snapshot, text), range))
+}
+
+function statement(reading: Reading, text: string, range: Range = {}): Promise<StatementAnswer> {
+  return reading.query(async (snapshot) => {
+    const address = accountArgument(snapshot.network, text)
+    const depths = await depthsToSum(snapshot, range)
+    const ids = await transactionIdsIn(snapshot, depths)
+    const account = await accountState(snapshot, address)
+    const before = await accountStateAfter(snapshot, account, ids.low)
+    const after = await accountStateAfter(snapshot, account, ids.high + 1)
+    return {
+      address,
+      opening: before.balance,
+      closing: after.balance,
+      received: String(BigInt(after.received) - BigInt(before.received)),
+      sent: String(BigInt(after.sent) - BigInt(before.sent)),
+      transactionCount: after.entries - before.entries,
+      ...coveredBlocks(depths),
+    }
+  })
 }
 
 const tag = 'Addresses'
@@ -91,7 +111,7 @@ export const ADDRESS_QUESTIONS = {
     path: '/addresses',
     summary: 'Accounts, richest first',
     query: PAGING,
-    answer: listOf(AddressAnswer),
+    answer: RichListAnswer,
     args: ({ query }) => [query],
   }),
   address: question(address, {
@@ -99,9 +119,9 @@ export const ADDRESS_QUESTIONS = {
     path: '/addresses/:id',
     summary: 'Balance, nonce and totals',
     id: ADDRESS,
-    query: z.object({ depth: whole('As it was after this block') }),
+    query: MOMENT,
     answer: AddressAnswer,
-    args: ({ id, query }) => [id, query.depth],
+    args: ({ id, query }) => [id, query],
   }),
   addressTransactions: question(addressTransactions, {
     tag,
@@ -109,15 +129,26 @@ export const ADDRESS_QUESTIONS = {
     summary: 'History with the running balance, newest first',
     id: ADDRESS,
     query: PAGING.extend(HISTORY_FILTER.shape),
-    answer: listOf(AddressTransactionAnswer),
+    answer: filteredListOf(AddressTransactionAnswer),
     args: ({ id, query }) => [id, query],
   }),
   balanceHistory: question(balanceHistory, {
     tag,
     path: '/addresses/:id/balances',
     summary: 'Points for a balance chart, oldest first',
+    description: 'Up to 120. Each is the balance after its block, and the highest and the lowest are among them.',
     id: ADDRESS,
+    query: RANGE,
     answer: z.array(BalancePointAnswer),
-    args: ({ id }) => [id],
+    args: ({ id, query }) => [id, query],
+  }),
+  statement: question(statement, {
+    tag,
+    path: '/addresses/:id/statement',
+    summary: 'The opening and closing balance of a range, and the totals between',
+    id: ADDRESS,
+    query: RANGE,
+    answer: StatementAnswer,
+    args: ({ id, query }) => [id, query],
   }),
 }

@@ -5,6 +5,7 @@ import { quote } from '../../../node/protocol/text'
 import type { Address, Hash } from '../../../node/protocol/types'
 import type { NetworkAnswer } from '../../answers'
 import { Problem } from '../../problem'
+import { accountState, type AccountState } from '../../queries/accounts'
 import type { Snapshot } from '../../queries/snapshot'
 
 /** The server hands on text that is no id in its `~` form, which a message should not show. */
@@ -23,6 +24,15 @@ export function accountArgument(network: NetworkAnswer, text: string): Address {
   const account = parseAccount(text)
   if (capabilitiesOf(network).hasTextAccounts || isAddress(account)) return account
   throw new Problem('malformed', `${quoteId(text)} is not an address: that is 33 bytes in base64, base64url or hex.`)
+}
+
+export function findAccount(snapshot: Snapshot, text: string): Promise<AccountState> {
+  return accountState(snapshot, accountArgument(snapshot.network, text))
+}
+
+/** The account that a filter names, if it names one. */
+export async function findParty(snapshot: Snapshot, text: string | undefined): Promise<AccountState | undefined> {
+  return text === undefined ? undefined : findAccount(snapshot, text)
 }
 
 export function depthArgument(name: string, depth: number | undefined): void {

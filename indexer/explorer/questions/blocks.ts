@@ -1,15 +1,17 @@
 import { parseHash } from '../../../node/protocol/ids'
 import { BlockAnswer, listOf, TransactionAnswer, type List } from '../../answers'
 import { Problem } from '../../problem'
-import { blockAt, blockByHash, canonicalBlocks, type FoundBlock } from '../../queries/blocks'
+import { blockAt, blockByHash, type FoundBlock } from '../../queries/blocks'
+import { blocksPage } from '../../queries/filtered-lists'
 import { densePage, type Span } from '../../queries/paging'
 import { parseDepth } from '../../queries/search-text'
 import type { Snapshot } from '../../queries/snapshot'
 import { transactionsIn } from '../../queries/transactions'
-import type { Paging } from '../../questions'
+import type { BlockFilter, Paging } from '../../questions'
+import { filteredListOf, type FilteredList } from '../../report-answers'
 import type { Reading } from '../reading'
-import { found, noSuchDepth, quoteId } from './arguments'
-import { BLOCK_ID, PAGING } from './inputs'
+import { findParty, found, noSuchDepth, quoteId } from './arguments'
+import { BLOCK_FILTER, BLOCK_ID, PAGING } from './inputs'
 import { ANY_OBJECT, question } from './question'
 
 export async function findBlock(snapshot: Snapshot, hashOrDepth: string): Promise<FoundBlock> {
@@ -20,12 +22,10 @@ export async function findBlock(snapshot: Snapshot, hashOrDepth: string): Promis
   return found(await blockAt(snapshot, depth), () => noSuchDepth(snapshot, depth))
 }
 
-function blocks(reading: Reading, paging: Paging = {}): Promise<List<BlockAnswer>> {
-  return reading.query((snapshot) => {
-    const load = async (span: Span): Promise<BlockAnswer[]> =>
-      (await canonicalBlocks(snapshot, span)).map(({ answer }) => answer)
-    return densePage({ kind: 'block', low: 0, high: snapshot.totals.depth, order: 'descending', load }, paging)
-  })
+function blocks(reading: Reading, query: Paging & BlockFilter = {}): Promise<FilteredList<BlockAnswer>> {
+  return reading.query(async (snapshot) =>
+    blocksPage(snapshot, { ...query, producer: await findParty(snapshot, query.producer) }),
+  )
 }
 
 function block(reading: Reading, hashOrDepth: string): Promise<BlockAnswer> {
@@ -58,8 +58,8 @@ export const BLOCK_QUESTIONS = {
     tag,
     path: '/blocks',
     summary: 'Canonical blocks, newest first',
-    query: PAGING,
-    answer: listOf(BlockAnswer),
+    query: PAGING.extend(BLOCK_FILTER.shape),
+    answer: filteredListOf(BlockAnswer),
     args: ({ query }) => [query],
   }),
   block: question(block, {

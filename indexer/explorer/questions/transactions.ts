@@ -3,6 +3,7 @@ import type { Block, Hash } from '../../../node/protocol/types'
 import { listOf, ProofAnswer, TransactionAnswer, TransactionDetailAnswer, type List } from '../../answers'
 import { nullIfUnavailable, Problem } from '../../problem'
 import { blockAt } from '../../queries/blocks'
+import { transactionsPage } from '../../queries/filtered-lists'
 import { densePage, type Span } from '../../queries/paging'
 import { withReplacedIn } from '../../queries/replaced-in'
 import type { Snapshot } from '../../queries/snapshot'
@@ -12,19 +13,22 @@ import {
   occurrencesIn,
   orphanedOccurrence,
   transactionDetail,
-  transactionsIn,
 } from '../../queries/transactions'
-import type { Paging, Place } from '../../questions'
+import type { Paging, Place, TransactionFilter } from '../../questions'
+import { filteredListOf, type FilteredList } from '../../report-answers'
 import type { Reading } from '../reading'
-import { accountArgument, depthArgument, found, hashArgument, noSuchDepth } from './arguments'
+import { accountArgument, depthArgument, findParty, found, hashArgument, noSuchDepth } from './arguments'
 import { rawBlock } from './blocks'
-import { ADDRESS, HASH, PAGING, PLACE } from './inputs'
+import { ADDRESS, HASH, PAGING, PLACE, TRANSACTION_FILTER } from './inputs'
 import { ANY_OBJECT, question } from './question'
 
-function transactions(reading: Reading, paging: Paging = {}): Promise<List<TransactionAnswer>> {
-  return reading.query((snapshot) => {
-    const load = (span: Span): Promise<TransactionAnswer[]> => transactionsIn(snapshot, span)
-    return densePage({ kind: 'tx', low: 0, high: snapshot.totals.transactions - 1, order: 'descending', load }, paging)
+function transactions(
+  reading: Reading,
+  query: Paging & TransactionFilter = {},
+): Promise<FilteredList<TransactionAnswer>> {
+  return reading.query(async (snapshot) => {
+    const [from, to] = [await findParty(snapshot, query.from), await findParty(snapshot, query.to)]
+    return transactionsPage(snapshot, { ...query, from, to })
   })
 }
 
@@ -113,8 +117,8 @@ export const TRANSACTION_QUESTIONS = {
     tag,
     path: '/transactions',
     summary: 'Confirmed transactions, newest first',
-    query: PAGING,
-    answer: Transactions,
+    query: PAGING.extend(TRANSACTION_FILTER.shape),
+    answer: filteredListOf(TransactionAnswer),
     args: ({ query }) => [query],
   }),
   pending: question(pending, {

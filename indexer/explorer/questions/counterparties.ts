@@ -1,0 +1,88 @@
+import { LIMITS } from '../../../node/protocol/limits'
+import type { Address } from '../../../node/protocol/types'
+import { accountState, sequencesIn } from '../../queries/accounts'
+import { blockAt } from '../../queries/blocks'
+import { addCounterparties, rankCounterparties, type Counterparty } from '../../queries/counterparties'
+import { sizeOf, type Span } from '../../queries/paging'
+import { coveredBlocks, depthsToSum, transactionIdsIn } from '../../queries/range'
+import type { CounterpartyFilter, Direction, Paging } from '../../questions'
+import { CounterpartiesAnswer } from '../../report-answers'
+import { Rankings } from '../rankings'
+import type { Reading } from '../reading'
+import type { Step } from '../steps'
+import { accountArgument } from './arguments'
+import { ADDRESS, DIRECTION, PAGING, RANGE, whole } from './inputs'
+import { question } from './question'
+
+interface Ranking {
+  rows: Counterparty[]
+  received: string
+  sent: string
+}
+
+const rankings = new Rankings<Ranking>('party')
+
+async function rank(step: Step, accountId: number, { low, high }: Span, direction?: Direction): Promise<Ranking> {
+  const totals = new Map<Address, Counterparty>()
+  for (let first = low; first <= high; first += LIMITS.summedEntries) {
+    const sequences = { low: first, high: Math.min(high, first + LIMITS.summedEntries - 1) }
+    await step((snapshot) => addCounterparties(snapshot, totals, accountId, sequences))
+  }
+  let [received, sent] = [0n, 0n]
+  for (const { coins } of totals.values()) [received, sent] = [received + coins.in, sent + coins.out]
+  return { rows: rankCounterparties(totals.values(), direction), received: String(received), sent: String(sent) }
+}
+
+async function counterparties(
+  reading: Reading,
+  text: string,
+  query: Paging & CounterpartyFilter = {},
+): Promise<CounterpartiesAnswer> {
+  const { direction, recent = Infinity } = query
+  const { address, accountId, depths, inRange, block } = await reading.query(async (snapshot) => {
+    const address = accountArgument(snapshot.network, text)
+    const depths = await depthsToSum(snapshot, query)
+    const pinned = await rankings.pinnedBlock(snapshot, query)
+    if (pinned) depths.high = Math.min(depths.high, pinned.answer.depth)
+    const account = await accountState(snapshot, address)
+    const inRange = await sequencesIn(snapshot, account, await transactionIdsIn(snapshot, depths))
+    const block = (await blockAt(snapshot, Math.max(0, depths.high)))!.answer
+    return { address, accountId: account.id, depths, inRange, block }
+  })
+  const sequences = { low: Math.max(inRange.low, inRange.high - recent + 1), high: inRange.high }
+
+  function answer(ranking: Ranking): CounterpartiesAnswer {
+    const page = rankings.page(ranking, block, query)
+    const items = page.items.map(({ address, coins, transfers }) => ({
+      address,
+      received: String(coins.in),
+      sent: String(coins.out),
+      transactionCount: transfers.in + transfers.out,
+    }))
+    const { received, sent } = ranking
+    return { ...page, items, received, sent, ...coveredBlocks(depths), partial: sequences.low > inRange.low }
+  }
+
+  if (sizeOf(sequences) <= LIMITS.summedEntries)
+    return answer(await rank((use) => reading.query(use), accountId, sequences, direction))
+  const key = JSON.stringify([block.hash, address, sequences, direction])
+  return reading.inSteps(JSON.stringify(['counterparties', address, query]), block, async (step) =>
+    answer(await rankings.get(key, () => rank(step, accountId, sequences, direction))),
+  )
+}
+
+export const COUNTERPARTY_QUESTIONS = {
+  counterparties: question(counterparties, {
+    tag: 'Addresses',
+    path: '/addresses/:id/counterparties',
+    summary: 'Whom an account dealt with in a range, greatest total first',
+    description: 'Rewards and transfers to oneself are left out. Every page is as of the block of the first.',
+    id: ADDRESS,
+    query: PAGING.extend(RANGE.shape).extend({
+      direction: DIRECTION.meta({ description: 'Only those who paid it, or whom it paid, ranked by that amount' }),
+      recent: whole("Counts only the account's last so many transactions in the range", 1),
+    }),
+    answer: CounterpartiesAnswer,
+    args: ({ id, query }) => [id, query],
+  }),
+}

@@ -1,0 +1,63 @@
+// Rankings that take a long read to make. Their pages all come from one block, and the latest are kept for that.
+import { Semaphore } from 'async-mutex'
+import { LRUCache } from 'lru-cache'
+import { fromBase64 } from '../../node/protocol/bytes'
+import { LIMITS } from '../../node/protocol/limits'
+import type { BlockRef } from '../../node/protocol/types'
+import type { List } from '../answers'
+import { keyOf } from '../database/codec'
+import { Problem } from '../problem'
+import { blockAt, type FoundBlock } from '../queries/blocks'
+import { decodeCursor, encodeCursor, readPaging } from '../queries/paging'
+import type { Snapshot } from '../queries/snapshot'
+import type { Paging } from '../questions'
+
+/** Each holds all of its rows in memory. */
+const longReads = new Semaphore(LIMITS.longReads)
+
+export class Rankings<Ranking extends { rows: unknown[] }> {
+  private readonly kept: LRUCache<string, Ranking>
+
+  /** `kind` keeps the cursor of one list from being read as another's. */
+  constructor(private readonly kind: string) {
+    this.kept = new LRUCache({
+      max: 100,
+      maxSize: LIMITS.keptRankingRows,
+      // One that is too large alone takes the place of all others, since each of its pages would make it again.
+      sizeCalculation: ({ rows }): number => Math.min(rows.length + 1, LIMITS.keptRankingRows),
+    })
+  }
+
+  /** `key` must hold a block's hash, and all else that the ranking depends on. */
+  async get(key: string, make: () => Promise<Ranking>): Promise<Ranking> {
+    return (
+      this.kept.get(key) ??
+      longReads.runExclusive(async () => {
+        const ranking = this.kept.get(key) ?? (await make())
+        this.kept.set(key, ranking)
+        return ranking
+      })
+    )
+  }
+
+  /** The block of the first page, if there is a cursor. Bad paging is refused here, before the long read. */
+  async pinnedBlock(snapshot: Snapshot, paging: Paging): Promise<FoundBlock | undefined> {
+    readPaging(paging)
+    if (paging.cursor === undefined) return undefined
+    const [depth, hashKey] = decodeCursor(this.kind, paging.cursor, 3)
+    const block = await blockAt(snapshot, depth!)
+    if (block && keyOf(fromBase64(block.answer.hash)) === hashKey) return block
+    throw new Problem('cursor-expired', 'A fork has replaced the block of this cursor. Start again.')
+  }
+
+  page({ rows }: Ranking, { depth, hash }: BlockRef, paging: Paging): List<Ranking['rows'][number]> {
+    const { limit, skip } = readPaging(paging)
+    const offset = Math.min(
+      rows.length,
+      paging.cursor === undefined ? skip : decodeCursor(this.kind, paging.cursor, 3)[2]!,
+    )
+    const end = offset + limit
+    const next = end < rows.length ? encodeCursor(this.kind, depth, keyOf(fromBase64(hash)), end) : null
+    return { items: rows.slice(offset, end), next, total: rows.length, offset }
+  }
+}
