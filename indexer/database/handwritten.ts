@@ -29,6 +29,7 @@ export const HANDWRITTEN = {
     ratio: 1,
   },
   counterparties: { why: 'It groups by an expression over a joined table', ratio: null },
+  producedBlocks: { why: "For the typed client's condition, PostgreSQL may read every block", ratio: 1 },
   lastBlocks: { why: "Each producer's last block, which takes one typed call for each", ratio: 8 },
   pastBalances: { why: "It ranks accounts by a subquery's result", ratio: null },
   addressPrefix: { why: "It tells addresses from classic accounts by a column's length", ratio: null },

@@ -1,14 +1,13 @@
 // The lists that take filters: blocks, transactions and an account's history.
-import { LIMITS } from '../../node/protocol/limits'
-import type { Prisma } from '../../prisma/generated/sqlite/client'
 import type { AddressTransactionAnswer, BlockAnswer, TransactionAnswer } from '../answers'
 import type { BlockFilter, Direction, HistoryFilter, Paging, TransactionFilter } from '../questions'
 import type { FilteredList } from '../report-answers'
 import { accountStateAfter, firstEntriesReaching, type AccountState } from './accounts'
 import { blocksAt, canonicalBlocks } from './blocks'
-import { EVERY_ROW, filteredPage, type FilteredRows, type Found, type Matches, type Search } from './filtered-paging'
+import { EVERY_ROW, filteredPage, type FilteredRows } from './filtered-paging'
 import { entriesAt } from './history'
-import { between, sizeOf, spanOf, type Span } from './paging'
+import { spanOf, type Span } from './paging'
+import { producedBy } from './produced-blocks'
 import { depthsIn, transactionIdsIn } from './range'
 import type { Snapshot } from './snapshot'
 import { contentConditions, recordsOf, transactionMatches, type Condition } from './transaction-matches'
@@ -16,17 +15,6 @@ import { transactionsById, transactionsIn } from './transactions'
 
 /** A page's filter, with the accounts that these fields name. */
 type Query<Filter, Party extends keyof Filter> = Paging & Omit<Filter, Party> & Partial<Record<Party, AccountState>>
-
-function producedBy({ session }: Snapshot, producer: AccountState, depths: Span): Matches {
-  const { block } = session.prisma
-  const where = (span: Span): Prisma.BlockWhereInput => ({ producerId: producer.id, id: between(span) })
-  async function find({ span, order, skip, take }: Search): Promise<Found> {
-    const rows = await block.findMany({ where: where(span), orderBy: { id: order }, skip, take, select: { id: true } })
-    return { numbers: rows.map(({ id }) => Number(id)) }
-  }
-  const count = (span: Span): Promise<number> => block.count({ where: where(span) })
-  return { find, count: sizeOf(depths) <= LIMITS.countedRows ? count : null }
-}
 
 export async function blocksPage(
   snapshot: Snapshot,
@@ -38,7 +26,7 @@ export async function blocksPage(
     (await (producer ? blocksAt(snapshot, depths) : canonicalBlocks(snapshot, spanOf(depths)))).map(
       ({ answer }) => answer,
     )
-  const matches = producer ? producedBy(snapshot, producer, span) : EVERY_ROW
+  const matches = producer ? producedBy(snapshot, producer.id, span) : EVERY_ROW
   return filteredPage({ kind: 'block', span, matches, load }, query)
 }
 

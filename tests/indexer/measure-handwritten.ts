@@ -20,6 +20,7 @@ import { historyPage } from '../../indexer/queries/filtered-lists'
 import { spread } from '../../indexer/queries/paging'
 import { lastBlocksOf } from '../../indexer/queries/last-blocks'
 import { accountStatesAfter } from '../../indexer/queries/past-accounts'
+import { producedBy } from '../../indexer/queries/produced-blocks'
 import { depthBefore } from '../../indexer/queries/range'
 import { Snapshots } from '../../indexer/queries/snapshot'
 import { withReplacedIn } from '../../indexer/queries/replaced-in'
@@ -47,6 +48,7 @@ async function pairs(session: Session): Promise<Partial<Record<HandwrittenName, 
   const busy = await accountState(snapshot, accountText(address))
   const [page, { id, hash, hashKey }] = [rows.slice(0, PAGE), rows[0]!]
 
+  const chain = { low: 0, high: state.depth }
   const cursor = (await richPage(snapshot, {})).next!
 
   const party = { select: { address: true } }
@@ -185,6 +187,17 @@ async function pairs(session: Session): Promise<Partial<Record<HandwrittenName, 
         prisma.entry.findMany({
           where: { accountId: busy.id, sequence: { lte: RUN_ENTRIES + 1 } },
           select: { sequence: true, balance: true, transaction: { select: { blockId: true } } },
+        }),
+    ],
+    producedBlocks: [
+      async () =>
+        producedBy(snapshot, producers[0]!.accountId, chain).find({ span: chain, order: 'desc', skip: 0, take: PAGE }),
+      () =>
+        prisma.block.findMany({
+          where: { producerId: producers[0]!.accountId },
+          orderBy: { id: 'desc' },
+          take: PAGE,
+          select: { id: true },
         }),
     ],
     lastBlocks: [

@@ -1,5 +1,6 @@
 import { createHash } from 'node:crypto'
 import { beforeAll, expect, test } from 'vitest'
+import { RUN_ENTRIES } from '../../indexer/database/balance-extremes'
 import type { Database, Session } from '../../indexer/database/database'
 import { openDatabase } from '../../indexer/database/open'
 import { loadState } from '../../indexer/database/state'
@@ -25,10 +26,8 @@ const [BLOCKS, ACCOUNTS] = [TRANSACTIONS / 10, TRANSACTIONS / 10]
 const MOST_ROWS_READ = 3000
 
 const sha256 = (text: string) => createHash('sha256').update(text).digest()
-const [busy, quiet] = [1, 77].map((id) => Buffer.concat([Buffer.of(2), sha256(`a${id}`)]).toString('base64')) as [
-  string,
-  string,
-]
+const addressOf = (id: number) => Buffer.concat([Buffer.of(2), sha256(`a${id}`)]).toString('base64')
+const [busy, quiet] = [addressOf(1), addressOf(77)]
 const [blockHash, hash] = [`b${BLOCKS - 5}`, 't5000'].map((name) => sha256(name).toString('base64')) as [string, string]
 
 /** The worst shape for a planner: account 1 sends everything, and miner 2 stopped after the first block. */
@@ -36,14 +35,16 @@ const key = (bytes: string) => `('x' || encode(substr(${bytes}, 1, 6), 'hex'))::
 const hashed = (kind: string, from: number, to: number) =>
   `generate_series(${from}, ${to}) n, sha256(('${kind}' || n)::bytea) h`
 const FILL = `
-  ${['blocks', 'transactions', 'accounts', 'entries', 'payload_search'].map((table) => `ALTER TABLE ${table} SET (autovacuum_enabled = off);`).join('')}
+  ${['blocks', 'transactions', 'accounts', 'entries', 'balance_extremes', 'record_keys', 'payload_search'].map((table) => `ALTER TABLE ${table} SET (autovacuum_enabled = off);`).join('')}
   INSERT INTO accounts SELECT n, '\\x02' || h, ${key("'\\x02' || h")}, n % 500, CASE n WHEN 1 THEN ${TRANSACTIONS} ELSE 10 END FROM ${hashed('a', 1, ACCOUNTS + 1)};
-  INSERT INTO blocks SELECT n, h, ${key('h')}, n, h, h, '', n, 0, least(n + 1, 3), h, 1, (n - 1) * 10, 10, '0', '0', 0 FROM ${hashed('b', 1, BLOCKS)};
+  INSERT INTO blocks SELECT n, h, ${key('h')}, n, h, h, '', n, 0, least(n + 1, 3), h, 1, (n - 1) * 10, 10, '0', '0', 0, NULL, n / 10 FROM ${hashed('b', 1, BLOCKS)};
   INSERT INTO transactions SELECT n, h, ${key('h')}, 1, n / 10 + 1, 1, n + 1, n % ${ACCOUNTS} + 2, n / ${ACCOUNTS} + 1, 1, n + 1, '', h, 0
     FROM ${hashed('t', 0, TRANSACTIONS - 1)};
   INSERT INTO entries SELECT 1, sender_entry, id, 0, sender_entry, 0, sender_entry, '0', '0' FROM transactions;
   INSERT INTO entries SELECT recipient_id, recipient_entry, id, 0, 0, recipient_entry, 0, '0', '0' FROM transactions;
   INSERT INTO payload_search SELECT id, CASE id WHEN 3 THEN 'a zebra' ELSE 'invoice ' || id END FROM transactions WHERE id % 3 = 0;
+  INSERT INTO balance_extremes SELECT 1, sequence, 0, sequence, 0, sequence FROM entries WHERE sequence % ${RUN_ENTRIES} = 0;
+  INSERT INTO record_keys SELECT id, id FROM transactions;
   INSERT INTO producers VALUES (0, 2, 1), (1, 3, ${BLOCKS - 1});
   UPDATE index_state SET tip_hash = '${sha256(`b${BLOCKS}`).toString('base64')}',
     depth = ${BLOCKS}, transactions = ${TRANSACTIONS}, accounts = ${ACCOUNTS + 1}, producers = 2`
@@ -63,6 +64,18 @@ const QUESTIONS: ((view: ExplorerView) => Promise<unknown>)[] = [
   (view) => view.addressTransactions(busy, { direction: 'out', fromDepth: 10, toDepth: 9000 }),
   (view) => view.addressTransactions(quiet),
   (view) => view.balanceHistory(busy),
+  (view) => view.statement(busy, { since: 1000, until: 9000 }),
+  (view) => view.counterparties(busy, { recent: 500 }),
+  (view) => view.blocks({ producer: addressOf(2), since: 1 }),
+  (view) => view.blocks({ producer: addressOf(3), toDepth: 6000 }),
+  (view) => view.transactions({ from: busy, to: quiet }),
+  (view) => view.transactions({ kind: 'record', payload: 'a deed' }),
+  (view) => view.transactions({ minAmount: 1, order: 'asc' }),
+  (view) => view.addressTransactions(busy, { kind: 'payment', toDepth: 5000 }),
+  (view) => view.addressTransactions(busy, { counterparty: quiet }),
+  async (view) => view.addresses({ cursor: (await view.addresses({ page: 2 })).previous! }),
+  (view) => view.days({ since: 5000 }),
+  (view) => view.supply(),
   (view) => view.producers(),
   (view) => view.stats(),
   (view) => view.search(hash.slice(0, 8)),
@@ -121,6 +134,17 @@ describeWithPostgres(`with ${TRANSACTIONS} transactions in PostgreSQL`, () => {
       throw undo
     })
     await expect(switching).rejects.toBe(undo)
+  })
+
+  test('a filter that finds nothing reads no more than its limit, and the holders are read in proportion', async () => {
+    const bounds: [(typeof QUESTIONS)[number], number][] = [
+      [(view) => view.transactions({ minAmount: 2 }), LIMITS.scannedTransactions],
+      [(view) => view.addressTransactions(busy, { payload: 'none' }), 2 * LIMITS.scannedEntries],
+      [(view) => view.counterparties(busy), 3 * TRANSACTIONS],
+      [(view) => view.holders({ depth: BLOCKS / 2 }), 10 * ACCOUNTS],
+    ]
+    for (const [question, rows] of bounds)
+      expect.soft(await rowsReadFor(question), String(question)).toBeLessThan(rows + MOST_ROWS_READ)
   })
 
   test("a search by nonce under classic rules reads only the account's last entries", async () => {
