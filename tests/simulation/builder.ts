@@ -51,12 +51,17 @@ const TEXT_ACCOUNTS = [
 ]
 /** Leaves room for any number of rewards. */
 const MOST_COINS = 2 ** 53 - 2 ** 30
+/** Just before midnight in UTC, and two days before Europe's clocks go back. */
+const START = Date.parse('2023-10-26T23:59:20Z')
+
+/** Half a day passes before every fifth of the first blocks, so that forks cross days and changes of the clocks. */
+const pauseBefore = (depth: number) => (depth % 5 === 0 && depth <= 150 ? 12 * 3_600_000 : 0)
 
 export function genesisFor(kind: NetworkKind, blockInterval = 1000): Genesis {
   if (kind === 'classic') return classicGenesis()
   // The last two are one transaction, twice.
   const balances = [2 ** 51, 2 ** 50, 2 ** 31, 500, 500].map((amount, n) => [users[Math.min(n, 3)]!.address, amount])
-  const plan = { balances: balances as [string, number][] }
+  const plan = { balances: balances as [string, number][], timestamp: START }
   if (kind === 'finality') return finalityGenesis({ ...plan, blockInterval })
   return kind === 'work' ? powGenesis({ ...plan, difficulty: 2 }) : poaGenesis({ ...plan, blockInterval })
 }
@@ -207,10 +212,10 @@ export class Builder {
     const depth = parent.header.depth + 1
     const header = { previousBlockHash: hashOf(parent), depth, type: 1, payload: random.pick(['', ...WORDS]) } as Header
     let producer = random.pick(difficulty ? people : authorities)
-    if (difficulty) header.timestamp = parent.header.timestamp! + random.pick([0, 1, 4000])
+    if (difficulty) header.timestamp = parent.header.timestamp! + pauseBefore(depth) + random.pick([0, 1, 4000])
     if (blockInterval) {
       const turns = model.authoritiesAfter(parent)
-      let slot = model.slotOf(parent) + random.pick([1, 1, 1, 2, 5])
+      let slot = model.slotOf(parent) + Math.floor(pauseBefore(depth) / blockInterval) + random.pick([1, 1, 1, 2, 5])
       while (manner.lacksQuorum && slot % turns.length >= quorumOf(turns.length) - 1) slot++
       header.timestamp = slot * blockInterval + random.between(0, blockInterval - 1)
       producer = members.find(({ address }) => address === turns[slot % turns.length])!

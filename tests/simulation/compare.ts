@@ -3,34 +3,12 @@ import assert from 'node:assert/strict'
 import type { Block } from '../../node/protocol/types'
 import { ask } from '../support/http'
 import { WORDS } from './builder'
+import { accountLink, link, same } from './checks'
+import { checkChart, compareReports } from './compare-reports'
 import { Expected } from './expected'
 import type { Model } from './model'
 import { climb, hashOf } from './naive-rules'
 import type { Random } from './random'
-
-const link = (id: string) => Buffer.from(id, 'base64').toString('base64url')
-
-function accountLink(account: string) {
-  if (/^A[\w+/]{43}$/.test(account)) return link(account)
-  const bytesOf = (char: string, unit = char.charCodeAt(0)) =>
-    char.isWellFormed() ? Buffer.from(char) : Buffer.of(0xed, 0x80 | ((unit >> 6) & 63), 0x80 | (unit & 63))
-  return `~${Buffer.concat([...account].map((char) => bytesOf(char))).toString('base64url')}`
-}
-
-/** `actual` without the fields that `expected` says nothing of. */
-function trimmed(actual: any, expected: any): any {
-  if (Array.isArray(actual)) return actual.map((item, at) => trimmed(item, expected?.[at]))
-  if (!actual || !expected || typeof expected !== 'object') return actual
-  return Object.fromEntries(Object.keys(expected).map((key) => [key, trimmed(actual[key], expected[key])]))
-}
-
-export function same(what: string, actual: unknown, expected: unknown) {
-  try {
-    assert.deepEqual(trimmed(actual, expected), expected)
-  } catch (error) {
-    throw new Error(`${what} differs from the model. ${(error as Error).message}`)
-  }
-}
 
 class Comparison {
   private readonly expected: Expected
@@ -67,6 +45,7 @@ class Comparison {
       ...[...this.sample([...state.keys()]), ...inOrphansAlone].map((address) => () => this.address(address)),
     ]
     for (const question of questions) if (this.isThorough || this.random.chance(1 / 3)) await question()
+    await compareReports(this.url, expected, this.isThorough)
   }
 
   private sample<Item>(items: Item[]) {
@@ -213,12 +192,8 @@ class Comparison {
       expected.historyRow,
     )
 
-    const history = expected.history(address, {}).reverse()
-    const points = history.map(({ depth, own }) => ({ depth, balance: own.after }))
-    const chart = await this.get(`${path}/balances`)
-    if (points.length <= 120) same(`${path}/balances`, chart, points)
-    else same(`${path}/balances`, [chart[0], chart.at(-1)], [points[0], points.at(-1)])
-    if (history.length > 0) await this.finds(accountLink(address), 'address', address)
+    checkChart(`${path}/balances`, await this.get(`${path}/balances`), expected, address)
+    if (expected.history(address, {}).length > 0) await this.finds(accountLink(address), 'address', address)
   }
 }
 

@@ -2,7 +2,7 @@
 import assert from 'node:assert/strict'
 import { setTimeout } from 'node:timers/promises'
 import { ask } from '../support/http'
-import { same } from './compare'
+import { same } from './checks'
 import type { Model } from './model'
 import { outranks } from './naive-finality'
 import { hashOf } from './naive-rules'
