@@ -1,12 +1,16 @@
 // Every route and page, as the same question to the small chain and to the large.
 import { urlId } from '../../node/protocol/ids'
 import { seededRandom, type BenchChain } from './chains'
-import { openConnection, percentile } from './load'
+import { latenciesDuring, openConnection, percentile } from './load'
 import { getJson, type Served } from './product'
 import { lower, report, shown } from './report'
 import type { Setting } from './setting'
 
-async function questions({ url }: Served, { samples, busy, depth }: BenchChain): Promise<Record<string, () => string>> {
+async function questions(
+  { url }: Served,
+  { samples, busy, depth }: BenchChain,
+  smallDepth: number,
+): Promise<Record<string, () => string>> {
   const random = seededRandom(7)
   const any = (ids: string[]) => urlId(ids[random(ids.length)]!)
   const history = `/addresses/${urlId(busy)}/transactions`
@@ -42,10 +46,49 @@ async function questions({ url }: Served, { samples, busy, depth }: BenchChain):
   )
   api('busy address, chart', () => `/addresses/${urlId(busy)}/balances`)
 
+  const timeAt = async (at: number) => (await getJson(`${url}/api/v1/blocks/${at}`)).timestamp as number
+  const [start, end] = [await timeAt(0), await timeAt(depth)]
+  const instant = () => new Date(start + random(end - start)).toISOString()
+  const half = () => `since=${start + random((end - start) / 4)}&until=${end - random((end - start) / 4)}`
+  // A twentieth of the small chain, so that the answer's input is as large on both.
+  const stretch = (blocks = Math.floor(smallDepth / 20), from = random(depth - blocks)) =>
+    `fromDepth=${from}&toDepth=${from + blocks}`
+  const payload = () => encodeURIComponent(samples.payloads[random(samples.payloads.length)]!)
+  const { producer } = await getJson(`${url}/api/v1/blocks/1`)
+  const account = `/addresses/${urlId(busy)}`
+  const filters = {
+    'between two times': half,
+    'oldest first': () => `order=asc&${half()}`,
+    'large amounts': () => `minAmount=100000&${half()}`,
+    'an amount that none has': () => `minAmount=${2e12 + random(1000)}`,
+    'one payload': () => `payload=${payload()}`,
+    'payments in a stretch': () => `kind=payment&maxAmount=500&${stretch()}`,
+  }
+  for (const [name, filter] of Object.entries(filters)) {
+    api(`transactions, ${name}`, () => `/transactions?${filter()}`)
+    api(`busy address, ${name}`, () => `${history}?${filter()}`)
+  }
+  api('transactions, rewards', () => `/transactions?kind=reward&${half()}`)
+  api('transactions, one record', () => `/transactions?kind=record&payload=${payload()}`)
+  api('transactions, one sender', () => `/transactions?from=${urlId(busy)}&${half()}`)
+  api('transactions, two parties', () => `/transactions?from=${urlId(busy)}&to=${any(samples.addresses)}`)
+  api('transactions, a stretch as CSV', () => `/transactions.csv?minAmount=900000&${stretch()}`)
+  api('blocks between two times', () => `/blocks?${half()}`)
+  api('blocks of one producer', () => `/blocks?producer=${urlId(producer)}&${half()}`)
+  api('busy address, one counterparty', () => `${history}?counterparty=${any(samples.addresses)}`)
+  api('busy address at a time', () => `${account}?at=${instant()}`)
+  api('busy address, statement', () => `${account}/statement?${half()}&tz=Europe/Zurich`)
+  api('busy address, statement of a stretch as CSV', () => `${account}/statement.csv?${stretch(5)}`)
+  api('busy address, chart of a range', () => `${account}/balances?${half()}`)
+  api('busy address, recent counterparties', () => `${account}/counterparties?recent=2000`)
+  api('busy address, counterparties in a stretch', () => `${account}/counterparties?${stretch()}`)
+  api('counterparties', () => `/addresses/${any(samples.addresses)}/counterparties`)
+  for (const name of ['days', 'supply']) api(name, () => `/stats/${name}`)
+
   const searches = {
     hash: () => any(samples.transactions),
     prefix: () => any(samples.transactions).slice(0, 7),
-    'rare payload': () => encodeURIComponent(samples.payloads[random(samples.payloads.length)]!),
+    'rare payload': payload,
     'common payload': () => 'order',
     'sender and nonce': () => `${urlId(busy)}:${1 + random(depth)}`,
   }
@@ -57,10 +100,48 @@ async function questions({ url }: Served, { samples, busy, depth }: BenchChain):
   return all
 }
 
+/** Their work grows with the accounts or the transfers, of which the large chain has the same multiple. */
+const GROWING: Record<string, (chain: BenchChain, round: number) => string> = {
+  // No two rounds have the same block, so that no ranking is reused.
+  'all holders as CSV': ({ depth }, round) => `/addresses.csv?depth=${Math.floor(depth * 0.9) - round}`,
+  'the richest of a past block': ({ depth }, round) => `/holders?depth=${Math.floor(depth * 0.9) - round}`,
+  "all of a busy address's counterparties": ({ depth, busy }, round) =>
+    `/addresses/${urlId(busy)}/counterparties?toDepth=${depth - round}`,
+}
+
+async function measureGrowing(setting: Setting, small: Served, large: Served) {
+  const random = seededRandom(11)
+  async function timed({ url, port }: Served, chain: BenchChain, path: string) {
+    const start = performance.now()
+    const read = fetch(`${url}/api/v1${path}`).then(async (response) => {
+      if (!response.ok) throw new Error(`${path} gave ${response.status}`)
+      await response.arrayBuffer()
+      return performance.now() - start
+    })
+    const { transactions } = chain.samples
+    const other = () => `/api/v1/transactions/${urlId(transactions[random(transactions.length)]!)}`
+    return { latencies: await latenciesDuring(read, port, other, 50), time: await read }
+  }
+  for (const [name, path] of Object.entries(GROWING)) {
+    const [onSmall, onLarge, latencies]: [number[], number[], number[]] = [[], [], []]
+    for (let round = 0; round < Math.min(5, setting.repeats); round++) {
+      onSmall.push((await timed(small, setting.small, path(setting.small, round))).time)
+      const result = await timed(large, setting.large, path(setting.large, round))
+      onLarge.push(result.time)
+      latencies.push(...result.latencies)
+    }
+    const [smallTime, largeTime] = [percentile(onSmall, 0.5), percentile(onLarge, 0.5)]
+    const growth = setting.large.transfers / setting.small.transfers
+    const from = `${shown(largeTime)} ÷ ${shown(smallTime)} ms, for ${shown(growth)} times the input`
+    report(`Time for each row of input, large ÷ small: ${name}`, largeTime / smallTime / growth, lower(1.5, 1.1), from)
+    report('API p99 meanwhile', percentile(latencies, 0.99), lower(250, 50, 'ms'))
+  }
+}
+
 export async function measureRoutes(setting: Setting, small: Served, large: Served, showAll: boolean) {
   const sides = [
-    { paths: await questions(small, setting.small), connection: await openConnection(small.port) },
-    { paths: await questions(large, setting.large), connection: await openConnection(large.port) },
+    { paths: await questions(small, setting.small, setting.small.depth), connection: await openConnection(small.port) },
+    { paths: await questions(large, setting.large, setting.small.depth), connection: await openConnection(large.port) },
   ]
   const rows = []
   for (const name of Object.keys(sides[0]!.paths)) {
@@ -90,4 +171,5 @@ export async function measureRoutes(setting: Setting, small: Served, large: Serv
     if (showAll || rank === 0 || ratio > goal.target)
       report(rank === 0 ? 'The worst of them' : 'The next worst', ratio, goal, from)
   }
+  await measureGrowing(setting, small, large)
 }
