@@ -4,6 +4,7 @@ import type { ReactNode } from 'react'
 import { SearchBox } from './components/search-box'
 import { SiteNav, ThemeSwitch } from './components/site-nav'
 import { currentDisplay } from './lib/current-display'
+import { hasPublicNames } from './lib/names'
 import './styles/index.css'
 
 // `optional` never swaps a font in after the first paint, so nothing shifts.
@@ -40,7 +41,7 @@ export default async function RootLayout({ children }: { children: ReactNode }):
   const { theme } = await currentDisplay()
   return (
     <html lang="en" className={`${sans.variable} ${mono.variable}`} data-theme={theme}>
-      <body>
+      <body data-names={hasPublicNames() || undefined}>
         <link rel="search" type="application/opensearchdescription+xml" title="NCoin Explorer" href="/opensearch.xml" />
         {/* The first paint waits for the whole page, whose columns would otherwise move as they arrive. */}
         <link rel="expect" href="#footer" blocking="render" />

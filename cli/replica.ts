@@ -5,6 +5,7 @@ import { Readers } from '../app/server/threads/readers'
 import { postgresqlAt } from '../indexer/database/open'
 import { remoteGateway } from '../indexer/explorer/gateway/remote-gateway'
 import { IndexWatcher } from '../indexer/index-watcher'
+import type { Names } from '../indexer/search/names'
 import type { Log } from '../node/support/log'
 
 export interface ReplicaOptions extends HttpSettings {
@@ -12,16 +13,17 @@ export interface ReplicaOptions extends HttpSettings {
   /** The URL of the node. */
   node: string
   log: Log
+  names?: Names
   launch?: Launch
 }
 
 export async function startReplica(options: ReplicaOptions): Promise<{ url: string; close(): Promise<void> }> {
-  const { databaseUrl, node: nodeUrl, log, launch, ...http } = options
+  const { databaseUrl, node: nodeUrl, log, names, launch, ...http } = options
   const index = await IndexWatcher.start(databaseUrl, log)
   const node = await remoteGateway(nodeUrl, log)
   const disconnect = async (): Promise<void> => void (await Promise.all([node.close(), index.close()]))
   try {
-    const readers = await Readers.start({ location: postgresqlAt(databaseUrl), index, node, log, http, launch })
+    const readers = await Readers.start({ location: postgresqlAt(databaseUrl), index, node, log, http, names, launch })
     return { url: readers.url!, close: () => readers.close().then(disconnect) }
   } catch (error) {
     await disconnect()

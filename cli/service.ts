@@ -8,6 +8,7 @@ import type { NodeParts } from '../indexer/explorer/gateway/calls'
 import type { NodeGateway } from '../indexer/explorer/gateway/gateway'
 import { localGateway } from '../indexer/explorer/gateway/local-gateway'
 import { Indexer } from '../indexer/indexer'
+import type { Names } from '../indexer/search/names'
 import type { FullNode } from '../node/full-node'
 import { Health } from '../node/health/health'
 import { startMiner, type MinerOptions } from '../node/miner/miner'
@@ -25,6 +26,7 @@ export interface ServiceOptions {
   network?: NetworkOptions
   mining?: MinerOptions
   http?: HttpSettings
+  names?: Names
   faucet?: NodeParts['faucet']
   launch?: Launch
 }
@@ -81,13 +83,14 @@ export async function startService(node: FullNode, options: ServiceOptions): Pro
       },
       merge(network.changes$, health.changes$),
     )
-    const { index: location, http, launch } = options
+    const { index: location, http, names, launch } = options
     const started = (readers = await Readers.start({
       location,
       index: indexer,
       node: gateway,
       log: node.log,
       http,
+      names,
       launch,
     }))
     parts.push(() => started.close())

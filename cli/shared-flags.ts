@@ -45,6 +45,7 @@ export interface HttpFlags extends LoggingFlags {
   host: string
   rateLimit: number
   trustProxy?: boolean
+  names?: string
 }
 
 export function withHttp(command: Command): Command {
@@ -55,6 +56,7 @@ export function withHttp(command: Command): Command {
         .argParser(wholeNumber(0))
         .default(LIMITS.requestsPerSecond),
     )
+    .addOption(flag('--names <file>', 'public names for addresses, as JSON or CSV'))
     .addOption(flag('--trust-proxy', "take a client's address from X-Forwarded-For"))
 }
 

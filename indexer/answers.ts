@@ -140,6 +140,7 @@ export const AddressTransactionAnswer = TransactionAnswer.extend({
 export const AddressAnswer = z
   .object({
     address,
+    name: z.string().nullable().meta({ description: "The public name that this explorer's operator gave it" }),
     isAddress: z.boolean().meta({ description: 'False for a classic account under text that no key can spend from' }),
     balance: whole,
     nonce: whole,
@@ -171,16 +172,6 @@ export const ProofAnswer = z
       .meta({ description: 'The proof of position 0, whose `to` signed the header. Null for genesis' }),
   })
   .meta({ id: 'Proof' })
-
-export const MatchAnswer = z
-  .object({
-    kind: z.enum(['block', 'transaction', 'address']),
-    id: z.string(),
-    by: z.enum(['depth', 'id', 'prefix', 'nonce', 'payload']).meta({ description: 'How the text matched' }),
-    depth: whole.nullable(),
-    payload: z.string().nullable().meta({ description: 'For a match by payload' }),
-  })
-  .meta({ id: 'Match' })
 
 export const ProducerAnswer = z
   .object({
@@ -273,15 +264,6 @@ export function listOf<Item extends z.ZodType>(item: Item): z.ZodType<List<z.inf
   return z.object({ items: z.array(item), next: z.string().nullable(), total: whole, offset: whole })
 }
 
-export const SearchAnswer = z.object({
-  items: z.array(MatchAnswer),
-  next: z.string().nullable(),
-  total: whole,
-  offset: whole,
-  capped: z.boolean().meta({ description: 'There are more matches than `total`' }),
-  tried: z.array(z.string()).meta({ description: 'What the text was read as, in words' }),
-})
-
 export type NetworkAnswer = z.infer<typeof NetworkAnswer>
 export type WarningAnswer = z.infer<typeof WarningAnswer>
 export type StatusAnswer = z.infer<typeof StatusAnswer>
@@ -295,8 +277,6 @@ export type AddressTransactionAnswer = z.infer<typeof AddressTransactionAnswer>
 export type AddressAnswer = z.infer<typeof AddressAnswer>
 export type BalancePointAnswer = z.infer<typeof BalancePointAnswer>
 export type ProofAnswer = z.infer<typeof ProofAnswer>
-export type MatchAnswer = z.infer<typeof MatchAnswer>
-export type SearchAnswer = z.infer<typeof SearchAnswer>
 export type ProducerAnswer = z.infer<typeof ProducerAnswer>
 export type AuthorityAnswer = z.infer<typeof AuthorityAnswer>
 export type EvidenceAnswer = z.infer<typeof EvidenceAnswer>

@@ -2,6 +2,7 @@ import type * as Answer from '../indexer/answers'
 import type { List } from '../indexer/answers'
 import type { HistoryFilter, Paging, Place } from '../indexer/questions'
 import type { Receipt } from '../node/consensus/receipt/format'
+import type { NameAnswer, SearchAnswer, SearchOptions } from '../indexer/search-answers'
 import { toBase64, utf8 } from '../node/protocol/bytes'
 import { parseExplorerUrl } from '../node/protocol/explorer-url'
 import { accountUrlId, parseAccount, parseHash, percentDecode, urlId } from '../node/protocol/ids'
@@ -115,8 +116,11 @@ export class Client {
   balanceHistory(address: string): Promise<Answer.BalancePointAnswer[]> {
     return this.get(`${account(address)}/balances`)
   }
-  search(text: string, paging?: Paging): Promise<Answer.SearchAnswer> {
-    return this.get('/search', { q: text, ...paging })
+  search(text: string, options?: SearchOptions): Promise<SearchAnswer> {
+    return this.get('/search', { q: text, ...options })
+  }
+  names(paging?: Paging): Promise<List<NameAnswer>> {
+    return this.get('/names', paging)
   }
   producers(paging?: Paging): Promise<List<Answer.ProducerAnswer>> {
     return this.get('/producers', paging)

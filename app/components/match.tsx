@@ -1,31 +1,72 @@
 import type { ReactNode } from 'react'
-import type { MatchAnswer } from '../../indexer/answers'
+import type { MatchAnswer } from '../../indexer/search-answers'
 import { isAddress } from '../../node/protocol/ids'
-import { count } from '../lib/format'
-import { ShortId } from './id'
+import { longDate } from '../lib/dates'
+import { excerptOf } from '../lib/excerpt'
+import { coins, count, plural } from '../lib/format'
+import { PublicName, ShortId } from './id-view'
 import { UserText } from './user-text'
 
 const KINDS = { block: 'Block', transaction: 'Transaction', address: 'Address' }
 
-export function MatchSummary({ match }: { match: MatchAnswer }): ReactNode {
-  const { kind, id, depth, payload } = match
-  const isText = kind === 'address' && !isAddress(id)
+export function kindOf({ kind, id, day }: MatchAnswer): string {
+  if (day) return 'Day'
+  return kind === 'address' && !isAddress(id) ? 'Text account' : KINDS[kind]
+}
+
+/** A transaction's payload, with the words that matched in view. */
+export function Excerpt({ match }: { match: MatchAnswer }): ReactNode {
+  const parts = excerptOf(match.transaction?.payload ?? '', match.highlights)
+  return (
+    <bdi>
+      {parts.map(({ text, isMatch }, at) => (
+        <span key={at} className={isMatch ? 'hit' : undefined}>
+          <UserText text={text} isPart />
+        </span>
+      ))}
+    </bdi>
+  )
+}
+
+function MatchText({ match }: { match: MatchAnswer }): ReactNode {
+  const { kind, id, by, name, day } = match
+  if (day) return longDate(day.date)
+  if (by === 'payload') return <Excerpt match={match} />
+  if (kind === 'address' && !isAddress(id))
+    return (
+      <q className="text-account">
+        <UserText text={id} />
+      </q>
+    )
   return (
     <>
-      <span className="match-kind">{isText ? 'Text account' : KINDS[kind]}</span>
-      {isText ? (
-        <q className="text-account">
-          <UserText text={id} />
-        </q>
-      ) : (
-        <span className="id">
-          <span>
-            <ShortId id={id} />
-          </span>
+      <span className="id">
+        <span>
+          <ShortId id={id} />
         </span>
-      )}
-      <span className="match-text">{payload && <UserText text={payload} />}</span>
-      {depth !== null && <span className="muted">#{count(depth)}</span>}
+      </span>
+      {name && <PublicName name={name} />}
+    </>
+  )
+}
+
+function noteOf({ day, depth, transaction }: MatchAnswer): string | null {
+  if (day) return plural(day.blocks, 'block')
+  if (!transaction) return depth === null ? null : `#${count(depth)}`
+  const what = transaction.record ? 'record' : coins(transaction.amount)
+  return transaction.status === 'confirmed' ? what : `${what}, ${transaction.status}`
+}
+
+/** One line, for the search box's suggestions. */
+export function MatchSummary({ match }: { match: MatchAnswer }): ReactNode {
+  const note = noteOf(match)
+  return (
+    <>
+      <span className="match-kind">{kindOf(match)}</span>
+      <span className="match-text">
+        <MatchText match={match} />
+      </span>
+      {note && <span className="muted">{note}</span>}
     </>
   )
 }

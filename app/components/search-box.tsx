@@ -1,9 +1,10 @@
 'use client'
 import { usePathname, useSearchParams } from 'next/navigation'
 import { useEffect, useRef, useState, type KeyboardEvent, type ReactNode } from 'react'
-import type { MatchAnswer } from '../../indexer/answers'
+import type { MatchAnswer } from '../../indexer/search-answers'
 import { LIMITS } from '../../node/protocol/limits'
 import { describeError, explorerClient } from '../lib/client'
+import { knownZone } from '../lib/dates'
 import { matchPath } from '../lib/links'
 import { MatchSummary } from './match'
 
@@ -17,9 +18,10 @@ interface Suggestions {
 
 async function suggest(text: string): Promise<Suggestions> {
   try {
-    const { items, total } = await explorerClient().search(text, { limit: SUGGESTIONS })
-    if (total === 0) return { matches: [], note: 'No match. Press Enter to see what was tried.' }
-    return { matches: items, note: total > items.length ? 'Press Enter for all matches.' : undefined }
+    const tz = new URLSearchParams(location.search).get('tz') || Intl.DateTimeFormat().resolvedOptions().timeZone
+    const { items, total, capped } = await explorerClient().search(text, { limit: SUGGESTIONS, tz: knownZone(tz) })
+    if (total > 0) return { matches: items, note: total > items.length || capped ? 'Press Enter for more.' : undefined }
+    return { matches: [], note: `No match${capped ? ' so far' : ''}. Press Enter to see what was tried.` }
   } catch (error) {
     return { matches: [], note: describeError(error) }
   }
@@ -91,7 +93,7 @@ export function SearchBox(): ReactNode {
         aria-expanded={matches.length > 0}
         aria-controls="suggestions"
         aria-activedescendant={matches[active] && `suggestion-${active}`}
-        placeholder="Search by id, depth or text"
+        placeholder="Search by id, date or text"
         defaultValue={searched}
         maxLength={LIMITS.searchCharacters}
         autoComplete="off"

@@ -4,6 +4,7 @@ import { count } from '../lib/format'
 import { blockPath, occurrencePath } from '../lib/links'
 import { Account, Id } from './id'
 import { Tag } from './parts'
+import { ReplacedMark } from './replaced-mark'
 import { ListTime, ListTimeHeading } from './time'
 import { UserText } from './user-text'
 
@@ -46,6 +47,7 @@ function TransactionRow({ row, owner, columns }: { row: Row; owner?: string; col
     <tr>
       <td className="c-id">
         <Id id={row.hash} path={occurrencePath(row)} />
+        <ReplacedMark transaction={row} />
       </td>
       {columns.block && (
         <td className="c-block">

@@ -1,4 +1,5 @@
-import type { MatchAnswer, TransactionAnswer } from '../../indexer/answers'
+import type { TransactionAnswer } from '../../indexer/answers'
+import type { MatchAnswer } from '../../indexer/search-answers'
 import { accountUrlId, urlId } from '../../node/protocol/ids'
 
 export type Params = Record<string, string | number | null | undefined>
@@ -33,6 +34,8 @@ export function occurrencePath(transaction: TransactionAnswer): string {
   return withParams(transactionPath(transaction.hash), placeOf(transaction))
 }
 
-export function matchPath({ kind, id }: MatchAnswer): string {
+export function matchPath({ kind, id, by, day, transaction }: MatchAnswer): string {
+  if (day) return withParams('/txs', { since: day.date, until: day.date, tz: day.tz })
+  if (transaction && transaction.occurrences > 1 && by === 'payload') return occurrencePath(transaction)
   return { block: blockPath, transaction: transactionPath, address: accountPath }[kind](id)
 }

@@ -1,15 +1,17 @@
 import { redirect } from 'next/navigation'
 import type { ReactNode } from 'react'
-import type { SearchAnswer } from '../../indexer/answers'
+import type { SearchAnswer } from '../../indexer/search-answers'
 import { answerPage } from '../components/answer-page'
 import { Frame } from '../components/frame'
-import { Card, Fact, Headline } from '../components/parts'
-import { MatchSummary } from '../components/match'
 import { Paged } from '../components/pager'
+import { Card, Fact, Headline, Notice } from '../components/parts'
+import { DateTime } from '../components/time'
 import { UserText } from '../components/user-text'
-import { plural } from '../lib/format'
-import { matchPath } from '../lib/links'
-import { pagingOf, textParam, type ListPageProps } from '../lib/query'
+import { count, plural } from '../lib/format'
+import { matchPath, withParams, type Params } from '../lib/links'
+import { hasPublicNames } from '../lib/names'
+import { pagingOf, textParam, wholeParam, type ListPageProps } from '../lib/query'
+import { Results } from './results'
 
 const QUOTED = /^[^]{0,100}/u
 
@@ -22,72 +24,103 @@ function SearchHelp(): ReactNode {
   return (
     <Card title="What the search understands">
       <dl className="facts">
-        <Fact name="A depth">1234, or #1,234</Fact>
+        <Fact name="A number">1234 finds that block, and the payloads that hold it</Fact>
         <Fact name="An id">A hash or an address in base64, base64url or hex, or its first 6 or more characters</Fact>
-        <Fact name="A link">A pasted URL that holds an id</Fact>
+        <Fact name="Pasted text">A link, or a whole message with ids in it</Fact>
+        <Fact name="A date">2026-11-03, with the year first, in your time zone</Fact>
         <Fact name="A payment">The sender’s address, a colon and the nonce</Fact>
-        <Fact name="Any text">What a payload contains</Fact>
+        {hasPublicNames() && <Fact name="A public name">Any part of it</Fact>}
+        <Fact name="Words">Payloads that hold them all, in any order. "Double quotes" keep words together</Fact>
       </dl>
     </Card>
   )
 }
 
-function Matches({ text, found }: { text: string; found: SearchAnswer }): ReactNode {
-  if (found.total === 0)
-    return (
-      <>
-        <Card title="What was tried">
-          <ul className="tried">
-            {found.tried.map((attempt) => (
-              <li key={attempt} className="icon-cross">
-                <UserText text={attempt} />
-              </li>
-            ))}
-          </ul>
-        </Card>
-        <SearchHelp />
-      </>
-    )
+function Tried({ tried }: { tried: string[] }): ReactNode {
   return (
-    <Card>
-      <Paged list={found} path="/search" params={{ q: text }} empty="">
-        <ol className="matches">
-          {found.items.map((match, index) => (
-            <li key={index}>
-              <a className="match" href={matchPath(match)}>
-                <MatchSummary match={match} />
-              </a>
-            </li>
-          ))}
-        </ol>
-      </Paged>
+    <Card title="What was tried">
+      <ul className="tried">
+        {tried.map((attempt) => (
+          <li key={attempt} className="icon-cross">
+            <UserText text={attempt} />
+          </li>
+        ))}
+      </ul>
     </Card>
   )
+}
+
+/** What the search has not looked at. */
+function Limits({ found: { older, omitted }, params }: { found: SearchAnswer; params: Params }): ReactNode {
+  return (
+    <>
+      {omitted.length > 0 && <Notice tone="warn">{omitted.join(' ')}</Notice>}
+      {older && (
+        <p className="search-on">
+          <span>
+            Payloads were searched back to block {count(older.depth)}
+            {older.timestamp !== null && (
+              <>
+                , of <DateTime at={older.timestamp} />
+              </>
+            )}
+            .
+          </span>
+          <a className="button" href={withParams('/search', { ...params, before: older.before })}>
+            Search older payloads
+          </a>
+        </p>
+      )}
+    </>
+  )
+}
+
+/** The headline's words before and after the text. "Nothing matches" is said only after a search of everything. */
+function outcomeOf({ total, capped }: SearchAnswer, isOlder: boolean): [before: string, after: string] {
+  const older = isOlder ? 'older ' : ''
+  if (total > 0) return [`${plural(total, `${older}match`, `${older}matches`)} for`, capped ? ' so far.' : '.']
+  if (capped) return ['No match for', ' in what was searched.']
+  return [isOlder ? 'No older payload matches' : 'Nothing matches', '.']
 }
 
 export default async function SearchPage({ searchParams }: ListPageProps): Promise<ReactNode> {
   const query = await searchParams
   const text = textParam(query, 'q') ?? ''
-  return answerPage(async (view, status) => {
-    if (!text.trim())
+  return answerPage(async (view, status, display) => {
+    const before = wholeParam(query, 'before')
+    const found = await view.search(text, { ...pagingOf(query), before, tz: display.zone })
+    if (found.tried.length === 0)
       return (
         <Frame status={status} title="Search">
           <Headline>Type what you are looking for into the search box.</Headline>
           <SearchHelp />
         </Frame>
       )
-    const found = await view.search(text, pagingOf(query))
-    if (found.total === 1 && found.items[0]) return <Redirect to={matchPath(found.items[0])} />
+    const isOlder = before !== undefined
+    if (found.total === 1 && found.items[0] && !found.capped && !isOlder)
+      return <Redirect to={matchPath(found.items[0])} />
     const start = QUOTED.exec(text)![0]
     const quoted = start === text ? text : `${start}…`
-    const matches = `${found.capped ? 'More than ' : ''}${plural(found.total, 'match', 'matches')} for`
+    const [lead, end] = outcomeOf(found, isOlder)
+    const newest = isOlder && <a href={withParams('/search', { ...display.params, q: text })}>Back to the newest</a>
     return (
       <Frame status={status} title={`Search for “${quoted}”`}>
-        <Headline>
-          {found.total === 0 ? 'Nothing matches' : matches} “<UserText text={quoted} />
-          ”.
+        <Headline detail={newest}>
+          {lead} “<UserText text={quoted} />”{end}
         </Headline>
-        <Matches text={text} found={found} />
+        <Limits found={found} params={{ ...display.params, q: text }} />
+        {found.total > 0 ? (
+          <Card>
+            <Paged list={found} path="/search" params={{ q: text, before }} empty="">
+              <Results matches={found.items} />
+            </Paged>
+          </Card>
+        ) : (
+          <>
+            <Tried tried={found.tried} />
+            <SearchHelp />
+          </>
+        )}
       </Frame>
     )
   })

@@ -5,6 +5,7 @@ import { UserError } from '../../node/protocol/refusal'
 import type { Hash, Vote } from '../../node/protocol/types'
 import { indexLocation } from '../folder'
 import { createLog } from '../log'
+import { readNamesFile } from '../names-file'
 import { startService, untilStopped } from '../service'
 import type { DataFlags, ServingFlags } from '../shared-flags'
 import { stopSignal } from '../signals'
@@ -29,6 +30,8 @@ export default async function runNode(flags: NodeFlags): Promise<void> {
   const keys = await Promise.all((flags.key ?? []).map(readKeyFile))
   if (flags.mining && keys.length === 0) throw new UserError('Mining needs a key: give one with -k FILE')
   const genesis = flags.genesis === undefined ? undefined : await readGenesisFile(flags.genesis)
+  const names = await readNamesFile(flags.names, log)
+  if (flags.names !== undefined && rest === undefined) log.warn({}, '--names has no effect without -r PORT')
   if (flags.nb && flags.peer) log.warn({}, '--nb is given, so no --peer is dialled')
 
   const node = await FullNode.open({ data, genesis, checkpoint, log })
@@ -40,6 +43,7 @@ export default async function runNode(flags: NodeFlags): Promise<void> {
   const service = await startService(node, {
     index: indexLocation(flags),
     backups: data,
+    names,
     network: { host, port, peers: flags.nb ? [] : flags.peer, dialRemembered: !flags.nb },
     mining: flags.mining ? { keys, payload: flags.mp } : undefined,
     http: rest === undefined ? undefined : { host, port: rest, rateLimit, trustProxy },

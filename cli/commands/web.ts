@@ -1,4 +1,5 @@
 import { createLog } from '../log'
+import { readNamesFile } from '../names-file'
 import { printResult } from '../output'
 import { startReplica } from '../replica'
 import type { HttpFlags, JsonFlags } from '../shared-flags'
@@ -14,7 +15,8 @@ export default async function web(flags: WebFlags): Promise<void> {
   const signal = stopSignal()
   const log = createLog(flags)
   const { databaseUrl, node, host, rest: port, rateLimit, trustProxy } = flags
-  const { url, close } = await startReplica({ databaseUrl, node, log, host, port, rateLimit, trustProxy })
+  const names = await readNamesFile(flags.names, log)
+  const { url, close } = await startReplica({ databaseUrl, node, log, names, host, port, rateLimit, trustProxy })
   log.info({ url, node }, 'The replica is running')
   printResult(flags, { url }, `Explorer: ${url}`)
   await stopped(signal)

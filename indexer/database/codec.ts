@@ -29,16 +29,3 @@ export function accountText(bytes: Uint8Array): Address {
 export function hex(bytes: Uint8Array): string {
   return Buffer.from(bytes.buffer, bytes.byteOffset, bytes.length).toString('hex')
 }
-
-/** What payload search compares: without case, and without what a text column or SQLite's tokens cannot hold. */
-export function foldForSearch(text: string): string {
-  return text
-    .toWellFormed()
-    .toLowerCase()
-    .replaceAll('ς', 'σ')
-    .replaceAll('\0', '\ufffd')
-    .replace(/[\ue000-\ue07f]/g, '\ufffd')
-}
-
-/** The index holds runs of three characters. */
-export const SHORTEST_SEARCH = 3

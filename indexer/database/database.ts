@@ -1,6 +1,8 @@
 import { UserError } from '../../node/protocol/refusal'
 import type { Prisma } from '../../prisma/generated/sqlite/client'
+import type { Clue } from '../search/tokens'
 import type { Sql } from './handwritten'
+import type { Candidates } from './payload-search'
 
 export type Parameter = number | string | Uint8Array
 export type ColumnType = 'integer' | 'text' | 'bytes'
@@ -15,13 +17,12 @@ export interface Dialect {
   amongIntegers: string
   /** The SQL type of a column of bytes. */
   bytesType: string
+  /** An expression of bytes, as text in hex. */
+  hexOf(bytes: string): string
   /** The column of `payload_search` that holds the transaction's id. */
   searchId: string
-  /** The condition on `payload_search` for one parameter, which `searchPattern` makes. */
-  searchCondition: string
-  searchPattern(text: string): string
-  /** What `payload_search` is given for a folded payload. */
-  searchDocument(text: string): string
+  /** At most `limit` of the newest transactions below an id whose payloads have the clues. */
+  findCandidates(session: Session, clues: Clue[], below: number, limit: number): Promise<Candidates>
 }
 
 /** Prisma's client without its raw calls, so that all hand-written SQL goes through a `Session` and is listed. */

@@ -34,6 +34,7 @@ export const HANDWRITTEN = {
   pastBalances: { why: "It ranks accounts by a subquery's result", ratio: null },
   addressPrefix: { why: "It tells addresses from classic accounts by a column's length", ratio: null },
   payloadSearch: { why: 'Prisma has no model for a text index', ratio: null },
+  searchedPayloads: { why: 'It reads only the start of a column, and joins the rows into one', ratio: null },
 
   // The writer and the audit
   insertRows: { why: 'Every row of an import', ratio: 21 },

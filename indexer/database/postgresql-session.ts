@@ -1,6 +1,7 @@
 import type { PrismaClient } from '../../prisma/generated/postgresql/client'
 import type { Columns, ColumnType, Dialect, Parameter, Session, TypedClient } from './database'
 import { numberParameters, type PostgresqlConnection } from './postgresql-connection'
+import { findCandidates } from './postgresql-search'
 
 const FROM_JSON: Record<ColumnType, (text: string) => string> = {
   integer: (text) => `CAST(${text} AS BIGINT)`,
@@ -18,10 +19,9 @@ const DIALECT: Dialect = {
   // With IN, the planner may read all of an account's entries and then pick. An array is always looked up in the index.
   amongIntegers: `= ANY (ARRAY(${jsonRows({ n: 'integer' })}))`,
   bytesType: 'BYTEA',
+  hexOf: (bytes) => `encode(${bytes}, 'hex')`,
   searchId: 'id',
-  searchCondition: 'text LIKE ?',
-  searchPattern: (text) => `%${text.replace(/[\\%_]/g, '\\$&')}%`,
-  searchDocument: (text) => text,
+  findCandidates,
 }
 
 /** `prisma` is called only when a statement needs the client. */
@@ -32,14 +32,7 @@ export function sessionOn(connection: PostgresqlConnection, prisma: () => Prisma
     get prisma(): TypedClient {
       return prisma() as unknown as TypedClient
     },
-    rows: async <Row>(sql: string, ...parameters: Parameter[]): Promise<Row[]> => {
-      if (!sql.includes(DIALECT.searchCondition)) return connection.rows<Row>(sql, parameters)
-      // No plan suits every text: a rare one is found by its trigrams, a common one by reading from the newest row.
-      await connection.script('SET LOCAL plan_cache_mode = force_custom_plan; SET LOCAL enable_bitmapscan = on')
-      const rows = await connection.rows<Row>(sql, parameters)
-      await connection.script('SET LOCAL enable_bitmapscan = off')
-      return rows
-    },
+    rows: <Row>(sql: string, ...parameters: Parameter[]): Promise<Row[]> => connection.rows<Row>(sql, parameters),
     run: async (sql, ...parameters) => void (await prisma().$executeRawUnsafe(numberParameters(sql), ...parameters)),
     script: (sql) => connection.script(sql),
   }

@@ -6,7 +6,7 @@ import { PRISMA_OPTIONS, type Database, type Dialect, type Parameter, type Role,
 import { shareReads } from './shared-reads'
 import { sqliteAdapter } from './sqlite-adapter'
 import { SqliteConnection, type Value } from './sqlite-connection'
-import { searchDocument, searchPattern } from './sqlite-search'
+import { findCandidates } from './sqlite-search'
 
 const DIALECT: Dialect = {
   jsonRows: (columns) => {
@@ -20,10 +20,9 @@ const DIALECT: Dialect = {
   },
   amongIntegers: 'IN (SELECT value ->> 0 FROM json_each(?))',
   bytesType: 'BLOB',
+  hexOf: (bytes) => `hex(${bytes})`,
   searchId: 'rowid',
-  searchCondition: 'payload_search MATCH ?',
-  searchPattern,
-  searchDocument,
+  findCandidates,
 }
 
 const SETTINGS: Record<Role, string> = {

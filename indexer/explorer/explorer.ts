@@ -8,6 +8,7 @@ import { blockByHash } from '../queries/blocks'
 import { feedStep, type FeedStep } from '../queries/feed'
 import { sentWithNonce } from '../queries/history'
 import { Snapshots, type Snapshot } from '../queries/snapshot'
+import { NO_NAMES, type Names } from '../search/names'
 import { batchNonces } from './gateway/batch-nonces'
 import type { CallNode } from './gateway/gateway'
 import { Reading } from './reading'
@@ -26,13 +27,15 @@ export class Explorer {
   statesSeen = 0
   private indexVersion = -1
   private latest: { session: Session; snapshot: Promise<Snapshot> } | undefined
-  private readonly snapshots = new Snapshots()
+  private readonly snapshots: Snapshots
 
   constructor(
     private readonly index: IndexReader,
     callNode: CallNode,
     private readonly pool?: PoolSummary,
+    readonly names: Names = NO_NAMES,
   ) {
+    this.snapshots = new Snapshots(names)
     this.callNode = batchNonces(callNode)
   }
 

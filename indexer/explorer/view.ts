@@ -4,6 +4,7 @@ import { BLOCK_QUESTIONS } from './questions/blocks'
 import { COUNTERPARTY_QUESTIONS } from './questions/counterparties'
 import { DAY_QUESTIONS } from './questions/days'
 import { HOLDER_QUESTIONS } from './questions/holders'
+import { NAME_QUESTIONS } from './questions/names'
 import { NETWORK_QUESTIONS } from './questions/network'
 import type { ArgumentsOf, Question } from './questions/question'
 import { RECEIPT_QUESTIONS } from './questions/receipts'
@@ -15,6 +16,7 @@ const BY_NAME = {
   ...NETWORK_QUESTIONS,
   ...DAY_QUESTIONS,
   ...SEARCH_QUESTIONS,
+  ...NAME_QUESTIONS,
   ...BLOCK_QUESTIONS,
   ...TRANSACTION_QUESTIONS,
   ...RECEIPT_QUESTIONS,

@@ -1,12 +1,15 @@
 import { toBase64 } from '../../node/protocol/bytes'
 import { LIMITS } from '../../node/protocol/limits'
-import type { MatchAnswer, TransactionAnswer } from '../answers'
+import type { TransactionAnswer } from '../answers'
 import type { Session } from '../database/database'
-import { findPayloads } from '../database/payload-search'
 import { selectFrom, table } from '../database/sql'
+import type { MatchAnswer } from '../search-answers'
+import { highlightsIn, type Terms } from '../search/terms'
+import { blockByHash } from './blocks'
 import type { Span } from './paging'
 import type { Prefix } from './search-text'
 import type { Snapshot } from './snapshot'
+import { firstOccurrence, orphanedOccurrence } from './transactions'
 
 const ADDRESS_BYTES = 33
 
@@ -20,7 +23,7 @@ const ADDRESSES_BY_KEY = selectFrom(
    ORDER BY ${a.addressKey} LIMIT ?`,
 )
 
-type FindByKey = (session: Session, keys: Span, take: number) => Promise<{ id: Uint8Array; depth?: number }[]>
+type FindByKey = (session: Session, keys: Span, take: number) => Promise<Uint8Array[]>
 
 const FIND_BY_KEY: Record<MatchAnswer['kind'], FindByKey> = {
   block: async ({ prisma }, { low, high }, take) => {
@@ -28,56 +31,81 @@ const FIND_BY_KEY: Record<MatchAnswer['kind'], FindByKey> = {
       where: { hashKey: { gte: low, lte: high } },
       orderBy: { hashKey: 'asc' },
       take,
-      select: { hash: true, depth: true },
+      select: { hash: true },
     })
-    return blocks.map(({ hash, depth }) => ({ id: hash, depth: Number(depth) }))
+    return blocks.map(({ hash }) => hash)
   },
   transaction: async ({ prisma }, { low, high }, take) => {
     const transactions = await prisma.transaction.findMany({
       where: { hashKey: { gte: low, lte: high }, occurrence: { lte: 1 } },
       orderBy: [{ hashKey: 'asc' }, { occurrence: 'asc' }],
       take,
-      select: { hash: true, blockId: true },
+      select: { hash: true },
     })
-    return transactions.map(({ hash, blockId }) => ({ id: hash, depth: blockId >= 0 ? Number(blockId) : undefined }))
+    return transactions.map(({ hash }) => hash)
   },
-  address: (session, { low, high }, take) => session.rows(ADDRESSES_BY_KEY, low, high, take),
+  address: async (session, { low, high }, take) =>
+    (await session.rows(ADDRESSES_BY_KEY, low, high, take)).map(({ id }) => id),
 }
 
-export function match(
-  kind: MatchAnswer['kind'],
-  id: string,
+/** `withDetails` fills in the rest, for the matches that a page shows. */
+export function match(kind: MatchAnswer['kind'], id: string, by: MatchAnswer['by']): MatchAnswer {
+  return {
+    kind,
+    id,
+    by,
+    depth: null,
+    timestamp: null,
+    payload: null,
+    highlights: [],
+    transaction: null,
+    name: null,
+    day: null,
+  }
+}
+
+export function transactionMatch(
+  found: TransactionAnswer & { balances?: unknown },
   by: MatchAnswer['by'],
-  depth: number | null = null,
 ): MatchAnswer {
-  return { kind, id, by, depth, payload: null }
+  const transaction = { ...found }
+  delete transaction.balances
+  const { hash, depth, timestamp, seenAt } = transaction
+  return { ...match('transaction', hash, by), depth, timestamp: timestamp ?? seenAt, transaction }
 }
 
-export function payloadMatch({ hash, depth, payload }: TransactionAnswer): MatchAnswer {
-  return { ...match('transaction', hash, 'payload', depth), payload }
+export async function withDetails(snapshot: Snapshot, found: MatchAnswer, terms: Terms): Promise<MatchAnswer> {
+  const { kind, id, by, transaction } = found
+  if (kind === 'address') return { ...found, name: snapshot.names.get(id) ?? null }
+  if (kind === 'block') {
+    const { depth, timestamp } = (await blockByHash(snapshot, id))!.answer
+    return { ...found, depth, timestamp }
+  }
+  if (!transaction)
+    return transactionMatch((await firstOccurrence(snapshot, id)) ?? (await orphanedOccurrence(snapshot, id))!, by)
+  if (by !== 'payload') return found
+  return { ...found, payload: transaction.payload, highlights: highlightsIn(transaction.payload, terms) }
 }
 
-/** Each id once: a later match replaces an earlier one. */
+/** Each id once, in its first place. */
 export function distinct(matches: MatchAnswer[]): MatchAnswer[] {
-  return [...new Map(matches.map((each) => [`${each.kind} ${each.id}`, each])).values()]
+  const seen = new Set<string>()
+  return matches.filter(({ kind, id }) => seen.size < seen.add(`${kind} ${id}`).size)
 }
 
-export async function prefixMatches({ session }: Snapshot, prefixes: Prefix[]): Promise<MatchAnswer[]> {
+/** `isCapped` says that more ids may start so. */
+export async function prefixMatches(
+  { session }: Snapshot,
+  prefixes: Prefix[],
+): Promise<{ matches: MatchAnswer[]; isCapped: boolean }> {
   const matches: MatchAnswer[] = []
+  let isCapped = false
   for (const [kind, find] of Object.entries(FIND_BY_KEY) as [MatchAnswer['kind'], FindByKey][]) {
     for (const prefix of prefixes) {
-      const rows = await find(session, prefix.keys, LIMITS.searchPrefixMatches)
-      matches.push(
-        ...rows
-          .map(({ id, depth }) => match(kind, toBase64(id), 'prefix', depth))
-          .filter(({ id }) => prefix.matches(id)),
-      )
+      const ids = (await find(session, prefix.keys, LIMITS.searchPrefixMatches + 1)).map(toBase64)
+      isCapped ||= ids.splice(LIMITS.searchPrefixMatches).length > 0
+      matches.push(...ids.filter((id) => prefix.matches(id)).map((id) => match(kind, id, 'prefix')))
     }
   }
-  return distinct(matches)
-}
-
-/** The newest canonical transactions below an id whose payload holds the text: one more than the limit, if there are. */
-export function payloadMatchIds({ session }: Snapshot, text: string, below: number): Promise<number[]> {
-  return findPayloads(session, text, below, LIMITS.searchMatches + 1)
+  return { matches, isCapped }
 }

@@ -3,6 +3,7 @@ import type { BlockAnswer, NetworkAnswer } from '../answers'
 import type { Session } from '../database/database'
 import type { Totals } from '../database/state'
 import { withNumbers } from '../database/tables'
+import { NO_NAMES, type Names } from '../search/names'
 import { lastBlocksOf } from './last-blocks'
 import { Membership } from './membership'
 
@@ -17,6 +18,7 @@ export interface Snapshot {
   lastDepths: number[]
   /** Null on a network without finality. */
   final: BlockRef | null
+  names: Names
 }
 
 /** What holds until the authorities change. */
@@ -33,7 +35,9 @@ async function loadMembers(session: Session, totals: Totals): Promise<Members> {
 
 /** Makes snapshots. What follows from the tip is worked out once for each tip, so that a read does not pay for it. */
 export class Snapshots {
-  private latest: Omit<Snapshot, 'session' | 'final'> | undefined
+  private latest: Omit<Snapshot, 'session' | 'final' | 'names'> | undefined
+
+  constructor(private readonly names: Names = NO_NAMES) {}
 
   async of(session: Session, totals: Totals): Promise<Snapshot> {
     let { latest } = this
@@ -48,7 +52,7 @@ export class Snapshots {
     }
     const { network, membership, lastDepths } = latest
     const final = network.finality ? { depth: totals.finalDepth ?? 0, hash: totals.finalHash ?? network.genesis } : null
-    return { session, totals, network, membership, lastDepths, final }
+    return { session, totals, network, membership, lastDepths, final, names: this.names }
   }
 }
 

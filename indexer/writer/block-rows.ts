@@ -3,7 +3,6 @@ import { namedAccounts } from '../../node/consensus/apply'
 import type { Effect, Rules } from '../../node/consensus/rules'
 import { fromBase64 } from '../../node/protocol/bytes'
 import { encodeWtf8 } from '../../node/protocol/ids'
-import { LIMITS } from '../../node/protocol/limits'
 import {
   isRecord,
   producerOf,
@@ -14,12 +13,14 @@ import {
 } from '../../node/protocol/types'
 import type { AppliedBlock } from '../../node/store/replay'
 import { BalanceBands } from '../database/balance-bands'
-import { accountKey, foldForSearch, keyOf, SHORTEST_SEARCH } from '../database/codec'
+import { accountKey, keyOf } from '../database/codec'
 import { countBlock, countEntry, dayColumns } from '../database/days'
 import type { SearchedPayload } from '../database/payload-search'
 import { recordRow } from '../database/records'
 import type { IndexState } from '../database/state'
 import { FLAG, type Row } from '../database/tables'
+import { searchedText } from '../search/terms'
+import { isIndexed } from '../search/tokens'
 
 /** An account's running totals. */
 export interface AccountTotals {
@@ -111,8 +112,8 @@ export class BlockRows {
         senderEntry,
         recipientEntry: this.totalsOf(to).entries,
       })
-      const text = foldForSearch(payload.slice(0, LIMITS.searchedPayloadCharacters))
-      if (text.length >= SHORTEST_SEARCH) this.payloads.push({ transactionId: id, text })
+      const text = searchedText(payload)
+      if (isIndexed(text)) this.payloads.push({ transactionId: id, text })
     })
 
     Object.assign(state, { depth, tipHash: source.hash, supply: String(supply), balanceBands: String(this.bands) })

@@ -3,11 +3,13 @@ import { quote } from './text'
 
 const API_PATH = /\/api\/v1(\/.*)?$/
 const PAGE_PATH =
-  /\/((wallet|blocks|txs|pending|addresses|network|search|docs|health|ready|metrics)\/*|(block|tx|address|qr)\/.+)$/
+  /\/((wallet|receipt|blocks|txs|charts|pending|addresses|network|search|docs|health|ready|metrics)\/*|(block|tx|address|qr)\/.+)$/
 /** These say what a page or a route shows, so they are part of its name. */
 const VIEW_PARAMETERS = [
   ...['q', 'address', 'view', 'blocks', 'depth', 'position', 'direction', 'fromDepth', 'toDepth'],
-  ...['page', 'cursor', 'limit', 'forks', 'peers', 'producers'],
+  ...['since', 'until', 'tz', 'period', 'at', 'date', 'times', 'order', 'in', 'out'],
+  ...['minAmount', 'maxAmount', 'from', 'to', 'counterparty', 'producer', 'kind', 'payload'],
+  ...['page', 'cursor', 'trail', 'asOf', 'before', 'limit', 'forks', 'peers', 'producers'],
 ]
 
 export interface ExplorerUrl {

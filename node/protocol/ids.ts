@@ -5,8 +5,13 @@ const HASH = /^[A-Za-z0-9+/]{42}[AEIMQUYcgkosw048]=$/
 // The first two characters hold the 02 or 03 of a compressed key.
 const ADDRESS = /^A[g-z0-9+/][A-Za-z0-9+/]{42}$/
 const SIGNATURE = /^[A-Za-z0-9+/]{85}[AQgw]==$/
-const QUOTES = `"'\`“”‘’«»`
-const ZERO_WIDTH = /[\u200b-\u200f\u2060\ufeff]/g
+const QUOTES = `"'\`*“”„‘’‚«»‹›`
+const OPENERS = `${QUOTES}([{<（「『【`
+const CLOSERS = `${QUOTES})]}>）」』】.,;:!?。，、`
+/** Soft hyphens, direction marks and whatever else has no width. */
+const INVISIBLE = /\p{Default_Ignorable_Code_Point}/gu
+/** A line break or a space, with the marks that a quoted mail puts after it. */
+const GAP = /\s[\s>]*/g
 /** No spelling of an id comes near this, so longer text is refused before any work on it. */
 const LONGEST_SPELLING = 4096
 
@@ -32,13 +37,20 @@ export function percentDecode(text: string): string | null {
   }
 }
 
-/** Takes off what copying adds: percent-encoding, quotes and invisible marks. Spaces stay, as each may be a `+`. */
+export function withoutInvisibles(text: string): string {
+  return text.replace(INVISIBLE, '')
+}
+
+/**
+ * Takes off what copying adds: percent-encoding, invisible marks, quotes, brackets and the punctuation of a sentence.
+ * Spaces stay, as each may be a `+`.
+ */
 export function unwrapId(text: string): string {
   let inner = text
   for (let round = 0; round < 2 && inner.includes('%'); round++) inner = percentDecode(inner) ?? inner
-  inner = inner.replace(ZERO_WIDTH, '')
-  while (QUOTES.includes(inner.trimStart()[0] ?? '-')) inner = inner.trimStart().slice(1)
-  while (QUOTES.includes(inner.trimEnd().at(-1) ?? '-')) inner = inner.trimEnd().slice(0, -1)
+  inner = withoutInvisibles(inner)
+  while (OPENERS.includes(inner.trimStart()[0] ?? '-')) inner = inner.trimStart().slice(1)
+  while (CLOSERS.includes(inner.trimEnd().at(-1) ?? '-')) inner = inner.trimEnd().slice(0, -1)
   return inner
 }
 
@@ -47,12 +59,18 @@ function digitsOf(text: string, byteLength: number, plusSide: 'start' | 'end'): 
   if (text.length > LONGEST_SPELLING) return ''
   const inner = unwrapId(text)
   const core = inner.trim()
-  const hex = core.replace(/^0x/i, '')
+  const hex = core.replace(GAP, '').replace(/^0x/i, '')
   if (hex.length === byteLength * 2 && /^[0-9a-f]+$/i.test(hex)) return toBase64(fromHex(hex)).replace('=', '')
 
-  const digits = fromUrlAlphabet((byteLength % 3 === 0 ? core : core.replace(/=$/, '')).replaceAll(' ', '+'))
+  const length = Math.ceil((byteLength * 4) / 3)
+  const unpadded = byteLength % 3 === 0 ? core : core.replace(/=$/, '')
+  // An id that is whole without its gap was cut by a line break, which a text box turns into a space.
+  const halves = unpadded.split(GAP)
+  if (halves.length === 2 && halves.join('').length === length) return fromUrlAlphabet(halves.join(''))
+
+  const digits = fromUrlAlphabet(unpadded.replace(/[\r\n][\s>]*/g, '').replaceAll(' ', '+'))
   // A `+` at the edge that became a space was trimmed with the rest. The length tells how many to put back.
-  const missing = Math.max(0, Math.ceil((byteLength * 4) / 3) - digits.length)
+  const missing = Math.max(0, length - digits.length)
   const spaces = inner.length - (plusSide === 'start' ? inner.trimStart() : inner.trimEnd()).length
   if (missing > spaces) return ''
   return plusSide === 'start' ? '+'.repeat(missing) + digits : digits + '+'.repeat(missing)

@@ -117,7 +117,6 @@ describeWithShared("the API on the original's chain", () => {
     const { hash, from, nonce } = all.findLast(({ from }) => from)
     const hex = Buffer.from(block, 'base64').toString('hex')
     for (const text of [
-      '300',
       ' #300',
       '#0,300',
       block.slice(0, 6),
@@ -128,6 +127,8 @@ describeWithShared("the API on the original's chain", () => {
     ]) {
       expect(await found(text), text).toEqual([`block ${block}`])
     }
+    const holding = all.filter(({ payload }) => payload.includes('300')).map((each) => `transaction ${each.hash}`)
+    expect(await found('300')).toEqual([`block ${block}`, ...holding.reverse()])
     expect(await found(`${from}:${nonce}`)).toContain(`transaction ${hash}`)
     expect(await found('bob')).toEqual(['address bob'])
     expect(await server.client.address('bob')).toMatchObject({

@@ -9,6 +9,7 @@ import type { ExplorerView } from '../../indexer/explorer/view'
 import { accountState } from '../../indexer/queries/accounts'
 import { sentWithNonce } from '../../indexer/queries/history'
 import { Snapshots } from '../../indexer/queries/snapshot'
+import { tokensOf } from '../../indexer/search/tokens'
 import { AccountCache } from '../../indexer/writer/account-cache'
 import { describeNetwork } from '../../indexer/writer/describe-network'
 import { EventWriter } from '../../indexer/writer/event-writer'
@@ -38,11 +39,12 @@ const FILL = `
   ${['blocks', 'transactions', 'accounts', 'entries', 'balance_extremes', 'record_keys', 'payload_search'].map((table) => `ALTER TABLE ${table} SET (autovacuum_enabled = off);`).join('')}
   INSERT INTO accounts SELECT n, '\\x02' || h, ${key("'\\x02' || h")}, n % 500, CASE n WHEN 1 THEN ${TRANSACTIONS} ELSE 10 END FROM ${hashed('a', 1, ACCOUNTS + 1)};
   INSERT INTO blocks SELECT n, h, ${key('h')}, n, h, h, '', n, 0, least(n + 1, 3), h, 1, (n - 1) * 10, 10, '0', '0', 0, NULL, n / 10 FROM ${hashed('b', 1, BLOCKS)};
-  INSERT INTO transactions SELECT n, h, ${key('h')}, 1, n / 10 + 1, 1, n + 1, n % ${ACCOUNTS} + 2, n / ${ACCOUNTS} + 1, 1, n + 1, '', h, 0
+  INSERT INTO transactions SELECT n, h, ${key('h')}, 1, n / 10 + 1, 1, n + 1, n % ${ACCOUNTS} + 2, n / ${ACCOUNTS} + 1, 1, n + 1,
+    CASE WHEN n = 3 THEN 'a zebra' WHEN n % 3 = 0 THEN 'invoice' ELSE '' END::bytea, h, 0
     FROM ${hashed('t', 0, TRANSACTIONS - 1)};
   INSERT INTO entries SELECT 1, sender_entry, id, 0, sender_entry, 0, sender_entry, '0', '0' FROM transactions;
   INSERT INTO entries SELECT recipient_id, recipient_entry, id, 0, 0, recipient_entry, 0, '0', '0' FROM transactions;
-  INSERT INTO payload_search SELECT id, CASE id WHEN 3 THEN 'a zebra' ELSE 'invoice ' || id END FROM transactions WHERE id % 3 = 0;
+  INSERT INTO payload_search SELECT id, CASE id WHEN 3 THEN '${tokensOf('a zebra')}' ELSE '${tokensOf('invoice')}' END FROM transactions WHERE id % 3 = 0;
   INSERT INTO balance_extremes SELECT 1, sequence, 0, sequence, 0, sequence FROM entries WHERE sequence % ${RUN_ENTRIES} = 0;
   INSERT INTO record_keys SELECT id, id FROM transactions;
   INSERT INTO producers VALUES (0, 2, 1), (1, 3, ${BLOCKS - 1});
@@ -80,7 +82,9 @@ const QUESTIONS: ((view: ExplorerView) => Promise<unknown>)[] = [
   (view) => view.stats(),
   (view) => view.search(hash.slice(0, 8)),
   (view) => view.search(`${busy}:5000`),
-  (view) => view.search('a zebra'),
+  async (view) => expect((await view.search('a zebra')).total).toBe(1),
+  async (view) => expect((await view.search('eb')).total).toBe(1),
+  async (view) => expect((await view.search('invoice')).total).toBe(LIMITS.searchMatches),
 ]
 
 async function rowsReadBy(session: Session, work: () => Promise<unknown>) {
@@ -112,8 +116,6 @@ describeWithPostgres(`with ${TRANSACTIONS} transactions in PostgreSQL`, () => {
     if (statistics === 'with') await writer.write((session) => session.script('ANALYZE'))
     for (const question of QUESTIONS)
       expect.soft(await rowsReadFor(question), String(question)).toBeLessThan(MOST_ROWS_READ)
-    if (statistics === 'with')
-      expect.soft(await rowsReadFor((view) => view.search('invoice'))).toBeLessThan(MOST_ROWS_READ)
 
     const undo = new Error('Roll back')
     const switching = writer.write(async (session) => {

@@ -132,14 +132,18 @@ class Comparison {
 
   private async payloadSearch() {
     const word = this.random.pick(WORDS)
-    const rows = this.model.now.rows.filter(({ transaction }) =>
-      transaction.data.payload.toLowerCase().includes(word.toLowerCase()),
+    const holdsWord = ({ data }) => data.payload.toLowerCase().includes(word.toLowerCase())
+    const pending = [...this.model.pending.values()]
+      .filter(holdsWord)
+      .map((each) => ({ id: hashOf(each), depth: null }))
+    const confirmed = this.model.now.rows
+      .filter(({ transaction }) => holdsWord(transaction))
+      .map(({ transaction, block }) => ({ id: hashOf(transaction), depth: block.header.depth }))
+    await this.list(
+      `/search?q=payload:${encodeURIComponent(word)}`,
+      [...pending.reverse().slice(0, 100), ...confirmed.reverse().slice(0, 1000)],
+      (match) => ({ kind: 'transaction', ...match }),
     )
-    await this.list(`/search?q=payload:${encodeURIComponent(word)}`, rows.reverse().slice(0, 1000), (row) => ({
-      kind: 'transaction',
-      id: hashOf(row.transaction),
-      depth: row.block.header.depth,
-    }))
   }
 
   private finds(text: string, kind: string, id: string) {

@@ -57,6 +57,9 @@ export function requestsFor({
     confirmed.slice(0, 8),
     `${address}:1`,
     'whole',
+    'wh',
+    'w',
+    '2023-11-14',
     'nothing here',
   ]
   const hasTimes = main.rules.capabilities.hasTimestamps
@@ -88,6 +91,7 @@ export function requestsFor({
     ),
     '/authorities': [...paged('/authorities'), '/authorities?depth=2'],
     '/status': ['/status'],
+    '/names': paged('/names'),
     '/openapi.json': ['/openapi.json'],
     '/stats': ['/stats', '/stats?blocks=2'],
     '/search': searches.map((text) => `/search?q=${encodeURIComponent(text!)}`),

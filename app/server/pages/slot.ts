@@ -3,7 +3,7 @@ import type { Log } from '../../../node/support/log'
 
 /** What the pages' thread shares with the code that Next.js bundles apart from it. */
 export interface Shared {
-  explorer: Pick<Explorer, 'read'>
+  explorer: Pick<Explorer, 'read' | 'names'>
   log: Log
   /** The OpenAPI document's JSON. */
   openApi(): Promise<string>

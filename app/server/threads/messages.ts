@@ -4,6 +4,7 @@ import type { IndexLocation } from '../../../indexer/database/database'
 import type { CallInput, CallName } from '../../../indexer/explorer/gateway/calls'
 import type { PoolNews } from '../../../indexer/explorer/gateway/gateway'
 import type { IndexAccess } from '../../../indexer/index-connection'
+import type { Names } from '../../../indexer/search/names'
 import type { Hash } from '../../../node/protocol/types'
 import type { Warning } from '../../../node/protocol/warnings'
 import type { Log } from '../../../node/support/log'
@@ -13,6 +14,7 @@ export type ReaderRole = 'api' | 'pages'
 
 export interface ReaderSetup {
   index: IndexLocation
+  names?: Names
   /** One number in shared memory, which rises whenever an answer may have changed. No message can come late for it. */
   changes: Int32Array
   poolSummary?: SharedArrayBuffer

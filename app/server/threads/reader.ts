@@ -52,7 +52,7 @@ export function openReader(port: MessagePort, setup: ReaderSetup, ours: object):
   }
   const main = openChannel<MainCalls>(port, { ...ours, ...indexCalls }, log, MAIN_NOTICES)
   const pool = setup.poolSummary && new PoolSummary(setup.poolSummary)
-  return { main, log, index, explorer: new Explorer(index, main.callNode as CallNode, pool) }
+  return { main, log, index, explorer: new Explorer(index, main.callNode as CallNode, pool, setup.names) }
 }
 
 /** For `.catch` on a thread's start: the operator is told the cause, whatever it is. */

@@ -3,6 +3,7 @@ import { merge, Subscription } from 'rxjs'
 import type { IndexLocation } from '../../../indexer/database/database'
 import type { NodeGateway } from '../../../indexer/explorer/gateway/gateway'
 import type { IndexOwner } from '../../../indexer/index-connection'
+import type { Names } from '../../../indexer/search/names'
 import type { Hash } from '../../../node/protocol/types'
 import type { Log } from '../../../node/support/log'
 import type { HttpSettings } from '../http-server'
@@ -19,6 +20,7 @@ export interface ReadersOptions {
   log: Log
   /** Without it nothing listens, and a thread is started only once a peer asks for a proof. */
   http?: HttpSettings
+  names?: Names
   launch?: Launch
 }
 
@@ -36,8 +38,13 @@ export class Readers {
   private epoch = 0
 
   private constructor(private readonly options: ReadersOptions) {
-    const { location, index, node, log, http, launch = launchWorker } = options
-    const setup = { index: location, changes: new Int32Array(new SharedArrayBuffer(4)), poolSummary: node.poolSummary }
+    const { location, index, node, log, http, names, launch = launchWorker } = options
+    const setup = {
+      index: location,
+      names,
+      changes: new Int32Array(new SharedArrayBuffer(4)),
+      poolSummary: node.poolSummary,
+    }
     this.http = http
     this.subscription.add(index.access$.subscribe(({ epoch }) => (this.epoch = epoch)))
     this.subscription.add(

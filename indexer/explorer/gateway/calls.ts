@@ -13,6 +13,7 @@ import { Problem } from '../../problem'
 import { arrayPage } from '../../queries/paging'
 import { PAGING } from '../questions/inputs'
 import { findUnconfirmed, pendingPage, toPoolTransaction } from './pool-answers'
+import { searchPool } from './pool-search'
 
 /** What the calls are answered from, on the node's thread. */
 export interface NodeParts {
@@ -104,6 +105,12 @@ export const NODE_CALLS = {
   pending: call({
     input: PAGING.extend({ address: z.string().optional() }),
     answer: ({ node }, query) => pendingPage(node, query),
+  }),
+
+  searchPool: call({
+    // A character can take two units.
+    input: z.object({ text: z.string().max(2 * LIMITS.searchCharacters) }),
+    answer: ({ node }, { text }) => searchPool(node, text),
   }),
 
   /** A transfer that is pending or was dropped. */

@@ -20,12 +20,13 @@ import { accountArgument, findAccount, findParty } from './arguments'
 import { ADDRESS, HISTORY_FILTER, MOMENT, PAGING, RANGE } from './inputs'
 import { question } from './question'
 
-export function toAddress({ network }: Snapshot, address: Address, state: AccountState): AddressAnswer {
+export function toAddress({ network, names }: Snapshot, address: Address, state: AccountState): AddressAnswer {
   const { balance, nonce, entries, received, sent } = state
   // Strict rules have checked every address that has a history.
   const isChecked = entries > 0 && !capabilitiesOf(network).hasTextAccounts
   return {
     address,
+    name: names.get(address) ?? null,
     isAddress: isChecked || (isAddress(address) && fastCurve.isPoint(address)),
     balance,
     nonce,

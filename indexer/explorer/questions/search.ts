@@ -1,117 +1,109 @@
 import { z } from 'zod'
-import { capabilitiesOf } from '../../../node/consensus/capabilities'
 import { LIMITS } from '../../../node/protocol/limits'
 import { formatCount } from '../../../node/protocol/text'
-import type { Hash } from '../../../node/protocol/types'
-import { SearchAnswer, type MatchAnswer } from '../../answers'
-import { SHORTEST_SEARCH } from '../../database/codec'
-import { accountState } from '../../queries/accounts'
-import { blockAt, blockByHash } from '../../queries/blocks'
-import { sentWithNonce } from '../../queries/history'
+import { nullIfUnavailable, Problem } from '../../problem'
+import { blockByHash } from '../../queries/blocks'
 import { decodeCursor, encodeCursor, readPaging } from '../../queries/paging'
-import { distinct, match, payloadMatch, payloadMatchIds, prefixMatches } from '../../queries/search'
-import { readSearchText, type Readings } from '../../queries/search-text'
+import { payloadMatches, type PayloadMatches } from '../../queries/payload-matches'
+import { distinct, transactionMatch, withDetails } from '../../queries/search'
+import { readSearchText } from '../../queries/search-text'
 import type { Snapshot } from '../../queries/snapshot'
-import { firstOccurrence, orphanedOccurrence, transactionsById } from '../../queries/transactions'
+import { transactionsById } from '../../queries/transactions'
 import type { Paging } from '../../questions'
-import { Problem } from '../../problem'
+import { SearchAnswer, type MatchAnswer, type SearchOptions } from '../../search-answers'
+import type { Terms } from '../../search/terms'
+import { zoneOf } from '../../time'
 import type { Reading } from '../reading'
-import { PAGING } from './inputs'
+import { depthArgument } from './arguments'
+import { PAGING, TZ, whole } from './inputs'
 import { question } from './question'
+import { addIndexed, addPending, findIds, type Findings } from './search-findings'
 
-async function indexedHashMatch(snapshot: Snapshot, hash: Hash): Promise<MatchAnswer | undefined> {
-  const block = await blockByHash(snapshot, hash)
-  if (block) return match('block', hash, 'id', block.answer.depth)
-  const transaction = (await firstOccurrence(snapshot, hash)) ?? (await orphanedOccurrence(snapshot, hash))
-  return transaction && match('transaction', hash, 'id', transaction.depth)
+const NO_PAYLOADS: PayloadMatches = { ids: [], lowest: 0 }
+
+/** Where a page starts. The list is the findings, and then the confirmed payloads below the id `below`. */
+interface Start {
+  below: number
+  row: number
+  /** Set once the findings are behind. `row` then counts payloads alone, so that a changing pool moves nothing. */
+  isAmongPayloads: boolean
 }
 
-async function hashMatch(reading: Reading, hash: Hash): Promise<MatchAnswer | undefined> {
-  const indexed = await reading.query((snapshot) => indexedHashMatch(snapshot, hash))
-  if (indexed) return indexed
-  return (await reading.askNode('unconfirmed', { hash })) ? match('transaction', hash, 'id') : undefined
+/** A cursor pins the newest transaction, so that new matches do not shift the pages. */
+function startOf({ totals }: Snapshot, { before = Infinity, ...paging }: SearchOptions): Start {
+  const { skip } = readPaging(paging)
+  const isAmongPayloads = paging.cursor?.startsWith('payload_') ?? false
+  const [below, row] =
+    paging.cursor === undefined ? [before, skip] : decodeCursor(isAmongPayloads ? 'payload' : 'match', paging.cursor, 2)
+  return { below: Math.min(below!, totals.transactions), row: row!, isAmongPayloads }
 }
 
-/** The readings that name one thing. Each adds to `tried`. */
-async function exactMatches(
+async function olderThan(snapshot: Snapshot, before: number): Promise<SearchAnswer['older']> {
+  if (before === 0) return null
+  const { depth, timestamp } = (await transactionsById(snapshot, [before]))[0]!
+  return { before, depth: depth!, timestamp }
+}
+
+async function answerOf(
   snapshot: Snapshot,
-  readings: Readings,
-  byHash: MatchAnswer | undefined,
-  tried: string[],
-): Promise<MatchAnswer[]> {
-  const { depth, hash, address, accounts, sent } = readings
-  const matches: MatchAnswer[] = []
-  if (depth !== undefined) {
-    tried.push(`a block depth (the tip is at ${formatCount(snapshot.totals.depth)})`)
-    const block = await blockAt(snapshot, depth)
-    if (block) matches.push(match('block', block.answer.hash, 'depth', depth))
-  }
-  if (hash) tried.push('a block hash', 'a transaction hash')
-  if (byHash) matches.push(byHash)
-  // An unpadded hash and a space can also read as an address that ends in `+`.
-  if (address && matches.length === 0) {
-    tried.push('an address')
-    matches.push(match('address', address, 'id'))
-  }
-  if (accounts.length > 0 && capabilitiesOf(snapshot.network).hasTextAccounts) {
-    tried.push('the exact text of an account')
-    for (const account of accounts) {
-      if ((await accountState(snapshot, account)).entries === 0) continue
-      matches.push(match('address', account, 'id'))
-      break
-    }
-  }
-  if (sent) {
-    tried.push('a sender and a nonce')
-    const transfers = await sentWithNonce(snapshot, await accountState(snapshot, sent.account), sent.nonce)
-    matches.push(...distinct(transfers.map((transfer) => match('transaction', transfer.hash, 'nonce', transfer.depth))))
-  }
-  return matches
-}
-
-async function matchesPage(
-  snapshot: Snapshot,
-  { isBlank, ...readings }: Readings & { isBlank: boolean },
-  byHash: MatchAnswer | undefined,
-  paging: Paging,
+  { matches, tried, omitted }: Findings,
+  terms: Terms,
+  options: Paging & SearchOptions,
 ): Promise<SearchAnswer> {
-  const { limit, skip } = readPaging(paging)
-  // The cursor pins the newest transaction, so that new matches do not shift the pages.
-  const [below, start] =
-    paging.cursor === undefined ? [snapshot.totals.transactions, skip] : decodeCursor('match', paging.cursor, 2)
-  const tried: string[] = []
-  let named = isBlank ? [] : await exactMatches(snapshot, readings, byHash, tried)
-  let ids: number[] = []
+  const { below, row, isAmongPayloads } = startOf(snapshot, options)
+  const { ids, lowest } = terms.length > 0 ? await payloadMatches(snapshot, terms, below) : NO_PAYLOADS
+  const first = distinct(matches)
+  const total = first.length + ids.length
+  const offset = Math.min(row + (isAmongPayloads ? first.length : 0), total)
+  const end = Math.min(offset + readPaging(options).limit, total)
 
-  if (named.length === 0) {
-    if (readings.prefixes.length > 0) tried.push('the start of a hash or an address')
-    named = await prefixMatches(snapshot, readings.prefixes)
-    if (readings.payload && [...readings.payload].length >= SHORTEST_SEARCH) {
-      tried.push('text inside a payload')
-      ids = await payloadMatchIds(snapshot, readings.payload, below!)
-    }
+  const pageIds = ids.slice(Math.max(0, offset - first.length), Math.max(0, end - first.length))
+  const confirmed = pageIds.length > 0 ? await transactionsById(snapshot, pageIds) : []
+  const items: MatchAnswer[] = []
+  for (const found of [...first.slice(offset, end), ...confirmed.map((each) => transactionMatch(each, 'payload'))])
+    items.push(await withDetails(snapshot, found, terms))
+
+  const following =
+    end < first.length ? encodeCursor('match', below, end) : encodeCursor('payload', below, end - first.length)
+  return {
+    items,
+    next: end < total ? following : null,
+    total,
+    offset,
+    capped: lowest > 0 || omitted.length > 0,
+    older: await olderThan(snapshot, lowest),
+    tried: terms.length > 0 ? [...tried, 'text inside a payload'] : tried,
+    omitted,
   }
-
-  const total = named.length + Math.min(ids.length, LIMITS.searchMatches)
-  const offset = Math.min(start!, total)
-  const end = Math.min(offset + limit, total)
-  const pageIds = ids.slice(Math.max(0, offset - named.length), Math.max(0, end - named.length))
-  const items = [
-    ...named.slice(offset, end),
-    ...(pageIds.length > 0 ? await transactionsById(snapshot, pageIds) : []).map(payloadMatch),
-  ]
-  const next = end < total ? encodeCursor('match', below!, end) : null
-  return { items, next, total, offset, capped: ids.length > LIMITS.searchMatches, tried }
 }
 
-/** Text that names something exactly finds that alone. Other text is the start of an id, or part of a payload. */
-async function search(reading: Reading, text: string, paging: Paging = {}): Promise<SearchAnswer> {
+/** A whole id that exists finds that alone. Any other text finds all that it may mean. */
+async function search(reading: Reading, text: string, options: SearchOptions = {}): Promise<SearchAnswer> {
   if ([...text].length > LIMITS.searchCharacters) {
     throw new Problem('too-large', `Search text is at most ${formatCount(LIMITS.searchCharacters)} characters.`)
   }
-  const readings = { ...readSearchText(text), isBlank: text.trim() === '' }
-  const byHash = readings.hash ? await hashMatch(reading, readings.hash) : undefined
-  return reading.query((snapshot) => matchesPage(snapshot, readings, byHash, paging))
+  depthArgument('value of "before"', options.before)
+  const tz = zoneOf(options.tz)
+  const readings = readSearchText(text)
+  const answer = (found: Findings, terms: Terms): Promise<SearchAnswer> =>
+    reading.query((snapshot) => answerOf(snapshot, found, terms, options))
+  // The answer that gave `before` has listed everything else.
+  if (options.before !== undefined || text.trim() === '')
+    return answer({ matches: [], tried: [], omitted: [] }, readings.terms)
+
+  const found = await findIds(reading, readings)
+  if ((readings.hash ?? readings.address) && found.matches.length > 0) return answer(found, [])
+
+  const pool = await reading.askNode('searchPool', { text }).catch(nullIfUnavailable)
+  return reading.query(async (snapshot) => {
+    await addIndexed(found, snapshot, readings, tz)
+    await addPending(found, snapshot, pool)
+    const page = await answerOf(snapshot, found, readings.terms, options)
+    // The transfers of a new block leave the pool a moment before the index has them.
+    if (page.total > 0 || !pool || pool.tip === snapshot.totals.tipHash || (await blockByHash(snapshot, pool.tip)))
+      return page
+    return { ...page, capped: true, omitted: [...page.omitted, 'The index does not have the newest blocks yet.'] }
+  })
 }
 
 export const SEARCH_QUESTIONS = {
@@ -120,11 +112,13 @@ export const SEARCH_QUESTIONS = {
     path: '/search',
     summary: 'Find blocks, transactions and addresses',
     description:
-      'By depth, id, the first 6 or more characters of an id, a link, `address:nonce`, or text inside a payload. `payload:TEXT` searches payloads alone.',
+      'By depth, id, the first 6 or more characters of an id, a link, `address:nonce`, a date, a public name, or words inside a confirmed or pending payload. `payload:TEXT` searches payloads alone, for the text as a whole.',
     query: PAGING.extend({
       q: z
         .string({ error: 'is needed' })
         .meta({ description: `At most ${LIMITS.searchCharacters} characters`, example: '1' }),
+      tz: TZ,
+      before: whole('The `older.before` of an earlier answer, to go on through older payloads'),
     }),
     answer: SearchAnswer,
     args: ({ query }) => [query.q, query],

@@ -55,7 +55,7 @@ async function occurrenceAt(
   return (await transactionDetail(snapshot, id))!
 }
 
-async function transaction(reading: Reading, text: string, place: Place = {}): Promise<TransactionDetailAnswer> {
+export async function transaction(reading: Reading, text: string, place: Place = {}): Promise<TransactionDetailAnswer> {
   const hash = hashArgument(text)
   if (place.depth !== undefined || place.position !== undefined)
     return reading.query((snapshot) => occurrenceAt(snapshot, hash, place))

@@ -1,0 +1,227 @@
+import fc from 'fast-check'
+import { beforeAll, describe, expect, test } from 'vitest'
+import { Explorer } from '../../indexer/explorer/explorer'
+import { Problem } from '../../indexer/problem'
+import { foldForSearch } from '../../indexer/search/fold'
+import { hashBlock, hashTransaction } from '../../node/protocol/hash'
+import { hexId, urlId } from '../../node/protocol/ids'
+import { LIMITS } from '../../node/protocol/limits'
+import { alice, authorities, bob, Branch, carol, classicGenesis, person, poaGenesis } from '../support/chains'
+import { ask } from '../support/http'
+import { everyRow, startServer, type TestServer } from '../support/servers'
+
+/** What is typed, and the payload that it must find. */
+const NOTES = [
+  ['Zürich', 'to Zu\u0308rich'],
+  ['Gene\u0300ve', 'Genève'],
+  ['malmo', 'Malmö'],
+  ['istanbul', 'İstanbul'],
+  ['DIYARBAKIR', 'Diyarbakır'],
+  ['HAUPTSTRASSE', 'Hauptstraße 5'],
+  ['GROẞE', 'grosse'],
+  ['lodz', 'Łódź'],
+  ["Bob's", 'Bob’s share'],
+  ['“deposit”.', 'the "deposit".'],
+  ['für Miete', 'Miete für März'],
+  ['März, miete', 'Miete für März'],
+  ['房租', '三月房租已付'],
+  ['월세', '3월세입니다'.normalize('NFD')],
+  ['ガス', 'ｶﾞｽ代'],
+  ['TV', 'new HDTV'],
+  ['жк', 'оплата ЖКХ'],
+  ['q', 'Q'],
+  ['☕', 'coffee ☕️'],
+  ['INV-77', 'ＩＮＶ–７７'],
+  ['office', 'oﬃce'],
+  ['Krankenkasse', 'Kranken\u00adkasse'],
+  ['"two lines"', 'two\r\n  lines'],
+  ['شكرا', 'شُكْرًا'],
+] as const
+
+describe('search on a small network', () => {
+  const chain = new Branch(poaGenesis())
+  const payment = chain.transfer(alice, carol, 1234, { payload: 'seat 2' })
+  const payloads = [...new Set(NOTES.map(([, payload]) => payload))]
+  chain.mine([payment, ...payloads.map((payload) => chain.transfer(alice, bob, 1, { payload }))])
+  // 22:13 UTC on 14 November 2023, and then an hour later, which is the 15th in Zurich.
+  const [second, third] = [chain.mine(), chain.mine([], { skipSlots: 3600 })]
+  const stranger = person('stranger')
+  const waiting = chain.transfer(bob, stranger, 7, { payload: 'waiting seat' })
+  const [hash, pendingHash] = [payment, waiting].map(hashTransaction) as [string, string]
+  const names = new Map([
+    [carol.address, 'Café Zoë'],
+    [bob.address, 'Zoe'],
+  ])
+
+  let server: TestServer
+  const found = async (text: string, options = {}) => (await server.client.search(text, options)).items
+  const ids = async (text: string) => (await found(text)).map(({ id }) => id)
+  beforeAll(async () => {
+    server = await startServer({ genesis: chain.genesis, names })
+    await server.feed(chain.blocks)
+    await server.client.submit(waiting)
+  })
+
+  test('an id is found however it was pasted', async () => {
+    for (const [id, page] of [
+      [hash, 'tx'],
+      [pendingHash, 'tx'],
+      [hashBlock(second!), 'block'],
+      [carol.address, 'address'],
+    ] as const) {
+      for (const spelled of [id, urlId(id), hexId(id)]) {
+        const url = `https://example.org/${page}/${spelled}`
+        const cut = (gap: string) => spelled.slice(0, 20) + gap + spelled.slice(20)
+        const wrapped = [
+          ...[`${spelled}.`, `(${spelled})`, `<${spelled}>`, `"${spelled}",`, `**${spelled}**`, `「${spelled}」。`],
+          ...[`\u202a${spelled}\u202c`, `\u2066${spelled}\u2069`, ...['\u00ad', '\n', '\r\n> ', ' '].map(cut)],
+        ]
+        const amongWords = [
+          ...[`hash: ${spelled}`, `Tx hash=${spelled}`, `{"id":"${spelled}","ok":true}`, `is ${spelled} yours?`],
+          ...[`see ${url}.`, `[x](${url})`, `<${url}>`, `${url}?page=2,`, `paid, see ${cut('\n')} for it`],
+          `paid, see (${cut(' ')}) for it`,
+        ]
+        for (const text of [...wrapped, ...amongWords]) expect(await ids(text), text).toEqual([id])
+        const route = { tx: 'transactions', block: 'blocks', address: 'addresses' }[page]
+        for (const text of wrapped)
+          expect((await ask(server.url, `/api/v1/${route}/${encodeURIComponent(text)}`)).status, text).toBe(200)
+      }
+    }
+    expect(await ids(`${alice.address} paid, see https://example.org/tx/${urlId(hash)}`)).toEqual([hash, alice.address])
+    for (const text of ['Block 3', 'block #3.', 'Height: 3', '(3)', '３', 'see http://localhost:3000/block/3.'])
+      expect((await ids(text))[0], text).toBe(hashBlock(third!))
+  })
+
+  test.each(NOTES)('%j finds the payload %j', async (typed, payload) => {
+    expect((await found(typed)).map((match) => match.payload)).toContain(payload)
+  })
+
+  test('every word must be there, and quotes and `payload:` keep words together', async () => {
+    for (const text of ['Miete April', '"für Miete"', 'payload:für Miete', '租房', 'VT'])
+      expect(await server.client.search(text), text).toMatchObject({ total: 0, capped: false, omitted: [] })
+    for (const text of ['"miete fur"', 'payload:te für M']) expect(await found(text), text).toHaveLength(1)
+  })
+
+  test('a match has its amount, time and parties, and says where the words stand', async () => {
+    const marked = async (text: string) =>
+      (await found(text)).flatMap(({ payload, highlights }) =>
+        highlights.map(({ start, end }) => payload!.slice(start, end)),
+      )
+    expect(await marked('MARZ miete')).toEqual(['Miete', 'März'])
+    expect(await marked('strasse 5')).toEqual(['straße', '5'])
+    expect(await marked('"o zur"')).toEqual(['o Zu\u0308r'])
+    expect(await marked('"two li"')).toEqual(['two\r\n  li'])
+    expect((await found(hash.slice(0, 8)))[0]).toMatchObject({
+      depth: 1,
+      timestamp: chain.blocks[0]!.header.timestamp,
+      transaction: { from: alice.address, to: carol.address, amount: 1234, status: 'confirmed' },
+    })
+  })
+
+  test('a number offers its block, and then the payloads that hold it', async () => {
+    expect(await ids('2')).toEqual([hashBlock(second!), hash])
+    expect(await ids('#2')).toEqual([hashBlock(second!)])
+  })
+
+  test('the pool is searched by payload, prefix and nonce, and its matches come first', async () => {
+    expect(await ids('seat')).toEqual([pendingHash, hash])
+    for (const text of [pendingHash.slice(0, 8), hexId(pendingHash).slice(0, 7), `${bob.address}:1`])
+      expect(await found(text), text).toMatchObject([{ id: pendingHash, transaction: { status: 'pending' } }])
+    expect(await ids(stranger.address.slice(0, 9))).toEqual([stranger.address])
+  })
+
+  test('a search that could not ask the node, or whose index is behind, says so', async () => {
+    const searchWith = (call) => new Explorer(server.indexer, call).read((view) => view.search('waiting'))
+    expect(await searchWith(() => Promise.reject(new Problem('unavailable', 'Away.')))).toMatchObject({
+      total: 0,
+      capped: true,
+      omitted: [expect.stringMatching(/^Pending transfers were not searched/)],
+    })
+    const ahead = { transfers: [], recipients: [], isCapped: false, tip: hashBlock(chain.fork().mine()) }
+    expect(await searchWith(async () => ahead)).toMatchObject({
+      capped: true,
+      omitted: [expect.stringMatching(/newest/)],
+    })
+  })
+
+  test("a date gives that day's first block, in the zone that is asked for", async () => {
+    expect(await found('2023-11-14')).toMatchObject([{ by: 'date', depth: 0, day: { tz: 'UTC', blocks: 4 } }])
+    expect(await found('2023/11/15', { tz: 'Europe/Zurich' })).toMatchObject([
+      { id: hashBlock(third!), day: { date: '2023-11-15', tz: 'Europe/Zurich', blocks: 1 } },
+    ])
+    expect((await server.client.search('2023-11-15')).tried).toContain('a day in UTC (it has no block)')
+    expect((await server.client.search('2023-02-30')).tried).toContain('a date (the calendar has no 2023-02-30)')
+    expect((await ask(server.url, '/api/v1/search?q=1&tz=Mars')).status).toBe(400)
+  })
+
+  test('public names are listed, are in the address answers, and are found', async () => {
+    expect(await everyRow(server.client, (paging) => server.client.names({ ...paging, limit: 1 }))).toEqual([
+      { address: carol.address, name: 'Café Zoë' },
+      { address: bob.address, name: 'Zoe' },
+    ])
+    expect(await server.client.address(carol.address)).toMatchObject({ name: 'Café Zoë' })
+    expect((await server.client.addresses()).items.map(({ name }) => name).slice(0, 3)).toEqual([
+      'Zoe',
+      null,
+      'Café Zoë',
+    ])
+    expect(await ids('zoe')).toEqual([bob.address, carol.address])
+    expect(await found('zoe cafe')).toMatchObject([{ id: carol.address, by: 'name', name: 'Café Zoë' }])
+    expect(await ids('payload:zoe')).toEqual([])
+  })
+})
+
+test('the index finds exactly the payloads that hold the words', async () => {
+  const text = (maxLength: number) =>
+    fc.string({ unit: fc.constantFrom(...'aab1112 -%ßЖж房😀é'), minLength: 1, maxLength })
+  const chain = new Branch(poaGenesis())
+  const payloads = fc.sample(fc.string({ unit: text(3), size: 'medium', maxLength: 12 }), { seed: 1, numRuns: 400 })
+  chain.mine(payloads.map((payload) => chain.transfer(alice, bob, 1, { payload })))
+  const server = await startServer({ genesis: chain.genesis })
+  await server.feed(chain.blocks)
+
+  const totals = new Set<number>()
+  const slices = payloads.slice(0, 100).map((payload, at) => [...payload].slice(at % 3, 2 + (at % 11)).join(''))
+  for (const typed of [...fc.sample(text(5), { seed: 2, numRuns: 100 }), ...slices].filter((each) => each.trim())) {
+    const holding = payloads.filter((payload) => foldForSearch(payload).includes(foldForSearch(typed).trim()))
+    const { total, items } = await server.client.search(`payload:${typed}`, { limit: 3 })
+    expect([total, items.map(({ payload }) => payload)], typed).toEqual([holding.length, holding.reverse().slice(0, 3)])
+    totals.add(total)
+  }
+  expect(totals.size).toBeGreaterThan(30)
+})
+
+test('a search that stops at a limit says where, and going on gives every match once', async () => {
+  const chain = new Branch(classicGenesis())
+  const miner = authorities[0]!
+  // Classic rules let a transfer be repeated, which spares the signing. With three, no siblings in the tree are equal.
+  function mineRepeats(payload: string, length: number) {
+    const three = ['a', 'b', 'c'].map((to) => chain.transfer(miner, `shop ${to}`, 0, { payload, nonce: 1 }))
+    chain.mine(Array.from({ length }, (_, at) => three[at % 3]!))
+  }
+  const fees = LIMITS.searchMatches + 30
+  mineRepeats('z', 1)
+  mineRepeats('-', LIMITS.searchReadPayloads)
+  mineRepeats('monthly fee', fees)
+  const server = await startServer({ genesis: chain.genesis })
+  await server.feed(chain.blocks)
+  const { client } = server
+
+  const stopped = await client.search('Z')
+  expect(stopped).toMatchObject({ total: 0, capped: true, older: { depth: 2 } })
+  expect(await client.search('Z', { before: stopped.older!.before })).toMatchObject({
+    items: [{ depth: 1, payload: 'z' }],
+    capped: false,
+    older: null,
+  })
+
+  const { total, older } = await client.search('fee')
+  const rows = await everyRow<any>(client, (paging) => client.search('fee', paging))
+  rows.push(...(await everyRow(client, (paging) => client.search('fee', { ...paging, before: older!.before }))))
+  expect([total, rows.length, new Set(rows.map(({ transaction }) => transaction.position)).size]).toEqual([
+    LIMITS.searchMatches,
+    fees,
+    fees,
+  ])
+  expect((await client.search('2023-11-14')).tried).toContain('a date (the blocks of this network have no time)')
+})
