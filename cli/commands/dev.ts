@@ -1,11 +1,12 @@
 import type { Command } from 'commander'
 import { FullNode } from '../../node/full-node'
 import { UserError } from '../../node/protocol/refusal'
-import { devGenesis, loadCast } from '../dev/cast'
+import { castNames, devGenesis, loadCast } from '../dev/cast'
 import { writeHistory } from '../dev/history'
 import { Traffic } from '../dev/traffic'
 import { holdsChain, indexLocation } from '../folder'
 import { createLog } from '../log'
+import { readNamesFile } from '../names-file'
 import { printResult } from '../output'
 import { startService, untilStopped } from '../service'
 import type { DataFlags, JsonFlags, ServingFlags } from '../shared-flags'
@@ -22,11 +23,13 @@ export default async function dev(flags: DevFlags, command: Command): Promise<vo
   const isOwnFolder = difficulty !== undefined && command.getOptionValueSource('data') === 'default'
   const data = isOwnFolder ? `${flags.data}-${difficulty}-bits` : flags.data
   const signal = stopSignal()
+  const log = createLog(flags)
+  const givenNames = await readNamesFile(flags.names, log)
   const cast = await loadCast(data, { mayCreate: !holdsChain(data) })
   if (!cast)
     throw new UserError(`The data folder ${data} holds a network that "ncoin dev" did not make. Choose another with -d`)
 
-  const node = await FullNode.open({ data, genesis: await devGenesis(data, cast, difficulty), log: createLog(flags) })
+  const node = await FullNode.open({ data, genesis: await devGenesis(data, cast, difficulty), log })
   const traffic = new Traffic(node, cast)
   await writeHistory(node, cast, traffic, signal).catch(async (error: unknown) => {
     await node.close()
@@ -40,6 +43,7 @@ export default async function dev(flags: DevFlags, command: Command): Promise<vo
     network: { host, port },
     mining: { keys: cast.authorities.map(({ key }) => key) },
     http: { host, port: rest, rateLimit, trustProxy },
+    names: new Map([...castNames(cast), ...givenNames]),
     faucet: (address) => traffic.faucet(address),
   })
   const flowing = traffic.start()

@@ -2,27 +2,25 @@
 import { existsSync } from 'node:fs'
 import { rename, rm, writeFile } from 'node:fs/promises'
 import { join } from 'node:path'
+import type { Names } from '../../indexer/search/names'
 import { makeGenesis } from '../../node/consensus/genesis'
 import { readGenesisFile, readKeyFile, writeKeyFile } from '../../node/files/small-files'
 import { addressOf, generateKey } from '../../node/protocol/keys'
 import { UserError } from '../../node/protocol/refusal'
 import type { Address, Genesis } from '../../node/protocol/types'
-
-export const BLOCK_INTERVAL = 2000
-const HISTORY_SLOTS = 320
-/** About a second of work. */
-const HISTORY_HASHES = 2 ** 20
+import { BLOCK_INTERVAL, historyTurns, turnOffsets } from './timeline'
 
 const AUTHORITIES = 4
 /** A folder of an older version has only these, and no finality. */
 const FEWEST_AUTHORITIES = 3
-const USERS = 24
+/** Made up, and in the order of their wealth. */
+const USER_NAMES = [
+  ...['Demo Exchange', 'Harbour Bank', 'City Utilities', 'Corner Market', 'Linden Lettings', 'Café Zürich'],
+  ...['Night Bakery', 'Bike Repair', 'Book Nook', 'Ramen 一番', 'Print Shop', 'Food Bank'],
+  ...['Alice', 'Bob', 'Carol', 'Dave', 'Erin', 'Frank', 'Grace', 'Heidi', 'Ivan', 'Judy', 'Mike', 'Olivia'],
+]
+const USERS = USER_NAMES.length
 const FAUCET_COINS = 2_000_000
-
-/** How far back the genesis is dated, which leaves room for a history. Harder work makes that shorter. */
-export function historySlots(difficulty: number = 0): number {
-  return Math.min(HISTORY_SLOTS, Math.floor(HISTORY_HASHES / 2 ** difficulty))
-}
 
 export interface Actor {
   key: Uint8Array
@@ -37,14 +35,14 @@ export interface Cast {
 
 const numbered = (role: string, count: number): string[] =>
   Array.from({ length: count }, (_, at) => `${role}-${at + 1}`)
-const NAMES = { authorities: numbered('authority', AUTHORITIES), users: numbered('user', USERS), faucet: 'faucet' }
+const KEY_FILES = { authorities: numbered('authority', AUTHORITIES), users: numbered('user', USERS), faucet: 'faucet' }
 
 /** The folder appears whole or not at all. */
 async function createKeys(folder: string): Promise<void> {
   const draft = `${folder}.new`
   await rm(draft, { recursive: true, force: true })
   await Promise.all(
-    Object.values(NAMES)
+    Object.values(KEY_FILES)
       .flat()
       .map((name) => writeKeyFile(join(draft, `${name}.key`), generateKey())),
   )
@@ -55,7 +53,7 @@ async function createKeys(folder: string): Promise<void> {
 export async function loadCast(data: string, { mayCreate }: { mayCreate: boolean }): Promise<Cast | null> {
   const folder = join(data, 'keys')
   const pathOf = (name: string): string => join(folder, `${name}.key`)
-  if (!existsSync(pathOf(NAMES.faucet))) {
+  if (!existsSync(pathOf(KEY_FILES.faucet))) {
     if (!mayCreate) return null
     await createKeys(folder)
   }
@@ -63,12 +61,20 @@ export async function loadCast(data: string, { mayCreate }: { mayCreate: boolean
     const key = await readKeyFile(pathOf(name))
     return { key, address: addressOf(key) }
   }
-  const authorities = NAMES.authorities.filter((name, at) => at < FEWEST_AUTHORITIES || existsSync(pathOf(name)))
+  const authorities = KEY_FILES.authorities.filter((name, at) => at < FEWEST_AUTHORITIES || existsSync(pathOf(name)))
   return {
     authorities: await Promise.all(authorities.map(load)),
-    users: await Promise.all(NAMES.users.map(load)),
-    faucet: await load(NAMES.faucet),
+    users: await Promise.all(KEY_FILES.users.map(load)),
+    faucet: await load(KEY_FILES.faucet),
   }
+}
+
+export function castNames({ authorities, users, faucet }: Cast): Names {
+  return new Map([
+    [faucet.address, 'Faucet'],
+    ...authorities.map(({ address }, at): [Address, string] => [address, `Authority ${at + 1}`]),
+    ...users.map(({ address }, at): [Address, string] => [address, USER_NAMES[at]!]),
+  ])
 }
 
 /** It is kept as a file too, so that other nodes can join. */
@@ -87,7 +93,7 @@ export async function devGenesis(
   }
   const genesis = makeGenesis({
     name: 'ncoin-dev',
-    timestamp: Date.now() - historySlots(difficulty) * BLOCK_INTERVAL,
+    timestamp: Date.now() - turnOffsets(historyTurns(difficulty)).at(-1)!,
     ...(difficulty
       ? { difficulty }
       : { authorities: authorities.map(({ address }) => address), blockInterval: BLOCK_INTERVAL, finality: true }),

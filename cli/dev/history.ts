@@ -8,26 +8,28 @@ import { hashBlock } from '../../node/protocol/hash'
 import { formatCount } from '../../node/protocol/text'
 import type { BlockRef } from '../../node/protocol/types'
 import { startProgress } from '../output'
-import { BLOCK_INTERVAL, historySlots, type Cast } from './cast'
+import type { Cast } from './cast'
+import { historyTurns, turnTimes } from './timeline'
 import type { Traffic } from './traffic'
 
-/** At these slots the producer has not heard of the last block, so its branch competes and then wins. */
-const FORK_SLOTS = [130, 270]
+/** At these turns the producer has not heard of the last block, so its branch competes and then wins. */
+const FORK_TURNS = [130, 270]
 const MISSED_SHARE = 0.04
 /** Nobody misses a turn this close to a fork or to the end, so each fork happens and a new network has no warning. */
-const CALM_SLOTS = 12
+const CALM_TURNS = 12
+const WEEKEND = [6, 0]
 
-/** Fills the slots between the genesis and its making with real blocks. If it is interrupted, it goes on next time. */
+/** Fills the time between the genesis and its making with real blocks. If it is interrupted, it goes on next time. */
 export async function writeHistory(node: FullNode, cast: Cast, traffic: Traffic, signal: AbortSignal): Promise<void> {
   const { rules, chain, pool, store } = node
-  const start = rules.genesis.header.timestamp!
   const { difficulty } = rules.consensus
-  const slots = historySlots(difficulty ?? 0)
+  const turns = historyTurns(difficulty ?? 0)
+  const times = turnTimes(rules.genesis.header.timestamp!, turns, node.now())
   const producers = new Map(cast.authorities.map(({ address, key }) => [address, key]))
 
   /** Builds on the tip, unless `on` is given. Undefined if no key of the folder may sign there. */
-  async function produce(slot: number, on?: BlockRef): Promise<BlockRef | undefined> {
-    const timestamp = start + slot * BLOCK_INTERVAL
+  async function produce(turn: number, on?: BlockRef): Promise<BlockRef | undefined> {
+    const timestamp = times[turn]!
     const state = on ? chain.states.after(on.hash)! : chain.state
     const producer = rules.consensus.scheduleAfter(state)
       ? dueProducer({ node, producers }, state, timestamp)
@@ -42,20 +44,22 @@ export async function writeHistory(node: FullNode, cast: Cast, traffic: Traffic,
     return { hash: hashBlock(block), depth: block.header.depth }
   }
 
-  const isCalm = (slot: number): boolean => [...FORK_SLOTS, slots].some((other) => Math.abs(other - slot) <= CALM_SLOTS)
-  const first = Math.floor((chain.tip.timestamp! - start) / BLOCK_INTERVAL) + 1
-  if (first > slots) return
-  const progress = startProgress('Mining some history', slots)
+  const isCalm = (turn: number): boolean => [...FORK_TURNS, turns].some((other) => Math.abs(other - turn) <= CALM_TURNS)
+  // A tip at any other time was mined live, after the history.
+  const first = times.indexOf(chain.tip.timestamp!) + 1
+  if (first === 0 || first > turns) return
+  const progress = startProgress('Mining some history', turns)
   try {
-    for (let slot = first; slot <= slots && !signal.aborted; slot++) {
-      const busyness = 4 + 3 * Math.sin(slot / 23)
-      await Promise.all(Array.from({ length: Math.round(Math.random() * 2 * busyness) }, () => traffic.sendOne()))
+    for (let turn = first; turn <= turns && !signal.aborted; turn++) {
+      const time = times[turn]!
+      const busyness = (WEEKEND.includes(new Date(time).getUTCDay()) ? 0.4 : 1.15) * (4 + 2 * Math.sin(turn / 23))
+      await Promise.all(Array.from({ length: Math.round(Math.random() * 2 * busyness) }, () => traffic.sendOne(time)))
       const depth = chain.tip.depth - 1
-      if (FORK_SLOTS.includes(slot)) {
-        const rival = await produce(slot, { depth, hash: store.hashAt(depth)! })
-        await produce(++slot, rival)
-      } else if (isCalm(slot) || Math.random() > MISSED_SHARE) await produce(slot)
-      progress.show(slot, `${formatCount(chain.tip.depth)} blocks`)
+      if (FORK_TURNS.includes(turn)) {
+        const rival = await produce(turn, { depth, hash: store.hashAt(depth)! })
+        await produce(++turn, rival)
+      } else if (isCalm(turn) || Math.random() > MISSED_SHARE) await produce(turn)
+      progress.show(turn, `${formatCount(chain.tip.depth)} blocks`)
     }
   } finally {
     progress.stop()

@@ -22,15 +22,41 @@ function pickSkewed<Item>(items: Item[]): Item {
   return items[Math.floor(Math.random() ** 2 * items.length)]!
 }
 
-const PAYLOADS: (() => string)[] = [
-  (): string => '',
-  (): string => '',
-  (): string => `order ${randomInt(100_000, 1_000_000)}`,
-  (): string => `invoice ${new Date().getUTCFullYear()}-${randomInt(1000, 10_000)}`,
-  (): string => pick(['rent', 'coffee ☕', 'lunch 🍜', 'thanks!', 'refund', 'salary', 'Miete für März', 'ありがとう']),
-  (): string =>
-    JSON.stringify({ order: randomInt(1000, 10_000), items: randomInt(1, 6), express: Math.random() < 0.3 }),
+const monthOf = (date: Date, locale: string): string => date.toLocaleString(locale, { month: 'long', timeZone: 'UTC' })
+
+interface Purpose {
+  amounts: [lowest: number, highest: number]
+  payload(date: Date): string
+}
+
+const PURPOSES: Purpose[] = [
+  { amounts: [1, 3000], payload: () => '' },
+  { amounts: [10, 20_000], payload: () => '' },
+  { amounts: [15, 900], payload: () => `order ${randomInt(100_000, 1_000_000)}` },
+  { amounts: [200, 12_000], payload: (date) => `invoice ${date.getUTCFullYear()}-${randomInt(1000, 10_000)}` },
+  { amounts: [2, 40], payload: () => pick(['coffee ☕', 'lunch 🍜', 'thanks!', 'ありがとう', 'Grace’s birthday']) },
+  { amounts: [20, 600], payload: () => pick(['refund', 'TV licence', 'Strom Hauptstraße 5', 'train to Zürich']) },
+  {
+    amounts: [700, 4500],
+    payload: (date) =>
+      pick([
+        `rent for ${monthOf(date, 'en')}`,
+        `salary, ${monthOf(date, 'en')} ${date.getUTCFullYear()}`,
+        `Miete für ${monthOf(date, 'de')}`,
+        `${monthOf(date, 'zh')}房租`,
+      ]),
+  },
+  {
+    amounts: [15, 900],
+    payload: () =>
+      JSON.stringify({ order: randomInt(1000, 10_000), items: randomInt(1, 6), express: Math.random() < 0.3 }),
+  },
 ]
+
+/** Small amounts come up more often. */
+function amountFor({ amounts: [lowest, highest] }: Purpose): number {
+  return Math.round(lowest * (highest / lowest) ** Math.random())
+}
 
 /** Signed transfers between the dev network's accounts. Each goes through the pool like anyone's. */
 export class Traffic {
@@ -45,19 +71,21 @@ export class Traffic {
     return this.pay(this.cast.faucet, to, FAUCET_AMOUNT, 'faucet')
   }
 
-  async sendOne(): Promise<void> {
+  /** `time` is the one that its payload speaks of. */
+  async sendOne(time: number = Date.now()): Promise<void> {
     const { users, authorities } = this.cast
     const kind = Math.random()
     const from = kind < 0.08 ? pick(authorities) : pickSkewed(users)
     const balance = this.node.store.account(from.address)?.value ?? 0
-    const amount = Math.min(Math.ceil(Math.exp(Math.random() * 8)), Math.floor(balance / 20))
+    const purpose = pick(PURPOSES)
+    const amount = Math.min(amountFor(purpose), Math.floor(balance / 20))
     const to = kind > 0.9 ? addressOf(generateKey()) : pickSkewed(users.filter((user) => user !== from)).address
     const record = (): string =>
       JSON.stringify({ sensor: `probe-${randomInt(1, 9)}`, celsius: randomInt(150, 260) / 10 })
     try {
       if (amount === 0 || Math.random() < RECORD_SHARE[this.node.rules.consensus.kind])
         await this.pay(from, from.address, 0, record())
-      else await this.pay(from, to, amount, pick(PAYLOADS)())
+      else await this.pay(from, to, amount, purpose.payload(new Date(time)))
     } catch (error) {
       // Someone may be spending from the same key by hand.
       if (!(error instanceof Refusal)) throw error
