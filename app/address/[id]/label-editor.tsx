@@ -1,20 +1,29 @@
 'use client'
-import { useState, type ReactNode, type SubmitEvent } from 'react'
+import { useEffect, useRef, useState, type ReactNode, type SubmitEvent } from 'react'
 import { LIMITS } from '../../../node/protocol/limits'
 import { messageOf } from '../../../node/protocol/text'
 import { saveLabel, useLabel } from '../../lib/labels'
 
 export function LabelEditor({ account }: { account: string }): ReactNode {
-  const label = useLabel(account)
-  const [draft, setDraft] = useState<string | null>(null)
+  const label = useLabel(account) ?? ''
+  // React does not control the box, since it would overwrite what was typed before the scripts ran.
+  const box = useRef<HTMLInputElement>(null)
+  const filledIn = useRef('')
+  const [isReady, setReady] = useState(false)
   const [note, setNote] = useState('Kept only in this browser.')
+
+  useEffect(() => {
+    if (box.current!.value === filledIn.current) box.current!.value = label
+    filledIn.current = label
+    setReady(true)
+  }, [label])
 
   function save(event: SubmitEvent): void {
     event.preventDefault()
-    const text = (draft ?? label ?? '').trim()
+    const text = box.current!.value.trim()
     try {
       saveLabel(account, text)
-      setDraft(null)
+      box.current!.value = text
       setNote(text ? 'Saved, only in this browser.' : 'Label removed.')
     } catch (error) {
       setNote(`Not saved. ${messageOf(error)}`)
@@ -22,16 +31,16 @@ export function LabelEditor({ account }: { account: string }): ReactNode {
   }
 
   return (
-    <form className="inline-form label-editor needs-js" onSubmit={save}>
-      <input
-        aria-label="Private label"
-        placeholder="Private label"
-        maxLength={LIMITS.labelCharacters}
-        value={draft ?? label ?? ''}
-        onChange={(event) => setDraft(event.target.value)}
-      />
-      <button className="button">Save</button>
-      <span role="status">{note}</span>
-    </form>
+    <>
+      <form className="inline-form label-editor needs-js" onSubmit={save}>
+        <input ref={box} aria-label="Private label" placeholder="Private label" maxLength={LIMITS.labelCharacters} />
+        {/* Without the scripts, Enter would send the form and load the page again. */}
+        <button className="button" disabled={!isReady}>
+          Save
+        </button>
+        <span role="status">{note}</span>
+      </form>
+      <noscript className="muted">A private label is kept in your browser, so it needs JavaScript.</noscript>
+    </>
   )
 }

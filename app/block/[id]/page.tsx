@@ -14,6 +14,7 @@ import { blockPath } from '../../lib/links'
 import { choiceParam, pagingOf, type IdPageProps } from '../../lib/query'
 import { indentJson } from '../../lib/visible-text'
 import { BlockFacts } from './block-facts'
+import { Outcomes, outcomesOf } from './outcomes'
 
 function headlineOf({ depth, canonical, confirmations, final }: BlockAnswer): string {
   if (depth === 0) return 'Block 0 is the genesis of this network.'
@@ -60,6 +61,7 @@ export default async function BlockPage({ params, searchParams }: IdPageProps): 
     const raw = choiceParam(query, 'view', ['raw']) === 'raw'
     const json = raw && block.size <= LIMITS.shownJsonBytes ? await view.rawBlock(block.hash) : null
     const transactions = raw ? null : await view.blockTransactions(block.hash, pagingOf(query))
+    const outcomes = transactions && !block.canonical ? await outcomesOf(view, status, transactions.items) : []
     const path = blockPath(block.hash)
     const hasNext = block.canonical && block.depth < status.index.depth
     const firmness = block.canonical && block.depth > 0 ? firmnessNote(block, status.network.authorities.length) : ''
@@ -72,7 +74,7 @@ export default async function BlockPage({ params, searchParams }: IdPageProps): 
         status={status}
         title={`Block ${count(block.depth)}${block.canonical ? '' : ' (orphan)'}`}
         parent={['Blocks', '/blocks']}
-        follow={{ blocks: true }}
+        follow={{ blocks: true, pool: outcomes.length > 0 }}
       >
         <div className="headline-row">
           <Headline detail={`${firmness} ${contentOf(block)}`.trim()}>{headlineOf(block)}</Headline>
@@ -86,6 +88,7 @@ export default async function BlockPage({ params, searchParams }: IdPageProps): 
           </nav>
         </div>
         {!block.canonical && <OrphanBanner block={block} />}
+        <Outcomes outcomes={outcomes} of={block.transactionCount - 1} hasPool={status.pending !== null} />
         <Card>
           <BlockFacts block={block} network={status.network} />
         </Card>

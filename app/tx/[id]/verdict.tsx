@@ -4,6 +4,7 @@ import { Headline, Notice } from '../../components/parts'
 import { UserText } from '../../components/user-text'
 import { firmnessNote } from '../../lib/firmness'
 import { coins, count, plural, sentence } from '../../lib/format'
+import { blockPath } from '../../lib/links'
 
 const STATES = {
   final: { word: 'Final', tone: 'good' },
@@ -19,9 +20,9 @@ function subjectOf({ record, minting, from, amount, depth }: TransactionAnswer):
   return `this ${minting ? 'minting' : 'payment'} of ${coins(amount)}`
 }
 
-function outcomeOf({ status, depth, record, minting, waitingForNonce }: TransactionAnswer): string {
+function outcomeOf({ status, depth, record, minting, waitingForNonce, replacedIn }: TransactionAnswer): string {
   if (waitingForNonce !== null) return `is waiting for nonce ${count(waitingForNonce)}`
-  if (status === 'pending') return 'is waiting for a block'
+  if (status === 'pending') return `is waiting for a block${replacedIn.length > 0 ? ' again' : ''}`
   if (status !== 'confirmed') return 'is not on the chain'
   return `${record ? 'is stored' : minting ? 'took place' : 'arrived'} in block ${count(depth ?? 0)}`
 }
@@ -34,6 +35,22 @@ function detailOf(transaction: TransactionAnswer, authorities: number): ReactNod
   if (status === 'orphaned') return 'Its block lost to another branch, so it does not count.'
   if (status === 'dropped') return <UserText text={sentence(`It left the pool: ${dropReason ?? 'no block took it'}`)} />
   return `It has ${plural(confirmations, 'confirmation')}. ${firmnessNote(transaction, authorities)}`.trim()
+}
+
+/** Someone may have seen it confirmed in a block that no longer counts. */
+function ForkNotice({ transaction }: { transaction: TransactionAnswer }): ReactNode {
+  const { status, from, replacedIn, occurrences } = transaction
+  // Equal classic rewards share a hash, so an orphan's reward says nothing about this one.
+  if (!replacedIn[0] || from === null || status === 'orphaned' || occurrences > 1) return null
+  const orphan = <a href={blockPath(replacedIn[0])}>the block that held it</a>
+  if (status === 'confirmed')
+    return <Notice tone="plain">A fork replaced {orphan} before. It counts once, in the block named above.</Notice>
+  return (
+    <Notice tone="warn">
+      <strong>A fork undid this transfer.</strong> Another branch replaced {orphan}, so no confirmation from there
+      counts. It is in the pool, and need not be sent again.
+    </Notice>
+  )
 }
 
 /** Did it arrive? And whatever would make the plain answer misleading. */
@@ -53,6 +70,7 @@ export function Verdict({
           <span className={`state ${tone}`}>{word}:</span> {subjectOf(transaction)} {outcomeOf(transaction)}.
         </Headline>
       </div>
+      <ForkNotice transaction={transaction} />
       {minting && !record && (
         <Notice tone="warn">
           <strong>This transfer mints coins.</strong> Under classic rules a transfer to oneself adds its amount, here{' '}

@@ -1,0 +1,129 @@
+import { beforeAll, expect, it } from 'vitest'
+import { hashTransaction } from '../../node/protocol/hash'
+import { urlId } from '../../node/protocol/ids'
+import { alice, bob, Branch, carol, person, poaGenesis } from '../support/chains'
+import { startServer } from '../support/servers'
+import {
+  describeInBrowser,
+  eventually,
+  expectPresentable,
+  headline,
+  openTab,
+  press,
+  search,
+  textOf,
+  visit,
+} from './chromium'
+import { blockPage, txPage } from './site'
+
+const dave = person('dave')
+const chain = new Branch(poaGenesis({ balances: [alice, bob, dave].map(({ address }) => [address, 1_000_000]) }))
+const buried = chain.transfer(alice, carol, 1234, {
+  payload: `${'so '.repeat(200)}Miete für März ${'on '.repeat(100)}`,
+})
+chain.mine([buried, chain.transfer(alice, bob, 5, { payload: 'seat 2' })])
+const loser = chain.fork()
+const kept = chain.transfer(alice, bob, 11)
+const returned = loser.transfer(bob, carol, 22, { payload: 'März, Miete' })
+const orphan = loser.mine([kept, returned, loser.transfer(dave, carol, 33)])
+const rival = chain.transfer(dave, bob, 44)
+chain.mine([kept, rival], { skipSlots: 1 })
+// The 15th of November in Zurich, and still the 14th in UTC.
+chain.mine([], { skipSlots: 3600 })
+const carolPage = `/address/${urlId(carol.address)}`
+
+describeInBrowser('search, names and replaced transfers', () => {
+  let url: string
+  beforeAll(async () => {
+    const names = new Map([[carol.address, 'Linden <b>Lettings</b> and Property Management of Greater Zürich']])
+    const server = await startServer({ genesis: chain.genesis, names, http: { pages: true } })
+    await server.feed([chain.blocks[0]!, orphan])
+    await server.feed(chain.blocks.slice(1))
+    url = server.url
+  })
+
+  it('lists matches with amount, date and parties, and the words in view', async () => {
+    const page = await openTab(url)
+    await visit(page, '/search?q=marz+miete')
+    await headline(page).toBe('2 matches for “marz miete”.')
+    const [pending, confirmed] = [0, 1].map((at) => page.locator('.results li').nth(at))
+    await textOf(pending!).toMatch(/Pending 22 coins.*Back after a fork/)
+    await textOf(confirmed!.locator('.hit')).toBe('Miete\nMärz')
+    await textOf(confirmed!.locator('.result-title')).toMatch(/^….{16}Miete für März.{60}…$/)
+    for (const part of ['1,234 coins', alice.address, carol.address, 'Linden <b>', '2023-11-14 22:13'])
+      await textOf(confirmed!).toContain(part)
+    await expectPresentable(page)
+
+    await search(page, '2')
+    await textOf(page.locator('.result-title')).toBe('Block 2\nseat 2')
+  })
+
+  it("leads from a date to that day in the visitor's zone", async () => {
+    const page = await openTab(url, { timezoneId: 'Europe/Zurich' })
+    await visit(page, '/blocks')
+    await page.getByRole('combobox', { name: 'Search' }).fill('2023-11-15')
+    await textOf(page.getByRole('option')).toBe('Day15 November 20231 block')
+    await search(page, '2023-11-15')
+    expect(page.url()).toBe(`${url}/txs?since=2023-11-15&until=2023-11-15&tz=Europe%2FZurich`)
+  })
+
+  it('shows a public name beside its address, unlike a private label', async () => {
+    const page = await openTab(url)
+    await visit(page, '/blocks')
+    await search(page, 'zurich linden')
+    expect(page.url()).toBe(url + carolPage)
+    await textOf(page.locator('.identity .public-name')).toMatch(/^Linden <b>Lettings/)
+    await textOf(page.locator('.identity .named > :last-child')).toBe(carol.address)
+    await expectPresentable(page)
+
+    await visit(page, '/block/1')
+    const cell = page.locator('td.c-to').nth(1)
+    expect(await cell.getByTitle(/public name/).isVisible()).toBe(true)
+    expect(await cell.getByText(carol.address.slice(0, 8)).isVisible()).toBe(true)
+    await expectPresentable(page)
+    await page.evaluate(
+      (address) => localStorage.setItem('ncoin.labels', JSON.stringify({ format: 1, value: [[address, 'Landlady']] })),
+      carol.address,
+    )
+    await visit(page, '/block/1')
+    await textOf(cell.getByTitle(/private label/)).toBe('Landlady')
+    await textOf(cell).toBe(`Landlady ${carol.address}`)
+  })
+
+  it('says what a fork did to each transfer, in lists and on their pages', async () => {
+    const page = await openTab(url)
+    await visit(page, '/pending')
+    await page.getByRole('link', { name: 'Back after a fork' }).click()
+    await page.waitForURL(blockPage(orphan))
+    await textOf(page.locator('.outcome-now')).toBe(
+      [
+        'Confirmed It is on the chain, in block 2.',
+        'Pending It is back in the pool, and waits for a block.',
+        'Replaced Another transfer has used its nonce.',
+      ].join('\n'),
+    )
+    expect(await page.getByRole('link', { name: 'Another transfer' }).getAttribute('href')).toBe(txPage(rival))
+    await expectPresentable(page)
+    await visit(page, `/tx/${urlId(hashTransaction(returned))}`)
+    await headline(page).toBe('Pending: this payment of 22 coins is waiting for a block again.')
+    const link = page.locator('.notice', { hasText: 'A fork' }).getByRole('link')
+    expect(await link.getAttribute('href')).toBe(blockPage(orphan))
+  })
+
+  it('keeps a label that was typed before the scripts ran, and explains the box without them', async () => {
+    const page = await openTab(url)
+    let release!: () => void
+    const typed = new Promise<void>((resolve) => (release = resolve))
+    await page.route('**/_next/**/*.js', (route) => typed.then(() => route.continue()))
+    await page.goto(carolPage, { waitUntil: 'commit' })
+    await page.getByLabel('Private label').fill('Landlady')
+    await page.keyboard.press('Enter')
+    release()
+    await press(page, 'Save')
+    await eventually(() => page.evaluate(() => localStorage.getItem('ncoin.labels'))).toContain('Landlady')
+
+    const plain = await openTab(url, { javaScriptEnabled: false })
+    await plain.goto(carolPage)
+    expect(await plain.locator('.identity').innerText()).toMatch(/Linden.*label.*needs JavaScript/s)
+  })
+})
