@@ -2,6 +2,7 @@
 import { z } from 'zod'
 import { isHash } from '../node/protocol/ids'
 import { Refusal, REFUSAL_CODES, type RefusalCode } from '../node/protocol/refusal'
+import type { ItemProblem } from './batch-answers'
 import { isProblem, Problem, PROBLEM_STATUS, type ProblemCode } from './problem'
 
 export const ProblemAnswer = z
@@ -34,6 +35,13 @@ export function toProblemDocument(error: unknown): ProblemDocument {
     return { status: 500, code: 'internal', detail: "Something failed on our side. The server's log has the cause." }
   const { code, detail, conflictsWith } = error
   return { status: REFUSAL_STATUS[code] ?? 400, code, detail, conflictsWith }
+}
+
+/** For one item of a batch. A failure that is ours is thrown on, and fails the whole request. */
+export function toItemProblem(error: unknown): ItemProblem {
+  if (!isExpected(error)) throw error
+  const { code, detail, conflictsWith } = toProblemDocument(error)
+  return { code, detail, conflictsWith }
 }
 
 /**

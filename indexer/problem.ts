@@ -18,6 +18,8 @@ export class Problem extends Error {
   constructor(
     readonly code: ProblemCode,
     detail: string,
+    /** How long a client should wait, where that is known. */
+    readonly retryAfterSeconds?: number,
   ) {
     super(detail)
   }

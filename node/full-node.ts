@@ -61,7 +61,11 @@ export class FullNode {
 
   /** Validates blocks and adds them, up to and including the first that is not accepted. */
   async addBlocks(blocks: Block[], options?: AddOptions): Promise<Outcome[]> {
-    return this.chain.add(await this.inspector.inspect(blocks.map((block) => JSON.stringify(block))), options)
+    const isFromPool =
+      options?.isOwn &&
+      blocks.every(({ transactions }) => transactions.slice(1).every((each) => this.pool.hasChecked(each)))
+    const texts = blocks.map((block) => JSON.stringify(block))
+    return this.chain.add(await this.inspector.inspect(texts, isFromPool ? 'blocksFromPool' : 'blocks'), options)
   }
 
   /** Stop whatever is attached first. */

@@ -3,6 +3,7 @@ import type { z } from 'zod'
 import type { Explorer } from '../../indexer/explorer/explorer'
 import type { IdKind } from '../../indexer/explorer/questions/inputs'
 import type { Description, RouteInput } from '../../indexer/explorer/questions/question'
+import type { BatchQueue } from './batch-queue'
 import type { EventHub } from './event-hub'
 import type { Reply } from './reply'
 
@@ -15,6 +16,8 @@ export interface Connection {
   sentPath: string
   /** Offers a finished answer for reuse. */
   remember(reply: Reply): void
+  /** Counts the request as this many in all against the rate limit. Throws if the client is over that. */
+  charge(requests: number): void
   /** Cuts the connection, so that a client cannot take half an answer for a whole one. */
   cut(): void
 }
@@ -29,6 +32,7 @@ export type ApiContext = Context<ApiEnv>
 export interface Services {
   explorer: Explorer
   hub: EventHub
+  batches: BatchQueue
   metrics(): Promise<Reply>
   openApi(): Reply
 }

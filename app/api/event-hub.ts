@@ -2,15 +2,17 @@ import { interval, Subscription, type Observable } from 'rxjs'
 import type { Explorer } from '../../indexer/explorer/explorer'
 import type { PoolNews } from '../../indexer/explorer/gateway/gateway'
 import { Problem } from '../../indexer/problem'
-import { urlId } from '../../node/protocol/ids'
-import { formatCount } from '../../node/protocol/text'
-import type { Address, BlockRef } from '../../node/protocol/types'
-import type { Warning } from '../../node/protocol/warnings'
 import type { FeedStep } from '../../indexer/queries/feed'
+import { formatCount } from '../../node/protocol/text'
+import type { BlockRef } from '../../node/protocol/types'
+import type { Warning } from '../../node/protocol/warnings'
+import { frame, poolRenderer, stepRenderer, tipFrame, type EventFilter } from './event-frames'
 
 const HEARTBEAT_MS = 15_000
+/** News of the pool is gathered for this long, so that a batch of transfers is a few writes to each stream. */
+const GATHER_MS = 5
 /** Blocks wait in the index until a client has room. Other news cannot wait, so past this backlog the client is dropped. */
-const BACKLOG_BYTES = { pause: 64 * 1024, drop: 1024 * 1024 }
+const BACKLOG_BYTES = { pause: 64 * 1024, drop: 4 * 1024 * 1024 }
 
 export interface News {
   /** Emits after each commit of the index. */
@@ -22,7 +24,7 @@ export interface News {
 export interface Listener {
   /** The last block that it was sent. */
   seen: BlockRef
-  address: Address | undefined
+  filter: EventFilter
   /** Bytes that were written and not yet taken. */
   backlog(): number
   write(bytes: Uint8Array): void
@@ -41,42 +43,18 @@ interface Stream extends Listener {
 
 interface SharedStep {
   step: FeedStep
-  /** The same for all who filter by the same address, or by none. */
-  rendered: Map<Address | undefined, Uint8Array>
+  bytesFor(filter: EventFilter): Uint8Array
 }
 
-export function eventId({ depth, hash }: BlockRef): string {
-  return `${depth}.${urlId(hash)}`
-}
-
-const frame = (event: string, data: object): string => `event: ${event}\ndata: ${JSON.stringify(data)}\n`
-const names = ({ from, to }: { from: Address | null; to: Address }, address: Address): boolean =>
-  from === address || to === address
-
-function render({ reorg, blocks, transactions }: FeedStep, address: Address | undefined): Uint8Array {
-  const own = address === undefined ? [] : transactions.filter((transaction) => names(transaction, address))
-  let text = reorg ? `${frame('reorg', reorg.answer)}id: ${eventId(reorg.fork)}\n\n` : ''
-  for (const block of blocks) {
-    const inBlock = own.filter(({ depth }) => depth === block.depth)
-    if (address === undefined) text += frame('block', block)
-    else if (inBlock.length > 0) text += frame('block', { ...block, transactions: inBlock })
-    // A block that is filtered out still moves the client's id, and adds a confirmation.
-    else text += frame('tip', { depth: block.depth, hash: block.hash })
-    text += `id: ${eventId(block)}\n\n`
-  }
-  return Buffer.from(text)
-}
-
-function sendStep(stream: Stream, { step, rendered }: SharedStep): void {
+function sendStep(stream: Stream, { step, bytesFor }: SharedStep): void {
   const { reorg, blocks, final } = step
   if (reorg || blocks.length > 0) {
     stream.seen = blocks.at(-1) ?? reorg!.fork
-    if (!rendered.has(stream.address)) rendered.set(stream.address, render(step, stream.address))
-    stream.write(rendered.get(stream.address)!)
+    stream.write(bytesFor(stream.filter))
   }
   if (!final || final.depth <= stream.finalDepth) return
   stream.finalDepth = final.depth
-  stream.write(Buffer.from(`${frame('final', final)}\n`))
+  stream.write(Buffer.from(frame('final', final)))
 }
 
 /** Leads each stream from the last block it saw to the tip. Streams at the same block share one query. */
@@ -84,6 +62,7 @@ export class EventHub {
   private readonly streams = new Map<Listener, Stream>()
   private readonly subscription = new Subscription()
   private steps = new Map<string, Promise<SharedStep | null>>()
+  private readonly poolNews: PoolNews[] = []
 
   constructor(
     private readonly explorer: Explorer,
@@ -91,8 +70,8 @@ export class EventHub {
     private readonly limit: number,
   ) {
     this.subscription.add(news.commits$.subscribe(() => this.wakeAll()))
-    this.subscription.add(news.poolNews$.subscribe((poolNews) => this.sendPoolNews(poolNews)))
-    this.subscription.add(news.warnings$.subscribe((warnings) => this.broadcast('warnings', warnings)))
+    this.subscription.add(news.poolNews$.subscribe((poolNews) => this.gather(poolNews)))
+    this.subscription.add(news.warnings$.subscribe((warnings) => this.sendWarnings(warnings)))
     this.subscription.add(interval(HEARTBEAT_MS).subscribe(() => this.beat()))
   }
 
@@ -106,10 +85,11 @@ export class EventHub {
   }
 
   add(listener: Listener): void {
+    // What happened before it connected is not for this stream.
+    this.sendPoolNews()
     this.streams.set(listener, { ...listener, finalDepth: -1, isPumping: false, isBehind: true, isStuck: false })
-    const { depth, hash } = listener.seen
     // An id without data is lost on many clients, and one that drops before its first block needs this one.
-    listener.write(Buffer.from(`retry: 1000\n${frame('tip', { depth, hash })}id: ${eventId(listener.seen)}\n\n`))
+    listener.write(Buffer.from(`retry: 1000\n${tipFrame(listener.seen)}`))
   }
 
   /** The client has taken what was written. */
@@ -125,6 +105,7 @@ export class EventHub {
   }
 
   close(): void {
+    this.sendPoolNews()
     this.subscription.unsubscribe()
     for (const listener of this.streams.keys()) this.end(listener)
   }
@@ -153,6 +134,8 @@ export class EventHub {
         stream.isBehind = false
         const shared = await this.stepFrom(stream)
         if (!shared && (await isLost(this.explorer, stream.seen))) this.end(listener)
+        // A transfer's `pending` event comes before its block.
+        this.sendPoolNews()
         if (!shared || !this.streams.has(listener)) continue
         stream.isBehind ||= shared.step.more
         sendStep(stream, shared)
@@ -165,14 +148,14 @@ export class EventHub {
     }
   }
 
-  private stepFrom({ seen, address }: Stream): Promise<SharedStep | null> {
+  private stepFrom({ seen, filter }: Stream): Promise<SharedStep | null> {
     const { steps } = this
-    const key = `${seen.hash} ${address === undefined}`
+    const key = `${seen.hash} ${filter.needsTransactions}`
     let shared = steps.get(key)
     if (!shared) {
       shared = this.explorer
-        .feedStep(seen.hash, address !== undefined)
-        .then((step) => step && { step, rendered: new Map() })
+        .feedStep(seen.hash, filter.needsTransactions)
+        .then((step) => step && { step, bytesFor: stepRenderer(step) })
       steps.set(key, shared)
       const forget = (): boolean => steps.delete(key)
       shared.then(forget, forget)
@@ -180,19 +163,25 @@ export class EventHub {
     return shared
   }
 
-  private sendPoolNews({ kind, transaction }: PoolNews): void {
-    this.broadcast(kind, transaction, (address) => names(transaction, address))
+  private gather(news: PoolNews): void {
+    if (this.streams.size > 0 && this.poolNews.push(news) === 1) setTimeout(() => this.sendPoolNews(), GATHER_MS)
   }
 
-  /** A stream that filters by an address gets it only if it `concerns` that address. */
-  private broadcast(event: string, data: object, concerns: (address: Address) => boolean = () => true): void {
-    if (this.streams.size === 0) return
-    const bytes = Buffer.from(`${frame(event, data)}\n`)
-    for (const [listener, stream] of this.streams) {
-      if (stream.address !== undefined && !concerns(stream.address)) continue
-      if (stream.backlog() > BACKLOG_BYTES.drop) this.drop(listener)
-      else stream.write(bytes)
-    }
+  private sendPoolNews(): void {
+    if (this.poolNews.length === 0) return
+    const partsFor = poolRenderer(this.poolNews.splice(0))
+    for (const listener of this.streams.keys()) this.sendNews(listener, partsFor(listener.filter))
+  }
+
+  private sendWarnings(warnings: Warning[]): void {
+    const bytes = Buffer.from(frame('warnings', warnings))
+    for (const listener of this.streams.keys()) this.sendNews(listener, [bytes])
+  }
+
+  private sendNews(listener: Listener, parts: Uint8Array[]): void {
+    if (parts.length === 0) return
+    if (listener.backlog() > BACKLOG_BYTES.drop) this.drop(listener)
+    else for (const bytes of parts) listener.write(bytes)
   }
 
   private beat(): void {

@@ -1,5 +1,6 @@
 import { hash } from 'node:crypto'
 import { STATUS_CODES } from 'node:http'
+import { isProblem } from '../../indexer/problem'
 import { toProblemDocument } from '../../indexer/problem-document'
 
 export interface Reply {
@@ -41,6 +42,7 @@ export function problemReply(error: unknown): Reply {
   const problem = toProblemDocument(error)
   const body = JSON.stringify({ title: STATUS_CODES[problem.status], ...problem })
   const reply = uncachedReply(problem.status, body, 'application/problem+json')
-  if (problem.status === 429 || problem.status === 503) reply.headers['retry-after'] = '1'
+  if (problem.status === 429 || problem.status === 503)
+    reply.headers['retry-after'] = String((isProblem(error) && error.retryAfterSeconds) || 1)
   return reply
 }

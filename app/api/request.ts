@@ -13,10 +13,10 @@ export function checked<Schema extends z.ZodType>(schema: Schema, value: unknown
   throw new Problem('malformed', path.length > 0 ? `"${path.join('.')}" ${message}.` : `${message}.`)
 }
 
-/** A request's body as JSON text and as its value, whatever content type it claims. */
-export async function jsonBody(c: ApiContext): Promise<{ json: string; value: unknown }> {
-  const tooLarge = fault('too-large', `a request's body is at most ${formatCount(LIMITS.httpBodyBytes)} bytes`)
-  if (Number(c.req.header('content-length')) > LIMITS.httpBodyBytes) throw new Refusal(tooLarge)
+/** `onChunk` hears the size of each part as it arrives, and may throw to stop the reading. */
+export async function bodyText(c: ApiContext, maxBytes: number, onChunk?: (bytes: number) => void): Promise<string> {
+  const tooLarge = fault('too-large', `a request's body is at most ${formatCount(maxBytes)} bytes`)
+  if (Number(c.req.header('content-length')) > maxBytes) throw new Refusal(tooLarge)
   const chunks: Uint8Array[] = []
   let size = 0
   const reader = c.req.raw.body?.getReader()
@@ -24,13 +24,24 @@ export async function jsonBody(c: ApiContext): Promise<{ json: string; value: un
     throw new Refusal(fault('malformed', 'the body was cut off'))
   }
   for (let step; (step = await reader?.read().catch(cutOff)) && !step.done; chunks.push(step.value)) {
-    if ((size += step.value.length) > LIMITS.httpBodyBytes) throw new Refusal(tooLarge)
+    if ((size += step.value.length) > maxBytes) throw new Refusal(tooLarge)
+    onChunk?.(step.value.length)
   }
   const text = decodeExactText(Buffer.concat(chunks))
   if (text === null) throw new Refusal(fault('malformed', 'the body is not UTF-8 text'))
+  return text
+}
+
+export function parseBody(text: string): unknown {
   try {
-    return { json: text, value: JSON.parse(text) }
+    return JSON.parse(text)
   } catch {
     throw new Refusal(fault('malformed', 'the body is not JSON'))
   }
+}
+
+/** A request's body as JSON text and as its value, whatever content type it claims. */
+export async function jsonBody(c: ApiContext): Promise<{ json: string; value: unknown }> {
+  const json = await bodyText(c, LIMITS.httpBodyBytes)
+  return { json, value: parseBody(json) }
 }

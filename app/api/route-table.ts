@@ -1,4 +1,5 @@
 import type { Route } from './define-route'
+import { BATCH_ROUTES } from './routes/batches'
 import { CSV_ROUTES } from './routes/csv'
 import { DOCS_ROUTES } from './routes/docs'
 import { EVENTS_ROUTE } from './routes/events'
@@ -12,6 +13,7 @@ import { WRITE_ROUTES } from './routes/writes'
 export const ROUTES: Route[] = [
   ...QUESTION_ROUTES,
   ...WRITE_ROUTES,
+  ...BATCH_ROUTES,
   ...CSV_ROUTES,
   EVENTS_ROUTE,
   ...DOCS_ROUTES,

@@ -1,6 +1,7 @@
 import type { IncomingMessage } from 'node:http'
 import ipaddr from 'ipaddr.js'
 import { LRUCache } from 'lru-cache'
+import { Problem } from '../../indexer/problem'
 
 const CLIENTS_KEPT = 50_000
 const LOOPBACK = 'loopback'
@@ -29,7 +30,7 @@ export function clientOf(request: IncomingMessage, trustProxy: boolean): string 
   return names.memo((forwarded || request.socket.remoteAddress || 'unknown').slice(0, 64))
 }
 
-/** A token bucket for each client, which holds one second's worth. */
+/** A token bucket for each client, which holds one second's worth. A batch can take it below zero. */
 export class RateLimiter {
   private readonly buckets = new LRUCache<string, { tokens: number; at: number }>({ max: CLIENTS_KEPT })
 
@@ -39,12 +40,46 @@ export class RateLimiter {
     private readonly now: () => number = (): number => performance.now(),
   ) {}
 
+  /** Takes a token for one request, if the client has one. */
   allows(client: string): boolean {
-    if (client === LOOPBACK || this.perSecond === 0) return true
+    if (this.isExempt(client)) return true
+    const bucket = this.refilled(client)
+    if (bucket.tokens < 1) return false
+    bucket.tokens--
+    return true
+  }
+
+  /**
+   * For a request that was allowed: a function that raises its cost to so many requests. The first rise is refused if
+   * the client is in debt, since batches that are sent at once are all allowed before any of them is charged.
+   */
+  meter(client: string): (cost: number) => void {
+    let paid = 1
+    return (cost) => {
+      if (cost <= paid || this.isExempt(client)) return
+      const bucket = this.refilled(client)
+      if (paid === 1 && bucket.tokens < 0) throw this.refusal(client)
+      bucket.tokens -= cost - paid
+      paid = cost
+    }
+  }
+
+  refusal(client: string): Problem {
+    const { tokens } = this.refilled(client)
+    const batches = tokens < 0 ? ', and a batch counts as many' : ''
+    const seconds = Math.max(1, Math.ceil((1 - tokens) / this.perSecond))
+    return new Problem('rate-limited', `One client may send ${this.perSecond} requests a second${batches}.`, seconds)
+  }
+
+  private isExempt(client: string): boolean {
+    return client === LOOPBACK || this.perSecond === 0
+  }
+
+  private refilled(client: string): { tokens: number } {
     const at = this.now()
     const before = this.buckets.get(client) ?? { tokens: this.perSecond, at }
-    const tokens = Math.min(this.perSecond, before.tokens + ((at - before.at) / 1000) * this.perSecond)
-    this.buckets.set(client, { tokens: tokens >= 1 ? tokens - 1 : tokens, at })
-    return tokens >= 1
+    const bucket = { tokens: Math.min(this.perSecond, before.tokens + ((at - before.at) / 1000) * this.perSecond), at }
+    this.buckets.set(client, bucket)
+    return bucket
   }
 }

@@ -8,6 +8,7 @@ import { LIMITS } from '../../node/protocol/limits'
 import type { Log } from '../../node/support/log'
 import { IS_DEV_BUILD } from '../../node/support/package-root'
 import { createApi } from '../api/api'
+import { BatchQueue } from '../api/batch-queue'
 import { EventHub, type News } from '../api/event-hub'
 import { openApiDocument } from '../api/openapi'
 import { isUnchanged, problemReply, readReply, type Reply } from '../api/reply'
@@ -79,7 +80,7 @@ export async function startHttpServer(settings: HttpSettings, sources: HttpSourc
   const metrics = new Metrics(explorer, hub, sources.processMetrics)
   let document: Reply | undefined
   const openApi = (): Reply => (document ??= readReply(JSON.stringify(openApiDocument(ROUTES))))
-  const api = createApi({ explorer, hub, metrics: () => metrics.scrape(), openApi }, log)
+  const api = createApi({ explorer, hub, batches: new BatchQueue(), metrics: () => metrics.scrape(), openApi }, log)
   const pages = (settings.pages ?? true) ? new PageClient(settings.waitingPages ?? LIMITS.waitingPages, log) : null
   const limiter = new RateLimiter(settings.rateLimit ?? LIMITS.requestsPerSecond)
   const cache = new AnswerCache(sources.generation)
@@ -112,8 +113,7 @@ export async function startHttpServer(settings: HttpSettings, sources: HttpSourc
 
   async function serve(request: IncomingMessage, response: ServerResponse, visit: Visit): Promise<void> {
     const url = request.url!
-    if (!visit.isAllowed)
-      throw new Problem('rate-limited', `One client may send ${limiter.perSecond} requests a second.`)
+    if (!visit.isAllowed) throw limiter.refusal(visit.client)
     if (!url.startsWith('/')) throw new Problem('malformed', 'The target of a request must be a path.')
 
     const queryAt = url.includes('?') ? url.indexOf('?') : url.length
@@ -123,7 +123,8 @@ export async function startHttpServer(settings: HttpSettings, sources: HttpSourc
     visit.route = routeName(path)
     if (handler === 'pages' && pages) return pages.serve(request, response)
     const remember = cache.expect(url, visit.route)
-    connections.set(request, { client: visit.client, sentPath, remember, cut: () => response.destroy() })
+    const charge = limiter.meter(visit.client)
+    connections.set(request, { client: visit.client, sentPath, remember, charge, cut: () => response.destroy() })
     return serveApi(request, response)
   }
 

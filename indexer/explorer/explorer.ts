@@ -1,12 +1,10 @@
 import type { PoolSummary } from '../../node/pool/pool-summary'
-import type { Address, BlockRef, Hash } from '../../node/protocol/types'
+import type { BlockRef, Hash } from '../../node/protocol/types'
 import type { Session } from '../database/database'
 import { loadTotals } from '../database/state'
 import { Problem } from '../problem'
-import { accountState } from '../queries/accounts'
 import { blockByHash } from '../queries/blocks'
 import { feedStep, type FeedStep } from '../queries/feed'
-import { sentWithNonce } from '../queries/history'
 import { Snapshots, type Snapshot } from '../queries/snapshot'
 import { NO_NAMES, type Names } from '../search/names'
 import { batchNonces } from './gateway/batch-nonces'
@@ -58,13 +56,11 @@ export class Explorer {
     return this.snapshot((snapshot) => feedStep(snapshot, seen, withTransactions))
   }
 
-  /** The transfer that holds a nonce on the branch of the block `tip`. Null unless that block is canonical in the index. */
-  nonceHolder(sender: Address, nonce: number, tip: Hash): Promise<Hash | null> {
-    return this.snapshot(async (snapshot) => {
-      if (!(await blockByHash(snapshot, tip))?.answer.canonical) return null
-      const [holder] = await sentWithNonce(snapshot, await accountState(snapshot, sender), nonce)
-      return holder?.hash ?? null
-    })
+  /** Reads a state of the index that holds the node's block `tip`. Null unless that block is canonical in the index. */
+  onBranchOf<Result>(tip: Hash, use: (snapshot: Snapshot) => Promise<Result>): Promise<Result | null> {
+    return this.snapshot(async (snapshot) =>
+      (await blockByHash(snapshot, tip))?.answer.canonical ? use(snapshot) : null,
+    )
   }
 
   private snapshot<Result>(use: (snapshot: Snapshot) => Promise<Result>): Promise<Result> {

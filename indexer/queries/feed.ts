@@ -11,7 +11,7 @@ const STEP_TRANSACTIONS = 2000
 export interface FeedStep {
   reorg: { answer: ReorgAnswer; fork: BlockRef } | null
   blocks: BlockAnswer[]
-  /** Of those blocks, if they were asked for. */
+  /** Of those blocks in order, if they were asked for. */
   transactions: TransactionAnswer[]
   /** The deepest final block that the client has after these blocks. Null on a network without finality. */
   final: BlockRef | null

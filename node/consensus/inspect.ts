@@ -51,6 +51,26 @@ export function checkTransferSignature(rules: Rules, { data, signature }: Transf
   )
 }
 
+/** A transfer of the right shape, network and signature. It is JSON, which crosses from a worker faster than an object. */
+export interface InspectedTransfer {
+  hash: Hash
+  json: string
+}
+
+/** `text` must be JSON. */
+export function inspectTransfer(rules: Rules, text: string): InspectedTransfer | Fault {
+  const value: unknown = JSON.parse(text)
+  const transfer = rules.readTransfer(value)
+  if (isFault(transfer)) return transfer
+  const hash = hashTransaction(transfer)
+  return (
+    checkTransferSignature(rules, transfer, hash) ?? {
+      hash,
+      json: transfer === value ? text : JSON.stringify(transfer),
+    }
+  )
+}
+
 export function atPosition(position: number, { code, detail }: Fault): Fault {
   return fault(code, `transaction ${position}: ${detail}`)
 }
@@ -63,7 +83,7 @@ function findTransferFault(rules: Rules, block: Block, hashes: Hash[]): Inspecte
   return null
 }
 
-function inspectContent(rules: Rules, block: Block, json: string): Inspected {
+function inspectContent(rules: Rules, block: Block, json: string, isFromPool: boolean): Inspected {
   const hash = hashBlock(block)
   const { depth } = block.header
   const transactionHashes = block.transactions.map(hashTransaction)
@@ -96,7 +116,7 @@ function inspectContent(rules: Rules, block: Block, json: string): Inspected {
   }
   if (!signed) return faulty(fault('bad-signature', 'the producer did not sign this header'))
 
-  const transferFault = findTransferFault(rules, block, transactionHashes)
+  const transferFault = isFromPool ? null : findTransferFault(rules, block, transactionHashes)
   return { hash, depth, json, transactionHashes, headerFault: null, transferFault, isSignedButAmbiguous: false }
 }
 
@@ -105,7 +125,8 @@ export function checkBrackets(text: string): Fault | null {
   return fault('malformed', `no block has more than ${formatCount(LIMITS.blockBrackets)} objects and lists`)
 }
 
-export function inspectBlock(rules: Rules, text: string): Inspection {
+/** `isFromPool` says that this process has checked the network and the signature of every transfer already. */
+export function inspectBlock(rules: Rules, text: string, isFromPool: boolean = false): Inspection {
   const crowded = checkBrackets(text)
   if (crowded) return crowded
   let value: unknown
@@ -126,7 +147,7 @@ export function inspectBlock(rules: Rules, text: string): Inspection {
     tooLarge(count, rules.maxBlockTransactions, 'transactions') ??
     rules.readBlock(value)
   if (isFault(block)) return block
-  return inspectContent(rules, block, block === value ? json : JSON.stringify(block))
+  return inspectContent(rules, block, block === value ? json : JSON.stringify(block), isFromPool)
 }
 
 /** Why no state could make this block valid, if that is so. */

@@ -1,13 +1,18 @@
 import { availableParallelism } from 'node:os'
 import { Piscina } from 'piscina'
-import { inspectBlock, type Inspection } from '../consensus/inspect'
+import type { InspectedTransfer, Inspection } from '../consensus/inspect'
 import type { Rules } from '../consensus/rules'
+import type { Fault } from '../protocol/refusal'
+import { inSlices } from '../protocol/slices'
 import { workerPath } from '../support/package-root'
+import { runTask, type Task, type TaskKind, type TaskResult } from './tasks'
 
 /** About fifty signatures. Below this, the trip to a worker costs more than it saves. */
 const INLINE_CHARACTERS = 16 * 1024
 /** Starting a worker takes far longer than checking this much, so a live block does not wait for that. */
 const COLD_INLINE_CHARACTERS = 64 * 1024
+/** A batch is split into tasks of this size, so that every worker takes a part. */
+const TRANSFERS_PER_TASK = 250
 const BURST_MS = 50
 const IDLE_MS = 30_000
 
@@ -17,26 +22,27 @@ export function totalLength(texts: string[]): number {
 
 /** Runs the stateless checks in worker threads, which start when there is work and end when there is none. */
 export class Inspector {
-  private workers: Piscina<string[], Inspection[]> | null = null
+  private workers: Piscina<Task, unknown> | null = null
   private lastCallAt = -Infinity
 
   constructor(private readonly rules: Rules) {}
 
-  /** Takes the JSON of blocks. A worker that dies is replaced, and its work is tried once more. */
-  async inspect(texts: string[]): Promise<Inspection[]> {
-    const size = totalLength(texts)
+  /** Takes the JSON of blocks. */
+  async inspect(texts: string[], kind: 'blocks' | 'blocksFromPool' = 'blocks'): Promise<Inspection[]> {
     // Work that follows close on the last is a sync, which the workers are for.
     const isCold = !this.workers?.threads.length && performance.now() - this.lastCallAt > BURST_MS
-    if (size <= (isCold ? COLD_INLINE_CHARACTERS : INLINE_CHARACTERS)) {
-      const inspections = texts.map((text) => inspectBlock(this.rules, text))
-      this.lastCallAt = performance.now()
-      return inspections
-    }
-    const workers = (this.workers ??= this.startWorkers())
-    return workers.run(texts).catch((error: unknown) => {
-      if (this.workers !== workers) throw error
-      return workers.run(texts)
-    })
+    const task = { kind, texts }
+    if (totalLength(texts) > (isCold ? COLD_INLINE_CHARACTERS : INLINE_CHARACTERS)) return this.onWorker(task)
+    const inspections = runTask(this.rules, task)
+    this.lastCallAt = performance.now()
+    return inspections
+  }
+
+  /** Takes the JSON of transfers that are offered to the pool. */
+  async inspectTransfers(texts: string[]): Promise<(InspectedTransfer | Fault)[]> {
+    if (totalLength(texts) <= INLINE_CHARACTERS) return runTask(this.rules, { kind: 'transfers', texts })
+    const parts = inSlices(texts, TRANSFERS_PER_TASK).map((slice) => this.onWorker({ kind: 'transfers', texts: slice }))
+    return (await Promise.all(parts)).flat()
   }
 
   async close(): Promise<void> {
@@ -45,8 +51,17 @@ export class Inspector {
     await workers?.destroy()
   }
 
-  private startWorkers(): Piscina<string[], Inspection[]> {
-    const workers = new Piscina<string[], Inspection[]>({
+  /** A worker that dies is replaced, and its work is tried once more. */
+  private onWorker<Kind extends TaskKind>(task: Task<Kind>): Promise<TaskResult<Kind>[]> {
+    const workers = (this.workers ??= this.startWorkers())
+    return workers.run(task).catch((error: unknown) => {
+      if (this.workers !== workers) throw error
+      return workers.run(task)
+    }) as Promise<TaskResult<Kind>[]>
+  }
+
+  private startWorkers(): Piscina<Task, unknown> {
+    const workers = new Piscina<Task, unknown>({
       filename: workerPath('inspect-worker'),
       workerData: this.rules.genesis,
       minThreads: 0,

@@ -23,7 +23,7 @@ export async function sleep(ms: number, signal: AbortSignal): Promise<void> {
   await setTimeout(ms, undefined, { signal }).catch(() => {})
 }
 
-/** Our own blocks are validated like anyone's. */
+/** Our own blocks are validated like anyone's, but a signature that the pool has just checked is not checked again. */
 export async function signAndAdd({ node, producers }: Pick<Mining, 'node' | 'producers'>, block: Block): Promise<void> {
   const key = producers.get(block.transactions[0]!.data.to)!
   const outcome = (await node.addBlocks([signBlock(block, key)], { isOwn: true }))[0]!

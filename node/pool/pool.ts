@@ -3,13 +3,20 @@ import { LRUCache } from 'lru-cache'
 import { interval, Subject, type Observable, type Subscription } from 'rxjs'
 import type { Chain } from '../chain/chain'
 import type { Tip } from '../consensus/consensus'
-import { checkTransferSignature } from '../consensus/inspect'
+import { checkTransferSignature, type InspectedTransfer } from '../consensus/inspect'
 import { isFault, type Rules } from '../consensus/rules'
 import { hashTransaction } from '../protocol/hash'
 import type { Limits } from '../protocol/limits'
 import { Refusal } from '../protocol/refusal'
 import { messageOf } from '../protocol/text'
-import { UNUSED_ACCOUNT, type Account, type Address, type Hash, type Transfer } from '../protocol/types'
+import {
+  UNUSED_ACCOUNT,
+  type Account,
+  type Address,
+  type Hash,
+  type Transaction,
+  type Transfer,
+} from '../protocol/types'
 import { KEY, type DroppedTransfer, type PooledTransfer } from '../store/layout'
 import type { StoreReader } from '../store/reader'
 import type { Store } from '../store/store'
@@ -40,7 +47,20 @@ export type PoolEvent =
   | { kind: 'mined'; entry: PooledTransfer }
   | { kind: 'dropped'; entry: DroppedTransfer }
 
+export interface Admitted {
+  hash: Hash
+  isNew: boolean
+}
+
 const accountIn = (state: StoreReader, address: Address): Account => state.account(address) ?? UNUSED_ACCOUNT
+
+type AccountOf = (address: Address) => Account
+
+/** Reads each account once, since the transfers of a batch mostly share their senders. */
+function accountsIn(state: StoreReader): AccountOf {
+  const read = new Map<Address, Account>()
+  return (address) => read.get(address) ?? read.set(address, accountIn(state, address)).get(address)!
+}
 
 /**
  * The transfers that wait for a block. Like the indexer, it follows the chain by hash and stores how far it got,
@@ -53,6 +73,7 @@ export class Pool {
   private readonly waiting = new WaitingTransfers()
   readonly summary: PoolSummary = this.waiting.summary
   private readonly mined = new LRUCache<Hash, PooledTransfer>(MINED_KEPT)
+  private readonly checked = new WeakSet<Transaction>()
   private readonly mutex = new Mutex()
   private readonly storage: PoolStorage
   private readonly subscriptions: Subscription[] = []
@@ -119,6 +140,15 @@ export class Pool {
     return next
   }
 
+  /** Whether this very object passed the check of its signature when it came in. One read from the store has not. */
+  hasChecked(transaction: Transaction): boolean {
+    return this.checked.has(transaction)
+  }
+
+  hasTransfersFrom(address: Address): boolean {
+    return this.waiting.of(address).length > 0
+  }
+
   /** The sender's lowest missing nonce, if that gap holds this pending transfer back. */
   missingNonce(hash: Hash): number | null {
     const data = this.waiting.get(hash)?.transfer.data
@@ -132,7 +162,7 @@ export class Pool {
    * `source` names the peer or client that offers it, for the limits and for gossip.
    * With `onlyAt`, the transfer is left out if the tip is another block by then.
    */
-  async submit(value: unknown, source: string | null = null, onlyAt?: Hash): Promise<{ hash: Hash; isNew: boolean }> {
+  async submit(value: unknown, source: string | null = null, onlyAt?: Hash): Promise<Admitted> {
     const { rules } = this.options
     const transfer = rules.readTransfer(value)
     if (isFault(transfer)) throw new Refusal(transfer)
@@ -140,10 +170,31 @@ export class Pool {
     const forged = checkTransferSignature(rules, transfer, hash)
     if (forged) throw new Refusal(forged)
     const isNew = await this.atTip(
-      (state) => (onlyAt ?? this.tipHash) === this.tipHash && this.admit(hash, transfer, source, state),
+      (state) => (onlyAt ?? this.tipHash) === this.tipHash && this.admit(hash, transfer, source, accountsIn(state)),
     )
     await this.storage.flush()
     return { hash, isNew }
+  }
+
+  /** Like `submit` for transfers that the Inspector has passed, with one write for all. The outcomes are in their order. */
+  async submitInspected(inspected: InspectedTransfer[], source: string): Promise<(Admitted | Refusal)[]> {
+    const offers = inspected.map(({ hash, json }, at) => ({ at, hash, transfer: JSON.parse(json) as Transfer }))
+    // A lower nonce has first claim on the funds. Coming later, it would drop a transfer that was just accepted.
+    offers.sort((a, b) => a.transfer.data.nonce - b.transfer.data.nonce)
+    const outcomes = new Array<Admitted | Refusal>(offers.length)
+    await this.atTip((state) => {
+      const accountOf = accountsIn(state)
+      for (const { at, hash, transfer } of offers) {
+        try {
+          outcomes[at] = { hash, isNew: this.admit(hash, transfer, source, accountOf) }
+        } catch (error) {
+          if (!(error instanceof Refusal)) throw error
+          outcomes[at] = error
+        }
+      }
+    })
+    await this.storage.flush()
+    return outcomes
   }
 
   /** The tip, and the transfers that a block on it should hold. */
@@ -187,16 +238,11 @@ export class Pool {
     )
   }
 
-  private admit(hash: Hash, transfer: Transfer, source: string | null, state: StoreReader): boolean {
+  private admit(hash: Hash, transfer: Transfer, source: string | null, accountOf: AccountOf): boolean {
     if (this.waiting.get(hash)) return false
     const { data } = transfer
-    const sender = accountIn(state, data.from)
-    const cause = checkAdmission(
-      this.options.rules,
-      data,
-      [sender, accountIn(state, data.to)],
-      this.waiting.of(data.from),
-    )
+    const sender = accountOf(data.from)
+    const cause = checkAdmission(this.options.rules, data, [sender, accountOf(data.to)], this.waiting.of(data.from))
     if (cause) {
       const isUsed = !this.options.rules.capabilities.allowsReplay && data.nonce >= 1 && data.nonce <= sender.nonce
       throw isUsed ? new UsedNonce(cause, hash, data.from, data.nonce, this.tipHash) : new Refusal(cause)
@@ -206,6 +252,7 @@ export class Pool {
     if (displaced && isFault(displaced)) throw new Refusal(displaced)
     if (displaced) this.drop(displaced, 'the pool was full')
     this.add(entry)
+    this.checked.add(transfer)
     // It may have taken the funds of transfers with higher nonces.
     if (this.waiting.of(data.from).at(-1) !== entry) this.dropUnminable(data.from, sender)
     return true

@@ -63,6 +63,12 @@ export const LIMITS = {
 
   // HTTP
   httpBodyBytes: 16 * KiB,
+  batchTransfers: 1000,
+  batchTransfersBytes: 4 * MiB,
+  batchAddresses: 10_000,
+  batchAddressesBytes: 2 * MiB,
+  batchValues: 100_000,
+  waitingBatchBytes: 32 * MiB,
   httpHeaderBytes: 32 * KiB,
   httpRequestMs: 10_000,
   httpSilenceMs: MINUTE,
@@ -89,6 +95,7 @@ export const LIMITS = {
   keptRankingRows: 200_000,
   longReads: 2,
   eventStreams: 2000,
+  eventAddresses: 100,
   requestsPerSecond: 100,
   waitingPages: 256,
   readerPatienceMs: 15_000,

@@ -43,7 +43,9 @@ describe('the OpenAPI document', () => {
     }
     expect(document.openapi).toBe('3.1.0')
     expect(Object.keys(document.paths).sort()).toEqual(
-      [...Object.keys({ ...requests, ...streams }), '/faucet'].map((path) => `/api/v1${path}`).sort(),
+      [...Object.keys({ ...requests, ...streams }), '/faucet', '/balances', '/transactions/batch']
+        .map((path) => `/api/v1${path}`)
+        .sort(),
     )
 
     for (const [path, urls] of Object.entries(requests)) {
@@ -64,6 +66,8 @@ describe('the OpenAPI document', () => {
       check(await api(path, { method: 'POST', body: JSON.stringify(body) }), path, 'post')
     expect(await post('/transactions', scene.main.transfer(bob, carol, 1))).toHaveProperty('hash')
     expect(await post('/transactions', {})).toMatchObject({ code: 'malformed' })
+    expect((await post('/transactions/batch', [scene.main.transfer(bob, carol, 1), {}])).items).toHaveLength(2)
+    expect((await post('/balances', { addresses: [bob.address, 7] })).items).toHaveLength(2)
     expect(await post('/faucet', { address: carol.address })).toHaveProperty('hash')
     expect(await check(await api('/blocks/99'), '/blocks/{hashOrDepth}')).toMatchObject({
       status: 404,

@@ -2,9 +2,9 @@ import { setTimeout } from 'node:timers/promises'
 import { createParser } from 'eventsource-parser'
 import { expect, test } from 'vitest'
 import { hashBlock, hashTransaction } from '../../node/protocol/hash'
-import { urlId } from '../../node/protocol/ids'
+import { hexId, urlId } from '../../node/protocol/ids'
 import { seededRandom } from '../bench/chains'
-import { alice, bob, Branch, carol, poaGenesis } from '../support/chains'
+import { alice, bob, Branch, carol, person, poaGenesis } from '../support/chains'
 import { freePort, scratchFolder, until } from '../support/scratch'
 import { startServer } from '../support/servers'
 
@@ -93,4 +93,45 @@ test('a filtered stream tells only of its address, and an id from another chain 
   const statusFor = async (id) =>
     (await fetch(`${server.url}/api/v1/events`, { headers: { 'last-event-id': id } })).status
   expect([await statusFor(`1.${'A'.repeat(43)}`), await statusFor('yesterday')]).toEqual([410, 400])
+})
+
+test('a stream watches every address that is given, or carries every transaction, with or without the pool', async () => {
+  const genesis = poaGenesis()
+  const [server, branch, dave] = [await startServer({ genesis }), new Branch(genesis), person('dave')]
+  const queries = [
+    `address=${urlId(carol.address)}&address=${hexId(dave.address)}`,
+    `address=${urlId(dave.address)}&pending=false`,
+    'transactions=all&pending=false',
+    `transactions=all&address=${urlId(dave.address)}`,
+  ]
+  const heard = queries.map(() => [] as string[])
+  const listening = queries.map((query, at) =>
+    listen(`${server.url}/api/v1/events?${query}`, ({ event, data }) => {
+      heard[at]!.push(`${event} ${data.transactions?.map(({ amount }) => amount) ?? data.amount ?? data.depth}`)
+      return data.depth !== 3
+    }),
+  )
+  await until(() => heard.every((events) => events.length))
+  const transfers = [carol, dave, bob].map((to, at) => branch.transfer(alice, to, 11 + at))
+  await server.client.submitBatch(transfers)
+  await server.feed([branch.mine(transfers.slice(0, 1)), branch.mine(transfers.slice(1)), branch.mine()])
+  await Promise.all(listening)
+  expect(heard).toEqual([
+    ['tip 0', 'pending 11', 'pending 12', 'block 11', 'block 12', 'tip 3'],
+    ['tip 0', 'tip 1', 'block 12', 'tip 3'],
+    ['tip 0', 'block 100,11', 'block 100,12,13', 'block 100'],
+    ['tip 0', 'pending 12', 'block 100,11', 'block 100,12,13', 'block 100'],
+  ])
+
+  const many = (count) => Array.from({ length: count }, (_, n) => `address=${hexId(person(n).address)}`).join('&')
+  expect((await fetch(`${server.url}/api/v1/events?${many(100)}`, { method: 'HEAD' })).status).toBe(200)
+  for (const [query, detail] of [
+    [many(101), /100 times.*transactions=all/],
+    [`${many(1)}&address=bob`, /"bob" is not an address/],
+    ['transactions=some', /"transactions" must be "all"/],
+    ['pending=no', /"pending" must be/],
+  ] as const) {
+    const problem = await (await fetch(`${server.url}/api/v1/events?${query}`)).json()
+    expect(problem).toMatchObject({ status: 400, detail: expect.stringMatching(detail) })
+  }
 })

@@ -1,10 +1,13 @@
 import { z } from 'zod'
 import type { Explorer } from '../../../indexer/explorer/explorer'
+import { accountArgument } from '../../../indexer/explorer/questions/arguments'
 import { ADDRESS, BLOCK_ID } from '../../../indexer/explorer/questions/inputs'
 import { Problem } from '../../../indexer/problem'
 import { parseHash } from '../../../node/protocol/ids'
+import { LIMITS } from '../../../node/protocol/limits'
 import { quote } from '../../../node/protocol/text'
 import type { BlockRef } from '../../../node/protocol/types'
+import { EventFilter } from '../event-frames'
 import { isLost, type Listener } from '../event-hub'
 import { COMMON_HEADERS } from '../reply'
 import { API_ROOT, route, type Operation } from '../define-route'
@@ -24,14 +27,28 @@ const OPERATION: Operation = {
   type: 'text/event-stream',
   description:
     '`block` (a Block), `reorg` (`{ forkDepth, removed }`, lowest first), `pending` and `dropped` (a Transaction). With `Last-Event-ID`, no `block` or ' +
-    '`reorg` is missed or repeated. With `address`, only blocks that name it are sent, each with its `transactions`. ' +
+    '`reorg` is missed or repeated. With `address`, only blocks that name one of those addresses are sent, each with the `transactions` that do. ' +
     '`tip` (`{ depth, hash }`) opens the stream, and stands for each block that the filter leaves out. ' +
     '`final` (`{ depth, hash }`) says that this block and all below it are final: it never comes before that block, and comes again after a resume. ' +
     '`warnings` (a list of Warning) comes when a warning comes or goes.',
 }
 
 const QUERY = z.object({
-  address: ADDRESS.schema.optional(),
+  address: z
+    .array(ADDRESS.schema)
+    .max(LIMITS.eventAddresses, {
+      error: `may be given ${LIMITS.eventAddresses} times. To watch more, ask for transactions=all and filter them`,
+    })
+    .optional()
+    .meta({ description: 'Only what names one of these addresses. It may be repeated' }),
+  transactions: z
+    .enum(['all'], { error: 'must be "all"' })
+    .optional()
+    .meta({ description: 'Every block comes with all its `transactions`. `address` then filters the pool alone' }),
+  pending: z
+    .enum(['true', 'false'], { error: 'must be "true" or "false"' })
+    .optional()
+    .meta({ description: '`false` leaves out the `pending` and `dropped` events' }),
   after: BLOCK_ID.schema.optional().meta({
     description: 'Start after this depth or block hash, instead of now',
     example: undefined,
@@ -53,10 +70,12 @@ export const EVENTS_ROUTE = route({
   operation: OPERATION,
   async handle(c, { query }, { explorer, hub }) {
     const lastId = c.req.header('last-event-id')
-    const { address, start } = await explorer.read(async (view) => ({
-      address: query.address && (await view.address(query.address, 0)).address,
-      start: query.after && !lastId ? await view.block(query.after) : (await view.status()).index,
-    }))
+    const { network, start } = await explorer.read(async (view) => {
+      const { network, index } = await view.status()
+      return { network, start: query.after && !lastId ? await view.block(query.after) : index }
+    })
+    const addresses = (query.address ?? []).map((text) => accountArgument(network, text))
+    const filter = new EventFilter(addresses, query.transactions === 'all', query.pending !== 'false')
     const seen = lastId ? await resumeFrom(explorer, lastId) : start
     hub.checkRoom()
     // Nobody would ever read or cancel the stream of a HEAD request.
@@ -68,7 +87,7 @@ export const EVENTS_ROUTE = route({
         start(controller): void {
           listener = {
             seen,
-            address,
+            filter,
             backlog: (): number => 1 - (controller.desiredSize ?? 0),
             write: (bytes): void => controller.enqueue(bytes),
             end: (): void => controller.close(),

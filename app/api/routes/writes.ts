@@ -9,7 +9,7 @@ import { checked, jsonBody } from '../request'
 import { API_ROOT, type Route } from '../define-route'
 
 /** For the document only: the network's own rules check a transfer, and name the fault by its refusal code. */
-const SignedTransfer = z
+export const SignedTransfer = z
   .object({
     data: z.object({
       from: z.string(),

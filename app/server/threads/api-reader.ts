@@ -25,7 +25,7 @@ export function runApiReader(port: MessagePort, setup: ReaderSetup): void {
     connect: (toPages) => server!.connectPages(toPages),
     locate: (hash) => explorer.read(async (view) => (await view.transaction(hash)).depth),
     committed: () => news.commits$.next(),
-    poolChanged: (poolNews) => news.poolNews$.next(poolNews),
+    poolChanged: (poolNews) => poolNews.forEach((each) => news.poolNews$.next(each)),
     warningsChanged: (warnings) => news.warnings$.next(warnings),
     async close() {
       await server?.close()

@@ -46,7 +46,7 @@ export interface ApiCalls extends ReaderCalls {
   /** The depth of a transaction's block, if it has one. */
   locate(hash: Hash): Promise<number | null>
   committed(): void
-  poolChanged(news: PoolNews): void
+  poolChanged(news: PoolNews[]): void
   warningsChanged(warnings: Warning[]): void
 }
 

@@ -5,6 +5,7 @@ import type { NodeGateway } from '../../../indexer/explorer/gateway/gateway'
 import type { IndexOwner } from '../../../indexer/index-connection'
 import type { Names } from '../../../indexer/search/names'
 import type { Hash } from '../../../node/protocol/types'
+import { concatMapBatches } from '../../../node/support/batches'
 import type { Log } from '../../../node/support/log'
 import type { HttpSettings } from '../http-server'
 import { processMetrics, watchProcess } from '../process-metrics'
@@ -130,7 +131,7 @@ export class Readers {
     whileAlive.add(this.passAccess(calls))
     if (!this.http) return
     whileAlive.add(index.commits$.subscribe(() => void calls.committed()))
-    whileAlive.add(node.poolNews$.subscribe((news) => void calls.poolChanged(news)))
+    whileAlive.add(node.poolNews$.pipe(concatMapBatches(async (news) => void calls.poolChanged(news))).subscribe())
     whileAlive.add(node.warnings$.subscribe((warnings) => void calls.warningsChanged(warnings)))
     const { url, port } = await calls.listen(this.http)
     this.url = url

@@ -4,14 +4,14 @@ import { z } from 'zod'
 import type { FullNode } from '../../../node/full-node'
 import type { Health } from '../../../node/health/health'
 import { receiptHeaders } from '../../../node/light/receipt-headers'
-import { UsedNonce } from '../../../node/pool/admission'
 import { LIMITS } from '../../../node/protocol/limits'
 import { UNUSED_ACCOUNT, type Address, type BlockRef, type Hash } from '../../../node/protocol/types'
 import type { Warning } from '../../../node/protocol/warnings'
-import type { EvidenceAnswer, PeerAnswer, SubmitAnswer } from '../../answers'
+import type { EvidenceAnswer, PeerAnswer } from '../../answers'
 import { Problem } from '../../problem'
 import { arrayPage } from '../../queries/paging'
 import { PAGING } from '../questions/inputs'
+import { forwardedFor, offerTransfer, offerTransfers } from './offers'
 import { findUnconfirmed, pendingPage, toPoolTransaction } from './pool-answers'
 import { searchPool } from './pool-search'
 
@@ -41,9 +41,6 @@ export interface NodeStatus {
   faucet: boolean
 }
 
-/** A confirmed transfer holds the nonce. Only the index can tell whether that is the one that was posted. */
-export type UsedNonceAnswer = Pick<UsedNonce, 'hash' | 'sender' | 'nonce' | 'tip'>
-
 export interface PublicPost {
   path: string
   json: string
@@ -55,6 +52,8 @@ export interface NodeCall<Input, Result> {
   answer(parts: NodeParts, input: Input): Result | Promise<Result>
   /** Its name in the route for replicas, if a release has fixed another one. */
   routeName?: string
+  /** The limit on a replica's request, if that is not the usual one. */
+  bodyBytes?: number
   /** Set for a write. A replica passes that on to the public API, so the node's limits on clients hold for it. */
   asPublicPost?(input: Input): PublicPost
 }
@@ -128,6 +127,16 @@ export const NODE_CALLS = {
     answer: ({ node }, { addresses }) => addresses.map((address) => node.pool.nextNonce(address)),
   }),
 
+  /** The same for one who has read the accounts at the block `since`. Null stands for the nonce there, plus one. */
+  changedNonces: call({
+    input: z.object({ addresses: z.array(z.string()).max(LIMITS.batchAddresses), since: z.string() }),
+    bodyBytes: LIMITS.batchAddressesBytes,
+    answer: ({ node: { chain, pool } }, { addresses, since }) =>
+      addresses.map((address) =>
+        since === chain.tip.hash && !pool.hasTransfersFrom(address) ? null : pool.nextNonce(address),
+      ),
+  }),
+
   /** At the node's tip, not counting the pool. */
   storedNonce: call({
     input: BY_ADDRESS,
@@ -147,29 +156,22 @@ export const NODE_CALLS = {
     },
   }),
 
-  /** `client` names who sent the transfer, for the pool's limits. Routes call `submitTransfer`. */
+  /** Routes call `submitTransfer`. */
   submit: call({
     // The body goes on as text, which any transport can carry however deeply it is nested.
     input: z.object({ json: z.string(), client: z.string() }),
-    answer: async ({ node }, { json, client }): Promise<SubmitAnswer | { usedNonce: UsedNonceAnswer }> => {
-      try {
-        const { hash, isNew } = await node.pool.submit(JSON.parse(json), `client ${client}`)
-        return { hash, status: 'pending', known: !isNew }
-      } catch (error) {
-        if (error instanceof UsedNonce)
-          return { usedNonce: { hash: error.hash, sender: error.sender, nonce: error.nonce, tip: error.tip } }
-        if (error !== node.store.failed) throw error
-        throw new Problem(
-          'unavailable',
-          'The node cannot write to its disk, and is stopping. Post the transfer again later.',
-        )
-      }
-    },
-    asPublicPost: ({ json, client }) => ({
-      path: '/api/v1/transactions',
-      json,
-      // A client's name is its address, its IPv6 network, or `loopback`.
-      headers: { 'x-forwarded-for': client === 'loopback' ? '127.0.0.1' : client.replace('/64', '') },
+    answer: ({ node }, { json, client }) => offerTransfer(node, json, client),
+    asPublicPost: ({ json, client }) => ({ path: '/api/v1/transactions', json, headers: forwardedFor(client) }),
+  }),
+
+  /** Routes call `submitTransfers`. */
+  submitBatch: call({
+    input: z.object({ texts: z.array(z.string()), client: z.string() }),
+    answer: async ({ node }, { texts, client }) => ({ items: await offerTransfers(node, texts, client) }),
+    asPublicPost: ({ texts, client }) => ({
+      path: '/api/v1/transactions/batch',
+      json: `[${texts.join()}]`,
+      headers: forwardedFor(client),
     }),
   }),
 

@@ -1,0 +1,40 @@
+import { Semaphore } from 'async-mutex'
+import { Problem } from '../../indexer/problem'
+import { measureJson } from '../../node/protocol/json-structure'
+import { LIMITS } from '../../node/protocol/limits'
+import { formatCount } from '../../node/protocol/text'
+import type { ApiContext } from './define-route'
+import { jsonReply, type Reply } from './reply'
+import { bodyText, parseBody } from './request'
+
+/** Enough to keep the workers busy while other batches wait for the disk. */
+const AT_ONCE = 4
+
+/** Reads the bodies of batches, and bounds the memory that they take together. A body waits for its turn as text. */
+export class BatchQueue {
+  private readonly turns = new Semaphore(AT_ONCE)
+  private heldBytes = 0
+
+  /** The client is charged for the body's size as it arrives, so that one which turns out bad is not free. */
+  async serve(c: ApiContext, maxBytes: number, answer: (body: unknown) => Promise<object>): Promise<Reply> {
+    let size = 0
+    try {
+      const text = await bodyText(c, maxBytes, (bytes) => {
+        size += bytes
+        this.heldBytes += bytes
+        c.env.charge(Math.ceil(size / LIMITS.httpBodyBytes))
+        if (this.heldBytes > LIMITS.waitingBatchBytes)
+          throw new Problem('unavailable', 'Too many batches are waiting. Send this one again shortly.')
+      })
+      return await this.turns.runExclusive(async () => jsonReply(200, await answer(parseBatch(text))))
+    } finally {
+      this.heldBytes -= size
+    }
+  }
+}
+
+function parseBatch(text: string): unknown {
+  const { brackets, values } = measureJson(text)
+  if (Math.max(brackets, values) <= LIMITS.batchValues) return parseBody(text)
+  throw new Problem('too-large', `The body of a batch holds at most ${formatCount(LIMITS.batchValues)} JSON values.`)
+}

@@ -1,0 +1,90 @@
+// The text of the event stream.
+import type { TransactionAnswer } from '../../indexer/answers'
+import type { PoolNews } from '../../indexer/explorer/gateway/gateway'
+import type { FeedStep } from '../../indexer/queries/feed'
+import { urlId } from '../../node/protocol/ids'
+import type { Address, BlockRef } from '../../node/protocol/types'
+
+/** What a stream has asked for. */
+export class EventFilter {
+  /** Streams with the same key are sent the same blocks. */
+  readonly key: string
+  private readonly addresses: ReadonlySet<Address>
+
+  /** Without `addresses`, every block and transfer is of interest. */
+  constructor(
+    addresses: Address[],
+    private readonly allTransactions: boolean,
+    readonly pending: boolean,
+  ) {
+    this.addresses = new Set(addresses)
+    this.key = JSON.stringify([allTransactions, ...[...this.addresses].sort()])
+  }
+
+  get hasAddresses(): boolean {
+    return this.addresses.size > 0
+  }
+
+  get needsTransactions(): boolean {
+    return this.allTransactions || this.hasAddresses
+  }
+
+  matches({ from, to }: { from: Address | null; to: Address }): boolean {
+    return this.addresses.has(to) || (from !== null && this.addresses.has(from))
+  }
+
+  /** Those of a block's transactions that its event carries. Null if a `tip` stands for the block. */
+  pick(transactions: TransactionAnswer[]): TransactionAnswer[] | null {
+    if (this.allTransactions) return transactions
+    const picked = transactions.filter((transaction) => this.matches(transaction))
+    return picked.length > 0 ? picked : null
+  }
+}
+
+/** An event with a `block` moves the client's id there. */
+export function frame(event: string, data: object, block?: BlockRef): string {
+  const id = block ? `id: ${block.depth}.${urlId(block.hash)}\n` : ''
+  return `event: ${event}\ndata: ${JSON.stringify(data)}\n${id}\n`
+}
+
+export function tipFrame({ depth, hash }: BlockRef): string {
+  return frame('tip', { depth, hash }, { depth, hash })
+}
+
+function stepFrames({ reorg, blocks, transactions }: FeedStep, filter: EventFilter): string {
+  let text = reorg ? frame('reorg', reorg.answer, reorg.fork) : ''
+  let start = 0
+  for (const block of blocks) {
+    if (!filter.needsTransactions) {
+      text += frame('block', block, block)
+      continue
+    }
+    const picked = filter.pick(transactions.slice(start, (start += block.transactionCount)))
+    // A block that is filtered out still moves the client's id, and adds a confirmation.
+    text += picked ? frame('block', { ...block, transactions: picked }, block) : tipFrame(block)
+  }
+  return text
+}
+
+/** Makes a step's bytes once for all streams that have the same filter. */
+export function stepRenderer(step: FeedStep): (filter: EventFilter) => Uint8Array {
+  const rendered = new Map<string, Uint8Array>()
+  return (filter) => {
+    if (!rendered.has(filter.key)) rendered.set(filter.key, Buffer.from(stepFrames(step, filter)))
+    return rendered.get(filter.key)!
+  }
+}
+
+/** What to write to each stream. All streams share these bytes, so slow ones do not multiply the memory. */
+export function poolRenderer(news: PoolNews[]): (filter: EventFilter) => Uint8Array[] {
+  const frames: Uint8Array[] = []
+  let whole: Uint8Array | undefined
+  const textOf = ({ kind, transaction }: PoolNews): string => frame(kind, transaction)
+  return (filter) => {
+    if (!filter.pending) return []
+    if (!filter.hasAddresses) return [(whole ??= Buffer.from(news.map(textOf).join('')))]
+    return news.flatMap((each, at) =>
+      filter.matches(each.transaction) ? [(frames[at] ??= Buffer.from(textOf(each)))] : [],
+    )
+  }
+}
