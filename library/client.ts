@@ -1,46 +1,24 @@
 import type * as Answer from '../indexer/answers'
 import type { List } from '../indexer/answers'
-import type { HistoryFilter, Paging, Place } from '../indexer/questions'
-import type { Receipt } from '../node/consensus/receipt/format'
+import type { BalancesAnswer, BatchAnswer } from '../indexer/batch-answers'
+import type * as Ask from '../indexer/questions'
+import type { Paging, Place } from '../indexer/questions'
+import type * as Report from '../indexer/report-answers'
+import type { FilteredList } from '../indexer/report-answers'
 import type { NameAnswer, SearchAnswer, SearchOptions } from '../indexer/search-answers'
-import { toBase64, utf8 } from '../node/protocol/bytes'
-import { parseExplorerUrl } from '../node/protocol/explorer-url'
-import { accountUrlId, parseAccount, parseHash, percentDecode, urlId } from '../node/protocol/ids'
-import { UserError } from '../node/protocol/refusal'
-import { escapeInvisible, messageOf } from '../node/protocol/text'
+import type { Receipt } from '../node/consensus/receipt/format'
+import { accountUrlId, parseAccount, parseHash, urlId } from '../node/protocol/ids'
 import type { Block, Hash, Transaction } from '../node/protocol/types'
+import { Transport, withQuery } from './client-transport'
+import type { BlockWithTransactions, ChainEvent, ClientOptions, Download, EventOptions } from './client-types'
 
-const DEFAULT_TIMEOUT_MS = 30_000
-/** A kept connection can turn out closed when it is used again, and so can the next one. */
-const READ_ATTEMPTS = 3
+export { ApiError, type ClientOptions } from './client-types'
 
-/** The server's problem+json, or `unreachable` with status 0 if there was no answer. */
-export class ApiError extends UserError {
-  override name = 'ApiError'
-
-  constructor(
-    readonly status: number,
-    readonly code: string,
-    readonly detail: string,
-    /** For `bad-nonce`: the other transfer that holds the nonce. */
-    readonly conflictsWith?: Hash,
-  ) {
-    super(escapeInvisible(`${code}: ${detail}`))
-  }
-}
-
-export interface ClientOptions {
-  timeoutMs?: number
-  headers?: Record<string, string>
-}
-
-function parseBody(text: string): { code?: unknown; detail?: unknown; conflictsWith?: Hash } | null {
-  try {
-    return JSON.parse(text)
-  } catch {
-    return null
-  }
-}
+/** A list without a filter that needs a search, so that its `total` and `offset` are always known. */
+type CountedList<Item> = FilteredList<Item> & List<Item>
+type CountedHistory = Pick<Ask.HistoryFilter, 'direction' | 'fromDepth' | 'toDepth'>
+/** Only the fields of `Part`, also for a value that is not written out in the call. */
+type Only<Part, Whole> = Part & { [Name in Exclude<keyof Whole, keyof Part>]?: undefined }
 
 function hashSegment(id: string | number): string {
   const hash = parseHash(String(id))
@@ -51,28 +29,27 @@ const block = (hashOrDepth: string | number): string => `/blocks/${hashSegment(h
 const transaction = (hash: string): string => `/transactions/${hashSegment(hash)}`
 const account = (address: string): string => `/addresses/${accountUrlId(parseAccount(address))}`
 
-/** The REST API, typed. Ids may be in any spelling. It works in a browser too. */
+/**
+ * The REST API, typed, with a method for each route. Ids may be in any spelling. It works in a browser too, where the
+ * code for streams is loaded only by a page that reads one.
+ */
 export class Client {
   readonly root: string
-  private readonly headers: Headers
+  private readonly transport: Transport
 
   /** `url` is the explorer's, such as `http://127.0.0.1:3000`, or any page's. A user and password in it are sent. */
-  constructor(
-    url: string,
-    private readonly options: ClientOptions = {},
-  ) {
-    const { base, login } = parseExplorerUrl(url)
-    this.root = `${base}/api/v1`
-    this.headers = new Headers(options.headers)
-    if (login !== null && !this.headers.has('authorization'))
-      this.headers.set('authorization', `Basic ${toBase64(utf8(percentDecode(login) ?? login))}`)
+  constructor(url: string, options: ClientOptions = {}) {
+    this.transport = new Transport(url, options)
+    this.root = this.transport.root
   }
 
   status(): Promise<Answer.StatusAnswer> {
     return this.get('/status')
   }
-  blocks(paging?: Paging): Promise<List<Answer.BlockAnswer>> {
-    return this.get('/blocks', paging)
+  blocks(paging?: Only<Paging, Ask.BlockFilter>): Promise<CountedList<Answer.BlockAnswer>>
+  blocks(query: Paging & Ask.BlockFilter): Promise<FilteredList<Answer.BlockAnswer>>
+  blocks(query?: object): Promise<FilteredList<Answer.BlockAnswer>> {
+    return this.get('/blocks', query)
   }
   block(hashOrDepth: string | number): Promise<Answer.BlockAnswer> {
     return this.get(block(hashOrDepth))
@@ -83,8 +60,13 @@ export class Client {
   rawBlock(hashOrDepth: string | number): Promise<Block> {
     return this.get(`${block(hashOrDepth)}/raw`)
   }
-  transactions(paging?: Paging): Promise<List<Answer.TransactionAnswer>> {
-    return this.get('/transactions', paging)
+  transactions(paging?: Only<Paging, Ask.TransactionFilter>): Promise<CountedList<Answer.TransactionAnswer>>
+  transactions(query: Paging & Ask.TransactionFilter): Promise<FilteredList<Answer.TransactionAnswer>>
+  transactions(query?: object): Promise<FilteredList<Answer.TransactionAnswer>> {
+    return this.get('/transactions', query)
+  }
+  transactionsCsv(filter?: Ask.TransactionFilter): Download {
+    return this.csv('/transactions.csv', filter)
   }
   pending(query?: Paging & { address?: string }): Promise<List<Answer.TransactionAnswer>> {
     return this.get('/pending', query)
@@ -104,17 +86,47 @@ export class Client {
   receipt(hash: string, place?: Place): Promise<Receipt> {
     return this.get(`${transaction(hash)}/receipt`, place)
   }
-  addresses(paging?: Paging): Promise<List<Answer.AddressAnswer>> {
+  addresses(paging?: Paging): Promise<Report.RichListAnswer> {
     return this.get('/addresses', paging)
   }
-  address(address: string, depth?: number): Promise<Answer.AddressAnswer> {
-    return this.get(account(address), { depth })
+  holders(query?: Paging & Ask.Moment): Promise<Report.HoldersAnswer> {
+    return this.get('/holders', query)
   }
-  addressTransactions(address: string, query?: Paging & HistoryFilter): Promise<List<Answer.AddressTransactionAnswer>> {
+  holdersCsv(moment?: Ask.Moment): Download {
+    return this.csv('/addresses.csv', moment)
+  }
+  /** A number is a depth. */
+  address(address: string, when?: number | Ask.Moment): Promise<Answer.AddressAnswer> {
+    return this.get(account(address), typeof when === 'object' ? when : { depth: when })
+  }
+  balances(addresses: readonly string[], moment?: Ask.Moment): Promise<BalancesAnswer> {
+    return this.transport.post('/balances', { addresses, ...moment }, 'read')
+  }
+  addressTransactions(
+    address: string,
+    query?: Only<Paging & CountedHistory, Ask.HistoryFilter>,
+  ): Promise<CountedList<Answer.AddressTransactionAnswer>>
+  addressTransactions(
+    address: string,
+    query?: Paging & Ask.HistoryFilter,
+  ): Promise<FilteredList<Answer.AddressTransactionAnswer>>
+  addressTransactions(address: string, query?: object): Promise<FilteredList<Answer.AddressTransactionAnswer>> {
     return this.get(`${account(address)}/transactions`, query)
   }
-  balanceHistory(address: string): Promise<Answer.BalancePointAnswer[]> {
-    return this.get(`${account(address)}/balances`)
+  addressCsv(address: string, filter?: Ask.HistoryFilter): Download {
+    return this.csv(`${account(address)}/transactions.csv`, filter)
+  }
+  balanceHistory(address: string, range?: Ask.Range): Promise<Answer.BalancePointAnswer[]> {
+    return this.get(`${account(address)}/balances`, range)
+  }
+  statement(address: string, range?: Ask.Range): Promise<Report.StatementAnswer> {
+    return this.get(`${account(address)}/statement`, range)
+  }
+  statementCsv(address: string, range?: Ask.Range): Download {
+    return this.csv(`${account(address)}/statement.csv`, range)
+  }
+  counterparties(address: string, query?: Paging & Ask.CounterpartyFilter): Promise<Report.CounterpartiesAnswer> {
+    return this.get(`${account(address)}/counterparties`, query)
   }
   search(text: string, options?: SearchOptions): Promise<SearchAnswer> {
     return this.get('/search', { q: text, ...options })
@@ -140,15 +152,37 @@ export class Client {
   stats(blocks?: number): Promise<Answer.StatsAnswer> {
     return this.get('/stats', { blocks })
   }
+  days(query?: Paging & Ask.DayFilter): Promise<List<Report.DayAnswer>> {
+    return this.get('/stats/days', query)
+  }
+  supply(): Promise<Report.SupplyAnswer> {
+    return this.get('/stats/supply')
+  }
   submit(transfer: Transaction): Promise<Answer.SubmitAnswer> {
-    return this.post('/transactions', transfer)
+    return this.transport.post('/transactions', transfer, 'write')
+  }
+  submitBatch(transfers: readonly Transaction[]): Promise<BatchAnswer> {
+    return this.transport.post('/transactions/batch', transfers, 'write')
   }
   faucet(address: string): Promise<{ hash: Hash }> {
-    return this.post('/faucet', { address })
+    return this.transport.post('/faucet', { address }, 'write')
+  }
+  openapi(): Promise<Record<string, unknown>> {
+    return this.get('/openapi.json')
+  }
+
+  /** The event stream. It reconnects by itself, and misses or repeats no `block` or `reorg` when it does. */
+  events(
+    options: EventOptions & ({ addresses: readonly string[] } | { transactions: 'all' }),
+  ): AsyncGenerator<ChainEvent<BlockWithTransactions>>
+  events(options?: EventOptions): AsyncGenerator<ChainEvent>
+  async *events(options: EventOptions = {}): AsyncGenerator<ChainEvent> {
+    const { followEvents } = await import('./client-events')
+    yield* followEvents(this.transport, options)
   }
 
   /** Every row of a list: `for await (const block of client.all((paging) => client.blocks(paging)))`. */
-  async *all<Item>(list: (paging: Paging) => Promise<List<Item>>): AsyncGenerator<Item> {
+  async *all<Item>(list: (paging: Paging) => Promise<Pick<List<Item>, 'items' | 'next'>>): AsyncGenerator<Item> {
     let cursor: string | undefined
     do {
       const page = await list({ cursor, limit: 100 })
@@ -157,39 +191,22 @@ export class Client {
     } while (cursor !== undefined)
   }
 
-  private get<Result>(path: string, query: object = {}): Promise<Result> {
-    const given = Object.entries(query).filter(([, value]) => value !== undefined)
-    const target = given.length > 0 ? `${path}?${new URLSearchParams(given)}` : path
-    return this.request(target, { headers: this.headers }, READ_ATTEMPTS)
+  private get<Result>(path: string, query?: object): Promise<Result> {
+    return this.transport.get(withQuery(path, query))
   }
 
-  /** Never repeated here: a post without an answer may have arrived. `pay` knows when another is safe. */
-  private post<Result>(path: string, body: object): Promise<Result> {
-    const headers = new Headers(this.headers)
-    headers.set('content-type', 'application/json')
-    return this.request(path, { method: 'POST', body: JSON.stringify(body), headers }, 1)
-  }
-
-  private async request<Result>(path: string, init: RequestInit, attempts: number): Promise<Result> {
-    const { status, text } = await this.exchange(path, init, attempts)
-    const body = parseBody(text)
-    if (status < 300 && body) return body as Result
-    if (typeof body?.code === 'string') throw new ApiError(status, body.code, String(body.detail), body.conflictsWith)
-    throw new ApiError(status, 'unexpected', `${this.root} gave status ${status}, and no answer of an NCoin explorer`)
-  }
-
-  /** All attempts share one timeout. An answer that is cut off is no answer. */
-  private async exchange(path: string, init: RequestInit, attempts: number): Promise<{ status: number; text: string }> {
-    const signal = AbortSignal.timeout(this.options.timeoutMs ?? DEFAULT_TIMEOUT_MS)
-    for (let attempt = 1; ; attempt++) {
-      try {
-        const response = await fetch(this.root + path, { ...init, signal })
-        return { status: response.status, text: await response.text() }
-      } catch (error) {
-        if (attempt < attempts && !signal.aborted) continue
-        const cause = messageOf((error as Error).cause ?? error) || 'no connection'
-        throw new ApiError(0, 'unreachable', `no answer from ${this.root} (${cause})`)
-      }
+  private csv(path: string, query?: object): Download {
+    const { transport } = this
+    async function* bytes(): AsyncGenerator<Uint8Array> {
+      const { streamBody } = await import('./client-stream')
+      yield* streamBody(transport, { target: withQuery(path, query), type: 'text/csv', silenceMs: transport.timeoutMs })
     }
+    async function text(): Promise<string> {
+      const decoder = new TextDecoder()
+      let whole = ''
+      for await (const part of bytes()) whole += decoder.decode(part, { stream: true })
+      return whole
+    }
+    return { [Symbol.asyncIterator]: bytes, text }
   }
 }

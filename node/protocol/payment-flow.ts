@@ -3,14 +3,15 @@ import { capabilitiesOf } from '../consensus/capabilities'
 import { toHex } from './bytes'
 import { hashTransaction } from './hash'
 import { addressOf, signTransfer } from './keys'
+import { pause, type StopSignal } from './pause'
 import { isRequestFailure, lookUp, lookUpRival, post, type PaymentApi } from './payment-requests'
-import { advancePayment, newPayment, type Observation, type Payment } from './payment-state'
+import { advancePayment, hasChanged, newPayment, type Observation, type Payment } from './payment-state'
 import { UserError } from './refusal'
 import { checkedPayload, checkedRecipient } from './typed-input'
 
 const POLL_MS = 250
 /** Long enough for an explorer to restart. */
-const PATIENCE_MS = 30_000
+export const PATIENCE_MS = 30_000
 /** Of payments that start at once from one key, each round gives the nonce to one. */
 const NONCE_ATTEMPTS = 25
 
@@ -32,14 +33,6 @@ export function hasReached(payment: Payment, goal: keyof typeof GOALS): boolean 
   return GOALS[goal](payment)
 }
 
-/** An AbortSignal. It is spelled out, so that the package's types need neither the DOM's nor Node's. */
-interface StopSignal {
-  readonly aborted: boolean
-  throwIfAborted(): void
-  addEventListener(type: 'abort', listener: () => void): void
-  removeEventListener(type: 'abort', listener: () => void): void
-}
-
 export interface PaymentOptions {
   /** How far to follow it. `confirmed` by default. `final` is refused on a network without finality. */
   until?: keyof typeof GOALS
@@ -52,21 +45,9 @@ export interface PaymentOptions {
   signal?: StopSignal
 }
 
-const randomBytes = (count: number): Uint8Array => crypto.getRandomValues(new Uint8Array(count))
+export const randomBytes = (count: number): Uint8Array => crypto.getRandomValues(new Uint8Array(count))
 
-function pause(ms: number, signal?: StopSignal): Promise<void> {
-  return new Promise((resolve) => {
-    const end = (): void => {
-      clearTimeout(timer)
-      signal?.removeEventListener('abort', end)
-      resolve()
-    }
-    const timer = setTimeout(end, signal?.aborted ? 0 : ms)
-    signal?.addEventListener('abort', end)
-  })
-}
-
-function checkGoal({ until }: PaymentOptions, hasFinality: boolean): void {
+export function checkGoal({ until }: Pick<PaymentOptions, 'until'>, hasFinality: boolean): void {
   if (until === 'final' && !hasFinality)
     throw new UserError('This network has no finality, so no payment becomes final. Wait for a confirmation instead')
 }
@@ -75,10 +56,10 @@ async function run(api: PaymentApi, start: Payment, options: PaymentOptions): Pr
   const { until = 'confirmed', onChange, patienceMs = PATIENCE_MS, pollMs = POLL_MS, signal } = options
   let payment = start
   const observe = async (observation: Observation): Promise<void> => {
-    const before = JSON.stringify({ ...payment, next: null })
+    const before = payment
     payment = advancePayment(payment, observation)
     // `pay` reports a lost nonce only if it gets no other.
-    if (!payment.needsNewNonce && JSON.stringify({ ...payment, next: null }) !== before) await onChange?.(payment)
+    if (!payment.needsNewNonce && hasChanged(before, payment)) await onChange?.(payment)
   }
 
   for (let lastSeenAt = performance.now(); payment.next !== 'stop' && !signal?.aborted;) {

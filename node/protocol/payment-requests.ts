@@ -4,7 +4,7 @@ import type { RuleSet } from './merkle'
 import { isSamePayment, type Observation, type Payment, type TransactionReport } from './payment-state'
 import type { Address, BlockRef, Hash, Transfer } from './types'
 
-interface ReportPage {
+export interface ReportPage {
   items: TransactionReport[]
   next: string | null
 }
@@ -25,13 +25,14 @@ interface RequestFailure {
   code: string
   detail: string
   conflictsWith?: Hash
+  retryAfterMs?: number
 }
 
 export function isRequestFailure(error: unknown): error is RequestFailure {
   return error instanceof Error && 'status' in error && 'code' in error && 'detail' in error
 }
 
-function noAnswer(error: unknown): Observation {
+export function noAnswer(error: unknown): Observation {
   if (!isRequestFailure(error)) throw error
   return { kind: 'no-answer', detail: error.detail }
 }
@@ -42,14 +43,19 @@ function isRefusal({ status, code }: RequestFailure, { allowsReplay }: Payment):
   return status >= 400 && status < 500 && status !== 408
 }
 
+/** What the error of a post proves. */
+export function failedPost(error: unknown, payment: Payment): Observation {
+  if (!isRequestFailure(error) || !isRefusal(error, payment)) return noAnswer(error)
+  return { kind: 'refused', code: error.code, detail: error.detail, conflictsWith: error.conflictsWith }
+}
+
 export async function post(api: PaymentApi, payment: Payment): Promise<Observation> {
   try {
     // An explorer of version 0.1 leaves `known` out, and then the lookup has to decide.
     const { known = true } = await api.submit(payment.transfer)
     return { kind: 'accepted', known }
   } catch (error) {
-    if (!isRequestFailure(error) || !isRefusal(error, payment)) return noAnswer(error)
-    return { kind: 'refused', code: error.code, detail: error.detail, conflictsWith: error.conflictsWith }
+    return failedPost(error, payment)
   }
 }
 

@@ -96,6 +96,11 @@ export function newPayment(start: PaymentStart): Payment {
   return { ...start, ...NO_FINDINGS, status: 'unknown', known: false, posts: 0, needsNewNonce: false, next }
 }
 
+/** Whether there is something to save. The next step alone is not worth that. */
+export function hasChanged(before: Payment, after: Payment): boolean {
+  return JSON.stringify({ ...before, next: null }) !== JSON.stringify({ ...after, next: null })
+}
+
 /** Two equal payments have one hash. Each is signed with its own randomness, so the signature tells them apart. */
 export function isSamePayment(payment: Payment, { hash, signature }: TransactionReport): boolean {
   return hash === payment.hash && (payment.hasFixedNonce || signature === payment.transfer.signature)

@@ -34,6 +34,24 @@ test('an answer that is cut off is no answer', async () => {
   await expect(new Client(host).faucet('anyone')).rejects.toMatchObject({ status: 0, code: 'unreachable' })
 })
 
+test('a download that is cut off, falls silent or is some other page throws', async () => {
+  const csv = { 'content-type': 'text/csv' }
+  const cases: [RequestListener, string][] = [
+    [(_request, response) => response.writeHead(200, csv).write('hash\r\n', () => response.destroy()), 'unreachable'],
+    [(_request, response) => response.writeHead(200, csv).write('hash\r\n'), 'nothing came for 300 ms'],
+    [(_request, response) => response.end('<h1>Log in</h1>'), 'unexpected'],
+  ]
+  for (const [listener, cause] of cases) {
+    const client = new Client(await serve(listener), { timeoutMs: cause.startsWith('nothing') ? 300 : undefined })
+    await expect(client.addressCsv('anyone').text()).rejects.toThrow(cause)
+  }
+})
+
+test('a stream of many addresses is refused by an explorer that would watch only the first', async () => {
+  const client = new Client(await serve((_request, response) => response.end('{"network":{"rules":"classic"}}')))
+  await expect(client.events({ addresses: ['one', 'two'] }).next()).rejects.toThrow('only one address')
+})
+
 describe("an explorer's URL", () => {
   const pages = readdirSync('app', { recursive: true, encoding: 'utf8' })
     .filter((file) => /(^|\/)page\.tsx$/.test(file))
