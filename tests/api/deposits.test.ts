@@ -1,11 +1,15 @@
 // The manual's example, docs/examples/deposits.js.
 import { spawn } from 'node:child_process'
+import { once } from 'node:events'
 import { existsSync, readFileSync, writeFileSync } from 'node:fs'
 import { join } from 'node:path'
+import { text } from 'node:stream/consumers'
 import { expect, test } from 'vitest'
-import { urlId } from '../../node/protocol/ids'
-import { alice, Branch, carol, finalityGenesis, poaGenesis } from '../support/chains'
+import { hashTransaction } from '../../node/protocol/hash'
+import { hexId, urlId } from '../../node/protocol/ids'
+import { alice, Branch, carol, finalityGenesis, person, poaGenesis } from '../support/chains'
 import { RawPeer } from '../support/peers'
+import { fileOf } from '../support/processes'
 import { cleanUpLater, scratchFolder, until } from '../support/scratch'
 import { startServer, type ServerOptions } from '../support/servers'
 
@@ -22,8 +26,8 @@ async function exchangeOn(branch: Branch, options: ServerOptions = {}) {
       await RawPeer.plain(server.network.port, branch.rules.genesisHash)
       await until(async () => (await server.client.status()).peers === 1)
     },
-    run() {
-      const child = spawn(process.execPath, ['docs/examples/deposits.js', server.url, carol.address, file])
+    run(source = carol.address) {
+      const child = spawn(process.execPath, ['docs/examples/deposits.js', server.url, source, file])
       cleanUpLater(() => child.kill())
       return child
     },
@@ -41,14 +45,14 @@ test('it credits a deposit once it is deep enough, and takes back what a fork re
   branch.mine([branch.transfer(alice, carol, 5), branch.transfer(carol, carol, 5)])
   const rival = branch.fork()
   await server.feed([...branch.blocks, branch.mine([branch.transfer(alice, carol, 70)]), ...branch.mineEmpty(4)])
-  const first = run()
+  const first = run(hexId(carol.address))
   expect(await creditedAt(branch)).toBe(5)
   await server.feed([branch.mine()])
   expect(await creditedAt(branch)).toBe(75)
 
   first.kill('SIGKILL')
   await server.feed([rival.mine([rival.transfer(alice, carol, 300)]), ...rival.mineEmpty(6)])
-  run()
+  run(urlId(carol.address))
   expect(await creditedAt(rival)).toBe(305)
 })
 
@@ -95,4 +99,29 @@ test('with finality it credits what is final, however deep the rest is', async (
   expect(await creditedAt(rival)).toBe(5)
   await server.feed([rival.mine()])
   await until(() => read().credited === 305)
+})
+
+test("it takes a spreadsheet's file of addresses, and adds what a new one was paid before", async () => {
+  const [branch, dave] = [new Branch(poaGenesis()), person('dave')]
+  const { server, file, read, connectPeer, run, creditedAt } = await exchangeOn(branch)
+  await connectPeer()
+  const toCarol = branch.mine([branch.transfer(alice, carol, 5), branch.transfer(alice, dave, 20)]).transactions[1]!
+  branch.mineEmpty(5)
+  const deposits = [{ hash: hashTransaction(toCarol), amount: 5, depth: 1 }]
+  writeFileSync(file, JSON.stringify({ lastEventId: `6.${urlId(branch.tipHash)}`, deposits, credited: 5 }))
+  await server.feed([...branch.blocks, branch.mine([branch.transfer(alice, dave, 300)]), ...branch.mineEmpty(5)])
+
+  const table = `\ufeffName;Address\r\n"Müller; C";${hexId(carol.address)}\r\n;\r\nDave; ${urlId(dave.address)}\r\n`
+  const refused = run(fileOf(`${table}Eve;A123\r\n`))
+  expect(await Promise.all([text(refused.stderr), once(refused, 'exit')])).toEqual([
+    expect.stringMatching(/line 5: this is not an address\n$/),
+    [1, null],
+  ])
+  run(fileOf(Buffer.from(table, 'utf16le')))
+  expect(await creditedAt(branch)).toBe(325)
+  expect(read().deposits.map(({ to, amount }) => [to, amount])).toEqual([
+    [carol.address, 5],
+    [dave.address, 20],
+    [dave.address, 300],
+  ])
 })

@@ -6,6 +6,7 @@ import { promisify } from 'node:util'
 import { beforeAll, describe, expect, test } from 'vitest'
 import { packagePath } from '../../node/support/package-root'
 import { cleanUpLater, scratchFolder, until } from '../support/scratch'
+import { playExchange } from './exchange'
 
 const INSTALL_MS = 600_000
 const FREE_PORTS = ['-r', '0', '-p', '0']
@@ -123,6 +124,9 @@ describe('the tarball', { timeout: INSTALL_MS }, () => {
     expect([readdirSync(cwd), readdirSync(home)]).toEqual([['data-dev'], []])
     expect(stampsUnder(project).filter((stamp) => !before.has(stamp))).toEqual([])
   })
+
+  test('runs an exchange whose books equal a replay of the chain, through a fork and kills of its node and itself', () =>
+    playExchange(installed))
 
   test('has a typed library that a TypeScript program compiles against and runs', async () => {
     writeFileSync(join(project, 'main.ts'), CONSUMER)
