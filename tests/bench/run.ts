@@ -3,6 +3,7 @@ import { mkdirSync } from 'node:fs'
 import { availableParallelism, cpus } from 'node:os'
 import { join, resolve } from 'node:path'
 import { Command, Option } from 'commander'
+import { measureBalances, measureBatchedTransfers } from './batches'
 import { nearlyEmptyChain, transferChain } from './chains'
 import { measureCrowd, measureIdleMemory } from './crowd'
 import { measureFinality } from './finality'
@@ -34,7 +35,7 @@ const SIZES = {
   },
   tiny: { small: 1000, large: 3000, empty: 300, loadSeconds: 0.2, crowdSeconds: 1, repeats: 1, listeners: 20 },
 }
-const PARTS = ['import', 'peer', 'check', 'start', 'routes', 'load', 'events', 'crowd', 'finality']
+const PARTS = ['import', 'peer', 'check', 'start', 'routes', 'load', 'events', 'crowd', 'finality', 'batches']
 
 const flags = new Command('npm run bench --')
   .addOption(new Option('--size <size>').choices(Object.keys(SIZES)).default('full'))
@@ -64,6 +65,9 @@ printHeading(
 if (wants('crowd')) await measureCrowd(basics).then(() => measureIdleMemory(basics))
 // Another build may be from before finality, so it is measured on this only when asked.
 if (wants('finality') && (!flags.ncoin || flags.only !== PARTS)) await measureFinality(basics, cache)
+// Another build may be from before batches too.
+const wantsBatches = wants('batches') && (!flags.ncoin || flags.only !== PARTS)
+if (wantsBatches) await measureBatchedTransfers({ ...basics, transfers: size.small })
 // The other parts need the large chain, which takes minutes to build.
 if (flags.only.every((part: string) => part === 'crowd' || part === 'finality')) process.exit()
 
@@ -77,7 +81,7 @@ const importRate = wants('import', 'peer', 'events') ? await measureImport(setti
 if (wants('peer')) await measurePeerSync(setting, importRate)
 if (wants('start')) await measureStartUp(setting)
 
-if (wants('routes', 'load', 'events')) {
+if (wants('routes', 'load', 'events') || wantsBatches) {
   const large = await serve([...placeOf(setting, 'large').flags, '--nb'])
   if (wants('routes')) {
     const small = await serve([...placeOf(setting, 'small').flags, '--nb'])
@@ -86,6 +90,7 @@ if (wants('routes', 'load', 'events')) {
     await measureScripts(large)
   }
   if (wants('load')) await measureThroughput(setting, large).then(() => measureCsv(setting, large))
+  if (wantsBatches) await measureBalances(setting, large)
   // Last, because the blocks that it sends stay in the folder.
   if (wants('events')) await measureEvents(setting, large)
   await large.stop()
