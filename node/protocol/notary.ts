@@ -2,6 +2,7 @@
 import { sha256 } from '@noble/hashes/sha2'
 import { toHex } from './bytes'
 import { UserError } from './refusal'
+import type { Warning } from './warnings'
 
 // Asked for this way, Node's faster routine stays out of a browser bundle.
 const nodeCrypto = globalThis.process?.getBuiltinModule?.('node:crypto')
@@ -52,7 +53,7 @@ export interface ListedRecord {
 
 /** The part of `Client` that it needs. */
 export interface NotaryApi<Row extends ListedRecord> {
-  status(): Promise<{ problems: string[]; index: { depth: number } }>
+  status(): Promise<{ problems: string[]; warnings?: Warning[]; index: { depth: number } }>
   transactions(query: {
     payload: string
     kind: 'record'
@@ -76,8 +77,9 @@ export async function findFirstRecord<Row extends ListedRecord>(
   payload: string,
 ): Promise<FirstRecord<Row>> {
   // The status comes first, so that the search covers at least the blocks that it names.
-  const { problems, index } = await api.status()
-  const covered = { throughDepth: index.depth, doubts: problems }
+  const { problems, warnings = [], index } = await api.status()
+  const cutOff = warnings.filter(({ code }) => code === 'isolated' || code === 'minority')
+  const covered = { throughDepth: index.depth, doubts: [...problems, ...cutOff.map(({ detail }) => detail)] }
   let cursor: string | undefined
   do {
     const { items, next } = await api.transactions({ payload, kind: 'record', order: 'asc', limit: 1, cursor })

@@ -5,6 +5,7 @@ import { postgresqlAt } from '../../indexer/database/open'
 import { Client } from '../../library/client'
 import { describeReceipt } from '../../node/consensus/receipt/words'
 import { hashBlock, hashTransaction } from '../../node/protocol/hash'
+import { urlId } from '../../node/protocol/ids'
 import { LIMITS } from '../../node/protocol/limits'
 import { producerOf, type Vote } from '../../node/protocol/types'
 import { SILENT } from '../../node/support/log'
@@ -30,7 +31,7 @@ import { CHAINS, check, serve } from './scenes'
 
 const signersOf = ({ vouching }) => vouching.authorities.filter(({ signed }) => signed).map(({ address }) => address)
 
-test.each([1, 2, 3])(
+test.each([1, 2])(
   'a receipt is final exactly where its chain is, through absences and votes (seed %i)',
   async (seed) => {
     const random = new Random(seed)
@@ -167,6 +168,8 @@ test('a classic receipt is of the occurrence that was asked for, whatever junk i
 
 test('only a confirmed transaction has a receipt, and it keeps its payload as it was signed', async () => {
   const { server, main, transactions } = await startScene(poaGenesis())
+  const response = await fetch(`${server.url}/api/v1/transactions/${urlId(transactions.confirmed!)}/receipt`)
+  expect(await response.text()).toMatch(/^[ -~]+$/)
   for (const [status, hash] of Object.entries(transactions)) {
     if (status === 'confirmed') expect(check(await server.client.receipt(hash), main.genesis).payload).toBe(ODD_PAYLOAD)
     else

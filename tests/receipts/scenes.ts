@@ -1,4 +1,5 @@
 // One chain of each kind, and the receipt of a payment on it as a server gives it.
+import { Client } from '../../library/client'
 import { checkReceipt } from '../../node/consensus/receipt/check'
 import { fastCurve } from '../../node/inspection/native-curve'
 import { hashTransaction } from '../../node/protocol/hash'
@@ -15,7 +16,9 @@ import {
   poaGenesis,
   powGenesis,
 } from '../support/chains'
-import { startServer } from '../support/servers'
+import { startMember } from '../support/peers'
+import { until } from '../support/scratch'
+import { startServer, type TestServer } from '../support/servers'
 
 export const check = (receipt: unknown, genesis: Genesis) => checkReceipt(receipt, genesis, fastCurve)
 
@@ -23,6 +26,12 @@ export async function serve(branch: Branch) {
   const server = await startServer({ genesis: branch.genesis })
   await server.feed(branch.blocks)
   return { ...server, receiptOf: (transaction: Transaction) => server.client.receipt(hashTransaction(transaction)) }
+}
+
+/** A node without a peer may lack blocks, and so calls nothing "not recorded". */
+export async function connectPeer(server: Pick<TestServer, 'network' | 'url'>, { genesis, blocks }: Branch) {
+  await server.network.connect({ host: '127.0.0.1', port: (await startMember({ genesis, blocks })).port })
+  await until(async () => (await new Client(server.url).status()).warnings.every(({ code }) => code !== 'isolated'))
 }
 
 function pay(branch: Branch, from = alice) {

@@ -1,7 +1,6 @@
-import { RECEIPT_FORMAT, RECEIPT_VERSION, summarize, type Receipt } from '../../../node/consensus/receipt/format'
+import { RECEIPT_FORMAT, RECEIPT_VERSION, receiptJson, summarize } from '../../../node/consensus/receipt/format'
 import { toPathSteps } from '../../../node/consensus/receipt/path'
 import { canonicalSignature } from '../../../node/consensus/receipt/signed-header'
-import { utf8Length } from '../../../node/protocol/bytes'
 import { LIMITS } from '../../../node/protocol/limits'
 import { merklePath } from '../../../node/protocol/merkle'
 import { formatCount } from '../../../node/protocol/text'
@@ -29,7 +28,7 @@ async function receipt(reading: Reading, text: string, place: Place = {}): Promi
   const transaction = signature === undefined ? { data } : { data, signature: canonicalSignature(signature) }
   const proof = { position: position!, count: transactions.length, path: merklePath(rules, transactions, position!) }
   const { network, headers, changes } = vouching
-  const json = JSON.stringify({
+  const json = receiptJson({
     format: RECEIPT_FORMAT,
     version: RECEIPT_VERSION,
     network,
@@ -38,8 +37,8 @@ async function receipt(reading: Reading, text: string, place: Place = {}): Promi
     path: toPathSteps(rules, transaction, proof),
     headers,
     changes,
-  } satisfies Receipt)
-  if (utf8Length(json) <= LIMITS.receiptBytes) return json
+  })
+  if (json.length <= LIMITS.receiptBytes) return json
   throw new Problem('too-large', `Its receipt would pass the limit of ${formatCount(LIMITS.receiptBytes)} bytes.`)
 }
 

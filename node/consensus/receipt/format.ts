@@ -70,6 +70,11 @@ export function summarize(
   return { networkName, hash, from, to, amount, payload, timestamp, depth, blockHash, lastHash, final }
 }
 
+/** In ASCII alone, so that a program that changes a file's encoding or normalises its text cannot change what was signed. */
+export function receiptJson(receipt: Receipt): string {
+  return JSON.stringify(receipt).replace(/[^ -~]/g, (unit) => `\\u${unit.charCodeAt(0).toString(16).padStart(4, '0')}`)
+}
+
 const orNull = ({ test, wants }: Field): Field => ({
   test: (value) => value === null || test(value),
   wants: `${wants}, or null`,
