@@ -63,6 +63,7 @@ export default async function RootLayout({ children }: { children: ReactNode }):
         <main id="main">{children}</main>
         <footer id="footer" className="site-footer">
           <span>Every block shown here was validated by this explorer’s own node.</span>
+          <a href="/receipt">Check a receipt</a>
           <a href="/docs">API</a>
           <a href="/api/v1/status">Status as JSON</a>
         </footer>

@@ -5,7 +5,7 @@ export const PAGES: { path: string; idKind?: IdKind }[] = [
   { path: '/block/:id', idKind: 'block' },
   { path: '/tx/:id', idKind: 'hash' },
   { path: '/address/:id', idKind: 'account' },
-  ...'/ /blocks /txs /pending /addresses /search /network /wallet /docs /qr/:id /_next/*'
+  ...'/ /blocks /txs /pending /addresses /search /network /wallet /receipt /docs /qr/:id /_next/*'
     .split(' ')
     .map((path) => ({ path })),
 ]

@@ -109,7 +109,10 @@ export function MultilineField({ label, hint, onText, ...area }: FieldProps<'tex
   )
 }
 
-export function FileField({ onFile, ...labels }: LabelProps & { onFile: (file: File) => void }): ReactNode {
+export function FileField({
+  onFile,
+  ...labels
+}: LabelProps & { onFile: (file: File) => void; autoFocus?: boolean; className?: string }): ReactNode {
   function choose(input: HTMLInputElement): void {
     const file = input.files?.[0]
     // Otherwise choosing the same file again, after mending it, would raise no event.

@@ -5,16 +5,18 @@ import { capabilitiesOf } from '../../node/consensus/capabilities'
 import { recipientWarning } from '../../node/protocol/typed-input'
 import { Card } from '../components/parts'
 import { explorerClient } from '../lib/client'
-import { coins, shortId } from '../lib/format'
+import { coins, count, shortId } from '../lib/format'
 import { Field, LocalForm, MultilineField, useTask } from './form'
+import { earlierRecord, NotaryField, useNotary, type Notary } from './notary'
 import type { OpenKey } from './open-key'
 import { paymentOrder, recordOrder, type Order, type PaymentForm } from './order'
 import { isUnfinished, PaymentNotices } from './payment-notices'
 import type { PaymentTracker, TrackedPayment } from './payment-tracker'
 import { Review, type Question } from './review'
+import { payloadOf } from './use-file-digest'
 
 const BLANK: PaymentForm = { to: '', amount: '', note: '' }
-const KINDS = ['Payment', 'Record'] as const
+const KINDS = ['Payment', 'Record', 'File'] as const
 
 /** Someone who doubts that a payment went through tends to enter it again. */
 function repeatQuestion({ to, amount }: Order, earlier: TrackedPayment[]): Question[] {
@@ -33,6 +35,22 @@ async function recipientQuestion({ to }: Order): Promise<Question[]> {
   return warning ? [{ warning: warning.replace(to, shortId(to)), confirmation: 'I have checked the address' }] : []
 }
 
+function recordedQuestion(notary: Notary, { payload }: Order, earlier: TrackedPayment[]): Question[] {
+  const record = earlierRecord(notary)
+  const isSent = earlier.some(({ payment }) => payment.status !== 'failed' && payment.transfer.data.payload === payload)
+  if (!record && !isSent) return []
+  const warning = record
+    ? `This file was recorded in block ${count(record.depth!)} already, and that record stays the first.`
+    : 'You have already sent a record of this file.'
+  return [{ warning, confirmation: 'I want to store it again' }]
+}
+
+function filePayloadOf({ file, digest }: Notary): string {
+  const payload = payloadOf(digest)
+  if (payload === null) throw new Error(file ? 'the file has not been read to its end' : 'choose a file first')
+  return payload
+}
+
 interface SendProps {
   open: OpenKey
   network: NetworkAnswer
@@ -46,6 +64,7 @@ export function Send({ open: { key, address }, network, tracker, payments, tipDe
   const [kind, setKind] = useState<(typeof KINDS)[number]>('Payment')
   const [form, setForm] = useState(BLANK)
   const [record, setRecord] = useState('')
+  const notary = useNotary()
   const [reviewed, setReviewed] = useState<{ order: Order; questions: Question[] } | null>(null)
   // Where the focus goes when the review closes: to the form after Back, and to the payment's notice after Send.
   const [focus, setFocus] = useState<{ form?: true; paymentId?: string }>({})
@@ -59,8 +78,12 @@ export function Send({ open: { key, address }, network, tracker, payments, tipDe
     tracker.hideConfirmed()
     setFocus({})
     if (kind === 'Record') return setReviewed({ order: recordOrder(record, network, address), questions: [] })
-    const order = paymentOrder(form, network, (await explorerClient().address(address)).balance)
     const earlier = payments.filter(({ genesis }) => genesis === network.genesis)
+    if (kind === 'File') {
+      const order = recordOrder(filePayloadOf(notary), network, address)
+      return setReviewed({ order, questions: recordedQuestion(notary, order, earlier) })
+    }
+    const order = paymentOrder(form, network, (await explorerClient().address(address)).balance)
     setReviewed({ order, questions: [...(await recipientQuestion(order)), ...repeatQuestion(order, earlier)] })
   }
 
@@ -71,6 +94,7 @@ export function Send({ open: { key, address }, network, tracker, payments, tipDe
     // What was refused stays in the form, to be mended.
     if (status === 'failed') return
     if (kind === 'Record') setRecord('')
+    else if (kind === 'File') notary.choose(null)
     else setForm(BLANK)
   }
 
@@ -115,6 +139,14 @@ export function Send({ open: { key, address }, network, tracker, payments, tipDe
               <Field label="Amount" inputMode="numeric" placeholder="Whole coins" required {...bind('amount')} />
               <MultilineField label="Note" rows={1} hint="Optional. Anyone can read it, for ever." {...bind('note')} />
             </>
+          ) : kind === 'File' ? (
+            <div className="stack notary">
+              <NotaryField
+                notary={notary}
+                hint="The file stays here. Its SHA-256 digest is stored for ever, and that needs no coins."
+                autoFocus={focus.form}
+              />
+            </div>
           ) : (
             <MultilineField
               label="Data"

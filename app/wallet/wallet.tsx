@@ -4,6 +4,7 @@ import type { NetworkAnswer } from '../../indexer/answers'
 import { Card, Headline, Notice } from '../components/parts'
 import { useFreshness } from '../live/freshness'
 import { KeySafety } from './key-safety'
+import { LookUpFile } from './notary'
 import type { OpenKey } from './open-key'
 import { OpenWallet } from './open-wallet'
 import { isUnfinished, PaymentNotices } from './payment-notices'
@@ -81,6 +82,7 @@ export function Wallet({ network: rendered, faucet }: { network: NetworkAnswer; 
               ))}
               <CreateKey onOpen={show} />
               <LoadKey onOpen={show} />
+              <LookUpFile />
             </div>
           )}
         </>

@@ -15,6 +15,7 @@ import { pagingOf, wholeParam, type IdPageProps } from '../../lib/query'
 import { indentJson } from '../../lib/visible-text'
 import { Flow } from './flow'
 import { Payload } from './payload'
+import { ReceiptOffer } from './receipt-offer'
 import { Verdict } from './verdict'
 import { Verify } from './verify'
 
@@ -86,6 +87,7 @@ export default async function TransactionPage({ params, searchParams }: IdPagePr
           <TransactionFacts transaction={transaction} />
         </Card>
         {!record && payload && <Payload title="Payload" text={payload} />}
+        {transaction.status === 'confirmed' && <ReceiptOffer transaction={transaction} />}
         <Verify
           key={`${transaction.status} ${transaction.blockHash}`}
           // As JSON, which carries a lone surrogate in the payload to the browser unchanged.

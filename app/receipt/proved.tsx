@@ -1,0 +1,142 @@
+'use client'
+import { useState, type ReactNode } from 'react'
+import type { CheckedReceipt, ReceiptAuthority } from '../../node/consensus/receipt/check'
+import { describeReceipt } from '../../node/consensus/receipt/words'
+import { isAddress } from '../../node/protocol/ids'
+import { isFilePayload } from '../../node/protocol/notary'
+import { isRecord } from '../../node/protocol/types'
+import { Account, Id } from '../components/id'
+import { Card, Fact, Notice, Tag } from '../components/parts'
+import { UserText } from '../components/user-text'
+import { coins, count, utcTime } from '../lib/format'
+import { transactionPath } from '../lib/links'
+import { ChosenFile } from '../wallet/chosen-file'
+import { FileField } from '../wallet/form'
+import { payloadOf, useFileDigest } from '../wallet/use-file-digest'
+
+interface ProvedProps {
+  receipt: CheckedReceipt
+  /** Otherwise this explorer's pages say nothing about it, and are not linked. */
+  isOfThisNetwork: boolean
+}
+
+function Party({ name, account, plain }: { name: string; account: string; plain: boolean }): ReactNode {
+  return (
+    <div className="party">
+      <p className="caption">
+        {name} {!isAddress(account) && <Tag tone="warn">Text, not an address</Tag>}
+      </p>
+      <Account account={account} full plain={plain} />
+    </div>
+  )
+}
+
+function Parties({ receipt, isOfThisNetwork }: ProvedProps): ReactNode {
+  const { from, to, amount } = receipt
+  const plain = !isOfThisNetwork
+  if (isRecord(receipt))
+    return (
+      <div className="flow single">
+        <Party name="Recorded by" account={to} plain={plain} />
+      </div>
+    )
+  return (
+    <div className="flow">
+      {from === null ? (
+        <div className="party">
+          <p className="caption">Payer</p>
+          <span className="source icon-spark">Nobody: new coins</span>
+        </div>
+      ) : (
+        <Party name="Payer" account={from} plain={plain} />
+      )}
+      <p className="flow-amount">{coins(amount)}</p>
+      <Party name="Payee" account={to} plain={plain} />
+    </div>
+  )
+}
+
+function CompareFile({ payload }: { payload: string }): ReactNode {
+  const [file, setFile] = useState<File | null>(null)
+  const digest = useFileDigest(file)
+  const found = payloadOf(digest)
+  return (
+    <Card title="Is this the file?">
+      <div className="card-body stack">
+        <FileField
+          label="Document"
+          className="file-button"
+          hint="The payload is a file’s digest. The file is read here, not uploaded."
+          onFile={setFile}
+        />
+        {file && digest && <ChosenFile file={file} digest={digest} />}
+        {found !== null && (
+          <Notice tone={found === payload ? 'good' : 'bad'}>
+            <strong>{found === payload ? 'This is the file' : 'This is not the file'}</strong> that the receipt is for.
+          </Notice>
+        )}
+      </div>
+    </Card>
+  )
+}
+
+function Authorities({ authorities }: { authorities: ReceiptAuthority[] }): ReactNode {
+  return (
+    <ul className="rows vouchers">
+      {authorities.map(({ address, signed }) => (
+        <li key={address}>
+          <Account account={address} full plain />
+          <span className={signed ? 'signed icon-check' : 'muted'}>
+            {signed ? `Signed block ${count(signed.depth)}` : 'No signature'}
+          </span>
+        </li>
+      ))}
+    </ul>
+  )
+}
+
+/** All that a valid receipt shows, and what it leaves open. */
+export function Proved({ receipt, isOfThisNetwork }: ProvedProps): ReactNode {
+  const { hash, payload, timestamp, depth, blockHash, vouching } = receipt
+  const words = describeReceipt(receipt)
+  return (
+    <>
+      <Card>
+        <Parties receipt={receipt} isOfThisNetwork={isOfThisNetwork} />
+        <dl className="facts">
+          <Fact name="Time">{timestamp === null ? 'None: classic blocks have no time' : utcTime(timestamp)}</Fact>
+          {payload && (
+            <Fact name="Payload">
+              <span className={isFilePayload(payload) ? 'id full' : 'receipt-payload'}>
+                <UserText text={payload} keepLines />
+              </span>
+            </Fact>
+          )}
+          <Fact name="Transaction">
+            <Id id={hash} full path={isOfThisNetwork ? transactionPath(hash) : undefined} />
+          </Fact>
+          <Fact name={`Block ${count(depth)}`}>
+            <Id id={blockHash} full />
+          </Fact>
+        </dl>
+      </Card>
+      {isFilePayload(payload) && <CompareFile payload={payload} />}
+      <div className="columns">
+        <Card title="Who vouches for it">
+          {vouching.by === 'authorities' ? (
+            <Authorities authorities={vouching.authorities} />
+          ) : (
+            <p className="card-body">{words.vouching}</p>
+          )}
+        </Card>
+        <Card title="It does not prove">
+          <ul className="card-body unproven">
+            {words.unproven.map((line) => (
+              <li key={line}>…{line}</li>
+            ))}
+          </ul>
+        </Card>
+      </div>
+    </>
+  )
+}

@@ -1,0 +1,30 @@
+import type { ReactNode } from 'react'
+import type { TransactionAnswer } from '../../../indexer/answers'
+import { urlId } from '../../../node/protocol/ids'
+import { Card } from '../../components/parts'
+import { placeOf, withParams } from '../../lib/links'
+
+/** For a confirmed transaction. */
+export function ReceiptOffer({ transaction }: { transaction: TransactionAnswer }): ReactNode {
+  const id = urlId(transaction.hash)
+  const download = (
+    <a
+      className="button icon-download"
+      href={withParams(`/api/v1/transactions/${id}/receipt`, placeOf(transaction))}
+      download={`ncoin-receipt-${id.slice(0, 8)}.json`}
+    >
+      Download receipt
+    </a>
+  )
+  return (
+    <Card title="Receipt" aside={download}>
+      <div className="card-body receipt-offer">
+        <p className="muted">
+          One file that shows this transaction and who vouches for it. Anyone with the network’s genesis can check it
+          without a node, <a href="/receipt">in a browser</a> or with <code>ncoin verify --receipt</code>.
+          {transaction.final === false && ' A receipt that you download once it is final proves more.'}
+        </p>
+      </div>
+    </Card>
+  )
+}
