@@ -2,9 +2,10 @@
 import { createReadStream } from 'node:fs'
 import { CsvError, parse } from 'csv-parse/sync'
 import type { Names } from '../indexer/search/names'
+import { idsAmongWords } from '../indexer/search/pasted-ids'
 import { readAtMost } from '../node/files/small-files'
 import { fastCurve } from '../node/inspection/native-curve'
-import { parseAddress } from '../node/protocol/ids'
+import { isAddress, parseAddress } from '../node/protocol/ids'
 import { LIMITS } from '../node/protocol/limits'
 import { UserError } from '../node/protocol/refusal'
 import { decodeExactText, escapeInvisible, quote } from '../node/protocol/text'
@@ -14,6 +15,8 @@ import { causeOf } from '../node/support/system-error'
 
 const DELIMITERS = [',', ';', '\t', '|']
 const HEADINGS = { address: /^(address|account)(es|s)?$/i, name: /^((public|display)[ _])?(name|label)s?$/i }
+/** On any line, so that JSON under a comment is refused as JSON. */
+const JSON_START = /^[ \t]*(\{\s*["'}]|\[\s*[{\]])/m
 const JSON_STRING = String.raw`"(?:[^"\\]|\\.)*"`
 
 interface Row {
@@ -54,10 +57,11 @@ function linesOf(text: string, delimiter: string): Line[] {
     trim: true,
     relax_quotes: true,
     relax_column_count: true,
-    comment: '#',
-    comment_no_infix: true,
     on_record: (cells: string[], { lines: number }): null => {
-      if (cells.some((cell) => cell.trim())) lines.push({ number, cells: cells.map((cell) => cell.trim()) })
+      const line = { number, cells: cells.map((cell) => cell.trim()) }
+      // A name may start with # too.
+      const isComment = line.cells[0]!.startsWith('#') && addressColumn(line) === -1 && !isHeader(line)
+      if (line.cells.some(Boolean) && !isComment) lines.push(line)
       return null
     },
   })
@@ -126,7 +130,8 @@ function checkedRow({ place, address: typed, name: given }: Row): [Address, stri
   if ([...name].length > LIMITS.nameCharacters)
     throw new UserError(`${place}: the name is longer than ${LIMITS.nameCharacters} characters`)
   if (escapeInvisible(name) !== name) throw new UserError(`${place}: the name ${quote(name)} holds a control character`)
-  if (parseAddress(name)) throw new UserError(`${place}: the name is an address, and would be taken for one`)
+  // It could be taken for the address that it stands above. An open quote also does this, by swallowing the next row.
+  if (idsAmongWords(name).some(isAddress)) throw new UserError(`${place}: the name holds an address`)
   return [address, name]
 }
 
@@ -134,7 +139,7 @@ function checkedRow({ place, address: typed, name: given }: Row): [Address, stri
 export function parseNames(text: string): Names {
   const names = new Map<Address, string>()
   const places = new Map<Address, string>()
-  for (const row of /^\s*(\{|\[\s*[{\]])/.test(text) ? jsonRows(text) : csvRows(text)) {
+  for (const row of JSON_START.test(text) ? jsonRows(text) : csvRows(text)) {
     const [address, name] = checkedRow(row)
     const earlier = names.get(address) ?? name
     if (earlier !== name)

@@ -1,6 +1,7 @@
 import { redirect } from 'next/navigation'
 import type { ReactNode } from 'react'
 import type { SearchAnswer } from '../../indexer/search-answers'
+import { LIMITS } from '../../node/protocol/limits'
 import { answerPage } from '../components/answer-page'
 import { Frame } from '../components/frame'
 import { Paged } from '../components/pager'
@@ -46,6 +47,10 @@ function Tried({ tried }: { tried: string[] }): ReactNode {
           </li>
         ))}
       </ul>
+      <p className="card-foot muted">
+        Search reads the payloads of confirmed and pending transactions, up to {count(LIMITS.searchedPayloadCharacters)}{' '}
+        characters of each.
+      </p>
     </Card>
   )
 }

@@ -55,8 +55,8 @@ function transactionParts(match: MatchAnswer, transaction: TransactionAnswer): P
         <span className="result-parties">
           <Parties transaction={transaction} />
         </span>
-        {payload && <Id id={match.id} path={matchPath(match)} />}
         <ReplacedMark transaction={transaction} />
+        {payload && <Id id={match.id} path={matchPath(match)} />}
       </>
     ),
   }

@@ -16,7 +16,7 @@ const FEWEST_AUTHORITIES = 3
 /** Made up, and in the order of their wealth. */
 const USER_NAMES = [
   ...['Demo Exchange', 'Harbour Bank', 'City Utilities', 'Corner Market', 'Linden Lettings', 'Café Zürich'],
-  ...['Night Bakery', 'Bike Repair', 'Book Nook', 'Ramen 一番', 'Print Shop', 'Food Bank'],
+  ...['Night Bakery', 'Bike Repair', 'Book Nook', 'Ramen Bar', 'Print Shop', 'Food Bank'],
   ...['Alice', 'Bob', 'Carol', 'Dave', 'Erin', 'Frank', 'Grace', 'Heidi', 'Ivan', 'Judy', 'Mike', 'Olivia'],
 ]
 const USERS = USER_NAMES.length

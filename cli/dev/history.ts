@@ -9,7 +9,7 @@ import { formatCount } from '../../node/protocol/text'
 import type { BlockRef } from '../../node/protocol/types'
 import { startProgress } from '../output'
 import type { Cast } from './cast'
-import { historyTurns, turnTimes } from './timeline'
+import { BLOCK_INTERVAL, historyTurns, turnTimes } from './timeline'
 import type { Traffic } from './traffic'
 
 /** At these turns the producer has not heard of the last block, so its branch competes and then wins. */
@@ -18,6 +18,12 @@ const MISSED_SHARE = 0.04
 /** Nobody misses a turn this close to a fork or to the end, so each fork happens and a new network has no warning. */
 const CALM_TURNS = 12
 const WEEKEND = [6, 0]
+
+/** Weekends are quiet. So are the blocks that follow each other closely, or their day would dwarf the others in a chart. */
+function meanTransfers(time: number, previous: number): number {
+  if (time - previous === BLOCK_INTERVAL) return 1.5
+  return WEEKEND.includes(new Date(time).getUTCDay()) ? 2.5 : 6.5
+}
 
 /** Fills the time between the genesis and its making with real blocks. If it is interrupted, it goes on next time. */
 export async function writeHistory(node: FullNode, cast: Cast, traffic: Traffic, signal: AbortSignal): Promise<void> {
@@ -52,7 +58,7 @@ export async function writeHistory(node: FullNode, cast: Cast, traffic: Traffic,
   try {
     for (let turn = first; turn <= turns && !signal.aborted; turn++) {
       const time = times[turn]!
-      const busyness = (WEEKEND.includes(new Date(time).getUTCDay()) ? 0.4 : 1.15) * (4 + 2 * Math.sin(turn / 23))
+      const busyness = meanTransfers(time, times[turn - 1]!) * (1 + Math.sin(turn / 23) / 2)
       await Promise.all(Array.from({ length: Math.round(Math.random() * 2 * busyness) }, () => traffic.sendOne(time)))
       const depth = chain.tip.depth - 1
       if (FORK_TURNS.includes(turn)) {

@@ -15,6 +15,7 @@ import {
   visit,
 } from './chromium'
 import { blockPage, txPage } from './site'
+import { openWallet, review } from './wallet-steps'
 
 const dave = person('dave')
 const chain = new Branch(poaGenesis({ balances: [alice, bob, dave].map(({ address }) => [address, 1_000_000]) }))
@@ -88,6 +89,10 @@ describeInBrowser('search, names and replaced transfers', () => {
     await visit(page, '/block/1')
     await textOf(cell.getByTitle(/private label/)).toBe('Landlady')
     await textOf(cell).toBe(`Landlady ${carol.address}`)
+
+    await openWallet(page, alice)
+    await review(page, carol.address, '1')
+    await textOf(page.locator('.public-name')).toMatch(/^Linden/)
   })
 
   it('says what a fork did to each transfer, in lists and on their pages', async () => {

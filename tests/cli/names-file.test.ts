@@ -46,7 +46,9 @@ test.each([
   [`address,name\n${b},Bob, Inc.`, /line 2 has a cell too many/],
   [`address,name\n${a},"A\n${b},B`, /quote is not closed/],
   [`address,name\n${a},A\n${hexId(a)},B`, /line 3 calls .* "B", but line 2 "A"/],
-  [`address,name\n${a},${b}`, /line 2: the name is an address/],
+  [`address,name\n${a},${b}`, /line 2: the name holds an address/],
+  [`address,name\n${a},"A\n${b},B"`, /line 3: the name holds an address/],
+  [`// ours\n{"${a}":"A"}`, /JSON has a mistake/],
   [`address,name\n${a},A\u202eB`, /line 2: .* holds a control character/],
   [`address,name\n${a},${'n'.repeat(101)}`, /line 2: the name is longer than 100/],
   [`{"${a}":"A","${a}":"B"}`, /entry 2 calls .* "B", but entry 1 "A"/],
@@ -56,6 +58,10 @@ test.each([
   ['who,what\nx,y', /no row has the headings/],
 ])('a bad names file is refused with its place: %#', async (content, cause) => {
   await expect(readNamesFile(saved(content), SILENT)).rejects.toThrow(cause)
+})
+
+test('a comment is skipped, and a name that starts like one is not', async () => {
+  expect([...(await readNamesFile(saved(`# Ours\nname,address\n#1 Shop,${a}`), SILENT))]).toEqual([[a, '#1 Shop']])
 })
 
 test('a node does not start with a bad names file', async () => {
