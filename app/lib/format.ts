@@ -57,6 +57,7 @@ function withUnit(amount: string, unit: string): string {
 
 /** From a minute on it has two whole units, such as `1 min 44 s`, because nobody counts in hundredths of a minute. */
 export function duration(ms: number): string {
+  if (!Number.isFinite(ms)) return 'unknown'
   if (ms < 999.5) return `${rounded(ms)} ms`
   if (ms < 59_950) return `${rounded(ms / 1000)} s`
   const roundedTo = (size: number): number => Math.round(ms / size) * size

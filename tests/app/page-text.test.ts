@@ -53,6 +53,7 @@ describe('numbers', () => {
   it('take the unit that fits after rounding', () => {
     expect([0, 999, 1000, 999_999].map(byteSize)).toEqual(['0 B', '999 B', '1 kB', '1 MB'])
     expect([250, 1500, 90_000].map(duration)).toEqual(['250 ms', '1.5 s', '1 min 30 s'])
+    expect(duration(0 / 0)).toBe('unknown')
     expect([999.9, 59_990, 103_800, 3_599_900, 5_400_000, 86_399_000, 9e7].map(duration)).toEqual([
       '1 s',
       '1 min',
