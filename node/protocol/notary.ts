@@ -10,7 +10,21 @@ const nodeCrypto = globalThis.process?.getBuiltinModule?.('node:crypto')
 /** Small enough that a page stays responsive while it hashes one. */
 const SLICE_BYTES = 2 * 1024 * 1024
 
-async function* slicesOf(file: Blob): AsyncGenerator<Uint8Array> {
+/** A `Blob` or a `File`. The package's types do not assume those of a browser or of Node.js. */
+export interface Sliceable {
+  size: number
+  slice(start: number, end: number): { arrayBuffer(): Promise<ArrayBuffer> }
+}
+
+type Content = Uint8Array | Sliceable | AsyncIterable<Uint8Array>
+
+async function* piecesOf(content: Content): AsyncGenerator<Uint8Array> {
+  if (content instanceof Uint8Array) yield content
+  else if (Symbol.asyncIterator in content) yield* content
+  else yield* slicesOf(content)
+}
+
+async function* slicesOf(file: Sliceable): AsyncGenerator<Uint8Array> {
   for (let at = 0; at < file.size; at += SLICE_BYTES)
     yield new Uint8Array(await file.slice(at, at + SLICE_BYTES).arrayBuffer())
 }
@@ -18,21 +32,15 @@ async function* slicesOf(file: Blob): AsyncGenerator<Uint8Array> {
 export interface DigestOptions {
   /** Told how many bytes have been read. */
   onProgress?: (bytes: number) => void
-  signal?: AbortSignal
+  /** An `AbortSignal`. */
+  signal?: { throwIfAborted(): void }
 }
 
 /** `sha256:` and the content's digest in hex. A file or a stream is read piece by piece, so any size will do. */
-export async function filePayload(
-  content: Uint8Array | Blob | AsyncIterable<Uint8Array>,
-  { onProgress, signal }: DigestOptions = {},
-): Promise<string> {
+export async function filePayload(content: Content, { onProgress, signal }: DigestOptions = {}): Promise<string> {
   const hasher = nodeCrypto?.createHash('sha256') ?? sha256.create()
   let bytes = 0
-  for await (const piece of content instanceof Uint8Array
-    ? [content]
-    : content instanceof Blob
-      ? slicesOf(content)
-      : content) {
+  for await (const piece of piecesOf(content)) {
     signal?.throwIfAborted()
     hasher.update(piece)
     bytes += piece.length
