@@ -129,6 +129,7 @@ export class IndexAudit {
 
   private async compareRows(): Promise<void> {
     const { blocks, transactions, entries, records, changes, payloads, produced } = this.rows
+    this.rows.saveBands()
     this.rows = this.newRows()
     this.counts.entries += entries.length
     this.counts.records += records.length

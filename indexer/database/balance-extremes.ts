@@ -13,9 +13,11 @@ export type ClosingBalance = Pick<Row<'Entry'>, 'sequence' | 'balance'>
 const [e, t] = [table('Entry', 'e'), table('Transaction', 't')]
 const BALANCES = selectFrom(
   'closingBalances',
-  { ...pick(e, ['sequence', 'balance']), depth: t.blockId },
-  `${e} LEFT JOIN ${t} ON ${t.id} = ${e.transactionId}`,
-)(`WHERE ${e.accountId} = ? AND ${e.sequence} BETWEEN ? AND ? ORDER BY ${e.sequence}`)
+  pick(e, ['sequence', 'balance']),
+  `(SELECT MAX(${e.sequence}) AS sequence FROM ${e} LEFT JOIN ${t} ON ${t.id} = ${e.transactionId}
+    WHERE ${e.accountId} = ? AND ${e.sequence} BETWEEN ? AND ? GROUP BY ${t.blockId}) AS closing
+   LEFT JOIN ${e} ON ${e.accountId} = ? AND ${e.sequence} = closing.sequence`,
+)('WHERE closing.sequence <= ? ORDER BY closing.sequence')
 
 export async function closingBalances(
   session: Session,
@@ -24,8 +26,7 @@ export async function closingBalances(
 ): Promise<ClosingBalance[]> {
   if (high < low) return []
   // The entry after the last tells whether that one closes its block.
-  const entries = await session.rows(BALANCES, accountId, low, high + 1)
-  return entries.filter(({ sequence, depth }, at) => sequence <= high && depth !== entries[at + 1]?.depth)
+  return session.rows(BALANCES, accountId, low, high + 1, accountId, high)
 }
 
 /** Of equal balances, the first wins. The list must not be empty. */

@@ -14,7 +14,7 @@ import type { Snapshot } from './snapshot'
 /** A short history is drawn whole, if that takes no more points than this. */
 const MOST_POINTS = 120
 /** Any other is drawn by its balance at so many depths, and by its extremes. */
-const SAMPLES = 100
+const SAMPLES = 80
 
 const [e, t, b] = [table('Entry', 'e'), table('Transaction', 't'), table('Block', 'b')]
 const selectPoints = selectFrom(

@@ -1,8 +1,9 @@
 // Adds up an account's transfers by the other party.
 import type { Address } from '../../node/protocol/types'
 import { accountText } from '../database/codec'
-import { expression, selectFrom, table } from '../database/sql'
+import { expression, selectFrom, table, type RowOf } from '../database/sql'
 import type { Direction } from '../questions'
+import type { CounterpartyAnswer } from '../report-answers'
 import { WITH_TRANSACTION } from './history'
 import type { Span } from './paging'
 import type { Snapshot } from './snapshot'
@@ -10,23 +11,32 @@ import type { Snapshot } from './snapshot'
 /** Sums can pass 2^63, so the quotients and the remainders by this are added up apart. */
 const SPLIT = 2 ** 26
 
-export interface Counterparty {
+/** One flat row of numbers, since a busy account has very many: bigints would keep the garbage collector busy. */
+interface Tally {
   address: Address
-  /** The coins that came from it, and that went to it. */
-  coins: Record<Direction, bigint>
-  transfers: Record<Direction, number>
+  incoming: number
+  receivedQuotients: number
+  receivedRemainders: number
+  outgoing: number
+  sentQuotients: number
+  sentRemainders: number
 }
 
+export type Counterparty = Readonly<Tally>
+
+const joined = (quotients: number, remainders: number): bigint => BigInt(quotients) * BigInt(SPLIT) + BigInt(remainders)
+
 const [a, e, t] = [table('Account', 'a'), table('Entry', 'e'), table('Transaction', 't')]
+const COLUMNS = {
+  address: a.address,
+  isOutgoing: expression<number>('sums.is_outgoing'),
+  transfers: expression<number>('sums.transfers'),
+  quotients: expression<number>('sums.quotients'),
+  remainders: expression<number>('sums.remainders'),
+}
 const SUMS = selectFrom(
   'counterparties',
-  {
-    address: a.address,
-    isOutgoing: expression<number>('sums.is_outgoing'),
-    transfers: expression<number>('sums.transfers'),
-    quotients: expression<number>('sums.quotients'),
-    remainders: expression<number>('sums.remainders'),
-  },
+  COLUMNS,
   `(SELECT ${t.senderId} + ${t.recipientId} - ${e.accountId} AS other_id,
            CASE WHEN ${t.senderId} = ${e.accountId} THEN 1 ELSE 0 END AS is_outgoing,
            COUNT(*) AS transfers,
@@ -38,30 +48,72 @@ const SUMS = selectFrom(
    LEFT JOIN ${a} ON ${a.id} = sums.other_id`,
 )('')
 
-/** Adds some entries to the totals. Rewards and transfers to oneself have no other party. */
-export async function addCounterparties(
-  { session }: Snapshot,
-  totals: Map<Address, Counterparty>,
-  accountId: number,
-  { low, high }: Span,
-): Promise<void> {
-  for (const row of await session.rows(SUMS, accountId, low, high)) {
-    const address = accountText(row.address)
-    let party = totals.get(address)
-    if (!party) totals.set(address, (party = { address, coins: { in: 0n, out: 0n }, transfers: { in: 0, out: 0 } }))
-    const direction = row.isOutgoing ? 'out' : 'in'
-    party.coins[direction] += BigInt(row.quotients) * BigInt(SPLIT) + BigInt(row.remainders)
-    party.transfers[direction] += row.transfers
+export function toCounterparty(party: Counterparty): CounterpartyAnswer {
+  return {
+    address: party.address,
+    received: String(joined(party.receivedQuotients, party.receivedRemainders)),
+    sent: String(joined(party.sentQuotients, party.sentRemainders)),
+    transactionCount: party.incoming + party.outgoing,
   }
 }
 
-/** Greatest total first, and equal ones by address. With a direction, only that direction counts. */
-export function rankCounterparties(all: Iterable<Counterparty>, direction: Direction | undefined): Counterparty[] {
-  const ranked: { party: Counterparty; total: bigint }[] = []
-  for (const party of all) {
-    if (!direction) ranked.push({ party, total: party.coins.in + party.coins.out })
-    else if (party.transfers[direction] > 0) ranked.push({ party, total: party.coins[direction] })
+function emptyTally(address: Address): Tally {
+  return {
+    address,
+    incoming: 0,
+    receivedQuotients: 0,
+    receivedRemainders: 0,
+    outgoing: 0,
+    sentQuotients: 0,
+    sentRemainders: 0,
   }
-  ranked.sort((x, y) => ((x.total === y.total ? x.party.address < y.party.address : x.total > y.total) ? -1 : 1))
-  return ranked.map(({ party }) => party)
+}
+
+function add(tally: Tally, { isOutgoing, transfers, quotients, remainders }: RowOf<typeof COLUMNS>): void {
+  tally[isOutgoing ? 'outgoing' : 'incoming'] += transfers
+  tally[isOutgoing ? 'sentQuotients' : 'receivedQuotients'] += quotients
+  tally[isOutgoing ? 'sentRemainders' : 'receivedRemainders'] += remainders
+}
+
+/** One account's counterparties. Rewards and transfers to oneself have none. */
+export class Counterparties {
+  private readonly tallies = new Map<Address, Tally>()
+  private readonly all = emptyTally('')
+
+  constructor(private readonly accountId: number) {}
+
+  /** The sum of them all. */
+  get total(): Counterparty {
+    return this.all
+  }
+
+  async addEntries({ session }: Snapshot, { low, high }: Span): Promise<void> {
+    for (const row of await session.rows(SUMS, this.accountId, low, high)) {
+      const address = accountText(row.address)
+      let tally = this.tallies.get(address)
+      if (!tally) this.tallies.set(address, (tally = emptyTally(address)))
+      add(tally, row)
+      add(this.all, row)
+    }
+  }
+
+  /** Greatest total first, and equal ones by address. With a direction, only that direction counts. */
+  ranked(direction: Direction | undefined): Counterparty[] {
+    const [ofIn, ofOut] = [Number(direction !== 'out'), Number(direction !== 'in')]
+    const parties = [...this.tallies.values()].filter(
+      ({ incoming, outgoing }) => ofIn * incoming + ofOut * outgoing > 0,
+    )
+    // Sorting places by compact keys holds the thread for far less time than sorting the rows would.
+    const [quotients, remainders] = [new Float64Array(parties.length), new Float64Array(parties.length)]
+    parties.forEach((party, at) => {
+      const rest = ofIn * party.receivedRemainders + ofOut * party.sentRemainders
+      quotients[at] = ofIn * party.receivedQuotients + ofOut * party.sentQuotients + Math.floor(rest / SPLIT)
+      remainders[at] = rest % SPLIT
+    })
+    const greatestFirst = (x: number, y: number): number =>
+      quotients[y]! - quotients[x]! ||
+      remainders[y]! - remainders[x]! ||
+      (parties[x]!.address < parties[y]!.address ? -1 : 1)
+    return [...parties.keys()].sort(greatestFirst).map((at) => parties[at]!)
+  }
 }

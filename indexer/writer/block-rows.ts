@@ -116,10 +116,15 @@ export class BlockRows {
       if (isIndexed(text)) this.payloads.push({ transactionId: id, text })
     })
 
-    Object.assign(state, { depth, tipHash: source.hash, supply: String(supply), balanceBands: String(this.bands) })
+    Object.assign(state, { depth, tipHash: source.hash, supply: String(supply) })
     if (source.authorities) this.addChange(source)
     const producerId = this.addBlock(source, depth, first, volume)
     if (producerId !== null) this.produced.set(producerId, (this.produced.get(producerId) ?? 0) + 1)
+  }
+
+  /** Call it after the last canonical block. It is too costly to do for each of many empty ones. */
+  saveBands(): void {
+    this.state.balanceBands = String(this.bands)
   }
 
   addOrphan(source: AppliedBlock): void {

@@ -49,6 +49,7 @@ export class EventWriter {
       : undefined
     const rows = new BlockRows(this.rules, state, accounts.totalsOf, occurrences)
     for (const block of blocks) rows.addCanonical(block)
+    rows.saveBands()
     accounts.noteChanged(addresses)
     await this.insert(rows)
     await this.countProduced(rows.produced)

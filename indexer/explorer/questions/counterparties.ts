@@ -1,8 +1,7 @@
 import { LIMITS } from '../../../node/protocol/limits'
-import type { Address } from '../../../node/protocol/types'
 import { accountState, sequencesIn } from '../../queries/accounts'
 import { blockAt } from '../../queries/blocks'
-import { addCounterparties, rankCounterparties, type Counterparty } from '../../queries/counterparties'
+import { Counterparties, toCounterparty, type Counterparty } from '../../queries/counterparties'
 import { sizeOf, type Span } from '../../queries/paging'
 import { coveredBlocks, depthsToSum, transactionIdsIn } from '../../queries/range'
 import type { CounterpartyFilter, Direction, Paging } from '../../questions'
@@ -16,21 +15,18 @@ import { question } from './question'
 
 interface Ranking {
   rows: Counterparty[]
-  received: string
-  sent: string
+  total: Counterparty
 }
 
 const rankings = new Rankings<Ranking>('party')
 
 async function rank(step: Step, accountId: number, { low, high }: Span, direction?: Direction): Promise<Ranking> {
-  const totals = new Map<Address, Counterparty>()
+  const parties = new Counterparties(accountId)
   for (let first = low; first <= high; first += LIMITS.summedEntries) {
     const sequences = { low: first, high: Math.min(high, first + LIMITS.summedEntries - 1) }
-    await step((snapshot) => addCounterparties(snapshot, totals, accountId, sequences))
+    await step((snapshot) => parties.addEntries(snapshot, sequences))
   }
-  let [received, sent] = [0n, 0n]
-  for (const { coins } of totals.values()) [received, sent] = [received + coins.in, sent + coins.out]
-  return { rows: rankCounterparties(totals.values(), direction), received: String(received), sent: String(sent) }
+  return { rows: parties.ranked(direction), total: parties.total }
 }
 
 async function counterparties(
@@ -53,13 +49,8 @@ async function counterparties(
 
   function answer(ranking: Ranking): CounterpartiesAnswer {
     const page = rankings.page(ranking, block, query)
-    const items = page.items.map(({ address, coins, transfers }) => ({
-      address,
-      received: String(coins.in),
-      sent: String(coins.out),
-      transactionCount: transfers.in + transfers.out,
-    }))
-    const { received, sent } = ranking
+    const items = page.items.map(toCounterparty)
+    const { received, sent } = toCounterparty(ranking.total)
     return { ...page, items, received, sent, ...coveredBlocks(depths), partial: sequences.low > inRange.low }
   }
 
