@@ -3,14 +3,12 @@ import { answerPage } from '../components/answer-page'
 import { Frame } from '../components/frame'
 import { Card, Fact, Headline } from '../components/parts'
 import { shared } from '../server/pages/slot'
+import { readExamples } from './examples'
 import { Swagger } from './swagger'
+import type { OpenApi } from './with-examples'
 import './swagger.css'
 
 const DOCUMENT = '/api/v1/openapi.json'
-
-interface OpenApi {
-  paths: Record<string, Record<string, { summary?: string }>>
-}
 
 /** What can be read of the reference without JavaScript. */
 function RouteList({ paths }: OpenApi): ReactNode {
@@ -37,10 +35,10 @@ export default async function DocsPage(): Promise<ReactNode> {
       <a href={DOCUMENT}>OpenAPI document</a>.
     </>
   )
-  return answerPage((_view, status) => (
+  return answerPage(async (view, status) => (
     <Frame status={status} title="API">
       <Headline detail={detail}>Everything these pages show is also JSON, under /api/v1.</Headline>
-      <Swagger url={DOCUMENT} />
+      <Swagger url={DOCUMENT} examples={await readExamples(view, status)} />
       <noscript>
         <RouteList paths={paths} />
       </noscript>

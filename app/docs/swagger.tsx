@@ -2,6 +2,7 @@
 import Script from 'next/script'
 import { useState, type ReactNode } from 'react'
 import { Notice } from '../components/parts'
+import { whyUnrunnable, withExamples, type Examples, type OpenApi } from './with-examples'
 
 declare const SwaggerUIBundle: (options: object) => void
 
@@ -13,11 +14,23 @@ function keepCodeFocusable(root: HTMLElement | null): (() => void) | undefined {
   return () => observer.disconnect()
 }
 
-export function Swagger({ url }: { url: string }): ReactNode {
+/** A plugin that takes the Execute button from the routes that cannot run. */
+function runnableOnly(examples: Examples): () => object {
+  const allowTryItOutFor =
+    () =>
+    (_state: unknown, path: string): boolean =>
+      !whyUnrunnable(examples, path)
+  return () => ({ statePlugins: { spec: { wrapSelectors: { allowTryItOutFor } } } })
+}
+
+export function Swagger({ url, examples }: { url: string; examples: Examples }): ReactNode {
   const [failed, setFailed] = useState(false)
-  const start = (): void =>
+  async function start(): Promise<void> {
+    const response = await fetch(url)
+    if (!response.ok) return setFailed(true)
     SwaggerUIBundle({
-      url,
+      spec: withExamples((await response.json()) as OpenApi, examples, location.origin),
+      plugins: [runnableOnly(examples)],
       dom_id: '#swagger',
       tryItOutEnabled: true,
       defaultModelsExpandDepth: 0,
@@ -25,10 +38,15 @@ export function Swagger({ url }: { url: string }): ReactNode {
       // The default would send the document's address to another origin.
       validatorUrl: null,
     })
+  }
   return (
     <>
       <link rel="stylesheet" href="/docs/assets/swagger-ui.css" precedence="swagger" />
-      <Script src="/docs/assets/swagger-ui-bundle.js" onReady={start} onError={() => setFailed(true)} />
+      <Script
+        src="/docs/assets/swagger-ui-bundle.js"
+        onReady={() => void start().catch(() => setFailed(true))}
+        onError={() => setFailed(true)}
+      />
       {failed && <Notice tone="bad">The reference could not be loaded. Reload the page to try again.</Notice>}
       <div id="swagger" className="needs-js" ref={keepCodeFocusable} />
     </>
