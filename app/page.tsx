@@ -47,7 +47,7 @@ function Overview({ status, tip }: { status: StatusAnswer; tip: BlockAnswer }): 
 
 export default async function HomePage({ searchParams }: ListPageProps): Promise<ReactNode> {
   const query = await searchParams
-  return answerPage(async (view, status) => {
+  return answerPage(async (view, status, { zone }) => {
     const charted = chartedBlocks(query)
     const blocks = await view.blocks({ limit: STRIP_BLOCKS })
     const final = status.final && (await view.block(status.final.hash))
@@ -73,7 +73,7 @@ export default async function HomePage({ searchParams }: ListPageProps): Promise
             <Fact name="Peers">{status.peers === null ? 'unknown' : count(status.peers)}</Fact>
           )}
         </dl>
-        <ChainCharts stats={stats} charted={charted} status={status} />
+        <ChainCharts stats={stats} charted={charted} status={status} zone={zone} path="/" />
         <div className="columns">
           <Card title="Latest transactions" aside={<a href="/txs">View all</a>}>
             {transactions.items.length > 0 ? <TransactionTable rows={transactions.items} /> : <Empty>None yet.</Empty>}

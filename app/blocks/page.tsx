@@ -1,17 +1,21 @@
 import type { ReactNode } from 'react'
 import type { BlockAnswer } from '../../indexer/answers'
-import { capabilitiesOf } from '../../node/consensus/capabilities'
 import { answerPage } from '../components/answer-page'
+import { FilterForm } from '../components/filter-form'
 import { Frame } from '../components/frame'
 import { Account, Id } from '../components/id'
+import { ListTools } from '../components/list-tools'
 import { Card, Headline } from '../components/parts'
 import { Paged } from '../components/pager'
-import { Time } from '../components/time'
+import { ListTime, ListTimeHeading } from '../components/time'
 import { UserText } from '../components/user-text'
 import { consensusWords } from '../lib/consensus-words'
+import { FilterReader, isNarrowed } from '../lib/filter-reader'
 import { byteSize, count, plural } from '../lib/format'
 import { blockPath } from '../lib/links'
-import { pagingOf, type ListPageProps } from '../lib/query'
+import { endingAt, pagingOf, pinOf, type ListPageProps } from '../lib/query'
+import { matchWords } from '../lib/range-words'
+import { BAD_FILTER, ifSound } from '../lib/sound-filter'
 
 function BlockRow({ block, timed }: { block: BlockAnswer; timed: boolean }): ReactNode {
   return (
@@ -22,7 +26,7 @@ function BlockRow({ block, timed }: { block: BlockAnswer; timed: boolean }): Rea
       <td className="c-wide">
         <Id id={block.hash} />
       </td>
-      {timed && <td className="c-end c-age">{block.timestamp !== null && <Time at={block.timestamp} />}</td>}
+      {timed && <td className="c-end c-age">{block.timestamp !== null && <ListTime at={block.timestamp} />}</td>}
       <td className="c-under">
         {block.producer ? <Account account={block.producer} /> : <span className="source icon-spark">Genesis</span>}
       </td>
@@ -38,38 +42,52 @@ function BlockRow({ block, timed }: { block: BlockAnswer; timed: boolean }): Rea
 
 export default async function BlocksPage({ searchParams }: ListPageProps): Promise<ReactNode> {
   const query = await searchParams
-  return answerPage(async (view, status) => {
-    const blocks = await view.blocks(pagingOf(query))
-    const timed = capabilitiesOf(status.network).hasTimestamps
+  return answerPage(async (view, status, { zone }) => {
+    const reader = new FilterReader(query, status.network, zone)
+    const filter = {
+      ...reader.range(),
+      producer: reader.account('producer'),
+      order: reader.choice('order', ['asc', 'desc']),
+    }
+    const state = reader.state()
+    const pin = pinOf(query, status.index.depth)
+    const blocks = await ifSound(state, () => view.blocks({ ...endingAt(filter, pin.depth), ...pagingOf(query) }))
+    const timed = state.zone !== null
+    const whole = `The chain has ${plural(status.index.depth, 'block')} after its genesis.`
     return (
-      <Frame status={status} title="Blocks" follow={{ blocks: blocks.offset === 0 }}>
-        <Headline>The chain has {plural(status.index.depth, 'block')} after its genesis.</Headline>
-        <Card>
-          <Paged
-            list={{ ...blocks, total: blocks.total!, offset: blocks.offset! }}
-            path="/blocks"
-            empty="No block is indexed yet."
-          >
-            <table className="folding">
-              <thead>
-                <tr>
-                  <th>Block</th>
-                  <th>Hash</th>
-                  {timed && <th>Age</th>}
-                  <th>{consensusWords(status.network).producer}</th>
-                  <th>Payload</th>
-                  <th className="number">Transactions</th>
-                  <th className="number">Transferred</th>
-                  <th className="number">Size</th>
-                </tr>
-              </thead>
-              <tbody>
-                {blocks.items.map((block) => (
-                  <BlockRow key={block.hash} block={block} timed={timed} />
-                ))}
-              </tbody>
-            </table>
-          </Paged>
+      <Frame status={status} title="Blocks" follow={{ blocks: true }}>
+        <Headline>
+          {!blocks ? BAD_FILTER : isNarrowed(state.params) ? matchWords(blocks.total, 'block', filter) : whole}
+        </Headline>
+        <Card title="On the chain" aside={<ListTools hasTimes={timed} />}>
+          <FilterForm path="/blocks" state={state} first={['producer']} more={['order']} />
+          {blocks && (
+            <Paged list={blocks} path="/blocks" params={state.params} pin={pin} empty="Nothing fits this filter.">
+              <table className="folding">
+                <thead>
+                  <tr>
+                    <th>Block</th>
+                    <th>Hash</th>
+                    {timed && (
+                      <th>
+                        <ListTimeHeading />
+                      </th>
+                    )}
+                    <th>{consensusWords(status.network).producer}</th>
+                    <th>Payload</th>
+                    <th className="number">Transactions</th>
+                    <th className="number">Transferred</th>
+                    <th className="number">Size</th>
+                  </tr>
+                </thead>
+                <tbody>
+                  {blocks.items.map((block) => (
+                    <BlockRow key={block.hash} block={block} timed={timed} />
+                  ))}
+                </tbody>
+              </table>
+            </Paged>
+          )}
         </Card>
       </Frame>
     )

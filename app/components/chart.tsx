@@ -1,11 +1,11 @@
 import { scaleLinear } from 'd3-scale'
 import { area, curveLinear, curveStepAfter, line } from 'd3-shape'
 import type { ReactNode } from 'react'
-import { count } from '../lib/format'
 import { ChartReadout } from './chart-readout'
 
 export interface ChartPoint {
-  depth: number
+  /** Its place on the axis: a time, a depth or a rank. */
+  at: number
   value: number
   /** The exact value and its place, in words. `value` only sets the height. */
   reading: string
@@ -16,6 +16,8 @@ interface ChartProps {
   title: string
   points: ChartPoint[]
   shape: 'bars' | 'line' | 'steps'
+  /** Labels a place on the axis. */
+  axis: (at: number) => string
   tick?: (value: number) => string
   /** Counts have no ticks between whole numbers. */
   whole?: boolean
@@ -30,18 +32,50 @@ const FINEST_ZOOM = 1e-4
 const compact = new Intl.NumberFormat('en-US', { notation: 'compact', maximumSignificantDigits: 6 })
 const round = (value: number): number => Math.round(value * 100) / 100
 
+/** In percent of the chart's width. */
+const WIDEST_BAR = 8
+/** Where the axis has labels. A narrow chart leaves out those between the ends. */
+const MARKS = [0, 0.25, 0.5, 0.75, 1]
+
+type Mark = [percent: number, label: string]
+
+function Axis({ marks }: { marks: Mark[] }): ReactNode {
+  const last = marks.length - 1
+  return marks.map(([percent, label], index) => {
+    const isInner = index > 0 && index < last
+    if (index > 0 && (label === marks[isInner ? index - 1 : 0]![1] || (isInner && label === marks[last]![1])))
+      return null
+    // A label near an edge would stick out if it were centred.
+    const [x, anchor] =
+      percent < 8 ? ([0, 'start'] as const) : percent > 92 ? ([100, 'end'] as const) : ([percent, 'middle'] as const)
+    return (
+      <text
+        key={index}
+        className={isInner ? `mark-${index}` : undefined}
+        x={`${x}%`}
+        y="100%"
+        dy="17"
+        textAnchor={anchor}
+      >
+        {label}
+      </text>
+    )
+  })
+}
+
 /** Drawn on the server in percent of its box, so it fits any width with no script. */
 export function Chart({
   title,
   points,
   shape,
+  axis,
   tick = compact.format,
   whole,
   fromLowest,
   summary,
 }: ChartProps): ReactNode {
   const [first, last] = [points[0], points.at(-1)]
-  if (!first || !last || points.length < 2)
+  if (!first || !last || (points.length < 2 && shape !== 'bars'))
     return (
       <figure className="chart">
         <figcaption>{title}</figcaption>
@@ -53,13 +87,18 @@ export function Chart({
   const lowest = Math.min(...points.map((point) => point.value))
   const zoomed = fromLowest && lowest > highest / 2 && highest - lowest > highest * FINEST_ZOOM
   const y = scaleLinear([zoomed ? lowest : 0, highest || 1], [100, 0]).nice(3)
-  const byDepth = scaleLinear([first.depth, last.depth], [0, 100])
+  const x = scaleLinear([first.at, last.at], [0, 100])
   const slot = 100 / points.length
   const spots = points.map((point, index): [number, number] => [
-    round(shape === 'bars' ? (index + 0.5) * slot : byDepth(point.depth)),
+    round(shape === 'bars' ? (index + 0.5) * slot : x(point.at)),
     round(y(point.value)),
   ])
   const curve = shape === 'steps' ? curveStepAfter : curveLinear
+  const marks = MARKS.map((fraction): Mark => {
+    if (shape !== 'bars') return [fraction * 100, axis(Math.round(x.invert(fraction * 100)))]
+    const index = Math.round(fraction * (points.length - 1))
+    return [spots[index]![0], axis(points[index]!.at)]
+  })
   const ticks = y.ticks(3).filter((value) => !whole || Number.isInteger(value))
 
   return (
@@ -78,7 +117,11 @@ export function Chart({
       ))}
       <svg viewBox="0 0 100 100" preserveAspectRatio="none">
         {shape === 'bars' ? (
-          <path className="bars" strokeWidth={slot * 0.68} d={spots.map(([x, top]) => `M${x} 100V${top}`).join('')} />
+          <path
+            className="bars"
+            strokeWidth={Math.min(WIDEST_BAR, slot * 0.68)}
+            d={spots.map(([left, top]) => `M${left} 100V${top}`).join('')}
+          />
         ) : (
           <>
             {!zoomed && (
@@ -96,12 +139,7 @@ export function Chart({
           </>
         )}
       </svg>
-      <text y="100%" dy="17">
-        block {count(first.depth)}
-      </text>
-      <text x="100%" y="100%" dy="17" textAnchor="end">
-        {count(last.depth)}
-      </text>
+      <Axis marks={marks} />
     </ChartReadout>
   )
 }

@@ -2,7 +2,10 @@
 import type { ComponentProps, ReactNode } from 'react'
 import { count, parseWhole } from '../lib/format'
 
-interface NumberInputProps extends Pick<ComponentProps<'input'>, 'name' | 'required' | 'defaultValue' | 'aria-label'> {
+interface NumberInputProps extends Pick<
+  ComponentProps<'input'>,
+  'name' | 'required' | 'defaultValue' | 'aria-label' | 'aria-invalid'
+> {
   min?: number
   max?: number
 }

@@ -13,16 +13,18 @@ export function Headline({ children, detail }: { children: ReactNode; detail?: R
 }
 
 export function Card({
+  id,
   title,
   aside,
   children,
 }: {
+  id?: string
   title?: string
   aside?: ReactNode
   children: ReactNode
 }): ReactNode {
   return (
-    <section className="card" aria-label={title}>
+    <section id={id} className="card" aria-label={title}>
       {title && (
         <div className="card-head">
           <h2>{title}</h2>

@@ -7,6 +7,7 @@ const SECTIONS = [
   ['Blocks', '/blocks', /^\/block/],
   ['Transactions', '/txs', /^\/(tx|pending)/],
   ['Addresses', '/addresses', /^\/address/],
+  ['Charts', '/charts', /^\/charts/],
   ['Network', '/network', /^\/network/],
   ['Wallet', '/wallet', /^\/wallet/],
   ['API', '/docs', /^\/docs/],

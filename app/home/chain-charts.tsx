@@ -2,6 +2,7 @@ import type { ReactNode } from 'react'
 import type { StatsAnswer, StatusAnswer } from '../../indexer/answers'
 import { Chart, type ChartPoint } from '../components/chart'
 import { Card, Choices } from '../components/parts'
+import { blockAxis } from '../lib/block-axis'
 import { consensusWords } from '../lib/consensus-words'
 import { coins, count, duration, plural, rounded } from '../lib/format'
 import { textParam, wholeParam, type Query } from '../lib/query'
@@ -10,6 +11,8 @@ type Span = StatsAnswer['points'][number]
 
 const RECENT = 60
 const LONGER = 1200
+/** The ticks of block time are whole days, hours, minutes or seconds. */
+const TICK_UNITS_MS = [86_400_000, 3_600_000, 60_000, 1000]
 
 /** How many of the newest blocks the charts cover. Undefined for the whole chain. */
 export function chartedBlocks(query: Query): number | undefined {
@@ -37,24 +40,34 @@ interface ChartsProps {
   stats: StatsAnswer
   charted: number | undefined
   status: StatusAnswer
+  zone: string
+  /** The page that holds the charts. */
+  path: string
 }
 
-export function ChainCharts({ stats: { points }, charted, status }: ChartsProps): ReactNode {
+export function ChainCharts({ stats: { points }, charted, status, zone, path }: ChartsProps): ReactNode {
   const { depth } = status.index
+  const axis = blockAxis(points, zone)
   const series = (place: (span: Span) => string, read: (span: Span) => [number, string] | null): ChartPoint[] =>
     points.flatMap((span) => {
       const found = read(span)
-      return found ? [{ depth: span.depth, value: found[0], reading: found[1], place: place(span) }] : []
+      return found
+        ? [{ at: axis.at(span), value: found[0], reading: found[1], place: place(span) + axis.when(span) }]
+        : []
     })
   const activity = series(over, ({ transfers, blocks }) => [transfers / blocks, rounded(transfers / blocks)])
-  const pace = series(over, ({ blockTime }) => (blockTime === null ? null : [blockTime / 1000, duration(blockTime)]))
+  const slowest = Math.max(0, ...points.map((span) => span.blockTime ?? 0))
+  const unitMs = TICK_UNITS_MS.find((ms) => slowest >= 2 * ms)
+  const pace = series(over, ({ blockTime }) =>
+    blockTime === null ? null : [blockTime / (unitMs ?? 1), duration(blockTime)],
+  )
   const supply = series(after, (span) => [Number(span.supply), coins(span.supply)])
   const accounts = series(after, (span) => [span.accounts, plural(span.accounts, 'account')])
   const timed = points.filter((span) => span.blockTime !== null)
   const ranges = [
-    { name: `${RECENT} blocks`, path: '/', current: charted === RECENT },
-    ...(depth > LONGER ? [{ name: count(LONGER), path: `/?blocks=${LONGER}`, current: charted === LONGER }] : []),
-    { name: 'All', path: '/?blocks=all', current: charted === undefined },
+    { name: `${RECENT} blocks`, path: `${path}?blocks=${RECENT}`, current: charted === RECENT },
+    ...(depth > LONGER ? [{ name: count(LONGER), path: `${path}?blocks=${LONGER}`, current: charted === LONGER }] : []),
+    { name: 'All', path: `${path}?blocks=all`, current: charted === undefined },
   ]
   return (
     <Card title="Trends" aside={depth > RECENT && <Choices label="Range of the charts" choices={ranges} />}>
@@ -63,6 +76,7 @@ export function ChainCharts({ stats: { points }, charted, status }: ChartsProps)
           title={consensusWords(status.network).activity}
           shape="bars"
           points={activity}
+          axis={axis.label}
           summary={average(points, (span) => span.transfers / span.blocks, rounded)}
         />
         {points.some((span) => span.timestamp !== null) ? (
@@ -71,12 +85,14 @@ export function ChainCharts({ stats: { points }, charted, status }: ChartsProps)
             shape="line"
             points={pace}
             summary={average(timed, (span) => span.blockTime!, duration)}
-            tick={(s) => (s ? duration(s * 1000) : '0')}
+            axis={axis.label}
+            tick={(units) => (units ? duration(units * (unitMs ?? 1)) : '0')}
+            whole
           />
         ) : (
-          <Chart title="Accounts" shape="line" points={accounts} whole />
+          <Chart title="Accounts" shape="line" points={accounts} axis={axis.label} whole />
         )}
-        <Chart title="Supply" shape="line" points={supply} whole fromLowest />
+        <Chart title="Supply" shape="line" points={supply} axis={axis.label} whole fromLowest />
       </div>
     </Card>
   )

@@ -2,11 +2,14 @@ import type { TransactionAnswer } from '../../indexer/answers'
 import type { MatchAnswer } from '../../indexer/search-answers'
 import { accountUrlId, urlId } from '../../node/protocol/ids'
 
-export type Params = Record<string, string | number | null | undefined>
+/** A list stands for a repeated parameter. */
+export type Params = Record<string, string | number | string[] | null | undefined>
 
 export function withParams(path: string, params: Params): string {
-  const given = Object.entries(params).filter(([, value]) => value !== undefined && value !== null && value !== '')
-  const query = new URLSearchParams(given.map(([name, value]) => [name, String(value)])).toString()
+  const pairs = Object.entries(params).flatMap(([name, values]) =>
+    [values].flat().map((value) => [name, String(value ?? '')]),
+  )
+  const query = new URLSearchParams(pairs.filter(([, value]) => value !== '')).toString()
   return query ? `${path}?${query}` : path
 }
 

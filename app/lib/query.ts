@@ -1,5 +1,5 @@
 import { Problem } from '../../indexer/problem'
-import type { Paging } from '../../indexer/questions'
+import type { Moment, Paging, Range } from '../../indexer/questions'
 import { quote } from '../../node/protocol/text'
 import { parseWhole } from './format'
 
@@ -36,4 +36,28 @@ export function choiceParam<Choice extends string>(query: Query, name: string, c
 export function pagingOf(query: Query): Paging {
   const page = wholeParam(query, 'page', 1)
   return page === undefined ? { cursor: textParam(query, 'cursor') } : { page }
+}
+
+/** Keeps a list that changes with every block as it stood after one, so that paging repeats and skips no row. */
+export interface Pin {
+  depth: number
+  /** False on a first page that follows the chain. Its links then pin what it shows. */
+  isHeld: boolean
+}
+
+export function pinOf(query: Query, tip: number): Pin {
+  const asOf = wholeParam(query, 'asOf')
+  return { depth: Math.min(asOf ?? tip, tip), isHeld: asOf !== undefined }
+}
+
+/** A filter that also ends at this depth. */
+export function endingAt<Filter extends Range>(filter: Filter, depth: number): Filter {
+  return { ...filter, toDepth: Math.min(filter.toDepth ?? depth, depth) }
+}
+
+/** A past state of the chain, or undefined for the present. `date` is what people try first, so it works like `at`. */
+export function momentOf(query: Query, zone: string): Moment | undefined {
+  const [depth, at] = [wholeParam(query, 'depth'), textParam(query, 'at') ?? textParam(query, 'date')]
+  if (at === undefined) return depth === undefined ? undefined : { depth }
+  return { depth, at, tz: textParam(query, 'tz') ?? zone }
 }

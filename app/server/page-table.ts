@@ -5,7 +5,10 @@ export const PAGES: { path: string; idKind?: IdKind }[] = [
   { path: '/block/:id', idKind: 'block' },
   { path: '/tx/:id', idKind: 'hash' },
   { path: '/address/:id', idKind: 'account' },
-  ...'/ /blocks /txs /pending /addresses /search /network /wallet /receipt /docs /qr/:id /_next/*'
+  { path: '/address/:id/counterparties', idKind: 'account' },
+  { path: '/address/:id/flow', idKind: 'account' },
+  { path: '/address/:id/statement', idKind: 'account' },
+  ...'/ /blocks /txs /pending /addresses /charts /search /network /wallet /receipt /docs /qr/:id /_next/*'
     .split(' ')
     .map((path) => ({ path })),
 ]

@@ -7,7 +7,7 @@ import { problemReply, type Reply } from '../api/reply'
 
 const STYLE =
   ':root{color-scheme:light dark}body{max-width:36em;margin:18vh auto;padding:0 16px;font:15px/1.5 system-ui,sans-serif;text-align:center}h1{font-size:24px;font-weight:600}'
-const POLICY = `default-src 'none'; style-src 'sha256-${hash('sha256', STYLE, 'base64')}'; frame-ancestors 'none'`
+const POLICY = `default-src 'none'; img-src data:; style-src 'sha256-${hash('sha256', STYLE, 'base64')}'; frame-ancestors 'none'`
 
 /** Whether a person is looking at a page, and not a program at the API. */
 export function wantsPage({ url = '', headers }: IncomingMessage): boolean {

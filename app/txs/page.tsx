@@ -1,31 +1,61 @@
 import type { ReactNode } from 'react'
 import { answerPage } from '../components/answer-page'
+import { FilterForm } from '../components/filter-form'
 import { Frame } from '../components/frame'
+import { CsvLink, ListTools } from '../components/list-tools'
 import { Card, Headline } from '../components/parts'
 import { Paged } from '../components/pager'
 import { TransactionLists } from '../components/transaction-lists'
 import { TransactionTable } from '../components/transaction-table'
+import { FilterReader, isNarrowed } from '../lib/filter-reader'
 import { plural } from '../lib/format'
-import { pagingOf, type ListPageProps } from '../lib/query'
+import { endingAt, pagingOf, pinOf, type ListPageProps } from '../lib/query'
+import { matchWords } from '../lib/range-words'
+import { BAD_FILTER, ifSound } from '../lib/sound-filter'
 
 export default async function TransactionsPage({ searchParams }: ListPageProps): Promise<ReactNode> {
   const query = await searchParams
-  return answerPage(async (view, status) => {
-    const list = await view.transactions(pagingOf(query))
+  return answerPage(async (view, status, { zone }) => {
+    const reader = new FilterReader(query, status.network, zone)
+    const filter = { ...reader.common(), from: reader.account('from'), to: reader.account('to') }
+    const state = reader.state()
+    const pin = pinOf(query, status.index.depth)
+    const list = await ifSound(state, () => view.transactions({ ...endingAt(filter, pin.depth), ...pagingOf(query) }))
+    const narrowed = isNarrowed(state.params)
+    const headline = !list
+      ? BAD_FILTER
+      : narrowed
+        ? matchWords(list.total, 'transaction', filter)
+        : `The chain holds ${plural(status.transactions, 'transaction')}.`
+    const tools = (
+      <ListTools hasTimes={state.zone !== null}>
+        {list && <CsvLink path="/transactions.csv" params={pin.isHeld ? endingAt(filter, pin.depth) : filter} />}
+      </ListTools>
+    )
     return (
-      <Frame status={status} title="Transactions" follow={{ blocks: list.offset === 0 }}>
+      <Frame status={status} title="Transactions" follow={{ blocks: true }}>
         <div className="headline-row">
-          <Headline>The chain holds {plural(list.total!, 'transaction')}.</Headline>
+          <Headline>{headline}</Headline>
           <TransactionLists current="/txs" />
         </div>
-        <Card>
-          <Paged
-            list={{ ...list, total: list.total!, offset: list.offset! }}
+        <Card title="On the chain" aside={tools}>
+          <FilterForm
             path="/txs"
-            empty="The first block will bring the first transaction."
-          >
-            <TransactionTable rows={list.items} />
-          </Paged>
+            state={state}
+            first={['minAmount', 'maxAmount']}
+            more={['from', 'to', 'payload', 'kind', 'order']}
+          />
+          {list && (
+            <Paged
+              list={list}
+              path="/txs"
+              params={state.params}
+              pin={pin}
+              empty={narrowed ? 'Nothing fits this filter.' : 'The first block will bring the first transaction.'}
+            >
+              <TransactionTable rows={list.items} />
+            </Paged>
+          )}
         </Card>
       </Frame>
     )

@@ -9,7 +9,7 @@ const VIEW_PARAMETERS = [
   ...['q', 'address', 'view', 'blocks', 'depth', 'position', 'direction', 'fromDepth', 'toDepth'],
   ...['since', 'until', 'tz', 'period', 'at', 'date', 'times', 'order', 'in', 'out'],
   ...['minAmount', 'maxAmount', 'from', 'to', 'counterparty', 'producer', 'kind', 'payload'],
-  ...['page', 'cursor', 'trail', 'asOf', 'before', 'limit', 'forks', 'peers', 'producers'],
+  ...['page', 'cursor', 'asOf', 'before', 'limit', 'forks', 'peers', 'producers'],
 ]
 
 export interface ExplorerUrl {

@@ -110,6 +110,11 @@ export const LIMITS = {
 
   // Pages
   shownJsonBytes: 256 * KiB,
+  statementRows: 500,
+  overviewTransactions: 2000,
+  flowExpansions: 8,
+  flowTransactions: 20_000,
+  chartDays: 400,
   labelCharacters: 40,
   shortestPassphrase: 8,
 } as const

@@ -87,6 +87,24 @@ describeInBrowser('the pages', () => {
       await expectPresentable(page)
     })
 
+    it('says that its blocks have no time, and answers by depth', async () => {
+      const [before, after] = [300, 600].map((depth) => sharedJson('classic/states.json')[depth].accounts)
+      const address = Object.keys(before).find((each) => each.startsWith('A99x'))!
+      const [opening, closing] = [before, after].map((state) => state[address].value.toLocaleString('en-US'))
+      const page = await openTab(site.url, { javaScriptEnabled: false, tolerate: /status of 400/ })
+      await page.goto(`/address/${urlId(address)}/statement?fromDepth=301`)
+      await headline(page).toBe(`From block 301 on, the balance went from ${opening} to ${closing} coins.`)
+      for (const path of ['/txs', '/blocks', '/charts', `/address/${urlId(address)}/flow`]) {
+        await page.goto(path)
+        await textOf(page.locator('main')).toContain('Blocks under classic rules have no time')
+        expect(await page.locator('input[type=date], .presets').count()).toBe(0)
+      }
+      for (const path of ['/txs?since=2026-11-01', '/addresses?at=2026-11-01']) {
+        expect((await page.goto(path))!.status()).toBe(400)
+        await textOf(page.locator('main')).toMatch(/no time|have none/)
+      }
+    })
+
     it('gives a past balance', async () => {
       const [address, { value }] = Object.entries<any>(sharedJson('classic/states.json')[300].accounts)[0]!
       const page = await openTab(site.url)

@@ -74,7 +74,7 @@ describeInBrowser('an open page', () => {
     expect(await block.locator('.notice').count()).toBe(0)
     await headline(tx).toContain('Confirmed')
     await headline(address).toContain('holds 500 coins')
-    await textOf(address.locator('.chart .reading')).toBe('500 coins at block 4')
+    await textOf(address.locator('.chart .reading')).toBe('500 coins after block 4, 14 Nov 2023, 22:13')
     for (const check of checks) await check()
 
     await visit(block, '/network')

@@ -80,6 +80,16 @@ describeInBrowser('the pages', () => {
     await press(page, 'Execute')
     await textOf(page.locator('.live-responses-table')).toContain(chain.tipHash)
     await expectPresentable(page)
+
+    const [address, events] = ['/addresses/{address}', '/events'].map((path) =>
+      page.locator(`.opblock:has([data-path$="${path}"])`),
+    )
+    await address!.locator('.opblock-summary-path').click()
+    await address!.getByRole('button', { name: 'Execute' }).click()
+    await textOf(address!.locator('.live-responses-table')).toContain(alice.address)
+    await events!.locator('.opblock-summary-path').click()
+    await textOf(events!).toContain(`curl -N ${site.url}/api/v1/events`)
+    expect(await events!.getByRole('button', { name: 'Execute' }).count()).toBe(0)
   })
 
   it('keeps a block page under 200 kB of script, and lets no other script or style run', async () => {
@@ -145,7 +155,7 @@ describeInBrowser('the pages', () => {
     await textOf(page.locator(':focus')).toBe('Skip to content')
     await page.keyboard.press('/')
     await page.keyboard.type(carol.address.slice(0, 7))
-    await textOf(page.getByRole('option')).toBe(`Address${carol.address}`)
+    await textOf(page.getByRole('listbox').getByRole('option')).toBe(`Address${carol.address}`)
     await expectPresentable(page)
     await page.keyboard.press('ArrowDown')
     await page.keyboard.press('Enter')
@@ -195,18 +205,19 @@ describeInBrowser('the pages', () => {
     await page.goBack()
     await page.getByRole('link', { name: 'Next page' }).click()
     await textOf(page.locator('.pager p')).toBe('26–32 of 32')
-    await page.getByRole('link', { name: 'Out', exact: true }).click()
+    await press(page, 'Out')
     await textOf(page.locator('.pager p')).toBe('1–25 of 31')
     await page.getByLabel('Page', { exact: true }).fill('2')
     await press(page, 'Go')
     await textOf(page.locator('.pager p')).toBe('26–31 of 31')
-    await page.getByLabel('Blocks from').fill('3')
+    await page.getByText('More filters').click()
+    await page.getByLabel('From block').fill('3')
     await press(page, 'Filter')
     await eventually(() => page.locator('.c-block a').count()).toBe(15)
     const csv = await page.request.get((await page.getByRole('link', { name: 'CSV' }).getAttribute('href'))!)
     expect((await csv.text()).trim().split('\n')).toHaveLength(16)
     await page.getByLabel('After block').fill('1')
-    await press(page, 'Show')
+    await press(page, 'Show that block')
     await headline(page).toBe('After block 1, this address held 998,766 coins.')
     const qr = await page.request.get((await page.locator('img.qr').getAttribute('src'))!)
     expect(await qr.text()).toBe(await QRCode.toString(alice.address, { type: 'svg', margin: 3 }))
@@ -220,6 +231,7 @@ describeInBrowser('the pages', () => {
       ['/block/999', 404, 'Not found'],
       [`/tx/${urlId(chain.tipHash)}`, 404, 'Not found'],
       ['/no/such/page', 404, 'no such page'],
+      ['/tx/%', 400, 'cannot be read'],
       ['/txs?page=x', 400, 'cannot be read'],
       ['/txs?cursor=x', 400, 'cannot be read'],
       ['/txs?page=99', 200, 'The chain holds'],
@@ -232,7 +244,8 @@ describeInBrowser('the pages', () => {
   it('does not guess what a typed number means', async () => {
     const page = await openTab(site.url)
     await visit(page, `/address/${urlId(alice.address)}`)
-    for (const label of ['Page', 'After block', 'Blocks from', 'to']) {
+    await page.getByText('More filters').click()
+    for (const label of ['Page', 'After block', 'From block', 'To block', 'Least amount']) {
       const field = page.getByLabel(label, { exact: true })
       await field.clear()
       await field.pressSequentially('0,001')

@@ -1,72 +1,92 @@
 import type { ReactNode } from 'react'
-import type { AddressTransactionAnswer, List, TransactionAnswer } from '../../../indexer/answers'
-import type { HistoryFilter } from '../../../indexer/questions'
+import type { AddressTransactionAnswer, TransactionAnswer } from '../../../indexer/answers'
+import type { HistoryFilter, TransactionKind } from '../../../indexer/questions'
+import type { FilteredList } from '../../../indexer/report-answers'
 import { accountUrlId } from '../../../node/protocol/ids'
-import { NumberInput } from '../../components/number-input'
-import { Card, Choices } from '../../components/parts'
-import { HiddenParams, Paged } from '../../components/pager'
+import { FilterForm } from '../../components/filter-form'
+import { CsvLink, ListTools } from '../../components/list-tools'
+import { Card } from '../../components/parts'
+import { Paged } from '../../components/pager'
 import { TransactionTable } from '../../components/transaction-table'
-import { accountPath, withParams } from '../../lib/links'
-
-const DIRECTIONS = [
-  ['All', undefined],
-  ['In', 'in'],
-  ['Out', 'out'],
-] as const
+import { hasRange, isNarrowed, type FilterState } from '../../lib/filter-reader'
+import { accountPath, type Params } from '../../lib/links'
+import { endingAt, type Pin } from '../../lib/query'
 
 interface HistoryProps {
   address: string
-  list: List<AddressTransactionAnswer>
+  /** Null under a faulty filter. */
+  list: FilteredList<AddressTransactionAnswer> | null
   /** Shown above the newest row, so that each stays in place when its block arrives. */
   pending: TransactionAnswer[]
   filter: HistoryFilter
-  /** The past block that the page looks back to. */
-  depth: number | undefined
+  state: FilterState
+  pin: Pin | undefined
+  /** The past state that the page looks back to. */
+  moment: Params
 }
 
-export function History({ address, list, pending, filter, depth }: HistoryProps): ReactNode {
-  const path = accountPath(address)
-  const params = { ...filter, depth }
-  const filtered = Object.values(filter).some((value) => value !== undefined)
-  const directions = DIRECTIONS.map(([name, direction]) => ({
-    name,
-    path: `${withParams(path, { ...params, direction })}#history`,
-    current: direction === filter.direction,
-  }))
-  const fits = ({ from, to }: TransactionAnswer): boolean =>
-    !filter.direction || (filter.direction === 'in' ? to : from) === address
-  const waiting = list.offset === 0 && filter.toDepth === undefined ? pending.filter(fits) : []
-  const table = <TransactionTable rows={[...waiting, ...list.items]} owner={address} />
-  const csv = withParams(`/api/v1/addresses/${accountUrlId(address)}/transactions.csv`, { ...filter })
-  const tools = (
-    <div className="tools" id="history">
-      <Choices label="Direction" choices={directions} />
-      <form className="inline-form" action={`${path}#history`}>
-        <HiddenParams params={{ direction: filter.direction, depth }} />
-        <label>
-          Blocks
-          <NumberInput name="fromDepth" aria-label="Blocks from" defaultValue={filter.fromDepth} />
-        </label>
-        <label>
-          to
-          <NumberInput name="toDepth" defaultValue={filter.toDepth} />
-        </label>
-        <button className="button">Filter</button>
-      </form>
-      <a className="button icon-download" href={csv} download>
-        CSV
-      </a>
-    </div>
-  )
+function fitsFilter(
+  { from, to, amount, payload, record }: TransactionAnswer,
+  owner: string,
+  filter: HistoryFilter,
+): boolean {
+  const { direction, counterparty, minAmount = 0, maxAmount = Infinity } = filter
+  const kind: TransactionKind = record ? 'record' : 'payment'
   return (
-    <Card title="History" aside={(filtered || list.total > 0) && tools}>
-      {list.total === 0 && waiting.length > 0 ? (
-        table
-      ) : (
-        <Paged list={list} path={path} params={params} empty={filtered ? 'Nothing fits this filter.' : 'Nothing yet.'}>
-          {table}
-        </Paged>
+    (!direction || (direction === 'in' ? to : from) === owner) &&
+    (counterparty === undefined || (from === owner ? to : from) === counterparty) &&
+    amount >= minAmount &&
+    amount <= maxAmount &&
+    (filter.kind ?? kind) === kind &&
+    (filter.payload ?? payload) === payload
+  )
+}
+
+export function History({ address, list, pending, filter, state, pin, moment }: HistoryProps): ReactNode {
+  const path = accountPath(address)
+  const narrowed = isNarrowed(state.params)
+  // A pending transfer has no block and no time yet, so it is in no range.
+  const isAtNewest =
+    !list?.previous && !list?.offset && !pin?.isHeld && filter.order !== 'asc' && !hasRange(state.params)
+  const waiting = isAtNewest ? pending.filter((transfer) => fitsFilter(transfer, address, filter)) : []
+  const hasTools = narrowed || list?.total !== 0
+  const tools = (
+    <ListTools hasTimes={state.zone !== null}>
+      {list && (
+        <CsvLink
+          path={`/addresses/${accountUrlId(address)}/transactions.csv`}
+          params={pin?.isHeld ? endingAt(filter, pin.depth) : filter}
+        />
       )}
+    </ListTools>
+  )
+  const table = list && <TransactionTable rows={[...waiting, ...list.items]} owner={address} />
+  return (
+    <Card id="history" title="History" aside={hasTools && tools}>
+      {hasTools && (
+        <FilterForm
+          path={path}
+          anchor="history"
+          state={state}
+          first={['minAmount', 'maxAmount']}
+          more={['counterparty', 'payload', 'kind', 'order']}
+          hasDirection
+          keep={moment}
+        />
+      )}
+      {list?.items.length === 0 && list.next === null && waiting.length > 0
+        ? table
+        : list && (
+            <Paged
+              list={list}
+              path={path}
+              params={{ ...state.params, ...moment }}
+              pin={pin}
+              empty={narrowed ? 'Nothing fits this filter.' : 'Nothing yet.'}
+            >
+              {table}
+            </Paged>
+          )}
     </Card>
   )
 }

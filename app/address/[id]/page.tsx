@@ -1,38 +1,38 @@
 import type { ReactNode } from 'react'
-import type { AddressAnswer, BalancePointAnswer } from '../../../indexer/answers'
+import type { AddressAnswer } from '../../../indexer/answers'
+import type { ExplorerView } from '../../../indexer/explorer/view'
+import type { HistoryFilter, Moment } from '../../../indexer/questions'
 import { accountUrlId } from '../../../node/protocol/ids'
+import { LIMITS } from '../../../node/protocol/limits'
 import { answerPage } from '../../components/answer-page'
-import { Chart, type ChartPoint } from '../../components/chart'
+import { FILTER_FORM } from '../../components/filter-form'
 import { Frame } from '../../components/frame'
 import { Account } from '../../components/id'
-import { NumberInput } from '../../components/number-input'
+import { MomentForms } from '../../components/moment-forms'
 import { Card, Fact, Headline, Notice } from '../../components/parts'
 import { QrCode } from '../../components/qr-code'
-import { coins, count, pendingNote, share, shortId } from '../../lib/format'
-import { accountPath, withParams } from '../../lib/links'
-import { choiceParam, pagingOf, wholeParam, type IdPageProps } from '../../lib/query'
+import { FilterReader } from '../../lib/filter-reader'
+import { coins, count, pendingNote, share } from '../../lib/format'
+import { accountPath, blockPath, withParams } from '../../lib/links'
+import { endingAt, momentOf, pagingOf, pinOf, type IdPageProps } from '../../lib/query'
+import { isAhead, momentWords } from '../../lib/range-words'
+import { ifSound } from '../../lib/sound-filter'
+import { AccountTabs, accountTitle } from './account-tabs'
+import { BalanceChart, BalanceExtremes } from './balance-chart'
+import { MainCounterparties } from './counterparty-parts'
 import { History } from './history'
 import { LabelEditor } from './label-editor'
 
 const PENDING_ROWS = 10
+const MAIN_COUNTERPARTIES = 5
+/** The depth of a moment before the genesis. */
+const NO_BLOCK = -1
 
-function holdingOf({ isAddress, balance, transactionCount }: AddressAnswer, depth: number | undefined): string {
+function holdingOf({ isAddress, balance, transactionCount }: AddressAnswer, moment: Moment | undefined): string {
   const subject = isAddress ? 'address' : 'text account'
-  if (depth !== undefined) return `After block ${count(depth)}, this ${subject} held ${coins(balance)}.`
+  if (moment && !isAhead(moment.at, moment.tz)) return `${momentWords(moment)}, this ${subject} held ${coins(balance)}.`
   if (transactionCount === 0) return `This ${subject} holds 0 coins: no block has named it yet.`
   return `This ${subject} holds ${coins(balance)}.`
-}
-
-/** The last balance stands until the tip, so the line runs on to there. */
-function chartPoints(history: BalancePointAnswer[], tip: number): ChartPoint[] {
-  const last = history.at(-1)
-  const points = last && last.depth < tip ? [...history, { ...last, depth: tip }] : history
-  return points.map(({ depth, balance }) => ({
-    depth,
-    value: balance,
-    reading: coins(balance),
-    place: `at block ${count(depth)}`,
-  }))
 }
 
 function PendingNote({ address, total }: { address: string; total: number | undefined }): ReactNode {
@@ -41,53 +41,80 @@ function PendingNote({ address, total }: { address: string; total: number | unde
   return <a href={withParams('/pending', { address: accountUrlId(address) })}>{pendingNote(total)}</a>
 }
 
-function PastBalanceForm({ path, depth, tip }: { path: string; depth: number | undefined; tip: number }): ReactNode {
+function PastNote({ moment: { at, tz }, depth, now }: { moment: Moment; depth: number; now: string }): ReactNode {
+  const block = <a href={blockPath(depth)}>block {count(depth)}</a>
   return (
-    <form className="inline-form" action={path}>
-      <label>
-        After block
-        <NumberInput name="depth" max={tip} required defaultValue={depth} />
-      </label>
-      <button className="button">Show</button>
-    </form>
+    <>
+      {at !== undefined &&
+        (depth === NO_BLOCK ? (
+          'The network had not started then. '
+        ) : isAhead(at, tz) ? (
+          <>That time is still to come, so this is the balance after {block}. </>
+        ) : (
+          <>
+            That is after {block}, by the time in {tz}.{' '}
+          </>
+        ))}
+      <a href={now}>See what it holds now</a>
+    </>
   )
+}
+
+async function depthOf(view: ExplorerView, { depth, at, tz }: Moment): Promise<number> {
+  return depth ?? (await view.blocks({ until: at, tz, limit: 1 })).items[0]?.depth ?? NO_BLOCK
+}
+
+function upTo(filter: HistoryFilter, depth: number | undefined): HistoryFilter {
+  if (depth === undefined) return filter
+  return depth === NO_BLOCK ? { ...filter, fromDepth: 1, toDepth: 0 } : endingAt(filter, depth)
 }
 
 export default async function AddressPage({ params, searchParams }: IdPageProps): Promise<ReactNode> {
   const [{ id }, query] = await Promise.all([params, searchParams])
-  return answerPage(async (view, status) => {
-    const depth = wholeParam(query, 'depth')
-    const filter = {
-      direction: choiceParam(query, 'direction', ['in', 'out']),
-      fromDepth: wholeParam(query, 'fromDepth'),
-      toDepth: wholeParam(query, 'toDepth') ?? depth,
-    }
-    const account = await view.address(id, depth)
-    const history = await view.addressTransactions(id, { ...filter, ...pagingOf(query) })
+  return answerPage(async (view, status, { zone }) => {
+    const tip = status.index.depth
+    const moment = momentOf(query, zone)
+    const account = await view.address(id, moment)
+    const depth = moment && (await depthOf(view, moment))
+
+    const reader = new FilterReader(query, status.network, zone)
+    const direction = reader.choice('direction', ['in', 'out'])
+    const filter = upTo({ ...reader.common(), direction, counterparty: reader.account('counterparty') }, depth)
+    const state = reader.state()
+    const pin = pinOf(query, tip)
+    const history = await ifSound(state, () =>
+      view.addressTransactions(id, { ...endingAt(filter, pin.depth), ...pagingOf(query) }),
+    )
+
     const balances = await view.balanceHistory(id)
-    const hasPool = depth === undefined && status.pending !== null
-    const pending = hasPool ? await view.pending({ address: id, limit: PENDING_ROWS }) : null
+    const tipBlock = await view.block(String(tip))
+    const start = balances[0]?.depth === 0 && tip > 0 ? (await view.block('1')).timestamp : null
+    const parties =
+      account.transactionCount > 0 &&
+      (await view.counterparties(id, {
+        toDepth: depth,
+        recent: LIMITS.overviewTransactions,
+        limit: MAIN_COUNTERPARTIES,
+      }))
+    const pending = !moment && status.pending !== null ? await view.pending({ address: id, limit: PENDING_ROWS }) : null
     const { address, isAddress } = account
     const path = accountPath(address)
-    const steady = history.offset !== 0
+    const detail = moment ? (
+      <PastNote moment={moment} depth={depth!} now={withParams(path, state.params)} />
+    ) : (
+      <PendingNote address={address} total={pending?.total} />
+    )
     return (
       <Frame
         status={status}
-        title={isAddress ? `Address ${shortId(address)}` : `Text account “${address}”`}
+        title={accountTitle(account)}
         parent={['Addresses', '/addresses']}
-        follow={{ blocks: !steady || 'cursor' in query, pool: !steady && { about: address } }}
+        follow={{ blocks: true, pool: { about: address } }}
       >
-        <Headline
-          detail={
-            depth === undefined ? (
-              <PendingNote address={address} total={pending?.total} />
-            ) : (
-              <a href={path}>See what it holds now</a>
-            )
-          }
-        >
-          {holdingOf(account, depth)}
-        </Headline>
+        <div className="headline-row">
+          <Headline detail={detail}>{holdingOf(account, moment)}</Headline>
+          <AccountTabs account={address} current="Overview" params={state.params} />
+        </div>
         {!isAddress && (
           <Notice tone="warn">
             <strong>This is text, not an address.</strong> Classic rules let a payment go to any text, even an address
@@ -108,28 +135,47 @@ export default async function AddressPage({ params, searchParams }: IdPageProps)
               <Fact name="Sent">{count(account.sent)}</Fact>
               <Fact name="Transactions">{count(account.transactionCount)}</Fact>
               <Fact name="Nonce">{count(account.nonce)}</Fact>
-              {depth === undefined && <Fact name="Share of supply">{share(account.balance, status.supply)}</Fact>}
+              {!moment && <Fact name="Share of supply">{share(account.balance, status.supply)}</Fact>}
             </dl>
           </Card>
           {balances.length > 0 && (
-            <Card title="Balance" aside={<PastBalanceForm path={path} depth={depth} tip={status.index.depth} />}>
-              <Chart
-                title="Balance"
-                shape="steps"
-                points={chartPoints(balances, status.index.depth)}
-                summary={depth === undefined ? undefined : [coins(account.balance), `after block ${count(depth)}`]}
-                fromLowest
-                whole
+            <Card title="Balance" aside={<BalanceExtremes history={balances} />}>
+              <BalanceChart
+                history={balances}
+                tip={tipBlock}
+                start={start}
+                zone={zone}
+                summary={
+                  depth === undefined
+                    ? undefined
+                    : [
+                        coins(account.balance),
+                        depth === NO_BLOCK ? 'before the genesis' : `after block ${count(depth)}`,
+                      ]
+                }
               />
+              <div className="card-foot">
+                <MomentForms
+                  path={path}
+                  moment={moment}
+                  tip={tip}
+                  zone={state.zone}
+                  keep={state.params}
+                  includes={FILTER_FORM}
+                />
+              </div>
             </Card>
           )}
         </div>
+        {parties && parties.total > 0 && <MainCounterparties owner={address} list={parties} toDepth={depth} />}
         <History
           address={address}
-          list={{ ...history, total: history.total!, offset: history.offset! }}
+          list={history}
           pending={pending?.items ?? []}
           filter={filter}
-          depth={depth}
+          state={state}
+          pin={pin}
+          moment={{ depth: moment?.depth, at: moment?.at }}
         />
       </Frame>
     )

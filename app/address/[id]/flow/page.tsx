@@ -1,0 +1,92 @@
+import type { ReactNode } from 'react'
+import type { Direction } from '../../../../indexer/questions'
+import { parseAccount } from '../../../../node/protocol/ids'
+import { LIMITS } from '../../../../node/protocol/limits'
+import { answerPage } from '../../../components/answer-page'
+import { FilterForm } from '../../../components/filter-form'
+import { Card, Empty, Notice } from '../../../components/parts'
+import { FilterReader } from '../../../lib/filter-reader'
+import { coins, count } from '../../../lib/format'
+import { withParams } from '../../../lib/links'
+import type { IdPageProps } from '../../../lib/query'
+import { rangeWords } from '../../../lib/range-words'
+import { BAD_FILTER, ifSound } from '../../../lib/sound-filter'
+import { ReportFrame, tabPath } from '../account-tabs'
+import { FlowDrawing } from './flow-drawing'
+import { openedParams, type Flow } from './flow-links'
+import { FlowTable } from './flow-table'
+import { everyBranch, readSide, type FlowSide } from './flow-tree'
+
+function Notes({ flow }: { flow: Flow }): ReactNode {
+  const accounts = everyBranch([...flow.sides.in.branches, ...flow.sides.out.branches]).filter(
+    (branch) => branch.kind === 'account',
+  )
+  return (
+    <>
+      <p className="card-foot muted">
+        A <strong>+</strong> follows an account one hop further, and an amount opens its transfers. A further hop shows
+        all that its account received or sent in the range: coins mix in a balance, so they need not be the same ones.
+        {accounts.some(({ partial }) => partial) &&
+          ` “Latest only” counts that account’s last ${count(LIMITS.flowTransactions)} transactions in the range.`}{' '}
+        {accounts.some(({ state }) => state === 'open') && (
+          <a href={withParams(tabPath(flow.centre, 'Flow'), flow.range)}>Fold all</a>
+        )}
+      </p>
+      {accounts.some(({ state }) => state === 'full') && (
+        <div className="card-body">
+          <Notice tone="plain">
+            A side expands at most {count(LIMITS.flowExpansions)} accounts. Fold one, or open the flow of an account
+            further out.
+          </Notice>
+        </div>
+      )}
+    </>
+  )
+}
+
+export default async function FlowPage({ params, searchParams }: IdPageProps): Promise<ReactNode> {
+  const [{ id }, query] = await Promise.all([params, searchParams])
+  return answerPage(async (view, status, { zone }) => {
+    const reader = new FilterReader(query, status.network, zone)
+    const range = reader.range()
+    const state = reader.state()
+    const account = await view.address(id)
+    const centre = account.address
+    const side = (direction: Direction): Promise<FlowSide> =>
+      readSide(view, centre, direction, range, [query[direction] ?? []].flat().map(parseAccount))
+    const flow = await ifSound(state, async (): Promise<Flow> => ({
+      centre,
+      range: state.params,
+      sides: { in: await side('in'), out: await side('out') },
+    }))
+    const headline = flow
+      ? `This account received ${count(flow.sides.in.total)} and sent ${coins(flow.sides.out.total)}${rangeWords(range)}.`
+      : BAD_FILTER
+    const isEmpty = flow?.sides.in.branches.length === 0 && flow.sides.out.branches.length === 0
+    return (
+      <ReportFrame status={status} account={account} tab="Flow" params={state.params} headline={headline}>
+        <Card>
+          <FilterForm
+            path={tabPath(centre, 'Flow')}
+            state={state}
+            action="Show"
+            keep={flow ? openedParams(flow) : { in: query.in, out: query.out }}
+          />
+          {isEmpty && <Empty>No coins came or went in this range.</Empty>}
+          {flow && !isEmpty && (
+            <>
+              <FlowDrawing flow={flow} />
+              <Notes flow={flow} />
+            </>
+          )}
+        </Card>
+        {flow && !isEmpty && (
+          <div className="columns" id="flow-tables">
+            <FlowTable flow={flow} direction="in" />
+            <FlowTable flow={flow} direction="out" />
+          </div>
+        )}
+      </ReportFrame>
+    )
+  })
+}

@@ -1,0 +1,188 @@
+import type { ReactNode } from 'react'
+import type { BlockAnswer, StatusAnswer } from '../../../../indexer/answers'
+import type { Range } from '../../../../indexer/questions'
+import type { StatementAnswer } from '../../../../indexer/report-answers'
+import { parseTime } from '../../../../indexer/time'
+import { accountUrlId } from '../../../../node/protocol/ids'
+import { LIMITS } from '../../../../node/protocol/limits'
+import { answerPage } from '../../../components/answer-page'
+import { FilterForm } from '../../../components/filter-form'
+import { Account } from '../../../components/id'
+import { CsvLink } from '../../../components/list-tools'
+import { Paged } from '../../../components/pager'
+import { Card, Fact } from '../../../components/parts'
+import { UserText } from '../../../components/user-text'
+import { shortDateTime } from '../../../lib/dates'
+import { FilterReader } from '../../../lib/filter-reader'
+import { coins, count, plural, sentence } from '../../../lib/format'
+import { endingAt, pinOf, wholeParam, type IdPageProps } from '../../../lib/query'
+import { depthWords, rangeWords } from '../../../lib/range-words'
+import { BAD_FILTER, ifSound } from '../../../lib/sound-filter'
+import { ReportFrame, tabPath } from '../account-tabs'
+import { Movements, WholeAddresses } from './movements'
+import { PrintButton } from './print-button'
+import { readPart, type StatementPart } from './read-part'
+
+/** Whether a further block can still fall into the range. A later block is what proves that a time has passed. */
+function isOpen({ toDepth = Infinity, until, tz }: Range, tip: BlockAnswer): boolean {
+  return tip.depth < toDepth && (until === undefined || tip.timestamp! < parseTime(until, 'end', tz)!)
+}
+
+function isFinal({ toDepth }: StatementAnswer, { final }: StatusAnswer): boolean {
+  return final !== null && toDepth !== null && toDepth <= final.depth
+}
+
+function caveats(statement: StatementAnswer, open: boolean, status: StatusAnswer): string {
+  const { final } = status
+  const firmness = isFinal(statement, status)
+    ? 'All of these blocks are final.'
+    : `A fork can still replace ${final ? `the blocks after ${count(final.depth)}` : 'recent blocks'}.`
+  return [
+    'Amounts are in coins. Pending transfers are left out.',
+    open && 'The period is still open, so further blocks can add to it.',
+    statement.toDepth !== null && firmness,
+  ]
+    .filter(Boolean)
+    .join(' ')
+}
+
+interface HeadingProps {
+  statement: StatementAnswer
+  range: Range
+  part: StatementPart
+  lastHash: string | null
+  status: StatusAnswer
+  zone: string | null
+}
+
+/** On paper, this says what the screen's header and form say. */
+function PrintedHeading({ statement, range, part, lastHash, status, zone }: HeadingProps): ReactNode {
+  const { address, fromDepth, toDepth, transactionCount } = statement
+  const period = rangeWords(range).replace(/^ (?:in |on )?(.)/, (_, first: string) => first.toUpperCase())
+  return (
+    <div className="print-only">
+      <h2>Account statement</h2>
+      <dl className="facts">
+        <Fact name="Account">
+          <Account account={address} full plain />
+        </Fact>
+        <Fact name="Period">
+          {period || 'All time'}
+          {zone && ` (times in ${zone})`}
+        </Fact>
+        <Fact name="Blocks">{toDepth === null ? 'None' : `${count(fromDepth!)} to ${count(toDepth)}`}</Fact>
+        {lastHash && (
+          <Fact name="Last block">
+            <span className="mono">{lastHash}</span>
+          </Fact>
+        )}
+        <Fact name="Network">
+          <UserText text={status.network.name} />, with the genesis{' '}
+          <span className="mono">{status.network.genesis}</span>
+        </Fact>
+        <Fact name="Issued">
+          {shortDateTime(Date.now(), zone ?? 'UTC')}
+          {!zone && ' UTC'}
+        </Fact>
+        {part.rows.length < transactionCount && (
+          <Fact name="This part">
+            Movements {count(part.offset + 1)} to {count(part.offset + part.rows.length)} of {count(transactionCount)}
+          </Fact>
+        )}
+      </dl>
+    </div>
+  )
+}
+
+function headlineOf({ opening, closing }: StatementAnswer, range: Range): string {
+  const period = rangeWords(range).trim()
+  const change =
+    opening === closing ? `opened and closed at ${coins(closing)}` : `went from ${count(opening)} to ${coins(closing)}`
+  return sentence(`${period && `${period}, `}the balance ${change}`)
+}
+
+export default async function StatementPage({ params, searchParams }: IdPageProps): Promise<ReactNode> {
+  const [{ id }, query] = await Promise.all([params, searchParams])
+  return answerPage(async (view, status, display) => {
+    const reader = new FilterReader(query, status.network, display.zone)
+    const range = reader.range()
+    const state = reader.state()
+    const account = await view.address(id)
+    const path = tabPath(account.address, 'Statement')
+    const pin = pinOf(query, status.index.depth)
+    const asked = pin.isHeld && (range.fromDepth ?? 0) <= pin.depth ? endingAt(range, pin.depth) : range
+    const statement = await ifSound(state, () => view.statement(id, asked))
+    const frame = { status, account, tab: 'Statement', params: state.params } as const
+    const form = (
+      <div className="screen-only">
+        <Card>
+          <FilterForm path={path} state={state} action="Show" />
+        </Card>
+      </div>
+    )
+    if (!statement)
+      return (
+        <ReportFrame {...frame} headline={BAD_FILTER}>
+          {form}
+        </ReportFrame>
+      )
+
+    const { transactionCount: total, fromDepth, toDepth } = statement
+    const part = await readPart(view, statement, wholeParam(query, 'page', 1) ?? 1)
+    const isLast = part.offset + part.rows.length >= total
+    const lastHash = toDepth === null ? null : (await view.block(String(toDepth))).hash
+    const open = isOpen(range, await view.block(String(pin.depth)))
+    const blocks = toDepth === null ? '' : ` ${depthWords({ fromDepth: fromDepth!, toDepth })}`
+    const movements = (
+      <Movements {...part} isFirst={part.offset === 0} isLast={isLast} totals={statement} zone={state.zone} />
+    )
+    const tools = (
+      <div className="list-tools">
+        <PrintButton />
+        <CsvLink
+          path={`/addresses/${accountUrlId(account.address)}/statement.csv`}
+          params={{ ...asked, tz: state.zone }}
+        />
+      </div>
+    )
+    return (
+      <ReportFrame
+        {...frame}
+        headline={headlineOf(statement, range)}
+        followsBlocks={open || (status.final !== null && !isFinal(statement, status))}
+      >
+        {form}
+        <div className="statement">
+          <PrintedHeading
+            statement={statement}
+            range={range}
+            part={part}
+            lastHash={lastHash}
+            status={status}
+            zone={state.zone}
+          />
+          <Card title={`${plural(total, 'movement')}${blocks}`} aside={tools}>
+            <dl className="figures">
+              <Fact name="Opening balance">{count(statement.opening)}</Fact>
+              <Fact name="Received">+{count(statement.received)}</Fact>
+              <Fact name="Sent">−{count(statement.sent)}</Fact>
+              <Fact name="Closing balance">{count(statement.closing)}</Fact>
+            </dl>
+            <Paged
+              list={{ items: part.rows, offset: part.offset, total, next: isLast ? null : 'more' }}
+              path={path}
+              params={state.params}
+              pin={pin}
+              size={LIMITS.statementRows}
+              empty={toDepth === null ? 'No block falls into this period.' : 'Nothing moved in this period.'}
+            >
+              {movements}
+            </Paged>
+            <p className="card-foot muted">{caveats(statement, open, status)}</p>
+          </Card>
+          <WholeAddresses rows={part.rows} />
+        </div>
+      </ReportFrame>
+    )
+  })
+}

@@ -1,0 +1,82 @@
+import type { ReactNode } from 'react'
+import type { StatusAnswer } from '../../indexer/answers'
+import type { ExplorerView } from '../../indexer/explorer/view'
+import { capabilitiesOf } from '../../node/consensus/capabilities'
+import { LIMITS } from '../../node/protocol/limits'
+import { answerPage } from '../components/answer-page'
+import { FilterForm } from '../components/filter-form'
+import { Frame } from '../components/frame'
+import { Card, Empty, Headline } from '../components/parts'
+import { ChainCharts, chartedBlocks } from '../home/chain-charts'
+import { FilterReader } from '../lib/filter-reader'
+import { coins, count, plural } from '../lib/format'
+import { wholeParam, type ListPageProps, type Query } from '../lib/query'
+import { rangeWords } from '../lib/range-words'
+import { BAD_FILTER, ifSound } from '../lib/sound-filter'
+import { DailyCharts, DayTable, sumOf } from './daily'
+import { readDays } from './read-days'
+import { SupplySpread } from './supply-spread'
+
+async function byDay(view: ExplorerView, status: StatusAnswer, query: Query): Promise<ReactNode> {
+  // Days are counted in UTC as blocks arrive, so no other zone can be offered.
+  const reader = new FilterReader({ ...query, tz: undefined }, status.network, 'UTC')
+  const range = reader.range()
+  const state = reader.state()
+  const { days, isCut } = (await ifSound(state, () => readDays(view, range))) ?? { days: null }
+  // A day counts whole even if the range takes only a part of it, so the headline then names the days.
+  const isWholeDays =
+    range.fromDepth === undefined &&
+    range.toDepth === undefined &&
+    [range.since, range.until].every((time) => time === undefined || /^\d{4}(-\d\d){1,2}$/.test(String(time)))
+  const covered = days?.length && (isCut || !isWholeDays) ? { since: days[0]!.date, until: days.at(-1)!.date } : range
+  const period = days && (rangeWords(covered) || ' so far')
+  const headline = days
+    ? `${plural(sumOf(days, 'transfers'), 'transfer')} moved ${coins(sumOf(days, 'volume'))}${period}.`
+    : BAD_FILTER
+  return (
+    <>
+      <Headline
+        detail={
+          isCut && `A chart holds at most ${count(LIMITS.chartDays)} days. Choose an earlier range for those before.`
+        }
+      >
+        {headline}
+      </Headline>
+      <Card>
+        <FilterForm path="/charts" state={state} action="Show" isUtcOnly />
+        {days && (days.length > 0 ? <DailyCharts days={days} /> : <Empty>No block was made in this range.</Empty>)}
+      </Card>
+      <SupplySpread spread={await view.supply()} />
+      {days && days.length > 0 && (
+        <DayTable days={days} page={wholeParam(query, 'page', 1) ?? 1} params={state.params} />
+      )}
+    </>
+  )
+}
+
+async function byDepth(view: ExplorerView, status: StatusAnswer, query: Query): Promise<ReactNode> {
+  const charted = query.blocks ? chartedBlocks(query) : undefined
+  const stats = await view.stats(charted)
+  const total = (figure: 'transfers' | 'blocks'): number => stats.points.reduce((sum, span) => sum + span[figure], 0)
+  return (
+    <>
+      <Headline detail="Blocks under classic rules have no time, so there are no daily figures. These charts go by block.">
+        {charted === undefined
+          ? 'The chain holds'
+          : `The last ${plural(total('blocks'), 'block holds', 'blocks hold')}`}{' '}
+        {plural(total('transfers'), 'transfer')}.
+      </Headline>
+      <ChainCharts stats={stats} charted={charted} status={status} zone="UTC" path="/charts" />
+      <SupplySpread spread={await view.supply()} />
+    </>
+  )
+}
+
+export default async function ChartsPage({ searchParams }: ListPageProps): Promise<ReactNode> {
+  const query = await searchParams
+  return answerPage(async (view, status) => (
+    <Frame status={status} title="Charts" follow={{ blocks: true }}>
+      {await (capabilitiesOf(status.network).hasTimestamps ? byDay : byDepth)(view, status, query)}
+    </Frame>
+  ))
+}
