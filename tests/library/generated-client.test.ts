@@ -29,7 +29,19 @@ let events = ''
 while (!events.includes('event: block')) events += new TextDecoder().decode((await stream.read()).value)
 await stream.cancel()
 
+const ofCarol = { params: { path: { address: carol }, query: { since: '2023-11-01', tz: 'UTC' } } }
+const others = {
+  closing: (await GET('/api/v1/addresses/{address}/statement', ofCarol)).data!.closing,
+  received: (await GET('/api/v1/addresses/{address}/counterparties', ofCarol)).data!.items[0]!.received,
+  payments: (await GET('/api/v1/transactions', { params: { query: { kind: 'payment', minAmount: 5 } } })).data!.total,
+  transfers: (await GET('/api/v1/stats/days')).data!.items.map((day) => day.transfers),
+  names: (await GET('/api/v1/names')).data!.items,
+  isHolder: (await GET('/api/v1/addresses.csv', { parseAs: 'text' })).data!.includes(carol),
+  hasReceipt: JSON.stringify((await GET('/api/v1/transactions/{hash}/receipt', { params: { path: { hash } } })).data!).includes(carol),
+}
+
 console.log(JSON.stringify({
+  others,
   batch: batch.data!.items.map((item) => ('code' in item ? item.code : item.status)),
   balances: balances.data!.items.map((item) => ('code' in item ? item.code : item.balance + 0)),
   tooDeep: tooDeep.error!.code,
@@ -65,6 +77,7 @@ test('openapi-typescript and openapi-fetch compile against the document, and cal
 
   const { stdout } = await promisify(execFile)(process.execPath, [join(folder, 'main.js')])
   expect(JSON.parse(stdout)).toEqual({
+    others: { closing: 5, received: '5', payments: 1, transfers: [1], names: [], isHolder: true, hasReceipt: true },
     batch: ['pending', 'malformed'],
     balances: [5, 'malformed'],
     tooDeep: 'not-found',

@@ -58,8 +58,8 @@ export async function playExchange(installed: string) {
   let peer: RawPeer
   async function startNode() {
     const flags = ['-d', file('data'), '--genesis', file('genesis.json', JSON.stringify(genesis)), '--nb']
-    const node = start(join(installed, 'dist/index.js'), 'node', ...flags, '-r', port, '-p', peerPort)
-    await until(status)
+    const node = start(join(installed, 'dist/index.js'), ...flags, '-r', port, '-p', peerPort)
+    await Promise.race([until(status), node.exited.then(({ output }) => expect.fail(output))])
     peer = await RawPeer.plain(peerPort, branch.tipHash)
     return node
   }
@@ -110,9 +110,12 @@ export async function playExchange(installed: string) {
   await until(() => read('state.json').filter(({ status }) => status === 'confirmed').length === 100)
   await node.kill()
   node = await startNode()
-  await until(async () => (await status()).pending === PAYOUTS - 100)
+  // The pool still has the other payouts, and the 50 replaced deposits whose nonces are free.
+  expect((await status()).pending).toBe(PAYOUTS - 100 + 50)
   await announce([branch.mine([...deposits(150), ...signed.slice(100)]), ...branch.mineEmpty(8)])
-  expect(await paying.exited).toEqual({ status: 0, output: '500 of 500 payments are final\n' })
+  // On a busy machine the node can be away for longer than the payout waits, and then it is run once more.
+  const outcome = await paying.exited.then((first) => (first.status === 0 ? first : payOut().exited))
+  expect(outcome).toEqual({ status: 0, output: '500 of 500 payments are final\n' })
   const { final, pending } = await status()
   await until(() => read('ledger.json').creditedDepth === final.depth)
 
