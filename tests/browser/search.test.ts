@@ -63,7 +63,7 @@ describeInBrowser('search, names and replaced transfers', () => {
     const page = await openTab(url, { timezoneId: 'Europe/Zurich' })
     await visit(page, '/blocks')
     await page.getByRole('combobox', { name: 'Search' }).fill('2023-11-15')
-    await textOf(page.getByRole('option')).toBe('Day15 November 20231 block')
+    await textOf(page.getByRole('listbox').getByRole('option')).toBe('Day15 November 20231 block')
     await search(page, '2023-11-15')
     expect(page.url()).toBe(`${url}/txs?since=2023-11-15&until=2023-11-15&tz=Europe%2FZurich`)
   })
