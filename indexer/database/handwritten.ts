@@ -19,6 +19,7 @@ export const HANDWRITTEN = {
   history: { why: "An account's list of transactions, and the CSV export of all of it", ratio: 5 },
   replacedIn: { why: 'It follows every read of transactions once the chain has had a fork', ratio: 3 },
   accountByAddress: { why: 'Lookups by address, with the last entry', ratio: 22 },
+  accountsByKey: { why: 'The same for a thousand addresses at once', ratio: 14 },
   richAccounts: { why: 'The rich list, where each account is joined to its last entry by two columns', ratio: 6 },
   balancePoints: { why: "For the typed client's IN, PostgreSQL reads all of a busy account's entries", ratio: 6 },
   bisectEntries: { why: 'A binary search, which takes one typed call for each step', ratio: 55 },

@@ -1,3 +1,4 @@
+import { isAddress } from '../../node/protocol/ids'
 import { inSlices } from '../../node/protocol/slices'
 import type { Address, BlockRef, Hash } from '../../node/protocol/types'
 import type { AddressAnswer, NetworkAnswer } from '../answers'
@@ -5,7 +6,7 @@ import type { BalancesAnswer, ItemProblem } from '../batch-answers'
 import { nullIfUnavailable, Problem } from '../problem'
 import { toItemProblem } from '../problem-document'
 import { blockAt } from '../queries/blocks'
-import { accountStatesAfter } from '../queries/past-accounts'
+import { manyAccountsAfter } from '../queries/many-accounts'
 import { depthAt } from '../queries/range'
 import type { Snapshot } from '../queries/snapshot'
 import type { Moment } from '../questions'
@@ -20,6 +21,8 @@ type Items = BalancesAnswer['items']
 
 function readAccount(network: NetworkAnswer, given: unknown): Address | ItemProblem {
   if (typeof given !== 'string') return { code: 'malformed', detail: 'An address must be text.' }
+  // Most come in the one spelling that needs no parsing.
+  if (isAddress(given)) return given
   try {
     return accountArgument(network, given)
   } catch (error) {
@@ -30,7 +33,7 @@ function readAccount(network: NetworkAnswer, given: unknown): Address | ItemProb
 async function itemsAfter(snapshot: Snapshot, given: unknown[], depth: number): Promise<Items> {
   const accounts = given.map((each) => readAccount(snapshot.network, each))
   const addresses = accounts.filter((each) => typeof each === 'string')
-  const states = await accountStatesAfter(snapshot, addresses, depth)
+  const states = await manyAccountsAfter(snapshot, addresses, depth)
   let next = 0
   return accounts.map((each) => (typeof each === 'string' ? toAddress(snapshot, each, states[next++]!) : each))
 }

@@ -19,6 +19,7 @@ import { blockByHash } from '../../indexer/queries/blocks'
 import { historyPage } from '../../indexer/queries/filtered-lists'
 import { spread } from '../../indexer/queries/paging'
 import { lastBlocksOf } from '../../indexer/queries/last-blocks'
+import { manyAccountsAfter } from '../../indexer/queries/many-accounts'
 import { accountStatesAfter } from '../../indexer/queries/past-accounts'
 import { producedBy } from '../../indexer/queries/produced-blocks'
 import { depthBefore } from '../../indexer/queries/range'
@@ -144,6 +145,19 @@ async function pairs(session: Session): Promise<Partial<Record<HandwrittenName, 
       async () => {
         const row = await prisma.account.findFirstOrThrow({ where: { addressKey: accountKey(address), address } })
         await prisma.entry.findFirst({ where: { accountId: row.id, sequence: row.entries } })
+      },
+    ],
+    accountsByKey: [
+      () =>
+        manyAccountsAfter(
+          snapshot,
+          accounts.slice(0, 100).map((row) => accountText(row.address)),
+          snapshot.totals.depth,
+        ),
+      async () => {
+        const keys = accounts.slice(0, 100).map((row) => accountKey(row.address))
+        const found = withNumbers(await prisma.account.findMany({ where: { addressKey: { in: keys } } }))
+        await entries(found.map((row) => [row.id, row.entries]))
       },
     ],
     balancePoints: [
