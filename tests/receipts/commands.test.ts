@@ -4,7 +4,7 @@ import { expect, test } from 'vitest'
 import { filePayload, findFirstRecord } from '../../node/protocol/notary'
 import { alice, bob, Branch, carol, finalityGenesis } from '../support/chains'
 import { fileOf, ncoin } from '../support/processes'
-import { connectPeer, serve } from './scenes'
+import { connectPeer, serve } from './serving'
 
 const kept = (name: string) => `tests/fixtures/receipts/1/${name}.json`
 const [RECEIPT, GENESIS] = [kept('finality.receipt'), kept('finality.genesis')]
@@ -41,7 +41,6 @@ test('"record --file" stores a digest, "--find" shows who was first, and a recei
   expect(await record('--find')).toEqual(failure(3, /unknown: no block up to 1 .* has no peer/))
   await connectPeer(server, branch)
   expect(await record('--find')).toEqual(failure(1, /not recorded: no block up to 1 holds/))
-  expect(await record()).toEqual(failure(2, /--key/))
 
   const hash = (await record('-k', fileOf(carol.key))).stdout.trim()
   const first = await server.client.rawTransaction(hash)

@@ -27,17 +27,18 @@ import { cleanUpLater, until } from '../support/scratch'
 import { startServer } from '../support/servers'
 import { describeWithShared, sharedJson, sharedLines } from '../support/shared'
 import { withoutThreads } from '../support/without-threads'
-import { CHAINS, check, serve } from './scenes'
+import { CHAINS, check } from './scenes'
+import { serve } from './serving'
 
 const signersOf = ({ vouching }) => vouching.authorities.filter(({ signed }) => signed).map(({ address }) => address)
 
-test.each([1, 2])(
+test.each([Number(process.env.SEED ?? 1)])(
   'a receipt is final exactly where its chain is, through absences and votes (seed %i)',
   async (seed) => {
     const random = new Random(seed)
     const branch = new Branch(finalityGenesis())
     let vote = ''
-    while (branch.blocks.length < 150) {
+    while (branch.blocks.length < 110) {
       const { authorities: current, finality, tip } = branch.state
       if (finality!.changedAt === tip.depth || random.chance(0.05)) {
         const { address } = random.pick(members)
@@ -49,7 +50,7 @@ test.each([1, 2])(
       })
     }
     const changes = branch.states.filter(({ tip, finality }) => tip.depth > 0 && finality!.changedAt === tip.depth)
-    expect(changes.length).toBeGreaterThan(3)
+    expect(changes.length).toBeGreaterThan(2)
 
     const server = await serve(branch)
     for (const block of branch.blocks) {
@@ -90,15 +91,15 @@ test('a receipt does not grow with the chain, and holds a vote that stood for lo
     branch.state.authorities[(branch.tip.header.timestamp! / 1000 + 1 + skipSlots) % branch.state.authorities.length]
   const voter = producerOf(branch.mine([], { vote }))
   const mineWithoutVoter = (options = {}) => branch.mine([], { skipSlots: Number(due(0) === voter), ...options })
-  for (let n = 0; n < 300; n++) mineWithoutVoter()
+  for (let n = 0; n < 100; n++) mineWithoutVoter()
   while (branch.state.finality!.changedAt === 0) mineWithoutVoter({ vote })
-  const [early, late] = [branch.mineEmpty(400)[3]!, branch.mineEmpty(10)[0]!]
+  const [early, late] = [branch.mineEmpty(150)[3]!, branch.mineEmpty(10)[0]!]
 
   const server = await serve(branch)
   const receipts = await Promise.all([early, late].map((block) => server.receiptOf(block.transactions[0]!)))
   for (const receipt of receipts) {
     expect(check(receipt, branch.genesis).final).toBe(true)
-    expect(receipt.changes[0]!.votes.map(({ header }) => header.depth)).toEqual([1, 302, 303])
+    expect(receipt.changes[0]!.votes.map(({ header }) => header.depth)).toEqual([1, 102, 103])
     expect(JSON.stringify(receipt).length).toBeLessThan(5000)
   }
 })

@@ -1,9 +1,9 @@
-// One chain of each kind, and the receipt of a payment on it as a server gives it.
-import { Client } from '../../library/client'
+// One chain of each kind, and the receipt of a payment on it.
+import { readFileSync } from 'node:fs'
 import { checkReceipt } from '../../node/consensus/receipt/check'
+import { parseReceipt } from '../../node/consensus/receipt/format'
 import { fastCurve } from '../../node/inspection/native-curve'
-import { hashTransaction } from '../../node/protocol/hash'
-import type { Genesis, Transaction } from '../../node/protocol/types'
+import type { Genesis } from '../../node/protocol/types'
 import {
   alice,
   authorities,
@@ -16,23 +16,8 @@ import {
   poaGenesis,
   powGenesis,
 } from '../support/chains'
-import { startMember } from '../support/peers'
-import { until } from '../support/scratch'
-import { startServer, type TestServer } from '../support/servers'
 
 export const check = (receipt: unknown, genesis: Genesis) => checkReceipt(receipt, genesis, fastCurve)
-
-export async function serve(branch: Branch) {
-  const server = await startServer({ genesis: branch.genesis })
-  await server.feed(branch.blocks)
-  return { ...server, receiptOf: (transaction: Transaction) => server.client.receipt(hashTransaction(transaction)) }
-}
-
-/** A node without a peer may lack blocks, and so calls nothing "not recorded". */
-export async function connectPeer(server: Pick<TestServer, 'network' | 'url'>, { genesis, blocks }: Branch) {
-  await server.network.connect({ host: '127.0.0.1', port: (await startMember({ genesis, blocks })).port })
-  await until(async () => (await new Client(server.url).status()).warnings.every(({ code }) => code !== 'isolated'))
-}
 
 function pay(branch: Branch, from = alice) {
   const payment = branch.transfer(from, bob, 25, { payload: 'Miete für März' })
@@ -67,11 +52,8 @@ export const CHAINS = {
 export type Kind = keyof typeof CHAINS
 export const KINDS = Object.keys(CHAINS) as Kind[]
 
-/** The server has stopped when this resolves. */
-export async function issued(kind: Kind) {
-  const { branch, payment } = CHAINS[kind]()
-  const server = await serve(branch)
-  const receipt = await server.receiptOf(payment)
-  await server.close()
-  return { branch, payment, receipt, genesis: branch.genesis }
+/** The receipt of that payment, as version 1 issued it. Never edit these files. */
+export function kept(kind: Kind) {
+  const read = (name: string) => readFileSync(`tests/fixtures/receipts/1/${kind}.${name}.json`, 'utf8')
+  return { ...CHAINS[kind](), receipt: parseReceipt(read('receipt')), genesis: JSON.parse(read('genesis')) as Genesis }
 }
