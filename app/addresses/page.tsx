@@ -13,6 +13,7 @@ import { coins, count, percentOf, plural, share } from '../lib/format'
 import { blockPath } from '../lib/links'
 import { momentOf, pagingOf, textParam, type ListPageProps } from '../lib/query'
 import { isAhead, momentWords } from '../lib/range-words'
+import { refuseFilters } from '../lib/sound-filter'
 
 const PATH = '/addresses'
 
@@ -63,6 +64,7 @@ function HolderTable({ items, offset, supply }: Ranking): ReactNode {
 export default async function AddressesPage({ searchParams }: ListPageProps): Promise<ReactNode> {
   const query = await searchParams
   return answerPage(async (view, status, { zone }) => {
+    refuseFilters(query, 'It looks back with “at” or “depth”.')
     const moment = momentOf(query, zone)
     const paging = pagingOf(query)
     const tip = status.index.depth

@@ -12,7 +12,7 @@ import { FilterReader } from '../lib/filter-reader'
 import { coins, count, plural } from '../lib/format'
 import { wholeParam, type ListPageProps, type Query } from '../lib/query'
 import { rangeWords } from '../lib/range-words'
-import { BAD_FILTER, ifSound } from '../lib/sound-filter'
+import { BAD_FILTER, ifSound, refuseFilters } from '../lib/sound-filter'
 import { DailyCharts, DayTable, sumOf } from './daily'
 import { readDays } from './read-days'
 import { SupplySpread } from './supply-spread'
@@ -55,6 +55,7 @@ async function byDay(view: ExplorerView, status: StatusAnswer, query: Query): Pr
 }
 
 async function byDepth(view: ExplorerView, status: StatusAnswer, query: Query): Promise<ReactNode> {
+  refuseFilters(query, 'Blocks under classic rules have no time, and “blocks” sets the charts’ range.')
   const charted = query.blocks ? chartedBlocks(query) : undefined
   const stats = await view.stats(charted)
   const total = (figure: 'transfers' | 'blocks'): number => stats.points.reduce((sum, span) => sum + span[figure], 0)

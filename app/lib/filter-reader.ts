@@ -121,7 +121,9 @@ export class FilterReader {
   }
 
   private times(): Range {
-    const [since, until] = [this.text('since'), this.text('until')]
+    // The API would read a year alone as milliseconds.
+    const since = this.text('since')?.replace(/^\d{4}$/, '$&-01')
+    const until = this.text('until')?.replace(/^\d{4}$/, '$&-12')
     const hasTime = since !== undefined || until !== undefined
     if (!capabilitiesOf(this.network).hasTimestamps) {
       const fix = { name: 'Leave the dates out', params: { since: '', until: '' } }
@@ -138,8 +140,8 @@ export class FilterReader {
     const tz = this.zone
     if (this.params.tz === undefined || knownZone(this.params.tz)) this.params.tz = tz
     const wanted = 'a date such as 2026-11-03'
-    const start = this.parsed('since', (text) => parseTime(text, 'start', tz), wanted)
-    const end = this.parsed('until', (text) => parseTime(text, 'end', tz), wanted)
+    const start = this.parsed('since', () => parseTime(since!, 'start', tz), wanted)
+    const end = this.parsed('until', () => parseTime(until!, 'end', tz), wanted)
     this.checkOrder('since', 'until', start! >= end! && since !== until, 'The range ends before it starts.')
     return { since, until, tz }
   }

@@ -1,6 +1,7 @@
-import { PROBLEM_STATUS } from '../../indexer/problem'
+import { Problem, PROBLEM_STATUS } from '../../indexer/problem'
 import { setPageStatus } from '../server/pages/page-status'
-import type { FilterState } from './filter-reader'
+import { FILTER_LABELS, type FilterState } from './filter-reader'
+import { textParam, type Query } from './query'
 
 export const BAD_FILTER = 'This filter cannot be applied.'
 
@@ -9,4 +10,10 @@ export async function ifSound<Answer>({ faults }: FilterState, ask: () => Promis
   if (faults.length === 0) return ask()
   setPageStatus(PROBLEM_STATUS.malformed)
   return null
+}
+
+/** For a page without a filter form, which must not pass off all its rows as those that were asked for. */
+export function refuseFilters(query: Query, advice: string): void {
+  const given = Object.keys(FILTER_LABELS).find((name) => name !== 'tz' && textParam(query, name) !== undefined)
+  if (given) throw new Problem('malformed', `This page cannot filter by “${given}”. ${advice}`)
 }

@@ -99,7 +99,7 @@ describeInBrowser('the pages', () => {
         await textOf(page.locator('main')).toContain('Blocks under classic rules have no time')
         expect(await page.locator('input[type=date], .presets').count()).toBe(0)
       }
-      for (const path of ['/txs?since=2026-11-01', '/addresses?at=2026-11-01']) {
+      for (const path of ['/txs?since=2026-11-01', '/addresses?at=2026-11-01', '/charts?since=2026-11-01']) {
         expect((await page.goto(path))!.status()).toBe(400)
         await textOf(page.locator('main')).toMatch(/no time|have none/)
       }

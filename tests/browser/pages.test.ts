@@ -232,6 +232,7 @@ describeInBrowser('the pages', () => {
       [`/tx/${urlId(chain.tipHash)}`, 404, 'Not found'],
       ['/no/such/page', 404, 'no such page'],
       ['/tx/%', 400, 'cannot be read'],
+      ['/addresses?minAmount=5', 400, 'cannot be read'],
       ['/txs?page=x', 400, 'cannot be read'],
       ['/txs?cursor=x', 400, 'cannot be read'],
       ['/txs?page=99', 200, 'The chain holds'],
