@@ -71,7 +71,13 @@ export function lock(file) {
 
 function parseRows(file, text, delimiter) {
   try {
-    const options = { delimiter, record_delimiter: ['\r\n', '\n', '\r'], relax_column_count: true, info: true }
+    const options = {
+      delimiter,
+      trim: delimiter !== '\t',
+      record_delimiter: ['\r\n', '\n', '\r'],
+      relax_column_count: true,
+      info: true,
+    }
     return parse(text, options).filter(({ record }) => record.some((cell) => cell.trim() !== ''))
   } catch (error) {
     throw new UserError(`${file}, line ${error.lines}: the quotes do not match`)
