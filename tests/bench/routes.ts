@@ -94,7 +94,11 @@ async function questions(
   }
   for (const [name, text] of Object.entries(searches)) api(`search, ${name}`, () => `/search?q=${text()}`)
   all['Page search'] = () => '/search?q=order'
-  for (const path of ['/', '/network', '/pending', '/wallet', '/docs']) all[`Page ${path}`] = () => path
+  for (const path of ['/', '/charts', '/network', '/pending', '/wallet', '/docs']) all[`Page ${path}`] = () => path
+  all['Page transactions, filtered'] = () => `/txs?minAmount=100000&${half()}`
+  all['Page statement'] = () => `/address/${urlId(busy)}/statement?${stretch(5)}`
+  for (const page of ['counterparties', 'flow'])
+    all[`Page ${page}`] = () => `/address/${urlId(busy)}/${page}?${stretch()}`
   all['Page block'] = () => `/block/${any(samples.blocks)}`
   all['Page transaction'] = () => `/tx/${any(samples.transactions)}`
   return all

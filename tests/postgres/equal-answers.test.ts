@@ -70,6 +70,9 @@ function pathsFor(blocks: Block[]) {
     ...['/status', '/stats', '/stats?blocks=5', '/producers', '/peers', '/pending', '/forks?limit=1', '/openapi.json'],
     ...['/authorities?limit=2', '/authorities?depth=3', '/evidence'],
     ...['/blocks?limit=7', '/transactions?limit=20', '/addresses?limit=3', '/addresses?limit=2&page=3', '/blocks/999'],
+    ...['/names', '/holders?depth=12&limit=3', '/addresses.csv?depth=12', '/stats/days', '/stats/supply'],
+    ...['/transactions?minAmount=2&kind=payment&order=asc&limit=9', '/transactions.csv?payload=nul%00here'],
+    `/transactions/${urlId(hashTransaction(transactions[9]!))}/receipt`,
     ...blocks.flatMap((block) => under(`/blocks/${urlId(hashBlock(block))}`, ['', '/transactions', '/raw'])),
     ...transactions
       .filter((_, at) => at % 2 === 0)
@@ -81,6 +84,9 @@ function pathsFor(blocks: Block[]) {
         '',
         '?depth=12',
         '/balances',
+        '/statement?fromDepth=9',
+        '/statement.csv?toDepth=12',
+        '/counterparties?limit=2',
         '/transactions.csv',
         ...under('/transactions', filters),
       ]),
@@ -122,6 +128,8 @@ describeWithPostgres('SQLite and PostgreSQL', () => {
     const templates = Object.entries<any>((await (await fetch(`${sqlite.url}/api/v1/openapi.json`)).json()).paths)
       .filter(([template, methods]) => methods.get && !template.endsWith('/events'))
       .map(([template]) => template)
+      // Classic blocks have no time, so both refuse this alike.
+      .filter((template) => genesis.header.rules || !template.endsWith('/days'))
     for (const path of pathsFor(steps.flat())) {
       const [expected, actual] = await Promise.all([pagesOf(sqlite.url, path), pagesOf(postgres.url, path)])
       expect(actual, path).toEqual(expected)
