@@ -75,11 +75,10 @@ export async function historyPage(
   return filteredPage({ kind: 'match', span: ids, matches, load }, query)
 }
 
-function withoutAccount({
-  direction: _,
-  balanceAfter: __,
-  ...transaction
-}: AddressTransactionAnswer): TransactionAnswer {
+function withoutAccount(entry: AddressTransactionAnswer): TransactionAnswer {
+  const transaction: TransactionAnswer & Partial<AddressTransactionAnswer> = { ...entry }
+  delete transaction.direction
+  delete transaction.balanceAfter
   return transaction
 }
 

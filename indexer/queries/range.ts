@@ -3,7 +3,6 @@ import { capabilitiesOf } from '../../node/consensus/capabilities'
 import { quote } from '../../node/protocol/text'
 import { handwritten } from '../database/handwritten'
 import { integerList, table } from '../database/sql'
-import { depthArgument, noSuchDepth } from '../explorer/questions/arguments'
 import { Problem } from '../problem'
 import type { Moment, Range, Time } from '../questions'
 import { parseTime, zoneOf, type Edge } from '../time'
@@ -13,6 +12,15 @@ import type { Span } from './paging'
 import type { Snapshot } from './snapshot'
 
 const b = table('Block', 'b')
+
+export function depthArgument(name: string, depth: number | undefined): void {
+  if (depth === undefined || (Number.isSafeInteger(depth) && depth >= 0)) return
+  throw new Problem('malformed', `The ${name} must be a whole number from 0.`)
+}
+
+export function noSuchDepth({ totals }: Snapshot, depth: number): string {
+  return `There is no block at depth ${depth} yet: the tip is at ${totals.depth}.`
+}
 
 /** For each target in rising order, the first canonical block at which `field` reaches it, or one above the tip. */
 export async function firstBlocksReaching(

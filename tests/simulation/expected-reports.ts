@@ -137,7 +137,7 @@ export class ExpectedRange {
     const items = parties
       .filter(({ ranked }) => ranked.length > 0)
       .sort((x, y) => greatestFirst(sum(x.ranked), sum(y.ranked)) || byAddress(x, y))
-      .map(({ ranked: _, ...party }) => party)
+      .map(({ address, received, sent, transactionCount }) => ({ address, received, sent, transactionCount }))
     const [received, sent] = [amounts('to', address), amounts('from', address)].map((all) => String(sum(all)))
     return { items, totals: { received, sent, partial: changes.length > recent, ...this.covered } }
   }

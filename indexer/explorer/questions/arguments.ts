@@ -35,16 +35,7 @@ export async function findParty(snapshot: Snapshot, text: string | undefined): P
   return text === undefined ? undefined : findAccount(snapshot, text)
 }
 
-export function depthArgument(name: string, depth: number | undefined): void {
-  if (depth === undefined || (Number.isSafeInteger(depth) && depth >= 0)) return
-  throw new Problem('malformed', `The ${name} must be a whole number from 0.`)
-}
-
 export function found<Value>(value: Value | null | undefined, detail: () => string): Value {
   if (value === null || value === undefined) throw new Problem('not-found', detail())
   return value
-}
-
-export function noSuchDepth({ totals }: Snapshot, depth: number): string {
-  return `There is no block at depth ${depth} yet: the tip is at ${totals.depth}.`
 }
