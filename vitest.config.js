@@ -21,7 +21,7 @@ export default defineConfig({
   test: {
     sequence: { sequencer: SimulationFirst },
     // Many tests wait for a process or a timer, so this fills two cores.
-    maxWorkers: 3,
+    maxWorkers: 4,
     projects: [
       project('main', { include: ['tests/**/*.test.ts'] }),
       project('postgresql', {

@@ -13,7 +13,7 @@ import { coins, count, percentOf, plural, share } from '../lib/format'
 import { blockPath } from '../lib/links'
 import { momentOf, pagingOf, textParam, type ListPageProps } from '../lib/query'
 import { isAhead, momentWords } from '../lib/range-words'
-import { refuseFilters } from '../lib/sound-filter'
+import { refuseFilters } from '../lib/valid-filter'
 
 const PATH = '/addresses'
 

@@ -15,7 +15,7 @@ import { byteSize, count, plural } from '../lib/format'
 import { blockPath } from '../lib/links'
 import { endingAt, pagingOf, pinOf, type ListPageProps } from '../lib/query'
 import { matchWords } from '../lib/range-words'
-import { BAD_FILTER, ifSound } from '../lib/sound-filter'
+import { BAD_FILTER, ifValid } from '../lib/valid-filter'
 
 function BlockRow({ block, timed }: { block: BlockAnswer; timed: boolean }): ReactNode {
   return (
@@ -51,7 +51,7 @@ export default async function BlocksPage({ searchParams }: ListPageProps): Promi
     }
     const state = reader.state()
     const pin = pinOf(query, status.index.depth)
-    const blocks = await ifSound(state, () => view.blocks({ ...endingAt(filter, pin.depth), ...pagingOf(query) }))
+    const blocks = await ifValid(state, () => view.blocks({ ...endingAt(filter, pin.depth), ...pagingOf(query) }))
     const timed = state.zone !== null
     const whole = `The chain has ${plural(status.index.depth, 'block')} after its genesis.`
     return (

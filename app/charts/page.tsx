@@ -12,7 +12,7 @@ import { FilterReader } from '../lib/filter-reader'
 import { coins, count, plural } from '../lib/format'
 import { wholeParam, type ListPageProps, type Query } from '../lib/query'
 import { rangeWords } from '../lib/range-words'
-import { BAD_FILTER, ifSound, refuseFilters } from '../lib/sound-filter'
+import { BAD_FILTER, ifValid, refuseFilters } from '../lib/valid-filter'
 import { DailyCharts, DayTable, sumOf } from './daily'
 import { readDays } from './read-days'
 import { SupplySpread } from './supply-spread'
@@ -22,7 +22,7 @@ async function byDay(view: ExplorerView, status: StatusAnswer, query: Query): Pr
   const reader = new FilterReader({ ...query, tz: undefined }, status.network, 'UTC')
   const range = reader.range()
   const state = reader.state()
-  const { days, isCut } = (await ifSound(state, () => readDays(view, range))) ?? { days: null }
+  const { days, isCut } = (await ifValid(state, () => readDays(view, range))) ?? { days: null }
   // A day counts whole even if the range takes only a part of it, so the headline then names the days.
   const isWholeDays =
     range.fromDepth === undefined &&

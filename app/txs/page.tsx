@@ -11,7 +11,7 @@ import { FilterReader, isNarrowed } from '../lib/filter-reader'
 import { plural } from '../lib/format'
 import { endingAt, pagingOf, pinOf, type ListPageProps } from '../lib/query'
 import { matchWords } from '../lib/range-words'
-import { BAD_FILTER, ifSound } from '../lib/sound-filter'
+import { BAD_FILTER, ifValid } from '../lib/valid-filter'
 
 export default async function TransactionsPage({ searchParams }: ListPageProps): Promise<ReactNode> {
   const query = await searchParams
@@ -20,7 +20,7 @@ export default async function TransactionsPage({ searchParams }: ListPageProps):
     const filter = { ...reader.common(), from: reader.account('from'), to: reader.account('to') }
     const state = reader.state()
     const pin = pinOf(query, status.index.depth)
-    const list = await ifSound(state, () => view.transactions({ ...endingAt(filter, pin.depth), ...pagingOf(query) }))
+    const list = await ifValid(state, () => view.transactions({ ...endingAt(filter, pin.depth), ...pagingOf(query) }))
     const narrowed = isNarrowed(state.params)
     const headline = !list
       ? BAD_FILTER

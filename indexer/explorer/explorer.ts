@@ -1,4 +1,4 @@
-import type { PoolSummary } from '../../node/pool/pool-summary'
+import { PoolSummary } from '../../node/pool/pool-summary'
 import type { BlockRef, Hash } from '../../node/protocol/types'
 import type { Session } from '../database/database'
 import { loadTotals } from '../database/state'
@@ -26,13 +26,15 @@ export class Explorer {
   private indexVersion = -1
   private latest: { session: Session; snapshot: Promise<Snapshot> } | undefined
   private readonly snapshots: Snapshots
+  private readonly pool: PoolSummary | undefined
 
   constructor(
     private readonly index: IndexReader,
     callNode: CallNode,
-    private readonly pool?: PoolSummary,
+    poolSummary?: SharedArrayBuffer,
     readonly names: Names = NO_NAMES,
   ) {
+    this.pool = poolSummary && new PoolSummary(poolSummary)
     this.snapshots = new Snapshots(names)
     this.callNode = batchNonces(callNode)
   }

@@ -12,7 +12,7 @@ import type { Snapshot } from './snapshot'
 const SPLIT = 2 ** 26
 
 /** One flat row of numbers, since a busy account has very many: bigints would keep the garbage collector busy. */
-interface Tally {
+interface Sums {
   address: Address
   incoming: number
   receivedQuotients: number
@@ -22,7 +22,7 @@ interface Tally {
   sentRemainders: number
 }
 
-export type Counterparty = Readonly<Tally>
+export type Counterparty = Readonly<Sums>
 
 const joined = (quotients: number, remainders: number): bigint => BigInt(quotients) * BigInt(SPLIT) + BigInt(remainders)
 
@@ -57,7 +57,7 @@ export function toCounterparty(party: Counterparty): CounterpartyAnswer {
   }
 }
 
-function emptyTally(address: Address): Tally {
+function emptySums(address: Address): Sums {
   return {
     address,
     incoming: 0,
@@ -69,16 +69,16 @@ function emptyTally(address: Address): Tally {
   }
 }
 
-function add(tally: Tally, { isOutgoing, transfers, quotients, remainders }: RowOf<typeof COLUMNS>): void {
-  tally[isOutgoing ? 'outgoing' : 'incoming'] += transfers
-  tally[isOutgoing ? 'sentQuotients' : 'receivedQuotients'] += quotients
-  tally[isOutgoing ? 'sentRemainders' : 'receivedRemainders'] += remainders
+function add(sums: Sums, { isOutgoing, transfers, quotients, remainders }: RowOf<typeof COLUMNS>): void {
+  sums[isOutgoing ? 'outgoing' : 'incoming'] += transfers
+  sums[isOutgoing ? 'sentQuotients' : 'receivedQuotients'] += quotients
+  sums[isOutgoing ? 'sentRemainders' : 'receivedRemainders'] += remainders
 }
 
 /** One account's counterparties. Rewards and transfers to oneself have none. */
 export class Counterparties {
-  private readonly tallies = new Map<Address, Tally>()
-  private readonly all = emptyTally('')
+  private readonly byAddress = new Map<Address, Sums>()
+  private readonly all = emptySums('')
 
   constructor(private readonly accountId: number) {}
 
@@ -90,9 +90,9 @@ export class Counterparties {
   async addEntries({ session }: Snapshot, { low, high }: Span): Promise<void> {
     for (const row of await session.rows(SUMS, this.accountId, low, high)) {
       const address = accountText(row.address)
-      let tally = this.tallies.get(address)
-      if (!tally) this.tallies.set(address, (tally = emptyTally(address)))
-      add(tally, row)
+      let sums = this.byAddress.get(address)
+      if (!sums) this.byAddress.set(address, (sums = emptySums(address)))
+      add(sums, row)
       add(this.all, row)
     }
   }
@@ -100,7 +100,7 @@ export class Counterparties {
   /** Greatest total first, and equal ones by address. With a direction, only that direction counts. */
   ranked(direction: Direction | undefined): Counterparty[] {
     const [ofIn, ofOut] = [Number(direction !== 'out'), Number(direction !== 'in')]
-    const parties = [...this.tallies.values()].filter(
+    const parties = [...this.byAddress.values()].filter(
       ({ incoming, outgoing }) => ofIn * incoming + ofOut * outgoing > 0,
     )
     // Sorting places by compact keys holds the thread for far less time than sorting the rows would.

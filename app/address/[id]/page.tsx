@@ -16,7 +16,7 @@ import { coins, count, pendingNote, share } from '../../lib/format'
 import { accountPath, blockPath, withParams } from '../../lib/links'
 import { endingAt, momentOf, pagingOf, pinOf, type IdPageProps } from '../../lib/query'
 import { isAhead, momentWords } from '../../lib/range-words'
-import { ifSound } from '../../lib/sound-filter'
+import { ifValid } from '../../lib/valid-filter'
 import { AccountTabs, accountTitle } from './account-tabs'
 import { BalanceChart, BalanceExtremes } from './balance-chart'
 import { MainCounterparties } from './counterparty-parts'
@@ -82,7 +82,7 @@ export default async function AddressPage({ params, searchParams }: IdPageProps)
     const filter = upTo({ ...reader.common(), direction, counterparty: reader.account('counterparty') }, depth)
     const state = reader.state()
     const pin = pinOf(query, tip)
-    const history = await ifSound(state, () =>
+    const history = await ifValid(state, () =>
       view.addressTransactions(id, { ...endingAt(filter, pin.depth), ...pagingOf(query) }),
     )
 

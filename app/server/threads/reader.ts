@@ -4,7 +4,6 @@ import { Explorer } from '../../../indexer/explorer/explorer'
 import type { CallNode } from '../../../indexer/explorer/gateway/gateway'
 import { IndexConnection, type IndexAccess } from '../../../indexer/index-connection'
 import { Problem } from '../../../indexer/problem'
-import { PoolSummary } from '../../../node/pool/pool-summary'
 import type { Log } from '../../../node/support/log'
 import { causeOf } from '../../../node/support/system-error'
 import { openChannel, type Channel } from './channel'
@@ -51,8 +50,7 @@ export function openReader(port: MessagePort, setup: ReaderSetup, ours: object):
     releaseIndex: () => index.release(),
   }
   const main = openChannel<MainCalls>(port, { ...ours, ...indexCalls }, log, MAIN_NOTICES)
-  const pool = setup.poolSummary && new PoolSummary(setup.poolSummary)
-  return { main, log, index, explorer: new Explorer(index, main.callNode as CallNode, pool, setup.names) }
+  return { main, log, index, explorer: new Explorer(index, main.callNode as CallNode, setup.poolSummary, setup.names) }
 }
 
 /** For `.catch` on a thread's start: the operator is told the cause, whatever it is. */

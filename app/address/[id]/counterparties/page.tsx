@@ -9,7 +9,7 @@ import { FilterReader, type FilterParams } from '../../../lib/filter-reader'
 import { count, percentOf, plural, share } from '../../../lib/format'
 import { endingAt, pagingOf, pinOf, type IdPageProps } from '../../../lib/query'
 import { rangeWords } from '../../../lib/range-words'
-import { BAD_FILTER, ifSound } from '../../../lib/sound-filter'
+import { BAD_FILTER, ifValid } from '../../../lib/valid-filter'
 import { ReportFrame, tabPath } from '../account-tabs'
 import { TransfersLink } from '../counterparty-parts'
 
@@ -79,7 +79,7 @@ export default async function CounterpartiesPage({ params, searchParams }: IdPag
     const pin = pinOf(query, status.index.depth)
     // A range that starts above the pin holds no block, and must not turn into a reversed one.
     const range = (filter.fromDepth ?? 0) > pin.depth ? filter : endingAt(filter, pin.depth)
-    const list = await ifSound(state, () => view.counterparties(id, { ...range, ...pagingOf(query) }))
+    const list = await ifValid(state, () => view.counterparties(id, { ...range, ...pagingOf(query) }))
     const path = tabPath(account.address, 'Counterparties')
     const verb = { in: 'was paid by', out: 'paid', both: 'dealt with' }[filter.direction ?? 'both']
     const headline = list

@@ -10,7 +10,7 @@ import { coins, count } from '../../../lib/format'
 import { withParams } from '../../../lib/links'
 import type { IdPageProps } from '../../../lib/query'
 import { rangeWords } from '../../../lib/range-words'
-import { BAD_FILTER, ifSound } from '../../../lib/sound-filter'
+import { BAD_FILTER, ifValid } from '../../../lib/valid-filter'
 import { ReportFrame, tabPath } from '../account-tabs'
 import { FlowDrawing } from './flow-drawing'
 import { openedParams, type Flow } from './flow-links'
@@ -54,7 +54,7 @@ export default async function FlowPage({ params, searchParams }: IdPageProps): P
     const centre = account.address
     const side = (direction: Direction): Promise<FlowSide> =>
       readSide(view, centre, direction, range, [query[direction] ?? []].flat().map(parseAccount))
-    const flow = await ifSound(state, async (): Promise<Flow> => ({
+    const flow = await ifValid(state, async (): Promise<Flow> => ({
       centre,
       range: state.params,
       sides: { in: await side('in'), out: await side('out') },

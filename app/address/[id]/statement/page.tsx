@@ -17,7 +17,7 @@ import { FilterReader } from '../../../lib/filter-reader'
 import { coins, count, plural, sentence } from '../../../lib/format'
 import { endingAt, pinOf, wholeParam, type IdPageProps } from '../../../lib/query'
 import { depthWords, rangeWords } from '../../../lib/range-words'
-import { BAD_FILTER, ifSound } from '../../../lib/sound-filter'
+import { BAD_FILTER, ifValid } from '../../../lib/valid-filter'
 import { ReportFrame, tabPath } from '../account-tabs'
 import { Movements, WholeAddresses } from './movements'
 import { PrintButton } from './print-button'
@@ -111,7 +111,7 @@ export default async function StatementPage({ params, searchParams }: IdPageProp
     const path = tabPath(account.address, 'Statement')
     const pin = pinOf(query, status.index.depth)
     const asked = pin.isHeld && (range.fromDepth ?? 0) <= pin.depth ? endingAt(range, pin.depth) : range
-    const statement = await ifSound(state, () => view.statement(id, asked))
+    const statement = await ifValid(state, () => view.statement(id, asked))
     const frame = { status, account, tab: 'Statement', params: state.params } as const
     const form = (
       <div className="screen-only">

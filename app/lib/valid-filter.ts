@@ -5,8 +5,8 @@ import { textParam, type Query } from './query'
 
 export const BAD_FILTER = 'This filter cannot be applied.'
 
-/** Asks only under a sound filter. Otherwise the page gets null and status 400, and its form names the faults. */
-export async function ifSound<Answer>({ faults }: FilterState, ask: () => Promise<Answer>): Promise<Answer | null> {
+/** Asks only under a valid filter. Otherwise the page gets null and status 400, and its form names the faults. */
+export async function ifValid<Answer>({ faults }: FilterState, ask: () => Promise<Answer>): Promise<Answer | null> {
   if (faults.length === 0) return ask()
   setPageStatus(PROBLEM_STATUS.malformed)
   return null
