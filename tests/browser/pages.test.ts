@@ -258,7 +258,7 @@ describeInBrowser('the pages', () => {
     const page = await openTab(site.url)
     await page.goto('/')
     const description = await page.request.get((await page.locator('head link[rel=search]').getAttribute('href'))!)
-    await page.goto(/template="(.*?)"/.exec(await description.text())![1]!.replace('{searchTerms}', '3'))
+    await page.goto(/template="(.*?)"/.exec(await description.text())![1]!.replace('{searchTerms}', 'Block+3'))
     await headline(page).toContain('Block 3')
   })
 })

@@ -1,6 +1,7 @@
-import { beforeAll, expect, it } from 'vitest'
+import { beforeAll, expect, it, onTestFinished } from 'vitest'
 import { hashTransaction } from '../../node/protocol/hash'
 import { urlId } from '../../node/protocol/ids'
+import { LIMITS } from '../../node/protocol/limits'
 import { alice, bob, Branch, carol, person, poaGenesis } from '../support/chains'
 import { startServer } from '../support/servers'
 import {
@@ -59,6 +60,19 @@ describeInBrowser('search, names and replaced transfers', () => {
     await textOf(page.locator('.result-title')).toBe('Block 2\nseat 2')
   })
 
+  it('says how far it looked, and goes on from there', async () => {
+    const { searchMatches } = LIMITS
+    Object.assign(LIMITS, { searchMatches: 1 })
+    onTestFinished(() => void Object.assign(LIMITS, { searchMatches }))
+    const page = await openTab(url, { javaScriptEnabled: false })
+    await page.goto('/search?q=payload:e')
+    await headline(page).toBe('2 matches for “payload:e” so far.')
+    await textOf(page.locator('.search-on')).toContain('searched back to block 1')
+    await page.getByRole('link', { name: 'Search older payloads' }).click()
+    await headline(page).toBe('1 older match for “payload:e”.')
+    await textOf(page.locator('.result-value')).toContain('1,234 coins')
+  })
+
   it("leads from a date to that day in the visitor's zone", async () => {
     const page = await openTab(url, { timezoneId: 'Europe/Zurich' })
     await visit(page, '/blocks')
@@ -66,6 +80,7 @@ describeInBrowser('search, names and replaced transfers', () => {
     await textOf(page.getByRole('listbox').getByRole('option')).toBe('Day15 November 20231 block')
     await search(page, '2023-11-15')
     expect(page.url()).toBe(`${url}/txs?since=2023-11-15&until=2023-11-15&tz=Europe%2FZurich`)
+    await textOf(page.locator('td.c-block')).toBe('3')
   })
 
   it('shows a public name beside its address, unlike a private label', async () => {
