@@ -66,7 +66,9 @@ function digitsOf(text: string, byteLength: number, plusSide: 'start' | 'end'): 
   const unpadded = byteLength % 3 === 0 ? core : core.replace(/=$/, '')
   // An id that is whole without its gap was cut by a line break, which a text box turns into a space.
   const halves = unpadded.split(GAP)
-  if (halves.length === 2 && halves.join('').length === length) return fromUrlAlphabet(halves.join(''))
+  // An address whose one `+` became a space is as long as an unpadded hash that was cut. The address is far likelier.
+  const isCut = halves.length === 2 && !isAddress(core.replace(' ', '+'))
+  if (isCut && halves.join('').length === length) return fromUrlAlphabet(halves.join(''))
 
   const digits = fromUrlAlphabet(unpadded.replace(/[\r\n][\s>]*/g, '').replaceAll(' ', '+'))
   // A `+` at the edge that became a space was trimmed with the rest. The length tells how many to put back.
