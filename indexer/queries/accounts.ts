@@ -19,6 +19,9 @@ export const STATE_COLUMNS = {
 /** An account after one of its entries. */
 export type AccountState = RowOf<typeof STATE_COLUMNS>
 
+/** The part of that which an address's answer shows. */
+export type AccountSummary = Pick<AccountState, 'entries' | 'balance' | 'nonce' | 'received' | 'sent'>
+
 /** Follows `accounts a`. It finds nothing for an account that only orphans name. */
 export const LAST_ENTRY = `LEFT JOIN ${e} ON ${e.accountId} = ${a.id} AND ${e.sequence} = ${a.entries}`
 

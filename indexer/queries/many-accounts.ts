@@ -1,34 +1,52 @@
 import type { Address } from '../../node/protocol/types'
 import { accountBytes, accountKey, accountText } from '../database/codec'
-import { integerList, selectFrom, table } from '../database/sql'
-import { LAST_ENTRY, STATE_COLUMNS, UNUSED, type AccountState } from './accounts'
+import { handwritten } from '../database/handwritten'
+import { integerList, table } from '../database/sql'
+import { LAST_ENTRY, UNUSED, type AccountSummary } from './accounts'
 import { transactionsThrough } from './blocks'
 import { accountStatesAfter } from './past-accounts'
 import type { Snapshot } from './snapshot'
 
 const [a, e] = [table('Account', 'a'), table('Entry', 'e')]
 
-const select = selectFrom(
-  'accountsByKey',
-  { ...STATE_COLUMNS, address: a.address, lastTransaction: e.transactionId },
-  `${a} ${LAST_ENTRY}`,
-)
+type LastState = AccountSummary & { address: Address; lastTransaction: number }
+
+/** It looks by key, so it may find other accounts too. The rows come as one text, since the driver is slow with many. */
+async function lastStates({ session }: Snapshot, addresses: Address[]): Promise<LastState[]> {
+  const { amongIntegers, hexOf } = session.dialect
+  const fields = [hexOf(a.address), e.received, e.sent, e.sequence, e.balance, e.nonce, e.transactionId]
+  const sql = handwritten<{ accounts: string | null }>(
+    'accountsByKey',
+    `SELECT string_agg(concat_ws(' ', ${fields.join(', ')}), ',') AS accounts FROM ${a} ${LAST_ENTRY}
+     WHERE ${a.addressKey} ${amongIntegers} AND ${a.entries} > 0`,
+  )
+  const [row] = await session.rows(sql, integerList(addresses.map((address) => accountKey(accountBytes(address)))))
+  return (row!.accounts?.split(',') ?? []).map((text) => {
+    const [hex, received, sent, entries, balance, nonce, lastTransaction] = text.split(' ')
+    return {
+      address: accountText(Buffer.from(hex!, 'hex')),
+      received: received!,
+      sent: sent!,
+      entries: Number(entries),
+      balance: Number(balance),
+      nonce: Number(nonce),
+      lastTransaction: Number(lastTransaction),
+    }
+  })
+}
 
 /** Like `accountStatesAfter`, at under half the cost for each account that has not changed since that block. */
 export async function manyAccountsAfter(
   snapshot: Snapshot,
   addresses: Address[],
   depth: number,
-): Promise<AccountState[]> {
-  const { session } = snapshot
-  const keys = integerList(addresses.map((address) => accountKey(accountBytes(address))))
-  const sql = select(`WHERE ${a.addressKey} ${session.dialect.amongIntegers} AND ${a.entries} > 0`)
+): Promise<AccountSummary[]> {
   const transactions = await transactionsThrough(snapshot, depth)
-  const states = new Map<Address, AccountState>()
+  const states = new Map<Address, AccountSummary>()
   const changed: Address[] = []
-  for (const row of await session.rows(sql, keys)) {
-    if (row.lastTransaction < transactions) states.set(accountText(row.address), row)
-    else changed.push(accountText(row.address))
+  for (const row of await lastStates(snapshot, addresses)) {
+    if (row.lastTransaction < transactions) states.set(row.address, row)
+    else changed.push(row.address)
   }
   const past = changed.length > 0 ? await accountStatesAfter(snapshot, changed, depth) : []
   past.forEach((state, at) => states.set(changed[at]!, state))

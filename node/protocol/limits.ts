@@ -90,7 +90,7 @@ export const LIMITS = {
   scannedTransactions: 50_000,
   scannedEntries: 10_000,
   countedRows: 5000,
-  summedEntries: 4000,
+  summedEntries: 1000,
   rankedHolders: 1000,
   keptRankingRows: 200_000,
   longReads: 2,

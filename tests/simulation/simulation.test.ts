@@ -4,7 +4,7 @@ import { networkOf } from './builder'
 import { simulate } from './simulation'
 
 // On these short chains too, a request's work should run out. A server with threads keeps the real limits.
-Object.assign(LIMITS, { scannedTransactions: 200, scannedEntries: 60, countedRows: 50, summedEntries: 40 })
+Object.assign(LIMITS, { scannedTransactions: 200, scannedEntries: 60, countedRows: 50, summedEntries: 10 })
 
 const { SEED, STEPS = 40 } = process.env
 const seeds = SEED === undefined ? [3, 1, 2, 10, 5] : [Number(SEED)]

@@ -6,7 +6,7 @@ import type { Address } from '../../../node/protocol/types'
 import { AddressAnswer, AddressTransactionAnswer, BalancePointAnswer } from '../../answers'
 import { accountText } from '../../database/codec'
 import { nullIfUnavailable } from '../../problem'
-import { accountState, accountStateAfter, type AccountState } from '../../queries/accounts'
+import { accountState, accountStateAfter, type AccountSummary } from '../../queries/accounts'
 import { balancePoints } from '../../queries/balance-chart'
 import { transactionsThrough } from '../../queries/blocks'
 import { historyPage } from '../../queries/filtered-lists'
@@ -20,7 +20,7 @@ import { accountArgument, findAccount, findParty } from './arguments'
 import { ADDRESS, HISTORY_FILTER, MOMENT, PAGING, RANGE } from './inputs'
 import { question } from './question'
 
-export function toAddress({ network, names }: Snapshot, address: Address, state: AccountState): AddressAnswer {
+export function toAddress({ network, names }: Snapshot, address: Address, state: AccountSummary): AddressAnswer {
   const { balance, nonce, entries, received, sent } = state
   // Strict rules have checked every address that has a history.
   const isChecked = entries > 0 && !capabilitiesOf(network).hasTextAccounts

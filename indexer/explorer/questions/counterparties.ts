@@ -18,6 +18,9 @@ interface Ranking {
   total: Counterparty
 }
 
+/** A read of so few steps is made at once, and does not wait behind the long ones. */
+const SHORT_READ_STEPS = 4
+
 const rankings = new Rankings<Ranking>('party')
 
 async function rank(step: Step, accountId: number, { low, high }: Span, direction?: Direction): Promise<Ranking> {
@@ -54,7 +57,7 @@ async function counterparties(
     return { ...page, items, received, sent, ...coveredBlocks(depths), partial: sequences.low > inRange.low }
   }
 
-  if (sizeOf(sequences) <= LIMITS.summedEntries)
+  if (sizeOf(sequences) <= SHORT_READ_STEPS * LIMITS.summedEntries)
     return answer(await rank((use) => reading.query(use), accountId, sequences, direction))
   const key = JSON.stringify([block.hash, address, sequences, direction])
   return reading.inSteps(JSON.stringify(['counterparties', address, query]), block, async (step) =>
