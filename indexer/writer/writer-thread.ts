@@ -30,7 +30,7 @@ export class WriterThread implements WorkerCalls {
   constructor(setup: WriterSetup, filled: HostCalls['filled']) {
     this.worker = new Worker(workerPath('index-worker'), {
       workerData: setup,
-      resourceLimits: { maxYoungGenerationSizeMb: 24 },
+      resourceLimits: { maxYoungGenerationSizeMb: 48 },
     })
     this.calls = createBirpc<WorkerCalls, HostCalls>(
       { lost: (error) => this.failure.error(revive(error)), filled },

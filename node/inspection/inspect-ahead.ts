@@ -3,7 +3,7 @@ import type { Inspection } from '../consensus/inspect'
 import { totalLength, type Inspector } from './inspector'
 
 /** How much JSON may be read ahead of the writer. */
-const AHEAD_CHARACTERS = 4 * 1024 * 1024
+const AHEAD_CHARACTERS = 2 * 1024 * 1024
 
 interface Job {
   size: number

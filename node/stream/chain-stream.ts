@@ -47,7 +47,7 @@ export class ChainStream {
   from(position: Position, demand: Demand = new Demand(Infinity)): Observable<ChainEvent> {
     return new Observable((subscriber) => {
       if (this.isClosed) throw new Error('This node is closed')
-      const cursor = new Cursor(position, (store, hash) => this.recent.peek(hash) ?? this.load(store, hash))
+      const cursor = new Cursor(position, (store, hash) => this.takeRecent(hash) ?? this.load(store, hash))
       let isReading = false
       const read = async (): Promise<void> => {
         isReading = true
@@ -101,6 +101,13 @@ export class ChainStream {
     const { state, finality } = this.chain
     const votes = state.finality?.members.map(({ address, vote }) => ({ address, vote }))
     return votes ? { final: finality.block!, votes } : null
+  }
+
+  /** A block that its only subscriber has read is let go, since keeping many would slow every garbage collection. */
+  private takeRecent(hash: Hash): ValidatedBlock | undefined {
+    const block = this.recent.peek(hash)
+    if (this.readings.size === 1) this.recent.delete(hash)
+    return block
   }
 
   /** Works out what an older block did, from its undo record. */
