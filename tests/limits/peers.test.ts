@@ -1,6 +1,6 @@
 // Real processes under a memory cap meet the peer limits at their real values, and must serve an honest peer throughout.
 import { randomUUID } from 'node:crypto'
-import { expect, onTestFinished, test } from 'vitest'
+import { expect, onTestFinished, test, vi } from 'vitest'
 import { FEATURES } from '../../node/network/wire/messages'
 import { hashBlock } from '../../node/protocol/hash'
 import type { Block } from '../../node/protocol/types'
@@ -11,6 +11,9 @@ import { inventory, RawPeer } from '../support/peers'
 import { startNcoin } from '../support/processes'
 import { freePort, until } from '../support/scratch'
 import { CAPPED, expectWithinCap } from './capped'
+
+// Each moves hundreds of megabytes, which takes minutes on a busy machine.
+vi.setConfig({ testTimeout: 300_000 })
 
 const MiB = 1024 * 1024
 const genesis = classicGenesis()

@@ -130,8 +130,7 @@ class Comparison {
     })
   }
 
-  private async payloadSearch() {
-    const word = this.random.pick(WORDS)
+  private payloadMatches(word: string) {
     const holdsWord = ({ data }) => data.payload.toLowerCase().includes(word.toLowerCase())
     const pending = [...this.model.pending.values()]
       .filter(holdsWord)
@@ -139,15 +138,19 @@ class Comparison {
     const confirmed = this.model.now.rows
       .filter(({ transaction }) => holdsWord(transaction))
       .map(({ transaction, block }) => ({ id: hashOf(transaction), depth: block.header.depth }))
-    await this.list(
-      `/search?q=payload:${encodeURIComponent(word)}`,
-      [...pending.reverse().slice(0, 100), ...confirmed.reverse().slice(0, 1000)],
-      (match) => ({ kind: 'transaction', ...match }),
-    )
+    const matches = [...pending.reverse().slice(0, 100), ...confirmed.reverse().slice(0, 1000)]
+    return matches.map((match) => ({ kind: 'transaction', ...match }))
+  }
+
+  private async payloadSearch() {
+    const word = this.random.pick(WORDS)
+    await this.list(`/search?q=payload:${encodeURIComponent(word)}`, this.payloadMatches(word), (match) => match)
   }
 
   private finds(text: string, kind: string, id: string) {
-    return this.answer(`/search?q=${encodeURIComponent(text)}`, { items: [{ kind, id }] })
+    // A depth also finds the payloads that hold that number.
+    const items = [{ kind, id }, ...(/^\d+$/.test(text) ? this.payloadMatches(text) : [])].slice(0, 25)
+    return this.answer(`/search?q=${encodeURIComponent(text)}`, { items })
   }
 
   private async block(block: Block) {
