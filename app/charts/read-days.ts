@@ -2,8 +2,8 @@ import type { ExplorerView } from '../../indexer/explorer/view'
 import type { Range } from '../../indexer/questions'
 import type { DayAnswer } from '../../indexer/report-answers'
 import { LIMITS } from '../../node/protocol/limits'
+import { DAY_MS } from '../lib/dates'
 
-const DAY_MS = 86_400_000
 const QUIET = { blocks: 0, transfers: 0, volume: '0', activeAccounts: 0, newAccounts: 0 }
 
 export type Day = Omit<DayAnswer, 'fromDepth' | 'toDepth'>

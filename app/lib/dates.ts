@@ -62,7 +62,7 @@ export function shortDateTime(at: number, zone: string): string {
   return isBareDate(date) ? `${shortDate(date)}, ${time.slice(0, 5)}` : utcTime(at)
 }
 
-const DAY_MS = 86_400_000
+export const DAY_MS = 86_400_000
 
 /** Labels an axis that runs between two instants, as finely as it takes to tell its marks apart. */
 export function timeAxis(first: number, last: number, zone: string): (at: number) => string {

@@ -1,7 +1,7 @@
 // Ranges and past moments in words, for headlines.
 import type { Moment, Range, Time } from '../../indexer/questions'
 import { parseTime } from '../../indexer/time'
-import { isBareDate, localDate, localDateTime, longDate } from './dates'
+import { DAY_MS, isBareDate, localDate, localDateTime, longDate } from './dates'
 import { count, plural } from './format'
 
 /** The first or last day that a bound includes, if it falls on midnight. Else its date and time. */
@@ -12,7 +12,7 @@ function boundOf(time: Time, edge: 'start' | 'end', zone: string): string {
 }
 
 function isLastOfMonth(date: string): boolean {
-  return new Date(Date.parse(date) + 86_400_000).getUTCDate() === 1
+  return new Date(Date.parse(date) + DAY_MS).getUTCDate() === 1
 }
 
 function betweenDates(first: string, last: string): string {

@@ -29,9 +29,9 @@ async function openInput(file: string): Promise<{ stream: Readable; size: number
 }
 
 function summarise({ imported, known, pending }: ImportCounts, { chain: { tip } }: FullNode): string {
-  const waiting = pending ? ` and ${formatCount(pending)} pending ${pending === 1 ? 'transfer' : 'transfers'}` : ''
+  const waiting = pending ? ` and ${countOf(pending, 'pending transfer')}` : ''
   const skipped = known > 0 ? `, and skipped ${formatCount(known)} known` : ''
-  return `Imported ${formatCount(imported)} ${imported === 1 ? 'block' : 'blocks'}${waiting}${skipped}. The tip is ${tip.hash} at depth ${formatCount(tip.depth)}`
+  return `Imported ${countOf(imported, 'block')}${waiting}${skipped}. The tip is ${tip.hash} at depth ${formatCount(tip.depth)}`
 }
 
 export default async function importFile(file: string, flags: FolderToolFlags & { genesis?: string }): Promise<void> {

@@ -42,6 +42,6 @@ export function formatCount(count: number): string {
 }
 
 /** `1 block`, or `1,234 blocks`. */
-export function countOf(count: number, noun: string): string {
-  return `${formatCount(count)} ${noun}${count === 1 ? '' : 's'}`
+export function countOf(count: number, one: string, many: string = `${one}s`): string {
+  return `${formatCount(count)} ${count === 1 ? one : many}`
 }

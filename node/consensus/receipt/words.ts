@@ -1,5 +1,5 @@
 // What a checked receipt means, in the words that the command and the page share.
-import { formatCount } from '../../protocol/text'
+import { countOf, formatCount } from '../../protocol/text'
 import { isRecord } from '../../protocol/types'
 import { capabilitiesOf } from '../capabilities'
 import type { CheckedReceipt, Vouching } from './check'
@@ -15,14 +15,10 @@ export interface ReceiptWords {
 
 type By<Name extends Vouching['by']> = Extract<Vouching, { by: Name }>
 
-function counted(count: number, one: string, many: string = `${one}s`): string {
-  return `${formatCount(count)} ${count === 1 ? one : many}`
-}
-
 function subjectOf(receipt: CheckedReceipt): string {
   const { from, to, amount, depth } = receipt
   if (isRecord(receipt)) return 'a record'
-  const coins = counted(amount, 'coin')
+  const coins = countOf(amount, 'coin')
   if (from === null) return `a ${depth === 0 ? 'starting balance' : 'reward'} of ${coins}`
   return from === to ? `a transfer of ${coins} to oneself` : `a payment of ${coins}`
 }
@@ -34,7 +30,7 @@ function authorityWords(
   const { final, namesNetwork } = receipt
   const { hasTimestamps, allowsReplay } = capabilitiesOf(receipt)
   const signers = authorities.filter(({ signed }) => signed).length
-  const signed = `${formatCount(signers)} of ${counted(authorities.length, 'authority', 'authorities')} signed its block or built on it.`
+  const signed = `${formatCount(signers)} of ${countOf(authorities.length, 'authority', 'authorities')} signed its block or built on it.`
   const finality = final ? ' Their votes make it final.' : ' The receipt does not show it to be final.'
   const unproven = [
     !final && 'that the block stayed on the chain. A fork can replace a block that is not final.',
@@ -59,7 +55,7 @@ function workWords(
   { blocks, difficulty }: By<'work'>,
 ): Omit<ReceiptWords, 'subject'> {
   const hashes = (BigInt(blocks) << BigInt(difficulty)).toLocaleString('en-US')
-  const whose = blocks === 1 ? 'Its block' : `Its block and ${counted(blocks - 1, 'block')} on top of it`
+  const whose = blocks === 1 ? 'Its block' : `Its block and ${countOf(blocks - 1, 'block')} on top of it`
   const unproven = [
     `that these blocks are on the network’s chain. Anyone who computes about ${hashes} hashes can make such blocks.`,
     from !== null &&
@@ -69,7 +65,7 @@ function workWords(
     !namesNetwork && 'which network it is from, since neither the transaction nor a header names one.',
   ]
   return {
-    vouching: `${whose} took about ${hashes} hashes of work, at ${counted(difficulty, 'zero bit')} a block.`,
+    vouching: `${whose} took about ${hashes} hashes of work, at ${countOf(difficulty, 'zero bit')} a block.`,
     unproven: unproven.filter((line) => typeof line === 'string'),
   }
 }
