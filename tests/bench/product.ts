@@ -1,9 +1,9 @@
 // Drives the built command from outside.
 import { spawn, type ChildProcess } from 'node:child_process'
 import { once } from 'node:events'
-import { createServer } from 'node:net'
 import { setTimeout } from 'node:timers/promises'
 import { fileURLToPath } from 'node:url'
+import { freePort } from '../support/ports'
 
 let ncoin = fileURLToPath(new URL('../../dist/index.js', import.meta.url))
 const REPORT_PEAK = `data:text/javascript,import{isMainThread}from'node:worker_threads';if(isMainThread)process.on('exit',()=>console.error('peak',process.resourceUsage().maxRSS))`
@@ -32,14 +32,6 @@ export async function runTimed(args: string[], expectedStatus = 0) {
     peakMB: (Number(/peak (\d+)/.exec(output)![1]) * 1024) / 1e6,
     output,
   }
-}
-
-export async function freePort() {
-  const server = createServer().listen(0, '127.0.0.1')
-  await once(server, 'listening')
-  const { port } = server.address() as { port: number }
-  await once(server.close(), 'close')
-  return port
 }
 
 export async function waitFor(running: ReturnType<typeof startNode>, look: () => Promise<unknown>, everyMs = 10) {

@@ -1,9 +1,10 @@
 import { mkdtempSync, rmSync } from 'node:fs'
-import { createServer } from 'node:net'
 import { tmpdir } from 'node:os'
 import { join } from 'node:path'
 import { setTimeout } from 'node:timers/promises'
 import { afterAll } from 'vitest'
+
+export { freePort } from './ports'
 
 const cleanUps = new Set<() => unknown>()
 
@@ -21,14 +22,6 @@ export function scratchFolder() {
   const folder = mkdtempSync(join(tmpdir(), 'ncoin-'))
   cleanUpLater(() => rmSync(folder, { recursive: true, force: true }))
   return folder
-}
-
-export async function freePort() {
-  const server = createServer()
-  await new Promise<void>((resolve) => server.listen(0, '127.0.0.1', resolve))
-  const { port } = server.address() as { port: number }
-  await new Promise((resolve) => server.close(resolve))
-  return port
 }
 
 /** Polls until `look` gives something truthy. The deadline only ends a test that would hang. */
