@@ -4,7 +4,7 @@ import { writeFileSync } from 'node:fs'
 import { join } from 'node:path'
 import { fileURLToPath } from 'node:url'
 import { Client } from '../../library/client'
-import { cleanUpLater, scratchFolder, until } from './scratch'
+import { cleanUpLater, freePort, scratchFolder, until } from './scratch'
 
 export const NCOIN = fileURLToPath(new URL('../../dist/index.js', import.meta.url))
 
@@ -41,7 +41,8 @@ export async function startNcoin(
   args: (string | number)[],
   { waitsFor = '/ready', ...options }: NcoinOptions & { waitsFor?: string } = {},
 ) {
-  const ports = ['-r', '-p'].flatMap((flag) => (args.includes(flag) ? [] : [flag, 0]))
+  const ports: (string | number)[] = []
+  for (const flag of ['-r', '-p']) if (!args.includes(flag)) ports.push(flag, await freePort())
   const running = spawnNcoin([...args, ...ports], options)
   const url = await until(() => {
     if (running.child.exitCode !== null) throw new Error(`ncoin ended: ${running.output.stderr}`)

@@ -7,7 +7,7 @@ import { FullNode, type FullNodeOptions } from '../../node/full-node'
 import type { Block } from '../../node/protocol/types'
 import { feed } from './nodes'
 import { indexFor, type DatabaseKind } from './postgres'
-import { cleanUpLater, scratchFolder } from './scratch'
+import { cleanUpLater, freePort, scratchFolder } from './scratch'
 import { withoutThreads } from './without-threads'
 
 export type ServerOptions = FullNodeOptions &
@@ -17,7 +17,7 @@ export async function startServer(options: ServerOptions = {}) {
   const data = options.data ?? scratchFolder()
   const index = options.index ?? (await indexFor(data, options.database))
   const node = await FullNode.open({ ...options, data })
-  const http = { host: '127.0.0.1', port: 0, pages: false, ...options.http }
+  const http = { host: '127.0.0.1', port: await freePort(), pages: false, ...options.http }
   const service = await startService(node, { launch: withoutThreads, ...options, index, http })
   const callOff = cleanUpLater(() => service.close())
   await service.indexer.catchUp()
