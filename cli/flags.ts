@@ -1,4 +1,5 @@
 // Readers of flag values. What they throw is wrong usage.
+import { isIPv6 } from 'node:net'
 import { InvalidArgumentError, Option } from 'commander'
 import { parseExplorerUrl } from '../node/protocol/explorer-url'
 import { parseHash } from '../node/protocol/ids'
@@ -70,6 +71,13 @@ export function hostAndPort(text: string): string {
   if (digits === undefined) throw new InvalidArgumentError('It must be HOST:PORT.')
   wholeNumber(1, 65_535)(digits)
   return text.trim()
+}
+
+/** An empty one, as from a variable that was never set, would bind every address. */
+export function bindAddress(text: string): string {
+  const host = text.trim().replace(/^\[(.*)\]$/, '$1')
+  if (isIPv6(host) || /^[\w.-]+$/.test(host)) return host
+  throw new InvalidArgumentError('It must be an address or a host name without a port, such as 127.0.0.1 or 0.0.0.0.')
 }
 
 export function dataFolder(text: string): string {

@@ -3,6 +3,7 @@ import type { HttpSettings } from '../app/server/http-server'
 import type { Launch } from '../app/server/threads/launch'
 import { Readers } from '../app/server/threads/readers'
 import { postgresqlAt } from '../indexer/database/open'
+import { readOnlyGateway } from '../indexer/explorer/gateway/read-only-gateway'
 import { remoteGateway } from '../indexer/explorer/gateway/remote-gateway'
 import { IndexWatcher } from '../indexer/index-watcher'
 import type { Names } from '../indexer/search/names'
@@ -13,15 +14,17 @@ export interface ReplicaOptions extends HttpSettings {
   /** The URL of the node. */
   node: string
   log: Log
+  readOnly?: boolean
   names?: Names
   launch?: Launch
 }
 
 export async function startReplica(options: ReplicaOptions): Promise<{ url: string; close(): Promise<void> }> {
-  const { databaseUrl, node: nodeUrl, log, names, launch, ...http } = options
+  const { databaseUrl, node: nodeUrl, log, readOnly, names, launch, ...http } = options
   const index = await IndexWatcher.start(databaseUrl, log)
-  const node = await remoteGateway(nodeUrl, log)
-  const disconnect = async (): Promise<void> => void (await Promise.all([node.close(), index.close()]))
+  const remote = await remoteGateway(nodeUrl, log)
+  const node = readOnly ? readOnlyGateway(remote) : remote
+  const disconnect = async (): Promise<void> => void (await Promise.all([remote.close(), index.close()]))
   try {
     const readers = await Readers.start({ location: postgresqlAt(databaseUrl), index, node, log, http, names, launch })
     return { url: readers.url!, close: () => readers.close().then(disconnect) }

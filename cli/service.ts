@@ -7,6 +7,7 @@ import type { IndexLocation } from '../indexer/database/database'
 import type { NodeParts } from '../indexer/explorer/gateway/calls'
 import type { NodeGateway } from '../indexer/explorer/gateway/gateway'
 import { localGateway } from '../indexer/explorer/gateway/local-gateway'
+import { readOnlyGateway } from '../indexer/explorer/gateway/read-only-gateway'
 import { Indexer } from '../indexer/indexer'
 import type { Names } from '../indexer/search/names'
 import type { FullNode } from '../node/full-node'
@@ -26,6 +27,8 @@ export interface ServiceOptions {
   network?: NetworkOptions
   mining?: MinerOptions
   http?: HttpSettings
+  /** HTTP takes no transfers. Peers still bring them. */
+  readOnly?: boolean
   names?: Names
   faucet?: NodeParts['faucet']
   launch?: Launch
@@ -87,7 +90,7 @@ export async function startService(node: FullNode, options: ServiceOptions): Pro
     const started = (readers = await Readers.start({
       location,
       index: indexer,
-      node: gateway,
+      node: options.readOnly ? readOnlyGateway(gateway) : gateway,
       log: node.log,
       http,
       names,

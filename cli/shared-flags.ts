@@ -1,6 +1,7 @@
 import type { Command } from 'commander'
+import type { HttpSettings } from '../app/server/http-server'
 import { LIMITS } from '../node/protocol/limits'
-import { databaseUrl, dataFolder, flag, port, wholeNumber } from './flags'
+import { bindAddress, databaseUrl, dataFolder, flag, port, wholeNumber } from './flags'
 
 export interface JsonFlags {
   json?: boolean
@@ -43,6 +44,8 @@ export type FolderToolFlags = DataFlags & LoggingFlags & JsonFlags
 
 export interface HttpFlags extends LoggingFlags {
   host: string
+  restHost?: string
+  readOnly?: boolean
   rateLimit: number
   trustProxy?: boolean
   names?: string
@@ -50,7 +53,11 @@ export interface HttpFlags extends LoggingFlags {
 
 export function withHttp(command: Command): Command {
   return withLogging(command)
-    .addOption(flag('--host <address>', 'the address to bind').default('127.0.0.1'))
+    .addOption(flag('--host <address>', 'the address to bind').argParser(bindAddress).default('127.0.0.1'))
+    .addOption(
+      flag('--rest-host <address>', 'the address that HTTP binds, if not that of --host').argParser(bindAddress),
+    )
+    .addOption(flag('--read-only', 'take no transfers over HTTP'))
     .addOption(
       flag('--rate-limit <n>', 'requests a second from one client; 0 is no limit')
         .argParser(wholeNumber(0))
@@ -58,6 +65,10 @@ export function withHttp(command: Command): Command {
     )
     .addOption(flag('--names <file>', 'public names for addresses, as JSON or CSV'))
     .addOption(flag('--trust-proxy', "take a client's address from X-Forwarded-For"))
+}
+
+export function httpSettings({ host, restHost, rateLimit, trustProxy }: HttpFlags, port: number): HttpSettings {
+  return { host: restHost ?? host, port, rateLimit, trustProxy }
 }
 
 export interface ServingFlags extends HttpFlags {

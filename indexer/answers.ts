@@ -59,6 +59,10 @@ export const StatusAnswer = z
         'What is wrong with the network, most serious first. If the node cannot say, it is empty and `problems` is not',
     }),
     faucet: z.boolean().meta({ description: 'Whether POST /faucet hands out coins' }),
+    readOnly: z
+      .boolean()
+      .nullable()
+      .meta({ description: 'Whether this server refuses transfers. Null on a replica that cannot reach its node' }),
   })
   .meta({ id: 'Status' })
 

@@ -1,5 +1,6 @@
 export const PROBLEM_STATUS = {
   malformed: 400,
+  'read-only': 403,
   'not-found': 404,
   'method-not-allowed': 405,
   'cursor-expired': 410,

@@ -9,7 +9,7 @@ import { createLog } from '../log'
 import { readNamesFile } from '../names-file'
 import { printResult } from '../output'
 import { startService, untilStopped } from '../service'
-import type { DataFlags, JsonFlags, ServingFlags } from '../shared-flags'
+import { httpSettings, type DataFlags, type JsonFlags, type ServingFlags } from '../shared-flags'
 import { stopSignal } from '../signals'
 
 interface DevFlags extends DataFlags, ServingFlags, JsonFlags {
@@ -18,7 +18,7 @@ interface DevFlags extends DataFlags, ServingFlags, JsonFlags {
 }
 
 export default async function dev(flags: DevFlags, command: Command): Promise<void> {
-  const { difficulty, host, port, rest, rateLimit, trustProxy } = flags
+  const { difficulty, host, port, rest, readOnly } = flags
   // Each difficulty is a network of its own, and so gets a default folder of its own.
   const isOwnFolder = difficulty !== undefined && command.getOptionValueSource('data') === 'default'
   const data = isOwnFolder ? `${flags.data}-${difficulty}-bits` : flags.data
@@ -42,7 +42,8 @@ export default async function dev(flags: DevFlags, command: Command): Promise<vo
     index: indexLocation({ ...flags, data }),
     network: { host, port },
     mining: { keys: cast.authorities.map(({ key }) => key) },
-    http: { host, port: rest, rateLimit, trustProxy },
+    http: httpSettings(flags, rest),
+    readOnly,
     names: new Map([...castNames(cast), ...givenNames]),
     faucet: (address) => traffic.faucet(address),
   })

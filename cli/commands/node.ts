@@ -7,7 +7,7 @@ import { indexLocation } from '../folder'
 import { createLog } from '../log'
 import { readNamesFile } from '../names-file'
 import { startService, untilStopped } from '../service'
-import type { DataFlags, ServingFlags } from '../shared-flags'
+import { httpSettings, type DataFlags, type ServingFlags } from '../shared-flags'
 import { stopSignal } from '../signals'
 import { castStartingVote } from '../voting'
 
@@ -24,14 +24,19 @@ interface NodeFlags extends DataFlags, ServingFlags {
 }
 
 export default async function runNode(flags: NodeFlags): Promise<void> {
-  const { data, checkpoint, host, port, rest, rateLimit, trustProxy } = flags
+  const { data, checkpoint, host, port, rest, readOnly } = flags
   const signal = stopSignal()
   const log = createLog(flags)
   const keys = await Promise.all((flags.key ?? []).map(readKeyFile))
   if (flags.mining && keys.length === 0) throw new UserError('Mining needs a key: give one with -k FILE')
   const genesis = flags.genesis === undefined ? undefined : await readGenesisFile(flags.genesis)
   const names = await readNamesFile(flags.names, log)
-  if (flags.names !== undefined && rest === undefined) log.warn({}, '--names has no effect without -r PORT')
+  for (const [name, value] of Object.entries({
+    '--names': flags.names,
+    '--rest-host': flags.restHost,
+    '--read-only': readOnly,
+  }))
+    if (value !== undefined && rest === undefined) log.warn({}, `${name} has no effect without -r PORT`)
   if (flags.nb && flags.peer) log.warn({}, '--nb is given, so no --peer is dialled')
 
   const node = await FullNode.open({ data, genesis, checkpoint, log })
@@ -46,7 +51,8 @@ export default async function runNode(flags: NodeFlags): Promise<void> {
     names,
     network: { host, port, peers: flags.nb ? [] : flags.peer, dialRemembered: !flags.nb },
     mining: flags.mining ? { keys, payload: flags.mp } : undefined,
-    http: rest === undefined ? undefined : { host, port: rest, rateLimit, trustProxy },
+    http: rest === undefined ? undefined : httpSettings(flags, rest),
+    readOnly,
   })
   try {
     const { url } = service

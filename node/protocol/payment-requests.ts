@@ -11,7 +11,11 @@ export interface ReportPage {
 
 /** The part of `Client` that a payment needs. A failed request rejects with an ApiError. */
 export interface PaymentApi {
-  status(): Promise<{ network: { rules: RuleSet; genesis: Hash; finality?: boolean }; index: BlockRef }>
+  status(): Promise<{
+    network: { rules: RuleSet; genesis: Hash; finality?: boolean }
+    index: BlockRef
+    readOnly?: boolean | null
+  }>
   address(address: Address): Promise<{ nextNonce: number }>
   submit(transfer: Transfer): Promise<{ known: boolean }>
   transaction(hash: Hash): Promise<TransactionReport>

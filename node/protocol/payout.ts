@@ -9,6 +9,7 @@ import { isRequestFailure } from './payment-requests'
 import { advancePayment, hasChanged, newPayment, type Observation, type Payment } from './payment-state'
 import { checkedOrders, checkFunds, checkSaved, type CheckedOrder, type PayoutOrder } from './payout-orders'
 import { lookUpAll, patientApi, postAll, type PayoutApi } from './payout-requests'
+import { UserError } from './refusal'
 import { inSlices } from './slices'
 
 const POLL_MS = 1000
@@ -172,7 +173,11 @@ export async function payOut(
     return newPayment({ ...start, id, transfer, hash: hashTransaction(transfer) })
   }
   const payout = new Payout(api, checked, { address, sign }, options)
-  if (payout.unsigned.length > 0) checkFunds(payout.unsigned, payout.payments, await api.address(address))
+  if (payout.unsigned.length > 0) {
+    // A payout posts a refused transfer again, so it would only learn this once its patience ran out.
+    if (status.readOnly) throw new UserError('This explorer is read-only, and takes no transfers. Use another node')
+    checkFunds(payout.unsigned, payout.payments, await api.address(address))
+  }
   options.signal?.throwIfAborted()
   await payout.run()
   return payout.payments

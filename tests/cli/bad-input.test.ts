@@ -50,6 +50,8 @@ test.each([
   ['init --finality --name x -o x.json', 2, /--finality needs --authority/],
   ['vote -d classic', 2, /--add ADDRESS, --remove ADDRESS or --clear/],
   [`--vote ${alice.address}`, 2, /\+ADDRESS to admit/],
+  ['-r 0 --rest-host=', 2, /must be an address or a host name/],
+  ['--host 127.0.0.1:3000', 2, /without a port/],
   ['-r 70000', 2, /0 to 65535/],
   ['-d classic audit', 2, /after the command/],
   ['improt x', 2, /unknown command 'improt'/],

@@ -39,6 +39,8 @@ export interface NodeStatus {
   /** By the node's clock. Null where blocks have no time. */
   tipAgeMs?: number | null
   faucet: boolean
+  /** Set by `readOnlyGateway`. */
+  readOnly?: true
 }
 
 export interface PublicPost {

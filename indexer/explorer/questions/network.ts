@@ -45,6 +45,7 @@ async function status(reading: Reading): Promise<StatusAnswer> {
     problems,
     warnings: node?.warnings ?? [],
     faucet: node?.faucet ?? false,
+    readOnly: node && (node.readOnly ?? false),
   }
 }
 
