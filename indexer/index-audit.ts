@@ -2,6 +2,7 @@ import type { Report } from '../node/audit/store-audit'
 import type { ConsensusState } from '../node/consensus/consensus'
 import type { Rules } from '../node/consensus/rules'
 import { toBase64 } from '../node/protocol/bytes'
+import { decodeWtf8 } from '../node/protocol/ids'
 import { quote } from '../node/protocol/text'
 import type { Address, BlockRef, Hash } from '../node/protocol/types'
 import type { AppliedBlock } from '../node/store/replay'
@@ -12,6 +13,8 @@ import type { Session } from './database/database'
 import { countPayloads } from './database/payload-search'
 import { emptyState, finalityColumns, loadState } from './database/state'
 import { columnsOf, fieldsOf, keyFieldsOf, withNumbers, type Model, type Row } from './database/tables'
+import { searchedText } from './search/terms'
+import { isIndexed } from './search/tokens'
 import { accountRow, BlockRows, emptyTotals, type AccountTotals } from './writer/block-rows'
 
 const ROWS_PER_READ = 5000
@@ -45,6 +48,8 @@ export class IndexAudit {
   private readonly produced = new Map<number, number>()
   private readonly counts = { entries: 0, extremes: 0, records: 0, changes: 0, payloads: 0 }
   private rows: BlockRows
+  /** The cursor of the payload index. */
+  private searched: number | undefined
 
   private constructor(
     private readonly session: Session,
@@ -77,6 +82,7 @@ export class IndexAudit {
       if (stored?.[name] !== this.state[name])
         this.report(`its ${name} is ${stored?.[name]}, but the chain gives ${this.state[name]}`)
     }
+    if (this.searched! > this.state.transactions) this.report('its payload index is past the last transaction')
     const producers = await this.session.prisma.producer.findMany({ orderBy: { id: 'asc' } })
     const listed = producers.map(({ id, accountId, blocks }) => [id, accountId, blocks])
     if (String(listed) !== String([...this.produced].map((producer, id) => [id, ...producer])))
@@ -128,13 +134,15 @@ export class IndexAudit {
   }
 
   private async compareRows(): Promise<void> {
-    const { blocks, transactions, entries, records, changes, payloads, produced } = this.rows
+    const { blocks, transactions, entries, records, changes, produced } = this.rows
     this.rows.saveBands()
     this.rows = this.newRows()
     this.counts.entries += entries.length
     this.counts.records += records.length
     this.counts.changes += changes.length
-    this.counts.payloads += payloads.length
+    this.searched ??= (await loadState(this.session))?.searched ?? 0
+    for (const { id, payload } of transactions)
+      if (id < this.searched && isIndexed(searchedText(decodeWtf8(payload)))) this.counts.payloads++
     for (const [id, count] of produced) this.produced.set(id, (this.produced.get(id) ?? 0) + count)
 
     await this.compareTable('Block', blocks, ({ depth }) => `block ${depth}`)

@@ -106,12 +106,12 @@ export class Indexer implements IndexOwner {
     return [behind > 0 ? blocksBehind(behind) : 'The index is catching up with the node.']
   }
 
-  /** Resolves once the index holds all that the node has written so far. Rejects if an attempt fails meanwhile. */
+  /** Resolves once all that the node has written so far is indexed and searchable. Rejects if an attempt fails. */
   async catchUp(): Promise<void> {
     const { revision } = this.node.chain
     const before = this.state.value.failure
     const { failure } = await this.until(({ progress, failure }) =>
-      failure ? failure !== before : progress !== null && progress.revision >= revision,
+      failure ? failure !== before : progress !== null && progress.revision >= revision && progress.unsearched === 0,
     )
     if (failure) throw new UserError(`The index is stalled: ${causeOf(failure)}`)
   }

@@ -1,5 +1,5 @@
 // How the index follows the node: stream, batch, write, commit. indexer.ts retries it after a failure.
-import { concatMap, debounce, filter, NEVER, of, timer, type Observable } from 'rxjs'
+import { concatMap, debounce, defer, EMPTY, expand, filter, NEVER, of, switchMap, timer, type Observable } from 'rxjs'
 import type { ChainStream } from '../node/stream/chain-stream'
 import { Demand } from '../node/stream/demand'
 import type { Position } from '../node/stream/events'
@@ -26,6 +26,12 @@ function commitTime({ blocks, isSynced, isFirst, transactionMs }: Written, longe
   return blocks < BULK_BLOCKS ? of(0) : timer(LINGER_MS)
 }
 
+/** Emits a commit, and then each step that the payload index takes to reach it. */
+function withSearchSteps(committed: Progress, writer: WriterThread): Observable<Progress> {
+  const step = (): Observable<Progress> => defer(() => writer.followSearch()).pipe(filter((next) => next !== null))
+  return of(committed).pipe(expand(({ unsearched }) => (unsearched > 0 ? step() : EMPTY)))
+}
+
 /** Mirrors the chain into the index from a position on, and emits after each commit. */
 export function mirrorChain(
   stream: ChainStream,
@@ -43,5 +49,6 @@ export function mirrorChain(
     debounce((written) => commitTime(written, transactionMs)),
     concatMap(() => writer.commit()),
     filter((progress) => progress !== null),
+    switchMap((progress) => withSearchSteps(progress, writer)),
   )
 }

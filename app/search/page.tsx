@@ -93,7 +93,7 @@ export default async function SearchPage({ searchParams }: ListPageProps): Promi
   const text = textParam(query, 'q') ?? ''
   return answerPage(async (view, status, display) => {
     const before = wholeParam(query, 'before')
-    const found = await view.search(text, { ...pagingOf(query), before, tz: display.zone })
+    const found = await view.search(text, { ...pagingOf(query), before, tz: display.zone, partial: true })
     if (found.tried.length === 0)
       return (
         <Frame status={status} title="Search">

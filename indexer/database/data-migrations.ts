@@ -1,7 +1,6 @@
 // What a migration asks for beyond its SQL. See docs/index.md.
 import type { Session } from './database'
 import { fillSummaries } from './fill-summaries'
-import { FILL_PAYLOAD_SEARCH } from './payload-search'
 
 /** Gives new columns their values in the rows that the index already has. */
 export interface Fill {
@@ -24,5 +23,4 @@ export type DataMigrations = Record<string, Fill | Rebuild>
 
 export const DATA_MIGRATIONS: DataMigrations = {
   '0003_days_and_extremes': { kind: 'fill', over: 'Block', batchSize: 500, fill: fillSummaries },
-  '0004_search_tokens': FILL_PAYLOAD_SEARCH,
 }

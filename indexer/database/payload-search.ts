@@ -2,9 +2,8 @@
 import { decodeWtf8 } from '../../node/protocol/ids'
 import { LIMITS } from '../../node/protocol/limits'
 import { searchedText } from '../search/terms'
-import { isIndexed, tokensOf } from '../search/tokens'
+import { tokensOf } from '../search/tokens'
 import { runInBatches } from './bulk'
-import type { Fill } from './data-migrations'
 import type { Session } from './database'
 import { handwritten, type Sql } from './handwritten'
 import { integerList, table } from './sql'
@@ -72,17 +71,4 @@ export async function countPayloads(session: Session): Promise<number> {
 export function candidatesOf(rows: { id: number }[], limit: number, low: number = 0): Candidates {
   const ids = rows.map(({ id }) => id)
   return { ids, lowest: ids.length === limit ? ids.at(-1)! : low }
-}
-
-/** Writes an empty `payload_search` from the canonical transactions. */
-export const FILL_PAYLOAD_SEARCH: Fill = {
-  kind: 'fill',
-  over: 'Transaction',
-  batchSize: 2000,
-  async fill(session, { low, high }): Promise<void> {
-    const ids = Array.from({ length: high - low + 1 }, (_, at) => low + at).filter((id) => id >= 0)
-    const payloads: SearchedPayload[] = []
-    for await (const some of readPayloads(session, ids)) payloads.push(...some.filter(({ text }) => isIndexed(text)))
-    await addPayloads(session, payloads)
-  },
 }

@@ -24,6 +24,7 @@ const TOTALS = [
   'finalHash',
   'votes',
   'changedBy',
+  'searched',
 ] as const
 
 /** The part of the state that readers need. */
@@ -54,6 +55,7 @@ export function emptyState(storeId: string, network: string): IndexState {
     changedBy: null,
     ...BEFORE_GENESIS,
     balanceBands: '[]',
+    searched: 0,
   }
 }
 

@@ -15,12 +15,9 @@ import type { AppliedBlock } from '../../node/store/replay'
 import { BalanceBands } from '../database/balance-bands'
 import { accountKey, keyOf } from '../database/codec'
 import { countBlock, countEntry, dayColumns } from '../database/days'
-import type { SearchedPayload } from '../database/payload-search'
 import { recordRow } from '../database/records'
 import type { IndexState } from '../database/state'
 import { FLAG, type Row } from '../database/tables'
-import { searchedText } from '../search/terms'
-import { isIndexed } from '../search/tokens'
 
 /** An account's running totals. */
 export interface AccountTotals {
@@ -67,7 +64,6 @@ export class BlockRows {
   readonly entries: Row<'Entry'>[] = []
   readonly records: Row<'RecordKey'>[] = []
   readonly changes: Row<'MembershipChange'>[] = []
-  readonly payloads: SearchedPayload[] = []
   /** How many canonical blocks each account id produced, in the order of their first blocks. */
   readonly produced = new Map<number, number>()
   private readonly bands: BalanceBands
@@ -97,7 +93,7 @@ export class BlockRows {
       const id = state.transactions++
       const hash = transactionHashes[position]!
       const effect = applied.effects[position]!
-      const { from, to, payload } = transaction.data
+      const { from, to } = transaction.data
       const occurrence = mayRepeat ? (this.occurrences.get(hash) ?? 0) + 1 : 1
       if (mayRepeat) this.occurrences.set(hash, occurrence)
 
@@ -112,8 +108,6 @@ export class BlockRows {
         senderEntry,
         recipientEntry: this.totalsOf(to).entries,
       })
-      const text = searchedText(payload)
-      if (isIndexed(text)) this.payloads.push({ transactionId: id, text })
     })
 
     Object.assign(state, { depth, tipHash: source.hash, supply: String(supply) })

@@ -7,7 +7,6 @@ import { completedRuns } from '../database/balance-extremes'
 import { insertRows } from '../database/bulk'
 import { keyOf } from '../database/codec'
 import type { Session } from '../database/database'
-import { addPayloads } from '../database/payload-search'
 import { saveState, type IndexState } from '../database/state'
 import { withNumbers, type Row } from '../database/tables'
 import type { AccountCache } from './account-cache'
@@ -94,7 +93,7 @@ export class EventWriter {
     await saveState(this.session, this.state)
   }
 
-  private async insert({ blocks, transactions, entries, records, changes, payloads }: BlockRows): Promise<void> {
+  private async insert({ blocks, transactions, entries, records, changes }: BlockRows): Promise<void> {
     const { session } = this
     await insertRows(session, 'Block', blocks)
     await insertRows(session, 'Transaction', transactions)
@@ -102,7 +101,6 @@ export class EventWriter {
     await insertRows(session, 'BalanceExtremes', await completedRuns(session, entries))
     await insertRows(session, 'RecordKey', records)
     await insertRows(session, 'MembershipChange', changes)
-    await addPayloads(session, payloads)
   }
 
   private async countProduced(produced: Map<number, number>): Promise<void> {

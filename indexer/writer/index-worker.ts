@@ -10,6 +10,7 @@ export interface WorkerCalls {
   open(): Promise<Progress>
   write(events: ChainEvent[]): Promise<Written>
   commit(): Promise<Progress | null>
+  followSearch(): Promise<Progress | null>
   close(): Promise<void>
 }
 
@@ -43,6 +44,7 @@ const host = createBirpc<HostCalls, WorkerCalls>(
     open: () => open().catch(post),
     write: (events) => opening.then((writer) => writer.write(events)).catch(post),
     commit: () => opening.then((writer) => writer.commit()).catch(post),
+    followSearch: () => opening.then((writer) => writer.followSearch()).catch(post),
     close: () => opening.then((writer) => writer.close()).catch(post),
   },
   {

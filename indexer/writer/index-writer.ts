@@ -9,10 +9,11 @@ import { ForeignIndex, UnusableIndex, type Database, type IndexLocation, type Se
 import { migrate, type FillProgress } from '../database/migrate'
 import { openDatabase } from '../database/open'
 import { openTransaction, type OpenTransaction } from '../database/open-transaction'
-import { emptyState, finalityColumns, loadState, type IndexState } from '../database/state'
+import { emptyState, finalityColumns, loadState, saveState, type IndexState } from '../database/state'
 import { AccountCache } from './account-cache'
 import { describeNetwork } from './describe-network'
 import { EventWriter } from './event-writer'
+import { stepSearch, TRANSACTIONS_BETWEEN_STEPS } from './search-follower'
 
 export interface WriterSetup {
   location: IndexLocation
@@ -28,6 +29,8 @@ export interface Progress {
   version: number
   /** The last of the node's writes that it is known to hold, or -1. */
   revision: number
+  /** How many of its transactions the payload index has still to read. */
+  unsearched: number
 }
 
 /** What a batch left in the open transaction. */
@@ -60,6 +63,7 @@ export class IndexWriter {
   private committedDepth: number
   private revision = -1
   private isSynced = false
+  private transactionsAtStep: number
 
   private constructor(
     readonly database: Database,
@@ -67,6 +71,7 @@ export class IndexWriter {
     private readonly state: IndexState,
   ) {
     this.committedDepth = state.depth
+    this.transactionsAtStep = state.transactions
   }
 
   /** Brings the tables up to date, and refuses the index of another store. */
@@ -89,13 +94,21 @@ export class IndexWriter {
   }
 
   get progress(): Progress {
-    const { tipHash: hash, depth, journalCursor, version } = this.state
-    return { tip: { hash, depth }, journalCursor, version, revision: this.revision }
+    const { tipHash: hash, depth, journalCursor, version, transactions, searched } = this.state
+    return {
+      tip: { hash, depth },
+      journalCursor,
+      version,
+      revision: this.revision,
+      unsearched: transactions - searched,
+    }
   }
 
   write(events: ChainEvent[]): Promise<Written> {
     return this.inTurn(async () => {
       await this.apply(events)
+      if (this.transaction && this.state.transactions - this.transactionsAtStep >= TRANSACTIONS_BETWEEN_STEPS)
+        await this.stepSearch(this.transaction.handle)
       this.isSynced = events.at(-1)?.kind === 'synced'
       return {
         blocks: events.filter(({ kind }) => kind === 'block').length,
@@ -114,6 +127,18 @@ export class IndexWriter {
       await this.transaction?.commit()
       this.transaction = null
       this.committedDepth = this.state.depth
+      return this.progress
+    })
+  }
+
+  /** Commits one step of the payload index. Null if it has nothing to read, or if blocks are being written. */
+  followSearch(): Promise<Progress | null> {
+    return this.inTurn(async () => {
+      if (this.transaction || this.progress.unsearched === 0) return null
+      await this.database.write(async (session) => {
+        await this.stepSearch(session)
+        await saveState(session, this.state)
+      })
       return this.progress
     })
   }
@@ -155,6 +180,11 @@ export class IndexWriter {
           Object.assign(state, finalityColumns(event.finality))
       }
     }
+  }
+
+  private stepSearch(session: Session): Promise<void> {
+    this.transactionsAtStep = this.state.transactions
+    return stepSearch(session, this.state)
   }
 
   private async begin(): Promise<Transaction> {

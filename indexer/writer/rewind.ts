@@ -105,6 +105,7 @@ export async function rewind(session: Session, state: IndexState, forkDepth: num
     tipHash: toBase64(fork.hash),
     depth: forkDepth,
     transactions: firstUndone,
+    searched: Math.min(state.searched, firstUndone),
     accounts: fork.accounts,
     supply: fork.supply,
     ...dayTotalsAfter(fork),

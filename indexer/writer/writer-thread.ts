@@ -56,6 +56,10 @@ export class WriterThread implements WorkerCalls {
     return this.calls.commit().catch(rethrow)
   }
 
+  followSearch(): Promise<Progress | null> {
+    return this.calls.followSearch().catch(rethrow)
+  }
+
   async close(): Promise<void> {
     // A worker that has died has nothing left to close.
     await this.calls.close().catch(() => {})

@@ -80,6 +80,8 @@ export const LIMITS = {
   searchMatches: 1000,
   searchReadPayloads: 10_000,
   searchReadCharacters: 4 * MiB,
+  searchUnindexedTransactions: 2000,
+  searchWaitMs: 1000,
   searchPoolMatches: 100,
   searchNameMatches: 100,
   searchPrefixMatches: 20,

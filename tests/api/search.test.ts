@@ -1,11 +1,15 @@
 import fc from 'fast-check'
-import { beforeAll, describe, expect, test } from 'vitest'
+import { beforeAll, describe, expect, onTestFinished, test, vi } from 'vitest'
+import { openDatabase } from '../../indexer/database/open'
+import { countPayloads, deletePayloadsFrom } from '../../indexer/database/payload-search'
 import { Explorer } from '../../indexer/explorer/explorer'
 import { Problem } from '../../indexer/problem'
 import { foldForSearch } from '../../indexer/search/fold'
+import type { Progress } from '../../indexer/writer/index-writer'
 import { hashBlock, hashTransaction } from '../../node/protocol/hash'
 import { hexId, urlId } from '../../node/protocol/ids'
 import { LIMITS } from '../../node/protocol/limits'
+import { pause } from '../../node/protocol/pause'
 import { alice, authorities, bob, Branch, carol, classicGenesis, person, poaGenesis } from '../support/chains'
 import { ask } from '../support/http'
 import { everyRow, startServer, type TestServer } from '../support/servers'
@@ -189,6 +193,76 @@ test('the index finds exactly the payloads that hold the words', async () => {
     totals.add(total)
   }
   expect(totals.size).toBeGreaterThan(30)
+})
+
+describe('the payload index, when it is behind the blocks', () => {
+  const chain = new Branch(classicGenesis())
+  const note = (payload: string, to = 'shop') => chain.transfer(authorities[0]!, to, 0, { payload, nonce: 1 })
+  const filler = ['a', 'b', 'c'].map((to) => note('filler', to))
+  chain.mine([note('early zebra')])
+  chain.mine(Array.from({ length: LIMITS.searchUnindexedTransactions }, (_, at) => filler[at % 3]!))
+  chain.mine([note('late zebra')])
+  /** The first transaction of block 2, and of block 3. */
+  let far: number, near: number
+  const commits: Progress[] = []
+  let server: TestServer
+
+  /** Leaves the index as a writer does that has got so far. The server's own writer is idle meanwhile. */
+  async function moveCursor(searched: number) {
+    const database = await openDatabase(server.index, 'writer')
+    await database.write(async (session) => {
+      await deletePayloadsFrom(session, searched)
+      await session.prisma.indexState.updateMany({ data: { searched, version: { increment: 1 } } })
+    })
+    await database.close()
+  }
+  const payloads = ({ items }) => items.map(({ payload }) => payload)
+
+  beforeAll(async () => {
+    server = await startServer({ genesis: chain.genesis, database: 'sqlite' })
+    server.indexer.commits$.subscribe(() => commits.push(server.indexer.progress!))
+    await server.feed(chain.blocks)
+    far = chain.genesis.transactions.length + 2
+    near = far + chain.blocks[1]!.transactions.length
+  })
+
+  test('does not hold the blocks back', () => {
+    expect(commits.find(({ tip }) => tip.depth === 3)!.unsearched).toBeGreaterThan(0)
+    expect(server.indexer.progress!.unsearched).toBe(0)
+  })
+
+  test('is made up for by reading, if only by a few transactions', async () => {
+    await moveCursor(near)
+    expect(payloads(await server.client.search('zebra'))).toEqual(['late zebra', 'early zebra'])
+  })
+
+  test('is waited for', async () => {
+    await moveCursor(far)
+    // The clock stands still, so that a busy machine cannot use up the wait.
+    vi.useFakeTimers({ toFake: ['performance'] })
+    onTestFinished(() => void vi.useRealTimers())
+    const search = server.explorer.read((view) => view.search('early'))
+    expect(await Promise.race([search, pause(300)])).toBeUndefined()
+    await moveCursor(near)
+    expect(await search).toMatchObject({ total: 1, capped: false })
+  })
+
+  test('never makes a search say that there is nothing', async () => {
+    await moveCursor(far)
+    const lag = expect.stringContaining('before block 2 of 3')
+    expect(await ask(server.url, '/api/v1/search?q=late')).toMatchObject({ status: 503, json: { detail: lag } })
+    expect(await server.client.search('2')).toMatchObject({ items: [{ by: 'depth' }], capped: true, omitted: [lag] })
+    const forPage = await server.explorer.read((view) => view.search('zebra', { partial: true }))
+    expect([payloads(forPage), forPage.omitted]).toEqual([['early zebra'], [lag]])
+    expect((await server.client.search(hashBlock(chain.blocks[2]!))).capped).toBe(false)
+  })
+
+  test('catches up after a restart', async () => {
+    await server.close()
+    server = await startServer({ data: server.data, database: 'sqlite' })
+    expect(payloads(await server.client.search('payload:zebra'))).toEqual(['late zebra', 'early zebra'])
+    expect(await server.indexer.read(countPayloads)).toBe(LIMITS.searchUnindexedTransactions + 2)
+  })
 })
 
 test('a search that stops at a limit says where, and going on gives every match once', async () => {

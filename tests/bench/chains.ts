@@ -28,7 +28,14 @@ export function seededRandom(seed: number) {
   return (bound: number) => Math.floor(((seed = (seed * 48_271) % 2_147_483_647) / 2_147_483_647) * bound)
 }
 
-function build(folder: string, depth: number, transfersIn: (depth: number) => number, finality: boolean): BenchChain {
+interface Shape {
+  depth: number
+  transfersIn(depth: number): number
+  finality?: boolean
+  hasLongPayloads?: boolean
+}
+
+function build(folder: string, { depth, transfersIn, finality = false, hasLongPayloads }: Shape): BenchChain {
   const random = seededRandom(20_240_101)
   const accounts = Array.from({ length: FOUNDERS }, (_, n) => ({ ...person(`bench ${n}`), coins: 1e12 }))
   const busy = accounts[0]!
@@ -46,7 +53,10 @@ function build(folder: string, depth: number, transfersIn: (depth: number) => nu
     const amount = turn === 0 ? 100_000 + random(900_000) : Math.min(from.coins, 1 + random(1000))
     from.coins -= amount
     to.coins += amount
-    return branch.transfer(from, to, amount, { payload: `order ${100_000 + random(900_000)}` })
+    const payload = hasLongPayloads
+      ? Buffer.from(Array.from({ length: 768 }, () => random(256))).toString('base64')
+      : `order ${100_000 + random(900_000)}`
+    return branch.transfer(from, to, amount, { payload })
   }
   function nextBlock(transfers: number) {
     // With finality, a header names its producer's last block, which is one round back.
@@ -90,11 +100,17 @@ function cached(cache: string, name: string, make: (folder: string) => BenchChai
 
 export const transferChain = (cache: string, transfers: number, finality = false) =>
   cached(cache, `transfers-${transfers}${finality ? '-finality' : ''}`, (folder) =>
-    build(folder, transfers / PER_BLOCK, () => PER_BLOCK, finality),
+    build(folder, { depth: transfers / PER_BLOCK, transfersIn: () => PER_BLOCK, finality }),
+  )
+
+/** Each payload is 1,024 random characters of base64. */
+export const payloadChain = (cache: string, transfers: number) =>
+  cached(cache, `payloads-${transfers}`, (folder) =>
+    build(folder, { depth: transfers / PER_BLOCK, transfersIn: () => PER_BLOCK, hasLongPayloads: true }),
   )
 
 /** One block in twenty has a transfer. */
 export const nearlyEmptyChain = (cache: string, blocks: number, finality = false) =>
   cached(cache, `blocks-${blocks}${finality ? '-finality' : ''}`, (folder) =>
-    build(folder, blocks, (depth) => (depth % 20 === 0 ? 1 : 0), finality),
+    build(folder, { depth: blocks, transfersIn: (depth) => (depth % 20 === 0 ? 1 : 0), finality }),
   )

@@ -7,6 +7,7 @@ import { measureBalances, measureBatchedTransfers } from './batches'
 import { nearlyEmptyChain, transferChain } from './chains'
 import { measureCrowd, measureIdleMemory } from './crowd'
 import { measureFinality } from './finality'
+import { measureLongPayloads } from './payloads'
 import { serve, useBuild } from './product'
 import { printHeading } from './report'
 import { measureRoutes } from './routes'
@@ -35,7 +36,19 @@ const SIZES = {
   },
   tiny: { small: 1000, large: 3000, empty: 300, loadSeconds: 0.2, crowdSeconds: 1, repeats: 1, listeners: 20 },
 }
-const PARTS = ['import', 'peer', 'check', 'start', 'routes', 'load', 'events', 'crowd', 'finality', 'batches']
+const PARTS = [
+  'import',
+  'peer',
+  'check',
+  'start',
+  'routes',
+  'load',
+  'events',
+  'crowd',
+  'finality',
+  'batches',
+  'payloads',
+]
 
 const flags = new Command('npm run bench --')
   .addOption(new Option('--size <size>').choices(Object.keys(SIZES)).default('full'))
@@ -79,6 +92,7 @@ const setting: Setting = {
 }
 const importRate = wants('import', 'peer', 'events') ? await measureImport(setting) : 0
 if (wants('peer')) await measurePeerSync(setting, importRate)
+if (wants('payloads')) await measureLongPayloads(setting, cache, setting.small)
 if (wants('start')) await measureStartUp(setting)
 
 if (wants('routes', 'load', 'events') || wantsBatches) {

@@ -41,7 +41,7 @@ export async function measureImport(setting: Setting) {
   report(
     '`import`: transfers/s ÷ native checks/s',
     large.rate / checks,
-    higher(0.4, 1),
+    higher(0.7, 1.2),
     `${shown(large.rate)} ÷ ${shown(checks)}`,
   )
   report(

@@ -49,7 +49,7 @@ const FILL = `
   INSERT INTO record_keys SELECT id, id FROM transactions;
   INSERT INTO producers VALUES (0, 2, 1), (1, 3, ${BLOCKS - 1});
   UPDATE index_state SET tip_hash = '${sha256(`b${BLOCKS}`).toString('base64')}',
-    depth = ${BLOCKS}, transactions = ${TRANSACTIONS}, accounts = ${ACCOUNTS + 1}, producers = 2`
+    depth = ${BLOCKS}, transactions = ${TRANSACTIONS}, searched = ${TRANSACTIONS}, accounts = ${ACCOUNTS + 1}, producers = 2`
 
 const QUESTIONS: ((view: ExplorerView) => Promise<unknown>)[] = [
   (view) => view.blocks({ page: 200 }),

@@ -13,5 +13,6 @@ export class WriterThread {
   open = async () => (this.writer = await IndexWriter.open(this.setup)).progress
   write = (events: ChainEvent[]) => this.writer!.write(events)
   commit = () => this.writer!.commit()
+  followSearch = () => this.writer!.followSearch()
   close = () => this.writer?.close()
 }

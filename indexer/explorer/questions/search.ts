@@ -4,13 +4,12 @@ import { formatCount } from '../../../node/protocol/text'
 import { nullIfUnavailable, Problem } from '../../problem'
 import { blockByHash } from '../../queries/blocks'
 import { decodeCursor, encodeCursor, readPaging } from '../../queries/paging'
-import { payloadMatches, type PayloadMatches } from '../../queries/payload-matches'
+import { payloadMatches, searchableBelow, type PayloadMatches } from '../../queries/payload-matches'
 import { depthArgument } from '../../queries/range'
 import { distinct, transactionMatch, withDetails } from '../../queries/search'
 import { readSearchText } from '../../queries/search-text'
 import type { Snapshot } from '../../queries/snapshot'
 import { transactionsById } from '../../queries/transactions'
-import type { Paging } from '../../questions'
 import { SearchAnswer, type MatchAnswer, type SearchOptions } from '../../search-answers'
 import type { Terms } from '../../search/terms'
 import { zoneOf } from '../../time'
@@ -18,8 +17,14 @@ import type { Reading } from '../reading'
 import { PAGING, TZ, whole } from './inputs'
 import { question } from './question'
 import { addIndexed, addPending, findIds, type Findings } from './search-findings'
+import { describeLag, waitForPayloads } from './search-lag'
 
 const NO_PAYLOADS: PayloadMatches = { ids: [], lowest: 0 }
+
+interface Options extends SearchOptions {
+  /** Answers with what there is while the payload index is behind, where the API would refuse. */
+  partial?: boolean
+}
 
 /** Where a page starts. The list is the findings, and then the confirmed payloads below the id `below`. */
 interface Start {
@@ -30,12 +35,12 @@ interface Start {
 }
 
 /** A cursor pins the newest transaction, so that new matches do not shift the pages. */
-function startOf({ totals }: Snapshot, { before = Infinity, ...paging }: SearchOptions): Start {
+function startOf({ before = Infinity, ...paging }: SearchOptions): Start {
   const { skip } = readPaging(paging)
   const isAmongPayloads = paging.cursor?.startsWith('payload_') ?? false
   const [below, row] =
     paging.cursor === undefined ? [before, skip] : decodeCursor(isAmongPayloads ? 'payload' : 'match', paging.cursor, 2)
-  return { below: Math.min(below!, totals.transactions), row: row!, isAmongPayloads }
+  return { below: below!, row: row!, isAmongPayloads }
 }
 
 async function olderThan(snapshot: Snapshot, before: number): Promise<SearchAnswer['older']> {
@@ -48,9 +53,13 @@ async function answerOf(
   snapshot: Snapshot,
   { matches, tried, omitted }: Findings,
   terms: Terms,
-  options: Paging & SearchOptions,
+  options: Options,
 ): Promise<SearchAnswer> {
-  const { below, row, isAmongPayloads } = startOf(snapshot, options)
+  const { below: wanted, row, isAmongPayloads } = startOf(options)
+  const lag = terms.length > 0 ? await describeLag(snapshot, wanted) : null
+  if (lag && !options.partial && matches.every(({ by }) => by === 'payload')) throw new Problem('unavailable', lag)
+  if (lag) omitted = [...omitted, lag]
+  const below = Math.min(wanted, searchableBelow(snapshot.totals))
   const { ids, lowest } = terms.length > 0 ? await payloadMatches(snapshot, terms, below) : NO_PAYLOADS
   const first = distinct(matches)
   const total = first.length + ids.length
@@ -78,7 +87,7 @@ async function answerOf(
 }
 
 /** A whole id that exists finds that alone. Any other text finds all that it may mean. */
-async function search(reading: Reading, text: string, options: SearchOptions = {}): Promise<SearchAnswer> {
+async function search(reading: Reading, text: string, options: Options = {}): Promise<SearchAnswer> {
   if ([...text].length > LIMITS.searchCharacters) {
     throw new Problem('too-large', `Search text is at most ${formatCount(LIMITS.searchCharacters)} characters.`)
   }
@@ -88,11 +97,11 @@ async function search(reading: Reading, text: string, options: SearchOptions = {
   const answer = (found: Findings, terms: Terms): Promise<SearchAnswer> =>
     reading.query((snapshot) => answerOf(snapshot, found, terms, options))
   // The answer that gave `before` has listed everything else.
-  if (options.before !== undefined || text.trim() === '')
-    return answer({ matches: [], tried: [], omitted: [] }, readings.terms)
-
-  const found = await findIds(reading, readings)
+  const isPayloadsAlone = options.before !== undefined || text.trim() === ''
+  const found = isPayloadsAlone ? { matches: [], tried: [], omitted: [] } : await findIds(reading, readings)
   if ((readings.hash ?? readings.address) && found.matches.length > 0) return answer(found, [])
+  if (readings.terms.length > 0) await waitForPayloads(reading, startOf(options).below)
+  if (isPayloadsAlone) return answer(found, readings.terms)
 
   const pool = await reading.askNode('searchPool', { text }).catch(nullIfUnavailable)
   return reading.query(async (snapshot) => {
@@ -112,7 +121,7 @@ export const SEARCH_QUESTIONS = {
     path: '/search',
     summary: 'Find blocks, transactions and addresses',
     description:
-      'By depth, id, the first 6 or more characters of an id, a link, `address:nonce`, a date, a public name, or words inside a confirmed or pending payload. `payload:TEXT` searches payloads alone, for the text as a whole.',
+      'By depth, id, the first 6 or more characters of an id, a link, `address:nonce`, a date, a public name, or words inside a confirmed or pending payload. `payload:TEXT` searches payloads alone, for the text as a whole. While the payload index is far behind the blocks, a search that finds nothing but payloads gets 503.',
     query: PAGING.extend({
       q: z
         .string({ error: 'is needed' })
