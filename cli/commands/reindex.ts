@@ -8,7 +8,7 @@ import { stopSignal } from '../signals'
 export default async function reindex(flags: FolderToolFlags): Promise<void> {
   const signal = stopSignal()
   await withExistingNode(flags, async (node) => {
-    await eraseDatabase(indexLocation(flags))
+    await eraseDatabase(indexLocation(flags), node.store.id, true)
     await withIndexer(node, flags, (indexer) => finishIndexing(node, indexer, signal))
     const { depth, hash } = node.chain.tip
     printResult(flags, { depth, hash }, `Rebuilt the index up to depth ${formatCount(depth)}`)

@@ -54,8 +54,6 @@ export const HANDWRITTEN = {
   appliedMigrations: { why: "Idle replicas poll it, and should not load Prisma's query compiler for that", ratio: 12 },
   migrationScript: { why: 'It creates, locks and changes tables', ratio: null },
   previousEntries: { why: 'A fill joins on a key that it works out', ratio: null },
-  tableNames: { why: "It reads PostgreSQL's catalogue, to erase the index", ratio: null },
-  dropTable: { why: 'It erases the index in PostgreSQL', ratio: null },
 } satisfies Record<string, Justification>
 
 export type HandwrittenName = keyof typeof HANDWRITTEN

@@ -1,6 +1,7 @@
-import pg from 'pg'
+import type pg from 'pg'
 import { LIMITS } from '../../node/protocol/limits'
-import { CHANNEL, clientConfig } from './postgresql-connection'
+import { CHANNEL, connectAlone } from './postgresql-connection'
+import { readUrl } from './postgresql-url'
 
 /** Hears of the writer's commits, on a connection of its own. */
 export class CommitListener {
@@ -11,16 +12,16 @@ export class CommitListener {
     private readonly onCommit: () => void,
   ) {}
 
-  /** Connects unless it is connected. A failure only leaves it to the next call. */
+  /** Connects unless it is connected. A failure only leaves it to the next call. Calls must not overlap. */
   async keepListening(): Promise<void> {
     if (this.client) return
-    const client = (this.client = new pg.Client({ ...clientConfig(this.url), query_timeout: LIMITS.databaseConnectMs }))
-    const drop = (): void => void (this.client === client && this.close())
-    client.on('notification', this.onCommit).on('error', drop)
-    await client
-      .connect()
-      .then(() => client.query(`LISTEN ${CHANNEL}`))
-      .catch(drop)
+    try {
+      const client = (this.client = await connectAlone(readUrl(this.url), { query_timeout: LIMITS.databaseConnectMs }))
+      client.on('notification', this.onCommit).on('error', () => void (this.client === client && this.close()))
+      await client.query(`LISTEN ${CHANNEL}`)
+    } catch {
+      await this.close()
+    }
   }
 
   async close(): Promise<void> {

@@ -3,13 +3,13 @@ import type { SqlDriverAdapter, SqlDriverAdapterFactory, Transaction } from '@pr
 import pg from 'pg'
 import { PrismaClient } from '../../prisma/generated/postgresql/client'
 import { PRISMA_OPTIONS } from './database'
-import { SCHEMA, type PostgresqlConnection } from './postgresql-connection'
+import type { PostgresqlConnection } from './postgresql-connection'
 
 const ENDED = 'The transaction has ended'
 
 /** Prisma's adapter, with each of its queries handed to `send`. */
-function adapterFor(send: PostgresqlConnection['send']): SqlDriverAdapterFactory {
-  const factory = new PrismaPg(Object.assign(new pg.Pool(), { query: send }), { schema: SCHEMA })
+function adapterFor(send: PostgresqlConnection['send'], schema: string): SqlDriverAdapterFactory {
+  const factory = new PrismaPg(Object.assign(new pg.Pool(), { query: send }), { schema })
   return {
     provider: factory.provider,
     adapterName: factory.adapterName,
@@ -33,10 +33,13 @@ function adapterFor(send: PostgresqlConnection['send']): SqlDriverAdapterFactory
 /** A client that runs on whichever connection has borrowed it. */
 class PooledClient {
   connection: PostgresqlConnection | null = null
-  readonly prisma = new PrismaClient({
-    ...PRISMA_OPTIONS,
-    adapter: adapterFor((query) => this.connection?.send(query) ?? Promise.reject(new Error(ENDED))),
-  })
+  readonly prisma: PrismaClient
+
+  /** Prisma names the schema in each of its statements. */
+  constructor(readonly schema: string) {
+    const adapter = adapterFor((query) => this.connection?.send(query) ?? Promise.reject(new Error(ENDED)), schema)
+    this.prisma = new PrismaClient({ ...PRISMA_OPTIONS, adapter })
+  }
 }
 
 /**
@@ -55,7 +58,7 @@ export class PrismaPool {
     try {
       return await use(() => {
         if (hasEnded) throw new Error(ENDED)
-        client ??= this.idle.pop() ?? new PooledClient()
+        client ??= this.take(connection.schema)
         client.connection = connection
         return client.prisma
       })
@@ -71,5 +74,10 @@ export class PrismaPool {
   /** Frees the clients' compilers, which the garbage collector does not see. */
   async close(): Promise<void> {
     for (const { prisma } of this.idle.splice(0)) await prisma.$disconnect()
+  }
+
+  private take(schema: string): PooledClient {
+    const at = this.idle.findLastIndex((client) => client.schema === schema)
+    return at === -1 ? new PooledClient(schema) : this.idle.splice(at, 1)[0]!
   }
 }

@@ -1,14 +1,15 @@
+import { createHash } from 'node:crypto'
 import { Mutex } from 'async-mutex'
 import pg from 'pg'
 import { LIMITS } from '../../node/protocol/limits'
 import { UserError } from '../../node/protocol/refusal'
 import { codeOf } from '../../node/support/system-error'
-import { TABLES } from '../../prisma/generated/tables'
-import { ForeignIndex, type Database, type Role, type Session } from './database'
-import { handwritten } from './handwritten'
-import { CHANNEL, clientConfig, explainFailure, PostgresqlConnection, SCHEMA } from './postgresql-connection'
+import type { Database, Role, Session } from './database'
+import { CHANNEL, clientConfig, connectAlone, firstToConnect, PostgresqlConnection } from './postgresql-connection'
 import { PrismaPool } from './postgresql-prisma'
+import { dropIndex, markIndex, prepareSchema, schemaOfIndex } from './postgresql-schema'
 import { sessionOn } from './postgresql-session'
+import { DEFAULT_SCHEMA, readUrl, type PostgresqlTarget } from './postgresql-url'
 
 /** "ncoin" in ASCII. PostgreSQL keeps advisory locks apart for each database. */
 const WRITER_LOCK = 0x6e636f696e
@@ -19,7 +20,7 @@ const LOCK_TIMED_OUT = '55P03'
 // Every query is written to follow indexes. Statistics trail an import and misjudge busy accounts, so the plans
 // that statistics could mislead are switched off.
 const SHARED_SETTINGS = `
-  SET search_path = ${SCHEMA}; SET jit = off; SET max_parallel_workers_per_gather = 0; SET enable_seqscan = off;
+  SET jit = off; SET max_parallel_workers_per_gather = 0; SET enable_seqscan = off;
   SET enable_bitmapscan = off; SET enable_hashjoin = off; SET enable_mergejoin = off; SET enable_memoize = off;
   SET enable_material = off`
 const SETTINGS: Record<Role, string> = {
@@ -51,60 +52,94 @@ async function transact<Result>(
   }
 }
 
-function openReader(url: string): Database {
-  const pool = new pg.Pool({ ...clientConfig(url), max: LIMITS.databaseConnections, idleTimeoutMillis: 60_000 })
-  // The pool discards an idle connection that fails, and the next read makes another.
-  pool.on('error', () => {})
+function openReader({ schema, ways }: PostgresqlTarget): Database {
+  const settings = { max: LIMITS.databaseConnections, idleTimeoutMillis: 60_000 }
+  // A pool discards an idle connection that fails, and the next read makes another.
+  const pools = ways.map((way) => new pg.Pool({ ...clientConfig(way), ...settings }).on('error', () => {}))
+  /** Each way to connect has a pool. The one that worked is kept to until a connection fails. */
+  let working: pg.Pool[] | undefined
+  const connect = (): Promise<pg.PoolClient> =>
+    firstToConnect(working ?? pools, async (pool) => {
+      const client = await pool.connect().catch((error: unknown) => ((working = undefined), Promise.reject(error)))
+      working = [pool]
+      return client
+    })
   const connections = new WeakMap<pg.PoolClient, PostgresqlConnection>()
   const clients = new PrismaPool()
   return {
     kind: 'postgresql',
     read: async <Result>(use: (session: Session) => Promise<Result>): Promise<Result> => {
-      const client = await pool.connect().catch((error: unknown) => Promise.reject(explainFailure(error)))
+      const client = await connect()
       const isNew = !connections.has(client)
       if (isNew) connections.set(client, new PostgresqlConnection(client))
       const connection = connections.get(client)!
       try {
-        if (isNew) await connection.script(SETTINGS.reader)
+        if (isNew) {
+          await connection.script(SETTINGS.reader)
+          await connection.useSchema(await schemaOfIndex(connection, schema))
+        }
         return await transact(connection, clients, READ, use)
       } finally {
+        if (connection.failure) working = undefined
         client.release(connection.failure !== null)
       }
     },
     write: () => Promise.reject(new Error('A reader cannot write the index')),
-    close: () => pool.end().finally(() => clients.close()),
+    close: () => Promise.allSettled(pools.map((pool) => pool.end())).then(() => clients.close()),
   }
 }
 
-async function becomeWriter(connection: PostgresqlConnection): Promise<void> {
+/** Each schema has a lock of its own. The default one's is the same in every version. */
+function lockOf(schema: string): number {
+  return schema === DEFAULT_SCHEMA
+    ? WRITER_LOCK
+    : createHash('sha256').update(`ncoin ${schema}`).digest().readUIntBE(0, 6)
+}
+
+async function becomeWriter(connection: PostgresqlConnection, asked: string, storeId?: string): Promise<void> {
   await connection.script(SETTINGS.writer)
-  const [found] = await connection.rows<{ encoding: string; schema: string | null }>(
-    `SELECT current_setting('server_encoding') AS encoding, to_regnamespace('${SCHEMA}') AS schema`,
+  const [found] = await connection.rows<{ encoding: string }>(
+    "SELECT current_setting('server_encoding') AS encoding",
     [],
   )
   if (!['UTF8', 'SQL_ASCII'].includes(found!.encoding))
     throw new UserError(`The PostgreSQL database has the encoding ${found!.encoding}. Create one with UTF8`)
+  const schema = await schemaOfIndex(connection, asked, storeId)
   await connection
-    .script(`BEGIN; SET LOCAL lock_timeout = ${LOCK_WAIT_MS}; SELECT pg_advisory_lock(${WRITER_LOCK}); COMMIT`)
+    .script(`BEGIN; SET LOCAL lock_timeout = ${LOCK_WAIT_MS}; SELECT pg_advisory_lock(${lockOf(schema)}); COMMIT`)
     .catch((error: unknown) => {
       if (codeOf(error) !== LOCK_TIMED_OUT) throw error
       throw new UserError(
-        'Another ncoin writes the index in this PostgreSQL database. Stop that one, or choose another database',
+        'Another ncoin writes the index in this PostgreSQL database. Stop that one, or choose another database or ?schema=',
       )
     })
-  if (found!.schema === null) await connection.script(`CREATE SCHEMA IF NOT EXISTS ${SCHEMA}`)
+  await prepareSchema(connection, schema)
 }
 
 /** The lock lives and dies with the one connection that writes, so nothing is ever written without it. */
-async function openWriter(url: string): Promise<Database> {
-  const client = new pg.Client(clientConfig(url))
+async function connectWriter(
+  target: PostgresqlTarget,
+  storeId: string | undefined,
+): Promise<{ client: pg.Client; connection: PostgresqlConnection }> {
+  const client = await connectAlone(target)
   const connection = new PostgresqlConnection(client)
   try {
-    await client.connect().catch((error: unknown) => Promise.reject(explainFailure(error)))
-    await becomeWriter(connection)
+    await becomeWriter(connection, target.schema, storeId)
+    return { client, connection }
   } catch (error) {
     await client.end()
     throw error
+  }
+}
+
+async function openWriter(target: PostgresqlTarget, storeId: string | undefined): Promise<Database> {
+  const { client, connection } = await connectWriter(target, storeId)
+  let isMarked = false
+  async function write<Result>(use: (session: Session) => Promise<Result>): Promise<Result> {
+    const result = await transact(connection, clients, WRITE, use)
+    // A new index has no table to mark until its first commit.
+    isMarked ||= await markIndex(connection, target.schema)
+    return result
   }
   const mutex = new Mutex()
   const clients = new PrismaPool()
@@ -112,35 +147,22 @@ async function openWriter(url: string): Promise<Database> {
     kind: 'postgresql',
     lost: connection.lost,
     read: (use) => mutex.runExclusive(() => transact(connection, clients, READ, use)),
-    write: (use) => mutex.runExclusive(() => transact(connection, clients, WRITE, use)),
+    write: (use) => mutex.runExclusive(() => write(use)),
     close: () => mutex.runExclusive(() => client.end().finally(() => clients.close())),
   }
 }
 
-export async function openPostgresql(url: string, role: Role): Promise<Database> {
-  return role === 'writer' ? openWriter(url) : openReader(url)
+export async function openPostgresql(url: string, role: Role, storeId?: string): Promise<Database> {
+  return role === 'writer' ? openWriter(readUrl(url), storeId) : openReader(readUrl(url))
 }
 
-const STATE_TABLE = TABLES.IndexState.name
-// Every read starts at the state's table. Dropping that first lets the reads under way finish, without a deadlock.
-const TABLE_NAMES = handwritten<{ name: string }>(
-  'tableNames',
-  `SELECT quote_ident(tablename) AS name FROM pg_tables WHERE schemaname = '${SCHEMA}' ORDER BY tablename <> '${STATE_TABLE}'`,
-)
-
-/** The schema stays, and with it the rights that were granted on it. */
-export async function erasePostgresql(url: string, onlyOfStore: string | undefined): Promise<void> {
-  const database = await openWriter(url)
+export async function erasePostgresql(url: string, storeId: string, ofAnyStore: boolean): Promise<void> {
+  const { client, connection } = await connectWriter(readUrl(url), storeId)
   try {
-    await database.write(async (session) => {
-      const tables = await session.rows(TABLE_NAMES)
-      if (onlyOfStore !== undefined && tables[0]?.name === STATE_TABLE) {
-        const others = await session.prisma.indexState.count({ where: { storeId: { not: onlyOfStore } } })
-        if (others > 0) throw new ForeignIndex()
-      }
-      for (const { name } of tables) await session.script(handwritten('dropTable', `DROP TABLE ${name}`))
-    })
+    await connection.script(WRITE[0])
+    await dropIndex(connection, ofAnyStore ? undefined : storeId)
+    await connection.script(WRITE[1])
   } finally {
-    await database.close()
+    await client.end()
   }
 }

@@ -24,6 +24,11 @@ function valuesOf({ args, argTypes }: SqlQuery): Value[] {
   return args.map((argument, at) => toValue(argument, argTypes[at]!))
 }
 
+/** Prisma looks for every table in `main`, and a reader has them in an attached database. */
+function unqualified(sql: string): string {
+  return sql.replaceAll('`main`.', '')
+}
+
 function typeOf(value: Value | undefined): ColumnType {
   if (typeof value === 'string') return ColumnTypeEnum.Text
   return typeof value === 'object' ? ColumnTypeEnum.Bytes : ColumnTypeEnum.Int64
@@ -33,7 +38,7 @@ export function sqliteAdapter(connection: SqliteConnection): SqlDriverAdapterFac
   const queryable: SqlQueryable = {
     ...IDENTITY,
     queryRaw: async (query) => {
-      const { columns, rows } = connection.query(query.sql, valuesOf(query))
+      const { columns, rows } = connection.query(unqualified(query.sql), valuesOf(query))
       const columnTypes = columns.map((_name, at) => typeOf(rows.find((row) => row[at] !== null)?.[at]))
       return { columnNames: columns, columnTypes, rows }
     },

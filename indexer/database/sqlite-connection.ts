@@ -1,7 +1,9 @@
 import Libsql from 'libsql'
 import { LRUCache } from 'lru-cache'
-import { UnusableIndex } from './database'
+import { UnusableIndex, type Role } from './database'
 
+/** What a reader's connection calls the index. Only a PRAGMA needs to name it. */
+export const ATTACHED = 'ncoin'
 const STATEMENTS_KEPT = 200
 /** A row or a table that is there already means that the index has lost track of what it holds. */
 const DAMAGE =
@@ -21,8 +23,18 @@ export class SqliteConnection {
   /** Prisma wraps whatever a driver throws, so the driver's own error is kept here. */
   lastFailure: Error | null = null
 
-  constructor(path: string) {
-    this.db = new Libsql(path)
+  /**
+   * libsql keeps a closed database's files open until its last statement is garbage-collected, and Windows cannot remove
+   * an open file. So a reader attaches the file to an empty database, and detaching closes it at once. A writer creates
+   * tables, which needs the file to be the main database. Its files close when its thread ends.
+   */
+  constructor(
+    path: string,
+    private readonly role: Role,
+  ) {
+    this.db = new Libsql(role === 'writer' ? path : ':memory:')
+    this.script('PRAGMA busy_timeout = 5000')
+    if (role === 'reader') this.run(`ATTACH ? AS ${ATTACHED}`, [path])
   }
 
   get inTransaction(): boolean {
@@ -50,7 +62,11 @@ export class SqliteConnection {
 
   close(): void {
     this.prepared.clear()
-    this.db.close()
+    try {
+      if (this.role === 'reader') this.db.exec(`DETACH ${ATTACHED}`)
+    } finally {
+      this.db.close()
+    }
   }
 
   private prepare(sql: string): Prepared {

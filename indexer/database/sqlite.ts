@@ -5,7 +5,7 @@ import { PrismaClient } from '../../prisma/generated/sqlite/client'
 import { PRISMA_OPTIONS, type Database, type Dialect, type Parameter, type Role, type Session } from './database'
 import { shareReads } from './shared-reads'
 import { sqliteAdapter } from './sqlite-adapter'
-import { SqliteConnection, type Value } from './sqlite-connection'
+import { ATTACHED, SqliteConnection, type Value } from './sqlite-connection'
 import { findCandidates } from './sqlite-search'
 
 const DIALECT: Dialect = {
@@ -27,9 +27,9 @@ const DIALECT: Dialect = {
 
 const SETTINGS: Record<Role, string> = {
   // NORMAL keeps the file sound through a power cut. A commit that it loses is replayed from the store.
-  writer: `PRAGMA busy_timeout = 5000; PRAGMA journal_mode = WAL; PRAGMA synchronous = NORMAL;
+  writer: `PRAGMA journal_mode = WAL; PRAGMA synchronous = NORMAL;
            PRAGMA cache_size = -49152; PRAGMA journal_size_limit = 16777216`,
-  reader: 'PRAGMA busy_timeout = 5000; PRAGMA cache_size = -163840; PRAGMA query_only = ON',
+  reader: `PRAGMA ${ATTACHED}.cache_size = -163840; PRAGMA query_only = ON`,
 }
 
 const toValue = (parameter: Parameter): Value => (typeof parameter === 'number' ? BigInt(parameter) : parameter)
@@ -54,7 +54,7 @@ function sessionOn(connection: SqliteConnection): Session & { prisma: PrismaClie
 }
 
 export function openSqlite(path: string, role: Role): Database {
-  const connection = new SqliteConnection(path)
+  const connection = new SqliteConnection(path, role)
   try {
     connection.script(SETTINGS[role])
   } catch (error) {

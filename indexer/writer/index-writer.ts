@@ -79,7 +79,7 @@ export class IndexWriter {
     { location, genesis, storeId }: WriterSetup,
     onFilled?: (progress: FillProgress) => void,
   ): Promise<IndexWriter> {
-    const database = await openDatabase(location, 'writer')
+    const database = await openDatabase(location, 'writer', storeId)
     try {
       await migrate(database, onFilled)
       const rules = rulesOf(genesis)

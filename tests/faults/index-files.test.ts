@@ -3,6 +3,7 @@ import {
   cpSync,
   openSync,
   readdirSync,
+  readlinkSync,
   rmSync,
   statSync,
   truncateSync,
@@ -90,6 +91,26 @@ test('damage that only a reader meets gives 503, never an empty list, until the 
   await server.indexer.catchUp()
   await expectToShow(server, branch)
   expect(server.log.complaints.join()).toMatch(/Rebuilding.*damaged/)
+})
+
+test.runIf(process.platform === 'linux')('no file of an index stays open after a rebuild or a close', async () => {
+  const server = await startLogged({ data: copyOf() })
+  const openFiles = () =>
+    readdirSync('/proc/self/fd').flatMap((descriptor) => {
+      try {
+        return [readlinkSync(`/proc/self/fd/${descriptor}`)].filter((path) => path.includes(indexIn(server.data)))
+      } catch {
+        return []
+      }
+    })
+  await expectToShow(server, branch)
+  expect(openFiles()).not.toEqual([])
+  server.indexer.reportDamage('a test says so')
+  await until(async () => (await ask(server.url, '/ready')).status === 200)
+  expect(server.log.complaints.join()).toMatch('Rebuilding')
+  expect(openFiles().filter((path) => path.endsWith('(deleted)'))).toEqual([])
+  await server.close()
+  expect(openFiles()).toEqual([])
 })
 
 test('an index that another program holds stalls aloud, and moves again by itself', async () => {

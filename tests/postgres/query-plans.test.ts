@@ -31,6 +31,9 @@ const addressOf = (id: number) => Buffer.concat([Buffer.of(2), sha256(`a${id}`)]
 const [busy, quiet] = [addressOf(1), addressOf(77)]
 const [blockHash, hash] = [`b${BLOCKS - 5}`, 't5000'].map((name) => sha256(name).toString('base64')) as [string, string]
 
+/** The tests' server has the C locale, to which none of these is a letter. */
+const NOT_LATIN = 'привет 发票已付 καλημερα'
+
 /** The worst shape for a planner: account 1 sends everything, and miner 2 stopped after the first block. */
 const key = (bytes: string) => `('x' || encode(substr(${bytes}, 1, 6), 'hex'))::bit(48)::bigint`
 const hashed = (kind: string, from: number, to: number) =>
@@ -40,11 +43,11 @@ const FILL = `
   INSERT INTO accounts SELECT n, '\\x02' || h, ${key("'\\x02' || h")}, n % 500, CASE n WHEN 1 THEN ${TRANSACTIONS} ELSE 10 END FROM ${hashed('a', 1, ACCOUNTS + 1)};
   INSERT INTO blocks SELECT n, h, ${key('h')}, n, h, h, '', n, 0, least(n + 1, 3), h, 1, (n - 1) * 10, 10, '0', '0', 0, NULL, n / 10 FROM ${hashed('b', 1, BLOCKS)};
   INSERT INTO transactions SELECT n, h, ${key('h')}, 1, n / 10 + 1, 1, n + 1, n % ${ACCOUNTS} + 2, n / ${ACCOUNTS} + 1, 1, n + 1,
-    CASE WHEN n = 3 THEN 'a zebra' WHEN n % 3 = 0 THEN 'invoice' ELSE '' END::bytea, h, 0
+    CASE WHEN n = 3 THEN 'a zebra' WHEN n = 6 THEN '${NOT_LATIN}' WHEN n % 3 = 0 THEN 'invoice' ELSE '' END::bytea, h, 0
     FROM ${hashed('t', 0, TRANSACTIONS - 1)};
   INSERT INTO entries SELECT 1, sender_entry, id, 0, sender_entry, 0, sender_entry, '0', '0' FROM transactions;
   INSERT INTO entries SELECT recipient_id, recipient_entry, id, 0, 0, recipient_entry, 0, '0', '0' FROM transactions;
-  INSERT INTO payload_search SELECT id, CASE id WHEN 3 THEN '${tokensOf('a zebra')}' ELSE '${tokensOf('invoice')}' END FROM transactions WHERE id % 3 = 0;
+  INSERT INTO payload_search SELECT id, CASE id WHEN 3 THEN '${tokensOf('a zebra')}' WHEN 6 THEN '${tokensOf(NOT_LATIN)}' ELSE '${tokensOf('invoice')}' END FROM transactions WHERE id % 3 = 0;
   INSERT INTO balance_extremes SELECT 1, sequence, 0, sequence, 0, sequence FROM entries WHERE sequence % ${RUN_ENTRIES} = 0;
   INSERT INTO record_keys SELECT id, id FROM transactions;
   INSERT INTO producers VALUES (0, 2, 1), (1, 3, ${BLOCKS - 1});
@@ -83,6 +86,9 @@ const QUESTIONS: ((view: ExplorerView) => Promise<unknown>)[] = [
   (view) => view.search(hash.slice(0, 8)),
   (view) => view.search(`${busy}:5000`),
   async (view) => expect((await view.search('a zebra')).total).toBe(1),
+  ...['Привет', 'рив', '发票', 'καλημ'].map(
+    (text) => async (view: ExplorerView) => expect((await view.search(text)).total, text).toBe(1),
+  ),
   async (view) => expect((await view.search('eb')).total).toBe(1),
   async (view) => expect((await view.search('invoice')).total).toBe(LIMITS.searchMatches),
 ]
