@@ -7,6 +7,7 @@ import { TRANSACTION_MS } from '../indexer/pipeline'
 import { FullNode, type FullNodeOptions } from '../node/full-node'
 import { UserError } from '../node/protocol/refusal'
 import { formatCount } from '../node/protocol/text'
+import { keepFolderOwner, refuseOtherUser } from './folder-owner'
 import { createLog } from './log'
 import { startProgress } from './output'
 import type { DataFlags, FolderToolFlags } from './shared-flags'
@@ -26,7 +27,10 @@ export async function withNode<Result>(
   options: FullNodeOptions,
   use: (node: FullNode) => Promise<Result>,
 ): Promise<Result> {
-  const node = await FullNode.open({ ...options, data: flags.data, log: createLog(flags) })
+  const log = createLog(flags)
+  refuseOtherUser(flags.data)
+  keepFolderOwner(flags.data, log)
+  const node = await FullNode.open({ ...options, data: flags.data, log })
   try {
     return await use(node)
   } finally {

@@ -5,6 +5,7 @@ import { castNames, devGenesis, loadCast } from '../dev/cast'
 import { writeHistory } from '../dev/history'
 import { Traffic } from '../dev/traffic'
 import { holdsChain, indexLocation } from '../folder'
+import { keepFolderOwner } from '../folder-owner'
 import { createLog } from '../log'
 import { readNamesFile } from '../names-file'
 import { printResult } from '../output'
@@ -29,6 +30,7 @@ export default async function dev(flags: DevFlags, command: Command): Promise<vo
   if (!cast)
     throw new UserError(`The data folder ${data} holds a network that "ncoin dev" did not make. Choose another with -d`)
 
+  keepFolderOwner(data, log)
   const node = await FullNode.open({ data, genesis: await devGenesis(data, cast, difficulty), log })
   const traffic = new Traffic(node, cast)
   await writeHistory(node, cast, traffic, signal).catch(async (error: unknown) => {

@@ -4,6 +4,7 @@ import { FullNode } from '../../node/full-node'
 import { UserError } from '../../node/protocol/refusal'
 import type { Hash, Vote } from '../../node/protocol/types'
 import { indexLocation } from '../folder'
+import { keepFolderOwner } from '../folder-owner'
 import { createLog } from '../log'
 import { readNamesFile } from '../names-file'
 import { startService, untilStopped } from '../service'
@@ -39,6 +40,7 @@ export default async function runNode(flags: NodeFlags): Promise<void> {
     if (value !== undefined && rest === undefined) log.warn({}, `${name} has no effect without -r PORT`)
   if (flags.nb && flags.peer) log.warn({}, '--nb is given, so no --peer is dialled')
 
+  keepFolderOwner(data, log)
   const node = await FullNode.open({ data, genesis, checkpoint, log })
   if (flags.vote)
     await castStartingVote(node, flags.vote, flags.mining ?? false).catch(async (error: unknown) => {
