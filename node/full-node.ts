@@ -4,6 +4,7 @@ import { initializeChain } from './chain/initialize'
 import type { Outcome } from './chain/outcome'
 import type { Rules } from './consensus/rules'
 import { Inspector } from './inspection/inspector'
+import { hasNativeCurve } from './inspection/native-curve'
 import { Pool } from './pool/pool'
 import { LIMITS, type Limits } from './protocol/limits'
 import type { Block, Genesis, Hash } from './protocol/types'
@@ -40,6 +41,8 @@ export class FullNode {
   static async open(options: FullNodeOptions = {}): Promise<FullNode> {
     const { log = SILENT, now = Date.now, checkpoint } = options
     const limits = { ...LIMITS, ...options.limits }
+    if (!hasNativeCurve)
+      log.info({}, 'This machine has no native signature check, so a slower one in WebAssembly is used')
     const store = await Store.open(options.data)
     let inspector: Inspector | undefined
     try {

@@ -1,7 +1,7 @@
 import { createHash } from 'node:crypto'
 import fc from 'fast-check'
 import { describe, expect, test } from 'vitest'
-import { fastCurve } from '../../node/inspection/native-curve'
+import { fastCurve, webAssemblyCurve } from '../../node/inspection/native-curve'
 import { encode, hashBlock, leadingZeroBits } from '../../node/protocol/hash'
 import { accountUrlId, decodeWtf8, encodeWtf8, parseAccount, parseAddress, parseHash } from '../../node/protocol/ids'
 import { addressOf, ellipticCurve, parseKey, sign } from '../../node/protocol/keys'
@@ -80,7 +80,6 @@ describe('keys', () => {
   })
 
   test('they agree on good, mirrored and damaged signatures, and on what is a point', () => {
-    expect(fastCurve).not.toBe(ellipticCurve)
     const hash = hashBlock(CLASSIC_GENESIS)
     const good = Buffer.from(signHash(hash, alice), 'base64')
     const order = 0xfffffffffffffffffffffffffffffffebaaedce6af48a03bbfd25e8cd0364141n
@@ -91,7 +90,7 @@ describe('keys', () => {
       Buffer.alloc(64, 255),
       good.subarray(1),
     ]
-    for (const curve of [fastCurve, ellipticCurve]) {
+    for (const curve of [fastCurve, webAssemblyCurve(), ellipticCurve]) {
       expect(curve.verify(hash, base64(good), alice.address)).toBe(true)
       expect(bad.map((signature) => curve.verify(hash, base64(signature), alice.address))).toEqual([
         false,
