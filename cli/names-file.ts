@@ -6,6 +6,7 @@ import { idsAmongWords } from '../indexer/search/pasted-ids'
 import { readAtMost } from '../node/files/small-files'
 import { fastCurve } from '../node/inspection/native-curve'
 import { isAddress, parseAddress } from '../node/protocol/ids'
+import { findJsonMistake } from '../node/protocol/json-mistake'
 import { LIMITS } from '../node/protocol/limits'
 import { UserError } from '../node/protocol/refusal'
 import { decodeExactText, escapeInvisible, quote } from '../node/protocol/text'
@@ -35,11 +36,9 @@ function jsonRows(text: string): Row[] {
   let value: unknown
   try {
     value = JSON.parse(text)
-  } catch (error) {
-    // The parser's message may quote the text, and this may be a key file given by mistake.
-    const position = /at position (\d+)/.exec(causeOf(error))?.[1]
-    const line = position && ` on line ${text.slice(0, Number(position)).split('\n').length}`
-    throw new UserError(`its JSON has a mistake${line ?? ''}`)
+  } catch {
+    const { line, column } = findJsonMistake(text)!
+    throw new UserError(`its JSON has a mistake on line ${line}, column ${column}`)
   }
   const rowOf = ([address, name]: unknown[], at: number): Row => ({ place: `entry ${at + 1}`, address, name })
   if (Array.isArray(value)) return value.map((item: Partial<Row> | null, at) => rowOf([item?.address, item?.name], at))

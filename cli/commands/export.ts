@@ -8,6 +8,7 @@ import { stopSignal } from '../signals'
 export default async function exportChain(flags: FolderToolFlags): Promise<void> {
   const signal = stopSignal()
   await withExistingNode(flags, async ({ store, chain }) => {
+    if (chain.tip.depth === 0) console.error('warning: the chain holds only its genesis, so the export is empty')
     for (let depth = 1; depth <= chain.tip.depth; depth++) {
       if (signal.aborted) throw new UserError(`Stopped after block ${depth - 1}`)
       const json = await store.blockJsonAt(depth)

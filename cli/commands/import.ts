@@ -5,7 +5,7 @@ import { readBlockFile } from '../../node/files/block-file'
 import { readGenesisFile } from '../../node/files/small-files'
 import type { FullNode } from '../../node/full-node'
 import { UserError } from '../../node/protocol/refusal'
-import { countOf, formatCount, messageOf } from '../../node/protocol/text'
+import { countOf, escapeInvisible, formatCount, messageOf } from '../../node/protocol/text'
 import { causeOf } from '../../node/support/system-error'
 import { finishIndexing, withIndexer, withNode } from '../folder'
 import { printResult, startProgress } from '../output'
@@ -61,7 +61,12 @@ export default async function importFile(file: string, flags: FolderToolFlags & 
       await node.pool.catchUp()
       if (failure) throw new UserError(`${messageOf(failure)}. ${summarise(counts, node)}`)
       const { depth, hash } = node.chain.tip
-      printResult(flags, { ...counts, depth, hash }, summarise(counts, node))
+      const isEmpty = counts.imported + counts.known === 0
+      const warning = isEmpty
+        ? `${file === '-' ? 'standard input' : file} holds no block${genesis === named ? '' : ' but the genesis'}, so none was imported. If an export or a backup wrote it, check whether that failed`
+        : undefined
+      if (warning) console.error(`warning: ${escapeInvisible(warning)}`)
+      printResult(flags, { ...counts, depth, hash, warning }, summarise(counts, node))
     }),
   )
 }

@@ -5,6 +5,7 @@ import type { FullNode } from '../full-node'
 import { inspectAhead } from '../inspection/inspect-ahead'
 import { fastCurve } from '../inspection/native-curve'
 import { markRestored } from '../miner/restraint'
+import { findJsonMistake } from '../protocol/json-mistake'
 import { fault, Refusal, UserError, type Fault } from '../protocol/refusal'
 import type { Genesis } from '../protocol/types'
 import { restorePool } from './backup'
@@ -26,7 +27,10 @@ function genesisIn({ line, text }: FileItem): Genesis | undefined {
   try {
     value = JSON.parse(text) as Partial<Genesis> | null
   } catch {
-    return undefined
+    // It may be a genesis, and going on would make a folder for another network.
+    const mistake = findJsonMistake(text)!
+    const cause = mistake.isEnd ? 'it is cut off' : `there is a mistake in column ${mistake.column}`
+    throw new LineError(line + mistake.line - 1, fault('malformed', `this is not the JSON of a block: ${cause}`))
   }
   try {
     return value?.header?.previousBlockHash === null ? readGenesis(value, fastCurve) : undefined

@@ -1,14 +1,15 @@
+import { whyNotJson } from './json-mistake'
 import { UserError } from './refusal'
 import { decodeExactText, decodeText } from './text'
 
 /** The one JSON document in a file, however an editor saved it. What it throws can follow a colon. */
 export function parseSavedJson(bytes: Uint8Array): unknown {
+  const text = decodeText(bytes)
   let value: unknown
   try {
-    value = JSON.parse(decodeText(bytes))
+    value = JSON.parse(text)
   } catch {
-    // The parser's message quotes the text, and this may be a key file given by mistake.
-    throw new UserError('it is not JSON')
+    throw new UserError(whyNotJson(text))
   }
   // A replacement character in its text would change its hash.
   if (decodeExactText(bytes) === null) throw new UserError('it is not UTF-8 text')

@@ -1,7 +1,9 @@
-import { readFileSync, writeFileSync } from 'node:fs'
+import { existsSync, readFileSync, writeFileSync } from 'node:fs'
 import { join } from 'node:path'
+import { gzipSync } from 'node:zlib'
 import { Level } from 'level'
 import { beforeAll, expect, test } from 'vitest'
+import { CLASSIC_GENESIS } from '../../node/consensus/classic'
 import { alice, poaGenesis, powGenesis } from '../support/chains'
 import { ncoin } from '../support/processes'
 import { freePort, scratchFolder } from '../support/scratch'
@@ -21,6 +23,8 @@ beforeAll(async () => {
   writeFileSync(join(cwd, 'short.key'), alice.key.subarray(1))
   writeFileSync(join(cwd, 'genesis.json'), JSON.stringify(poaGenesis()))
   writeFileSync(join(cwd, 'work.json'), JSON.stringify(powGenesis()))
+  writeFileSync(join(cwd, 'comma.json'), '{\r\n  "header": {\r\n    "rules": [,]\r\n  }\r\n}')
+  writeFileSync(join(cwd, 'empty'), '')
   await ncoin(['import', '-', '-d', 'classic'], { cwd })
   const newer = new Level(join(cwd, 'newer'))
   await newer.put('ncoin-format', '999')
@@ -38,7 +42,10 @@ test.each([
   ['-d LOCKED', 1, /locked by another process/],
   ['-d newer', 1, /newer version/],
   ['-d classic --genesis genesis.json', 1, /does not match the data folder/],
-  ['--genesis alice.key', 1, /genesis file alice\.key: it is not JSON\n/],
+  ['--genesis alice.key', 1, /genesis file alice\.key: it is not JSON: .* on line 1, column \d+\n/],
+  ['--genesis comma.json', 1, /comma\.json: it is not JSON: there is a mistake on line 3, column 15\n/],
+  ['--genesis empty', 1, /genesis file empty: it is empty\n/],
+  ['import comma.json -d unmade', 1, /Line 3: malformed: .* a mistake in column 15\n/],
   ['dev -d classic', 1, /did not make/],
   ['audit -d nowhere', 1, /no chain in the data folder nowhere/],
   ['import missing.ndjson', 1, /missing\.ndjson: it does not exist/],
@@ -64,4 +71,20 @@ test.each([
   expect([result.status, result.stdout, said]).toEqual([status, '', expect.stringMatching(/^error: .*\n$/)])
   expect(said).toMatch(message)
   expect(readFileSync(join(cwd, 'alice.key'))).toEqual(alice.key)
+  expect(existsSync(join(cwd, 'unmade'))).toBe(false)
+})
+
+test.each([
+  ['nothing', '', 'holds no block, so'],
+  ['an empty list in gzip', gzipSync('\ufeff[ ]\n'), 'holds no block, so'],
+  ['only a genesis', JSON.stringify(CLASSIC_GENESIS), 'holds no block but the genesis'],
+])('an import of %s warns that it restored no block', async (_what, input, warning) => {
+  const { status, stdout, stderr } = await ncoin(['import', '-', '-d', 'classic', '--json'], { cwd, input })
+  expect([status, stderr]).toEqual([0, expect.stringContaining(`warning: standard input ${warning}`)])
+  expect(JSON.parse(stdout)).toMatchObject({ imported: 0, warning: expect.stringContaining(warning) })
+})
+
+test('an export of no block warns too', async () => {
+  const exported = await ncoin(['export', '-d', 'classic'], { cwd })
+  expect(exported).toEqual({ status: 0, stdout: '', stderr: expect.stringMatching(/^warning: .*is empty/) })
 })

@@ -13,6 +13,7 @@ import { readGenesisFile, readKeyFile } from '../../node/files/small-files'
 import { FullNode } from '../../node/full-node'
 import { hashBlock } from '../../node/protocol/hash'
 import { accountUrlId, parseAccount, parseAddress, parseHash } from '../../node/protocol/ids'
+import { findJsonMistake } from '../../node/protocol/json-mistake'
 import { UserError } from '../../node/protocol/refusal'
 import { alice, authorities, bob, Branch, classicGenesis, poaGenesis, powGenesis, toLines } from '../support/chains'
 import { scratchFolder } from '../support/scratch'
@@ -186,5 +187,20 @@ test('a spoilt key file is refused or read as 32 bytes, and no reader of files e
       await node.close()
     }),
     runs(300),
+  )
+})
+
+test('a mistake is found in just those objects that JSON.parse refuses, and no earlier than where they were spoilt', () => {
+  const sound = JSON.stringify({ a: [1, -0.5e-30, true, null, {}, []], 'b\n"\u0001': { c: 'é\\' } }, null, 1)
+  const signs = fc.string({ unit: fc.constantFrom(...'{}[]",:\\u01.eE-+ \n\t\u0001x'), maxLength: 2 })
+  fc.assert(
+    fc.property(fc.integer({ min: 1, max: sound.length }), fc.nat(3), signs, (at, removed, added) => {
+      const text = sound.slice(0, at) + added + sound.slice(at + removed)
+      const mistake = findJsonMistake(text)
+      if (mistake === null) return void JSON.parse(text)
+      expect(() => JSON.parse(text)).toThrow()
+      expect(mistake.line).toBeGreaterThanOrEqual(sound.slice(0, at).split('\n').length)
+    }),
+    runs(3000),
   )
 })

@@ -247,7 +247,7 @@ describe('the file', () => {
   })
 
   test.each([
-    ['a key', alice.key.toString('hex'), /^malformed: it is not JSON$/],
+    ['a key', alice.key.toString('hex'), /^malformed: it is not JSON: there is a mistake on line 1, column 1$/],
     ['a genesis', JSON.stringify(poaGenesis()), /a genesis file, not a receipt/],
     ['a saved 404', '{"code":"not-found","detail":"It is pending."}', /an explorer's error.*It is pending/],
     ['too long', ' '.repeat(LIMITS.receiptBytes + 1), /^too-large: .*16,777,216 bytes/],
