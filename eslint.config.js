@@ -43,6 +43,22 @@ export default tseslint.config(
       eqeqeq: 'error',
     },
   },
+  {
+    files: ['app/**/*.{ts,tsx}'],
+    // These name routes, and make no links.
+    ignores: ['app/{api,server}/**', 'app/docs/{examples,with-examples}.ts'],
+    rules: {
+      'no-restricted-syntax': [
+        'error',
+        {
+          selector:
+            ':matches(Literal[raw=/^["\']\\u002F/], TemplateLiteral[quasis.0.value.raw=/^\\u002F/])' +
+            ':not(CallExpression[callee.name=/^(site|api)Path$/] > *, BinaryExpression[operator=/==/] > *)',
+          message: 'The explorer may live under a base path. Write sitePath(…) or apiPath(…).',
+        },
+      ],
+    },
+  },
   { files: ['tests/**'], rules: { '@typescript-eslint/no-explicit-any': 'off' } },
   mayNotImport(['node/**'], 'app/', 'indexer/', 'cli/', 'library/', 'prisma/'),
   mayNotImport(['indexer/**'], 'app/', 'cli/', 'library/'),

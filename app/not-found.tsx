@@ -1,5 +1,6 @@
 import type { ReactNode } from 'react'
 import { Headline } from './components/parts'
+import { sitePath } from './lib/base-path'
 
 export default function NotFound(): ReactNode {
   return (
@@ -8,7 +9,7 @@ export default function NotFound(): ReactNode {
       <Headline detail="The search finds blocks, transactions and addresses in any spelling.">
         There is no such page.
       </Headline>
-      <a className="button" href="/">
+      <a className="button" href={sitePath('/')}>
         Go to the overview
       </a>
     </div>

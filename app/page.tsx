@@ -7,6 +7,7 @@ import { Time } from './components/time'
 import { TransactionTable } from './components/transaction-table'
 import { BlockStrip, STRIP_BLOCKS } from './home/block-strip'
 import { ChainCharts, chartedBlocks } from './home/chain-charts'
+import { sitePath } from './lib/base-path'
 import { conditionOf, type Condition } from './lib/condition'
 import { count, duration, hashRate, plural } from './lib/format'
 import { blockPath } from './lib/links'
@@ -73,12 +74,12 @@ export default async function HomePage({ searchParams }: ListPageProps): Promise
             <Fact name="Peers">{status.peers === null ? 'unknown' : count(status.peers)}</Fact>
           )}
         </dl>
-        <ChainCharts stats={stats} charted={charted} status={status} zone={zone} path="/" />
+        <ChainCharts stats={stats} charted={charted} status={status} zone={zone} path={sitePath('/')} />
         <div className="columns">
-          <Card title="Latest transactions" aside={<a href="/txs">View all</a>}>
+          <Card title="Latest transactions" aside={<a href={sitePath('/txs')}>View all</a>}>
             {transactions.items.length > 0 ? <TransactionTable rows={transactions.items} /> : <Empty>None yet.</Empty>}
           </Card>
-          <Card title="Waiting for a block" aside={<a href="/pending">View the pool</a>}>
+          <Card title="Waiting for a block" aside={<a href={sitePath('/pending')}>View the pool</a>}>
             {pool?.total ? (
               <TransactionTable rows={pool.items} />
             ) : (

@@ -9,13 +9,14 @@ import { MomentForms } from '../components/moment-forms'
 import { Card, Headline, Meter } from '../components/parts'
 import { Paged } from '../components/pager'
 import { DateTime } from '../components/time'
+import { apiPath, sitePath } from '../lib/base-path'
 import { coins, count, percentOf, plural, share } from '../lib/format'
 import { blockPath } from '../lib/links'
 import { momentOf, pagingOf, textParam, type ListPageProps } from '../lib/query'
 import { isAhead, momentWords } from '../lib/range-words'
 import { refuseFilters } from '../lib/valid-filter'
 
-const PATH = '/addresses'
+const PATH = sitePath('/addresses')
 
 interface Ranking {
   /** Only the present ones come with their transactions. */
@@ -94,7 +95,7 @@ export default async function AddressesPage({ searchParams }: ListPageProps): Pr
       // Ranking a past state reads every account, so it is not done again for each block.
       <Frame status={status} title="Addresses" follow={{ blocks: !past || past.depth === tip }}>
         <Headline detail={detail}>{headline}</Headline>
-        <Card title="Holders" aside={<CsvLink path="/addresses.csv" params={{ depth: list.depth }} />}>
+        <Card title="Holders" aside={<CsvLink path={apiPath('/addresses.csv')} params={{ depth: list.depth }} />}>
           <div className="filters">
             <MomentForms path={PATH} moment={moment} tip={tip} zone={hasTimes ? zone : null} />
           </div>

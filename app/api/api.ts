@@ -47,10 +47,13 @@ export function createApi(services: Services, log: Log): Hono<ApiEnv> {
 
   api.notFound((c) => {
     if (c.req.method === 'OPTIONS') return new Response(null, { status: 204, headers: { ...PREFLIGHT } })
-    const allowed = ['GET', 'POST'].filter((method) => api.router.match(method, c.req.path)[0].length > 0).join(', ')
+    const allowed = ['GET', 'POST']
+      .filter((method) => api.router.match(method, c.req.path)[0].length > 0)
+      .join(', ')
+      .replace('GET', 'GET, HEAD')
     if (!allowed) return send(c, problemReply(noSuchRoute(c.req.path)))
     const reply = problemReply(new Problem('method-not-allowed', `This route takes ${allowed}.`))
-    return send(c, { ...reply, headers: { ...reply.headers, allow: allowed } })
+    return send(c, { ...reply, headers: { ...reply.headers, allow: `${allowed}, OPTIONS` } })
   })
   api.onError((error, c) => {
     if (!isExpected(error)) log.error({ err: error, path: c.req.path }, 'A request failed')

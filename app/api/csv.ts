@@ -46,7 +46,6 @@ export function csvResponse(c: ApiContext, name: string, columns: string[], rows
     'content-type': 'text/csv; charset=utf-8',
     'content-disposition': `attachment; filename="ncoin-${name}.csv"`,
     'cache-control': 'no-store',
-    'transfer-encoding': 'chunked',
   }
   return new Response(body, { headers })
 }

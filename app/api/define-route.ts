@@ -1,3 +1,4 @@
+import type { ServerResponse } from 'node:http'
 import type { Context } from 'hono'
 import type { z } from 'zod'
 import type { Explorer } from '../../indexer/explorer/explorer'
@@ -12,6 +13,7 @@ export const API_ROOT = '/api/v1'
 /** What our server tells the API about a request. */
 export interface Connection {
   client: string
+  response: ServerResponse
   /** The path as the client spelled it, before anything tidied it. */
   sentPath: string
   /** Offers a finished answer for reuse. */

@@ -34,7 +34,10 @@ export function jsonReply(status: number, answer: unknown): Reply {
   return uncachedReply(status, JSON.stringify(answer))
 }
 
-export function isUnchanged({ headers: { etag } }: Reply, ifNoneMatch: string | undefined): boolean {
+export function isUnchanged(
+  { headers: { etag } }: { headers: { etag?: string } },
+  ifNoneMatch: string | undefined,
+): boolean {
   return etag !== undefined && ifNoneMatch !== undefined && (ifNoneMatch === '*' || ifNoneMatch.includes(etag))
 }
 

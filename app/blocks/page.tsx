@@ -9,6 +9,7 @@ import { Card, Headline } from '../components/parts'
 import { Paged } from '../components/pager'
 import { ListTime, ListTimeHeading } from '../components/time'
 import { UserText } from '../components/user-text'
+import { sitePath } from '../lib/base-path'
 import { consensusWords } from '../lib/consensus-words'
 import { FilterReader, isNarrowed } from '../lib/filter-reader'
 import { byteSize, count, plural } from '../lib/format'
@@ -60,9 +61,15 @@ export default async function BlocksPage({ searchParams }: ListPageProps): Promi
           {!blocks ? BAD_FILTER : isNarrowed(state.params) ? matchWords(blocks.total, 'block', filter) : whole}
         </Headline>
         <Card title="On the chain" aside={<ListTools hasTimes={timed} />}>
-          <FilterForm path="/blocks" state={state} first={['producer']} more={['order']} />
+          <FilterForm path={sitePath('/blocks')} state={state} first={['producer']} more={['order']} />
           {blocks && (
-            <Paged list={blocks} path="/blocks" params={state.params} pin={pin} empty="Nothing fits this filter.">
+            <Paged
+              list={blocks}
+              path={sitePath('/blocks')}
+              params={state.params}
+              pin={pin}
+              empty="Nothing fits this filter."
+            >
               <table className="folding">
                 <thead>
                   <tr>

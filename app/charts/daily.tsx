@@ -3,6 +3,7 @@ import { LIMITS } from '../../node/protocol/limits'
 import { Chart } from '../components/chart'
 import { Paged } from '../components/pager'
 import { Card } from '../components/parts'
+import { sitePath } from '../lib/base-path'
 import { shortDate } from '../lib/dates'
 import type { FilterParams } from '../lib/filter-reader'
 import { coins, count, plural, rounded } from '../lib/format'
@@ -59,7 +60,7 @@ export function DayTable({ days, page, params }: { days: Day[]; page: number; pa
   const list = { items, offset, total: days.length, next: offset + items.length < days.length ? 'more' : null }
   return (
     <Card title="Day by day">
-      <Paged list={list} path="/charts" params={params} empty="">
+      <Paged list={list} path={sitePath('/charts')} params={params} empty="">
         <table className="folding">
           <thead>
             <tr>
@@ -75,7 +76,7 @@ export function DayTable({ days, page, params }: { days: Day[]; page: number; pa
             {items.map(({ date, blocks, transfers, volume, activeAccounts, newAccounts }) => (
               <tr key={date}>
                 <td className="c-lead">
-                  <a href={withParams('/txs', { since: date, until: date, tz: 'UTC' })}>{date}</a>
+                  <a href={withParams(sitePath('/txs'), { since: date, until: date, tz: 'UTC' })}>{date}</a>
                 </td>
                 <td className="c-wide number muted">{count(blocks)}</td>
                 <td className="c-end number" data-unit={transfers === 1 ? 'transfer' : 'transfers'}>

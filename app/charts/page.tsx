@@ -8,6 +8,7 @@ import { FilterForm } from '../components/filter-form'
 import { Frame } from '../components/frame'
 import { Card, Empty, Headline } from '../components/parts'
 import { ChainCharts, chartedBlocks } from '../home/chain-charts'
+import { sitePath } from '../lib/base-path'
 import { FilterReader } from '../lib/filter-reader'
 import { coins, count, plural } from '../lib/format'
 import { wholeParam, type ListPageProps, type Query } from '../lib/query'
@@ -43,7 +44,7 @@ async function byDay(view: ExplorerView, status: StatusAnswer, query: Query): Pr
         {headline}
       </Headline>
       <Card>
-        <FilterForm path="/charts" state={state} action="Show" isUtcOnly />
+        <FilterForm path={sitePath('/charts')} state={state} action="Show" isUtcOnly />
         {days && (days.length > 0 ? <DailyCharts days={days} /> : <Empty>No block was made in this range.</Empty>)}
       </Card>
       <SupplySpread spread={await view.supply()} />
@@ -67,7 +68,7 @@ async function byDepth(view: ExplorerView, status: StatusAnswer, query: Query): 
           : `The last ${plural(total('blocks'), 'block holds', 'blocks hold')}`}{' '}
         {plural(total('transfers'), 'transfer')}.
       </Headline>
-      <ChainCharts stats={stats} charted={charted} status={status} zone="UTC" path="/charts" />
+      <ChainCharts stats={stats} charted={charted} status={status} zone="UTC" path={sitePath('/charts')} />
       <SupplySpread spread={await view.supply()} />
     </>
   )

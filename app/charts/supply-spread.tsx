@@ -1,6 +1,7 @@
 import type { ReactNode } from 'react'
 import type { SupplyAnswer } from '../../indexer/report-answers'
 import { Card, Fact, Meter } from '../components/parts'
+import { sitePath } from '../lib/base-path'
 import { count, percentOf, share } from '../lib/format'
 
 function Share({ part, whole }: { part: number | string; whole: number | string }): ReactNode {
@@ -23,7 +24,10 @@ export function SupplySpread({
   )
   const poorest = bands.findIndex((band) => band.accounts > 0)
   return (
-    <Card title="How the supply is spread" aside={<a href="/addresses">The holders after block {count(depth)}</a>}>
+    <Card
+      title="How the supply is spread"
+      aside={<a href={sitePath('/addresses')}>The holders after block {count(depth)}</a>}
+    >
       <dl className="figures">
         <Fact name="Supply">{count(supply)}</Fact>
         <Fact name="Accounts">{count(accounts)}</Fact>

@@ -2,9 +2,10 @@ import type { ReactNode } from 'react'
 import type { StatusAnswer } from '../../indexer/answers'
 import { isProblem, Problem, PROBLEM_STATUS, type ProblemCode } from '../../indexer/problem'
 import type { ExplorerView } from '../../indexer/explorer/view'
+import { sitePath } from '../lib/base-path'
 import { currentDisplay, type Display } from '../lib/current-display'
 import { sentence } from '../lib/format'
-import { setPageStatus } from '../server/pages/page-status'
+import { notePageOutcome } from '../server/pages/page-outcome'
 import { shared } from '../server/pages/slot'
 import { Frame } from './frame'
 import { Headline } from './parts'
@@ -32,7 +33,7 @@ function ProblemPage({ problem, status }: { problem: Problem; status: StatusAnsw
       <div className="dead-end">
         <Headline detail={<UserText text={sentence(problem.message)} />}>{headline}</Headline>
         <p>{advice}</p>
-        <a className="button" href={problem.code === 'cursor-expired' ? '?' : '/'}>
+        <a className="button" href={problem.code === 'cursor-expired' ? '?' : sitePath('/')}>
           {problem.code === 'cursor-expired' ? 'Go to the first page' : 'Go to the overview'}
         </a>
       </div>
@@ -50,11 +51,15 @@ export async function answerPage(
   let status: StatusAnswer | null = null
   const display = await currentDisplay()
   try {
-    return await shared().explorer.read(async (view) => build(view, (status = await view.status()), display))
+    return await shared().explorer.read(async (view) => {
+      status = await view.status()
+      notePageOutcome({ tip: status.index.hash })
+      return build(view, status, display)
+    })
   } catch (error) {
     if (!isProblem(error)) shared().log.error({ err: error }, 'A page failed')
     const problem = isProblem(error) ? error : new Problem('internal', 'the cause is in the server’s log')
-    setPageStatus(PROBLEM_STATUS[problem.code])
+    notePageOutcome({ status: PROBLEM_STATUS[problem.code] })
     return <ProblemPage problem={problem} status={status} />
   }
 }

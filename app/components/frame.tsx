@@ -1,12 +1,14 @@
 import type { ReactNode } from 'react'
 import type { StatusAnswer } from '../../indexer/answers'
 import { capabilitiesOf } from '../../node/consensus/capabilities'
+import { sitePath } from '../lib/base-path'
 import { consensusWords } from '../lib/consensus-words'
 import { currentDisplay } from '../lib/current-display'
 import { sentence } from '../lib/format'
 import { visibleText } from '../lib/visible-text'
 import { fingerprint, type Follow } from '../live/follow'
 import { Live } from '../live/live'
+import { LiveContent } from '../live/live-content'
 import { Notice } from './parts'
 import { Clock } from './time'
 import { UserText } from './user-text'
@@ -46,7 +48,7 @@ export async function Frame({
           <UserText text={title} />
         </p>
         {status && (
-          <a className="network" href="/network">
+          <a className="network" href={sitePath('/network')}>
             <UserText text={status.network.name} />
             <span>{consensusWords(status.network).name}</span>
           </a>
@@ -59,7 +61,7 @@ export async function Frame({
         </Notice>
       )}
       {status && <Warnings rendered={status.warnings} showsAll={showsAllWarnings} />}
-      {children}
+      <LiveContent status={status}>{children}</LiveContent>
     </Clock>
   )
 }

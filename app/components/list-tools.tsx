@@ -4,7 +4,7 @@ import { TimesSwitch } from './time'
 
 export function CsvLink({ path, params }: { path: string; params: object }): ReactNode {
   return (
-    <a className="button icon-download" href={withParams(`/api/v1${path}`, params as Params)} download>
+    <a className="button icon-download" href={withParams(path, params as Params)} download>
       CSV
     </a>
   )

@@ -3,6 +3,7 @@ import { usePathname, useSearchParams } from 'next/navigation'
 import { useEffect, useRef, useState, type KeyboardEvent, type ReactNode } from 'react'
 import type { MatchAnswer } from '../../indexer/search-answers'
 import { LIMITS } from '../../node/protocol/limits'
+import { sitePath } from '../lib/base-path'
 import { describeError, explorerClient } from '../lib/client'
 import { knownZone } from '../lib/dates'
 import { matchPath } from '../lib/links'
@@ -82,7 +83,7 @@ export function SearchBox(): ReactNode {
   }
 
   return (
-    <form className="search icon-search" action="/search" role="search">
+    <form className="search icon-search" action={sitePath('/search')} role="search">
       <input
         ref={input}
         name="q"

@@ -1,16 +1,17 @@
 'use client'
 import { usePathname } from 'next/navigation'
 import type { ReactNode } from 'react'
+import { sitePath } from '../lib/base-path'
 import { saveChoices } from '../lib/display'
 
 const SECTIONS = [
-  ['Blocks', '/blocks', /^\/block/],
-  ['Transactions', '/txs', /^\/(tx|pending)/],
-  ['Addresses', '/addresses', /^\/address/],
-  ['Charts', '/charts', /^\/charts/],
-  ['Network', '/network', /^\/network/],
-  ['Wallet', '/wallet', /^\/wallet/],
-  ['API', '/docs', /^\/docs/],
+  ['Blocks', sitePath('/blocks'), /^\/block/],
+  ['Transactions', sitePath('/txs'), /^\/(tx|pending)/],
+  ['Addresses', sitePath('/addresses'), /^\/address/],
+  ['Charts', sitePath('/charts'), /^\/charts/],
+  ['Network', sitePath('/network'), /^\/network/],
+  ['Wallet', sitePath('/wallet'), /^\/wallet/],
+  ['API', sitePath('/docs'), /^\/docs/],
 ] as const
 
 export function SiteNav(): ReactNode {

@@ -1,6 +1,7 @@
 'use client'
 import { usePathname, useSearchParams } from 'next/navigation'
 import { createContext, use, useEffect, useMemo, useState, type MouseEvent, type ReactNode } from 'react'
+import { sitePath } from '../lib/base-path'
 import { localDateTime } from '../lib/dates'
 import { saveChoices } from '../lib/display'
 import { age, isoTime, utcTime } from '../lib/format'
@@ -113,7 +114,7 @@ export function TimesSwitch(): ReactNode {
       setDates?.(wantsDates)
     }
     return (
-      <a href={`${path}?${target}`} aria-current={dates === wantsDates || undefined} onClick={choose}>
+      <a href={`${sitePath(path)}?${target}`} aria-current={dates === wantsDates || undefined} onClick={choose}>
         {name}
       </a>
     )

@@ -1,9 +1,10 @@
 import type { ReactNode } from 'react'
+import { sitePath } from '../lib/base-path'
 import { Choices } from './parts'
 
 const LISTS = [
-  { name: 'Confirmed', path: '/txs' },
-  { name: 'Pending', path: '/pending' },
+  { name: 'Confirmed', path: sitePath('/txs') },
+  { name: 'Pending', path: sitePath('/pending') },
 ]
 
 export function TransactionLists({ current }: { current: string }): ReactNode {

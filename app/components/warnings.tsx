@@ -1,6 +1,7 @@
 'use client'
 import type { ReactNode } from 'react'
 import type { WarningAnswer } from '../../indexer/answers'
+import { sitePath } from '../lib/base-path'
 import { plural } from '../lib/format'
 import { useFreshness } from '../live/freshness'
 
@@ -21,7 +22,7 @@ export function Warnings({ rendered, showsAll }: { rendered: WarningAnswer[]; sh
       {more > 0 && (
         <li>
           {/* Leaving the wallet would close its key. */}
-          <a href="/network" target="_blank">
+          <a href={sitePath('/network')} target="_blank">
             See {plural(more, 'more warning')}
           </a>
         </li>

@@ -2,13 +2,14 @@ import type { ReactNode } from 'react'
 import { answerPage } from '../components/answer-page'
 import { Frame } from '../components/frame'
 import { Card, Fact, Headline } from '../components/parts'
+import { apiPath } from '../lib/base-path'
 import { shared } from '../server/pages/slot'
 import { readExamples } from './examples'
 import { Swagger } from './swagger'
 import type { OpenApi } from './with-examples'
 import './swagger.css'
 
-const DOCUMENT = '/api/v1/openapi.json'
+const DOCUMENT = apiPath('/openapi.json')
 
 /** What can be read of the reference without JavaScript. */
 function RouteList({ paths }: OpenApi): ReactNode {

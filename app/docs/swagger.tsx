@@ -2,6 +2,7 @@
 import Script from 'next/script'
 import { useState, type ReactNode } from 'react'
 import { Notice } from '../components/parts'
+import { BASE_PATH, sitePath } from '../lib/base-path'
 import { whyUnrunnable, withExamples, type Examples, type OpenApi } from './with-examples'
 
 declare const SwaggerUIBundle: (options: object) => void
@@ -29,7 +30,7 @@ export function Swagger({ url, examples }: { url: string; examples: Examples }):
     const response = await fetch(url)
     if (!response.ok) return setFailed(true)
     SwaggerUIBundle({
-      spec: withExamples((await response.json()) as OpenApi, examples, location.origin),
+      spec: withExamples((await response.json()) as OpenApi, examples, location.origin + BASE_PATH),
       plugins: [runnableOnly(examples)],
       dom_id: '#swagger',
       tryItOutEnabled: true,
@@ -41,9 +42,9 @@ export function Swagger({ url, examples }: { url: string; examples: Examples }):
   }
   return (
     <>
-      <link rel="stylesheet" href="/docs/assets/swagger-ui.css" precedence="swagger" />
+      <link rel="stylesheet" href={sitePath('/docs/assets/swagger-ui.css')} precedence="swagger" />
       <Script
-        src="/docs/assets/swagger-ui-bundle.js"
+        src={sitePath('/docs/assets/swagger-ui-bundle.js')}
         onReady={() => void start().catch(() => setFailed(true))}
         onError={() => setFailed(true)}
       />

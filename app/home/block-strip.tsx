@@ -3,6 +3,7 @@ import type { BlockAnswer } from '../../indexer/answers'
 import { Identicon } from '../components/id'
 import { Meter, Tag } from '../components/parts'
 import { Time } from '../components/time'
+import { sitePath } from '../lib/base-path'
 import { byteSize, count, plural } from '../lib/format'
 import { blockPath } from '../lib/links'
 
@@ -23,7 +24,7 @@ export function BlockStrip({ blocks: recent, final, pending }: BlockStripProps):
   const fill = (transactions: number): ReactNode => <Meter percent={Math.ceil((transactions / fullest) * 100)} />
   return (
     <nav className="strip" aria-label="Recent blocks">
-      <a className="next" href="/pending">
+      <a className="next" href={sitePath('/pending')}>
         <strong>Next</strong>
         {fill(pending ?? 0)}
         <span>{pending === null ? 'unknown' : `${count(pending)} waiting`}</span>

@@ -1,6 +1,7 @@
 import { ApiError, Client } from '../../library/client'
 import { Refusal } from '../../node/protocol/refusal'
 import { messageOf } from '../../node/protocol/text'
+import { apiPath } from './base-path'
 import { sentence } from './format'
 
 const TIMEOUT_MS = 20_000
@@ -9,7 +10,7 @@ let client: Client | undefined
 
 /** The client for the explorer that served this page. Only a browser can call this. */
 export function explorerClient(): Client {
-  return (client ??= new Client(location.origin, { timeoutMs: TIMEOUT_MS }))
+  return (client ??= new Client(location.origin + apiPath(''), { timeoutMs: TIMEOUT_MS }))
 }
 
 /** An error as a sentence for a visitor, without the API's code or URL. */

@@ -1,8 +1,10 @@
 // How a visitor wants pages shown. Besides its URL, this one cookie is all that a page depends on.
+import { BASE_PATH, sitePath } from './base-path'
 
 export const DISPLAY_COOKIE = 'ncoin-display'
 /** The release kept the theme here. It counts until the first choice is saved. */
 const THEME_COOKIE = 'ncoin-theme'
+const COOKIE_PATH = BASE_PATH || sitePath('/')
 const YEAR_SECONDS = 365 * 86_400
 
 export interface DisplayChoices {
@@ -28,11 +30,15 @@ export function readChoices(cookies: string): DisplayChoices {
   }
 }
 
+/** The cookie's name and value. */
+export function displayCookie({ theme, zone, dates }: DisplayChoices): string {
+  return `${DISPLAY_COOKIE}=${theme ?? ''}:${zone ?? ''}:${dates ? 'dates' : ''}`
+}
+
 export function saveChoices(change: DisplayChoices): void {
-  const { theme = '', zone = '', dates } = { ...readChoices(document.cookie), ...change }
-  const value = `${theme}:${zone}:${dates ? 'dates' : ''}`
-  document.cookie = `${DISPLAY_COOKIE}=${value}; path=/; samesite=lax; max-age=${YEAR_SECONDS}`
-  document.cookie = `${THEME_COOKIE}=; path=/; max-age=0`
+  const cookie = displayCookie({ ...readChoices(document.cookie), ...change })
+  document.cookie = `${cookie}; path=${COOKIE_PATH}; samesite=lax; max-age=${YEAR_SECONDS}`
+  document.cookie = `${THEME_COOKIE}=; path=${COOKIE_PATH}; max-age=0`
 }
 
 /** Tells the server the browser's zone. True if that is news to it, so that the open page was made for another. */

@@ -1,11 +1,12 @@
 import { useEffect, useState } from 'react'
 import { isAddress, urlId } from '../../node/protocol/ids'
+import { apiPath } from './base-path'
 
 const asked = new Map<string, Promise<string | null>>()
 
 /** An address stands by itself if its name cannot be had. The next component that shows it asks again. */
 async function fetchName(address: string): Promise<string | null> {
-  const response = await fetch(`/api/v1/addresses/${urlId(address)}`).catch(() => null)
+  const response = await fetch(apiPath(`/addresses/${urlId(address)}`)).catch(() => null)
   const answer = response?.ok ? ((await response.json().catch(() => null)) as { name: string | null } | null) : null
   if (!answer) asked.delete(address)
   return answer?.name ?? null

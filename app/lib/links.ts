@@ -1,6 +1,7 @@
 import type { TransactionAnswer } from '../../indexer/answers'
 import type { MatchAnswer } from '../../indexer/search-answers'
 import { accountUrlId, urlId } from '../../node/protocol/ids'
+import { sitePath } from './base-path'
 
 /** A list stands for a repeated parameter. */
 export type Params = Record<string, string | number | string[] | null | undefined>
@@ -14,15 +15,15 @@ export function withParams(path: string, params: Params): string {
 }
 
 export function blockPath(hashOrDepth: string | number): string {
-  return `/block/${urlId(String(hashOrDepth))}`
+  return sitePath(`/block/${urlId(String(hashOrDepth))}`)
 }
 
 export function accountPath(account: string): string {
-  return `/address/${accountUrlId(account)}`
+  return sitePath(`/address/${accountUrlId(account)}`)
 }
 
 export function transactionPath(hash: string): string {
-  return `/tx/${urlId(hash)}`
+  return sitePath(`/tx/${urlId(hash)}`)
 }
 
 /** The query that selects this occurrence of a hash that is on the chain more than once. */
@@ -38,7 +39,7 @@ export function occurrencePath(transaction: TransactionAnswer): string {
 }
 
 export function matchPath({ kind, id, by, day, transaction }: MatchAnswer): string {
-  if (day) return withParams('/txs', { since: day.date, until: day.date, tz: day.tz })
+  if (day) return withParams(sitePath('/txs'), { since: day.date, until: day.date, tz: day.tz })
   if (transaction && transaction.occurrences > 1 && by === 'payload') return occurrencePath(transaction)
   return { block: blockPath, transaction: transactionPath, address: accountPath }[kind](id)
 }

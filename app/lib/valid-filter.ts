@@ -1,5 +1,5 @@
 import { Problem, PROBLEM_STATUS } from '../../indexer/problem'
-import { setPageStatus } from '../server/pages/page-status'
+import { notePageOutcome } from '../server/pages/page-outcome'
 import { FILTER_LABELS, type FilterState } from './filter-reader'
 import { textParam, type Query } from './query'
 
@@ -8,7 +8,7 @@ export const BAD_FILTER = 'This filter cannot be applied.'
 /** Asks only under a valid filter. Otherwise the page gets null and status 400, and its form names the faults. */
 export async function ifValid<Answer>({ faults }: FilterState, ask: () => Promise<Answer>): Promise<Answer | null> {
   if (faults.length === 0) return ask()
-  setPageStatus(PROBLEM_STATUS.malformed)
+  notePageOutcome({ status: PROBLEM_STATUS.malformed })
   return null
 }
 

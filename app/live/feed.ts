@@ -1,3 +1,5 @@
+import { apiPath } from '../lib/base-path'
+
 export const FEED_EVENTS = ['block', 'reorg', 'pending', 'dropped', 'final', 'warnings'] as const
 export type FeedEvent = (typeof FEED_EVENTS)[number]
 
@@ -23,7 +25,7 @@ function disconnect(): void {
 }
 
 function connect(): void {
-  source = new EventSource('/api/v1/events')
+  source = new EventSource(apiPath('/events'))
   for (const name of FEED_EVENTS) source.addEventListener(name, (event) => notify(name, event.data as string))
   source.onopen = (): void => {
     retryMs = FIRST_RETRY_MS

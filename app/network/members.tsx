@@ -6,6 +6,7 @@ import { Account } from '../components/id'
 import { Card, Empty, Tag } from '../components/parts'
 import { Time } from '../components/time'
 import { VoteFor } from '../components/vote'
+import { apiPath } from '../lib/base-path'
 import { count } from '../lib/format'
 import { blockPath } from '../lib/links'
 
@@ -94,7 +95,7 @@ export function Changes({ terms }: { terms: AuthorityAnswer[] }): ReactNode {
       )}
       {changes.length > LISTED_CHANGES && (
         <p className="card-foot">
-          These are the latest {LISTED_CHANGES}. <a href="/api/v1/authorities">The API lists every term</a>
+          These are the latest {LISTED_CHANGES}. <a href={apiPath('/authorities')}>The API lists every term</a>
         </p>
       )}
     </Card>

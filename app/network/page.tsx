@@ -7,6 +7,7 @@ import { Id } from '../components/id'
 import { Card, Empty, Fact, Headline } from '../components/parts'
 import { Paged } from '../components/pager'
 import { UserText } from '../components/user-text'
+import { sitePath } from '../lib/base-path'
 import { consensusWords } from '../lib/consensus-words'
 import { count, duration, hashRate, plural } from '../lib/format'
 import { blockPath } from '../lib/links'
@@ -96,14 +97,26 @@ export default async function NetworkPage({ searchParams }: ListPageProps): Prom
           </div>
         )}
         <Card title={consensusWords(status.network).producers}>
-          <Paged list={producers} path="/network" params={pages} name="producers" empty="Nobody has mined a block yet.">
+          <Paged
+            list={producers}
+            path={sitePath('/network')}
+            params={pages}
+            name="producers"
+            empty="Nobody has mined a block yet."
+          >
             <ProducerTable producers={producers.items} status={status} />
           </Paged>
         </Card>
         {hasAuthorities && (
           <Card title="Double signing">
             {evidence ? (
-              <Paged list={evidence} path="/network" params={pages} name="evidence" empty="This node has seen none.">
+              <Paged
+                list={evidence}
+                path={sitePath('/network')}
+                params={pages}
+                name="evidence"
+                empty="This node has seen none."
+              >
                 <Evidence evidence={evidence.items} />
               </Paged>
             ) : (
@@ -113,7 +126,7 @@ export default async function NetworkPage({ searchParams }: ListPageProps): Prom
         )}
         <Card title="Peers">
           {peers ? (
-            <Paged list={peers} path="/network" params={pages} name="peers" empty="This node has no peers.">
+            <Paged list={peers} path={sitePath('/network')} params={pages} name="peers" empty="This node has no peers.">
               <PeerTable peers={peers.items} />
             </Paged>
           ) : (
@@ -121,7 +134,13 @@ export default async function NetworkPage({ searchParams }: ListPageProps): Prom
           )}
         </Card>
         <Card title="Forks">
-          <Paged list={forks} path="/network" params={pages} name="forks" empty="This node has never switched branch.">
+          <Paged
+            list={forks}
+            path={sitePath('/network')}
+            params={pages}
+            name="forks"
+            empty="This node has never switched branch."
+          >
             <Forks forks={forks.items} />
           </Paged>
         </Card>

@@ -1,3 +1,5 @@
+import { BASE_PATH } from '../lib/base-path'
+
 export const dynamic = 'force-dynamic'
 
 /** Nothing in it needs escaping in XML. */
@@ -7,14 +9,14 @@ const PLAIN_HOST = /^[\w.:[\]-]+$/
 export function GET({ headers }: Request): Response {
   const host = headers.get('host') ?? ''
   if (!PLAIN_HOST.test(host)) return new Response('The Host header is no host name.\n', { status: 400 })
-  const origin = `${headers.get('x-forwarded-proto') === 'https' ? 'https' : 'http'}://${host}`
+  const site = `${headers.get('x-forwarded-proto') === 'https' ? 'https' : 'http'}://${host}${BASE_PATH}`
   const description = `<?xml version="1.0" encoding="UTF-8"?>
 <OpenSearchDescription xmlns="http://a9.com/-/spec/opensearch/1.1/">
   <ShortName>NCoin Explorer</ShortName>
   <Description>Find a block, a transaction, an address or a payload</Description>
   <InputEncoding>UTF-8</InputEncoding>
-  <Image width="192" height="192" type="image/png">${origin}/icon1.png</Image>
-  <Url type="text/html" method="get" template="${origin}/search?q={searchTerms}"/>
+  <Image width="192" height="192" type="image/png">${site}/icon1.png</Image>
+  <Url type="text/html" method="get" template="${site}/search?q={searchTerms}"/>
 </OpenSearchDescription>
 `
   return new Response(description, { headers: { 'content-type': 'application/opensearchdescription+xml' } })

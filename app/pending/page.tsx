@@ -6,6 +6,7 @@ import { Card, Headline } from '../components/parts'
 import { Paged } from '../components/pager'
 import { TransactionLists } from '../components/transaction-lists'
 import { TransactionTable } from '../components/transaction-table'
+import { sitePath } from '../lib/base-path'
 import { plural } from '../lib/format'
 import { pagingOf, textParam, type ListPageProps } from '../lib/query'
 
@@ -17,7 +18,12 @@ export default async function PendingPage({ searchParams }: ListPageProps): Prom
     const list = await view.pending({ address, ...pagingOf(query) })
     const waiting = list.total === 0 ? 'No transfer is' : plural(list.total, 'transfer is', 'transfers are')
     return (
-      <Frame status={status} title="Pending" parent={['Transactions', '/txs']} follow={{ blocks: true, pool: true }}>
+      <Frame
+        status={status}
+        title="Pending"
+        parent={['Transactions', sitePath('/txs')]}
+        follow={{ blocks: true, pool: true }}
+      >
         <div className="headline-row">
           <Headline
             detail={
@@ -30,12 +36,12 @@ export default async function PendingPage({ searchParams }: ListPageProps): Prom
           >
             {waiting} waiting for a block.
           </Headline>
-          <TransactionLists current="/pending" />
+          <TransactionLists current={sitePath('/pending')} />
         </div>
         <Card>
           <Paged
             list={list}
-            path="/pending"
+            path={sitePath('/pending')}
             params={{ address }}
             empty="A transfer appears here as soon as this node hears of it."
           >

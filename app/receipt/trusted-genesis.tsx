@@ -6,6 +6,7 @@ import type { Rules } from '../../node/consensus/rules'
 import { Id } from '../components/id'
 import { Card, Fact, Tag } from '../components/parts'
 import { UserText } from '../components/user-text'
+import { apiPath } from '../lib/base-path'
 import { FileField } from '../wallet/form'
 import { networkIdOf } from './check-files'
 
@@ -26,7 +27,7 @@ export function TrustedGenesis({ network, file, rules, onFile }: TrustedGenesisP
       Use this explorer’s
     </button>
   ) : (
-    <a href="/api/v1/blocks/0/raw" download="genesis.json">
+    <a href={apiPath('/blocks/0/raw')} download="genesis.json">
       Download it
     </a>
   )

@@ -8,6 +8,7 @@ import { Paged } from '../components/pager'
 import { Card, Fact, Headline, Notice } from '../components/parts'
 import { DateTime } from '../components/time'
 import { UserText } from '../components/user-text'
+import { BASE_PATH, sitePath } from '../lib/base-path'
 import { count, plural } from '../lib/format'
 import { matchPath, withParams, type Params } from '../lib/links'
 import { hasPublicNames } from '../lib/names'
@@ -18,7 +19,8 @@ const QUOTED = /^[^]{0,100}/u
 
 /** A component, because `redirect` throws, and must do so outside the read. */
 function Redirect({ to }: { to: string }): never {
-  redirect(to)
+  // Next.js adds the base path itself.
+  redirect(to.slice(BASE_PATH.length))
 }
 
 function SearchHelp(): ReactNode {
@@ -71,7 +73,7 @@ function Limits({ found: { older, omitted }, params }: { found: SearchAnswer; pa
             )}
             .
           </span>
-          <a className="button" href={withParams('/search', { ...params, before: older.before })}>
+          <a className="button" href={withParams(sitePath('/search'), { ...params, before: older.before })}>
             Search older payloads
           </a>
         </p>
@@ -107,7 +109,9 @@ export default async function SearchPage({ searchParams }: ListPageProps): Promi
     const start = QUOTED.exec(text)![0]
     const quoted = start === text ? text : `${start}…`
     const [lead, end] = outcomeOf(found, isOlder)
-    const newest = isOlder && <a href={withParams('/search', { ...display.params, q: text })}>Back to the newest</a>
+    const newest = isOlder && (
+      <a href={withParams(sitePath('/search'), { ...display.params, q: text })}>Back to the newest</a>
+    )
     return (
       <Frame status={status} title={`Search for “${quoted}”`}>
         <Headline detail={newest}>
@@ -116,7 +120,7 @@ export default async function SearchPage({ searchParams }: ListPageProps): Promi
         <Limits found={found} params={{ ...display.params, q: text }} />
         {found.total > 0 ? (
           <Card>
-            <Paged list={found} path="/search" params={{ q: text, before }} empty="">
+            <Paged list={found} path={sitePath('/search')} params={{ q: text, before }} empty="">
               <Results matches={found.items} />
             </Paged>
           </Card>

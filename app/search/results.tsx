@@ -7,6 +7,7 @@ import { Tag } from '../components/parts'
 import { ReplacedMark } from '../components/replaced-mark'
 import { DateTime } from '../components/time'
 import { sourceOfCoinbase } from '../components/transaction-table'
+import { sitePath } from '../lib/base-path'
 import { longDate } from '../lib/dates'
 import { coins, count, plural } from '../lib/format'
 import { matchPath, withParams } from '../lib/links'
@@ -67,8 +68,8 @@ function dayParts(match: MatchAnswer, { date, tz, blocks }: NonNullable<MatchAns
     title: <a href={matchPath(match)}>Transactions of {longDate(date)}</a>,
     detail: (
       <>
-        <a href={withParams('/blocks', { since: date, until: date, tz })}>Its {plural(blocks, 'block')}</a>
-        <a href={withParams('/addresses', { at: date, tz })}>Balances at its end</a>
+        <a href={withParams(sitePath('/blocks'), { since: date, until: date, tz })}>Its {plural(blocks, 'block')}</a>
+        <a href={withParams(sitePath('/addresses'), { at: date, tz })}>Balances at its end</a>
       </>
     ),
   }

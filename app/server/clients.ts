@@ -30,7 +30,7 @@ export function clientOf(request: IncomingMessage, trustProxy: boolean): string 
   return names.memo((forwarded || request.socket.remoteAddress || 'unknown').slice(0, 64))
 }
 
-/** A token bucket for each client, which holds one second's worth. A batch can take it below zero. */
+/** A token bucket for each client, which holds one second's worth. A batch or a page can take it below zero. */
 export class RateLimiter {
   private readonly buckets = new LRUCache<string, { tokens: number; at: number }>({ max: CLIENTS_KEPT })
 
@@ -66,7 +66,7 @@ export class RateLimiter {
 
   refusal(client: string): Problem {
     const { tokens } = this.refilled(client)
-    const batches = tokens < 0 ? ', and a batch counts as many' : ''
+    const batches = tokens < 0 ? '. A page can count as several, and a batch counts as many' : ''
     const seconds = Math.max(1, Math.ceil((1 - tokens) / this.perSecond))
     return new Problem('rate-limited', `One client may send ${this.perSecond} requests a second${batches}.`, seconds)
   }

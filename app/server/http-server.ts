@@ -11,17 +11,18 @@ import { createApi } from '../api/api'
 import { BatchQueue } from '../api/batch-queue'
 import { EventHub, type News } from '../api/event-hub'
 import { openApiDocument } from '../api/openapi'
-import { isUnchanged, problemReply, readReply, type Reply } from '../api/reply'
+import { isUnchanged, readReply, type Reply } from '../api/reply'
 import type { Connection } from '../api/define-route'
 import { ROUTES } from '../api/route-table'
 import { AnswerCache } from './answer-cache'
+import { readBasePath, withoutBase } from './base-path'
 import { clientOf, RateLimiter } from './clients'
 import { createLimitedServer, listen, shutDown } from './listener'
 import { Metrics } from './metrics'
 import { forwardHotReloading } from './pages/hot-reload'
 import { PageClient } from './pages/page-client'
 import { route } from './paths'
-import { problemPageReply, wantsPage } from './problem-page'
+import { problemReplyFor } from './problem-page'
 import { OTHER, routeName } from './route-names'
 import { UnreadAnswers } from './unread-answers'
 
@@ -72,16 +73,27 @@ function write(request: IncomingMessage, response: ServerResponse, reply: Reply)
   response.writeHead(reply.status, reply.headers).end(reply.body)
 }
 
+/** Under HTTP/1.0 the end of the connection is the end of the answer, so only a reset shows that a part is missing. */
+function cut(response: ServerResponse): void {
+  if (response.req.httpVersion === '1.0') response.socket?.resetAndDestroy()
+  response.destroy()
+}
+
 /** One port for the API and the pages. */
 export async function startHttpServer(settings: HttpSettings, sources: HttpSources): Promise<HttpServer> {
   const { trustProxy = false } = settings
   const { explorer, log } = sources
+  const base = readBasePath()
   const hub = new EventHub(explorer, sources.news, settings.eventStreams ?? LIMITS.eventStreams)
   const metrics = new Metrics(explorer, hub, sources.processMetrics)
+  const servers = base && { servers: [{ url: base }] }
   let document: Reply | undefined
-  const openApi = (): Reply => (document ??= readReply(JSON.stringify(openApiDocument(ROUTES))))
+  const openApi = (): Reply => (document ??= readReply(JSON.stringify({ ...openApiDocument(ROUTES), ...servers })))
   const api = createApi({ explorer, hub, batches: new BatchQueue(), metrics: () => metrics.scrape(), openApi }, log)
-  const pages = (settings.pages ?? true) ? new PageClient(settings.waitingPages ?? LIMITS.waitingPages, log) : null
+  const pages =
+    (settings.pages ?? true)
+      ? new PageClient(settings.waitingPages ?? LIMITS.waitingPages, sources.generation, log)
+      : null
   const limiter = new RateLimiter(settings.rateLimit ?? LIMITS.requestsPerSecond)
   const cache = new AnswerCache(sources.generation)
   const unread = new UnreadAnswers(LIMITS.httpUnreadBytes)
@@ -107,7 +119,7 @@ export async function startHttpServer(settings: HttpSettings, sources: HttpSourc
     serve(request, response, visit).catch((error: unknown) => {
       if (!isExpected(error)) log.error({ err: error }, 'A request failed')
       if (response.headersSent) response.destroy()
-      else write(request, response, wantsPage(request) ? problemPageReply(error) : problemReply(error))
+      else write(request, response, problemReplyFor(request, error, base))
     })
   }
 
@@ -118,18 +130,18 @@ export async function startHttpServer(settings: HttpSettings, sources: HttpSourc
 
     const queryAt = url.includes('?') ? url.indexOf('?') : url.length
     const sentPath = url.slice(0, queryAt)
-    const { handler, path } = route(sentPath)
+    const { handler, path } = route(withoutBase(base, sentPath))
     request.url = path + url.slice(queryAt)
     visit.route = routeName(path)
-    if (handler === 'pages' && pages) return pages.serve(request, response)
-    const remember = cache.expect(url, visit.route)
     const charge = limiter.meter(visit.client)
-    connections.set(request, { client: visit.client, sentPath, remember, charge, cut: () => response.destroy() })
+    if (handler === 'pages' && pages) return pages.serve(request, response, charge)
+    const remember = cache.expect(url, visit.route)
+    connections.set(request, { client: visit.client, sentPath, remember, charge, response, cut: () => cut(response) })
     return serveApi(request, response)
   }
 
   const server = createLimitedServer(answer)
-  const stopHotReloading = IS_DEV_BUILD && pages ? forwardHotReloading(server, pages) : null
+  const stopHotReloading = IS_DEV_BUILD && pages ? forwardHotReloading(server, pages, base) : null
   const close = async (): Promise<void> => {
     hub.close()
     stopHotReloading?.()

@@ -7,6 +7,7 @@ import { Card, Headline } from '../components/parts'
 import { Paged } from '../components/pager'
 import { TransactionLists } from '../components/transaction-lists'
 import { TransactionTable } from '../components/transaction-table'
+import { apiPath, sitePath } from '../lib/base-path'
 import { FilterReader, isNarrowed } from '../lib/filter-reader'
 import { plural } from '../lib/format'
 import { endingAt, pagingOf, pinOf, type ListPageProps } from '../lib/query'
@@ -29,18 +30,20 @@ export default async function TransactionsPage({ searchParams }: ListPageProps):
         : `The chain holds ${plural(status.transactions, 'transaction')}.`
     const tools = (
       <ListTools hasTimes={state.zone !== null}>
-        {list && <CsvLink path="/transactions.csv" params={pin.isHeld ? endingAt(filter, pin.depth) : filter} />}
+        {list && (
+          <CsvLink path={apiPath('/transactions.csv')} params={pin.isHeld ? endingAt(filter, pin.depth) : filter} />
+        )}
       </ListTools>
     )
     return (
       <Frame status={status} title="Transactions" follow={{ blocks: true }}>
         <div className="headline-row">
           <Headline>{headline}</Headline>
-          <TransactionLists current="/txs" />
+          <TransactionLists current={sitePath('/txs')} />
         </div>
         <Card title="On the chain" aside={tools}>
           <FilterForm
-            path="/txs"
+            path={sitePath('/txs')}
             state={state}
             first={['minAmount', 'maxAmount']}
             more={['from', 'to', 'payload', 'kind', 'order']}
@@ -48,7 +51,7 @@ export default async function TransactionsPage({ searchParams }: ListPageProps):
           {list && (
             <Paged
               list={list}
-              path="/txs"
+              path={sitePath('/txs')}
               params={state.params}
               pin={pin}
               empty={narrowed ? 'Nothing fits this filter.' : 'The first block will bring the first transaction.'}

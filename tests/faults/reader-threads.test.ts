@@ -51,7 +51,7 @@ test('a client reads its own write, though the answer before it was cached', asy
 
 test('past the limit of waiting pages the rest get 503 at once, and the API and the styles are served', async () => {
   const style = /\/_next\/static\/[^"]+\.css/.exec((await ask(server.url, '/txs')).text)![0]
-  const crowd = Array.from({ length: 10 * WAITING_PAGES }, () => ask(server.url, '/txs'))
+  const crowd = Array.from({ length: 10 * WAITING_PAGES }, (_, n) => ask(server.url, `/txs?n=${n}`))
   expect(await Promise.all([style, '/api/v1/status'].map(statusOf))).toEqual([200, 200])
   const answers = await Promise.all(crowd)
   expect(new Set(answers.map(({ status }) => status))).toEqual(new Set([200, 503]))

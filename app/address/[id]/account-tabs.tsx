@@ -3,16 +3,17 @@ import type { AddressAnswer, StatusAnswer } from '../../../indexer/answers'
 import { Frame } from '../../components/frame'
 import { Account } from '../../components/id'
 import { Choices, Headline } from '../../components/parts'
+import { sitePath } from '../../lib/base-path'
 import { rangeOnly, type FilterParams } from '../../lib/filter-reader'
 import { shortId } from '../../lib/format'
 import { accountPath, withParams } from '../../lib/links'
 
-const TABS = { Overview: '', Counterparties: '/counterparties', Flow: '/flow', Statement: '/statement' }
+const TABS = { Overview: '', Counterparties: 'counterparties', Flow: 'flow', Statement: 'statement' }
 
 export type Tab = keyof typeof TABS
 
 export function tabPath(account: string, tab: Tab): string {
-  return accountPath(account) + TABS[tab]
+  return TABS[tab] ? `${accountPath(account)}/${TABS[tab]}` : accountPath(account)
 }
 
 export function accountTitle({ address, isAddress }: AddressAnswer): string {
@@ -62,7 +63,7 @@ export function ReportFrame({
     <Frame
       status={status}
       title={`${tab} of ${accountTitle(account).replace(/^./, (first) => first.toLowerCase())}`}
-      parent={['Addresses', '/addresses']}
+      parent={['Addresses', sitePath('/addresses')]}
       follow={{ blocks: followsBlocks }}
     >
       <div className="headline-row">

@@ -8,6 +8,7 @@ import { CsvLink, ListTools } from '../../components/list-tools'
 import { Card } from '../../components/parts'
 import { Paged } from '../../components/pager'
 import { TransactionTable } from '../../components/transaction-table'
+import { apiPath } from '../../lib/base-path'
 import { hasRange, isNarrowed, type FilterState } from '../../lib/filter-reader'
 import { accountPath, type Params } from '../../lib/links'
 import { endingAt, type Pin } from '../../lib/query'
@@ -54,7 +55,7 @@ export function History({ address, list, pending, filter, state, pin, moment }: 
     <ListTools hasTimes={state.zone !== null}>
       {list && (
         <CsvLink
-          path={`/addresses/${accountUrlId(address)}/transactions.csv`}
+          path={apiPath(`/addresses/${accountUrlId(address)}/transactions.csv`)}
           params={pin?.isHeld ? endingAt(filter, pin.depth) : filter}
         />
       )}

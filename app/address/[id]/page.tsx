@@ -11,6 +11,7 @@ import { Account } from '../../components/id'
 import { MomentForms } from '../../components/moment-forms'
 import { Card, Fact, Headline, Notice } from '../../components/parts'
 import { QrCode } from '../../components/qr-code'
+import { sitePath } from '../../lib/base-path'
 import { FilterReader } from '../../lib/filter-reader'
 import { coins, count, pendingNote, share } from '../../lib/format'
 import { accountPath, blockPath, withParams } from '../../lib/links'
@@ -38,7 +39,7 @@ function holdingOf({ isAddress, balance, transactionCount }: AddressAnswer, mome
 function PendingNote({ address, total }: { address: string; total: number | undefined }): ReactNode {
   if (total === undefined) return 'What is pending is unknown: the node cannot be reached.'
   if (total === 0) return pendingNote(0)
-  return <a href={withParams('/pending', { address: accountUrlId(address) })}>{pendingNote(total)}</a>
+  return <a href={withParams(sitePath('/pending'), { address: accountUrlId(address) })}>{pendingNote(total)}</a>
 }
 
 function PastNote({ moment: { at, tz }, depth, now }: { moment: Moment; depth: number; now: string }): ReactNode {
@@ -108,7 +109,7 @@ export default async function AddressPage({ params, searchParams }: IdPageProps)
       <Frame
         status={status}
         title={accountTitle(account)}
-        parent={['Addresses', '/addresses']}
+        parent={['Addresses', sitePath('/addresses')]}
         follow={{ blocks: true, pool: { about: address } }}
       >
         <div className="headline-row">

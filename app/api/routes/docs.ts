@@ -3,6 +3,7 @@ import { readFile } from 'node:fs/promises'
 import { gzipSync } from 'node:zlib'
 import { ANY_OBJECT } from '../../../indexer/explorer/questions/question'
 import { builtPath } from '../../../node/support/package-root'
+import { acceptsGzip } from '../encoding'
 import { COMMON_HEADERS } from '../reply'
 import { API_ROOT, type Route } from '../define-route'
 
@@ -21,7 +22,7 @@ function assetRoute(name: string, type: string): Route {
         plain,
         gzip: gzipSync(plain, { level: 4 }),
       })))
-      return c.req.header('accept-encoding')?.includes('gzip')
+      return acceptsGzip(c.req.header('accept-encoding'))
         ? new Response(new Uint8Array(gzip), { headers: { ...headers, 'content-encoding': 'gzip' } })
         : new Response(new Uint8Array(plain), { headers: { ...headers } })
     },

@@ -16,7 +16,6 @@ const HEADERS = {
   ...COMMON_HEADERS,
   'content-type': 'text/event-stream; charset=utf-8',
   'cache-control': 'no-store, no-transform',
-  'transfer-encoding': 'chunked',
   'x-accel-buffering': 'no',
 }
 

@@ -8,6 +8,7 @@ import { Card, Choices, Empty, Headline, Notice, StepLink } from '../../componen
 import { Paged } from '../../components/pager'
 import { TransactionTable } from '../../components/transaction-table'
 import { Code } from '../../components/user-text'
+import { apiPath, sitePath } from '../../lib/base-path'
 import { firmnessNote } from '../../lib/firmness'
 import { byteSize, coins, count, plural } from '../../lib/format'
 import { blockPath } from '../../lib/links'
@@ -33,7 +34,7 @@ function OrphanBanner({ block }: { block: BlockAnswer }): ReactNode {
   return (
     <Notice tone="warn">
       <strong>Another branch won.</strong> Nothing in this block counts, unless that branch holds it too.{' '}
-      <a href={block.replacedBy ? blockPath(block.replacedBy) : '/blocks'}>
+      <a href={block.replacedBy ? blockPath(block.replacedBy) : sitePath('/blocks')}>
         {block.replacedBy ? 'See the block that replaced it' : 'See the chain'}
       </a>
       .
@@ -46,7 +47,7 @@ function RawBlock({ block, json }: { block: BlockAnswer; json: string | null }):
     <>
       {json === null ? <Empty>This block is too large to show here.</Empty> : <Code text={indentJson(json) ?? json} />}
       <p className="card-foot">
-        <a href={`/api/v1/blocks/${urlId(block.hash)}/raw`} download={`block-${block.depth}.json`}>
+        <a href={apiPath(`/blocks/${urlId(block.hash)}/raw`)} download={`block-${block.depth}.json`}>
           Download it as it was signed ({byteSize(block.size)})
         </a>
       </p>
@@ -73,7 +74,7 @@ export default async function BlockPage({ params, searchParams }: IdPageProps): 
       <Frame
         status={status}
         title={`Block ${count(block.depth)}${block.canonical ? '' : ' (orphan)'}`}
-        parent={['Blocks', '/blocks']}
+        parent={['Blocks', sitePath('/blocks')]}
         follow={{ blocks: true, pool: outcomes.length > 0 }}
       >
         <div className="headline-row">

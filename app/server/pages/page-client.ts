@@ -1,12 +1,16 @@
+import { randomUUID } from 'node:crypto'
 import type { IncomingMessage, ServerResponse } from 'node:http'
 import type { MessagePort } from 'node:worker_threads'
 import { Problem } from '../../../indexer/problem'
+import { LIMITS } from '../../../node/protocol/limits'
 import type { Log } from '../../../node/support/log'
+import { IS_DEV_BUILD } from '../../../node/support/package-root'
+import { isUnchanged } from '../../api/reply'
 import { openChannel, type Channel } from '../threads/channel'
+import { isBuiltFile, pageRequestOf } from './page-request'
 import { RenderQueue } from './render-queue'
-import { passedOn, type DocumentCalls, type RenderCalls } from './rendering'
-
-const BUILT_FILES = '/_next/static/'
+import type { DocumentCalls, RenderCalls, RenderedPage } from './rendering'
+import { SharedPages } from './shared-pages'
 
 function restarting(): Problem {
   return new Problem('unavailable', 'The pages are being started again. Try again shortly.')
@@ -17,6 +21,7 @@ export class PageClient {
   private readonly pages: RenderQueue
   /** Scripts and styles are quick, and a page that got through is of little use without them. */
   private readonly builtFiles: RenderQueue
+  private readonly shared: SharedPages
   private channel: Channel<RenderCalls> | undefined
   private markConnected!: () => void
   /** Requests that come while the server starts wait for this. */
@@ -24,8 +29,10 @@ export class PageClient {
 
   constructor(
     waitingPages: number,
+    generation: () => number,
     private readonly log: Log,
   ) {
+    this.shared = new SharedPages(generation)
     this.pages = new RenderQueue(waitingPages)
     this.builtFiles = new RenderQueue(waitingPages)
   }
@@ -37,16 +44,22 @@ export class PageClient {
     this.markConnected()
   }
 
-  async serve(request: IncomingMessage, response: ServerResponse): Promise<void> {
-    const { method = '', url = '' } = request
-    if (method !== 'GET' && method !== 'HEAD') throw new Problem('method-not-allowed', 'A page takes GET.')
-    const headers = passedOn(request.headers, 'content-length')
-    const queue = url.startsWith(BUILT_FILES) ? this.builtFiles : this.pages
-    const page = await queue.run(
-      async () => (await this.renderer()).render({ method, url, headers }),
-      () => !request.socket.destroyed,
-    )
-    if (page) response.writeHead(page.status, page.headers).end(page.body)
+  /** `charge` raises what the request costs its client, and throws if the client cannot pay. */
+  async serve(request: IncomingMessage, response: ServerResponse, charge: (cost: number) => void): Promise<void> {
+    if (request.method !== 'GET' && request.method !== 'HEAD')
+      throw new Problem('method-not-allowed', 'A page takes GET and HEAD.')
+    const wanted = pageRequestOf(request)
+    // Under `npm run dev`, a saved file changes a page without any news.
+    const key = IS_DEV_BUILD ? randomUUID() : JSON.stringify(wanted)
+    let page: RenderedPage | null | undefined = this.shared.get(key)
+    if (!page) {
+      const [queue, cost] = isBuiltFile(wanted.url) ? [this.builtFiles, 1] : [this.pages, LIMITS.renderedPageCost]
+      const visitor = { isWaiting: (): boolean => !request.socket.destroyed, pay: (): void => charge(cost) }
+      page = await this.shared.render(key, visitor, queue, async () => (await this.renderer()).render(wanted))
+    }
+    if (!page) return
+    if (isUnchanged(page, request.headers['if-none-match'])) response.writeHead(304, page.headers).end()
+    else response.writeHead(page.status, page.headers).end(page.body)
   }
 
   async hotReloadPort(): Promise<number | null> {

@@ -12,13 +12,18 @@ export class RenderQueue {
 
   constructor(private readonly limit: number) {}
 
-  /** Null if it was no longer wanted when its turn came. */
-  async run<Result>(render: () => Promise<Result>, isWanted: () => boolean): Promise<Result | null> {
+  /** Call this before `run`. */
+  checkRoom(): void {
     if (this.size >= this.limit)
       throw new Problem('unavailable', `${formatCount(this.limit)} pages are waiting already. Try again shortly.`)
+  }
+
+  /** Asks for a turn once `after` has ended, well or badly. */
+  async run<Result>(render: () => Promise<Result>, after?: Promise<unknown>): Promise<Result> {
     this.size++
     try {
-      return await this.turns.runExclusive(() => (isWanted() ? render() : null))
+      await after?.catch(() => {})
+      return await this.turns.runExclusive(render)
     } finally {
       this.size--
     }

@@ -1,20 +1,25 @@
 // What the API's thread and the pages' thread say to each other. It is plain data: no socket crosses over.
 import type { IncomingHttpHeaders } from 'node:http'
+import type { Hash } from '../../../node/protocol/types'
 
 /** Next.js gives the query to a page alone. Through this request header its components can read it too. */
 export const QUERY_HEADER = 'x-ncoin-query'
 
+/** All that a rendering learns of a request. So equal ones can share a rendering. */
 export interface PageRequest {
-  method: string
   /** The path, with its id in the one spelling, and the query. */
   url: string
   headers: IncomingHttpHeaders
+  gzip: boolean
 }
 
+/** It holds nothing of one visitor, and is sent as it is to any number of them. */
 export interface RenderedPage {
   status: number
   headers: IncomingHttpHeaders
   body: Uint8Array
+  /** The tip of the index that it shows, if it read the index. */
+  tip?: Hash
 }
 
 export interface RenderCalls {

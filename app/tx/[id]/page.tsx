@@ -9,6 +9,7 @@ import { Paged } from '../../components/pager'
 import { Time } from '../../components/time'
 import { TransactionTable } from '../../components/transaction-table'
 import { Code } from '../../components/user-text'
+import { sitePath } from '../../lib/base-path'
 import { count, plural, shortId } from '../../lib/format'
 import { blockPath, placeOf, transactionPath } from '../../lib/links'
 import { pagingOf, wholeParam, type IdPageProps } from '../../lib/query'
@@ -76,7 +77,7 @@ export default async function TransactionPage({ params, searchParams }: IdPagePr
       <Frame
         status={status}
         title={`${record ? 'Record' : 'Transaction'} ${shortId(hash)}`}
-        parent={['Transactions', '/txs']}
+        parent={['Transactions', sitePath('/txs')]}
         // The transfer that fills a gap has another hash, but the same sender.
         follow={{ blocks: true, pool: { about: (transaction.status === 'pending' && transaction.from) || hash } }}
       >

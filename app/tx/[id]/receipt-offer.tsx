@@ -2,6 +2,7 @@ import type { ReactNode } from 'react'
 import type { TransactionAnswer } from '../../../indexer/answers'
 import { urlId } from '../../../node/protocol/ids'
 import { Card } from '../../components/parts'
+import { apiPath, sitePath } from '../../lib/base-path'
 import { placeOf, withParams } from '../../lib/links'
 
 /** For a confirmed transaction. */
@@ -10,7 +11,7 @@ export function ReceiptOffer({ transaction }: { transaction: TransactionAnswer }
   const download = (
     <a
       className="button icon-download"
-      href={withParams(`/api/v1/transactions/${id}/receipt`, placeOf(transaction))}
+      href={withParams(apiPath(`/transactions/${id}/receipt`), placeOf(transaction))}
       download={`ncoin-receipt-${id.slice(0, 8)}.json`}
     >
       Download receipt
@@ -21,7 +22,7 @@ export function ReceiptOffer({ transaction }: { transaction: TransactionAnswer }
       <div className="card-body receipt-offer">
         <p className="muted">
           One file that shows this transaction and who vouches for it. Anyone with the network’s genesis can check it
-          without a node, <a href="/receipt">in a browser</a> or with <code>ncoin verify --receipt</code>.
+          without a node, <a href={sitePath('/receipt')}>in a browser</a> or with <code>ncoin verify --receipt</code>.
           {transaction.final === false && ' A receipt that you download once it is final proves more.'}
         </p>
       </div>

@@ -12,6 +12,7 @@ import { CsvLink } from '../../../components/list-tools'
 import { Paged } from '../../../components/pager'
 import { Card, Fact } from '../../../components/parts'
 import { UserText } from '../../../components/user-text'
+import { apiPath } from '../../../lib/base-path'
 import { shortDateTime } from '../../../lib/dates'
 import { FilterReader } from '../../../lib/filter-reader'
 import { coins, count, plural, sentence } from '../../../lib/format'
@@ -140,7 +141,7 @@ export default async function StatementPage({ params, searchParams }: IdPageProp
       <div className="list-tools">
         <PrintButton />
         <CsvLink
-          path={`/addresses/${accountUrlId(account.address)}/statement.csv`}
+          path={apiPath(`/addresses/${accountUrlId(account.address)}/statement.csv`)}
           params={{ ...asked, tz: state.zone }}
         />
       </div>
