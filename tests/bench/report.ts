@@ -3,6 +3,8 @@ export interface Goal {
   target: number
   aim?: number
   unit?: string
+  /** For a count. Any other figure of 0 means that the measure is broken. */
+  mayBeZero?: boolean
 }
 
 export const higher = (target: number, aim?: number): Goal => ({ better: 'higher', target, aim })
@@ -15,7 +17,8 @@ export function printHeading(title: string) {
 
 /** Prints a row of a Markdown table as soon as it is known. */
 export function report(measure: string, value: number, goal: Goal, from = '') {
-  if (!Number.isFinite(value) || value <= 0) throw new Error(`"${measure}" came out as ${value}`)
+  if (!Number.isFinite(value) || value < 0 || (value === 0 && !goal.mayBeZero))
+    throw new Error(`"${measure}" came out as ${value}`)
   const meets = (bound?: number) => bound !== undefined && (goal.better === 'higher' ? value >= bound : value <= bound)
   const withUnit = (number?: number) =>
     number === undefined ? '' : `${shown(number)}${goal.unit ? ` ${goal.unit}` : ''}`

@@ -13,6 +13,7 @@ import { printHeading } from './report'
 import { measureRoutes } from './routes'
 import { measureCsv, measureEvents, measureScripts, measureStartUp, measureThroughput } from './serving'
 import { placeOf, type Setting } from './setting'
+import { measureBacklog, measureSlots } from './slots'
 import { checkLargeChain, measureImport, measurePeerSync } from './syncing'
 
 const SIZES = {
@@ -48,6 +49,8 @@ const PARTS = [
   'finality',
   'batches',
   'payloads',
+  'slots',
+  'backlog',
 ]
 
 const flags = new Command('npm run bench --')
@@ -81,8 +84,10 @@ if (wants('finality') && (!flags.ncoin || flags.only !== PARTS)) await measureFi
 // Another build may be from before batches too.
 const wantsBatches = wants('batches') && (!flags.ncoin || flags.only !== PARTS)
 if (wantsBatches) await measureBatchedTransfers({ ...basics, transfers: size.small })
+if (wants('slots')) await measureSlots(basics)
+if (wants('backlog')) await measureBacklog(basics)
 // The other parts need the large chain, which takes minutes to build.
-if (flags.only.every((part: string) => part === 'crowd' || part === 'finality')) process.exit()
+if (flags.only.every((part: string) => ['crowd', 'finality', 'slots', 'backlog'].includes(part))) process.exit()
 
 const setting: Setting = {
   ...basics,
