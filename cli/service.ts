@@ -65,6 +65,7 @@ export async function startService(node: FullNode, options: ServiceOptions): Pro
     if (options.mining) {
       const miner = startMiner(node, {
         isPaused: (): boolean => network.isSyncing(),
+        expectsBlock: (): boolean => network.expectsBlock(),
         hasCaughtUp: (): boolean => network.hasCaughtUp,
         ...options.mining,
       })

@@ -84,7 +84,8 @@ export class Node {
       const mayMine = mayProduce(node, opened.address)
       const isPaused = (): boolean => opened.network.isSyncing()
       const hasCaughtUp = (): boolean => opened.network.hasCaughtUp
-      if (options.mine ?? mayMine) opened.miner = startMiner(node, { keys: [key], isPaused, hasCaughtUp })
+      const expectsBlock = (): boolean => opened.network.expectsBlock()
+      if (options.mine ?? mayMine) opened.miner = startMiner(node, { keys: [key], isPaused, hasCaughtUp, expectsBlock })
       return opened
     } catch (error) {
       await network?.close()

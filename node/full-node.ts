@@ -5,6 +5,7 @@ import type { Outcome } from './chain/outcome'
 import type { Rules } from './consensus/rules'
 import { Inspector } from './inspection/inspector'
 import { hasNativeCurve } from './inspection/native-curve'
+import { inspectWithPool } from './pool/inspect-with-pool'
 import { Pool } from './pool/pool'
 import { LIMITS, type Limits } from './protocol/limits'
 import type { Block, Genesis, Hash } from './protocol/types'
@@ -64,11 +65,11 @@ export class FullNode {
 
   /** Validates blocks and adds them, up to and including the first that is not accepted. */
   async addBlocks(blocks: Block[], options?: AddOptions): Promise<Outcome[]> {
-    const isFromPool =
-      options?.isOwn &&
-      blocks.every(({ transactions }) => transactions.slice(1).every((each) => this.pool.hasChecked(each)))
     const texts = blocks.map((block) => JSON.stringify(block))
-    return this.chain.add(await this.inspector.inspect(texts, isFromPool ? 'blocksFromPool' : 'blocks'), options)
+    const inspections = options?.isOwn
+      ? await Promise.all(texts.map((text) => inspectWithPool(this, text)))
+      : await this.inspector.inspect(texts)
+    return this.chain.add(inspections, options)
   }
 
   /** Stop whatever is attached first. */

@@ -16,7 +16,7 @@ interface Job {
  * writer that falls behind gets larger batches. If the source fails, what came before is yielded first.
  */
 export async function* inspectAhead(
-  inspector: Inspector,
+  inspector: Pick<Inspector, 'inspect'>,
   groups: AsyncIterable<string[]>,
 ): AsyncGenerator<Inspection[]> {
   const jobs: Job[] = []

@@ -11,6 +11,8 @@ import { nextVote } from './voting'
 
 /** The clock is read again at least this often, in case it has jumped. */
 const LONGEST_SLEEP_MS = 1000
+const PARENT_WAIT_SHARE = 1 / 2
+const PARENT_LOOK_MS = 5
 
 type Producing = Pick<Mining, 'node' | 'producers' | 'payload'>
 
@@ -59,10 +61,24 @@ export async function produceAt(mining: Producing, timestamp: number): Promise<b
   return true
 }
 
+/**
+ * Whether the block of the slot before ours is still on its way. A block made now would be its rival, and one of the
+ * two slots would be lost. Anyone can claim a block, so this holds us back for only the first part of the slot.
+ */
+function awaitsParent(mining: Mining, timestamp: number): boolean {
+  const { rules, chain } = mining.node
+  const schedule = rules.consensus.scheduleAfter(chain.state)!
+  const slot = slotAt(schedule, timestamp)
+  if (timestamp - slotStart(schedule, slot) >= schedule.blockInterval * PARENT_WAIT_SHARE) return false
+  const lacksParent = slotAt(schedule, chain.tip.timestamp!) < slot - 1
+  return lacksParent && mining.producers.has(producerAt(schedule, timestamp)) && mining.expectsBlock()
+}
+
 /** Produces a block if the current slot is ours and still open, and otherwise waits for the next slot. */
 export async function mineInSlots(mining: Mining): Promise<void> {
   const { node, signal } = mining
   const timestamp = node.now()
+  if (awaitsParent(mining, timestamp)) return sleep(PARENT_LOOK_MS, signal)
   if (!mining.isPaused() && !(await mustWaitToSign(mining)) && (await produceAt(mining, timestamp))) return
   const schedule = node.rules.consensus.scheduleAfter(node.chain.state)!
   await sleep(Math.min(slotStart(schedule, slotAt(schedule, timestamp) + 1) - node.now(), LONGEST_SLEEP_MS), signal)

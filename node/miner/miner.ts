@@ -13,6 +13,8 @@ import { mineByWork } from './work-miner'
 
 const RETRY_MS = 1000
 
+const no = (): boolean => false
+
 export interface MinerOptions {
   keys: Uint8Array[]
   payload?: string
@@ -20,6 +22,8 @@ export interface MinerOptions {
   isPaused?: () => boolean
   /** Whether the node has been level with a peer since its start. A restored folder waits for that. */
   hasCaughtUp?: () => boolean
+  /** Whether a peer has announced a block that has not come yet. An authority waits a little for it. */
+  expectsBlock?: () => boolean
 }
 
 export interface Miner {
@@ -50,7 +54,7 @@ const STEPS: Record<ConsensusKind, (node: FullNode) => MiningStep> = {
 /** Produces blocks in the way of the node's network, until it is stopped. */
 export function startMiner(
   node: FullNode,
-  { keys, payload = '', isPaused = (): boolean => false, hasCaughtUp = (): boolean => false }: MinerOptions,
+  { keys, payload = '', isPaused = no, hasCaughtUp = no, expectsBlock = no }: MinerOptions,
 ): Miner {
   const producers = new Map(keys.map((key) => [addressOf(key), key]))
   if (producers.size === 0) throw new UserError('Mining needs a key: give one with -k FILE')
@@ -61,7 +65,7 @@ export function startMiner(
 
   const step = STEPS[node.rules.consensus.kind](node)
   return new Repeater(0, (signal) =>
-    step({ node, producers, payload, isPaused, hasCaughtUp, signal }).catch(async (error: unknown) => {
+    step({ node, producers, payload, isPaused, hasCaughtUp, expectsBlock, signal }).catch(async (error: unknown) => {
       if (signal.aborted) return
       node.log.error({}, `Could not produce a block: ${messageOf(error)}`)
       await sleep(RETRY_MS, signal)

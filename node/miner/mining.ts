@@ -12,6 +12,7 @@ export interface Mining {
   payload: string
   isPaused: () => boolean
   hasCaughtUp: () => boolean
+  expectsBlock: () => boolean
   signal: AbortSignal
 }
 

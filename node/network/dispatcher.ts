@@ -1,5 +1,7 @@
 import { setTimeout } from 'node:timers/promises'
+import { CLASSIC_GENESIS } from '../consensus/classic'
 import type { FullNode } from '../full-node'
+import { hashBlock } from '../protocol/hash'
 import { isHash } from '../protocol/ids'
 import type { Hash, Transaction } from '../protocol/types'
 import { Pace } from '../support/pace'
@@ -8,7 +10,7 @@ import type { PeerClocks } from './peers/peer-clocks'
 import type { BlockSync } from './sync/block-sync'
 import { decodeLine, isCostlyToParse } from './wire/codec'
 import type { Gossip } from './serving/gossip'
-import type { Handshake } from './peers/handshake'
+import { otherNetwork, type Handshake } from './peers/handshake'
 import { BLOCK, type Data, type Item, type Message } from './wire/messages'
 import type { Peer } from './peers/peer'
 import type { Responder } from './serving/responder'
@@ -17,6 +19,7 @@ import type { TransferSync } from './sync/transfer-sync'
 /** A line that took longer than this to parse is followed by a rest, so that no peer can fill the thread. */
 const COSTLY_LINE_MS = 50
 const REST_FACTOR = 3
+const CLASSIC_GENESIS_HASH = hashBlock(CLASSIC_GENESIS)
 
 export interface Services {
   node: FullNode
@@ -96,7 +99,7 @@ export class Dispatcher {
 
   private async handle({ type, data }: Message): Promise<void> {
     const { peer } = this
-    const { handshake, blocks, transfers, responder, learn } = this.services
+    const { handshake, blocks, transfers, gossip, responder, learn } = this.services
     // A message is dealt with after all before it, but the end of a batch does not wait: that keeps the pipeline full.
     if (type === 'batch' || type === 'block') await this.flush()
     else if (type !== 'tx' || this.transactions.length === 0) await this.drain()
@@ -112,19 +115,20 @@ export class Dispatcher {
       case 'inv':
         return this.inventory(data)
       case 'getdata':
-        return peer.answer(() => responder.item(peer, data))
+        peer.answer(() => responder.item(peer, data))
+        return gossip.peerKnows(peer, data)
       case 'tx':
         return void this.transactions.push(data)
       case 'block':
         return void this.blocks.push(data)
       case 'ping':
-        return peer.extensions?.features.includes('pong')
-          ? peer.answer(() => peer.connection.send('pong', ''))
-          : undefined
+        return peer.supports('pong') ? peer.answer(() => peer.connection.send('pong', '')) : undefined
       case 'tip':
         return peer.kind === 'full' ? blocks.tipClaimed(peer, data) : undefined
       case 'clock':
         return this.services.clocks.heard(peer, data)
+      case 'getpool':
+        return peer.kind === 'full' ? gossip.announcePool(peer) : undefined
       case 'getbatch':
         return peer.answer(() => responder.batch(peer, data), data)
       case 'batch':
@@ -144,20 +148,24 @@ export class Dispatcher {
   /** A full peer sends one too, before it knows what we are, but it fetches by locator. */
   private getblock(hash: Hash): void {
     const { peer } = this
-    const { node, blocks, gossip } = this.services
+    const { node, handshake, blocks, gossip } = this.services
     if (peer.kind !== 'plain') return
     const depth = node.store.header(hash)?.header.depth
+    if (depth === undefined && hash === CLASSIC_GENESIS_HASH)
+      return peer.connection.close(otherNetwork(hash, node.rules.networkId))
     if (depth === undefined) blocks.askAgain(peer)
     else peer.noteKnown({ hash, depth })
+    handshake.emptyPeers.watch(peer)
     gossip.announceAfter(peer, hash)
   }
 
   private async inventory(items: Item[]): Promise<void> {
     const { peer } = this
-    const { blocks, transfers } = this.services
+    const { blocks, transfers, gossip } = this.services
     const pace = new Pace()
     for (const { type, hash } of items) {
       if (isHash(hash)) (type === BLOCK ? blocks : transfers).announced(peer, hash)
+      gossip.peerKnows(peer, { type, hash })
       if (pace.due()) await pace.rest()
       if (!peer.connection.isOpen) return
     }

@@ -82,7 +82,7 @@ export class Network {
     const peers = this.connected
     const handshake = new Handshake(node, peers)
     const blocks = new BlockSync(node)
-    const transfers = new TransferSync(node, (peer) => blocks.isAhead(peer))
+    const transfers = new TransferSync(node, peers, (peer) => blocks.isAhead(peer))
     const gossip = new Gossip(node, {
       peers,
       offersBlock: (peer, hash): boolean => blocks.fetcher.isOffered(peer, hash),
@@ -145,6 +145,11 @@ export class Network {
     const mayBeAhead = (peer: Peer): boolean =>
       peer.kind === 'unknown' ? peer.origin.direction === 'outbound' : blocks.isFarAhead(peer)
     return blocks.isClaimTrusted && (this.dialer.isConnecting || peers.some(mayBeAhead))
+  }
+
+  /** Whether a peer has announced a better tip than ours, so that its block is probably on the way. */
+  expectsBlock(): boolean {
+    return [...this.connected].some((peer) => this.services.blocks.isAhead(peer))
   }
 
   /** Whether the node has been level with a peer since its start. */
@@ -277,6 +282,7 @@ export class Network {
     }
     this.services.blocks.tick()
     this.services.transfers.fetcher.tick()
+    this.services.gossip.tick()
     this.services.clocks.tick()
     this.dialer.tick()
     this.ticks.next()

@@ -7,6 +7,8 @@ export interface Entry extends PooledTransfer {
   source: string | null
   /** Its sender had no coins, so anyone could have made it at no cost. */
   free: boolean
+  /** This process has checked its signature. One that was read from the store has to be checked again. */
+  isChecked: boolean
 }
 
 /** What a transfer takes from its sender's balance. */

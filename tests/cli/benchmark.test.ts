@@ -19,6 +19,8 @@ test('the benchmark runs every measure', { timeout: 300_000 }, async () => {
     'JavaScript',
     'pages a second',
     'slots kept',
+    'Slots kept by three authorities',
+    'while a backlog',
     'posted in batches',
     'balances in one request',
     'an idle `ncoin dev`',

@@ -80,6 +80,8 @@ describeWithShared('invalid blocks from a peer', () => {
 })
 
 describe('a plain peer', () => {
+  /** Nothing is repeated to a peer that does not ask. */
+  const PATIENT = { plainPeerQuietMs: 600_000 }
   const genesis = poaGenesis()
   const start = hashBlock(genesis)
 
@@ -103,7 +105,7 @@ describe('a plain peer', () => {
     const main = new Branch(genesis)
     main.mineEmpty(6)
     const side = main.fork(3).mine([], { payload: 'side' })
-    const member = await startMember({ genesis, blocks: [...main.blocks, side] })
+    const member = await startMember({ genesis, blocks: [...main.blocks, side], limits: PATIENT })
     const cases = [
       [hashBlock(main.blocks[3]!), [inventory(main.blocks.slice(4))]],
       [hashBlock(side), [inventory(main.blocks.slice(3))]],
@@ -121,10 +123,10 @@ describe('a plain peer', () => {
 
   test('an inv that would pass the line limit is sent as several', async () => {
     const blocks = new Branch(genesis).mineEmpty(200)
-    const member = await startMember({ genesis, blocks, limits: { lineBytes: 4096 } })
+    const member = await startMember({ genesis, blocks, limits: { lineBytes: 4096, plainPeerQuietMs: 100 } })
     const peer = await RawPeer.plain(member.port, start)
-    await peer.flush()
-    expect(peer.all('inv').flat()).toEqual(inventory(blocks))
+    await until(() => peer.announced(1).length >= blocks.length)
+    expect(peer.all('inv').flat().slice(0, blocks.length)).toEqual(inventory(blocks))
     expect(Math.max(...peer.received.map((message) => JSON.stringify(message).length))).toBeLessThanOrEqual(4096)
   })
 
@@ -143,13 +145,13 @@ describe('a plain peer', () => {
 
   test('news reaches the other peers once, and is not echoed', async () => {
     const branch = new Branch(genesis)
-    const member = await startMember({ genesis })
+    const member = await startMember({ genesis, limits: PATIENT })
     const [sender, other] = [await RawPeer.plain(member.port, start), await RawPeer.plain(member.port, start)]
+    other.on('inv', (items) => other.send('inv', items))
     const [block, transfer] = [branch.mine(), branch.transfer(alice, bob, 1)]
     const forged = { ...branch.transfer(bob, alice, 1), signature: transfer.signature }
     sender.send('block', block).send('tx', forged).send('tx', transfer).send('block', block).send('tx', transfer)
     await until(() => other.announced(0).length > 0)
-    other.send('inv', other.all('inv').flat())
     await Promise.all([sender.flush(), other.flush()])
     expect([other.announced(1), other.announced(0)]).toEqual([[branch.tipHash], [hashTransaction(transfer)]])
     expect([...sender.all('inv'), ...other.all('getdata')]).toEqual([])
@@ -170,10 +172,11 @@ describe('a plain peer', () => {
     const main = new Branch(genesis)
     main.mineEmpty(5)
     const winner = main.fork(2).mineEmpty(4, { skipSlots: 1 })
-    const member = await startMember({ genesis, blocks: main.blocks })
+    const member = await startMember({ genesis, blocks: main.blocks, limits: PATIENT })
     const peer = await RawPeer.plain(member.port, main.tipHash)
+    peer.on('inv', (items) => items.forEach((item) => peer.send('getdata', item)))
     await feed(member.node, winner)
-    await peer.flush()
+    await until(() => peer.all('block').length >= winner.length)
     expect(peer.announced(1)).toEqual(winner.map(hashBlock))
   })
 

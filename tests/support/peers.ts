@@ -8,7 +8,7 @@ import { Network, type NetworkOptions } from '../../node/network/network'
 import { hashBlock } from '../../node/protocol/hash'
 import type { Block } from '../../node/protocol/types'
 import { feed, openNode } from './nodes'
-import { cleanUpLater, until } from './scratch'
+import { cleanUpLater, freePort, until } from './scratch'
 
 export type Member = Awaited<ReturnType<typeof startMember>>
 
@@ -16,7 +16,7 @@ export type Member = Awaited<ReturnType<typeof startMember>>
 export async function startMember(options: FullNodeOptions & NetworkOptions & { blocks?: Block[] } = {}) {
   const node = await openNode(options)
   if (options.blocks) await feed(node, options.blocks)
-  const network = await Network.start(node, { port: 0, ...options })
+  const network = await Network.start(node, { port: await freePort(), ...options })
   cleanUpLater(() => network.close())
   const reasons: string[] = []
   network.events$.subscribe((event) => event.kind === 'disconnected' && reasons.push(event.reason))
@@ -125,7 +125,7 @@ export class RawPeer {
 
 export async function listenRaw(accept: (socket: Socket) => void) {
   const server = createServer((socket) => accept(socket.on('error', () => {})))
-  await once(server.listen(0, '127.0.0.1'), 'listening')
+  await once(server.listen(await freePort(), '127.0.0.1'), 'listening')
   cleanUpLater(() => server.close())
   const { port } = server.address() as { port: number }
   return { port, address: `127.0.0.1:${port}` }

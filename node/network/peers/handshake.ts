@@ -7,6 +7,7 @@ import { extensionsOf } from '../wire/codec'
 import { FEATURES, type Data, type Extensions } from '../wire/messages'
 import type { Peer } from './peer'
 import { findDuplicate } from './connection-policy'
+import { EmptyPeers } from './empty-peers'
 
 export const ALREADY_CONNECTED = 'it is connected already'
 
@@ -25,18 +26,22 @@ export class Handshake {
   readonly id: string = randomUUID()
   /** Where we listen, or 0. */
   port = 0
+  readonly emptyPeers: EmptyPeers
   private readonly greeted = new Subject<Peer>()
   readonly greeted$: Observable<Peer> = this.greeted.asObservable()
 
   constructor(
     private readonly node: FullNode,
     private readonly peers: ReadonlySet<Peer>,
-  ) {}
+  ) {
+    this.emptyPeers = new EmptyPeers(node.limits)
+  }
 
   /** We cannot know yet whether the listener is plain, so the `getblock` names the one block that it must have. */
   open(peer: Peer): void {
     this.sayHello(peer)
-    peer.connection.send('getblock', this.node.rules.genesisHash)
+    const { remote } = peer.origin
+    if (!remote || !this.emptyPeers.has(remote)) peer.connection.send('getblock', this.node.rules.genesisHash)
   }
 
   hello(peer: Peer, hello: Data['hello']): void {
@@ -62,6 +67,7 @@ export class Handshake {
     }
     peer.kind = kindOf(extensions)
     if (origin.direction === 'outbound') peer.listensAt = origin.remote
+    if (peer.kind === 'plain') this.emptyPeers.watch(peer)
     findDuplicate(this.peers, peer, this.id)?.connection.close(ALREADY_CONNECTED)
     if (connection.isOpen) this.greeted.next(peer)
   }

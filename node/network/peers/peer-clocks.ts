@@ -35,7 +35,7 @@ export class PeerClocks {
   }
 
   tell(peer: Peer): void {
-    if (peer.kind === 'full' && peer.extensions!.features.includes('clock')) peer.connection.send('clock', this.now())
+    if (peer.kind === 'full' && peer.supports('clock')) peer.connection.send('clock', this.now())
   }
 
   tick(): void {

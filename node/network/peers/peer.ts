@@ -4,7 +4,7 @@ import type { BlockRef, Hash } from '../../protocol/types'
 import { causeOf } from '../../support/system-error'
 import { isLoopback, type Endpoint } from '../wire/addresses'
 import type { Connection } from '../wire/connection'
-import type { Extensions } from '../wire/messages'
+import type { Extensions, Feature } from '../wire/messages'
 
 /** With requests for this many hashes waiting for their answers, the peer's next line is not read. */
 const QUEUED_HASHES = 1024
@@ -41,8 +41,8 @@ export class Peer {
   bestKnown: BlockRef | null = null
   /** The last valid block that it sent. */
   delivered: BlockRef | null = null
-  /** The last block that we announced. Null while we do not know where to start. */
-  lastAnnounced: Hash | null = null
+  /** Whether it hears our news. A plain peer first gets time to show what it holds. */
+  isWelcomed = false
 
   private readonly answers = new Subject<{ make: Answer; hashes: number }>()
   private readonly answered = new Subject<void>()
@@ -69,6 +69,10 @@ export class Peer {
   get source(): string {
     const { remote, address } = this.origin
     return `peer ${remote && !isLoopback(remote.host) ? remote.host : address}`
+  }
+
+  supports(feature: Feature): boolean {
+    return this.extensions?.features.includes(feature) ?? false
   }
 
   noteKnown(block: BlockRef): void {

@@ -1,16 +1,16 @@
-import { asyncScheduler, buffer, filter, interval, map, share, Subscription, throttleTime } from 'rxjs'
+import { interval, Subscription } from 'rxjs'
 import type { ChainChange } from '../../chain/outcome'
 import type { FullNode } from '../../full-node'
+import { inSlices } from '../../protocol/slices'
 import type { Hash } from '../../protocol/types'
-import { Pace } from '../../support/pace'
-import { BLOCK, TRANSACTION, type Item } from '../wire/messages'
 import type { Peer } from '../peers/peer'
+import { TRANSACTION, type Item } from '../wire/messages'
+import { PlainAnnouncer } from './plain-announcer'
 
-/** `{"type":1,"hash":"…"},` */
-const ITEM_BYTES = 65
-const GATHER_MS = 5
+/** A lone transfer is announced almost at once. A stream of them shares an `inv`, since each costs several writes. */
+const GATHER = { shortestMs: 5, everyMs: 50 }
 /** A peer may have had no room for a transfer, so one that is still pending is announced again for a while. */
-const REMINDER = { everyMs: 30_000, untilAgeMs: 3_600_000, most: 5000 }
+const REMINDER = { everyMs: 30_000, untilAgeMs: 3_600_000 }
 
 export interface GossipSources {
   peers: ReadonlySet<Peer>
@@ -21,119 +21,119 @@ export interface GossipSources {
 /** Tells peers of blocks and transfers once we have validated them, but never the peer that they came from. */
 export class Gossip {
   readonly subscription = new Subscription()
-  private readonly queued = new WeakSet<Peer>()
+  private readonly plainAnnouncers = new WeakMap<Peer, PlainAnnouncer>()
+  /** The tip that each full peer was last told. */
+  private readonly toldTips = new WeakMap<Peer, Hash>()
+  private readonly gathered = new Map<Peer, Hash[]>()
+  private gathering: NodeJS.Timeout | undefined
+  private lastSpreadAt = -Infinity
 
   constructor(
     private readonly node: FullNode,
     private readonly sources: GossipSources,
   ) {
-    const news$ = node.pool.events$.pipe(
-      filter(({ kind }) => kind === 'added'),
-      map(({ entry: { hash } }) => ({
-        hash,
-        to: this.audience().filter((peer) => !sources.offersTransfer(peer, hash)),
-      })),
-      share(),
-    )
-    const gathered$ = news$.pipe(
-      buffer(news$.pipe(throttleTime(GATHER_MS, asyncScheduler, { leading: false, trailing: true }))),
-    )
-    this.subscription.add(gathered$.subscribe((news) => this.spreadTransfers(news)))
+    this.subscription.add(node.pool.events$.subscribe(({ kind, entry }) => kind === 'added' && this.gather(entry.hash)))
     this.subscription.add(node.chain.changes$.subscribe((change) => this.spreadChange(change)))
     this.subscription.add(interval(REMINDER.everyMs).subscribe(() => this.remind()))
+    this.subscription.add(() => clearTimeout(this.gathering))
   }
 
   /** Brings a new peer up to date, after which it hears all news. */
   welcome(peer: Peer): void {
-    if (peer.lastAnnounced !== null) return
-    peer.lastAnnounced = this.node.rules.genesisHash
+    if (peer.isWelcomed) return
+    peer.isWelcomed = true
+    if (peer.kind === 'plain') return this.plainAnnouncer(peer).addTransfers(this.pending())
     this.announceTip(peer)
-    peer.answer(() => this.sendInventory(peer, TRANSACTION, this.pending(Infinity)))
+    this.announcePool(peer)
   }
 
-  /** Answers a `getblock`. */
+  /** Answers a plain peer's `getblock`. */
   announceAfter(peer: Peer, hash: Hash): void {
-    peer.answer(() => this.announceFrom(peer, [hash]))
+    this.plainAnnouncer(peer).answerGetblock(hash)
     this.welcome(peer)
+  }
+
+  /** Answers a full peer's `getpool`. */
+  announcePool(peer: Peer): void {
+    peer.answer(() => this.sendTransfers(peer, this.pending()))
   }
 
   /** For a full peer, this is written at once and so ahead of whatever is sent next. */
   announceTip(peer: Peer): void {
+    if (peer.kind === 'plain') return this.plainAnnouncer(peer).tipMoved()
     const { tip } = this.node.chain
-    if (peer.kind === 'full') {
-      if (peer.lastAnnounced !== tip.hash) peer.connection.send('tip', tip)
-      peer.lastAnnounced = tip.hash
-    } else if (!this.queued.has(peer)) {
-      this.queued.add(peer)
-      peer.answer(() => {
-        this.queued.delete(peer)
-        return this.announceFrom(
-          peer,
-          peer.bestKnown ? [peer.lastAnnounced!, peer.bestKnown.hash] : [peer.lastAnnounced!],
-        )
-      })
-    }
+    if (this.toldTips.get(peer) !== tip.hash) peer.connection.send('tip', tip)
+    this.toldTips.set(peer, tip.hash)
   }
 
-  private audience(): Peer[] {
-    return [...this.sources.peers].filter(({ lastAnnounced }) => lastAnnounced !== null)
+  /** The peer has asked for this item, or has announced it. */
+  peerKnows(peer: Peer, item: Item): void {
+    this.plainAnnouncers.get(peer)?.knows(item)
+  }
+
+  tick(): void {
+    for (const peer of this.sources.peers) this.plainAnnouncers.get(peer)?.tick()
+  }
+
+  private plainAnnouncer(peer: Peer): PlainAnnouncer {
+    if (!this.plainAnnouncers.has(peer)) this.plainAnnouncers.set(peer, new PlainAnnouncer(this.node, peer))
+    return this.plainAnnouncers.get(peer)!
   }
 
   private spreadChange({ fork, added, source }: ChainChange): void {
     for (const peer of this.sources.peers) {
       const held = added.findLastIndex((hash) => peer === source || this.sources.offersBlock(peer, hash))
       if (held !== -1) peer.noteKnown({ hash: added[held]!, depth: fork.depth + 1 + held })
-      if (peer.lastAnnounced !== null) this.announceTip(peer)
+      if (peer.isWelcomed) this.announceTip(peer)
     }
   }
 
-  private spreadTransfers(news: { hash: Hash; to: Peer[] }[]): void {
-    const pending = news.filter(({ hash }) => this.node.pool.get(hash))
-    for (const peer of this.audience()) {
-      const items = pending.filter(({ to }) => to.includes(peer)).map(({ hash }): Item => ({ type: TRANSACTION, hash }))
-      if (items.length > 0) peer.connection.send('inv', items)
+  private gather(hash: Hash): void {
+    for (const peer of this.sources.peers) {
+      if (!peer.isWelcomed || this.sources.offersTransfer(peer, hash)) continue
+      if (!this.gathered.has(peer)) this.gathered.set(peer, [])
+      this.gathered.get(peer)!.push(hash)
+      this.gathering ??= setTimeout(
+        () => this.spreadGathered(),
+        Math.max(GATHER.shortestMs, this.lastSpreadAt + GATHER.everyMs - performance.now()),
+      )
     }
+  }
+
+  private spreadGathered(): void {
+    this.gathering = undefined
+    this.lastSpreadAt = performance.now()
+    for (const [peer, hashes] of this.gathered) {
+      const pending = hashes.filter((hash) => this.node.pool.get(hash))
+      if (peer.kind === 'plain') this.plainAnnouncer(peer).addTransfers(pending)
+      else for (const items of this.inventoriesOf(pending)) peer.connection.send('inv', items)
+    }
+    this.gathered.clear()
   }
 
   private remind(): void {
-    const hashes = this.pending(REMINDER.untilAgeMs, REMINDER.everyMs).slice(0, REMINDER.most)
-    for (const peer of this.audience()) {
-      if (peer.kind === 'full') peer.answer(() => this.sendInventory(peer, TRANSACTION, hashes))
+    const hashes = this.pending(REMINDER.everyMs, REMINDER.untilAgeMs).slice(0, this.node.limits.announcedTransfers)
+    for (const peer of this.sources.peers) {
+      if (!peer.isWelcomed) continue
+      if (peer.kind === 'plain') this.plainAnnouncer(peer).remind(hashes)
+      else peer.answer(() => this.sendTransfers(peer, hashes))
     }
   }
 
   /** Oldest first. */
-  private pending(maxAgeMs: number, minAgeMs: number = -Infinity): Hash[] {
+  private pending(minAgeMs: number = -Infinity, maxAgeMs: number = Infinity): Hash[] {
     const now = this.node.now()
     const entries = this.node.pool.list().filter(({ seenAt }) => now - seenAt >= minAgeMs && now - seenAt <= maxAgeMs)
     return entries.map(({ hash }) => hash).reverse()
   }
 
-  /** The original exits on a block that comes before its parent, so this starts from one that the peer has. */
-  private async announceFrom(peer: Peer, held: Hash[]): Promise<void> {
-    const hashes = await this.node.store.snapshot(async (state) => {
-      const start = Math.max(...held.map((hash) => state.branchOf(hash)?.fork.depth ?? 0))
-      const pace = new Pace()
-      const after: Hash[] = []
-      for (let hash; after.length < this.itemsPerLine && (hash = state.hashAt(start + after.length + 1));) {
-        after.push(hash)
-        if (pace.due()) await pace.rest()
-      }
-      peer.lastAnnounced = state.hashAt(start + after.length)!
-      return after
-    })
-    await this.sendInventory(peer, BLOCK, hashes)
-    if (hashes.length === this.itemsPerLine && peer.connection.isOpen)
-      await this.announceFrom(peer, [peer.lastAnnounced!])
+  private *inventoriesOf(hashes: Hash[]): Generator<Item[]> {
+    for (const slice of inSlices(hashes, this.node.limits.announcedTransfers))
+      yield slice.map((hash) => ({ type: TRANSACTION, hash }))
   }
 
-  private get itemsPerLine(): number {
-    return Math.floor(this.node.limits.lineBytes / ITEM_BYTES) - 1
-  }
-
-  private async sendInventory({ connection }: Peer, type: Item['type'], hashes: Hash[]): Promise<void> {
-    for (let start = 0; start < hashes.length; start += this.itemsPerLine) {
-      const items = hashes.slice(start, start + this.itemsPerLine).map((hash) => ({ type, hash }))
+  private async sendTransfers({ connection }: Peer, hashes: Hash[]): Promise<void> {
+    for (const items of this.inventoriesOf(hashes)) {
       connection.send('inv', items)
       await connection.drained()
     }

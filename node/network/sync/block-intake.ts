@@ -5,6 +5,7 @@ import type { Inspected, Inspection } from '../../consensus/inspect'
 import type { FullNode } from '../../full-node'
 import { inspectAhead } from '../../inspection/inspect-ahead'
 import { totalLength } from '../../inspection/inspector'
+import { inspectWithPool } from '../../pool/inspect-with-pool'
 import type { BlockRef, Hash } from '../../protocol/types'
 import { Pace } from '../../support/pace'
 import { causeOf } from '../../support/system-error'
@@ -45,7 +46,7 @@ export class BlockIntake {
 
   constructor(
     private readonly node: FullNode,
-    private readonly leadsToWin: (peer: Peer) => boolean,
+    private readonly claims: { isAhead(peer: Peer): boolean; isFarAhead(peer: Peer): boolean },
   ) {
     this.waiting = new WaitingBlocks(node.limits.waitingBlockBytes, node.now)
     this.subscriptions = [
@@ -99,9 +100,10 @@ export class BlockIntake {
     this.lanes.set(peer, lane)
     if (!this.senders.has(peer)) peer.connection.closed$.subscribe(() => this.waiting.senderLeft(peer))
     this.senders.add(peer)
+    const inspect = (texts: string[]): Promise<Inspection[]> => this.inspect(peer, texts)
     this.track(peer, async () => {
       try {
-        for await (const inspections of inspectAhead(this.node.inspector, lane.groups)) {
+        for await (const inspections of inspectAhead({ inspect }, lane.groups)) {
           if (this.isClosed || !(await this.add(peer, inspections))) return
           this.leave(peer, lane, inspections.length)
         }
@@ -110,6 +112,13 @@ export class BlockIntake {
       }
     })
     return lane
+  }
+
+  /** A block that comes alone, from a peer that is nearly level with us, mostly holds transfers of our pool. */
+  private async inspect(peer: Peer, texts: string[]): Promise<Inspection[]> {
+    const { pool, inspector } = this.node
+    const isLive = texts.length === 1 && this.lanes.get(peer)?.sizes.length === 1 && !this.claims.isFarAhead(peer)
+    return isLive && pool.size > 0 ? [await inspectWithPool(this.node, texts[0]!)] : inspector.inspect(texts)
   }
 
   private leave(peer: Peer, lane: Lane, count: number): void {
@@ -126,7 +135,7 @@ export class BlockIntake {
   private async add(peer: Peer, inspections: Inspection[]): Promise<boolean> {
     const pace = new Pace()
     for (let rest = inspections; rest.length > 0 && !this.isClosed;) {
-      const outcomes = await this.node.chain.add(rest, { source: peer, fetchingToWin: this.leadsToWin(peer) })
+      const outcomes = await this.node.chain.add(rest, { source: peer, fetchingToWin: this.claims.isAhead(peer) })
       this.note(peer, outcomes, rest as Inspected[])
       const last = outcomes.at(-1)!
       if (last.status === 'refused' && !this.isBeforeFinal(last)) {

@@ -27,7 +27,7 @@ export class BlockSync {
 
   constructor(private readonly node: FullNode) {
     this.trustedUntil = performance.now() + node.limits.syncPauseMs
-    this.intake = new BlockIntake(node, (peer) => this.isAhead(peer))
+    this.intake = new BlockIntake(node, this)
     this.fetcher = new Fetcher(
       { type: BLOCK, has: (hash): boolean => this.intake.has(hash), mayAsk: (): boolean => true },
       node.limits,

@@ -9,7 +9,7 @@ const LOOK_EVERY_MS = 50
 export async function catchUpWith(network: Network, peer: Peer): Promise<void> {
   const { blocks, node } = network.services
   const isLevel = (link: Peer): boolean => {
-    if (!link.tip) return link.lastAnnounced !== null && !blocks.isAhead(link) && !blocks.intake.isBusy(link)
+    if (!link.tip) return link.isWelcomed && !blocks.isAhead(link) && !blocks.intake.isBusy(link)
     if (node.chain.isBeforeFinal(link.tip.hash)) return true
     // A peer that keeps mining stays a little ahead, so the tip in its `hello` is enough.
     const tips = [link.tip.hash, link.extensions!.tip!.hash]

@@ -12,8 +12,7 @@ export class StartupSync {
 
   get hasCaughtUp(): boolean {
     // A plain peer has shown what it holds only once we have announced our own blocks to it.
-    const hasSpoken = ({ kind, lastAnnounced }: Peer): boolean =>
-      kind === 'full' || (kind === 'plain' && lastAnnounced !== null)
+    const hasSpoken = ({ kind, isWelcomed }: Peer): boolean => kind === 'full' || (kind === 'plain' && isWelcomed)
     return (this.hasBeenLevel ||= [...this.peers].some(hasSpoken) && !this.isBehind([...this.peers]))
   }
 

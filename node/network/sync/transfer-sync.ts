@@ -1,10 +1,14 @@
 import { LRUCache } from 'lru-cache'
 import { concatMap, Subscription, tap } from 'rxjs'
 import type { FullNode } from '../../full-node'
+import type { Admitted } from '../../pool/pool'
+import type { CheckedTransfer } from '../../pool/pool-editor'
 import { hashTransaction } from '../../protocol/hash'
 import { Refusal } from '../../protocol/refusal'
 import type { Hash, Transaction } from '../../protocol/types'
+import { Pace } from '../../support/pace'
 import { Fetcher } from './fetcher'
+import { MissedTransfers } from './missed-transfers'
 import { TRANSACTION } from '../wire/messages'
 import type { Peer } from '../peers/peer'
 
@@ -22,20 +26,25 @@ const JUST_MINED_BLOCKS = 20
 export class TransferSync {
   readonly fetcher: Fetcher
   readonly subscription = new Subscription()
+  private readonly missed: MissedTransfers
   private readonly justMined = new LRUCache<Hash, true>(JUST_MINED)
   private readonly submitting = new Map<Peer, Set<Hash>>()
 
   constructor(
     private readonly node: FullNode,
+    peers: ReadonlySet<Peer>,
     private readonly isAhead: (peer: Peer) => boolean,
   ) {
     const has = (hash: Hash): boolean => node.pool.get(hash) !== undefined || this.isSpent(hash)
     this.fetcher = new Fetcher({ type: TRANSACTION, has, mayAsk: (peer): boolean => this.isInStep(peer) }, node.limits)
+    this.missed = new MissedTransfers(node, this.fetcher, peers)
     const followed$ = node.chain.changes$.pipe(
       tap(({ added }) => this.noteMined(added)),
       // The pool reports its own failure.
       concatMap(() => node.pool.catchUp().catch(() => {})),
+      tap(() => this.missed.poolFollowed()),
     )
+    this.subscription.add(this.missed.subscription)
     this.subscription.add(followed$.subscribe(() => this.fetcher.ask()))
   }
 
@@ -50,40 +59,52 @@ export class TransferSync {
 
   /** Call `fetcher.ask` afterwards. */
   announced(peer: Peer, hash: Hash): void {
-    if (!this.isStale(peer, hash)) this.fetcher.offer(peer, hash)
+    // What we have takes none of the room that is kept for the peer's announcements.
+    // Under classic rules ours may be mined before we are in step, and the peer's is then a second payment.
+    const isHeld = !this.node.rules.capabilities.allowsReplay && this.node.pool.get(hash) !== undefined
+    if (!isHeld && !this.isStale(peer, hash)) this.fetcher.offer(peer, hash)
   }
 
-  /** They are submitted together, and so share a write to disk. */
+  /** They share one turn at the pool. */
   async take(peer: Peer, transactions: Transaction[]): Promise<void> {
     if (transactions.length === 0) return
-    const hashes = transactions.map(hashTransaction)
-    this.submitting.set(peer, new Set(hashes))
-    try {
-      await Promise.all(transactions.map((transaction, at) => this.takeOne(peer, transaction, hashes[at]!)))
-    } finally {
-      this.submitting.delete(peer)
-    }
+    const { rules, chain, pool } = this.node
+    const onlyAt = rules.capabilities.allowsReplay ? chain.tip.hash : undefined
+    const checked = await this.check(peer, transactions)
+    this.submitting.set(peer, new Set(checked.map(({ hash }) => hash)))
+    const outcomes = await pool.submitRelayed(checked, peer.source, onlyAt).finally(() => this.submitting.delete(peer))
+    outcomes.forEach((outcome, at) => this.settle(peer, checked[at]!.hash, outcome))
     this.fetcher.ask()
   }
 
-  private async takeOne(peer: Peer, transaction: Transaction, hash: Hash): Promise<void> {
-    const { rules, chain, pool, log } = this.node
-    let isUntimely = peer.kind === 'full' && !this.isInStep(peer)
-    try {
-      if (!isUntimely && !this.isStale(peer, hash)) {
-        const { isNew } = await pool.submit(
-          transaction,
-          peer.source,
-          rules.capabilities.allowsReplay ? chain.tip.hash : undefined,
-        )
-        isUntimely = !isNew && !pool.get(hash)
-      }
-    } catch (error) {
-      if (!(error instanceof Refusal)) throw error
-      log.debug({ peer: peer.origin.address, hash }, `Refused a transfer: ${error.message}`)
+  /** Gives those that may go to the pool, and settles the others. */
+  private async check(peer: Peer, transactions: Transaction[]): Promise<CheckedTransfer[]> {
+    const { rules, pool } = this.node
+    const isUntimely = rules.capabilities.allowsReplay && peer.kind === 'full' && !this.isInStep(peer)
+    const pace = new Pace()
+    const checked: CheckedTransfer[] = []
+    for (const transaction of transactions) {
+      const hash = hashTransaction(transaction)
+      const result = isUntimely || this.isStale(peer, hash) ? { hash, isNew: false } : pool.check(transaction)
+      if ('transfer' in result) checked.push(result)
+      else this.settle(peer, hash, result)
+      if (pace.due()) await pace.rest()
     }
+    return checked
+  }
+
+  private settle(peer: Peer, hash: Hash, outcome: Admitted | Refusal): void {
+    const { pool, log } = this.node
     this.fetcher.answered(peer, hash)
-    if (isUntimely) this.announced(peer, hash)
+    if (outcome instanceof Refusal) {
+      log.debug({ peer: peer.origin.address, hash }, `Refused a transfer: ${outcome.message}`)
+      if (outcome.code === 'pool-full') this.missed.noRoomFor(peer)
+      // The peer has moved on since we asked, and its new block may hold the coins.
+      if (outcome.code === 'insufficient-funds' && peer.kind === 'full' && !this.isInStep(peer))
+        this.announced(peer, hash)
+    } else if (outcome.isNew) this.missed.tookFrom(peer)
+    // It came at another tip than ours, and is asked for again once we are in step.
+    else if (!pool.get(hash)) this.announced(peer, hash)
   }
 
   /** A transfer from a peer that is ahead may spend coins that we have not seen arrive. */

@@ -11,13 +11,14 @@ export interface Item {
   hash: Hash
 }
 
-export const FEATURES = ['locators', 'batches', 'headers', 'proofs', 'pong', 'clock']
+export const FEATURES = ['locators', 'batches', 'headers', 'proofs', 'pong', 'clock', 'pool'] as const
+export type Feature = (typeof FEATURES)[number]
 
 export interface Extensions {
   network: string
   /** Random for each run, so that a node can tell itself and a second connection to a peer. */
   id: string
-  features: string[]
+  features: readonly string[]
   /** A light client has none. */
   tip?: Tip
 }
@@ -61,6 +62,7 @@ interface ExtensionData {
   pong: string
   /** The sender's time, in milliseconds. */
   clock: number
+  getpool: string
 }
 
 export type Data = PlainData & ExtensionData
@@ -109,6 +111,7 @@ export const EXTENSION_SCHEMAS: Record<keyof ExtensionData, object> = {
   proof: { ...object({ header, transaction, position: whole, count: whole, path: list(text, 64) }), nullable: true },
   pong: text,
   clock: whole,
+  getpool: text,
 }
 
 export const EXTENSIONS_SCHEMA = kept(object({ network: id, id, features: list(id, 64) }, { tip }))
