@@ -104,7 +104,10 @@ export async function measureSlots(setting: SlotSetting) {
     if (due > Date.now()) await setTimeout(due - Date.now())
     // Each sender keeps to one node, as a wallet does.
     const node = nodes[(at % SENDERS) % nodes.length]!
-    waits.push(post(node, agent, JSON.stringify(transfer)).then(() => Date.now() - due))
+    const send = () => post(node, agent, JSON.stringify(transfer))
+    // The server can close an idle connection just as it is used again. Posting a transfer twice is safe.
+    const sent = send().catch((error) => (error.code === 'ECONNRESET' ? send() : Promise.reject(error)))
+    waits.push(sent.then(() => Date.now() - due))
   }
   const medianWait = percentile(await Promise.all(waits), 0.5)
   const [firstSlot, endSlot] = [Math.ceil(from / SLOT_MS), Math.ceil(Date.now() / SLOT_MS)]
