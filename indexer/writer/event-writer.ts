@@ -97,7 +97,9 @@ export class EventWriter {
     const { session } = this
     await insertRows(session, 'Block', blocks)
     await insertRows(session, 'Transaction', transactions)
-    await insertRows(session, 'Entry', entries)
+    // In the table's order, so that a statement meets each of its pages once.
+    const byAccount = entries.toSorted((a, b) => a.accountId - b.accountId)
+    await insertRows(session, 'Entry', byAccount)
     await insertRows(session, 'BalanceExtremes', await completedRuns(session, entries))
     await insertRows(session, 'RecordKey', records)
     await insertRows(session, 'MembershipChange', changes)
