@@ -8,8 +8,8 @@ import { producedHeader } from '../consensus/validate'
 import type { Limits } from '../protocol/limits'
 import { UserError } from '../protocol/refusal'
 import type { Account, Address, Block, BlockRef, Hash } from '../protocol/types'
-import { KEY, type ChainRecord, type FinalBlock, type Halt, type SigningRecord } from '../store/layout'
-import { Batch, type Store } from '../store/store'
+import type { ChainRecord, FinalBlock, SigningRecord } from '../store/layout'
+import type { Store } from '../store/store'
 import { Pace } from '../support/pace'
 import { BranchState } from './branch-state'
 import { bestTipThrough, keepsCheckpoint } from './checkpoint'
@@ -18,6 +18,7 @@ import { ConsensusStates } from './consensus-states'
 import { DoubleSigning } from './double-signing'
 import { Extension } from './extension'
 import { FinalityGuard } from './finality-guard'
+import { Halting } from './halting'
 import { SigningRecords } from './signing-records'
 import { BlockValidator, type Candidate, type Valid } from './validator'
 import { isAccepted, type ChainChange, type Outcome } from './outcome'
@@ -70,6 +71,7 @@ export class Chain {
   private readonly store: Store
   private readonly validator: BlockValidator
   private readonly sideLimit: SideBlockLimit
+  private readonly halting: Halting
   private readonly writer = new Mutex()
   private readonly branches = new LRUCache<Hash, BranchState>(BRANCH_STATES)
   /** Accounts that recent blocks wrote. Reading them from LevelDB would also make it merge tables more often. */
@@ -78,7 +80,6 @@ export class Chain {
   private tipState: ConsensusState
   private tipArrivedAt: number | undefined
   private extension: Extension | null = null
-  private halt: Halt | undefined
 
   constructor(private readonly options: ChainOptions) {
     this.rules = options.rules
@@ -95,7 +96,7 @@ export class Chain {
     this.signed = new SigningRecords(options.store)
     this.record = options.store.chainRecord()
     this.tipState = this.states.after(this.record.tip.hash)!
-    this.halt = options.store.value(KEY.halt)
+    this.halting = new Halting(options.store)
   }
 
   get tip(): Tip {
@@ -114,7 +115,7 @@ export class Chain {
 
   /** Why we cannot follow a classic chain that the original would follow, if that is so. */
   get haltReason(): string | null {
-    return this.halt && this.halt.depth > this.tip.depth ? this.halt.reason : null
+    return this.halting.reasonAt(this.tip.depth)
   }
 
   /**
@@ -189,13 +190,14 @@ export class Chain {
     if (isFault(inspection)) return { status: 'refused', hash: null, fault: inspection }
     const candidate: Candidate = { ...inspection, block: JSON.parse(inspection.json) as Block }
     const head = this.extension?.last.state ?? this.state
+    const { header } = candidate.block
     const outcome =
-      candidate.block.header.previousBlockHash === head.tip.hash && !options.asOrphans
+      header.previousBlockHash === head.tip.hash && !options.asOrphans
         ? await this.extendTip(candidate, head, options)
         : await this.addOffTip(candidate, options)
-    if (outcome.status === 'refused' && (outcome.fault.code === 'overflow' || candidate.isSignedButAmbiguous)) {
-      await this.noteHalt(candidate, outcome.fault.detail)
-    }
+    if (outcome.status !== 'refused' || header.depth !== head.tip.depth + 1) return outcome
+    if (outcome.fault.code === 'overflow' || candidate.isSignedButAmbiguous)
+      await this.halting.note(header, outcome.fault.detail)
     return outcome
   }
 
@@ -327,13 +329,6 @@ export class Chain {
     this.tipAccounts.clear()
     this.branches.clear()
     this.sideLimit.spare([])
-  }
-
-  private async noteHalt({ block: { header } }: Candidate, detail: string): Promise<void> {
-    if (header.depth !== (this.extension?.last.state.tip ?? this.tip).depth + 1) return
-    const reason = `The node cannot follow the chain past depth ${header.depth - 1}. In the next block, ${detail}.`
-    this.halt = { depth: header.depth, reason }
-    await this.store.write(new Batch().put(KEY.halt, this.halt), { sync: false })
   }
 
   private newBatch(): ChainBatch {

@@ -23,7 +23,7 @@ export async function rivalOf(
 ): Promise<string | null> {
   if (from === null || status === 'confirmed' || status === 'pending' || capabilitiesOf(network).allowsReplay)
     return null
-  const { items } = await view.search(`${from}:${nonce}`)
+  const { items } = await view.search(`${from}:${nonce}`, { partial: true })
   return items.find(({ by, transaction }) => by === 'nonce' && transaction?.status === 'confirmed')?.id ?? null
 }
 
