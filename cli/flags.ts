@@ -1,6 +1,8 @@
 // Readers of flag values. What they throw is wrong usage.
 import { isIPv6 } from 'node:net'
 import { InvalidArgumentError, Option } from 'commander'
+import { parseEndpoint } from '../node/network/wire/addresses'
+import { parseHostPattern } from '../node/network/wire/host-patterns'
 import { parseExplorerUrl } from '../node/protocol/explorer-url'
 import { parseHash } from '../node/protocol/ids'
 import { parseWholeNumber } from '../node/protocol/numbers'
@@ -21,6 +23,17 @@ export function repeated<Value>(read: (text: string) => Value): (text: string, b
   const readAnother = (text: string, before: Value[] = []): Value[] => [...before, read(text)]
   LIST_READERS.add(readAnother)
   return readAnother
+}
+
+/** Like `repeated`, and each use may be a list with commas, as the flag's variable may. Not for paths. */
+export function listed<Value>(read: (text: string) => Value): (text: string, before?: Value[]) => Value[] {
+  const readMore = (text: string, before: Value[] = []): Value[] => {
+    const items = text.split(',').filter((item) => item.trim() !== '')
+    // An empty value is an error, and `read` says what is wanted.
+    return [...before, ...(items.length > 0 ? items : [text]).map((item) => read(item))]
+  }
+  LIST_READERS.add(readMore)
+  return readMore
 }
 
 export function takesList({ parseArg }: Option): boolean {
@@ -66,12 +79,20 @@ export function funding(text: string): [Address, number] {
   return [address(text.slice(0, at)), wholeNumber(0)(text.slice(at + 1))]
 }
 
-export function hostAndPort(text: string): string {
-  const [, digits] = /^(?:[\w.-]+|\[[\da-f:.]+\]):(\d+)$/i.exec(text.trim()) ?? []
-  if (digits === undefined) throw new InvalidArgumentError('It must be HOST:PORT.')
-  wholeNumber(1, 65_535)(digits)
-  return text.trim()
+/** Gives the text back once `parse` has passed it. */
+function checkedBy(parse: (text: string) => unknown): (text: string) => string {
+  return (text) => {
+    try {
+      parse(text)
+      return text.trim()
+    } catch (error) {
+      throw new InvalidArgumentError(`${messageOf(error)}.`)
+    }
+  }
 }
+
+export const hostAndPort = checkedBy(parseEndpoint)
+export const hostPattern = checkedBy(parseHostPattern)
 
 /** An empty one, as from a variable that was never set, would bind every address. */
 export function bindAddress(text: string): string {

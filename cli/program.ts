@@ -10,6 +10,7 @@ import {
   funding,
   hash,
   hostAndPort,
+  listed,
   network,
   nodeUrl,
   port,
@@ -44,7 +45,7 @@ function addNode(program: Command): void {
     .addOption(flag('--mine').implies({ mining: true }).hideHelp())
     .addOption(flag('-k, --key <file>', "a producer's key; may be repeated").argParser(repeated(String)))
     .addOption(flag('--mp <text>', 'the payload of produced blocks'))
-    .addOption(flag('--peer <host:port>', 'a peer to dial; may be repeated').argParser(repeated(hostAndPort)))
+    .addOption(flag('--peer <host:port>', 'a peer to dial; may be repeated').argParser(listed(hostAndPort)))
     .addOption(flag('--nb', 'dial nobody at start, remembered peers included'))
     .addOption(flag('-r, --rest <port>', 'serve the explorer and the API on this port').argParser(port))
     .addOption(flag('--checkpoint <hash>', 'follow no branch that drops this block').argParser(hash))
@@ -80,7 +81,7 @@ function addKeyTools(program: Command): void {
   withJson(program.command('init'))
     .description('write the genesis file of a new network')
     .addOption(flag('--name <name>', "the network's name").makeOptionMandatory())
-    .addOption(flag('--authority <address...>', 'who produces blocks, in turn').argParser(repeated(address)))
+    .addOption(flag('--authority <address...>', 'who produces blocks, in turn').argParser(listed(address)))
     .addOption(
       flag('--difficulty <bits>', 'proof of work instead, with this many zero bits')
         .argParser(wholeNumber(1, 255))
@@ -90,7 +91,7 @@ function addKeyTools(program: Command): void {
       flag('--interval <ms>', `the length of a slot (default: ${DEFAULT_BLOCK_INTERVAL})`).argParser(wholeNumber(1)),
     )
     .addOption(flag('--finality', 'blocks become final, and the authorities can change by vote'))
-    .addOption(flag('--fund <address=amount...>', 'starting balances').argParser(repeated(funding)))
+    .addOption(flag('--fund <address=amount...>', 'starting balances').argParser(listed(funding)))
     .addOption(flag('-o, --output <file>', 'where to write it').makeOptionMandatory())
     .action(run(() => import('./commands/init')))
 
@@ -118,7 +119,7 @@ function addKeyTools(program: Command): void {
     // A hash in base64url can start with a dash.
     .allowUnknownOption()
     .addOption(flag('--genesis <file>', 'the genesis file of the network, or "classic"').makeOptionMandatory())
-    .addOption(flag('--peer <host:port>', 'a node to ask; may be repeated').argParser(repeated(hostAndPort)))
+    .addOption(flag('--peer <host:port>', 'a node to ask; may be repeated').argParser(listed(hostAndPort)))
     .addOption(flag('--receipt <file>', 'check this receipt, and ask nobody; "-" is standard input'))
     .addOption(flag('--file <path>', 'also check that the transaction holds the digest of this file'))
     .action(run(() => import('./commands/verify')))

@@ -64,9 +64,9 @@ export async function startService(node: FullNode, options: ServiceOptions): Pro
     parts.push(async () => health.subscription.unsubscribe())
     if (options.mining) {
       const miner = startMiner(node, {
-        isPaused: (): boolean => network.isSyncing(),
-        expectsBlock: (): boolean => network.expectsBlock(),
-        hasCaughtUp: (): boolean => network.hasCaughtUp,
+        isPaused: (): boolean => network.sync.isSyncing(),
+        expectsBlock: (): boolean => network.sync.expectsBlock(),
+        hasCaughtUp: (): boolean => network.sync.hasCaughtUp,
         ...options.mining,
       })
       parts.push(() => miner.stop())

@@ -1,7 +1,7 @@
 import type { Command } from 'commander'
 import type { HttpSettings } from '../app/server/http-server'
 import { LIMITS } from '../node/protocol/limits'
-import { bindAddress, databaseUrl, dataFolder, flag, port, wholeNumber } from './flags'
+import { bindAddress, databaseUrl, dataFolder, flag, hostPattern, listed, port, wholeNumber } from './flags'
 
 export interface JsonFlags {
   json?: boolean
@@ -73,10 +73,19 @@ export function httpSettings({ host, restHost, rateLimit, trustProxy }: HttpFlag
 
 export interface ServingFlags extends HttpFlags {
   port: number
+  allowPeer?: string[]
 }
 
 export function withServing(command: Command): Command {
-  return withHttp(command.addOption(flag('-p, --port <port>', 'the port for peers').argParser(port).default(1996)))
+  return withHttp(
+    command
+      .addOption(flag('-p, --port <port>', 'the port for peers').argParser(port).default(1996))
+      .addOption(
+        flag('--allow-peer <host>', 'talk only to peers at this host or CIDR range; may be repeated').argParser(
+          listed(hostPattern),
+        ),
+      ),
+  )
 }
 
 export interface SigningFlags extends JsonFlags {

@@ -213,6 +213,7 @@ export const PeerAnswer = z
     address: z.string(),
     direction: z.enum(['inbound', 'outbound']),
     plain: z.boolean().meta({ description: 'It announced no extension, as the original does' }),
+    version: z.string().nullable().meta({ description: 'The version that it claims. Null if it names none' }),
     depth: whole.nullable(),
     connectedAt: whole,
   })

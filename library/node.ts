@@ -72,19 +72,19 @@ export class Node {
   }
 
   static async open(options: NodeOptions = {}): Promise<Node> {
-    const { id, data, port, host, peers } = options
+    const { id, data, port, host, peers, allowPeers } = options
     const key = await keyOf(options)
     const node = await FullNode.open({ data, genesis: await genesisOf(options) })
     let network: Network | undefined
     let records: RecordIndex | undefined
     try {
-      network = await Network.start(node, { port, host, peers, discover: false })
+      network = await Network.start(node, { port, host, peers, allowPeers, discover: false })
       records = new RecordIndex(node.store, node.chain.changes$)
       const opened = new Node(node, network, records, key, id)
       const mayMine = mayProduce(node, opened.address)
-      const isPaused = (): boolean => opened.network.isSyncing()
-      const hasCaughtUp = (): boolean => opened.network.hasCaughtUp
-      const expectsBlock = (): boolean => opened.network.expectsBlock()
+      const isPaused = (): boolean => opened.network.sync.isSyncing()
+      const hasCaughtUp = (): boolean => opened.network.sync.hasCaughtUp
+      const expectsBlock = (): boolean => opened.network.sync.expectsBlock()
       if (options.mine ?? mayMine) opened.miner = startMiner(node, { keys: [key], isPaused, hasCaughtUp, expectsBlock })
       return opened
     } catch (error) {

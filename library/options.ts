@@ -23,6 +23,8 @@ export interface NodeOptions {
   host?: string
   /** Nodes to stay connected to, as `host:port`. They are dialled again whenever the connection ends. */
   peers?: string[]
+  /** The only hosts that may connect or be dialled: addresses, CIDR ranges or names. By default any may. */
+  allowPeers?: string[]
 }
 
 /** The proof-of-work network that follows from a difficulty alone. */

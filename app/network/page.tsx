@@ -16,6 +16,7 @@ import { WhileCurrent } from '../live/freshness'
 import { Evidence } from './evidence'
 import { Forks } from './forks'
 import { Away, Changes, Members } from './members'
+import { RECENT_BLOCKS, recentMisses } from './recent-misses'
 import { PeerTable, ProducerTable } from './tables'
 import { verdictOf } from './verdict'
 
@@ -76,6 +77,8 @@ export default async function NetworkPage({ searchParams }: ListPageProps): Prom
     const away = members.filter((member) => member.away)
     const evidence = hasAuthorities ? await view.evidence({ page: pages.evidence }).catch(nullIfAway) : null
     const producers = await view.producers({ page: pages.producers })
+    const recent = status.network.blockInterval === null ? null : await view.blocks({ limit: RECENT_BLOCKS })
+    const misses = recent && recentMisses(status.network, terms, recent.items)
     const peers = status.peers === null ? null : await view.peers({ page: pages.peers })
     const forks = await view.forks({ page: pages.forks })
     const stats = await view.stats(1)
@@ -104,7 +107,7 @@ export default async function NetworkPage({ searchParams }: ListPageProps): Prom
             name="producers"
             empty="Nobody has mined a block yet."
           >
-            <ProducerTable producers={producers.items} status={status} />
+            <ProducerTable producers={producers.items} status={status} misses={misses} />
           </Paged>
         </Card>
         {hasAuthorities && (

@@ -4,12 +4,19 @@ import { Account } from '../components/id'
 import { Meter, Tag } from '../components/parts'
 import { Time } from '../components/time'
 import { UserText } from '../components/user-text'
-import { count, percentOf, share } from '../lib/format'
+import { count, percentOf, plural, share } from '../lib/format'
 import { blockPath } from '../lib/links'
+import type { RecentMisses } from './recent-misses'
 
-export function ProducerTable({ producers, status }: { producers: ProducerAnswer[]; status: StatusAnswer }): ReactNode {
-  const { blockInterval, finality, authorities } = status.network
-  const hasSlots = blockInterval !== null
+interface ProducerTableProps {
+  producers: ProducerAnswer[]
+  status: StatusAnswer
+  /** Null without slots. */
+  misses: RecentMisses | null
+}
+
+export function ProducerTable({ producers, status, misses }: ProducerTableProps): ReactNode {
+  const { finality, authorities } = status.network
   return (
     <table className="folding">
       <thead>
@@ -17,12 +24,12 @@ export function ProducerTable({ producers, status }: { producers: ProducerAnswer
           <th>Address</th>
           <th className="number">Blocks</th>
           <th className="c-share">Share of blocks</th>
-          {hasSlots && <th className="number">Missed slots</th>}
+          {misses && <th className="number">Missed slots, last {plural(misses.blocks, 'block')}</th>}
           <th className="number">Last block</th>
         </tr>
       </thead>
       <tbody>
-        {producers.map(({ address, blocks, missedSlots, lastDepth, lastTimestamp }) => (
+        {producers.map(({ address, blocks, lastDepth, lastTimestamp }) => (
           <tr key={address}>
             <td className="c-lead">
               <Account account={address} /> {finality && !authorities.includes(address) && <Tag>Former</Tag>}
@@ -34,9 +41,9 @@ export function ProducerTable({ producers, status }: { producers: ProducerAnswer
               <span>{share(blocks, status.index.depth)}</span>
               <Meter percent={percentOf(blocks, status.index.depth)} />
             </td>
-            {hasSlots && (
-              <td className="c-corner number" data-unit="missed">
-                {count(missedSlots ?? 0)}
+            {misses && (
+              <td className="c-corner number" data-unit="missed lately">
+                {count(misses.byAuthority.get(address) ?? 0)}
               </td>
             )}
             <td className="c-wide number">
@@ -61,19 +68,25 @@ export function PeerTable({ peers }: { peers: PeerAnswer[] }): ReactNode {
         <tr>
           <th>Peer</th>
           <th>Direction</th>
-          <th>Protocol</th>
+          <th>Version</th>
           <th className="number">Known depth</th>
           <th className="number">Connected</th>
         </tr>
       </thead>
       <tbody>
-        {peers.map(({ address, direction, plain, depth, connectedAt }, index) => (
+        {peers.map(({ address, direction, plain, version, depth, connectedAt }, index) => (
           <tr key={index}>
             <td className="c-lead mono">
               <UserText text={address} />
             </td>
             <td className="c-under">{direction}</td>
-            <td className="c-wide">{plain ? 'plain' : 'extended'}</td>
+            <td className="c-wide">
+              {version === null ? (
+                <span className="muted">{plain ? 'plain peer' : 'not given'}</span>
+              ) : (
+                <UserText text={version} />
+              )}
+            </td>
             <td className="c-end number" data-unit="deep">
               {depth === null ? '?' : count(depth)}
             </td>

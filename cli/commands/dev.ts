@@ -42,7 +42,7 @@ export default async function dev(flags: DevFlags, command: Command): Promise<vo
   const service = await startService(node, {
     backups: data,
     index: indexLocation({ ...flags, data }),
-    network: { host, port },
+    network: { host, port, allowPeers: flags.allowPeer },
     mining: { keys: cast.authorities.map(({ key }) => key) },
     http: httpSettings(flags, rest),
     readOnly,

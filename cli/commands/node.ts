@@ -51,7 +51,7 @@ export default async function runNode(flags: NodeFlags): Promise<void> {
     index: indexLocation(flags),
     backups: data,
     names,
-    network: { host, port, peers: flags.nb ? [] : flags.peer, dialRemembered: !flags.nb },
+    network: { host, port, peers: flags.nb ? [] : flags.peer, allowPeers: flags.allowPeer, dialRemembered: !flags.nb },
     mining: flags.mining ? { keys, payload: flags.mp } : undefined,
     http: rest === undefined ? undefined : httpSettings(flags, rest),
     readOnly,

@@ -57,7 +57,8 @@ export class Health {
   report(): HealthReport {
     const { chain, limits, now } = this.node
     const { authorities } = chain.state
-    const { isCatchingUp, peersTime } = this.network
+    const { peersTime } = this.network
+    const { isCatchingUp } = this.network.sync
     const attendance = this.attendance()
     const accused = chain.doubleSigning.evidence.filter(({ seenAt }) => now() - seenAt < limits.evidenceWarningMs)
     const warnings = warningsOf({

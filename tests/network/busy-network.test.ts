@@ -58,7 +58,7 @@ test.each([
   let now = GENESIS_TIME + 2000
   const member = await startMember({ genesis, now: () => now })
   const peer = await RawPeer.full(member, { hash: branch.tipHash, depth: 1 })
-  const expectsBlock = vi.fn(() => member.network.expectsBlock())
+  const expectsBlock = vi.fn(() => member.network.sync.expectsBlock())
   const miner = startMiner(member.node, { keys: authorities.map(({ key }) => key), expectsBlock })
   cleanUpLater(() => miner.stop())
   await until(() => expectsBlock.mock.calls.length > 2 || member.node.chain.tip.depth > 0)

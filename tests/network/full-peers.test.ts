@@ -28,7 +28,7 @@ describe('sync between our own nodes', () => {
     expect(count('batch')).toBeGreaterThan(5)
     await until(() => source.network.peers()[0]!.depth === 400)
     expect(member.network.peers()).toMatchObject([{ direction: 'outbound', plain: false, depth: 400 }])
-    expect(member.network.isSyncing()).toBe(false)
+    expect(member.network.sync.isSyncing()).toBe(false)
   })
 
   test('a split heals at any depth, and the transfers of the losing branch return to both pools', async () => {
@@ -108,18 +108,18 @@ describe('sync between our own nodes', () => {
 
   test("a peer's word pauses the miner only at the start, and after that only its blocks do", async () => {
     const trusting = await startMember({ genesis, limits: { syncPauseMs: 600_000 } })
-    expect(trusting.network.isSyncing()).toBe(false)
+    expect(trusting.network.sync.isSyncing()).toBe(false)
     await RawPeer.full(trusting, INVENTED)
-    expect(trusting.network.isSyncing()).toBe(true)
+    expect(trusting.network.sync.isSyncing()).toBe(true)
 
     const member = await startMember({ genesis, limits: { syncPauseMs: 300 } })
     await RawPeer.full(member, INVENTED)
-    await until(() => !member.network.isSyncing())
+    await until(() => !member.network.sync.isSyncing())
     const second = await RawPeer.full(member, INVENTED)
-    expect(member.network.isSyncing()).toBe(false)
+    expect(member.network.sync.isSyncing()).toBe(false)
 
     const seen: boolean[] = []
-    member.network.services.blocks.intake.arrivals$.subscribe(() => seen.push(member.network.isSyncing()))
+    member.network.services.blocks.intake.arrivals$.subscribe(() => seen.push(member.network.sync.isSyncing()))
     await second.sendBlocks(new Branch(genesis).mineEmpty(20)).flush()
     expect(seen).toContain(true)
   })
@@ -197,7 +197,7 @@ describe('connections', () => {
 
     // It counts as syncing from the moment that it dials.
     const quiet = await startMember({ data, limits: { syncPauseMs: 600_000 } })
-    expect([quiet.network.isSyncing(), quiet.network.peers()]).toEqual([false, []])
+    expect([quiet.network.sync.isSyncing(), quiet.network.peers()]).toEqual([false, []])
     await quiet.stop()
 
     const after = await startMember({ data, dialRemembered: true })

@@ -18,6 +18,7 @@ const NEVER = [
   '224.0.0.1:1',
   '255.255.255.255:1',
   '[::7f00:1]:1',
+  '[::11.0.0.1]:1',
   '[64:ff9b::7f00:1]:1',
 ]
 const NO_ADDRESS = [
@@ -60,7 +61,7 @@ test('a flood of addresses is kept and dialled within the limits, and each is gi
   const node = await openNode({ limits: { knownAddresses: 20 } })
   const dialled: number[] = []
   const connect = async ({ port }) => Promise.reject(new Error(`refused ${dialled.push(port)}`))
-  const dialer = new Dialer(node, { id: 'own', peers: new Set(), connect })
+  const dialer = new Dialer(node, { id: 'own', peers: new Set(), mayDial: () => true, connect })
   for (let port = 1; port <= 5000; port++) dialer.add({ host: '127.0.0.1', port }, 'learnt')
   dialer.tick()
   expect(dialled).toHaveLength(LIMITS.outboundPeers)

@@ -72,8 +72,10 @@ function evidence(reading: Reading, paging: Paging = {}): Promise<List<EvidenceA
   return reading.askNode('evidence', paging)
 }
 
-function peers(reading: Reading, paging: Paging = {}): Promise<List<PeerAnswer>> {
-  return reading.askNode('peers', paging)
+async function peers(reading: Reading, paging: Paging = {}): Promise<List<PeerAnswer>> {
+  const page = await reading.askNode('peers', paging)
+  // A replica's node may be of a release that knew no versions.
+  return { ...page, items: page.items.map((peer) => ({ ...peer, version: peer.version ?? null })) }
 }
 
 function forks(reading: Reading, paging: Paging = {}): Promise<List<ForkAnswer>> {

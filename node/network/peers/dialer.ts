@@ -25,6 +25,7 @@ export interface DialerSources {
   /** Our own. */
   id: string
   peers: ReadonlySet<Peer>
+  mayDial(endpoint: Endpoint): boolean
   connect(endpoint: Endpoint): Promise<Peer>
 }
 
@@ -54,7 +55,9 @@ export class Dialer {
   add(endpoint: Endpoint, source: Target['source']): void {
     const address = formatEndpoint(endpoint)
     const isFull = source === 'learnt' && this.targets.size >= this.node.limits.knownAddresses
-    if (isFull || this.targets.has(address)) return
+    // A peer that was given is tried all the same, so that the log says why it fails.
+    const isRuledOut = source !== 'given' && !this.sources.mayDial(endpoint)
+    if (isFull || isRuledOut || this.targets.has(address)) return
     this.targets.set(address, { endpoint, source, failures: 0, dueAt: 0, isBusy: false })
   }
 

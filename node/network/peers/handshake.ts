@@ -2,6 +2,7 @@ import { randomUUID } from 'node:crypto'
 import { Subject, type Observable } from 'rxjs'
 import type { FullNode } from '../../full-node'
 import { quote } from '../../protocol/text'
+import { packageVersion } from '../../support/package-root'
 import { formatEndpoint, isNoMorePrivate } from '../wire/addresses'
 import { extensionsOf } from '../wire/codec'
 import { FEATURES, type Data, type Extensions } from '../wire/messages'
@@ -27,6 +28,7 @@ export class Handshake {
   /** Where we listen, or 0. */
   port = 0
   readonly emptyPeers: EmptyPeers
+  private readonly version = packageVersion()
   private readonly greeted = new Subject<Peer>()
   readonly greeted$: Observable<Peer> = this.greeted.asObservable()
 
@@ -74,7 +76,13 @@ export class Handshake {
 
   private sayHello({ connection }: Peer): void {
     const { rules, chain } = this.node
-    const extensions: Extensions = { network: rules.networkId, id: this.id, features: FEATURES, tip: chain.tip }
+    const extensions: Extensions = {
+      network: rules.networkId,
+      id: this.id,
+      version: this.version,
+      features: FEATURES,
+      tip: chain.tip,
+    }
     connection.send('hello', { port: this.port, extensions })
   }
 

@@ -17,6 +17,8 @@ export interface PeerInfo {
   address: string
   direction: Direction
   plain: boolean
+  /** What it says of itself, which proves nothing. */
+  version: string | null
   /** What it claims, or for a plain peer the deepest block that it has shown to hold. */
   depth: number | null
   connectedAt: number
@@ -60,9 +62,13 @@ export class Peer {
   }
 
   get info(): PeerInfo {
-    const { origin, connectedAt } = this
+    const {
+      origin: { address, direction },
+      extensions,
+      connectedAt,
+    } = this
     const depth = (this.tip ?? this.bestKnown)?.depth ?? null
-    return { address: origin.address, direction: origin.direction, plain: !this.extensions, depth, connectedAt }
+    return { address, direction, plain: !extensions, version: extensions?.version ?? null, depth, connectedAt }
   }
 
   /** Whose allowance in the pool it uses. Connecting again gives no new one, except from this machine. */

@@ -12,6 +12,8 @@ import { causeOf } from '../../support/system-error'
 import type { Peer } from '../peers/peer'
 import { WaitingBlocks, type Held } from './waiting-blocks'
 
+const LIVE_BLOCKS = 8
+
 /** What became of some blocks from one peer. */
 export interface Arrival {
   peer: Peer
@@ -46,7 +48,7 @@ export class BlockIntake {
 
   constructor(
     private readonly node: FullNode,
-    private readonly claims: { isAhead(peer: Peer): boolean; isFarAhead(peer: Peer): boolean },
+    private readonly claims: { isAhead(peer: Peer): boolean; leadOf(peer: Peer): number },
   ) {
     this.waiting = new WaitingBlocks(node.limits.waitingBlockBytes, node.now)
     this.subscriptions = [
@@ -114,11 +116,12 @@ export class BlockIntake {
     return lane
   }
 
-  /** A block that comes alone, from a peer that is nearly level with us, mostly holds transfers of our pool. */
+  /** The newest blocks mostly hold transfers of our pool. A longer way behind, the workers are quicker. */
   private async inspect(peer: Peer, texts: string[]): Promise<Inspection[]> {
     const { pool, inspector } = this.node
-    const isLive = texts.length === 1 && this.lanes.get(peer)?.sizes.length === 1 && !this.claims.isFarAhead(peer)
-    return isLive && pool.size > 0 ? [await inspectWithPool(this.node, texts[0]!)] : inspector.inspect(texts)
+    const toCome = Math.max(this.lanes.get(peer)?.sizes.length ?? 0, this.claims.leadOf(peer))
+    if (pool.size === 0 || toCome > LIVE_BLOCKS) return inspector.inspect(texts)
+    return Promise.all(texts.map((text) => inspectWithPool(this.node, text)))
   }
 
   private leave(peer: Peer, lane: Lane, count: number): void {

@@ -44,10 +44,14 @@ export class BlockSync {
     return rules.consensus.prefers(peer.tip, chain.tip) && !chain.isBeforeFinal(peer.tip.hash)
   }
 
-  /** Whether that is more than the next block, or a rival of our tip. */
+  /** By how many blocks the peer claims to be deeper than us. */
+  leadOf(peer: Peer): number {
+    return peer.tip ? peer.tip.depth - this.node.chain.tip.depth : this.fetcher.outstanding(peer)
+  }
+
+  /** Whether it is ahead by more than the next block, or a rival of our tip. */
   isFarAhead(peer: Peer): boolean {
-    if (!peer.tip) return this.fetcher.outstanding(peer) > 1
-    const lead = peer.tip.depth - this.node.chain.tip.depth
+    const lead = this.leadOf(peer)
     return (lead > 1 || lead < 0) && this.isAhead(peer)
   }
 
@@ -66,7 +70,7 @@ export class BlockSync {
   tipClaimed(peer: Peer, tip: Tip): void {
     peer.tip = tip
     // The next block needs no turn, so no other peer can delay it.
-    const lead = tip.depth - this.node.chain.tip.depth
+    const lead = this.leadOf(peer)
     if (lead === 0 || lead === 1) this.announced(peer, tip.hash)
     this.advance()
   }

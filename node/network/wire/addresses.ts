@@ -12,9 +12,16 @@ export interface Endpoint {
 /** From the most private up. Other ranges, such as link-local and multicast, are never dialled on a peer's word. */
 const OPENNESS: Record<string, number> = { loopback: 0, private: 1, uniqueLocal: 1, carrierGradeNat: 1, unicast: 2 }
 
-/** One spelling for each host: an IPv4 address that is mapped into IPv6 is that IPv4 address. */
+/** Null for a name. An IPv4 address that is mapped into IPv6 is that IPv4 address. */
+export function readIp(host: string): ipaddr.IPv4 | ipaddr.IPv6 | null {
+  // ipaddr.js would take ::10.0.0.1 for the mapped ::ffff:10.0.0.1, but the system does not.
+  const text = host.replace(/^::/, '0::')
+  return isIP(host) && ipaddr.isValid(text) ? ipaddr.process(text) : null
+}
+
+/** One spelling for each host. */
 export function normalHost(host: string): string {
-  return isIP(host) && ipaddr.isValid(host) ? ipaddr.process(host).toString() : host.toLowerCase()
+  return readIp(host)?.toString() ?? host.toLowerCase()
 }
 
 export function formatEndpoint({ host, port }: Endpoint): string {
@@ -22,7 +29,7 @@ export function formatEndpoint({ host, port }: Endpoint): string {
 }
 
 function readEndpoint(text: string): Endpoint | null {
-  const [, name, digits] = /^(?:tcp:\/\/)?\[?([\w.:%-]{1,253})\]?:(\d{1,5})\/?$/.exec(text.trim()) ?? []
+  const [, name, digits] = /^(?:tcp:\/\/)?\[?([\w.:%-]{1,253})\]?:(\d{1,5})\/?$/i.exec(text.trim()) ?? []
   const port = Number(digits)
   if (name === undefined || port < 1 || port > 65_535 || (name.includes(':') && !isIP(name))) return null
   return { host: normalHost(name), port }
@@ -36,8 +43,8 @@ export function parseEndpoint(text: string): Endpoint {
 
 /** Undefined for a name too, since that could resolve to anything. */
 function opennessOf(host: string): number | undefined {
-  if (!isIP(host) || !ipaddr.isValid(host)) return undefined
-  const address = ipaddr.process(host)
+  const address = readIp(host)
+  if (!address) return undefined
   // Only 2000::/3 is public. The rest holds old ways of wrapping an IPv4 address.
   const isOdd = address.kind() === 'ipv6' && address.range() === 'unicast' && address.toByteArray()[0]! >> 5 !== 1
   return isOdd ? undefined : OPENNESS[address.range()]

@@ -60,7 +60,14 @@ export function isCostlyToParse(line: string): boolean {
   return line.length > SHORT_LINE && !line.startsWith(BLOCK_START)
 }
 
+/** A version goes to the log and the pages, so it must be short, and hold only printable ASCII. */
+function isShowable(version: unknown): boolean {
+  return typeof version === 'string' && version.length <= LIMITS.peerVersionCharacters && /^[!-~][ -~]*$/.test(version)
+}
+
 /** What we cannot read in a `hello` is an unknown field, and those are ignored. */
 export function extensionsOf({ extensions }: Data['hello']): Extensions | null {
-  return ajv.validate<Extensions>(EXTENSIONS_SCHEMA, extensions) ? extensions : null
+  if (!ajv.validate<Extensions>(EXTENSIONS_SCHEMA, extensions)) return null
+  if (!isShowable(extensions.version)) delete extensions.version
+  return extensions
 }

@@ -19,6 +19,8 @@ export interface Extensions {
   /** Random for each run, so that a node can tell itself and a second connection to a peer. */
   id: string
   features: readonly string[]
+  /** Of its software. Older nodes name none. */
+  version?: string
   /** A light client has none. */
   tip?: Tip
 }
@@ -114,4 +116,5 @@ export const EXTENSION_SCHEMAS: Record<keyof ExtensionData, object> = {
   getpool: text,
 }
 
-export const EXTENSIONS_SCHEMA = kept(object({ network: id, id, features: list(id, 64) }, { tip }))
+// A version of any shape passes, since an odd one is no reason to treat its peer as plain.
+export const EXTENSIONS_SCHEMA = kept(object({ network: id, id, features: list(id, 64) }, { tip, version: {} }))
