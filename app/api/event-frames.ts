@@ -3,7 +3,14 @@ import type { TransactionAnswer } from '../../indexer/answers'
 import type { PoolNews } from '../../indexer/explorer/gateway/gateway'
 import type { FeedStep } from '../../indexer/queries/feed'
 import { urlId } from '../../node/protocol/ids'
+import { LIMITS } from '../../node/protocol/limits'
 import type { Address, BlockRef } from '../../node/protocol/types'
+
+/** A `pool` event names a hash or an address by this many characters, which is enough to tell whom it concerns. */
+const ID_START = 8
+
+/** An event for each transfer, one `pool` event for many, or nothing. */
+export type PoolDetail = 'each' | 'summary' | 'none'
 
 /** What a stream has asked for. */
 export class EventFilter {
@@ -15,7 +22,7 @@ export class EventFilter {
   constructor(
     addresses: Address[],
     private readonly allTransactions: boolean,
-    readonly pending: boolean,
+    readonly pool: PoolDetail,
   ) {
     this.addresses = new Set(addresses)
     this.key = JSON.stringify([allTransactions, ...[...this.addresses].sort()])
@@ -67,22 +74,38 @@ function stepFrames({ reorg, blocks, transactions }: FeedStep, filter: EventFilt
 }
 
 /** Makes a step's bytes once for all streams that have the same filter. */
-export function stepRenderer(step: FeedStep): (filter: EventFilter) => Uint8Array {
-  const rendered = new Map<string, Uint8Array>()
-  return (filter) => {
-    if (!rendered.has(filter.key)) rendered.set(filter.key, Buffer.from(stepFrames(step, filter)))
+export function stepRenderer(step: FeedStep): (filter: EventFilter, withFinal: boolean) => Uint8Array {
+  const [plain, finalized] = [new Map<string, Uint8Array>(), new Map<string, Uint8Array>()]
+  return (filter, withFinal) => {
+    const rendered = withFinal ? finalized : plain
+    if (!rendered.has(filter.key))
+      rendered.set(filter.key, Buffer.from(stepFrames(step, filter) + (withFinal ? frame('final', step.final!) : '')))
     return rendered.get(filter.key)!
   }
+}
+
+function summaryParts(news: PoolNews[]): Uint8Array[] {
+  if (news.length === 0) return []
+  const ids = news.flatMap(({ transaction: { hash, from, to } }) => (from === null ? [hash, to] : [hash, from, to]))
+  const starts = new Set(ids.map((id) => id.slice(0, ID_START)))
+  const pending = news.filter(({ kind }) => kind === 'pending').length
+  const about = starts.size > LIMITS.poolEventIds ? null : [...starts]
+  return [Buffer.from(frame('pool', { pending, dropped: news.length - pending, about }))]
 }
 
 /** What to write to each stream. All streams share these bytes, so slow ones do not multiply the memory. */
 export function poolRenderer(news: PoolNews[]): (filter: EventFilter) => Uint8Array[] {
   const frames: Uint8Array[] = []
-  let whole: Uint8Array | undefined
+  let whole: Uint8Array[] | undefined
+  let summary: Uint8Array[] | undefined
   const textOf = ({ kind, transaction }: PoolNews): string => frame(kind, transaction)
   return (filter) => {
-    if (!filter.pending) return []
-    if (!filter.hasAddresses) return [(whole ??= Buffer.from(news.map(textOf).join('')))]
+    if (filter.pool === 'none') return []
+    if (filter.pool === 'summary')
+      return filter.hasAddresses
+        ? summaryParts(news.filter(({ transaction }) => filter.matches(transaction)))
+        : (summary ??= summaryParts(news))
+    if (!filter.hasAddresses) return (whole ??= [Buffer.from(news.map(textOf).join(''))])
     return news.flatMap((each, at) =>
       filter.matches(each.transaction) ? [(frames[at] ??= Buffer.from(textOf(each)))] : [],
     )

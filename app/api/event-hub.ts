@@ -7,10 +7,17 @@ import { formatCount } from '../../node/protocol/text'
 import type { BlockRef } from '../../node/protocol/types'
 import type { Warning } from '../../node/protocol/warnings'
 import { frame, poolRenderer, stepRenderer, tipFrame, type EventFilter } from './event-frames'
+import type { Listener } from './event-listener'
 
 const HEARTBEAT_MS = 15_000
-/** News of the pool is gathered for this long, so that a batch of transfers is a few writes to each stream. */
-const GATHER_MS = 5
+const HEARTBEAT = [Buffer.from(':\n\n')]
+/**
+ * News of the pool is gathered, and costs one write to each stream however much it is. The rest between two such
+ * rounds grows with the streams, so that they take about the same small share of the thread's time.
+ */
+const GATHER_MS = { least: 5, perStream: 3, most: 1000 }
+/** So much news is sent without waiting for the rest to end. */
+const MOST_GATHERED = 1000
 /** Blocks wait in the index until a client has room. Other news cannot wait, so past this backlog the client is dropped. */
 const BACKLOG_BYTES = { pause: 64 * 1024, drop: 4 * 1024 * 1024 }
 
@@ -21,48 +28,39 @@ export interface News {
   warnings$: Observable<Warning[]>
 }
 
-export interface Listener {
+interface Stream {
+  listener: Listener
+  filter: EventFilter
   /** The last block that it was sent. */
   seen: BlockRef
-  filter: EventFilter
-  /** Bytes that were written and not yet taken. */
-  backlog(): number
-  write(bytes: Uint8Array): void
-  end(): void
-  cut(): void
-}
-
-interface Stream extends Listener {
   /** Of the last `final` event on this connection. */
   finalDepth: number
   isPumping: boolean
   isBehind: boolean
-  /** Whether it has taken nothing since the last heartbeat. */
-  isStuck: boolean
+  /** What it had taken at the last heartbeat. */
+  takenAtBeat: number
 }
 
-interface SharedStep {
-  step: FeedStep
-  bytesFor(filter: EventFilter): Uint8Array
-}
-
-function sendStep(stream: Stream, { step, bytesFor }: SharedStep): void {
-  const { reorg, blocks, final } = step
-  if (reorg || blocks.length > 0) {
-    stream.seen = blocks.at(-1) ?? reorg!.fork
-    stream.write(bytesFor(stream.filter))
-  }
-  if (!final || final.depth <= stream.finalDepth) return
-  stream.finalDepth = final.depth
-  stream.write(Buffer.from(frame('final', final)))
+/** The parts that lead a stream through a step. */
+function advance(stream: Stream, step: FeedStep, bytesFor: ReturnType<typeof stepRenderer>): Uint8Array[] {
+  const { reorg, blocks, final, more } = step
+  const isNewlyFinal = final !== null && final.depth > stream.finalDepth
+  if (isNewlyFinal) stream.finalDepth = final.depth
+  stream.seen = blocks.at(-1) ?? reorg?.fork ?? stream.seen
+  stream.isBehind ||= more
+  const bytes = bytesFor(stream.filter, isNewlyFinal)
+  return bytes.length > 0 ? [bytes] : []
 }
 
 /** Leads each stream from the last block it saw to the tip. Streams at the same block share one query. */
 export class EventHub {
-  private readonly streams = new Map<Listener, Stream>()
+  private readonly streams = new Set<Stream>()
   private readonly subscription = new Subscription()
-  private steps = new Map<string, Promise<SharedStep | null>>()
+  /** The streams that wait for each query, by the block that they have seen. A commit starts this anew. */
+  private waiting = new Map<string, Stream[]>()
   private readonly poolNews: PoolNews[] = []
+  private poolTimer: NodeJS.Timeout | undefined
+  private poolSentAt = -Infinity
 
   constructor(
     private readonly explorer: Explorer,
@@ -84,114 +82,125 @@ export class EventHub {
     throw new Problem('unavailable', `This server holds at most ${formatCount(this.limit)} event streams.`)
   }
 
-  add(listener: Listener): void {
-    // What happened before it connected is not for this stream.
-    this.sendPoolNews()
-    this.streams.set(listener, { ...listener, finalDepth: -1, isPumping: false, isBehind: true, isStuck: false })
+  add(listener: Listener, filter: EventFilter, seen: BlockRef): void {
+    // Transfers from before it connected are not for this stream. In a summary they do no harm.
+    if (filter.pool === 'each') this.sendPoolNews()
+    const stream = { listener, filter, seen, finalDepth: -1, isPumping: false, isBehind: true, takenAtBeat: -1 }
+    this.streams.add(stream)
+    listener.onDrain(() => this.pump(stream))
+    listener.onClose(() => this.streams.delete(stream))
     // An id without data is lost on many clients, and one that drops before its first block needs this one.
-    listener.write(Buffer.from(`retry: 1000\n${tipFrame(listener.seen)}`))
-  }
-
-  /** The client has taken what was written. */
-  drained(listener: Listener): void {
-    const stream = this.streams.get(listener)
-    if (!stream) return
-    stream.isStuck = false
-    void this.pump(listener, stream)
-  }
-
-  remove(listener: Listener): void {
-    this.streams.delete(listener)
+    listener.write([Buffer.from(`retry: 1000\n${tipFrame(seen)}`)])
+    this.pump(stream)
   }
 
   close(): void {
     this.sendPoolNews()
     this.subscription.unsubscribe()
-    for (const listener of this.streams.keys()) this.end(listener)
+    for (const stream of this.streams) this.end(stream)
   }
 
-  private end(listener: Listener): void {
-    if (this.streams.delete(listener)) listener.end()
+  private end(stream: Stream): void {
+    if (this.streams.delete(stream)) stream.listener.end()
   }
 
-  private drop(listener: Listener): void {
-    if (this.streams.delete(listener)) listener.cut()
+  private drop(stream: Stream): void {
+    if (this.streams.delete(stream)) stream.listener.cut()
   }
 
   private wakeAll(): void {
-    this.steps = new Map()
-    for (const [listener, stream] of this.streams) {
+    this.waiting = new Map()
+    for (const stream of this.streams) {
       stream.isBehind = true
-      void this.pump(listener, stream)
+      this.pump(stream)
     }
   }
 
-  private async pump(listener: Listener, stream: Stream): Promise<void> {
-    if (stream.isPumping) return
+  /** Has a stream's next step read, if it is behind and has room. */
+  private pump(stream: Stream): void {
+    if (stream.isPumping || !stream.isBehind || stream.listener.backlog() >= BACKLOG_BYTES.pause) return
+    if (!this.streams.has(stream)) return
     stream.isPumping = true
-    try {
-      while (stream.isBehind && stream.backlog() < BACKLOG_BYTES.pause && this.streams.has(listener)) {
-        stream.isBehind = false
-        const shared = await this.stepFrom(stream)
-        if (!shared && (await isLost(this.explorer, stream.seen))) this.end(listener)
-        // A transfer's `pending` event comes before its block.
-        this.sendPoolNews()
-        if (!shared || !this.streams.has(listener)) continue
-        stream.isBehind ||= shared.step.more
-        sendStep(stream, shared)
-      }
-    } catch {
-      // The client comes back with its last id, and loses nothing.
-      this.end(listener)
-    } finally {
-      stream.isPumping = false
-    }
+    stream.isBehind = false
+    const { waiting } = this
+    const key = stream.filter.needsTransactions ? `${stream.seen.hash} with transactions` : stream.seen.hash
+    if (waiting.has(key)) return void waiting.get(key)!.push(stream)
+    const group = [stream]
+    waiting.set(key, group)
+    this.readStep(stream)
+      .finally(() => waiting.delete(key))
+      .then((step) => this.sendStep(group, step))
+      // The clients come back with their last id, and lose nothing.
+      .catch(() => group.forEach((each) => this.end(each)))
   }
 
-  private stepFrom({ seen, filter }: Stream): Promise<SharedStep | null> {
-    const { steps } = this
-    const key = `${seen.hash} ${filter.needsTransactions}`
-    let shared = steps.get(key)
-    if (!shared) {
-      shared = this.explorer
-        .feedStep(seen.hash, filter.needsTransactions)
-        .then((step) => step && { step, bytesFor: stepRenderer(step) })
-      steps.set(key, shared)
-      const forget = (): boolean => steps.delete(key)
-      shared.then(forget, forget)
+  /** Null while the index has yet to reach the stream's block. */
+  private async readStep({ seen, filter }: Stream): Promise<FeedStep | null> {
+    const step = await this.explorer.feedStep(seen.hash, filter.needsTransactions)
+    if (!step && (await isLost(this.explorer, seen))) throw new Error('The stream is of another chain')
+    return step
+  }
+
+  private sendStep(group: Stream[], step: FeedStep | null): void {
+    if (step) {
+      // A transfer's `pending` event comes before its block, and in the same write.
+      const newsFor = step.blocks.length > 0 || step.reorg ? this.takePoolNews() : null
+      const bytesFor = stepRenderer(step)
+      const others = new Set(newsFor && this.streams)
+      for (const stream of group) {
+        others.delete(stream)
+        if (!this.streams.has(stream)) continue
+        const parts = advance(stream, step, bytesFor)
+        stream.listener.write(newsFor ? [...newsFor(stream.filter), ...parts] : parts)
+      }
+      for (const stream of others) this.sendNews(stream, newsFor!(stream.filter))
     }
-    return shared
+    for (const stream of group) {
+      stream.isPumping = false
+      this.pump(stream)
+    }
   }
 
   private gather(news: PoolNews): void {
-    if (this.streams.size > 0 && this.poolNews.push(news) === 1) setTimeout(() => this.sendPoolNews(), GATHER_MS)
+    if (this.streams.size === 0) return
+    if (this.poolNews.push(news) >= MOST_GATHERED) return this.sendPoolNews()
+    const { least, perStream, most } = GATHER_MS
+    const restEnd = this.poolSentAt + Math.min(most, perStream * this.streams.size)
+    this.poolTimer ??= setTimeout(() => this.sendPoolNews(), Math.max(least, restEnd - performance.now()))
+  }
+
+  /** The caller has to send it to every stream. */
+  private takePoolNews(): ReturnType<typeof poolRenderer> | null {
+    if (this.poolNews.length === 0) return null
+    clearTimeout(this.poolTimer)
+    this.poolTimer = undefined
+    this.poolSentAt = performance.now()
+    return poolRenderer(this.poolNews.splice(0))
   }
 
   private sendPoolNews(): void {
-    if (this.poolNews.length === 0) return
-    const partsFor = poolRenderer(this.poolNews.splice(0))
-    for (const listener of this.streams.keys()) this.sendNews(listener, partsFor(listener.filter))
+    const newsFor = this.takePoolNews()
+    if (newsFor) for (const stream of this.streams) this.sendNews(stream, newsFor(stream.filter))
   }
 
   private sendWarnings(warnings: Warning[]): void {
-    const bytes = Buffer.from(frame('warnings', warnings))
-    for (const listener of this.streams.keys()) this.sendNews(listener, [bytes])
+    const parts = [Buffer.from(frame('warnings', warnings))]
+    for (const stream of this.streams) this.sendNews(stream, parts)
   }
 
-  private sendNews(listener: Listener, parts: Uint8Array[]): void {
+  private sendNews(stream: Stream, parts: Uint8Array[]): void {
     if (parts.length === 0) return
-    if (listener.backlog() > BACKLOG_BYTES.drop) this.drop(listener)
-    else for (const bytes of parts) listener.write(bytes)
+    if (stream.listener.backlog() > BACKLOG_BYTES.drop) this.drop(stream)
+    else stream.listener.write(parts)
   }
 
+  /** Drops each stream that has taken nothing since the last heartbeat, not even that. */
   private beat(): void {
-    for (const [listener, stream] of this.streams) {
-      if (stream.isStuck) {
-        this.drop(listener)
-        continue
-      }
-      stream.isStuck = true
-      stream.write(Buffer.from(':\n\n'))
+    for (const stream of this.streams) {
+      const taken = stream.listener.taken()
+      if (taken === stream.takenAtBeat) this.drop(stream)
+      else stream.listener.write(HEARTBEAT)
+      stream.takenAtBeat = taken
     }
   }
 }

@@ -101,6 +101,7 @@ export const LIMITS = {
   longReads: 2,
   eventStreams: 2000,
   eventAddresses: 100,
+  poolEventIds: 1000,
   requestsPerSecond: 100,
   waitingPages: 256,
   renderedPageCost: 5,

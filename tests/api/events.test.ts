@@ -5,6 +5,7 @@ import { hashBlock, hashTransaction } from '../../node/protocol/hash'
 import { hexId, urlId } from '../../node/protocol/ids'
 import { seededRandom } from '../bench/chains'
 import { alice, bob, Branch, carol, person, poaGenesis } from '../support/chains'
+import { followEvents } from '../support/event-client'
 import { freePort, scratchFolder, until } from '../support/scratch'
 import { startServer } from '../support/servers'
 
@@ -134,4 +135,29 @@ test('a stream watches every address that is given, or carries every transaction
     const problem = await (await fetch(`${server.url}/api/v1/events?${query}`)).json()
     expect(problem).toMatchObject({ status: 400, detail: expect.stringMatching(detail) })
   }
+})
+
+test('a summary stands for the same transfers as the single events, and comes before their block', async () => {
+  const genesis = poaGenesis()
+  const [server, branch] = [await startServer({ genesis }), new Branch(genesis)]
+  const follow = (query) => followEvents([server.url], { query })
+  const each = await follow('')
+  const summary = await follow('?pending=summary')
+  const ofCarol = await follow(`?pending=summary&address=${urlId(carol.address)}`)
+  const transfers = [carol, bob, bob].map((to) => branch.transfer(alice, to, 1))
+  await server.client.submitBatch(transfers)
+  await server.feed([branch.mine(transfers)])
+  await until(() => [each, summary, ofCarol].every(({ heard }) => heard.at(-1)!.event === 'block'))
+
+  const starts = (ids: string[]) => new Set(ids.map((id) => id.slice(0, 8)))
+  const hashes = transfers.map(hashTransaction)
+  expect(each.of('pending').map(({ hash }) => hash)).toEqual(hashes)
+  expect([summary.of('pending'), each.of('pool')]).toEqual([[], []])
+  expect(summary.of('pool').reduce((sum, { pending }) => sum + pending, 0)).toBe(3)
+  expect(new Set(summary.of('pool').flatMap(({ about }) => about))).toEqual(
+    starts([...hashes, alice.address, bob.address, carol.address]),
+  )
+  expect(ofCarol.of('pool')).toEqual([
+    { pending: 1, dropped: 0, about: [...starts([hashes[0]!, alice.address, carol.address])] },
+  ])
 })

@@ -1,3 +1,4 @@
+import { RESPONSE_ALREADY_SENT } from '@hono/node-server/utils/response'
 import { z } from 'zod'
 import type { Explorer } from '../../../indexer/explorer/explorer'
 import { accountArgument } from '../../../indexer/explorer/questions/arguments'
@@ -8,16 +9,11 @@ import { LIMITS } from '../../../node/protocol/limits'
 import { quote } from '../../../node/protocol/text'
 import type { BlockRef } from '../../../node/protocol/types'
 import { EventFilter } from '../event-frames'
-import { isLost, type Listener } from '../event-hub'
-import { COMMON_HEADERS } from '../reply'
+import { isLost } from '../event-hub'
+import { startListener, STREAM_HEADERS } from '../event-listener'
 import { API_ROOT, route, type Operation } from '../define-route'
 
-const HEADERS = {
-  ...COMMON_HEADERS,
-  'content-type': 'text/event-stream; charset=utf-8',
-  'cache-control': 'no-store, no-transform',
-  'x-accel-buffering': 'no',
-}
+const POOL_DETAILS = { true: 'each', summary: 'summary', false: 'none' } as const
 
 const OPERATION: Operation = {
   tag: 'Network',
@@ -29,7 +25,8 @@ const OPERATION: Operation = {
     '`reorg` is missed or repeated. With `address`, only blocks that name one of those addresses are sent, each with the `transactions` that do. ' +
     '`tip` (`{ depth, hash }`) opens the stream, and stands for each block that the filter leaves out. ' +
     '`final` (`{ depth, hash }`) says that this block and all below it are final: it never comes before that block, and comes again after a resume. ' +
-    '`warnings` (a list of Warning) comes when a warning comes or goes.',
+    '`warnings` (a list of Warning) comes when a warning comes or goes. ' +
+    '`pool` (`{ pending, dropped, about }`) counts the events that it stands for, and lists the first 8 characters of their hashes and addresses, or null for too many.',
 }
 
 const QUERY = z.object({
@@ -45,9 +42,11 @@ const QUERY = z.object({
     .optional()
     .meta({ description: 'Every block comes with all its `transactions`. `address` then filters the pool alone' }),
   pending: z
-    .enum(['true', 'false'], { error: 'must be "true" or "false"' })
+    .enum(['true', 'false', 'summary'], { error: 'must be "true", "false" or "summary"' })
     .optional()
-    .meta({ description: '`false` leaves out the `pending` and `dropped` events' }),
+    .meta({
+      description: '`false` leaves out the `pending` and `dropped` events. `summary` puts `pool` events in their place',
+    }),
   after: BLOCK_ID.schema.optional().meta({
     description: 'Start after this depth or block hash, instead of now',
     example: undefined,
@@ -74,31 +73,13 @@ export const EVENTS_ROUTE = route({
       return { network, start: query.after && !lastId ? await view.block(query.after) : index }
     })
     const addresses = (query.address ?? []).map((text) => accountArgument(network, text))
-    const filter = new EventFilter(addresses, query.transactions === 'all', query.pending !== 'false')
+    const filter = new EventFilter(addresses, query.transactions === 'all', POOL_DETAILS[query.pending ?? 'true'])
     const seen = lastId ? await resumeFrom(explorer, lastId) : start
     hub.checkRoom()
     // Nobody would ever read or cancel the stream of a HEAD request.
-    if (c.req.raw.method === 'HEAD') return new Response(null, { headers: { ...HEADERS } })
-
-    let listener: Listener
-    const body = new ReadableStream<Uint8Array>(
-      {
-        start(controller): void {
-          listener = {
-            seen,
-            filter,
-            backlog: (): number => 1 - (controller.desiredSize ?? 0),
-            write: (bytes): void => controller.enqueue(bytes),
-            end: (): void => controller.close(),
-            cut: c.env.cut,
-          }
-          hub.add(listener)
-        },
-        pull: (): void => hub.drained(listener),
-        cancel: (): void => hub.remove(listener),
-      },
-      new ByteLengthQueuingStrategy({ highWaterMark: 1 }),
-    )
-    return new Response(body, { headers: { ...HEADERS } })
+    if (c.req.raw.method === 'HEAD') return new Response(null, { headers: { ...STREAM_HEADERS } })
+    const listener = startListener(c.env.response)
+    if (listener) hub.add(listener, filter, seen)
+    return RESPONSE_ALREADY_SENT
   },
 })
