@@ -5,18 +5,27 @@ export interface Follow {
   blocks?: boolean
   /** Any change of the pool, or only those that concern one transaction hash or account. */
   pool?: boolean | { about: string }
-  /** The page is never rendered again, because that could lose its state. */
+  /** The page is never rendered again, because that could lose its state. What it follows, it reads by itself. */
   never?: boolean
 }
 
-/** The part of the status that such a page depends on. If it differs from the page's own, the page is stale. */
-export function fingerprint(status: StatusAnswer, follow: Follow): string {
+/** The part of the status that a page depends on. If the server's differs from the page's own, the page is stale. */
+export interface Fingerprint {
+  tip: string | null
+  finalDepth: number | null
+  rest: string
+}
+
+/** Changes with every reason to distrust a page. */
+export function healthOf({ network, problems, warnings }: StatusAnswer): string {
+  return JSON.stringify([network.genesis, problems, warnings.map(({ code }) => code)])
+}
+
+export function fingerprint(status: StatusAnswer, follow: Follow): Fingerprint {
   const { index, pending, peers, problems, warnings, final, network } = status
-  return JSON.stringify([
-    network.genesis,
-    problems,
-    warnings,
-    follow.blocks && [index.hash, final, peers],
-    follow.pool && pending,
-  ])
+  return {
+    tip: follow.blocks ? index.hash : null,
+    finalDepth: follow.blocks && final ? final.depth : null,
+    rest: JSON.stringify([network.genesis, problems, warnings, follow.blocks && peers, follow.pool && pending]),
+  }
 }

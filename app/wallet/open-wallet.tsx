@@ -1,5 +1,5 @@
 'use client'
-import type { MouseEvent, ReactNode } from 'react'
+import { memo, type MouseEvent, type ReactNode } from 'react'
 import type { NetworkAnswer } from '../../indexer/answers'
 import { Account } from '../components/id'
 import { Card, Empty, Headline, Notice } from '../components/parts'
@@ -8,11 +8,13 @@ import { TransactionTable } from '../components/transaction-table'
 import { explorerClient } from '../lib/client'
 import { coins, pendingNote } from '../lib/format'
 import { accountPath } from '../lib/links'
+import { LiveContent } from '../live/live-content'
+import { usePaused } from '../live/pause'
 import { useTask } from './form'
 import type { OpenKey } from './open-key'
 import { NETWORK_CHANGED, type PaymentTracker, type TrackedPayment } from './payment-tracker'
 import { Send } from './send'
-import { useActivity } from './use-activity'
+import { useActivity, type Activity } from './use-activity'
 
 /** Leaving the page would close the key, so its links open beside it. */
 function openBeside({ target }: MouseEvent): void {
@@ -24,22 +26,42 @@ interface OpenWalletProps {
   open: OpenKey
   network: NetworkAnswer
   faucet: boolean
+  readOnly: boolean
   tracker: PaymentTracker
   payments: TrackedPayment[]
   /** The card about the key. */
   children: ReactNode
 }
 
-export function OpenWallet({ open, network, faucet, tracker, payments, children }: OpenWalletProps): ReactNode {
+/** Apart from the rest of the wallet, which keeps changing while these rows are held. */
+const LatestActivity = memo(function LatestActivity({
+  activity,
+  address,
+}: {
+  activity: Activity
+  address: string
+}): ReactNode {
+  const rows = [...activity.pending.items, ...activity.history.items]
+  return (
+    <LiveContent status={activity.status}>
+      <Card title="Latest activity" aside={<a href={accountPath(address)}>Full history</a>}>
+        {rows.length > 0 ? <TransactionTable rows={rows} owner={address} /> : <Empty>Nothing yet.</Empty>}
+      </Card>
+    </LiveContent>
+  )
+})
+
+export function OpenWallet(props: OpenWalletProps): ReactNode {
+  const { open, network, faucet, readOnly, tracker, payments, children } = props
   const { address } = open
   const [activity, failure] = useActivity(address)
   const faucetTask = useTask()
-  const rows = activity ? [...activity.pending.items, ...activity.history.items] : []
+  const doubt = usePaused() ? 'Updates are paused.' : failure
   const askFaucet = (): void => faucetTask.run(async () => void (await explorerClient().faucet(address)))
   // It takes the place of the headline's second line, so that nothing moves under the payer's finger.
-  const outOfDate = failure && (
+  const outOfDate = doubt && (
     <span className="out-of-date" role="alert">
-      The balance may be out of date. {failure}
+      The balance may be out of date. {doubt}
     </span>
   )
   return (
@@ -77,13 +99,10 @@ export function OpenWallet({ open, network, faucet, tracker, payments, children 
           tracker={tracker}
           payments={payments}
           tipDepth={activity?.status.index.depth}
+          readOnly={readOnly}
         />
       </div>
-      {activity && (
-        <Card title="Latest activity" aside={<a href={accountPath(address)}>Full history</a>}>
-          {rows.length > 0 ? <TransactionTable rows={rows} owner={address} /> : <Empty>Nothing yet.</Empty>}
-        </Card>
-      )}
+      {activity && <LatestActivity activity={activity} address={address} />}
     </div>
   )
 }

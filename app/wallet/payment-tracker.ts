@@ -49,7 +49,7 @@ export class PaymentTracker {
 
   constructor(private readonly network: NetworkAnswer) {}
 
-  /** Follows the payments, while the page is visible, until the returned function is called. */
+  /** Follows the payments, while the page is visible, until the returned function is called. Pause does not stop it. */
   start(onChange: () => void): () => void {
     this.onChange = onChange
     const update = (): void => this.update()

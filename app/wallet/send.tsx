@@ -12,6 +12,7 @@ import type { OpenKey } from './open-key'
 import { paymentOrder, recordOrder, type Order, type PaymentForm } from './order'
 import { isUnfinished, PaymentNotices } from './payment-notices'
 import type { PaymentTracker, TrackedPayment } from './payment-tracker'
+import { ReadOnlyNotice } from './read-only-notice'
 import { Review, type Question } from './review'
 import { payloadOf } from './use-file-digest'
 
@@ -58,9 +59,10 @@ interface SendProps {
   /** Those of this key. */
   payments: TrackedPayment[]
   tipDepth: number | undefined
+  readOnly: boolean
 }
 
-export function Send({ open: { key, address }, network, tracker, payments, tipDepth }: SendProps): ReactNode {
+export function Send({ open: { key, address }, network, tracker, payments, tipDepth, readOnly }: SendProps): ReactNode {
   const [kind, setKind] = useState<(typeof KINDS)[number]>('Payment')
   const [form, setForm] = useState(BLANK)
   const [record, setRecord] = useState('')
@@ -108,6 +110,25 @@ export function Send({ open: { key, address }, network, tracker, payments, tipDe
     setFocus({})
     task.clearFailure()
   }
+
+  const notices = (
+    <PaymentNotices
+      payments={payments}
+      network={network}
+      tipDepth={tipDepth}
+      focusedId={focus.paymentId}
+      onDismiss={(id) => tracker.dismiss(id)}
+    />
+  )
+  if (readOnly)
+    return (
+      <Card title="Sending is off">
+        <div className="card-body">
+          <ReadOnlyNotice />
+        </div>
+        {notices}
+      </Card>
+    )
 
   const kinds = (
     <div className="choices" role="radiogroup" aria-label="Kind">
@@ -164,13 +185,7 @@ export function Send({ open: { key, address }, network, tracker, payments, tipDe
           {task.failure}
         </LocalForm>
       )}
-      <PaymentNotices
-        payments={payments}
-        network={network}
-        tipDepth={tipDepth}
-        focusedId={focus.paymentId}
-        onDismiss={(id) => tracker.dismiss(id)}
-      />
+      {notices}
     </Card>
   )
 }

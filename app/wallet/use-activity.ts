@@ -1,4 +1,4 @@
-import { useEffect, useState } from 'react'
+import { useEffect, useEffectEvent, useState } from 'react'
 import type {
   AddressAnswer,
   AddressTransactionAnswer,
@@ -10,6 +10,7 @@ import { describeError, explorerClient } from '../lib/client'
 import { sentence } from '../lib/format'
 import { CHECK_MS, concerns, listenToFeed } from '../live/feed'
 import { pace } from '../live/pacer'
+import { usePaused } from '../live/pause'
 
 const ROWS = 10
 
@@ -33,30 +34,35 @@ async function readActivity(address: string): Promise<Activity> {
   return { account, pending, history, status }
 }
 
-/** An address's balance and latest transfers, kept current from the feed. */
+/** An address's balance and latest transfers, kept current from the feed. While paused, they are read only once. */
 export function useActivity(address: string): [Activity | null, failure: string | null] {
   const [activity, setActivity] = useState<Activity | null>(null)
   const [failure, setFailure] = useState<string | null>(null)
+  const paused = usePaused()
+  const hasRead = useEffectEvent(() => activity?.account.address === address)
   useEffect(() => {
+    if (paused && hasRead()) return
     let current = true
     const pacer = pace(async () => {
       const outcome = await readActivity(address).catch(describeError)
       if (!current) return
       setFailure(typeof outcome === 'string' ? outcome : outcome.status.problems.map(sentence).join(' '))
-      if (typeof outcome !== 'string') setActivity(outcome)
+      if (typeof outcome === 'string') return
+      setActivity(outcome)
+      if (paused) stop()
     })
     pacer.request()
     const stopListening = listenToFeed((event, data = '') => {
-      const aboutPool = event === 'pending' || event === 'dropped'
-      if (aboutPool ? concerns(data, address) : event !== 'cut' && event !== 'final') pacer.request()
+      if (event === 'pool' ? concerns(data, address) : event !== 'cut' && event !== 'final') pacer.request()
     })
     const timer = setInterval(() => !document.hidden && pacer.request(), CHECK_MS)
-    return (): void => {
+    function stop(): void {
       current = false
       clearInterval(timer)
       pacer.cancel()
       stopListening()
     }
-  }, [address])
+    return stop
+  }, [address, paused])
   return [activity, failure]
 }

@@ -9,13 +9,24 @@ import type { OpenKey } from './open-key'
 import { OpenWallet } from './open-wallet'
 import { isUnfinished, PaymentNotices } from './payment-notices'
 import { PaymentTracker } from './payment-tracker'
+import { ReadOnlyNotice } from './read-only-notice'
 import { CreateKey, LoadKey, UnlockKey } from './start'
 import { useKeptKeys } from './use-kept-keys'
 import { useLeaveWarning } from './use-leave-warning'
 
+interface WalletProps {
+  network: NetworkAnswer
+  faucet: boolean
+  readOnly: boolean
+}
+
 /** The private key lives in this component's state, and nowhere else unencrypted. */
-export function Wallet({ network: rendered, faucet }: { network: NetworkAnswer; faucet: boolean }): ReactNode {
-  const latest = useFreshness().status?.network
+export function Wallet({ network: rendered, ...offers }: WalletProps): ReactNode {
+  const { status } = useFreshness()
+  const latest = status?.network
+  // The server can be started again with other flags while the page is open.
+  const faucet = status?.faucet ?? offers.faucet
+  const readOnly = status?.readOnly ?? offers.readOnly
   // The authorities can change while the page is open.
   const network = latest?.genesis === rendered.genesis ? latest : rendered
   const [open, setOpen] = useState<OpenKey | null>(null)
@@ -41,6 +52,7 @@ export function Wallet({ network: rendered, faucet }: { network: NetworkAnswer; 
           open={open}
           network={network}
           faucet={faucet}
+          readOnly={readOnly}
           tracker={tracker}
           payments={payments.filter(({ payment }) => payment.transfer.data.from === open.address)}
         >
@@ -54,8 +66,9 @@ export function Wallet({ network: rendered, faucet }: { network: NetworkAnswer; 
       ) : (
         <>
           <Headline detail="Payments are signed here. The key is never sent, and is kept only if you encrypt it with a passphrase.">
-            Send and receive coins with a key that never leaves this browser.
+            {readOnly ? 'See your coins' : 'Send and receive coins'} with a key that never leaves this browser.
           </Headline>
+          {readOnly && <ReadOnlyNotice />}
           {kept.error && <Notice tone="bad">Kept keys cannot be read, and are left untouched. {kept.error}</Notice>}
           {errors.length > 0 && (
             <Notice tone="bad">A remembered payment cannot be read, and is left untouched. {errors[0]}</Notice>

@@ -1,0 +1,86 @@
+// The lists of a page, as the browser shows them: which are in use, and how an update would change them.
+import { useEffect, useState } from 'react'
+
+/** Verify's steps are no list of the chain's. */
+const LISTS = 'table, ol:not(.checks), ul.rows, ul.outcomes, .strip'
+const ROWS = ':scope > tbody > tr, :scope > li, :scope > a'
+const USES = ['pointerover', 'pointerout', 'pointerdown', 'pointerup', 'focusin', 'focusout', 'selectionchange']
+/** A tap's click comes after the finger has left, and a pointer can slip off a list for a moment. */
+const LINGER_MS = 400
+
+/** A touch screen keeps `:hover` on whatever was tapped last. */
+let isFingerLifted = false
+
+function isInUse(list: Element): boolean {
+  if (list.matches(':focus-within') || (list.matches(':hover') && !isFingerLifted)) return true
+  const selection = getSelection()
+  return selection !== null && !selection.isCollapsed && selection.containsNode(list, true)
+}
+
+function shownLists(): Element[] {
+  return [...document.querySelectorAll(`main :is(${LISTS})`)]
+}
+
+/** The lists that are pointed at, hold the focus or hold selected text. */
+export function useListsInUse(): Element[] {
+  const [inUse, setInUse] = useState<Element[]>([])
+  useEffect(() => {
+    let timer: ReturnType<typeof setTimeout> | undefined
+    function look(mayRelease: boolean): void {
+      const now = shownLists().filter(isInUse)
+      if (now.length === 0 && !mayRelease) return
+      setInUse((before) => (before.length === now.length && now.every((list) => before.includes(list)) ? before : now))
+    }
+    function onUse(event: Event): void {
+      if (event instanceof PointerEvent)
+        isFingerLifted = event.pointerType === 'touch' && ['pointerup', 'pointerout'].includes(event.type)
+      look(false)
+      clearTimeout(timer)
+      timer = setTimeout(() => look(true), LINGER_MS)
+    }
+    for (const name of USES) document.addEventListener(name, onUse)
+    look(false)
+    return (): void => {
+      clearTimeout(timer)
+      for (const name of USES) document.removeEventListener(name, onUse)
+    }
+  }, [])
+  return inUse
+}
+
+/** A row is known by where it leads. */
+function rowsOf(list: Element | undefined): string[] {
+  return [...(list?.querySelectorAll(ROWS) ?? [])].map(
+    (row) => (row.closest('a') ?? row.querySelector('a'))?.getAttribute('href') ?? row.textContent,
+  )
+}
+
+function nameOf(list: Element): string {
+  return `${list.className} ${list.closest('section')?.querySelector('h2')?.textContent}`
+}
+
+export interface Waiting {
+  /** New rows of the lists in use. */
+  rows: number
+  /** Every row is new, so more have probably come than the list has room for. */
+  mayBeMore: boolean
+}
+
+/** Null if showing `update` would move no row in use: neither its list nor one above it changes. */
+export function waitingIn(update: Element, inUse: Element[]): Waiting | null {
+  const [shown, updated] = [shownLists(), [...update.querySelectorAll(LISTS)]]
+  const reach = shown.findLastIndex((list) => inUse.includes(list)) + 1
+  if (shown.slice(0, reach).every((list, at) => rowsOf(list).join() === rowsOf(updated[at]).join())) return null
+
+  const waiting = { rows: 0, mayBeMore: false }
+  for (const list of inUse) {
+    const before = rowsOf(list)
+    const after = rowsOf(updated.find((other) => nameOf(other) === nameOf(list)))
+    const added = after.filter((row) => !before.includes(row)).length
+    waiting.rows += added
+    // The strip's first tile stands for the pool, and always stays.
+    const room = after.length - (list.matches('.strip') ? 1 : 0)
+    waiting.mayBeMore ||= added > 1 && added === room
+  }
+  return waiting
+}
