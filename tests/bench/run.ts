@@ -8,10 +8,11 @@ import { nearlyEmptyChain, transferChain } from './chains'
 import { measureCrowd, measureIdleMemory } from './crowd'
 import { measureFinality } from './finality'
 import { measureLongPayloads } from './payloads'
+import { measureLive } from './live'
 import { serve, useBuild } from './product'
 import { printHeading } from './report'
 import { measureRoutes } from './routes'
-import { measureCsv, measureEvents, measureScripts, measureStartUp, measureThroughput } from './serving'
+import { measureCsv, measureScripts, measureStartUp, measureThroughput } from './serving'
 import { placeOf, type Setting } from './setting'
 import { measureBacklog, measureSlots } from './slots'
 import { checkLargeChain, measureImport, measurePeerSync } from './syncing'
@@ -45,6 +46,7 @@ const PARTS = [
   'routes',
   'load',
   'events',
+  'live',
   'crowd',
   'finality',
   'batches',
@@ -56,7 +58,7 @@ const PARTS = [
 const flags = new Command('npm run bench --')
   .addOption(new Option('--size <size>').choices(Object.keys(SIZES)).default('full'))
   .addOption(
-    new Option('--only <parts...>', '"peer" and "events" import anew; the others reuse the last import')
+    new Option('--only <parts...>', '"peer" imports anew; the others reuse the last import')
       .choices(PARTS)
       .default(PARTS),
   )
@@ -86,8 +88,12 @@ const wantsBatches = wants('batches') && (!flags.ncoin || flags.only !== PARTS)
 if (wantsBatches) await measureBatchedTransfers({ ...basics, transfers: size.small })
 if (wants('slots')) await measureSlots(basics)
 if (wants('backlog')) await measureBacklog(basics)
+// Another build's pages make other requests than the benchmark's tabs.
+const live = { events: wants('events'), tabs: wants('live') && (!flags.ncoin || flags.only !== PARTS) }
+if (live.events || live.tabs) await measureLive(basics, live)
 // The other parts need the large chain, which takes minutes to build.
-if (flags.only.every((part: string) => ['crowd', 'finality', 'slots', 'backlog'].includes(part))) process.exit()
+if (flags.only.every((part: string) => ['crowd', 'finality', 'slots', 'backlog', 'events', 'live'].includes(part)))
+  process.exit()
 
 const setting: Setting = {
   ...basics,
@@ -95,12 +101,12 @@ const setting: Setting = {
   large: transferChain(cache, size.large),
   empty: nearlyEmptyChain(cache, size.empty),
 }
-const importRate = wants('import', 'peer', 'events') ? await measureImport(setting) : 0
+const importRate = wants('import', 'peer') ? await measureImport(setting) : 0
 if (wants('peer')) await measurePeerSync(setting, importRate)
 if (wants('payloads')) await measureLongPayloads(setting, cache, setting.small)
 if (wants('start')) await measureStartUp(setting)
 
-if (wants('routes', 'load', 'events') || wantsBatches) {
+if (wants('routes', 'load') || wantsBatches) {
   const large = await serve([...placeOf(setting, 'large').flags, '--nb'])
   if (wants('routes')) {
     const small = await serve([...placeOf(setting, 'small').flags, '--nb'])
@@ -110,8 +116,6 @@ if (wants('routes', 'load', 'events') || wantsBatches) {
   }
   if (wants('load')) await measureThroughput(setting, large).then(() => measureCsv(setting, large))
   if (wantsBatches) await measureBalances(setting, large)
-  // Last, because the blocks that it sends stay in the folder.
-  if (wants('events')) await measureEvents(setting, large)
   await large.stop()
 }
 if (wants('check')) await checkLargeChain(setting)

@@ -1,11 +1,7 @@
-import { once } from 'node:events'
 import { writeFileSync } from 'node:fs'
-import { connect } from 'node:net'
 import { join } from 'node:path'
-import { setTimeout } from 'node:timers/promises'
 import { fileURLToPath } from 'node:url'
 import { gzipSync } from 'node:zlib'
-import { hashBlock } from '../../node/protocol/hash'
 import { urlId } from '../../node/protocol/ids'
 import { seededRandom, type BenchChain } from './chains'
 import { latenciesDuring, percentile, requestsPerSecond } from './load'
@@ -93,34 +89,4 @@ export async function measureStartUp(setting: Setting) {
   }
   const [small, large] = [percentile(times.small, 0.5), percentile(times.large, 0.5)]
   report('Start-up to ready, large ÷ small', large / small, lower(1.5, 1.1), `${shown(large)} ÷ ${shown(small)} s`)
-}
-
-/** A plain peer sends blocks of 100 transfers. The clock runs from its write to each listener's read. */
-export async function measureEvents({ large, listeners }: Setting, node: Served) {
-  let onText: (text: string) => void = () => {}
-  const sockets = []
-  for (let count = 0; count < listeners; count++) {
-    const socket = connect(node.port, '127.0.0.1').setEncoding('latin1')
-    socket.write('GET /api/v1/events HTTP/1.1\r\nHost: localhost\r\n\r\n')
-    await once(socket, 'data')
-    sockets.push(socket.on('data', (text: string) => onText(text)))
-  }
-  const peer = connect({ port: node.peerPort, host: '127.0.0.1', noDelay: true }).resume()
-  const send = (type: string, data: unknown) => peer.write(`${JSON.stringify({ type, data })}\n`)
-  send('hello', { port: await freePort() })
-
-  const latencies: number[] = []
-  for (const block of large.later) {
-    await setTimeout(100)
-    const [mark, start, expected] = [`"hash":"${hashBlock(block)}"`, performance.now(), latencies.length + listeners]
-    onText = (text) => void (text.includes(mark) && latencies.push(performance.now() - start))
-    send('block', block)
-    await waitFor(node, async () => latencies.length === expected, 50)
-  }
-  for (const socket of [peer, ...sockets]) socket.destroy()
-  report(
-    `Block received to event delivered, ${shown(listeners)} listeners (p95)`,
-    percentile(latencies, 0.95),
-    lower(250, 50, 'ms'),
-  )
 }

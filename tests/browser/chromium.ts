@@ -11,6 +11,9 @@ const PATIENCE_MS = 60_000
 const NAMES = ['chromium-headless-shell', 'chromium', 'chromium-browser', 'google-chrome', 'google-chrome-stable']
 const onPath = NAMES.flatMap((name) => (process.env.PATH ?? '').split(delimiter).map((folder) => join(folder, name)))
 
+/** Leads to loopback, but the browser treats it as any site on plain HTTP. */
+export const PLAIN_HOST = 'explorer.test'
+
 export const launchOptions = {
   executablePath: process.env.CHROMIUM_PATH ?? onPath.find((path) => existsSync(path)),
   args: [
@@ -19,6 +22,7 @@ export const launchOptions = {
     '--disable-component-update',
     '--disable-sync',
     '--disable-quic',
+    `--host-resolver-rules=MAP ${PLAIN_HOST} 127.0.0.1`,
   ],
 }
 
@@ -57,7 +61,8 @@ export async function openTab(baseURL: string, { tolerate, ...options }: TabOpti
   return context.newPage()
 }
 
-export const untilLive = (page: Page) => page.locator('.live[data-state=open]').waitFor()
+/** A page that does not follow the chain has the mark too, but hides it. */
+export const untilLive = (page: Page) => page.locator('.live[data-state=open]').waitFor({ state: 'attached' })
 
 /** Opens a page, and waits until its scripts run and it follows the feed. */
 export async function visit(page: Page, path: string) {

@@ -94,7 +94,7 @@ describeInBrowser('the health of the network on open pages', () => {
     ] as const) {
       await press(page, 'Live')
       await headline(page).toContain(withoutUpdates)
-      await page.route('**/api/v1/events', (route) => route.abort())
+      await page.route('**/api/v1/events?*', (route) => route.abort())
       await press(page, 'Paused')
       await page.locator('.live[data-state=cut]').waitFor()
       await headline(page).toContain(withoutUpdates)

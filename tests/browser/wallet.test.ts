@@ -6,6 +6,7 @@ import type { Transfer } from '../../node/protocol/types'
 import { alice, authorities, bob, Branch, classicGenesis, personWith, poaGenesis } from '../support/chains'
 import { spawnNcoin } from '../support/processes'
 import { scratchFolder, until } from '../support/scratch'
+import { startServer } from '../support/servers'
 import {
   describeInBrowser,
   eventually,
@@ -18,7 +19,7 @@ import {
   visit,
 } from './chromium'
 import { openSite } from './site'
-import { gate, review } from './wallet-steps'
+import { gate, loadKey, review } from './wallet-steps'
 
 const DEV_PATIENCE_MS = 300_000
 const PASSPHRASE = 'correct horse battery'
@@ -123,6 +124,16 @@ describeInBrowser('the wallet', () => {
     await page.getByLabel('I have checked the address').check()
     await press(page, 'Send 40 coins')
     await textOf(page.getByRole('region', { name: 'Latest activity' })).toMatch(/Pending.*−40/)
+  })
+
+  it('says that a read-only explorer takes no transfers, and offers no way to send', async () => {
+    const { url } = await startServer({ genesis: poaGenesis(), readOnly: true, http: { pages: true } })
+    const page = await openTab(url)
+    await visit(page, '/wallet')
+    await textOf(page.locator('.notice')).toContain('This explorer takes no transfers.')
+    await loadKey(page, alice)
+    await textOf(page.getByRole('region', { name: 'Sending is off' })).toContain('This explorer takes no transfers.')
+    expect(await page.getByRole('button', { name: /Review|Send|test coins/ }).count()).toBe(0)
   })
 
   it('can be installed', async () => {

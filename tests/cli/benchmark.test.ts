@@ -16,6 +16,8 @@ test('the benchmark runs every measure', { timeout: 300_000 }, async () => {
     'hot URL',
     'CSV',
     'listeners',
+    'streams open',
+    'live tabs',
     'JavaScript',
     'pages a second',
     'slots kept',
