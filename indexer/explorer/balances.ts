@@ -1,20 +1,21 @@
 import { isAddress } from '../../node/protocol/ids'
 import { inSlices } from '../../node/protocol/slices'
-import type { Address, BlockRef, Hash } from '../../node/protocol/types'
-import type { AddressAnswer, NetworkAnswer } from '../answers'
+import type { Address, BlockRef } from '../../node/protocol/types'
+import type { NetworkAnswer } from '../answers'
 import type { BalancesAnswer, ItemProblem } from '../batch-answers'
-import { nullIfUnavailable, Problem } from '../problem'
+import { Problem } from '../problem'
 import { toItemProblem } from '../problem-document'
 import { blockAt } from '../queries/blocks'
 import { manyAccountsAfter } from '../queries/many-accounts'
 import { depthAt } from '../queries/range'
 import type { Snapshot } from '../queries/snapshot'
 import type { Moment } from '../questions'
+import { withNextNonces } from './next-nonces'
 import { toAddress } from './questions/addresses'
 import { accountArgument } from './questions/arguments'
 import type { Reading } from './reading'
 
-/** Other requests get a turn, here and on the node's thread, after this many addresses. */
+/** Other requests get a turn after this many addresses. */
 const SLICE = 1000
 
 type Items = BalancesAnswer['items']
@@ -44,17 +45,6 @@ async function blockOf(snapshot: Snapshot, moment: Moment): Promise<BlockRef> {
   return { depth, hash: (await blockAt(snapshot, depth))!.answer.hash }
 }
 
-/** Counts the pool into each `nextNonce`, unless the node is away. The accounts were read at the block `since`. */
-async function countPool(reading: Reading, accounts: AddressAnswer[], since: Hash): Promise<void> {
-  for (const slice of inSlices(accounts, SLICE)) {
-    const addresses = slice.map(({ address }) => address)
-    if (reading.hasNothingPending(addresses)) continue
-    const nonces = await reading.askNode('changedNonces', { addresses, since }).catch(nullIfUnavailable)
-    if (!nonces) return
-    slice.forEach((account, at) => (account.nextNonce = nonces[at] ?? account.nextNonce))
-  }
-}
-
 /** Each account after one block, in the given order. Something that names no account gets a problem in its place. */
 export async function balances(reading: Reading, given: unknown[], moment: Moment): Promise<BalancesAnswer> {
   const block = await reading.query((snapshot) => blockOf(snapshot, moment))
@@ -64,9 +54,12 @@ export async function balances(reading: Reading, given: unknown[], moment: Momen
       found.push(...(await step((snapshot) => itemsAfter(snapshot, slice, block.depth))))
     return found
   })
-  if (moment.depth === undefined && moment.at === undefined) {
-    const accounts = items.filter((item) => 'address' in item)
-    await countPool(reading, accounts, block.hash)
-  }
-  return { ...block, items }
+  if (moment.depth !== undefined || moment.at !== undefined) return { ...block, items }
+  const accounts = await withNextNonces(
+    reading,
+    items.filter((item) => 'address' in item),
+    block.hash,
+  )
+  let next = 0
+  return { ...block, items: items.map((item) => ('address' in item ? accounts[next++]! : item)) }
 }

@@ -123,14 +123,14 @@ export const NODE_CALLS = {
     },
   }),
 
-  /** Counting the pool. */
+  /** The nonce for each address's next transfer, which follows its pending ones. */
   nextNonces: call({
     input: z.object({ addresses: z.array(z.string()).max(LIMITS.pageSize) }),
     answer: ({ node }, { addresses }) => addresses.map((address) => node.pool.nextNonce(address)),
   }),
 
-  /** The same for one who has read the accounts at the block `since`. Null stands for the nonce there, plus one. */
-  changedNonces: call({
+  /** For thousands of accounts that were read at the block `since`. Null means that the nonce read there still holds. */
+  nextNoncesIfChanged: call({
     input: z.object({ addresses: z.array(z.string()).max(LIMITS.batchAddresses), since: z.string() }),
     bodyBytes: LIMITS.batchAddressesBytes,
     answer: ({ node: { chain, pool } }, { addresses, since }) =>

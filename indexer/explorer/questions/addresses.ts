@@ -5,7 +5,6 @@ import { isAddress } from '../../../node/protocol/ids'
 import type { Address } from '../../../node/protocol/types'
 import { AddressAnswer, AddressTransactionAnswer, BalancePointAnswer } from '../../answers'
 import { accountText } from '../../database/codec'
-import { nullIfUnavailable } from '../../problem'
 import { accountState, accountStateAfter, type AccountSummary } from '../../queries/accounts'
 import { balancePoints } from '../../queries/balance-chart'
 import { transactionsThrough } from '../../queries/blocks'
@@ -15,6 +14,7 @@ import { richPage } from '../../queries/rich-list'
 import type { Snapshot } from '../../queries/snapshot'
 import type { HistoryFilter, Moment, Paging, Range } from '../../questions'
 import { filteredListOf, RichListAnswer, StatementAnswer, type FilteredList } from '../../report-answers'
+import { withNextNonces } from '../next-nonces'
 import type { Reading } from '../reading'
 import { accountArgument, findAccount, findParty } from './arguments'
 import { ADDRESS, HISTORY_FILTER, MOMENT, PAGING, RANGE } from './inputs'
@@ -37,20 +37,12 @@ export function toAddress({ network, names }: Snapshot, address: Address, state:
   }
 }
 
-/** Counts the pool into each `nextNonce`, unless the node is away. */
-async function countingPool(reading: Reading, accounts: AddressAnswer[]): Promise<AddressAnswer[]> {
-  const addresses = accounts.map(({ address }) => address)
-  if (reading.hasNothingPending(addresses)) return accounts
-  const nonces = await reading.askNode('nextNonces', { addresses }).catch(nullIfUnavailable)
-  return nonces ? accounts.map((account, at) => ({ ...account, nextNonce: nonces[at]! })) : accounts
-}
-
 async function addresses(reading: Reading, paging: Paging = {}): Promise<RichListAnswer> {
   const page = await reading.query(async (snapshot) => {
     const rows = await richPage(snapshot, paging)
     return { ...rows, items: rows.items.map((row) => toAddress(snapshot, accountText(row.address), row)) }
   })
-  return { ...page, items: await countingPool(reading, page.items) }
+  return { ...page, items: await withNextNonces(reading, page.items) }
 }
 
 /** A number is a depth. */
@@ -66,7 +58,7 @@ async function address(reading: Reading, text: string, when: number | Moment = {
     )
   })
   const isNow = moment.depth === undefined && moment.at === undefined
-  return isNow ? (await countingPool(reading, [answer]))[0]! : answer
+  return isNow ? (await withNextNonces(reading, [answer]))[0]! : answer
 }
 
 function addressTransactions(
