@@ -1,11 +1,18 @@
-// Builds the Prisma clients, the command and its workers, and the pages. With --server it leaves the pages out.
-import { execFileSync } from 'node:child_process'
+// Builds the Prisma clients, the command and its workers, and the pages. With --server it leaves the pages out, and with
+// --verbose it shows what each tool prints.
 import { cpSync, mkdirSync, readFileSync, rmSync, writeFileSync } from 'node:fs'
 import { build } from 'esbuild'
-import { writeDeclarations } from './declarations'
-import { LIBRARY, SERVER_BUNDLE } from './server-bundle'
+import { SERVER_BUNDLE } from './server-bundle'
+import { run, step } from './steps.js'
 
-function runTool(script: string, ...args: string[]): void {
+/** What Next.js prints as it goes, and what we call that. */
+const PAGE_STAGES = {
+  'Creating an optimized': 'compiling',
+  'Compiled successfully': 'collecting',
+  'Finalizing page': 'finishing',
+}
+
+function runTool(...args: string[]): Promise<void> {
   const env = {
     ...process.env,
     NEXT_TELEMETRY_DISABLED: '1',
@@ -14,33 +21,50 @@ function runTool(script: string, ...args: string[]): void {
     // Generating needs no engine, but Prisma downloads one unless this names some program.
     PRISMA_SCHEMA_ENGINE_BINARY: process.execPath,
   }
-  execFileSync(process.execPath, [script, ...args], { stdio: ['ignore', 2, 2], env })
+  return run(process.execPath, args, { env })
 }
 
-rmSync('dist', { recursive: true, force: true })
+async function buildClients(): Promise<void> {
+  // A Prisma schema names one database, so PostgreSQL's is made from the same models.
+  const models = readFileSync('prisma/schema.prisma', 'utf8')
+  mkdirSync('prisma/generated', { recursive: true })
+  writeFileSync(
+    'prisma/generated/postgresql.prisma',
+    models.replace('"./generated/sqlite"', '"./postgresql"').replace('provider = "sqlite"', 'provider = "postgresql"'),
+  )
+  const generate = ['node_modules/prisma/build/index.js', 'generate', '--no-hints']
+  await Promise.all([
+    runTool(...generate, '--schema', 'prisma/schema.prisma'),
+    runTool(...generate, '--schema', 'prisma/generated/postgresql.prisma', '--generator', 'client'),
+  ])
+}
 
-// A Prisma schema names one database, so PostgreSQL's is made from the same models.
-const models = readFileSync('prisma/schema.prisma', 'utf8')
-mkdirSync('prisma/generated', { recursive: true })
-writeFileSync(
-  'prisma/generated/postgresql.prisma',
-  models.replace('"./generated/sqlite"', '"./postgresql"').replace('provider = "sqlite"', 'provider = "postgresql"'),
-)
-const GENERATE = ['node_modules/prisma/build/index.js', 'generate', '--no-hints'] as const
-runTool(...GENERATE, '--schema', 'prisma/schema.prisma')
-runTool(...GENERATE, '--schema', 'prisma/generated/postgresql.prisma', '--generator', 'client')
+async function buildServer(): Promise<void> {
+  await build(SERVER_BUNDLE)
+  // Copied, so that those who install ncoin are spared the rest of that package, and its install script that reports home.
+  for (const name of ['swagger-ui-bundle.js', 'swagger-ui.css', 'LICENSE', 'NOTICE'])
+    cpSync(`node_modules/swagger-ui-dist/${name}`, `dist/swagger-ui/${name}`)
+}
 
-await build(SERVER_BUNDLE)
-
-// Copied, so that those who install ncoin are spared the rest of that package, and its install script that reports home.
-for (const name of ['swagger-ui-bundle.js', 'swagger-ui.css', 'LICENSE', 'NOTICE'])
-  cpSync(`node_modules/swagger-ui-dist/${name}`, `dist/swagger-ui/${name}`)
-
-if (!process.argv.includes('--server')) {
-  writeDeclarations(LIBRARY)
-  runTool('node_modules/next/dist/bin/next', 'build')
+async function buildPagesAndTypes(): Promise<void> {
+  await Promise.all([
+    runTool('node_modules/next/dist/bin/next', 'build'),
+    runTool('--import', 'tsx', 'scripts/declarations.ts'),
+  ])
   // Next.js notes down where it was built. The package runs anywhere, and should not tell.
   const manifest = '.next/required-server-files.json'
   writeFileSync(manifest, readFileSync(manifest, 'utf8').replaceAll(JSON.stringify(process.cwd()), '"."'))
   writeFileSync('dist/.built', '')
 }
+
+function stageOfPages(output: string): string | undefined {
+  return Object.entries(PAGE_STAGES).findLast(([printed]) => output.includes(printed))?.[1]
+}
+
+const withPages = !process.argv.includes('--server')
+const steps = withPages ? 3 : 2
+
+rmSync('dist', { recursive: true, force: true })
+await step(`Building the database clients (1 of ${steps})`, buildClients)
+await step(`Building the server (2 of ${steps})`, buildServer)
+if (withPages) await step('Building the pages and the types (3 of 3)', buildPagesAndTypes, stageOfPages)

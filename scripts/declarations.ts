@@ -1,6 +1,8 @@
+// Writes the library's type declarations. The build runs this in a process of its own, beside Next.js.
 import { mkdirSync, writeFileSync } from 'node:fs'
 import { dirname, join } from 'node:path'
 import ts from 'typescript'
+import { LIBRARY } from './server-bundle'
 
 const RELATIVE_IMPORT = /(from |import\()['"](\.[^'"]*)['"]/g
 
@@ -8,7 +10,7 @@ const RELATIVE_IMPORT = /(from |import\()['"](\.[^'"]*)['"]/g
  * Writes the declarations of these entries, and of the files that those refer to, under dist/types. Imports get the
  * `.js` that a consumer's NodeNext resolution needs.
  */
-export function writeDeclarations(entries: Record<string, string>): void {
+function writeDeclarations(entries: Record<string, string>): void {
   const { compilerOptions } = ts.readConfigFile('tsconfig.json', ts.sys.readFile).config
   const { options } = ts.convertCompilerOptionsFromJson(compilerOptions, '.')
   const emitting = { noEmit: false, noCheck: true, incremental: false, declaration: true, emitDeclarationOnly: true }
@@ -31,3 +33,5 @@ export function writeDeclarations(entries: Record<string, string>): void {
     writeFileSync(`dist/${name}.d.ts`, `export * from './types/${file.replace(/\.ts$/, '.js')}'\n`)
   }
 }
+
+writeDeclarations(LIBRARY)

@@ -1,9 +1,10 @@
 // Makes a fresh clone usable: installs the packages and, with --build, builds. Each step runs only when it is stale.
 // Plain JavaScript, because it runs before anything is installed.
 import { spawnSync } from 'node:child_process'
-import { existsSync, readdirSync, statSync } from 'node:fs'
+import { existsSync, readdirSync, readFileSync, statSync } from 'node:fs'
 import { join } from 'node:path'
 import { fileURLToPath } from 'node:url'
+import { run, step } from './steps.js'
 
 const root = fileURLToPath(new URL('..', import.meta.url))
 const SOURCES = ['app', 'cli', 'indexer', 'library', 'node', 'prisma', 'scripts', 'next.config.js', 'package-lock.json']
@@ -16,20 +17,48 @@ function changedAt(path) {
   return Math.max(stats.mtimeMs, ...readdirSync(path).map((name) => changedAt(join(path, name))))
 }
 
-/** @param {string} command @returns {void} */
-function run(command) {
-  const { status } = spawnSync(command, { cwd: root, stdio: ['ignore', 2, 2], shell: true })
-  if (status !== 0) process.exit(status ?? 1)
+/** @param {string} name @returns {any} */
+function readJson(name) {
+  return JSON.parse(readFileSync(join(root, name), 'utf8'))
 }
 
-if (changedAt(join(root, 'node_modules/.package-lock.json')) < changedAt(join(root, 'package-lock.json'))) {
-  console.error('Installing packages…')
-  // Every binary we use ships inside its package. Install scripts would only download ones we do not use.
-  run('npm ci --ignore-scripts --include=dev --no-global --no-dry-run --no-audit --no-fund')
+/** npm only warns of an old Node.js, and the install's output is not shown. @returns {void} */
+function checkNodeVersion() {
+  const oldest = readJson('package.json').engines.node.replace('>=', '')
+  if (process.versions.node.localeCompare(oldest, 'en', { numeric: true }) >= 0) return
+  console.error(`ncoin needs Node.js ${oldest} or later, and this is ${process.versions.node}.`)
+  process.exit(1)
 }
+
+/** @returns {Promise<void>} */
+function install() {
+  const { packages } = readJson('package-lock.json')
+  const wanted = Object.keys(packages).filter((folder) => folder !== '' && !packages[folder].optional)
+  /** @returns {number} */
+  const countUnpacked = () => wanted.filter((folder) => existsSync(join(root, folder, 'package.json'))).length
+  // Every binary we use ships inside its package. Install scripts would only download ones we do not use.
+  const command = 'npm ci --ignore-scripts --include=dev --no-global --no-dry-run --no-audit --no-fund'
+  return step(
+    'Installing the packages',
+    () => run(command, [], { cwd: root, shell: true }),
+    () => `${countUnpacked()} of ${wanted.length}`,
+  )
+}
+
+/** The base path is written into the pages. @returns {boolean} */
+function isBuiltForOtherPath() {
+  const manifest = '.next/routes-manifest.json'
+  const wanted = (process.env.NCOIN_BASE_PATH ?? '').trim().replace(/\/+$/, '')
+  return !existsSync(join(root, manifest)) || readJson(manifest).basePath !== wanted
+}
+
+checkNodeVersion()
+if (changedAt(join(root, 'node_modules/.package-lock.json')) < changedAt(join(root, 'package-lock.json')))
+  await install()
 
 const sourcesChangedAt = Math.max(...SOURCES.map((name) => changedAt(join(root, name))))
-if (process.argv.includes('--build') && changedAt(join(root, 'dist/.built')) < sourcesChangedAt) {
-  console.error('Building…')
-  run('npm run --silent build')
+const isStale = changedAt(join(root, 'dist/.built')) < sourcesChangedAt || isBuiltForOtherPath()
+if (process.argv.includes('--build') && isStale) {
+  const build = ['--import', 'tsx', 'scripts/build.ts']
+  process.exitCode = spawnSync(process.execPath, build, { cwd: root, stdio: ['ignore', 2, 2] }).status ?? 1
 }
