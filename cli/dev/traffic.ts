@@ -1,11 +1,14 @@
 import { randomInt } from 'node:crypto'
 import { Mutex } from 'async-mutex'
+import { sign } from 'tiny-secp256k1'
 import type { FullNode } from '../../node/full-node'
 import { sleep } from '../../node/miner/mining'
-import { addressOf, generateKey, signTransfer } from '../../node/protocol/keys'
+import { fromBase64, toBase64 } from '../../node/protocol/bytes'
+import { hashTransaction } from '../../node/protocol/hash'
+import { addressOf, generateKey } from '../../node/protocol/keys'
 import { Refusal } from '../../node/protocol/refusal'
 import { messageOf } from '../../node/protocol/text'
-import type { Address, ConsensusKind, Hash } from '../../node/protocol/types'
+import { TRANSFER, type Address, type ConsensusKind, type Hash, type Transfer } from '../../node/protocol/types'
 import { Repeater } from '../../node/support/repeater'
 import type { Actor, Cast } from './cast'
 
@@ -105,8 +108,11 @@ export class Traffic {
   private pay(from: Actor, to: Address, amount: number, payload: string): Promise<Hash> {
     const { pool, rules } = this.node
     return this.turn.runExclusive(async () => {
-      const fields = { to, amount, payload, nonce: pool.nextNonce(from.address), network: rules.transferNetwork }
-      return (await pool.submit(signTransfer(fields, from.key))).hash
+      const [nonce, network] = [pool.nextNonce(from.address), rules.transferNetwork]
+      const data: Transfer['data'] = { from: from.address, to, type: TRANSFER, amount, payload, nonce, network }
+      // `signTransfer` uses elliptic, with which signing the history would be most of a first start.
+      const signature = toBase64(sign(fromBase64(hashTransaction({ data })), from.key))
+      return (await pool.submit({ data, signature })).hash
     })
   }
 }
