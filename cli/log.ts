@@ -4,6 +4,13 @@ import { escapeInvisible } from '../node/protocol/text'
 import type { Log } from '../node/support/log'
 import type { LoggingFlags } from './shared-flags'
 
+/** Node.js prints its own warnings as plain text, which a reader of JSON lines cannot take. */
+function takeOverWarnings(log: Log, logLevel: string): void {
+  process.removeAllListeners('warning').on('warning', ({ message }) => log.warn({}, message))
+  // Threads that start from now on read this.
+  if (logLevel !== 'debug') process.env.NODE_NO_WARNINGS = '1'
+}
+
 /** JSON lines on stderr, made readable when that is a terminal. Text from outside cannot steer either. */
 export function createLog({ logLevel }: LoggingFlags): Log {
   const pretty =
@@ -17,7 +24,7 @@ export function createLog({ logLevel }: LoggingFlags): Log {
         : `${safe}\n`,
     )
   }
-  return pino(
+  const log = pino(
     {
       level: logLevel,
       base: null,
@@ -26,4 +33,6 @@ export function createLog({ logLevel }: LoggingFlags): Log {
     },
     { write },
   )
+  takeOverWarnings(log, logLevel)
+  return log
 }
