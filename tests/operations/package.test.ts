@@ -1,11 +1,15 @@
 import { execFile, spawn } from 'node:child_process'
 import { once } from 'node:events'
-import { readdirSync, readFileSync, statSync, writeFileSync } from 'node:fs'
-import { join } from 'node:path'
+import { existsSync, readdirSync, readFileSync, statSync, writeFileSync } from 'node:fs'
+import { dirname, join } from 'node:path'
 import { promisify } from 'node:util'
-import { beforeAll, describe, expect, test } from 'vitest'
+import { beforeAll, describe, expect, onTestFinished, test } from 'vitest'
 import { packagePath } from '../../node/support/package-root'
-import { cleanUpLater, scratchFolder, until } from '../support/scratch'
+import { payments } from '../faults/setting'
+import { alice, bob, toLines } from '../support/chains'
+import { fileOf } from '../support/processes'
+import { scratchFolder, until } from '../support/scratch'
+import { describeNeeding } from '../support/shared'
 import { playExchange } from './exchange'
 
 const INSTALL_MS = 600_000
@@ -37,7 +41,7 @@ async function startDev(command: string, args: string[], options: { cwd: string;
   for (const stream of [child.stdout, child.stderr]) stream.on('data', (text) => (output += text))
   let isClosed = false
   const closed = once(child, 'close').finally(() => (isClosed = true))
-  cleanUpLater(() => isClosed || (process.kill(-child.pid!, 'SIGKILL'), closed))
+  onTestFinished(async () => void (isClosed || (await (process.kill(-child.pid!, 'SIGKILL'), closed))))
   const findUrl = () => (isClosed ? expect.fail(output) : /running at (http\S+)/.exec(output)?.[1])
   return { child, closed, url: await until(findUrl, 'ncoin dev', INSTALL_MS), output: () => output }
 }
@@ -47,9 +51,14 @@ const stampsUnder = (folder: string) =>
     (name) => `${name} ${statSync(join(folder, name)).mtimeMs}`,
   )
 
+// One folder for several runs of `dev`, so that its history is made once.
+const devFolder = scratchFolder()
+const { NEWEST_NODE } = process.env
+
 describe('the tarball', { timeout: INSTALL_MS }, () => {
   const project = scratchFolder()
   const installed = join(project, 'node_modules', 'ncoin-explorer')
+  const script = join(installed, 'dist', 'index.js')
   let packed: { filename: string; size: number; files: { path: string }[] }
 
   beforeAll(async () => {
@@ -79,6 +88,21 @@ describe('the tarball', { timeout: INSTALL_MS }, () => {
       `(["'\`]|file://)${packagePath().replace(/\W/g, '\\$&')}(["'\`]|/(node_modules|\\.next|dist)/)`,
     )
     expect(paths.filter((path) => buildPath.test(readFileSync(join(installed, path), 'latin1')))).toEqual([])
+  })
+
+  test('holds every page, image and example that its manual cites', () => {
+    const cited = packed.files
+      .filter(({ path }) => path.endsWith('.md'))
+      .flatMap(({ path }) => {
+        const text = readFileSync(join(installed, path), 'utf8')
+        const links = Array.from(text.matchAll(/\]\((?!\w+:)([^)#]+)/g), ([, link]) => join(dirname(path), link!))
+        return [
+          ...links,
+          ...(text.match(/(?<=[ `])(docs\/examples|deploy)\/[\w.-]*\w|(?<=node )examples\/[\w.-]+/g) ?? []),
+        ]
+      })
+    expect(cited).toEqual(expect.arrayContaining(['SECURITY.md', 'docs/images/home.png', 'examples/racing-miners.js']))
+    expect(cited.filter((path) => !existsSync(join(installed, path)))).toEqual([])
   })
 
   test('brings no install script but those that pick a binary from their own package', () => {
@@ -125,6 +149,31 @@ describe('the tarball', { timeout: INSTALL_MS }, () => {
     expect(stampsUnder(project).filter((stamp) => !before.has(stamp))).toEqual([])
   })
 
+  test('checks signatures in WebAssembly where the native package has no build, and says so', async () => {
+    const branch = payments(3, 100)
+    branch.mine([{ ...branch.transfer(alice, bob, 1), signature: branch.transfer(alice, bob, 2).signature }])
+    const args = [script, 'import', fileOf(toLines([branch.genesis, ...branch.blocks])), '-d', scratchFolder()]
+    // The package looks for its builds in the folder that this variable names.
+    const withoutNative = { env: { ...env, SECP256K1_PREBUILD: scratchFolder() } }
+    await expect(promisify(execFile)(process.execPath, args, withoutNative)).rejects.toThrow(
+      /slower one in WebAssembly.*Line 5: bad-signature.*Imported 3 blocks/s,
+    )
+  })
+
+  describeNeeding('the newest Node.js LTS, named by NEWEST_NODE', Boolean(NEWEST_NODE))('on the newest Node.js', () => {
+    test('runs `dev`, serves its pages, and imports its chain', async () => {
+      const node = (...args: string[]) => run(project, NEWEST_NODE!, script, ...args)
+      const dev = await startDev(NEWEST_NODE!, [script, 'dev', '-d', devFolder, ...FREE_PORTS], { cwd: project, env })
+      expect(/<h1>(.*?)</.exec(await (await fetch(`${dev.url}/block/1`)).text())?.[1]).toMatch(/^Block 1 is final/)
+      const file = join(scratchFolder(), 'backup.ndjson')
+      const { depth, hash } = JSON.parse(await node('backup', '-d', devFolder, '-o', file, '--json'))
+      dev.child.kill('SIGTERM')
+      expect(await dev.closed).toEqual([0, null])
+      expect(dev.output()).not.toMatch(/Warning|WebAssembly|"level":"error"/)
+      expect(JSON.parse(await node('import', file, '-d', scratchFolder(), '--json'))).toMatchObject({ depth, hash })
+    })
+  })
+
   test('runs an exchange whose books equal a replay of the chain, through a fork and kills of its node and itself', () =>
     playExchange(installed))
 
@@ -147,9 +196,6 @@ describe('the tarball', { timeout: INSTALL_MS }, () => {
     expect(await run(project, process.execPath, 'main.js')).toBe('1 0\n')
   })
 })
-
-// One folder for both, so that its history is made once.
-const devFolder = scratchFolder()
 
 test.each([
   ['SIGTERM to npm', (pid: number) => process.kill(pid, 'SIGTERM')],

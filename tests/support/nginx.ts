@@ -1,14 +1,13 @@
 import { spawn } from 'node:child_process'
 import { once } from 'node:events'
-import { existsSync, readFileSync, writeFileSync } from 'node:fs'
-import { delimiter, join } from 'node:path'
+import { readFileSync, writeFileSync } from 'node:fs'
+import { join } from 'node:path'
 import { packagePath } from '../../node/support/package-root'
+import { findProgram } from './programs'
 import { cleanUpLater, freePort, scratchFolder, until } from './scratch'
 import { describeNeeding } from './shared'
 
-const nginx = [...process.env.PATH!.split(delimiter), '/usr/sbin']
-  .map((folder) => join(folder, 'nginx'))
-  .find(existsSync)
+const nginx = findProgram('nginx')
 
 export const describeWithNginx = describeNeeding('nginx', nginx !== undefined)
 
