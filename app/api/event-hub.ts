@@ -15,7 +15,7 @@ const HEARTBEAT = [Buffer.from(':\n\n')]
  * News of the pool is gathered, and costs one write to each stream however much it is. The rest between two such
  * rounds grows with the streams, so that they take about the same small share of the thread's time.
  */
-const GATHER_MS = { least: 5, perStream: 3, most: 1000 }
+const GATHER_MS = { least: 5, perStream: 5, most: 1000 }
 /** So much news is sent without waiting for the rest to end. */
 const MOST_GATHERED = 1000
 /** Blocks wait in the index until a client has room. Other news cannot wait, so past this backlog the client is dropped. */
