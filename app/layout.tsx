@@ -1,9 +1,8 @@
 import type { Metadata, Viewport } from 'next'
 import localFont from 'next/font/local'
 import type { ReactNode } from 'react'
-import { SearchBox } from './components/search-box'
-import { SiteNav, ThemeSwitch } from './components/site-nav'
-import { apiPath, sitePath } from './lib/base-path'
+import { SiteFooter, SiteHeader } from './components/site-chrome'
+import { sitePath } from './lib/base-path'
 import { currentDisplay } from './lib/current-display'
 import { hasPublicNames } from './lib/names'
 import './styles/index.css'
@@ -51,28 +50,9 @@ export default async function RootLayout({ children }: { children: ReactNode }):
         />
         {/* The first paint waits for the whole page, whose columns would otherwise move as they arrive. */}
         <link rel="expect" href="#footer" blocking="render" />
-        <header className="site-header">
-          <a className="skip button" href="#main">
-            Skip to content
-          </a>
-          <a className="brand" href={sitePath('/')}>
-            <svg viewBox="0 0 32 32" aria-hidden>
-              <rect width="32" height="32" rx="8" />
-              <path d="M10.5 22.5v-13l11 13v-13" />
-            </svg>
-            NCoin <span>Explorer</span>
-          </a>
-          <SiteNav />
-          <SearchBox />
-          <ThemeSwitch />
-        </header>
+        <SiteHeader />
         <main id="main">{children}</main>
-        <footer id="footer" className="site-footer">
-          <span>Every block shown here was validated by this explorer’s own node.</span>
-          <a href={sitePath('/receipt')}>Check a receipt</a>
-          <a href={sitePath('/docs')}>API</a>
-          <a href={apiPath('/status')}>Status as JSON</a>
-        </footer>
+        <SiteFooter />
       </body>
     </html>
   )

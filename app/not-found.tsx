@@ -1,3 +1,4 @@
+'use client'
 import type { ReactNode } from 'react'
 import { Headline } from './components/parts'
 import { sitePath } from './lib/base-path'

@@ -5,7 +5,7 @@ import { Frame } from './components/frame'
 import { Card, Empty, Fact, Headline } from './components/parts'
 import { Time } from './components/time'
 import { TransactionTable } from './components/transaction-table'
-import { BlockStrip, STRIP_BLOCKS } from './home/block-strip'
+import { BlockStrip, type Tile } from './home/block-strip'
 import { ChainCharts, chartedBlocks } from './home/chain-charts'
 import { sitePath } from './lib/base-path'
 import { conditionOf, type Condition } from './lib/condition'
@@ -15,6 +15,7 @@ import type { ListPageProps } from './lib/query'
 import { WhileCurrent } from './live/freshness'
 
 const ROWS = 6
+const STRIP_BLOCKS = 8
 
 const LEADS: Record<Condition, string> = {
   behind: 'The explorer is behind, at',
@@ -29,6 +30,10 @@ const LEADS: Record<Condition, string> = {
   'double-signed': 'An authority has signed twice, and the chain is at',
   'clock-ahead': 'This explorer’s clock is ahead, and the chain is at',
   'authority-away': 'The network is running without some of its authorities, at',
+}
+
+function tileOf({ hash, depth, producer, timestamp, transactionCount, size, final }: BlockAnswer): Tile {
+  return { hash, depth, producer, timestamp, transactionCount, size, final }
 }
 
 function Overview({ status, tip }: { status: StatusAnswer; tip: BlockAnswer }): ReactNode {
@@ -58,7 +63,7 @@ export default async function HomePage({ searchParams }: ListPageProps): Promise
     return (
       <Frame status={status} title="Overview" follow={{ blocks: true, pool: true }}>
         <Overview status={status} tip={blocks.items[0]!} />
-        <BlockStrip blocks={blocks.items} final={final} pending={status.pending} />
+        <BlockStrip blocks={blocks.items.map(tileOf)} final={final && tileOf(final)} pending={status.pending} />
         <dl className="figures">
           <Fact name="Transactions">{count(status.transactions)}</Fact>
           <Fact name="Supply">{count(status.supply)}</Fact>

@@ -3,42 +3,32 @@ import type { BlockAnswer } from '../../indexer/answers'
 import { answerPage } from '../components/answer-page'
 import { FilterForm } from '../components/filter-form'
 import { Frame } from '../components/frame'
-import { Account, Id } from '../components/id'
 import { ListTools } from '../components/list-tools'
 import { Card, Headline } from '../components/parts'
 import { Paged } from '../components/pager'
-import { ListTime, ListTimeHeading } from '../components/time'
 import { UserText } from '../components/user-text'
 import { sitePath } from '../lib/base-path'
 import { consensusWords } from '../lib/consensus-words'
 import { FilterReader, isNarrowed } from '../lib/filter-reader'
-import { byteSize, count, plural } from '../lib/format'
-import { blockPath } from '../lib/links'
+import { plural } from '../lib/format'
+import { publicName } from '../lib/names'
 import { endingAt, pagingOf, pinOf, type ListPageProps } from '../lib/query'
 import { matchWords } from '../lib/range-words'
 import { BAD_FILTER, ifValid } from '../lib/valid-filter'
+import { BlockTable, type ListedBlock } from './block-table'
 
-function BlockRow({ block, timed }: { block: BlockAnswer; timed: boolean }): ReactNode {
-  return (
-    <tr>
-      <td className="c-lead">
-        <a href={blockPath(block.hash)}>{count(block.depth)}</a>
-      </td>
-      <td className="c-wide">
-        <Id id={block.hash} />
-      </td>
-      {timed && <td className="c-end c-age">{block.timestamp !== null && <ListTime at={block.timestamp} />}</td>}
-      <td className="c-under">
-        {block.producer ? <Account account={block.producer} /> : <span className="source icon-spark">Genesis</span>}
-      </td>
-      <td className="c-wide c-text">{block.payload && <UserText text={block.payload} />}</td>
-      <td className="c-corner number" data-unit={block.transactionCount === 1 ? 'tx' : 'txs'}>
-        {count(block.transactionCount)}
-      </td>
-      <td className="c-wide number">{count(block.volume)}</td>
-      <td className="c-wide number muted">{byteSize(block.size)}</td>
-    </tr>
-  )
+function listed({
+  hash,
+  depth,
+  timestamp,
+  producer,
+  transactionCount,
+  volume,
+  size,
+  payload,
+}: BlockAnswer): ListedBlock {
+  const words = { producerName: producer && publicName(producer), payload: payload && <UserText text={payload} /> }
+  return { hash, depth, timestamp, producer, transactionCount, volume, size, ...words }
 }
 
 export default async function BlocksPage({ searchParams }: ListPageProps): Promise<ReactNode> {
@@ -70,29 +60,11 @@ export default async function BlocksPage({ searchParams }: ListPageProps): Promi
               pin={pin}
               empty="Nothing fits this filter."
             >
-              <table className="folding">
-                <thead>
-                  <tr>
-                    <th>Block</th>
-                    <th>Hash</th>
-                    {timed && (
-                      <th>
-                        <ListTimeHeading />
-                      </th>
-                    )}
-                    <th>{consensusWords(status.network).producer}</th>
-                    <th>Payload</th>
-                    <th className="number">Transactions</th>
-                    <th className="number">Transferred</th>
-                    <th className="number">Size</th>
-                  </tr>
-                </thead>
-                <tbody>
-                  {blocks.items.map((block) => (
-                    <BlockRow key={block.hash} block={block} timed={timed} />
-                  ))}
-                </tbody>
-              </table>
+              <BlockTable
+                blocks={blocks.items.map(listed)}
+                timed={timed}
+                producerHeading={consensusWords(status.network).producer}
+              />
             </Paged>
           )}
         </Card>

@@ -1,17 +1,20 @@
 'use client'
-import { useState, type KeyboardEvent, type PointerEvent, type ReactNode } from 'react'
+import { useMemo, useState, type KeyboardEvent, type PointerEvent, type ReactNode } from 'react'
+import { ChartDrawing, type Drawing } from './chart-drawing'
 
-type Reading = [x: number, y: number, reading: string, place: string]
+export type Reading = [x: number, y: number, reading: string, place: string]
 
 interface ReadoutProps {
   title: string
-  readings: Reading[]
+  /** A list of `Reading` as JSON. React would spend far longer on its hundreds of values than on one text. */
+  readings: string
   summary?: [reading: string, place: string]
-  children: ReactNode
+  drawing: Drawing
 }
 
 /** Names the point under the pointer or the arrow keys. */
-export function ChartReadout({ title, readings, summary, children }: ReadoutProps): ReactNode {
+export function ChartReadout({ title, readings: json, summary, drawing }: ReadoutProps): ReactNode {
+  const readings = useMemo(() => JSON.parse(json) as Reading[], [json])
   const [picked, setPicked] = useState<number | null>(null)
   const last = readings.length - 1
   const index = Math.min(picked ?? last, last)
@@ -47,7 +50,7 @@ export function ChartReadout({ title, readings, summary, children }: ReadoutProp
         onKeyDown={step}
       >
         <svg aria-hidden>
-          {children}
+          <ChartDrawing {...drawing} />
           {picked !== null && (
             <g className="cursor">
               <line x1={`${x}%`} x2={`${x}%`} y2="100%" />

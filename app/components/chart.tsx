@@ -1,7 +1,8 @@
 import { scaleLinear } from 'd3-scale'
 import { area, curveLinear, curveStepAfter, line } from 'd3-shape'
 import type { ReactNode } from 'react'
-import { ChartReadout } from './chart-readout'
+import type { Drawing, Mark } from './chart-drawing'
+import { ChartReadout, type Reading } from './chart-readout'
 
 export interface ChartPoint {
   /** Its place on the axis: a time, a depth or a rank. */
@@ -36,32 +37,6 @@ const round = (value: number): number => Math.round(value * 100) / 100
 const WIDEST_BAR = 8
 /** Where the axis has labels. A narrow chart leaves out those between the ends. */
 const MARKS = [0, 0.25, 0.5, 0.75, 1]
-
-type Mark = [percent: number, label: string]
-
-function Axis({ marks }: { marks: Mark[] }): ReactNode {
-  const last = marks.length - 1
-  return marks.map(([percent, label], index) => {
-    const isInner = index > 0 && index < last
-    if (index > 0 && (label === marks[isInner ? index - 1 : 0]![1] || (isInner && label === marks[last]![1])))
-      return null
-    // A label near an edge would stick out if it were centred.
-    const [x, anchor] =
-      percent < 8 ? ([0, 'start'] as const) : percent > 92 ? ([100, 'end'] as const) : ([percent, 'middle'] as const)
-    return (
-      <text
-        key={index}
-        className={isInner ? `mark-${index}` : undefined}
-        x={`${x}%`}
-        y="100%"
-        dy="17"
-        textAnchor={anchor}
-      >
-        {label}
-      </text>
-    )
-  })
-}
 
 /** Drawn on the server in percent of its box, so it fits any width with no script. */
 export function Chart({
@@ -101,45 +76,18 @@ export function Chart({
   })
   const ticks = y.ticks(3).filter((value) => !whole || Number.isInteger(value))
 
-  return (
-    <ChartReadout
-      title={title}
-      summary={summary}
-      readings={points.map((point, i) => [...spots[i]!, point.reading, point.place])}
-    >
-      {ticks.map((value) => (
-        <g key={value} className="tick">
-          <line x2="100%" y1={`${round(y(value))}%`} y2={`${round(y(value))}%`} />
-          <text x="-8" y={`${round(y(value))}%`} dy="0.32em">
-            {tick(value)}
-          </text>
-        </g>
-      ))}
-      <svg viewBox="0 0 100 100" preserveAspectRatio="none">
-        {shape === 'bars' ? (
-          <path
-            className="bars"
-            strokeWidth={Math.min(WIDEST_BAR, slot * 0.68)}
-            d={spots.map(([left, top]) => `M${left} 100V${top}`).join('')}
-          />
-        ) : (
-          <>
-            {!zoomed && (
-              <path
-                className="area"
-                d={
-                  area()
-                    .y0(100)
-                    .y1(([, top]) => top)
-                    .curve(curve)(spots) ?? ''
-                }
-              />
-            )}
-            <path className="line" d={line().curve(curve)(spots) ?? ''} />
-          </>
-        )}
-      </svg>
-      <Axis marks={marks} />
-    </ChartReadout>
-  )
+  const fill = area()
+    .y0(100)
+    .y1(([, top]) => top)
+    .curve(curve)
+  const paths: Drawing['paths'] =
+    shape === 'bars'
+      ? {
+          bars: spots.map(([left, top]) => `M${left} 100V${top}`).join(''),
+          barWidth: Math.min(WIDEST_BAR, slot * 0.68),
+        }
+      : { line: line().curve(curve)(spots) ?? '', area: zoomed ? null : fill(spots) }
+  const drawing: Drawing = { ticks: ticks.map((value) => [round(y(value)), tick(value)]), marks, paths }
+  const readings = points.map((point, i): Reading => [...spots[i]!, point.reading, point.place])
+  return <ChartReadout title={title} summary={summary} drawing={drawing} readings={JSON.stringify(readings)} />
 }

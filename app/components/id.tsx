@@ -9,7 +9,11 @@ export { Id, Identicon, ShortId } from './id-view'
 const perRequest = cache(() => ({}))
 
 /** A server component hands the public name down, so that a page carries only the names that it shows. */
-export function Account(props: AccountProps): ReactNode {
+export function nameToHandDown(account: string): string | null | undefined {
   const isServerComponent = perRequest() === perRequest()
-  return <AccountView {...props} name={isServerComponent ? publicName(props.account) : undefined} />
+  return isServerComponent ? publicName(account) : undefined
+}
+
+export function Account(props: AccountProps): ReactNode {
+  return <AccountView {...props} name={nameToHandDown(props.account)} />
 }

@@ -2,10 +2,18 @@ import type { ReactNode } from 'react'
 import type { TransactionAnswer } from '../../indexer/answers'
 import { blockPath } from '../lib/links'
 
-/** In a list, links a pending transfer that a fork sent back to the block that had held it. */
+/** The block that had held a pending transfer, if a fork sent it back. */
+export function replacedBlockOf({ status, replacedIn }: TransactionAnswer): string | undefined {
+  return status === 'pending' ? replacedIn[0] : undefined
+}
+
+/** In a list, links such a transfer to that block. */
 export function ReplacedMark({ transaction }: { transaction: TransactionAnswer }): ReactNode {
-  const [orphan] = transaction.replacedIn
-  if (orphan === undefined || transaction.status !== 'pending') return null
+  const orphan = replacedBlockOf(transaction)
+  return orphan && <BackAfterFork orphan={orphan} />
+}
+
+export function BackAfterFork({ orphan }: { orphan: string }): ReactNode {
   return (
     <a
       className="replaced-mark"

@@ -1,19 +1,23 @@
+'use client'
 import type { ReactNode } from 'react'
 import type { BlockAnswer } from '../../indexer/answers'
-import { Identicon } from '../components/id'
+import { Identicon } from '../components/id-view'
 import { Meter, Tag } from '../components/parts'
 import { Time } from '../components/time'
 import { sitePath } from '../lib/base-path'
 import { byteSize, count, plural } from '../lib/format'
 import { blockPath } from '../lib/links'
 
-export const STRIP_BLOCKS = 8
+export type Tile = Pick<
+  BlockAnswer,
+  'hash' | 'depth' | 'producer' | 'timestamp' | 'transactionCount' | 'size' | 'final'
+>
 
 interface BlockStripProps {
   /** Newest first. */
-  blocks: BlockAnswer[]
+  blocks: Tile[]
   /** The deepest final block. It takes the last tile if it is older than those that fit. */
-  final: BlockAnswer | null
+  final: Tile | null
   pending: number | null
 }
 

@@ -30,9 +30,11 @@ export function knownZone(name: string | undefined): string | undefined {
 
 /** `2026-11-03 14:05:09`. */
 export function localDateTime(at: number, zone: string): string {
-  if (isoTime(at) === null) return utcTime(at)
-  const parts = formatFor(zone).formatToParts(at)
-  const { year, month, day, hour, minute, second } = Object.fromEntries(parts.map(({ type, value }) => [type, value]))
+  const iso = isoTime(at)
+  if (iso === null) return utcTime(at)
+  // A chart has a date for each point, and these two ways are many times as quick as `formatToParts`.
+  if (zone === 'UTC' && /^[1-9]/.test(iso)) return `${iso.slice(0, 10)} ${iso.slice(11, 19)}`
+  const [month, day, year, hour, minute, second] = formatFor(zone).format(at).match(/\d+/g)!
   return `${year}-${month}-${day} ${hour}:${minute}:${second}`
 }
 

@@ -6,29 +6,11 @@ import { capabilitiesOf } from '../../node/consensus/capabilities'
 import { isAddress, parseAccount, parseAddress } from '../../node/protocol/ids'
 import { quote } from '../../node/protocol/text'
 import { knownZone } from './dates'
+import { FILTER_LABELS } from './filter-labels'
 import { parseWhole } from './format'
 import { addressNamed, hasPublicNames } from './names'
 import { textParam, type Query } from './query'
 import { RANGE_PARAMS, splitPeriod } from './range-params'
-
-/** The label of every box that a filter can have. */
-export const FILTER_LABELS = {
-  since: 'From date',
-  until: 'To date',
-  fromDepth: 'From block',
-  toDepth: 'To block',
-  minAmount: 'Least amount',
-  maxAmount: 'Greatest amount',
-  from: 'Sender',
-  to: 'Recipient',
-  counterparty: 'Counterparty',
-  producer: 'Made by',
-  direction: 'Direction',
-  kind: 'Kind',
-  payload: 'Exact payload',
-  order: 'Order',
-  tz: 'Time zone',
-}
 
 export type FilterName = keyof typeof FILTER_LABELS
 export type FilterParams = Partial<Record<FilterName, string>>

@@ -86,7 +86,8 @@ export function age(at: number, now: number): string {
 
 /** Null for a timestamp past the calendar's end, which the rules allow. */
 export function isoTime(at: number): string | null {
-  return Number.isNaN(new Date(at).getTime()) ? null : new Date(at).toISOString()
+  const date = new Date(at)
+  return Number.isNaN(date.getTime()) ? null : date.toISOString()
 }
 
 export function utcTime(at: number): string {

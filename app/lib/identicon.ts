@@ -15,12 +15,17 @@ function scramble(text: string): number {
   return (hash ^ (hash >>> 13)) >>> 0
 }
 
+function rowPath(row: number, bits: number): string {
+  const cells = [0, 1, 2, 1, 0].map((column) => (bits >> column) & 1).join('')
+  return [...cells.matchAll(/1+/g)].map((run) => `M${run.index + 1} ${row + 1.5}h${run[0].length}`).join('')
+}
+
+/** Three bits make a row, so each row has one of eight paths. */
+const ROW_PATHS = Array.from({ length: SIDE }, (_, row) => Array.from({ length: 8 }, (_, bits) => rowPath(row, bits)))
+
 export function identiconOf(address: string): IdenticonShape {
   const bits = scramble(address)
   let path = ''
-  for (let row = 0; row < SIDE; row++) {
-    const cells = [0, 1, 2, 1, 0].map((column) => (bits >> (row * 3 + column)) & 1).join('')
-    for (const run of cells.matchAll(/1+/g)) path += `M${run.index + 1} ${row + 1.5}h${run[0].length}`
-  }
+  for (let row = 0; row < SIDE; row++) path += ROW_PATHS[row]![(bits >> (row * 3)) & 7]
   return { hue: (bits >>> 16) % HUES, path }
 }

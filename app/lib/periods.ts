@@ -1,4 +1,6 @@
+import { LRUCache } from 'lru-cache'
 import { DateTime } from 'luxon'
+import { localDate } from './dates'
 
 export interface Period {
   name: string
@@ -7,9 +9,16 @@ export interface Period {
   until: string
 }
 
+/** By the date alone. At any time there are three dates on Earth at most. */
+const periodsByDate = new LRUCache<string, Period[]>({ max: 3, memoMethod: periodsOn })
+
 /** The presets of a filter, as the calendar stands in a zone. They are fixed dates, so a link to one keeps its meaning. */
 export function periodsAt(now: number, zone: string): Period[] {
-  const today = DateTime.fromMillis(now, { zone })
+  return periodsByDate.memo(localDate(now, zone))
+}
+
+function periodsOn(date: string): Period[] {
+  const today = DateTime.fromISO(date, { zone: 'utc' })
   const between = (name: string, first: DateTime, last: DateTime): Period => ({
     name,
     since: first.toISODate()!,

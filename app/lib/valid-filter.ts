@@ -1,6 +1,7 @@
 import { Problem, PROBLEM_STATUS } from '../../indexer/problem'
 import { notePageOutcome } from '../server/pages/page-outcome'
-import { FILTER_LABELS, type FilterState } from './filter-reader'
+import { FILTER_LABELS } from './filter-labels'
+import type { FilterState } from './filter-reader'
 import { textParam, type Query } from './query'
 
 export const BAD_FILTER = 'This filter cannot be applied.'

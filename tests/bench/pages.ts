@@ -1,0 +1,92 @@
+// What a page costs: one that many visitors share, and one that nobody has asked for before.
+import { writeFileSync } from 'node:fs'
+import { get, type IncomingMessage } from 'node:http'
+import { join } from 'node:path'
+import { fileURLToPath } from 'node:url'
+import { urlId } from '../../node/protocol/ids'
+import { freePort } from '../support/ports'
+import type { BenchChain } from './chains'
+import { requestsPerSecond } from './load'
+import { cpuSeconds, runTimed, serve, startNode, waitFor, withBuild, type Served } from './product'
+import { higher, lower, report, shown } from './report'
+import { placeOf } from './setting'
+
+interface Setting {
+  folder: string
+  loadSeconds: number
+  repeats: number
+}
+
+const TURNS = 6
+const GZIP = { 'accept-encoding': 'gzip' }
+
+/** As a browser gets it, still compressed. */
+async function getPage(url: string) {
+  const response = await new Promise<IncomingMessage>((resolve, reject) =>
+    get(url, { headers: GZIP }, resolve).on('error', reject),
+  )
+  if (response.statusCode !== 200) throw new Error(`${url} gave ${response.statusCode}`)
+  return { headers: response.headers, body: Buffer.concat(await response.toArray()) }
+}
+
+/** Each build imports for itself, since a release cannot open a later one's folder. Always on SQLite. */
+async function serveChain({ folder }: Setting, chain: BenchChain, name: string) {
+  const place = placeOf({ folder, databaseUrl: undefined }, name)
+  await place.clear()
+  await runTimed(['import', chain.file, '--genesis', chain.genesisFile, ...place.flags])
+  return serve([...place.flags, '--nb'])
+}
+
+async function measurePopularPage({ folder, loadSeconds }: Setting, node: Served) {
+  const { headers, body } = await getPage(`${node.url}/`)
+  for (const name of ['date', 'connection', 'keep-alive']) delete headers[name]
+  const [file, port] = [join(folder, 'page.json'), await freePort()]
+  writeFileSync(file, JSON.stringify([{ headers, base64: body.toString('base64') }]))
+  const bare = startNode([fileURLToPath(new URL('bare-server.js', import.meta.url)), file, port])
+  await waitFor(bare, () => getPage(`http://127.0.0.1:${port}`))
+  const rate = (port: number) => requestsPerSecond(port, () => '/', loadSeconds / 4, 'accept-encoding: gzip\r\n')
+  // The two take turns, and the first turn only warms them up.
+  let [ours, theirs] = [0, 0]
+  for (let turn = 0; turn <= TURNS; turn++) {
+    const rates = [await rate(node.port), await rate(port)] as const
+    if (turn > 0) [ours, theirs] = [ours + rates[0] / TURNS, theirs + rates[1] / TURNS]
+  }
+  await bare.stop()
+  const from = `${shown(ours)} ÷ ${shown(theirs)}; the home page, ${shown(body.length / 1000)} kB gzipped`
+  report('A popular page: requests/s ÷ bare `node:http`', ours / theirs, higher(0.3, 0.7), from)
+}
+
+/** The CPU time of the whole process for one page, over six kinds of page. No URL is asked for twice. */
+async function measureNewPages({ repeats }: Setting, { samples }: BenchChain, nodes: [Served, Served]) {
+  const pick = (ids: string[], n: number) => urlId(ids[n % ids.length]!)
+  const paths = (n: number) =>
+    [
+      ...['/', '/blocks', '/txs', `/block/${pick(samples.blocks, n)}`],
+      ...[`/tx/${pick(samples.transactions, n)}`, `/address/${pick(samples.addresses, n)}`],
+    ].map((path) => `${path}?visit=${n}`)
+  const milliseconds = [0, 0]
+  // The first half of the turns lets the compiler finish its work.
+  for (let turn = -TURNS; turn < TURNS; turn++) {
+    const visited = Array.from({ length: repeats }, (_, n) => paths((turn + TURNS) * repeats + n)).flat()
+    for (const [side, node] of nodes.entries()) {
+      const before = await cpuSeconds(node)
+      for (const path of visited) await getPage(node.url + path)
+      if (turn >= 0) milliseconds[side]! += (((await cpuSeconds(node)) - before) * 1000) / visited.length / TURNS
+    }
+  }
+  const [ours, released] = milliseconds as [number, number]
+  const from = `${shown(ours)} ÷ ${shown(released)} ms`
+  report("CPU for a page that no cache holds ÷ the released version's", ours / released, lower(0.5, 0.25), from)
+}
+
+/** `release` is the dist/index.js of the last release. */
+export async function measurePages(setting: Setting, chain: BenchChain, release: string | undefined) {
+  const node = await serveChain(setting, chain, 'pages')
+  await measurePopularPage(setting, node)
+  if (release) {
+    const released = await withBuild(release, () => serveChain(setting, chain, 'pages-released'))
+    await measureNewPages(setting, chain, [node, released])
+    await released.stop()
+  } else console.log('| CPU for a page that no cache holds | not measured | | | | It needs `--release FILE` |')
+  await node.stop()
+}
