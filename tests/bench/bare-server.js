@@ -4,6 +4,7 @@ import { createServer } from 'node:http'
 
 const [file, port] = process.argv.slice(2)
 const answers = JSON.parse(readFileSync(file, 'utf8'))
+for (const answer of answers) answer.body ??= Buffer.from(answer.base64, 'base64')
 let turn = 0
 
 createServer((_request, response) => {

@@ -4,6 +4,7 @@ import { mkdirSync, rmSync, writeFileSync } from 'node:fs'
 import { Agent, request } from 'node:http'
 import { join } from 'node:path'
 import { setTimeout } from 'node:timers/promises'
+import { urlId } from '../../node/protocol/ids'
 import { alice, authorities, bob, Branch, poaGenesis } from '../support/chains'
 import { percentile } from './load'
 import { getJson, residentMB, serve, waitFor, type Served } from './product'
@@ -14,7 +15,9 @@ interface Setting {
   crowdSeconds: number
 }
 
-const PAGES_PER_SECOND = 90
+const CLIENTS = 200
+const PAGES = ['/', '/txs', '/blocks', '/block/1', `/address/${urlId(alice.address)}`]
+const MEMORY_LOOK_MS = 500
 const SLOT_MS = 500
 const POST_PAUSE_MS = 50
 
@@ -27,7 +30,7 @@ function freshFolder({ folder }: Setting, name: string) {
 
 function statusOf(url: string, agent: Agent, body?: string) {
   return new Promise<number>((resolve, reject) => {
-    request(url, { agent, method: body ? 'POST' : 'GET' }, (response) => {
+    request(url, { agent, headers: { 'accept-encoding': 'gzip' }, method: body ? 'POST' : 'GET' }, (response) => {
       response.resume().on('close', () => resolve(response.statusCode!))
     })
       .on('error', reject)
@@ -48,20 +51,26 @@ async function postTime({ url }: Served, branch: Branch, seconds: number) {
   return percentile(times, 0.5)
 }
 
-/** Asks for /txs on a fixed schedule, whether or not the answers come. */
+/** Each client asks for one page after another, and no two requests have the same URL, so nothing is shared. */
 function startCrowd({ url }: Served) {
   const agent = new Agent({ keepAlive: true })
   const counts = { sent: 0, rendered: 0, refused: 0 }
-  const start = performance.now()
-  const timer = setInterval(() => {
-    for (; counts.sent < ((performance.now() - start) / 1000) * PAGES_PER_SECOND; counts.sent++) {
-      statusOf(`${url}/txs`, agent).then(
-        (status) => counts[status === 200 ? 'rendered' : 'refused']++,
-        () => {},
-      )
+  let isRunning = true
+  const visit = async () => {
+    while (isRunning) {
+      const status = await statusOf(`${url}${PAGES[counts.sent % PAGES.length]}?visit=${counts.sent++}`, agent)
+      counts[status === 200 ? 'rendered' : 'refused']++
     }
-  }, 5)
-  return () => (clearInterval(timer), agent.destroy(), { ...counts })
+  }
+  for (let client = 0; client < CLIENTS; client++) visit().catch(() => {})
+  return () => ((isRunning = false), agent.destroy(), { ...counts })
+}
+
+async function peakMB(node: Served, seconds: number) {
+  let peak = 0
+  for (const end = performance.now() + seconds * 1000; performance.now() < end; await setTimeout(MEMORY_LOOK_MS))
+    peak = Math.max(peak, await residentMB(node))
+  return peak
 }
 
 export async function measureCrowd(setting: Setting) {
@@ -80,7 +89,11 @@ export async function measureCrowd(setting: Setting) {
   const idle = await postTime(node, branch, setting.crowdSeconds / 4)
   const first = await tip()
   const stopCrowd = startCrowd(node)
-  const crowded = await postTime(node, branch, setting.crowdSeconds)
+  const [crowded, early] = await Promise.all([
+    postTime(node, branch, setting.crowdSeconds),
+    peakMB(node, setting.crowdSeconds),
+  ])
+  const late = await peakMB(node, setting.crowdSeconds / 2)
   const { sent, rendered, refused } = stopCrowd()
   // Slots that were missed at the end show only once a later block is there.
   const stoppedAt = Date.now()
@@ -90,9 +103,11 @@ export async function measureCrowd(setting: Setting) {
 
   const pages = `of ${shown(sent)} pages, ${shown(rendered)} rendered and ${shown(refused)} refused`
   const times = `${shown(crowded)} ÷ ${shown(idle)} ms; ${pages}`
-  report(`A POST's median time under ${PAGES_PER_SECOND} pages a second ÷ idle`, crowded / idle, lower(5, 2), times)
+  report(`A POST's median time under ${CLIENTS} clients on distinct pages ÷ idle`, crowded / idle, lower(5, 2), times)
   const [blocks, slots] = [last.depth - first.depth, Math.round((last.timestamp - first.timestamp) / SLOT_MS)]
   report('Share of slots kept meanwhile', blocks / slots, higher(1, 1), `${blocks} of ${slots}`)
+  const peaks = `${shown(early)} MB in the first two thirds, and ${shown(late)} MB in the last`
+  report('Peak memory under that crowd', Math.max(early, late), lower(800, 500, 'MB'), peaks)
 }
 
 export async function measureIdleMemory(setting: Setting) {

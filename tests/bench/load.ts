@@ -5,7 +5,8 @@ import { setTimeout } from 'node:timers/promises'
 
 const CONNECTIONS = 32
 
-export async function openConnection(port: number) {
+/** `headers` are whole lines, each with its end. */
+export async function openConnection(port: number, headers = '') {
   const socket = connect({ port, host: '127.0.0.1', noDelay: true }).setEncoding('latin1')
   await once(socket, 'connect')
   let text = ''
@@ -25,7 +26,7 @@ export async function openConnection(port: number) {
   const get = (path: string) =>
     new Promise<void>((resolve, reject) => {
       waiting = { path, resolve, reject }
-      socket.write(`GET ${path} HTTP/1.1\r\nHost: localhost\r\n\r\n`)
+      socket.write(`GET ${path} HTTP/1.1\r\nHost: localhost\r\n${headers}\r\n`)
     })
   const time = async (path: string) => {
     const start = performance.now()
@@ -35,8 +36,8 @@ export async function openConnection(port: number) {
   return { get, time, close: () => socket.destroy() }
 }
 
-export async function requestsPerSecond(port: number, nextPath: () => string, seconds: number) {
-  const connections = await Promise.all(Array.from({ length: CONNECTIONS }, () => openConnection(port)))
+export async function requestsPerSecond(port: number, nextPath: () => string, seconds: number, headers = '') {
+  const connections = await Promise.all(Array.from({ length: CONNECTIONS }, () => openConnection(port, headers)))
   const start = performance.now()
   let count = 0
   await Promise.all(

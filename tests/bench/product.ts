@@ -11,6 +11,13 @@ const REPORT_PEAK = `data:text/javascript,import{isMainThread}from'node:worker_t
 /** Measures another build than this checkout's. */
 export const useBuild = (command: string) => void (ncoin = command)
 
+/** Starts another build for the time of `start`. */
+export function withBuild<Result>(command: string, start: () => Promise<Result>) {
+  const usual = ncoin
+  ncoin = command
+  return start().finally(() => (ncoin = usual))
+}
+
 const children = new Set<ChildProcess>()
 process.on('exit', () => children.forEach((child) => child.kill('SIGKILL')))
 
@@ -55,6 +62,11 @@ export type Served = Awaited<ReturnType<typeof serve>>
 export async function residentMB({ url }: Served) {
   const metrics = await (await fetch(`${url}/metrics`)).text()
   return Number(/^process_resident_memory_bytes (\d+)/m.exec(metrics)![1]) / 1e6
+}
+
+export async function cpuSeconds({ url }: Served) {
+  const metrics = await (await fetch(`${url}/metrics`)).text()
+  return Number(/^process_cpu_seconds_total ([\d.]+)/m.exec(metrics)![1])
 }
 
 export const getJson = async (url: string): Promise<any> => (await fetch(url)).json()

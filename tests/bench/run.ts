@@ -9,6 +9,7 @@ import { measureCrowd, measureIdleMemory } from './crowd'
 import { measureFinality } from './finality'
 import { measureLongPayloads } from './payloads'
 import { measureLive } from './live'
+import { measurePages } from './pages'
 import { serve, useBuild } from './product'
 import { printHeading } from './report'
 import { measureRoutes } from './routes'
@@ -48,6 +49,7 @@ const PARTS = [
   'events',
   'live',
   'crowd',
+  'pages',
   'finality',
   'batches',
   'payloads',
@@ -65,6 +67,7 @@ const flags = new Command('npm run bench --')
   .option('--database-url <url>', 'measure on this PostgreSQL server, in databases named ncoin_bench_*')
   .option('--cache <dir>', 'where chains and data folders are kept', '.bench')
   .option('--ncoin <file>', 'measure this dist/index.js, such as that of a release')
+  .option('--release <file>', 'the dist/index.js of the last release, to compare the cost of a page with')
   .option('--all-routes', 'print every route, not only the worst')
   .parse()
   .opts()
@@ -91,8 +94,14 @@ if (wants('backlog')) await measureBacklog(basics)
 // Another build's pages make other requests than the benchmark's tabs.
 const live = { events: wants('events'), tabs: wants('live') && (!flags.ncoin || flags.only !== PARTS) }
 if (live.events || live.tabs) await measureLive(basics, live)
+if (wants('pages'))
+  await measurePages(basics, transferChain(cache, size.small), flags.release && resolve(flags.release))
 // The other parts need the large chain, which takes minutes to build.
-if (flags.only.every((part: string) => ['crowd', 'finality', 'slots', 'backlog', 'events', 'live'].includes(part)))
+if (
+  flags.only.every((part: string) =>
+    ['crowd', 'pages', 'finality', 'slots', 'backlog', 'events', 'live'].includes(part),
+  )
+)
   process.exit()
 
 const setting: Setting = {

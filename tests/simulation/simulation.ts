@@ -1,4 +1,4 @@
-// Random history against a real node, index and server. After each step the API must equal the model.
+// Random history against a real node, index and server. After each step the API and the pages must equal the model.
 import assert from 'node:assert/strict'
 import { rmSync } from 'node:fs'
 import { launchWorker } from '../../app/server/threads/launch'
@@ -12,6 +12,7 @@ import { startServer, type TestServer } from '../support/servers'
 import { Builder, genesisFor, networkOf, type Manner } from './builder'
 import { same } from './checks'
 import { compare } from './compare'
+import { comparePages } from './compare-pages'
 import { Model } from './model'
 import { hashOf } from './naive-rules'
 import { Random } from './random'
@@ -28,6 +29,8 @@ export interface Plan {
   steps: number
   /** Runs the API on a thread of its own, as the product does. */
   hasThreads?: boolean
+  /** Checks the pages too. They need a whole build. */
+  hasPages?: boolean
 }
 
 /** Every tenth seed has a fork this deep, there and back. */
@@ -77,6 +80,7 @@ class Simulation {
         this.trail.push(`${tally.steps}:`, step)
         await this[step]()
         await compare(this.server.url, model, random)
+        if (plan.hasPages) await comparePages(this.server.url, model)
       }
       await compare(this.server.url, model, random, { isThorough: true })
       assert.deepEqual(await auditOf(this.server), [])
@@ -103,7 +107,8 @@ class Simulation {
 
   private async start() {
     const threads = this.plan.hasThreads && { launch: launchWorker }
-    this.server = await startServer({ data: this.data, genesis: this.model.genesis, ...threads })
+    const http = { pages: this.plan.hasPages ?? false }
+    this.server = await startServer({ data: this.data, genesis: this.model.genesis, http, ...threads })
     this.node = this.server.node
     this.feedUrl = this.server.url
   }
