@@ -21,6 +21,7 @@ export function createLimitedServer(answer: RequestListener): Server {
     answerInTurn(answer),
   )
   server.on('clientError', refuseUnread)
+  server.keepAliveTimeout = LIMITS.httpIdleMs
   server.timeout = LIMITS.httpSilenceMs
   server.maxConnections = LIMITS.httpConnections
   return server

@@ -75,6 +75,7 @@ export const LIMITS = {
   httpHeaderBytes: 32 * KiB,
   httpRequestMs: 10_000,
   httpSilenceMs: MINUTE,
+  httpIdleMs: 30_000,
   httpQueuedRequests: 32,
   httpUnreadBytes: 32 * MiB,
   httpConnections: 10_000,

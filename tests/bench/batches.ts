@@ -8,7 +8,7 @@ import { authorities, Branch, person, poaGenesis } from '../support/chains'
 import { ask } from '../support/http'
 import { seededRandom } from './chains'
 import { openConnection, percentile } from './load'
-import { getJson, serve, type Served } from './product'
+import { cpuSeconds, getJson, serve, type Served } from './product'
 import { higher, lower, report, shown } from './report'
 import { placeOf, type Setting } from './setting'
 import { nativeChecksPerSecond } from './syncing'
@@ -71,10 +71,6 @@ export async function measureBatchedTransfers(setting: BatchSetting) {
   await node.stop()
   const from = `${shown(rate)} ÷ ${shown(checks)}`
   report('Transfers/s posted in batches and confirmed ÷ native checks/s', rate / checks, higher(0.25, 0.4), from)
-}
-
-async function cpuSeconds({ url }: Served) {
-  return Number(/^process_cpu_seconds_total (\S+)/m.exec(await (await fetch(`${url}/metrics`)).text())![1])
 }
 
 async function costOf(node: Served, work: () => Promise<unknown>) {

@@ -9,14 +9,24 @@ import { isUnchanged } from '../../api/reply'
 import { openChannel, type Channel } from '../threads/channel'
 import { isBuiltFile, pageRequestOf } from './page-request'
 import { RenderQueue } from './render-queue'
-import type { DocumentCalls, RenderCalls, RenderedPage } from './rendering'
+import type { DocumentCalls, PageRequest, RenderCalls, RenderedPage } from './rendering'
 import { SharedPages } from './shared-pages'
 
 function restarting(): Problem {
   return new Problem('unavailable', 'The pages are being started again. Try again shortly.')
 }
 
-/** Gets pages from their thread, for the server on the API's thread. Every page passes through `serve`. */
+function keyOf(request: PageRequest): string {
+  // Under `npm run dev`, a saved file changes a page without any news.
+  return IS_DEV_BUILD ? randomUUID() : JSON.stringify(request)
+}
+
+function send(request: IncomingMessage, response: ServerResponse, page: RenderedPage): void {
+  if (isUnchanged(page, request.headers['if-none-match'])) response.writeHead(304, page.headers).end()
+  else response.writeHead(page.status, page.headers).end(page.body)
+}
+
+/** Gets pages from their thread, for the server on the API's thread. */
 export class PageClient {
   private readonly pages: RenderQueue
   /** Scripts and styles are quick, and a page that got through is of little use without them. */
@@ -44,22 +54,26 @@ export class PageClient {
     this.markConnected()
   }
 
+  /** Sends the page at `url` if one is being shared, and says whether it did. Another spelling of the URL finds none. */
+  sendShared(url: string, request: IncomingMessage, response: ServerResponse): boolean {
+    const page = this.shared.get(keyOf(pageRequestOf(url, request.headers)))
+    if (page) send(request, response, page)
+    return page !== undefined
+  }
+
   /** `charge` raises what the request costs its client, and throws if the client cannot pay. */
   async serve(request: IncomingMessage, response: ServerResponse, charge: (cost: number) => void): Promise<void> {
     if (request.method !== 'GET' && request.method !== 'HEAD')
       throw new Problem('method-not-allowed', 'A page takes GET and HEAD.')
-    const wanted = pageRequestOf(request)
-    // Under `npm run dev`, a saved file changes a page without any news.
-    const key = IS_DEV_BUILD ? randomUUID() : JSON.stringify(wanted)
+    const wanted = pageRequestOf(request.url!, request.headers)
+    const key = keyOf(wanted)
     let page: RenderedPage | null | undefined = this.shared.get(key)
     if (!page) {
       const [queue, cost] = isBuiltFile(wanted.url) ? [this.builtFiles, 1] : [this.pages, LIMITS.renderedPageCost]
       const visitor = { isWaiting: (): boolean => !request.socket.destroyed, pay: (): void => charge(cost) }
       page = await this.shared.render(key, visitor, queue, async () => (await this.renderer()).render(wanted))
     }
-    if (!page) return
-    if (isUnchanged(page, request.headers['if-none-match'])) response.writeHead(304, page.headers).end()
-    else response.writeHead(page.status, page.headers).end(page.body)
+    if (page) send(request, response, page)
   }
 
   async hotReloadPort(): Promise<number | null> {

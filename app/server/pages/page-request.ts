@@ -1,4 +1,4 @@
-import type { IncomingHttpHeaders, IncomingMessage } from 'node:http'
+import type { IncomingHttpHeaders } from 'node:http'
 import { IS_DEV_BUILD } from '../../../node/support/package-root'
 import { acceptsGzip } from '../../api/encoding'
 import { displayCookie, readChoices } from '../../lib/display'
@@ -24,7 +24,7 @@ export function isBuiltFile(url: string): boolean {
  * Keeps only what an answer may depend on. A page cannot read a header that is left out here, so it cannot differ
  * between two visitors who share it.
  */
-export function pageRequestOf({ url = '', headers: sent }: IncomingMessage): PageRequest {
+export function pageRequestOf(url: string, sent: IncomingHttpHeaders): PageRequest {
   const gzip = acceptsGzip(sent['accept-encoding'])
   // Next.js's own tools need more, and nothing is shared there.
   if (IS_DEV_BUILD) return { url, gzip, headers: passedOn(sent, 'content-length', 'accept-encoding') }
