@@ -1,5 +1,6 @@
 import type { ReactNode } from 'react'
 import type { BlockAnswer, StatusAnswer } from '../indexer/answers'
+import { countOf } from '../node/protocol/text'
 import { answerPage } from './components/answer-page'
 import { Frame } from './components/frame'
 import { Card, Empty, Fact, Headline } from './components/parts'
@@ -9,7 +10,7 @@ import { BlockStrip, type Tile } from './home/block-strip'
 import { ChainCharts, chartedBlocks } from './home/chain-charts'
 import { sitePath } from './lib/base-path'
 import { conditionOf, type Condition } from './lib/condition'
-import { count, duration, hashRate, plural } from './lib/format'
+import { count, duration, hashRate } from './lib/format'
 import { blockPath } from './lib/links'
 import type { ListPageProps } from './lib/query'
 import { WhileCurrent } from './live/freshness'
@@ -73,7 +74,7 @@ export default async function HomePage({ searchParams }: ListPageProps): Promise
           {status.network.difficulty === null ? (
             <Fact name="Authorities">{count(status.network.authorities.length)}</Fact>
           ) : (
-            <Fact name="Difficulty">{plural(status.network.difficulty, 'bit')}</Fact>
+            <Fact name="Difficulty">{countOf(status.network.difficulty, 'bit')}</Fact>
           )}
           {stats.hashRate === null && (
             <Fact name="Peers">{status.peers === null ? 'unknown' : count(status.peers)}</Fact>

@@ -1,4 +1,5 @@
 // What `sign`, `send` and `record` share: the key, the payment flow, and how its outcome is printed.
+import { formatTime } from '../indexer/time'
 import type { Client } from '../library/client'
 import { openKeyFile } from '../node/files/small-files'
 import { hasReached, pay, type PaymentOrder } from '../node/protocol/payment-flow'
@@ -15,8 +16,8 @@ export function warn(warning: string | null): void {
 }
 
 /** The rules allow a timestamp past the calendar's end. */
-export function formatTime(timestamp: number): string {
-  return new Date(timestamp).toJSON() ?? `${timestamp} ms after 1970`
+export function describeTime(timestamp: number): string {
+  return formatTime(timestamp) ?? `${timestamp} ms after 1970`
 }
 
 export async function readSigningKey(path: string): Promise<Uint8Array> {

@@ -1,6 +1,7 @@
 import type { ReactNode } from 'react'
 import type { HolderAnswer } from '../../indexer/report-answers'
 import { capabilitiesOf } from '../../node/consensus/capabilities'
+import { countOf } from '../../node/protocol/text'
 import { answerPage } from '../components/answer-page'
 import { Frame } from '../components/frame'
 import { Account } from '../components/id'
@@ -10,7 +11,7 @@ import { Card, Headline, Meter } from '../components/parts'
 import { Paged } from '../components/pager'
 import { DateTime } from '../components/time'
 import { apiPath, sitePath } from '../lib/base-path'
-import { coins, count, percentOf, plural, share } from '../lib/format'
+import { coins, count, percentOf, share } from '../lib/format'
 import { blockPath } from '../lib/links'
 import { momentOf, pagingOf, textParam, type ListPageProps } from '../lib/query'
 import { isAhead, momentWords } from '../lib/range-words'
@@ -74,8 +75,8 @@ export default async function AddressesPage({ searchParams }: ListPageProps): Pr
     const isOpen = isAhead(moment?.at, zone)
     const headline =
       past && !isOpen
-        ? `${momentWords(moment)}, ${plural(past.accounts, 'account')} held ${coins(past.supply)}.`
-        : `${plural(status.accounts, 'account holds', 'accounts hold')} ${coins(status.supply)}.`
+        ? `${momentWords(moment)}, ${countOf(past.accounts, 'account')} held ${coins(past.supply)}.`
+        : `${countOf(status.accounts, 'account holds', 'accounts hold')} ${coins(status.supply)}.`
     const detail = past && (
       <>
         {isOpen && 'That time is still to come. '}The balances are those after{' '}

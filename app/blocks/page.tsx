@@ -1,5 +1,6 @@
 import type { ReactNode } from 'react'
 import type { BlockAnswer } from '../../indexer/answers'
+import { countOf } from '../../node/protocol/text'
 import { answerPage } from '../components/answer-page'
 import { FilterForm } from '../components/filter-form'
 import { Frame } from '../components/frame'
@@ -10,7 +11,6 @@ import { UserText } from '../components/user-text'
 import { sitePath } from '../lib/base-path'
 import { consensusWords } from '../lib/consensus-words'
 import { FilterReader, isNarrowed } from '../lib/filter-reader'
-import { plural } from '../lib/format'
 import { publicName } from '../lib/names'
 import { endingAt, pagingOf, pinOf, type ListPageProps } from '../lib/query'
 import { matchWords } from '../lib/range-words'
@@ -44,7 +44,7 @@ export default async function BlocksPage({ searchParams }: ListPageProps): Promi
     const pin = pinOf(query, status.index.depth)
     const blocks = await ifValid(state, () => view.blocks({ ...endingAt(filter, pin.depth), ...pagingOf(query) }))
     const timed = state.zone !== null
-    const whole = `The chain has ${plural(status.index.depth, 'block')} after its genesis.`
+    const whole = `The chain has ${countOf(status.index.depth, 'block')} after its genesis.`
     return (
       <Frame status={status} title="Blocks" follow={{ blocks: true }}>
         <Headline>

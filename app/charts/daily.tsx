@@ -1,12 +1,13 @@
 import type { ReactNode } from 'react'
 import { LIMITS } from '../../node/protocol/limits'
+import { countOf } from '../../node/protocol/text'
 import { Chart } from '../components/chart'
 import { Paged } from '../components/pager'
 import { Card } from '../components/parts'
 import { sitePath } from '../lib/base-path'
 import { shortDate } from '../lib/dates'
 import type { FilterParams } from '../lib/filter-reader'
-import { coins, count, plural, rounded } from '../lib/format'
+import { coins, count, rounded } from '../lib/format'
 import { withParams } from '../lib/links'
 import type { Day } from './read-days'
 
@@ -19,7 +20,7 @@ export function sumOf(days: Day[], figure: Figure): string {
 export function DailyCharts({ days }: { days: Day[] }): ReactNode {
   const isOneYear = days[0]!.date.slice(0, 4) === days.at(-1)!.date.slice(0, 4)
   const axis = (index: number): string => shortDate(days[index]!.date).slice(0, isOneYear ? -5 : undefined)
-  const period = plural(days.length, 'day')
+  const period = countOf(days.length, 'day')
   const chart = (
     title: string,
     figure: Figure,
@@ -40,12 +41,12 @@ export function DailyCharts({ days }: { days: Day[] }): ReactNode {
       whole
     />
   )
-  const accounts = (value: number | string): string => plural(value, 'account')
+  const accounts = (value: number | string): string => countOf(value, 'account')
   // One account is active on many days, so a sum would count it many times.
   const meanActive = rounded(Number(sumOf(days, 'activeAccounts')) / days.length)
   return (
     <div className="charts large">
-      {chart('Transfers per day', 'transfers', (value) => plural(value, 'transfer'))}
+      {chart('Transfers per day', 'transfers', (value) => countOf(value, 'transfer'))}
       {chart('Volume per day', 'volume', coins)}
       {chart('Active accounts per day', 'activeAccounts', accounts, [accounts(meanActive), `mean of ${period}`])}
       {chart('New accounts per day', 'newAccounts', accounts)}

@@ -3,6 +3,7 @@ import type { StatusAnswer } from '../../indexer/answers'
 import type { ExplorerView } from '../../indexer/explorer/view'
 import { capabilitiesOf } from '../../node/consensus/capabilities'
 import { LIMITS } from '../../node/protocol/limits'
+import { countOf } from '../../node/protocol/text'
 import { answerPage } from '../components/answer-page'
 import { FilterForm } from '../components/filter-form'
 import { Frame } from '../components/frame'
@@ -10,7 +11,7 @@ import { Card, Empty, Headline } from '../components/parts'
 import { ChainCharts, chartedBlocks } from '../home/chain-charts'
 import { sitePath } from '../lib/base-path'
 import { FilterReader } from '../lib/filter-reader'
-import { coins, count, plural } from '../lib/format'
+import { coins, count } from '../lib/format'
 import { wholeParam, type ListPageProps, type Query } from '../lib/query'
 import { rangeWords } from '../lib/range-words'
 import { BAD_FILTER, ifValid, refuseFilters } from '../lib/valid-filter'
@@ -32,7 +33,7 @@ async function byDay(view: ExplorerView, status: StatusAnswer, query: Query): Pr
   const covered = days?.length && (isCut || !isWholeDays) ? { since: days[0]!.date, until: days.at(-1)!.date } : range
   const period = days && (rangeWords(covered) || ' so far')
   const headline = days
-    ? `${plural(sumOf(days, 'transfers'), 'transfer')} moved ${coins(sumOf(days, 'volume'))}${period}.`
+    ? `${countOf(sumOf(days, 'transfers'), 'transfer')} moved ${coins(sumOf(days, 'volume'))}${period}.`
     : BAD_FILTER
   return (
     <>
@@ -65,8 +66,8 @@ async function byDepth(view: ExplorerView, status: StatusAnswer, query: Query): 
       <Headline detail="Blocks under classic rules have no time, so there are no daily figures. These charts go by block.">
         {charted === undefined
           ? 'The chain holds'
-          : `The last ${plural(total('blocks'), 'block holds', 'blocks hold')}`}{' '}
-        {plural(total('transfers'), 'transfer')}.
+          : `The last ${countOf(total('blocks'), 'block holds', 'blocks hold')}`}{' '}
+        {countOf(total('transfers'), 'transfer')}.
       </Headline>
       <ChainCharts stats={stats} charted={charted} status={status} zone="UTC" path={sitePath('/charts')} />
       <SupplySpread spread={await view.supply()} />

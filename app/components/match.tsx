@@ -1,9 +1,10 @@
 import type { ReactNode } from 'react'
 import type { MatchAnswer } from '../../indexer/search-answers'
 import { isAddress } from '../../node/protocol/ids'
+import { countOf } from '../../node/protocol/text'
 import { longDate } from '../lib/dates'
 import { excerptOf } from '../lib/excerpt'
-import { coins, count, plural } from '../lib/format'
+import { coins, count } from '../lib/format'
 import { PublicName, ShortId } from './id-view'
 import { UserText } from './user-text'
 
@@ -51,7 +52,7 @@ function MatchText({ match }: { match: MatchAnswer }): ReactNode {
 }
 
 function noteOf({ day, depth, transaction }: MatchAnswer): string | null {
-  if (day) return plural(day.blocks, 'block')
+  if (day) return countOf(day.blocks, 'block')
   if (!transaction) return depth === null ? null : `#${count(depth)}`
   const what = transaction.record ? 'record' : coins(transaction.amount)
   return transaction.status === 'confirmed' ? what : `${what}, ${transaction.status}`

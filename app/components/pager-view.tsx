@@ -1,7 +1,8 @@
 'use client'
 import type { ReactNode } from 'react'
 import { LIMITS } from '../../node/protocol/limits'
-import { count, plural } from '../lib/format'
+import { countOf } from '../../node/protocol/text'
+import { count } from '../lib/format'
 import { withParams, type Params } from '../lib/links'
 import type { Pin } from '../lib/query'
 import { NumberInput } from './number-input'
@@ -81,7 +82,7 @@ function UncountedPages({ list, links, empty, children }: PagedViewProps & { lin
       {rows > 0 ? children : <Empty>{none}</Empty>}
       <nav className="pager" aria-label="Pages">
         <p>
-          {plural(rows, 'match', 'matches')}
+          {countOf(rows, 'match', 'matches')}
           {searched || ' on this page'}
         </p>
         <StepLinks {...cursorSteps(list, links)} />

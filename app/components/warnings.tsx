@@ -1,8 +1,8 @@
 'use client'
 import type { ReactNode } from 'react'
 import type { WarningAnswer } from '../../indexer/answers'
+import { countOf } from '../../node/protocol/text'
 import { sitePath } from '../lib/base-path'
-import { plural } from '../lib/format'
 import { useFreshness } from '../live/freshness'
 
 /** Each authority that is away has a warning of its own, and there can be dozens. */
@@ -23,7 +23,7 @@ export function Warnings({ rendered, showsAll }: { rendered: WarningAnswer[]; sh
         <li>
           {/* Leaving the wallet would close its key. */}
           <a href={sitePath('/network')} target="_blank">
-            See {plural(more, 'more warning')}
+            See {countOf(more, 'more warning')}
           </a>
         </li>
       )}

@@ -1,11 +1,12 @@
 'use client'
 import type { ReactNode } from 'react'
 import type { BlockAnswer } from '../../indexer/answers'
+import { countOf } from '../../node/protocol/text'
 import { Identicon } from '../components/id-view'
 import { Meter, Tag } from '../components/parts'
 import { Time } from '../components/time'
 import { sitePath } from '../lib/base-path'
-import { byteSize, count, plural } from '../lib/format'
+import { byteSize, count } from '../lib/format'
 import { blockPath } from '../lib/links'
 
 export type Tile = Pick<
@@ -45,7 +46,7 @@ export function BlockStrip({ blocks: recent, final, pending }: BlockStripProps):
             {block.producer && <Identicon account={block.producer} />}
           </strong>
           {fill(block.transactionCount)}
-          <span>{plural(block.transactionCount, 'tx')}</span>
+          <span>{countOf(block.transactionCount, 'tx')}</span>
           <span className="muted">
             {block.timestamp === null ? byteSize(block.size) : <Time at={block.timestamp} />}
           </span>

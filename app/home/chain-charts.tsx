@@ -1,10 +1,11 @@
 import type { ReactNode } from 'react'
 import type { StatsAnswer, StatusAnswer } from '../../indexer/answers'
+import { countOf } from '../../node/protocol/text'
 import { Chart, type ChartPoint } from '../components/chart'
 import { Card, Choices } from '../components/parts'
 import { blockAxis } from '../lib/block-axis'
 import { consensusWords } from '../lib/consensus-words'
-import { coins, count, duration, plural, rounded } from '../lib/format'
+import { coins, count, duration, rounded } from '../lib/format'
 import { textParam, wholeParam, type Query } from '../lib/query'
 
 type Span = StatsAnswer['points'][number]
@@ -32,7 +33,7 @@ function average(spans: Span[], value: (span: Span) => number, format: (mean: nu
   const blocks = spans.reduce((sum, span) => sum + span.blocks, 0)
   return [
     format(spans.reduce((sum, span) => sum + value(span) * span.blocks, 0) / blocks),
-    `mean of ${plural(blocks, 'block')}`,
+    `mean of ${countOf(blocks, 'block')}`,
   ]
 }
 
@@ -62,7 +63,7 @@ export function ChainCharts({ stats: { points }, charted, status, zone, path }: 
     blockTime === null ? null : [blockTime / (unitMs ?? 1), duration(blockTime)],
   )
   const supply = series(after, (span) => [Number(span.supply), coins(span.supply)])
-  const accounts = series(after, (span) => [span.accounts, plural(span.accounts, 'account')])
+  const accounts = series(after, (span) => [span.accounts, countOf(span.accounts, 'account')])
   const timed = points.filter((span) => span.blockTime !== null)
   const ranges = [
     { name: `${RECENT} blocks`, path: `${path}?blocks=${RECENT}`, current: charted === RECENT },

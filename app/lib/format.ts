@@ -1,16 +1,13 @@
 import { parseWholeNumber } from '../../node/protocol/numbers'
+import { countOf } from '../../node/protocol/text'
 
 /** Groups digits. Totals come as decimal strings, and never pass through a float. */
 export function count(value: number | string): string {
   return String(value).replace(/\B(?=(\d{3})+$)/g, ',')
 }
 
-export function plural(value: number | string, one: string, many: string = `${one}s`): string {
-  return `${count(value)} ${String(value) === '1' ? one : many}`
-}
-
 export function coins(value: number | string): string {
-  return plural(value, 'coin')
+  return countOf(value, 'coin')
 }
 
 /** A percentage from 0 to 100, to two decimals. */
@@ -123,5 +120,5 @@ export function parseWhole(text: string): number | null {
 
 export function pendingNote(transfers: number): string {
   if (transfers === 0) return 'Nothing is pending.'
-  return `${plural(transfers, 'transfer is', 'transfers are')} pending, and not counted yet.`
+  return `${countOf(transfers, 'transfer is', 'transfers are')} pending, and not counted yet.`
 }

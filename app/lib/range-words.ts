@@ -1,8 +1,9 @@
 // Ranges and past moments in words, for headlines.
 import type { Moment, Range, Time } from '../../indexer/questions'
 import { parseTime } from '../../indexer/time'
+import { countOf } from '../../node/protocol/text'
 import { DAY_MS, isBareDate, localDate, localDateTime, longDate } from './dates'
-import { count, plural } from './format'
+import { count } from './format'
 
 /** The first or last day that a bound includes, if it falls on midnight. Else its date and time. */
 function boundOf(time: Time, edge: 'start' | 'end', zone: string): string {
@@ -63,5 +64,5 @@ export function isAhead(time: Time | undefined, zone: string | undefined): boole
 /** The headline of a filtered list. `total` is null where the matches are not counted. */
 export function matchWords(total: number | null, noun: string, range: Range): string {
   if (total === null) return `The list shows the ${noun}s that fit the filter${rangeWords(range)}.`
-  return `${total === 0 ? `No ${noun} fits` : plural(total, `${noun} fits`, `${noun}s fit`)} the filter${rangeWords(range)}.`
+  return `${total === 0 ? `No ${noun} fits` : countOf(total, `${noun} fits`, `${noun}s fit`)} the filter${rangeWords(range)}.`
 }

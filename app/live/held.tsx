@@ -1,8 +1,8 @@
 'use client'
 import { useEffect, useLayoutEffect, useState, type ReactNode } from 'react'
 import { createPortal } from 'react-dom'
+import { countOf } from '../../node/protocol/text'
 import { explorerClient } from '../lib/client'
-import { plural } from '../lib/format'
 import { useListsInUse, waitingIn, type Waiting } from './lists'
 
 interface Content {
@@ -15,7 +15,7 @@ interface Content {
 
 function wordsFor({ rows, mayBeMore }: Waiting): string {
   if (rows === 0) return 'Updates wait'
-  return `${mayBeMore ? 'At least ' : ''}${plural(rows, 'new row waits', 'new rows wait')}`
+  return `${mayBeMore ? 'At least ' : ''}${countOf(rows, 'new row waits', 'new rows wait')}`
 }
 
 /** Renders an update outside the document, to see what it would change. */

@@ -1,7 +1,8 @@
 import type { ReactNode } from 'react'
 import type { ForkAnswer } from '../../indexer/answers'
+import { countOf } from '../../node/protocol/text'
 import { Time } from '../components/time'
-import { count, plural } from '../lib/format'
+import { count } from '../lib/format'
 import { blockPath } from '../lib/links'
 
 const DRAWN_BLOCKS = 10
@@ -54,8 +55,8 @@ function Fork({ fork: { forkDepth, forkHash, oldTip, newTip, at } }: { fork: For
       </svg>
       <p>
         After <a href={blockPath(forkHash)}>block {count(forkDepth)}</a>, a branch of{' '}
-        <a href={blockPath(newTip.hash)}>{plural(won, 'block')}</a> replaced one of{' '}
-        <a href={blockPath(oldTip.hash)}>{plural(lost, 'block')}</a>.{' '}
+        <a href={blockPath(newTip.hash)}>{countOf(won, 'block')}</a> replaced one of{' '}
+        <a href={blockPath(oldTip.hash)}>{countOf(lost, 'block')}</a>.{' '}
         <span className="muted">
           Switched <Time at={at} />.
         </span>

@@ -1,6 +1,7 @@
 import type { ReactNode } from 'react'
 import type { StatsAnswer, StatusAnswer } from '../../indexer/answers'
 import { nullIfAway } from '../../indexer/explorer/readiness'
+import { countOf } from '../../node/protocol/text'
 import { answerPage } from '../components/answer-page'
 import { Frame } from '../components/frame'
 import { Id } from '../components/id'
@@ -9,7 +10,7 @@ import { Paged } from '../components/pager'
 import { UserText } from '../components/user-text'
 import { sitePath } from '../lib/base-path'
 import { consensusWords } from '../lib/consensus-words'
-import { count, duration, hashRate, plural } from '../lib/format'
+import { count, duration, hashRate } from '../lib/format'
 import { blockPath } from '../lib/links'
 import { wholeParam, type ListPageProps } from '../lib/query'
 import { WhileCurrent } from '../live/freshness'
@@ -34,7 +35,7 @@ function NetworkFacts({ status, stats }: { status: StatusAnswer; stats: StatsAns
         <Id id={network.genesis} path={blockPath(network.genesis)} full />
       </Fact>
       {network.blockInterval !== null && <Fact name="Slot">{duration(network.blockInterval)}</Fact>}
-      {network.difficulty !== null && <Fact name="Difficulty">{plural(network.difficulty, 'zero bit')}</Fact>}
+      {network.difficulty !== null && <Fact name="Difficulty">{countOf(network.difficulty, 'zero bit')}</Fact>}
       {stats.blockTime !== null && (
         <Fact name="Block time">
           {duration(stats.blockTime)} <span className="muted">· mean of recent blocks</span>
@@ -49,7 +50,7 @@ function NetworkFacts({ status, stats }: { status: StatusAnswer; stats: StatsAns
         {final ? (
           <>
             <a href={blockPath(final.hash)}>{count(final.depth)}</a>{' '}
-            <span className="muted">· {plural(index.depth - final.depth, 'block')} below the tip</span>
+            <span className="muted">· {countOf(index.depth - final.depth, 'block')} below the tip</span>
           </>
         ) : (
           'None: this network has no finality'

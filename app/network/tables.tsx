@@ -1,10 +1,11 @@
 import type { ReactNode } from 'react'
 import type { PeerAnswer, ProducerAnswer, StatusAnswer } from '../../indexer/answers'
+import { countOf } from '../../node/protocol/text'
 import { Account } from '../components/id'
 import { Meter, Tag } from '../components/parts'
 import { Time } from '../components/time'
 import { UserText } from '../components/user-text'
-import { count, percentOf, plural, share } from '../lib/format'
+import { count, percentOf, share } from '../lib/format'
 import { blockPath } from '../lib/links'
 import type { RecentMisses } from './recent-misses'
 
@@ -24,7 +25,7 @@ export function ProducerTable({ producers, status, misses }: ProducerTableProps)
           <th>Address</th>
           <th className="number">Blocks</th>
           <th className="c-share">Share of blocks</th>
-          {misses && <th className="number">Missed slots, last {plural(misses.blocks, 'block')}</th>}
+          {misses && <th className="number">Missed slots, last {countOf(misses.blocks, 'block')}</th>}
           <th className="number">Last block</th>
         </tr>
       </thead>

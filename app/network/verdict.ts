@@ -1,6 +1,7 @@
 import type { AuthorityAnswer, StatusAnswer } from '../../indexer/answers'
+import { countOf } from '../../node/protocol/text'
 import { conditionOf, type Condition } from '../lib/condition'
-import { count, plural } from '../lib/format'
+import { count } from '../lib/format'
 
 interface Facts {
   status: StatusAnswer
@@ -10,9 +11,9 @@ interface Facts {
 }
 
 function withoutSlots({ status: { network, index }, miners }: Facts): string {
-  const blocks = plural(index.depth, 'block')
-  if (network.authorities.length === 0) return `${plural(miners, 'miner has', 'miners have')} made ${blocks}.`
-  return `The network has ${plural(network.authorities.length, 'authority', 'authorities')} and ${blocks}.`
+  const blocks = countOf(index.depth, 'block')
+  if (network.authorities.length === 0) return `${countOf(miners, 'miner has', 'miners have')} made ${blocks}.`
+  return `The network has ${countOf(network.authorities.length, 'authority', 'authorities')} and ${blocks}.`
 }
 
 function withSomeAway({ status: { warnings, network } }: Facts): string {

@@ -1,4 +1,5 @@
 import type { ReactNode } from 'react'
+import { countOf } from '../../node/protocol/text'
 import { answerPage } from '../components/answer-page'
 import { Frame } from '../components/frame'
 import { Account } from '../components/id'
@@ -7,7 +8,6 @@ import { Paged } from '../components/pager'
 import { TransactionLists } from '../components/transaction-lists'
 import { TransactionTable } from '../components/transaction-table'
 import { sitePath } from '../lib/base-path'
-import { plural } from '../lib/format'
 import { pagingOf, textParam, type ListPageProps } from '../lib/query'
 
 export default async function PendingPage({ searchParams }: ListPageProps): Promise<ReactNode> {
@@ -16,7 +16,7 @@ export default async function PendingPage({ searchParams }: ListPageProps): Prom
     const address = textParam(query, 'address')
     const account = address === undefined ? null : await view.address(address)
     const list = await view.pending({ address, ...pagingOf(query) })
-    const waiting = list.total === 0 ? 'No transfer is' : plural(list.total, 'transfer is', 'transfers are')
+    const waiting = list.total === 0 ? 'No transfer is' : countOf(list.total, 'transfer is', 'transfers are')
     return (
       <Frame
         status={status}

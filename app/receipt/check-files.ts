@@ -10,8 +10,8 @@ import { isObject } from '../../node/consensus/shape'
 import { LIMITS } from '../../node/protocol/limits'
 import { Refusal } from '../../node/protocol/refusal'
 import { parseSavedJson } from '../../node/protocol/saved-json'
+import { countOf } from '../../node/protocol/text'
 import { describeError, explorerClient } from '../lib/client'
-import { plural } from '../lib/format'
 
 export interface Files {
   receipt: File | null
@@ -30,7 +30,7 @@ export interface Outcome {
 }
 
 async function bytesOf(file: File, limit: number): Promise<Uint8Array> {
-  if (file.size > limit) throw new Error(`it is larger than ${plural(limit, 'byte')}`)
+  if (file.size > limit) throw new Error(`it is larger than ${countOf(limit, 'byte')}`)
   return new Uint8Array(await file.arrayBuffer())
 }
 

@@ -2,6 +2,7 @@ import { redirect } from 'next/navigation'
 import type { ReactNode } from 'react'
 import type { SearchAnswer } from '../../indexer/search-answers'
 import { LIMITS } from '../../node/protocol/limits'
+import { countOf } from '../../node/protocol/text'
 import { answerPage } from '../components/answer-page'
 import { Frame } from '../components/frame'
 import { Paged } from '../components/pager'
@@ -9,7 +10,7 @@ import { Card, Fact, Headline, Notice } from '../components/parts'
 import { DateTime } from '../components/time'
 import { UserText } from '../components/user-text'
 import { BASE_PATH, sitePath } from '../lib/base-path'
-import { count, plural } from '../lib/format'
+import { count } from '../lib/format'
 import { matchPath, withParams, type Params } from '../lib/links'
 import { hasPublicNames } from '../lib/names'
 import { pagingOf, textParam, wholeParam, type ListPageProps } from '../lib/query'
@@ -85,7 +86,7 @@ function Limits({ found: { older, omitted }, params }: { found: SearchAnswer; pa
 /** The headline's words before and after the text. "Nothing matches" is said only after a search of everything. */
 function outcomeOf({ total, capped }: SearchAnswer, isOlder: boolean): [before: string, after: string] {
   const older = isOlder ? 'older ' : ''
-  if (total > 0) return [`${plural(total, `${older}match`, `${older}matches`)} for`, capped ? ' so far.' : '.']
+  if (total > 0) return [`${countOf(total, `${older}match`, `${older}matches`)} for`, capped ? ' so far.' : '.']
   if (capped) return ['No match for', ' in what was searched.']
   return [isOlder ? 'No older payload matches' : 'Nothing matches', '.']
 }

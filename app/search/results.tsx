@@ -1,6 +1,7 @@
 import type { ReactNode } from 'react'
 import type { TransactionAnswer } from '../../indexer/answers'
 import type { MatchAnswer } from '../../indexer/search-answers'
+import { countOf } from '../../node/protocol/text'
 import { Account, Id } from '../components/id'
 import { Excerpt, kindOf } from '../components/match'
 import { Tag } from '../components/parts'
@@ -9,7 +10,7 @@ import { DateTime } from '../components/time'
 import { sourceOfCoinbase } from '../components/transaction-table'
 import { sitePath } from '../lib/base-path'
 import { longDate } from '../lib/dates'
-import { coins, count, plural } from '../lib/format'
+import { coins, count } from '../lib/format'
 import { matchPath, withParams } from '../lib/links'
 
 interface Parts {
@@ -68,7 +69,7 @@ function dayParts(match: MatchAnswer, { date, tz, blocks }: NonNullable<MatchAns
     title: <a href={matchPath(match)}>Transactions of {longDate(date)}</a>,
     detail: (
       <>
-        <a href={withParams(sitePath('/blocks'), { since: date, until: date, tz })}>Its {plural(blocks, 'block')}</a>
+        <a href={withParams(sitePath('/blocks'), { since: date, until: date, tz })}>Its {countOf(blocks, 'block')}</a>
         <a href={withParams(sitePath('/addresses'), { at: date, tz })}>Balances at its end</a>
       </>
     ),

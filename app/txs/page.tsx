@@ -1,4 +1,5 @@
 import type { ReactNode } from 'react'
+import { countOf } from '../../node/protocol/text'
 import { answerPage } from '../components/answer-page'
 import { FilterForm } from '../components/filter-form'
 import { Frame } from '../components/frame'
@@ -9,7 +10,6 @@ import { TransactionLists } from '../components/transaction-lists'
 import { TransactionTable } from '../components/transaction-table'
 import { apiPath, sitePath } from '../lib/base-path'
 import { FilterReader, isNarrowed } from '../lib/filter-reader'
-import { plural } from '../lib/format'
 import { endingAt, pagingOf, pinOf, type ListPageProps } from '../lib/query'
 import { matchWords } from '../lib/range-words'
 import { BAD_FILTER, ifValid } from '../lib/valid-filter'
@@ -27,7 +27,7 @@ export default async function TransactionsPage({ searchParams }: ListPageProps):
       ? BAD_FILTER
       : narrowed
         ? matchWords(list.total, 'transaction', filter)
-        : `The chain holds ${plural(status.transactions, 'transaction')}.`
+        : `The chain holds ${countOf(status.transactions, 'transaction')}.`
     const tools = (
       <ListTools hasTimes={state.zone !== null}>
         {list && (

@@ -2,7 +2,7 @@ import { toHex, utf8 } from '../../node/protocol/bytes'
 import { urlId } from '../../node/protocol/ids'
 import { addressOf, keyWarning, parseKey } from '../../node/protocol/keys'
 import { LIMITS } from '../../node/protocol/limits'
-import { plural } from '../lib/format'
+import { countOf } from '../../node/protocol/text'
 import type { OpenKey } from './open-key'
 
 function openCopy(content: Uint8Array): OpenKey {
@@ -13,7 +13,7 @@ function openCopy(content: Uint8Array): OpenKey {
 export async function readKeyFile(file: File): Promise<OpenKey> {
   if (file.size > LIMITS.keyFileBytes)
     throw new Error(
-      `a key file has at most ${plural(LIMITS.keyFileBytes, 'byte')}, but this has ${plural(file.size, 'byte')}`,
+      `a key file has at most ${countOf(LIMITS.keyFileBytes, 'byte')}, but this has ${countOf(file.size, 'byte')}`,
     )
   return openCopy(new Uint8Array(await file.arrayBuffer()))
 }

@@ -2,12 +2,13 @@
 import { useRef, type ReactNode } from 'react'
 import type { NetworkAnswer } from '../../indexer/answers'
 import type { Payment } from '../../node/protocol/payment-state'
+import { countOf } from '../../node/protocol/text'
 import { isRecord, type Hash } from '../../node/protocol/types'
 import { Account } from '../components/id'
 import { Notice, type Tone } from '../components/parts'
 import { UserText } from '../components/user-text'
 import { firmnessNote } from '../lib/firmness'
-import { coins, count, plural, sentence, shortId } from '../lib/format'
+import { coins, count, sentence, shortId } from '../lib/format'
 import { transactionPath } from '../lib/links'
 import { takeFocus } from './form'
 import type { TrackedPayment } from './payment-tracker'
@@ -82,7 +83,7 @@ function wordingOf({ payment, sendingUntil }: TrackedPayment, network: NetworkAn
       const text = (
         <>
           in block {count(block!.depth)}
-          {tipDepth !== undefined && <span aria-live="off">, with {plural(confirmations, 'confirmation')}</span>}.{' '}
+          {tipDepth !== undefined && <span aria-live="off">, with {countOf(confirmations, 'confirmation')}</span>}.{' '}
           <span aria-live="off">{firmnessNote(firmness, network.authorities.length)}</span>
         </>
       )

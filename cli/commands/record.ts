@@ -12,7 +12,7 @@ import { UnknownOutcome } from '../exit-status'
 import { payloadOfFile } from '../file-digest'
 import { printResult } from '../output'
 import type { PostingFlags } from '../shared-flags'
-import { formatTime, payAndReport, readSigningKey, warn } from '../transfers'
+import { describeTime, payAndReport, readSigningKey, warn } from '../transfers'
 
 interface RecordFlags extends PostingFlags {
   key?: string
@@ -45,7 +45,7 @@ async function payloadOf(text: string | undefined, { file }: RecordFlags): Promi
 }
 
 function describeRecord({ to, depth, timestamp }: TransactionAnswer): string {
-  return `by ${to} in block ${depth}${timestamp === null ? '' : `, at ${formatTime(timestamp)}`}`
+  return `by ${to} in block ${depth}${timestamp === null ? '' : `, at ${describeTime(timestamp)}`}`
 }
 
 async function find(client: Client, payload: string, flags: RecordFlags): Promise<void> {

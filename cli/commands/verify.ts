@@ -17,7 +17,7 @@ import { causeOf } from '../../node/support/system-error'
 import { openInput, payloadOfFile } from '../file-digest'
 import { printResult } from '../output'
 import type { JsonFlags } from '../shared-flags'
-import { formatTime, warn } from '../transfers'
+import { describeTime, warn } from '../transfers'
 
 interface VerifyFlags extends JsonFlags {
   genesis: string
@@ -77,7 +77,7 @@ async function readReceipt(rules: Rules, path: string, hash: Hash | undefined): 
     `Payee:   ${accountText(to)}`,
     `Amount:  ${formatCount(amount)}`,
     ...(payload === '' ? [] : [`Payload: ${quote(payload, Infinity)}`]),
-    `Time:    ${timestamp === null ? 'none' : formatTime(timestamp)}`,
+    `Time:    ${timestamp === null ? 'none' : describeTime(timestamp)}`,
     `Hash:    ${checked.hash}`,
     `Block:   ${checked.blockHash}`,
     `Network: ${checked.network}`,

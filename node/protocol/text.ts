@@ -37,11 +37,11 @@ export function messageOf(error: unknown): string {
   return error instanceof Error ? error.message : String(error)
 }
 
-export function formatCount(count: number): string {
+export function formatCount(count: number | bigint): string {
   return count.toLocaleString('en-US')
 }
 
-/** `1 block`, or `1,234 blocks`. */
-export function countOf(count: number, one: string, many: string = `${one}s`): string {
-  return `${formatCount(count)} ${count === 1 ? one : many}`
+/** `1 block`, or `1,234 blocks`. A total can come as a decimal string, and never passes through a float. */
+export function countOf(count: number | string, one: string, many: string = `${one}s`): string {
+  return `${formatCount(typeof count === 'string' ? BigInt(count) : count)} ${String(count) === '1' ? one : many}`
 }

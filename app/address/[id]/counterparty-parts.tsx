@@ -2,9 +2,10 @@ import type { ReactNode } from 'react'
 import type { CounterpartiesAnswer, CounterpartyAnswer } from '../../../indexer/report-answers'
 import { accountUrlId } from '../../../node/protocol/ids'
 import { LIMITS } from '../../../node/protocol/limits'
+import { countOf } from '../../../node/protocol/text'
 import { Account } from '../../components/id'
 import { Card } from '../../components/parts'
-import { count, plural } from '../../lib/format'
+import { count } from '../../lib/format'
 import { accountPath, withParams, type Params } from '../../lib/links'
 import { tabPath } from './account-tabs'
 
@@ -22,7 +23,7 @@ export function TransfersLink({
   party: CounterpartyAnswer
   params: Params
 }): ReactNode {
-  return <a href={transfersPath(owner, party.address, params)}>{plural(party.transactionCount, 'transfer')}</a>
+  return <a href={transfersPath(owner, party.address, params)}>{countOf(party.transactionCount, 'transfer')}</a>
 }
 
 interface MainCounterpartiesProps {

@@ -2,13 +2,14 @@ import type { ReactNode } from 'react'
 import type { BlockAnswer, NetworkAnswer } from '../../../indexer/answers'
 import { leadingZeroBits } from '../../../node/protocol/hash'
 import { hexId } from '../../../node/protocol/ids'
+import { countOf } from '../../../node/protocol/text'
 import { Account, Id } from '../../components/id'
 import { Fact } from '../../components/parts'
 import { Time } from '../../components/time'
 import { UserText } from '../../components/user-text'
 import { VoteFor } from '../../components/vote'
 import { consensusWords } from '../../lib/consensus-words'
-import { count, plural } from '../../lib/format'
+import { count } from '../../lib/format'
 import { blockPath } from '../../lib/links'
 
 function WorkFacts({ block, difficulty }: { block: BlockAnswer; difficulty: number }): ReactNode {
@@ -18,7 +19,7 @@ function WorkFacts({ block, difficulty }: { block: BlockAnswer; difficulty: numb
         <Id id={hexId(block.hash)} full />
       </Fact>
       <Fact name="Difficulty">
-        {plural(difficulty, 'zero bit')} <span className="muted">· this hash has {leadingZeroBits(block.hash)}</span>
+        {countOf(difficulty, 'zero bit')} <span className="muted">· this hash has {leadingZeroBits(block.hash)}</span>
       </Fact>
       {block.nonce !== null && <Fact name="Nonce">{count(block.nonce)}</Fact>}
     </>
@@ -54,7 +55,7 @@ export function BlockFacts({ block, network }: { block: BlockAnswer; network: Ne
           </span>
         </Fact>
       )}
-      <Fact name="Size">{plural(block.size, 'byte')}</Fact>
+      <Fact name="Size">{countOf(block.size, 'byte')}</Fact>
       {block.previousBlockHash && (
         <Fact name="Parent">
           <Id id={block.previousBlockHash} path={blockPath(block.previousBlockHash)} full />

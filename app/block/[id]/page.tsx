@@ -2,6 +2,7 @@ import type { ReactNode } from 'react'
 import type { BlockAnswer } from '../../../indexer/answers'
 import { urlId } from '../../../node/protocol/ids'
 import { LIMITS } from '../../../node/protocol/limits'
+import { countOf } from '../../../node/protocol/text'
 import { answerPage } from '../../components/answer-page'
 import { Frame } from '../../components/frame'
 import { Card, Choices, Empty, Headline, Notice, StepLink } from '../../components/parts'
@@ -10,7 +11,7 @@ import { TransactionTable } from '../../components/transaction-table'
 import { Code } from '../../components/user-text'
 import { apiPath, sitePath } from '../../lib/base-path'
 import { firmnessNote } from '../../lib/firmness'
-import { byteSize, coins, count, plural } from '../../lib/format'
+import { byteSize, coins, count } from '../../lib/format'
 import { blockPath } from '../../lib/links'
 import { choiceParam, pagingOf, type IdPageProps } from '../../lib/query'
 import { indentJson } from '../../lib/visible-text'
@@ -20,14 +21,14 @@ import { Outcomes, outcomesOf } from './outcomes'
 function headlineOf({ depth, canonical, confirmations, final }: BlockAnswer): string {
   if (depth === 0) return 'Block 0 is the genesis of this network.'
   if (!canonical) return `Block ${count(depth)} is an orphan: it is not on the chain.`
-  return `Block ${count(depth)} is ${final ? 'final' : 'on the chain'}, with ${plural(confirmations, 'confirmation')}.`
+  return `Block ${count(depth)} is ${final ? 'final' : 'on the chain'}, with ${countOf(confirmations, 'confirmation')}.`
 }
 
 function contentOf({ depth, transactionCount, volume }: BlockAnswer): string {
-  if (depth === 0) return `It sets the rules, and ${plural(transactionCount, 'starting balance')}.`
+  if (depth === 0) return `It sets the rules, and ${countOf(transactionCount, 'starting balance')}.`
   if (transactionCount === 1) return 'It holds only its reward.'
-  if (volume === '0') return `It holds its reward and ${plural(transactionCount - 1, 'more transaction')}.`
-  return `It holds its reward and ${plural(transactionCount - 1, 'transfer')}, moving ${coins(volume)}.`
+  if (volume === '0') return `It holds its reward and ${countOf(transactionCount - 1, 'more transaction')}.`
+  return `It holds its reward and ${countOf(transactionCount - 1, 'transfer')}, moving ${coins(volume)}.`
 }
 
 function OrphanBanner({ block }: { block: BlockAnswer }): ReactNode {
@@ -93,7 +94,7 @@ export default async function BlockPage({ params, searchParams }: IdPageProps): 
         <Card>
           <BlockFacts block={block} network={status.network} />
         </Card>
-        <Card title={plural(block.transactionCount, 'transaction')} aside={<Choices label="View" choices={views} />}>
+        <Card title={countOf(block.transactionCount, 'transaction')} aside={<Choices label="View" choices={views} />}>
           {transactions ? (
             <Paged list={transactions} path={path} empty="This block holds no transaction.">
               <TransactionTable rows={transactions.items} ofOneBlock />

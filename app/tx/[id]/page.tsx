@@ -1,6 +1,7 @@
 import type { ReactNode } from 'react'
 import type { TransactionDetailAnswer } from '../../../indexer/answers'
 import { nullIfUnavailable } from '../../../indexer/problem'
+import { countOf } from '../../../node/protocol/text'
 import { answerPage } from '../../components/answer-page'
 import { Frame } from '../../components/frame'
 import { Id } from '../../components/id'
@@ -10,7 +11,7 @@ import { Time } from '../../components/time'
 import { TransactionTable } from '../../components/transaction-table'
 import { Code } from '../../components/user-text'
 import { sitePath } from '../../lib/base-path'
-import { count, plural, shortId } from '../../lib/format'
+import { count, shortId } from '../../lib/format'
 import { blockPath, placeOf, transactionPath } from '../../lib/links'
 import { pagingOf, wholeParam, type IdPageProps } from '../../lib/query'
 import { indentJson } from '../../lib/visible-text'
@@ -95,7 +96,7 @@ export default async function TransactionPage({ params, searchParams }: IdPagePr
           claim={JSON.stringify({ transaction, network: status.network })}
         />
         {occurrences && (
-          <Card title={plural(occurrences.total, 'occurrence')}>
+          <Card title={countOf(occurrences.total, 'occurrence')}>
             <Paged list={occurrences} path={transactionPath(hash)} params={placeOf(transaction)} empty="">
               <TransactionTable rows={occurrences.items} />
             </Paged>

@@ -1,6 +1,6 @@
 import type { ReactNode } from 'react'
+import { countOf } from '../../../node/protocol/text'
 import { Code } from '../../components/user-text'
-import { plural } from '../../lib/format'
 import { indentJson, payloadBytes, spacedHex } from '../../lib/visible-text'
 
 /** The views are switched by radio buttons and CSS, so they work without JavaScript. */
@@ -11,7 +11,7 @@ export function Payload({ title, text }: { title: string; text: string }): React
     <section className="card payload" aria-label={title}>
       <div className="card-head">
         <h2>
-          {title} <span className="muted">{plural(payloadBytes(text), 'byte')}</span>
+          {title} <span className="muted">{countOf(payloadBytes(text), 'byte')}</span>
         </h2>
         <div className="choices" role="radiogroup" aria-label="Show as">
           {views.map(([name], index) => (

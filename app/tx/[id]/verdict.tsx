@@ -1,9 +1,10 @@
 import type { ReactNode } from 'react'
 import type { TransactionAnswer } from '../../../indexer/answers'
+import { countOf } from '../../../node/protocol/text'
 import { Headline, Notice } from '../../components/parts'
 import { UserText } from '../../components/user-text'
 import { firmnessNote } from '../../lib/firmness'
-import { coins, count, plural, sentence } from '../../lib/format'
+import { coins, count, sentence } from '../../lib/format'
 import { blockPath } from '../../lib/links'
 
 const STATES = {
@@ -34,7 +35,7 @@ function detailOf(transaction: TransactionAnswer, authorities: number): ReactNod
   if (status === 'pending') return 'Nothing counts until a block holds it.'
   if (status === 'orphaned') return 'Its block lost to another branch, so it does not count.'
   if (status === 'dropped') return <UserText text={sentence(`It left the pool: ${dropReason ?? 'no block took it'}`)} />
-  return `It has ${plural(confirmations, 'confirmation')}. ${firmnessNote(transaction, authorities)}`.trim()
+  return `It has ${countOf(confirmations, 'confirmation')}. ${firmnessNote(transaction, authorities)}`.trim()
 }
 
 /** Someone may have seen it confirmed in a block that no longer counts. */

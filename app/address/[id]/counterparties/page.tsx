@@ -1,12 +1,13 @@
 import type { ReactNode } from 'react'
 import type { CounterpartiesAnswer } from '../../../../indexer/report-answers'
+import { countOf } from '../../../../node/protocol/text'
 import { answerPage } from '../../../components/answer-page'
 import { FilterForm } from '../../../components/filter-form'
 import { Account } from '../../../components/id'
 import { Paged } from '../../../components/pager'
 import { Card, Meter } from '../../../components/parts'
 import { FilterReader, type FilterParams } from '../../../lib/filter-reader'
-import { count, percentOf, plural, share } from '../../../lib/format'
+import { count, percentOf, share } from '../../../lib/format'
 import { endingAt, pagingOf, pinOf, type IdPageProps } from '../../../lib/query'
 import { rangeWords } from '../../../lib/range-words'
 import { BAD_FILTER, ifValid } from '../../../lib/valid-filter'
@@ -83,7 +84,7 @@ export default async function CounterpartiesPage({ params, searchParams }: IdPag
     const path = tabPath(account.address, 'Counterparties')
     const verb = { in: 'was paid by', out: 'paid', both: 'dealt with' }[filter.direction ?? 'both']
     const headline = list
-      ? `This account ${verb} ${list.total === 0 ? 'nobody' : plural(list.total, 'other')}${rangeWords(filter)}.`
+      ? `This account ${verb} ${list.total === 0 ? 'nobody' : countOf(list.total, 'other')}${rangeWords(filter)}.`
       : BAD_FILTER
     return (
       <ReportFrame status={status} account={account} tab="Counterparties" params={state.params} headline={headline}>

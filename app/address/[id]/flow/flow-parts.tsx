@@ -1,7 +1,8 @@
 import type { ReactNode } from 'react'
 import type { Direction } from '../../../../indexer/questions'
+import { countOf } from '../../../../node/protocol/text'
 import { Account } from '../../../components/id'
-import { plural, shortId } from '../../../lib/format'
+import { shortId } from '../../../lib/format'
 import { visibleText } from '../../../lib/visible-text'
 import { togglePath, type Flow } from './flow-links'
 import type { FlowBranch } from './flow-tree'
@@ -9,7 +10,7 @@ import type { FlowBranch } from './flow-tree'
 export function BranchName({ branch }: { branch: FlowBranch }): ReactNode {
   if (branch.kind === 'account') return <Account account={branch.address} />
   if (branch.kind === 'created') return <span className="source icon-spark">New coins</span>
-  return <span className="source">{plural(branch.accounts, 'other account')}</span>
+  return <span className="source">{countOf(branch.accounts, 'other account')}</span>
 }
 
 interface ToggleProps {

@@ -5,6 +5,7 @@ import type { StatementAnswer } from '../../../../indexer/report-answers'
 import { parseTime } from '../../../../indexer/time'
 import { accountUrlId } from '../../../../node/protocol/ids'
 import { LIMITS } from '../../../../node/protocol/limits'
+import { countOf } from '../../../../node/protocol/text'
 import { answerPage } from '../../../components/answer-page'
 import { FilterForm } from '../../../components/filter-form'
 import { Account } from '../../../components/id'
@@ -15,7 +16,7 @@ import { UserText } from '../../../components/user-text'
 import { apiPath } from '../../../lib/base-path'
 import { shortDateTime } from '../../../lib/dates'
 import { FilterReader } from '../../../lib/filter-reader'
-import { coins, count, plural, sentence } from '../../../lib/format'
+import { coins, count, sentence } from '../../../lib/format'
 import { endingAt, pinOf, wholeParam, type IdPageProps } from '../../../lib/query'
 import { depthWords, rangeWords } from '../../../lib/range-words'
 import { BAD_FILTER, ifValid } from '../../../lib/valid-filter'
@@ -162,7 +163,7 @@ export default async function StatementPage({ params, searchParams }: IdPageProp
             status={status}
             zone={state.zone}
           />
-          <Card title={`${plural(total, 'movement')}${blocks}`} aside={tools}>
+          <Card title={`${countOf(total, 'movement')}${blocks}`} aside={tools}>
             <dl className="figures">
               <Fact name="Opening balance">{count(statement.opening)}</Fact>
               <Fact name="Received">+{count(statement.received)}</Fact>
