@@ -87,7 +87,8 @@ describe('a shared page', () => {
       chain.mineEmpty(length - 1)
       // These are still being rendered when the fork comes.
       await Promise.all([readAll(), server.feed(chain.blocks.slice(1))])
-      for (const text of [...(await readAll()), ...(await readAll())]) {
+      // An update spells a hash in base64, and a link in base64url.
+      for (const text of [...(await readAll()), ...(await readAll())].map(urlId)) {
         expect(text).toContain(urlId(hashBlock(block)))
         for (const old of oldHashes) expect(text).not.toContain(old)
       }
