@@ -45,11 +45,11 @@ export class IndexConnection {
     })
   }
 
-  async read<Result>(use: (session: Session) => Promise<Result>): Promise<Result> {
+  async read<Result>(use: (session: Session) => Promise<Result>, isLookup?: boolean): Promise<Result> {
     const { epoch, refusal } = this.access
     if (refusal !== null) throw new Problem('unavailable', refusal)
     try {
-      return await (await (this.database ??= this.open())).read(use)
+      return await (await (this.database ??= this.open())).read(use, isLookup)
     } catch (error) {
       if (error instanceof UnreachableDatabase) throw new Problem('unavailable', `${error.message}.`)
       if (!(error instanceof UnusableIndex)) throw error

@@ -49,7 +49,12 @@ export function parseTime(time: Time, edge: Edge, tz?: string): number | null {
   return instantOf(`${date}T${clock}${offset?.replace(' ', '+').toUpperCase() ?? ''}`, offset ? 'UTC' : zone)
 }
 
+/** The rows of a download come block by block, so most have the time of the one before. */
+let lastFormatted: { milliseconds: number; tz: string | undefined; text: string | null } | undefined
+
 /** ISO 8601, with the zone's offset. */
 export function formatTime(milliseconds: number, tz?: string): string | null {
-  return DateTime.fromMillis(milliseconds, { zone: zoneOf(tz) }).toISO()
+  if (lastFormatted?.milliseconds !== milliseconds || lastFormatted.tz !== tz)
+    lastFormatted = { milliseconds, tz, text: DateTime.fromMillis(milliseconds, { zone: zoneOf(tz) }).toISO() }
+  return lastFormatted.text
 }

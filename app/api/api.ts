@@ -4,9 +4,9 @@ import { isExpected } from '../../indexer/problem-document'
 import { quote } from '../../node/protocol/text'
 import type { Log } from '../../node/support/log'
 import { COMMON_HEADERS, isUnchanged, problemReply, type Reply } from './reply'
-import { filterNames, queryReader } from './query'
+import { queryReader } from './query'
 import { API_ROOT, type ApiContext, type ApiEnv, type Route, type Services } from './define-route'
-import { ROUTES } from './route-table'
+import { FILTER_NAMES, ROUTES } from './route-table'
 
 const PREFLIGHT = {
   ...COMMON_HEADERS,
@@ -14,8 +14,6 @@ const PREFLIGHT = {
   'access-control-allow-headers': 'content-type, if-none-match, last-event-id, cache-control',
   'access-control-max-age': '86400',
 }
-
-const FILTER_NAMES = filterNames(ROUTES)
 
 function send(c: ApiContext, reply: Reply): Response {
   const { status, headers, body } = reply
@@ -34,7 +32,11 @@ function handlerOf(route: Route, services: Services): (c: ApiContext) => Promise
   const readQuery = queryReader(route, FILTER_NAMES)
   return async (c) => {
     if (route.isPrivate && c.env.sentPath !== route.path) throw noSuchRoute(c.env.sentPath)
-    const answer = await route.handle(c, { id: idName ? c.req.param(idName)! : '', query: readQuery(c) }, services)
+    const answer = await route.handle(
+      c,
+      { id: idName ? c.req.param(idName)! : '', query: readQuery(c.req.url) },
+      services,
+    )
     return answer instanceof Response ? answer : send(c, answer)
   }
 }

@@ -12,9 +12,9 @@ function asText(text: string): string {
 }
 
 function toCsv(columns: string[], rows: object[], isFirst: boolean): Buffer {
-  const text = stringify(rows, {
-    columns,
-    header: isFirst,
+  // The library is quicker with lists than with objects.
+  const lines = rows.map((row) => columns.map((name) => (row as Record<string, unknown>)[name]))
+  const text = stringify(isFirst ? [columns, ...lines] : lines, {
     bom: isFirst,
     record_delimiter: 'windows',
     // A spreadsheet that splits at semicolons or tabs must not find a formula mid-cell.

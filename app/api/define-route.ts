@@ -16,8 +16,6 @@ export interface Connection {
   response: ServerResponse
   /** The path as the client spelled it, before anything tidied it. */
   sentPath: string
-  /** Offers a finished answer for reuse. */
-  remember(reply: Reply): void
   /** Counts the request as this many in all against the rate limit. Throws if the client is over that. */
   charge(requests: number): void
   /** Cuts the connection, so that a client cannot take half an answer for a whole one. */

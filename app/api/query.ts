@@ -1,9 +1,10 @@
 // Reads a request's query. A filter that is not applied must be refused, or unfiltered data would pass for the answer.
+import { getQueryParams } from 'hono/utils/url'
 import { z } from 'zod'
 import { PAGING } from '../../indexer/explorer/questions/inputs'
 import { Problem } from '../../indexer/problem'
 import { quote } from '../../node/protocol/text'
-import type { ApiContext, Route } from './define-route'
+import type { Route } from './define-route'
 import { checked } from './request'
 
 /** No route takes these, but people try them. */
@@ -23,7 +24,8 @@ function takesList(schema: z.core.$ZodType): boolean {
   return schema instanceof z.ZodOptional ? takesList(schema.unwrap()) : schema instanceof z.ZodArray
 }
 
-export function queryReader(route: Route, filters: Set<string>): (c: ApiContext) => Record<string, unknown> {
+/** Returns a function that takes a request's URL. */
+export function queryReader(route: Route, filters: Set<string>): (url: string) => Record<string, unknown> {
   const schema: z.ZodObject = route.query ?? z.object({})
   const names = namesOf(route)
   const byPlainName = new Map(names.map((name) => [plain(name), name]))
@@ -39,10 +41,10 @@ export function queryReader(route: Route, filters: Set<string>): (c: ApiContext)
 
   // Most requests have no query, and need no checking.
   const bare = schema.safeParse({}).data
-  return (c) => {
-    if (bare && !c.req.url.includes('?')) return bare
+  return (url) => {
+    if (bare && !url.includes('?')) return bare
     const given: Record<string, string | string[]> = {}
-    for (const [name, sent] of Object.entries(c.req.queries())) {
+    for (const [name, sent] of Object.entries(getQueryParams(url) as Record<string, string[]>)) {
       // A form sends its empty fields too.
       const values = sent.filter((value) => value !== '' || (name === 'q' && names.includes(name)))
       if (values.length === 0) continue

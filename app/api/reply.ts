@@ -21,13 +21,18 @@ export const COMMON_HEADERS = {
 export const REVALIDATE = 'no-cache'
 export const IMMUTABLE = 'public, max-age=31536000, immutable'
 
+/** V8 takes ten times as long to add to an object that a spread has made, and the server adds the length. */
+function withCommonHeaders(headers: Reply['headers']): Reply['headers'] {
+  return Object.assign(headers, COMMON_HEADERS)
+}
+
 export function readReply(body: string, type: string = JSON_TYPE, caching: string = REVALIDATE): Reply {
   const etag = `"${hash('sha1', body, 'base64url')}"`
-  return { status: 200, body, headers: { ...COMMON_HEADERS, 'content-type': type, 'cache-control': caching, etag } }
+  return { status: 200, body, headers: withCommonHeaders({ 'content-type': type, 'cache-control': caching, etag }) }
 }
 
 export function uncachedReply(status: number, body: string, type: string = JSON_TYPE): Reply {
-  return { status, body, headers: { ...COMMON_HEADERS, 'content-type': type, 'cache-control': 'no-store' } }
+  return { status, body, headers: withCommonHeaders({ 'content-type': type, 'cache-control': 'no-store' }) }
 }
 
 export function jsonReply(status: number, answer: unknown): Reply {

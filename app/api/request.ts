@@ -1,4 +1,5 @@
 // Reads and checks what a request brings.
+import type { IncomingMessage } from 'node:http'
 import type { z } from 'zod'
 import { Problem } from '../../indexer/problem'
 import { LIMITS } from '../../node/protocol/limits'
@@ -13,19 +14,30 @@ export function checked<Schema extends z.ZodType>(schema: Schema, value: unknown
   throw new Problem('malformed', path.length > 0 ? `"${path.join('.')}" ${message}.` : `${message}.`)
 }
 
-/** `onChunk` hears the size of each part as it arrives, and may throw to stop the reading. */
-export async function bodyText(c: ApiContext, maxBytes: number, onChunk?: (bytes: number) => void): Promise<string> {
-  const tooLarge = fault('too-large', `a request's body is at most ${formatCount(maxBytes)} bytes`)
-  if (Number(c.req.header('content-length')) > maxBytes) throw new Refusal(tooLarge)
-  const chunks: Uint8Array[] = []
-  let size = 0
-  const reader = c.req.raw.body?.getReader()
-  const cutOff = (): never => {
+/** The connection stays open if the reading stops early, so that the refusal can be sent. */
+async function* chunksOf(request: IncomingMessage): AsyncGenerator<Buffer> {
+  try {
+    yield* request.iterator({ destroyOnReturn: false })
+  } catch {
     throw new Refusal(fault('malformed', 'the body was cut off'))
   }
-  for (let step; (step = await reader?.read().catch(cutOff)) && !step.done; chunks.push(step.value)) {
-    if ((size += step.value.length) > maxBytes) throw new Refusal(tooLarge)
-    onChunk?.(step.value.length)
+}
+
+/** `onChunk` hears the size of each part as it arrives, and may throw to stop the reading. */
+export async function bodyText(c: ApiContext, maxBytes: number, onChunk?: (bytes: number) => void): Promise<string> {
+  const checkSize = (bytes: number): void => {
+    if (bytes > maxBytes)
+      throw new Refusal(fault('too-large', `a request's body is at most ${formatCount(maxBytes)} bytes`))
+  }
+  // Node's own request is read, since making a web stream of it costs a third of a POST.
+  const request = c.env.response.req
+  checkSize(Number(request.headers['content-length']))
+  const chunks: Buffer[] = []
+  let size = 0
+  for await (const chunk of chunksOf(request)) {
+    checkSize((size += chunk.length))
+    onChunk?.(chunk.length)
+    chunks.push(chunk)
   }
   const text = decodeExactText(Buffer.concat(chunks))
   if (text === null) throw new Refusal(fault('malformed', 'the body is not UTF-8 text'))

@@ -4,6 +4,15 @@ import type { Reply } from '../api/reply'
 const CACHE_BYTES = 16 * 1024 * 1024
 /** Peers and readiness change without news, so nothing is reused for longer than this. */
 const MAX_AGE_MS = 250
+/** How many recent URLs are recognised, by their hashes. A power of two. */
+const URLS_NOTED = 4096
+
+/** FNV-1a. */
+function hashOf(text: string): number {
+  let hash = 0x811c9dc5
+  for (let at = 0; at < text.length; at++) hash = Math.imul(hash ^ text.charCodeAt(at), 0x01000193)
+  return hash
+}
 
 interface Kept {
   reply: Reply
@@ -21,6 +30,8 @@ export class AnswerCache {
     sizeCalculation: ({ reply }, url): number => reply.body.length + url.length,
   })
 
+  private readonly noted = new Int32Array(URLS_NOTED)
+
   /** `generation` changes whenever an answer may have. One is reused only under the generation it was begun in. */
   constructor(private readonly generation: () => number) {}
 
@@ -33,6 +44,15 @@ export class AnswerCache {
   expect(url: string, route: string): (reply: Reply) => void {
     const generation = this.generation()
     const at = performance.now()
-    return (reply) => void this.kept.set(url, { reply, route, generation, at })
+    return (reply) => void (this.isRepeated(url) && this.kept.set(url, { reply, route, generation, at }))
+  }
+
+  /** Most URLs are asked for once. Keeping their answers would only give the garbage collector work. */
+  private isRepeated(url: string): boolean {
+    const hash = hashOf(url)
+    const place = hash & (URLS_NOTED - 1)
+    const isNoted = this.noted[place] === hash
+    this.noted[place] = hash
+    return isNoted
   }
 }

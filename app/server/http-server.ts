@@ -9,6 +9,7 @@ import type { Log } from '../../node/support/log'
 import { IS_DEV_BUILD } from '../../node/support/package-root'
 import { createApi } from '../api/api'
 import { BatchQueue } from '../api/batch-queue'
+import { directQuestions } from '../api/direct-questions'
 import { EventHub, type News } from '../api/event-hub'
 import { openApiDocument } from '../api/openapi'
 import { isUnchanged, readReply, type Reply } from '../api/reply'
@@ -97,6 +98,7 @@ export async function startHttpServer(settings: HttpSettings, sources: HttpSourc
   const limiter = new RateLimiter(settings.rateLimit ?? LIMITS.requestsPerSecond)
   const cache = new AnswerCache(sources.generation)
   const unread = new UnreadAnswers(LIMITS.httpUnreadBytes)
+  const questions = directQuestions(explorer, log)
   const connections = new WeakMap<IncomingMessage, Connection>()
   const serveApi = getRequestListener(
     (request, env) => api.fetch(request, connections.get((env as HttpBindings).incoming)),
@@ -145,10 +147,16 @@ export async function startHttpServer(settings: HttpSettings, sources: HttpSourc
     const { handler, path } = route(withoutBase(base, sentPath))
     request.url = path + url.slice(queryAt)
     visit.route = routeName(path)
+    const ask = handler === 'api' && request.method === 'GET' && questions.get(visit.route)
+    if (ask) {
+      const remember = cache.expect(url, visit.route)
+      const reply = await ask(path, request.url)
+      if (reply.status === 200) remember(reply)
+      return write(request, response, reply)
+    }
     const charge = limiter.meter(visit.client)
     if (handler === 'pages' && pages) return pages.serve(request, response, charge)
-    const remember = cache.expect(url, visit.route)
-    connections.set(request, { client: visit.client, sentPath, remember, charge, response, cut: () => cut(response) })
+    connections.set(request, { client: visit.client, sentPath, charge, response, cut: () => cut(response) })
     return serveApi(request, response)
   }
 

@@ -1,7 +1,15 @@
 import type { IdKind } from '../../indexer/explorer/questions/inputs'
 import { Problem } from '../../indexer/problem'
 import { parseDepth } from '../../indexer/queries/search-text'
-import { accountUrlId, parseAccount, parseAddress, parseHash, percentDecode, urlId } from '../../node/protocol/ids'
+import {
+  accountUrlId,
+  isLinkSpelling,
+  parseAccount,
+  parseAddress,
+  parseHash,
+  percentDecode,
+  urlId,
+} from '../../node/protocol/ids'
 import { ROUTES } from '../api/route-table'
 import { PAGES } from './page-table'
 
@@ -59,6 +67,7 @@ function safeId(kind: IdKind, text: string): string {
 }
 
 function normalise(rest: string, { kind, suffixes }: IdPaths): string {
+  if (isLinkSpelling(rest)) return rest
   // The whole may be one id, even if it happens to end like a suffix or in a slash.
   const whole = wellFormedId(kind, decode(rest))
   if (whole) return whole

@@ -1,6 +1,6 @@
 // What a migration asks for beyond its SQL. See docs/index.md.
 import type { Session } from './database'
-import { fillSummaries } from './fill-summaries'
+import { fillBands, fillSummaries } from './fill-summaries'
 
 /** Gives new columns their values in the rows that the index already has. */
 export interface Fill {
@@ -23,4 +23,5 @@ export type DataMigrations = Record<string, Fill | Rebuild>
 
 export const DATA_MIGRATIONS: DataMigrations = {
   '0003_days_and_extremes': { kind: 'fill', over: 'Block', batchSize: 500, fill: fillSummaries },
+  '0006_finer_bands': { kind: 'fill', over: 'Account', batchSize: 5000, fill: fillBands },
 }

@@ -54,8 +54,11 @@ export interface Database {
   readonly kind: IndexLocation['kind']
   /** Resolves if a writer's connection ends by itself. */
   readonly lost?: Promise<Error>
-  /** Everything that `use` reads is from one committed state. */
-  read<Result>(use: (session: Session) => Promise<Result>): Promise<Result>
+  /**
+   * Everything that `use` reads is from one committed state. A read that `isLookup` finds a few rows by their keys, so
+   * others can share its transaction and not be held up.
+   */
+  read<Result>(use: (session: Session) => Promise<Result>, isLookup?: boolean): Promise<Result>
   /** Everything that `use` writes is committed together, or not at all. */
   write<Result>(use: (session: Session) => Promise<Result>): Promise<Result>
   close(): Promise<void>

@@ -37,15 +37,12 @@ async function fillRecordKeys(session: Session, first: number, end: number): Pro
   }
 }
 
-async function countBands({ prisma }: Session): Promise<BalanceBands> {
-  const bands = new BalanceBands()
-  for (let after = 0; ;) {
-    const page = { where: { id: { gt: after } }, orderBy: { id: 'asc' }, take: ROWS_PER_READ } as const
-    const accounts = withNumbers(await prisma.account.findMany({ ...page, select: { id: true, balance: true } }))
-    if (accounts.length === 0) return bands
-    for (const { balance } of accounts) bands.move(null, balance)
-    after = accounts.at(-1)!.id
-  }
+/** Adds the accounts with these ids to the bands. */
+export async function fillBands({ prisma }: Session, { low, high }: { low: number; high: number }): Promise<void> {
+  const bands = new BalanceBands((await prisma.indexState.findFirstOrThrow()).balanceBands)
+  const accounts = await prisma.account.findMany({ where: { id: { gte: low, lte: high } }, select: { balance: true } })
+  for (const { balance } of withNumbers(accounts)) bands.move(null, balance)
+  await prisma.indexState.updateMany({ data: { balanceBands: String(bands) } })
 }
 
 export async function fillSummaries(session: Session, { low, high }: { low: number; high: number }): Promise<void> {
@@ -81,5 +78,5 @@ export async function fillSummaries(session: Session, { low, high }: { low: numb
 
   const { depth } = await prisma.indexState.findFirstOrThrow({ select: { depth: true } })
   if (high < depth) return
-  await prisma.indexState.updateMany({ data: { ...totals, balanceBands: String(await countBands(session)) } })
+  await prisma.indexState.updateMany({ data: totals })
 }

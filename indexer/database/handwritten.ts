@@ -14,11 +14,13 @@ export const HANDWRITTEN = {
   // Reads for visitors
   totals: { why: 'Every read starts with it', ratio: 14 },
   blocks: { why: 'Lookups by hash and depth, and the event feed after each block', ratio: 12 },
+  blockStart: { why: 'Each end of a range of depths, on every page of a filtered list or a CSV', ratio: 66 },
   transactions: { why: 'Every list of transactions, each with its block, parties and count of occurrences', ratio: 9 },
   transactionDetail: { why: 'Lookups by hash, with the balances before and after', ratio: 36 },
   history: { why: "An account's list of transactions, and the CSV export of all of it", ratio: 5 },
   replacedIn: { why: 'It follows every read of transactions once the chain has had a fork', ratio: 3 },
   accountByAddress: { why: 'Lookups by address, with the last entry', ratio: 22 },
+  entry: { why: "An account's state at each end of a range, on every page of its history", ratio: 27 },
   accountsByKey: { why: 'The same for a thousand addresses at once', ratio: 14 },
   richAccounts: { why: 'The rich list, where each account is joined to its last entry by two columns', ratio: 6 },
   balancePoints: { why: "For the typed client's IN, PostgreSQL reads all of a busy account's entries", ratio: 6 },

@@ -8,6 +8,7 @@ import type { PostgresqlTarget } from './postgresql-url'
 
 /** Notified by each commit. */
 export const CHANNEL = 'ncoin_index'
+export const BEGIN_READ = 'BEGIN ISOLATION LEVEL REPEATABLE READ'
 
 /** A lost connection, a server that is starting or stopping, one out of connections, or a cancelled statement. */
 const AWAY = /^(08|57|53300)/
@@ -107,13 +108,16 @@ export class PostgresqlConnection {
   async send(query: pg.QueryConfig): Promise<pg.QueryResult> {
     if (this.failure) throw this.failure
     try {
-      return await this.client.query(query)
+      const result = await this.client.query(query)
+      // A statement that was sent ahead of this one may have failed.
+      if (this.failure) throw this.failure
+      return result
     } catch (error) {
       throw this.fail(error)
     }
   }
 
-  async rows<Row>(sql: string, values: Parameter[]): Promise<Row[]> {
+  async rows<Row>(sql: string, values: (Parameter | Parameter[])[]): Promise<Row[]> {
     return (await this.send({ ...statements.memo(sql), values })).rows as Row[]
   }
 

@@ -1,6 +1,7 @@
 import type { PrismaClient } from '../../prisma/generated/postgresql/client'
 import type { Columns, ColumnType, Dialect, Parameter, Session, TypedClient } from './database'
 import { numberParameters, type PostgresqlConnection } from './postgresql-connection'
+import { batchLookups } from './postgresql-lookups'
 import { findCandidates } from './postgresql-search'
 
 const FROM_JSON: Record<ColumnType, (text: string) => string> = {
@@ -36,4 +37,9 @@ export function sessionOn(connection: PostgresqlConnection, prisma: () => Prisma
     run: async (sql, ...parameters) => void (await prisma().$executeRawUnsafe(numberParameters(sql), ...parameters)),
     script: (sql) => connection.script(sql),
   }
+}
+
+/** For the lookups that share a transaction. */
+export function sharedSessionOn(connection: PostgresqlConnection, prisma: () => PrismaClient): Session {
+  return Object.assign(sessionOn(connection, prisma), { isShared: true, rows: batchLookups(connection) })
 }

@@ -1,14 +1,15 @@
 import { createHash } from 'node:crypto'
 import { Mutex } from 'async-mutex'
-import pg from 'pg'
-import { LIMITS } from '../../node/protocol/limits'
+import type pg from 'pg'
 import { UserError } from '../../node/protocol/refusal'
 import { codeOf } from '../../node/support/system-error'
 import type { Database, Role, Session } from './database'
-import { CHANNEL, clientConfig, connectAlone, firstToConnect, PostgresqlConnection } from './postgresql-connection'
+import { BEGIN_READ, CHANNEL, connectAlone, PostgresqlConnection } from './postgresql-connection'
 import { PrismaPool } from './postgresql-prisma'
+import { openReader } from './postgresql-reader'
 import { dropIndex, markIndex, prepareSchema, schemaOfIndex } from './postgresql-schema'
 import { sessionOn } from './postgresql-session'
+import { SETTINGS } from './postgresql-settings'
 import { DEFAULT_SCHEMA, readUrl, type PostgresqlTarget } from './postgresql-url'
 
 /** "ncoin" in ASCII. PostgreSQL keeps advisory locks apart for each database. */
@@ -17,20 +18,8 @@ const WRITER_LOCK = 0x6e636f696e
 const LOCK_WAIT_MS = 2000
 const LOCK_TIMED_OUT = '55P03'
 
-// Every query is written to follow indexes. Statistics trail an import and misjudge busy accounts, so the plans
-// that statistics could mislead are switched off.
-const SHARED_SETTINGS = `
-  SET jit = off; SET max_parallel_workers_per_gather = 0; SET enable_seqscan = off;
-  SET enable_bitmapscan = off; SET enable_hashjoin = off; SET enable_mergejoin = off; SET enable_memoize = off;
-  SET enable_material = off`
-const SETTINGS: Record<Role, string> = {
-  reader: `${SHARED_SETTINGS}; SET plan_cache_mode = force_generic_plan; SET default_transaction_read_only = on`,
-  // Tables grow many times over under a writer, so it plans afresh. The keepalives free the lock of a host that died.
-  writer: `${SHARED_SETTINGS}; SET plan_cache_mode = force_custom_plan;
-           SET tcp_keepalives_idle = 10; SET tcp_keepalives_interval = 5; SET tcp_keepalives_count = 3`,
-}
 type Bounds = [begin: string, commit: string]
-const READ: Bounds = ['BEGIN ISOLATION LEVEL REPEATABLE READ', 'COMMIT']
+const READ: Bounds = [BEGIN_READ, 'COMMIT']
 const WRITE: Bounds = ['BEGIN', `NOTIFY ${CHANNEL}; COMMIT`]
 
 /** After a failure of the database itself, the connection takes nothing more and must be closed. */
@@ -49,43 +38,6 @@ async function transact<Result>(
     const cause = connection.failure ?? error
     await connection.script('ROLLBACK').catch(() => {})
     throw cause
-  }
-}
-
-function openReader({ schema, ways }: PostgresqlTarget): Database {
-  const settings = { max: LIMITS.databaseConnections, idleTimeoutMillis: 60_000 }
-  // A pool discards an idle connection that fails, and the next read makes another.
-  const pools = ways.map((way) => new pg.Pool({ ...clientConfig(way), ...settings }).on('error', () => {}))
-  /** Each way to connect has a pool. The one that worked is kept to until a connection fails. */
-  let working: pg.Pool[] | undefined
-  const connect = (): Promise<pg.PoolClient> =>
-    firstToConnect(working ?? pools, async (pool) => {
-      const client = await pool.connect().catch((error: unknown) => ((working = undefined), Promise.reject(error)))
-      working = [pool]
-      return client
-    })
-  const connections = new WeakMap<pg.PoolClient, PostgresqlConnection>()
-  const clients = new PrismaPool()
-  return {
-    kind: 'postgresql',
-    read: async <Result>(use: (session: Session) => Promise<Result>): Promise<Result> => {
-      const client = await connect()
-      const isNew = !connections.has(client)
-      if (isNew) connections.set(client, new PostgresqlConnection(client))
-      const connection = connections.get(client)!
-      try {
-        if (isNew) {
-          await connection.script(SETTINGS.reader)
-          await connection.useSchema(await schemaOfIndex(connection, schema))
-        }
-        return await transact(connection, clients, READ, use)
-      } finally {
-        if (connection.failure) working = undefined
-        client.release(connection.failure !== null)
-      }
-    },
-    write: () => Promise.reject(new Error('A reader cannot write the index')),
-    close: () => Promise.allSettled(pools.map((pool) => pool.end())).then(() => clients.close()),
   }
 }
 

@@ -1,31 +1,33 @@
 import { setImmediate } from 'node:timers/promises'
-import type { Database, Session } from './database'
 
-type Reader = (session: Session) => Promise<unknown>
+type Transact<Handle> = <Result>(use: (handle: Handle) => Promise<Result>) => Promise<Result>
 
 /**
- * Lets the reads that are asked for in one turn of the event loop share a transaction, whose start costs more than
- * a read by key. It starts after each of them was asked for, so none sees an older state than it would alone.
+ * Lets reads share a transaction, whose start costs more than a read by key. It takes all that are asked for in one
+ * turn of the event loop, and while it waits for a connection. Its first statement comes after the last of them, so
+ * none sees an older state than it would alone.
  */
-export function shareReads(read: Database['read']): Database['read'] {
-  let waiting: { readers: Reader[]; ended: Promise<unknown> } | null = null
+export function shareReads<Handle>(transact: Transact<Handle>): Transact<Handle> {
+  interface Sharer {
+    run(handle: Handle): Promise<void>
+    fail(error: unknown): void
+  }
+  let waiting: Sharer[] | null = null
 
-  function gather(): NonNullable<typeof waiting> {
-    const readers: Reader[] = []
-    const ended = setImmediate().then(() => {
-      waiting = null
-      return read((session) => {
-        const shared: Session = { ...session, isShared: true }
-        return Promise.all(readers.map((reader) => reader(shared)))
-      })
-    })
-    return { readers, ended }
+  async function serve(sharers: Sharer[]): Promise<void> {
+    const admitNoMore = (): void => void (waiting === sharers && (waiting = null))
+    await setImmediate()
+    try {
+      await transact((handle) => (admitNoMore(), Promise.all(sharers.map(({ run }) => run(handle)))))
+    } catch (error) {
+      admitNoMore()
+      for (const { fail } of sharers) fail(error)
+    }
   }
 
   return (use) =>
-    new Promise((resolve, reject) => {
-      waiting ??= gather()
-      waiting.readers.push((session) => use(session).then(resolve, reject))
-      waiting.ended.catch(reject)
+    new Promise((resolve, fail) => {
+      if (!waiting) void serve((waiting = []))
+      waiting.push({ run: (handle) => use(handle).then(resolve, fail), fail })
     })
 }

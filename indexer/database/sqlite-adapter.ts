@@ -9,7 +9,8 @@ import type {
   SqlQueryable,
   Transaction,
 } from '@prisma/driver-adapter-utils'
-import type { SqliteConnection, Value } from './sqlite-connection'
+import type { SqliteConnection } from './sqlite-connection'
+import type { Value } from './sqlite-packing'
 
 const IDENTITY = { provider: 'sqlite', adapterName: 'ncoin-sqlite' } as const
 

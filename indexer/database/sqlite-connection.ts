@@ -1,6 +1,7 @@
 import Libsql from 'libsql'
 import { LRUCache } from 'lru-cache'
 import { UnusableIndex, type Role } from './database'
+import { packingOf, type Packing, type Value } from './sqlite-packing'
 
 /** What a reader's connection calls the index. Only a PRAGMA needs to name it. */
 export const ATTACHED = 'ncoin'
@@ -9,11 +10,10 @@ const STATEMENTS_KEPT = 200
 const DAMAGE =
   /SQLITE_(CORRUPT|NOTADB)|malformed|not a database|no such (table|column)|vtable constructor failed|UNIQUE constraint|already exists/
 
-export type Value = bigint | number | string | Uint8Array | null
-
 export interface Prepared {
   statement: Libsql.Statement<[Value[]]>
   columns: string[]
+  packing: Packing | null
 }
 
 /** One connection that prepares each statement once. */
@@ -44,11 +44,10 @@ export class SqliteConnection {
   /** Rows as lists. Integers are numbers: none that we store passes 2^53. */
   query(sql: string, values: Value[]): { columns: string[]; rows: Value[][] } {
     return this.guard(sql, () => {
-      const { statement, columns } = this.prepare(sql)
-      if (!sql.endsWith(' LIMIT 1')) return { columns, rows: statement.all(values) as Value[][] }
-      // `get` costs half as much. Never mix the two on one statement: after `all`, it ignores its parameters.
-      const row = statement.get(values) as Value[] | undefined
-      return { columns, rows: row ? [row] : [] }
+      const { statement, columns, packing } = this.prepare(sql)
+      if (sql.endsWith(' LIMIT 1')) return { columns, rows: this.firstRow(sql, values) }
+      const unpacked = packing?.unpack(this.firstRow(packing.sql, values)[0]![0] as string)
+      return { columns, rows: unpacked ?? (statement.all(values) as Value[][]) }
     })
   }
 
@@ -69,11 +68,20 @@ export class SqliteConnection {
     }
   }
 
+  /** `get` costs half as much as `all`. Never mix the two on one statement: after `all`, it ignores its parameters. */
+  private firstRow(sql: string, values: Value[]): Value[][] {
+    const row = this.guard(sql, () => this.prepare(sql).statement.get(values) as Value[] | undefined)
+    return row ? [row] : []
+  }
+
   private prepare(sql: string): Prepared {
     let prepared = this.prepared.get(sql)
     if (!prepared) {
       const statement = this.db.prepare<[Value[]]>(sql)
-      prepared = { statement, columns: statement.columns().map(({ name }) => name) }
+      const columns = statement.columns()
+      // A writer's statement may give rows and yet be no SELECT.
+      const packing = this.role === 'reader' ? packingOf(sql, columns) : null
+      prepared = { statement, columns: columns.map(({ name }) => name), packing }
       if (prepared.columns.length > 0) statement.raw(true)
       this.prepared.set(sql, prepared)
     }
@@ -85,6 +93,7 @@ export class SqliteConnection {
       return act()
     } catch (caught) {
       this.prepared.delete(sql)
+      if (caught === this.lastFailure) throw caught
       const error = caught as Error & { code?: string }
       this.lastFailure = DAMAGE.test(`${error.code} ${error.message}`)
         ? new UnusableIndex(`it is damaged (${error.message})`)

@@ -5,7 +5,8 @@ import { PrismaClient } from '../../prisma/generated/sqlite/client'
 import { PRISMA_OPTIONS, type Database, type Dialect, type Parameter, type Role, type Session } from './database'
 import { shareReads } from './shared-reads'
 import { sqliteAdapter } from './sqlite-adapter'
-import { ATTACHED, SqliteConnection, type Value } from './sqlite-connection'
+import { ATTACHED, SqliteConnection } from './sqlite-connection'
+import type { Value } from './sqlite-packing'
 import { findCandidates } from './sqlite-search'
 
 const DIALECT: Dialect = {
@@ -79,7 +80,7 @@ export function openSqlite(path: string, role: Role): Database {
         throw error
       }
     })
-  const sharedRead = shareReads((use) => transact('BEGIN', use))
+  const sharedRead = shareReads<Session>((use) => transact('BEGIN', () => use({ ...session, isShared: true })))
   const throwCause = (error: Error): never => {
     throw (error.name.startsWith('PrismaClient') && connection.lastFailure) || error
   }

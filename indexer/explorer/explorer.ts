@@ -1,6 +1,6 @@
 import { PoolSummary } from '../../node/pool/pool-summary'
 import type { BlockRef, Hash } from '../../node/protocol/types'
-import type { Session } from '../database/database'
+import type { Database, Session } from '../database/database'
 import { loadTotals } from '../database/state'
 import { Problem } from '../problem'
 import { blockByHash } from '../queries/blocks'
@@ -14,9 +14,7 @@ import { stepsAt, type Step } from './steps'
 import { viewOf, type ExplorerView } from './view'
 
 /** An index that someone else keeps up to date. */
-export interface IndexReader {
-  read<Result>(use: (session: Session) => Promise<Result>): Promise<Result>
-}
+export type IndexReader = Pick<Database, 'read'>
 
 /** One thread's way to the index and the node. */
 export class Explorer {
@@ -40,8 +38,11 @@ export class Explorer {
   }
 
   /** Makes one answer from one state of the index. `ask` is run again if that state goes while the node is asked. */
-  answer<Result>(ask: (reading: Reading) => Promise<Result>): Promise<Result> {
-    return Reading.run({ transact: (use) => this.snapshot(use), callNode: this.callNode, pool: this.pool }, ask)
+  answer<Result>(ask: (reading: Reading) => Promise<Result>, isLookup?: boolean): Promise<Result> {
+    return Reading.run(
+      { transact: (use) => this.snapshot(use, isLookup), callNode: this.callNode, pool: this.pool },
+      ask,
+    )
   }
 
   /** The same for several questions. Never call it from inside `ask`, and do not keep the view. */
@@ -65,12 +66,12 @@ export class Explorer {
     )
   }
 
-  private snapshot<Result>(use: (snapshot: Snapshot) => Promise<Result>): Promise<Result> {
+  private snapshot<Result>(use: (snapshot: Snapshot) => Promise<Result>, isLookup?: boolean): Promise<Result> {
     return this.index.read(async (session) => {
       if (!session.isShared) return use(await this.snapshotOf(session))
       if (this.latest?.session !== session) this.latest = { session, snapshot: this.snapshotOf(session) }
       return use(await this.latest.snapshot)
-    })
+    }, isLookup)
   }
 
   private async snapshotOf(session: Session): Promise<Snapshot> {

@@ -46,7 +46,7 @@ export class Reading {
     const nodeAnswers = new Map<string, Promise<unknown>>()
     const longReads = new Map<string, unknown>()
     for (let attempt = 1; attempt <= LAST_ATTEMPT; attempt++) {
-      if (attempt < REUSING_ATTEMPT) nodeAnswers.clear()
+      if (attempt > 1 && attempt < REUSING_ATTEMPT) nodeAnswers.clear()
       const reading = new Reading(sources, nodeAnswers, longReads)
       try {
         const result = await ask(reading)

@@ -2,7 +2,6 @@ import type { Address } from '../../node/protocol/types'
 import { accountBytes, accountKey } from '../database/codec'
 import { handwritten } from '../database/handwritten'
 import { integerList, pick, selectFrom, table, type RowOf } from '../database/sql'
-import { withNumbers } from '../database/tables'
 import { bisection, MIDDLE } from './bisection'
 import type { Span } from './paging'
 import type { Snapshot } from './snapshot'
@@ -44,10 +43,15 @@ const BY_ADDRESS = selectFrom(
   STATE_COLUMNS,
   `${a} ${LAST_ENTRY}`,
 )(`WHERE ${a.addressKey} = ? AND ${a.address} = ? AND ${a.entries} > 0 LIMIT 1`)
+const AFTER_ENTRY = selectFrom('entry', STATE_COLUMNS, e)(`WHERE ${e.accountId} = ? AND ${e.sequence} = ? LIMIT 1`)
 
 export async function accountState({ session }: Snapshot, address: Address): Promise<AccountState> {
   const bytes = accountBytes(address)
   return (await session.rows(BY_ADDRESS, accountKey(bytes), bytes))[0] ?? UNUSED
+}
+
+export async function stateAfterEntry({ session }: Snapshot, id: number, sequence: number): Promise<AccountState> {
+  return (await session.rows(AFTER_ENTRY, id, sequence))[0] ?? UNUSED
 }
 
 /** Each of these only ever rises along an account's history. */
@@ -85,8 +89,5 @@ export async function accountStateAfter(
   if (transactions >= snapshot.totals.transactions) return account
   if (transactions === 0) return UNUSED
   const [later] = await firstEntriesReaching(snapshot, account, 'transactionId', [transactions])
-  const entry = withNumbers(
-    await snapshot.session.prisma.entry.findFirst({ where: { accountId: account.id, sequence: later! - 1 } }),
-  )
-  return entry ? { ...entry, id: entry.accountId, entries: entry.sequence } : UNUSED
+  return stateAfterEntry(snapshot, account.id, later! - 1)
 }

@@ -32,7 +32,8 @@ export function answerMaker<Answer, Row extends object>(
   let copied: string[] | undefined
   return (snapshot, row) => {
     const computed = compute(snapshot, row)
-    const answer: Record<string, unknown> = Object.assign({ ...blank }, computed)
+    // Callers add fields, which is slow on an object that a spread has made.
+    const answer: Record<string, unknown> = Object.assign({}, blank, computed)
     for (const name of (copied ??= names.filter((name) => !(name in computed)))) {
       const value = (row as Record<string, unknown>)[name]
       answer[name] = value instanceof Uint8Array ? toBase64(value) : value

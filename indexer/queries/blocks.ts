@@ -34,6 +34,7 @@ const select = selectFrom('blocks', COLUMNS, `${b} LEFT JOIN ${producer} ON ${pr
 const IN_SPAN = select(`WHERE ${b.id} BETWEEN ? AND ? ORDER BY ${b.id}`)
 const BY_DEPTH = select(`WHERE ${b.id} = ? LIMIT 1`)
 const BY_HASH = select(`WHERE ${b.hashKey} = ? AND ${b.hash} = ? LIMIT 1`)
+const FIRST_TRANSACTION = selectFrom('blockStart', pick(b, ['firstTransaction']), b)(`WHERE ${b.id} = ? LIMIT 1`)
 
 const toAnswer = answerMaker<BlockAnswer, BlockRow>(BlockAnswer, (snapshot, row) => ({
   payload: row.payload && decodeWtf8(row.payload),
@@ -78,12 +79,8 @@ export function asOfBlock({ answer: { depth, hash, timestamp }, supply }: FoundB
 }
 
 /** How many canonical transactions there are up to and including the block at `depth`. */
-export async function transactionsThrough({ session, totals }: Snapshot, depth: number): Promise<number> {
+export async function transactionsThrough(snapshot: Snapshot, depth: number): Promise<number> {
   if (depth < 0) return 0
-  if (depth >= totals.depth) return totals.transactions
-  const next = await session.prisma.block.findFirstOrThrow({
-    where: { id: depth + 1 },
-    select: { firstTransaction: true },
-  })
-  return Number(next.firstTransaction)
+  if (depth >= snapshot.totals.depth) return snapshot.totals.transactions
+  return (await snapshot.session.rows(FIRST_TRANSACTION, depth + 1))[0]!.firstTransaction
 }

@@ -4,7 +4,7 @@ import { handwritten } from '../database/handwritten'
 import { integerList, table } from '../database/sql'
 import { LAST_ENTRY, UNUSED, type AccountSummary } from './accounts'
 import { transactionsThrough } from './blocks'
-import { accountStatesAfter } from './past-accounts'
+import { pastAccountsByKey } from './past-accounts'
 import type { Snapshot } from './snapshot'
 
 const [a, e] = [table('Account', 'a'), table('Entry', 'e')]
@@ -12,7 +12,7 @@ const [a, e] = [table('Account', 'a'), table('Entry', 'e')]
 type LastState = AccountSummary & { address: Address; lastTransaction: number }
 
 /** It looks by key, so it may find other accounts too. The rows come as one text, since the driver is slow with many. */
-async function lastStates({ session }: Snapshot, addresses: Address[]): Promise<LastState[]> {
+async function lastStates({ session }: Snapshot, keys: number[]): Promise<LastState[]> {
   const { amongIntegers, hexOf } = session.dialect
   const fields = [hexOf(a.address), e.received, e.sent, e.sequence, e.balance, e.nonce, e.transactionId]
   const sql = handwritten<{ accounts: string | null }>(
@@ -20,7 +20,7 @@ async function lastStates({ session }: Snapshot, addresses: Address[]): Promise<
     `SELECT string_agg(concat_ws(' ', ${fields.join(', ')}), ',') AS accounts FROM ${a} ${LAST_ENTRY}
      WHERE ${a.addressKey} ${amongIntegers} AND ${a.entries} > 0`,
   )
-  const [row] = await session.rows(sql, integerList(addresses.map((address) => accountKey(accountBytes(address)))))
+  const [row] = await session.rows(sql, integerList(keys))
   return (row!.accounts?.split(',') ?? []).map((text) => {
     const [hex, received, sent, entries, balance, nonce, lastTransaction] = text.split(' ')
     return {
@@ -35,7 +35,9 @@ async function lastStates({ session }: Snapshot, addresses: Address[]): Promise<
   })
 }
 
-/** Like `accountStatesAfter`, at under half the cost for each account that has not changed since that block. */
+const keysOf = (addresses: Address[]): number[] => addresses.map((address) => accountKey(accountBytes(address)))
+
+/** In the order of the addresses. Only an account that has changed since that block has its history searched. */
 export async function manyAccountsAfter(
   snapshot: Snapshot,
   addresses: Address[],
@@ -44,11 +46,11 @@ export async function manyAccountsAfter(
   const transactions = await transactionsThrough(snapshot, depth)
   const states = new Map<Address, AccountSummary>()
   const changed: Address[] = []
-  for (const row of await lastStates(snapshot, addresses)) {
+  for (const row of await lastStates(snapshot, keysOf(addresses))) {
     if (row.lastTransaction < transactions) states.set(row.address, row)
     else changed.push(row.address)
   }
-  const past = changed.length > 0 ? await accountStatesAfter(snapshot, changed, depth) : []
-  past.forEach((state, at) => states.set(changed[at]!, state))
+  if (changed.length > 0)
+    for (const past of await pastAccountsByKey(snapshot, keysOf(changed), depth)) states.set(past.address, past)
   return addresses.map((address) => states.get(address) ?? UNUSED)
 }

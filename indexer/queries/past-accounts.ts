@@ -1,9 +1,9 @@
 // Many accounts as they were after a past block.
 import type { Address } from '../../node/protocol/types'
-import { accountBytes, accountKey, accountText } from '../database/codec'
+import { accountText } from '../database/codec'
 import type { Parameter } from '../database/database'
 import { integerList, selectFrom, table } from '../database/sql'
-import { AT_MIDDLE_ENTRY, LAST_ENTRY, STATE_COLUMNS, UNUSED, type AccountState } from './accounts'
+import { AT_MIDDLE_ENTRY, LAST_ENTRY, STATE_COLUMNS, type AccountState } from './accounts'
 import { bisection } from './bisection'
 import { transactionsThrough } from './blocks'
 import type { Snapshot } from './snapshot'
@@ -38,16 +38,9 @@ async function findPast(
   return rows.map((row) => ({ ...row, address: accountText(row.address) }))
 }
 
-/** In the order of the addresses. */
-export async function accountStatesAfter(
-  snapshot: Snapshot,
-  addresses: Address[],
-  depth: number,
-): Promise<AccountState[]> {
-  const keys = integerList(addresses.map((address) => accountKey(accountBytes(address))))
-  const found = await findPast(snapshot, depth, `${a.addressKey} ${snapshot.session.dialect.amongIntegers}`, keys)
-  const byAddress = new Map(found.map((account) => [account.address, account]))
-  return addresses.map((address) => byAddress.get(address) ?? UNUSED)
+/** A key does not tell every two addresses apart, so this may find other accounts too. */
+export function pastAccountsByKey(snapshot: Snapshot, keys: number[], depth: number): Promise<PastAccount[]> {
+  return findPast(snapshot, depth, `${a.addressKey} ${snapshot.session.dialect.amongIntegers}`, integerList(keys))
 }
 
 /** One step of a walk through all accounts, which starts at id 0 and ends when `next` is null. */

@@ -2,6 +2,7 @@ import { fromBase64 } from '../../node/protocol/bytes'
 import { LIMITS } from '../../node/protocol/limits'
 import { formatCount } from '../../node/protocol/text'
 import type { List } from '../answers'
+import type { Slice } from '../database/balance-bands'
 import { keyOf } from '../database/codec'
 import { ENTRIES_BEFORE } from '../database/entries-since'
 import { integerList, pick, selectFrom, table, type RowOf } from '../database/sql'
@@ -11,6 +12,7 @@ import { LAST_ENTRY, STATE_COLUMNS } from './accounts'
 import { asOfBlock, blockAt, type AsOf, type FoundBlock } from './blocks'
 import { decodeCursor, encodeCursor, readPaging } from './paging'
 import type { Snapshot } from './snapshot'
+import { loadBands } from './supply'
 
 const [a, e] = [table('Account', 'a'), table('Entry', 'e')]
 const COLUMNS = { ...STATE_COLUMNS, ...pick(a, ['address', 'addressKey']) }
@@ -45,14 +47,28 @@ const rankOf = ({ balance, addressKey, id }: RichRow): Rank => [balance, address
 const richestFirst = (x: RichRow, y: RichRow): number =>
   y.balance - x.balance || y.addressKey - x.addressKey || y.id - x.id
 
-/** Ranks are not stored, so this steps through the index of balances, from whichever end is nearer. */
-async function rowsAt({ session, totals }: Snapshot, offset: number, count: number): Promise<RichRow[]> {
+/** Of `skip` accounts from one end of the list, those in whole slices need not be read. */
+function passSlices(slices: Slice[], skip: number): { lastPassed: Slice | undefined; skip: number } {
+  let lastPassed: Slice | undefined
+  for (const slice of slices) {
+    if (slice.accounts > skip) break
+    skip -= slice.accounts
+    lastPassed = slice
+  }
+  return { lastPassed, skip }
+}
+
+/** Ranks are not stored. This enters the index of balances at the nearest edge of a slice, and steps from there. */
+async function rowsAt(snapshot: Snapshot, offset: number, count: number): Promise<RichRow[]> {
+  const { session, totals } = snapshot
   const fromEnd = totals.accounts - offset - count
-  const order = fromEnd < offset ? 'asc' : 'desc'
+  const slices = Math.min(offset, fromEnd) > 0 ? (await loadBands(snapshot)).slices() : []
+  const [down, up] = [passSlices(slices.toReversed(), offset), passSlices(slices, fromEnd)]
+  const order = up.skip < down.skip ? 'asc' : 'desc'
   const accounts = await session.prisma.account.findMany({
-    where: { balance: { gte: 0 } },
+    where: { balance: order === 'asc' ? { gt: up.lastPassed?.high ?? -1 } : { gte: 0, lt: down.lastPassed?.low } },
     orderBy: [{ balance: order }, { addressKey: order }, { id: order }],
-    skip: Math.min(offset, fromEnd),
+    skip: Math.min(down.skip, up.skip),
     take: count,
     select: { id: true },
   })

@@ -6,13 +6,17 @@ import type { Snapshot } from './snapshot'
 
 const RICHEST = [1, 10, 100]
 
-/** How the supply is spread over the accounts. The writer keeps the bands, so no account but the richest is read. */
-export async function supplySpread(snapshot: Snapshot): Promise<SupplyAnswer> {
-  const { session, totals } = snapshot
+export async function loadBands({ session }: Snapshot): Promise<BalanceBands> {
   const { balanceBands } = await session.prisma.indexState.findFirstOrThrow({
     where: { id: STATE_ID.readable },
     select: { balanceBands: true },
   })
+  return new BalanceBands(balanceBands)
+}
+
+/** How the supply is spread over the accounts. The writer keeps the bands, so no account but the richest is read. */
+export async function supplySpread(snapshot: Snapshot): Promise<SupplyAnswer> {
+  const { session, totals } = snapshot
   const richest = await session.prisma.account.findMany({
     where: { balance: { gte: 0 } },
     orderBy: { balance: 'desc' },
@@ -23,7 +27,7 @@ export async function supplySpread(snapshot: Snapshot): Promise<SupplyAnswer> {
   return {
     ...asOfBlock((await blockAt(snapshot, totals.depth))!),
     accounts: totals.accounts,
-    bands: new BalanceBands(balanceBands).list().map(({ accounts, coins }, digits) => ({
+    bands: (await loadBands(snapshot)).list().map(({ accounts, coins }, digits) => ({
       minBalance: digits === 0 ? 0 : 10 ** (digits - 1),
       maxBalance: Math.min(10 ** digits - 1, Number.MAX_SAFE_INTEGER),
       accounts,

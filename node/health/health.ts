@@ -25,8 +25,8 @@ const identityOf = ({ code, detail }: Warning): string =>
 /** Works out what the node says of itself and its network, and logs each change of that and each switch of branch. */
 export class Health {
   readonly subscription = new Subscription()
-  /** Emits when a warning comes or goes. Time alone can do that. */
-  readonly changes$: Observable<unknown>
+  /** Emits the warnings when one comes or goes. Time alone can do that. */
+  readonly changes$: Observable<Warning[]>
   private readonly startedAt: number
 
   constructor(

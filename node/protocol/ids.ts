@@ -5,6 +5,7 @@ const HASH = /^[A-Za-z0-9+/]{42}[AEIMQUYcgkosw048]=$/
 // The first two characters hold the 02 or 03 of a compressed key.
 const ADDRESS = /^A[g-z0-9+/][A-Za-z0-9+/]{42}$/
 const SIGNATURE = /^[A-Za-z0-9+/]{85}[AQgw]==$/
+const LINK_SPELLING = /^[\w-]{43,44}$/
 const QUOTES = `"'\`*“”„‘’‚«»‹›`
 const OPENERS = `${QUOTES}([{<（「『【`
 const CLOSERS = `${QUOTES})]}>）」』】.,;:!?。，、`
@@ -28,8 +29,14 @@ export function isSignature(value: unknown): value is string {
   return typeof value === 'string' && SIGNATURE.test(value)
 }
 
+/** Whether this has the length and the alphabet of a hash or an address in a link. It may still be neither. */
+export function isLinkSpelling(text: string): boolean {
+  return LINK_SPELLING.test(text)
+}
+
 /** Undoes percent-encoding, or returns null for a bad escape. */
 export function percentDecode(text: string): string | null {
+  if (!text.includes('%')) return text
   try {
     return decodeURIComponent(text)
   } catch {
@@ -56,6 +63,8 @@ export function unwrapId(text: string): string {
 
 /** The base64 digits of an id of `byteLength` bytes, from any of its spellings. */
 function digitsOf(text: string, byteLength: number, plusSide: 'start' | 'end'): string {
+  // Nearly every id comes as a link spells it.
+  if (isLinkSpelling(text)) return fromUrlAlphabet(text)
   if (text.length > LONGEST_SPELLING) return ''
   const inner = unwrapId(text)
   const core = inner.trim()

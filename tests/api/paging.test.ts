@@ -75,6 +75,25 @@ test('the rich list neither repeats nor skips an account while balances move', a
   await expect(client.addresses({ cursor: next! })).rejects.toMatchObject({ code: 'cursor-expired' })
 })
 
+test('a jump to any page of the rich list finds the accounts of that rank, also after a fork', async () => {
+  const { server, client, branch } = await start()
+  // Ties, and both sides of the edges between the slices that the index counts.
+  const amounts = [0, 0, 1, 9, 10, 11, 99, 100, 100, 100, 109, 110, 999, 1000, 1099, 1100, 1100, 54_999, 55_000, 99_999]
+  const payAll = (on: Branch, more: number) =>
+    on.mine(amounts.map((amount, n) => on.transfer(alice, person(n), amount + more)))
+  const rival = branch.fork()
+  for (const blocks of [[payAll(branch, 1)], [payAll(rival, 0), ...rival.mineEmpty(2)]]) {
+    await server.feed(blocks)
+    const { items: all } = await client.addresses({ limit: 100 })
+    for (const limit of [1, 3]) {
+      const pages = Array.from({ length: Math.ceil(all.length / limit) + 1 }, (_, at) =>
+        client.addresses({ limit, page: at + 1 }),
+      )
+      expect((await Promise.all(pages)).flatMap(({ items }) => items)).toEqual(all)
+    }
+  }
+})
+
 test('the pool pages newest first while transfers come and go', async () => {
   const { server, client, branch } = await start()
   const transfers = Array.from({ length: 9 }, () => branch.transfer(alice, bob, 1))

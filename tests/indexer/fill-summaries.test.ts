@@ -7,7 +7,7 @@ import { startServer } from '../support/servers'
 
 const DAY_COLUMNS = ['day_number', 'day_start', 'day_accounts', 'day_volume']
 const UNDO = [
-  "DELETE FROM migrations WHERE name = '0003_days_and_extremes'",
+  "DELETE FROM migrations WHERE name IN ('0003_days_and_extremes', '0006_finer_bands')",
   ...['balance_extremes', 'record_keys'].map((table) => `DROP TABLE ${table}`),
   ...DAY_COLUMNS.map((column) => `ALTER TABLE blocks DROP COLUMN ${column}`),
   ...[...DAY_COLUMNS, 'day', 'balance_bands'].map((column) => `ALTER TABLE index_state DROP COLUMN ${column}`),

@@ -13,14 +13,14 @@ import { appliedMigrations } from '../../indexer/database/migrate'
 import { openDatabase } from '../../indexer/database/open'
 import { loadState, loadTotals } from '../../indexer/database/state'
 import { withNumbers } from '../../indexer/database/tables'
-import { accountState, firstEntriesReaching } from '../../indexer/queries/accounts'
+import { accountState, firstEntriesReaching, stateAfterEntry } from '../../indexer/queries/accounts'
 import { pointsAt } from '../../indexer/queries/balance-chart'
-import { blockByHash } from '../../indexer/queries/blocks'
+import { blockByHash, transactionsThrough } from '../../indexer/queries/blocks'
 import { historyPage } from '../../indexer/queries/filtered-lists'
 import { spread } from '../../indexer/queries/paging'
 import { lastBlocksOf } from '../../indexer/queries/last-blocks'
 import { manyAccountsAfter } from '../../indexer/queries/many-accounts'
-import { accountStatesAfter } from '../../indexer/queries/past-accounts'
+import { pastAccountsByKey } from '../../indexer/queries/past-accounts'
 import { producedBy } from '../../indexer/queries/produced-blocks'
 import { depthBefore } from '../../indexer/queries/range'
 import { Snapshots } from '../../indexer/queries/snapshot'
@@ -87,6 +87,14 @@ async function pairs(session: Session): Promise<Partial<Record<HandwrittenName, 
           where: { hashKey: keyOf(block.hash), hash: block.hash },
           include: { producer: party },
         }),
+    ],
+    blockStart: [
+      () => transactionsThrough(snapshot, 4),
+      () => prisma.block.findFirst({ where: { id: 5 }, select: { firstTransaction: true } }),
+    ],
+    entry: [
+      () => stateAfterEntry(snapshot, busy.id, 5),
+      () => prisma.entry.findFirst({ where: { accountId: busy.id, sequence: 5 } }),
     ],
     transactions: [
       () => transactionsIn(snapshot, { low: id, high: id + PAGE - 1 }),
@@ -182,9 +190,9 @@ async function pairs(session: Session): Promise<Partial<Record<HandwrittenName, 
     ],
     pastAccounts: [
       () =>
-        accountStatesAfter(
+        pastAccountsByKey(
           snapshot,
-          accounts.slice(0, 100).map((row) => accountText(row.address)),
+          accounts.slice(0, 100).map((row) => row.addressKey),
           rows[0]!.blockId,
         ),
       async () => {

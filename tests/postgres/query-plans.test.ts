@@ -1,11 +1,13 @@
 import { createHash } from 'node:crypto'
-import { beforeAll, expect, test } from 'vitest'
+import { beforeAll, expect, onTestFinished, test, vi } from 'vitest'
+import { BalanceBands } from '../../indexer/database/balance-bands'
 import { RUN_ENTRIES } from '../../indexer/database/balance-extremes'
 import type { Database, Session } from '../../indexer/database/database'
 import { openDatabase } from '../../indexer/database/open'
+import { PostgresqlConnection } from '../../indexer/database/postgresql-connection'
 import { loadState } from '../../indexer/database/state'
 import { Explorer } from '../../indexer/explorer/explorer'
-import type { ExplorerView } from '../../indexer/explorer/view'
+import { viewOf, type ExplorerView } from '../../indexer/explorer/view'
 import { accountState } from '../../indexer/queries/accounts'
 import { sentWithNonce } from '../../indexer/queries/history'
 import { Snapshots } from '../../indexer/queries/snapshot'
@@ -38,6 +40,8 @@ const NOT_LATIN = 'привет 发票已付 καλημερα'
 const key = (bytes: string) => `('x' || encode(substr(${bytes}, 1, 6), 'hex'))::bit(48)::bigint`
 const hashed = (kind: string, from: number, to: number) =>
   `generate_series(${from}, ${to}) n, sha256(('${kind}' || n)::bytea) h`
+const bands = new BalanceBands()
+for (let n = 1; n <= ACCOUNTS + 1; n++) bands.move(null, n % 500)
 const FILL = `
   ${['blocks', 'transactions', 'accounts', 'entries', 'balance_extremes', 'record_keys', 'payload_search'].map((table) => `ALTER TABLE ${table} SET (autovacuum_enabled = off);`).join('')}
   INSERT INTO accounts SELECT n, '\\x02' || h, ${key("'\\x02' || h")}, n % 500, CASE n WHEN 1 THEN ${TRANSACTIONS} ELSE 10 END FROM ${hashed('a', 1, ACCOUNTS + 1)};
@@ -52,7 +56,8 @@ const FILL = `
   INSERT INTO record_keys SELECT id, id FROM transactions;
   INSERT INTO producers VALUES (0, 2, 1), (1, 3, ${BLOCKS - 1});
   UPDATE index_state SET tip_hash = '${sha256(`b${BLOCKS}`).toString('base64')}',
-    depth = ${BLOCKS}, transactions = ${TRANSACTIONS}, searched = ${TRANSACTIONS}, accounts = ${ACCOUNTS + 1}, producers = 2`
+    depth = ${BLOCKS}, transactions = ${TRANSACTIONS}, searched = ${TRANSACTIONS}, accounts = ${ACCOUNTS + 1}, producers = 2,
+    balance_bands = '${bands}'`
 
 const QUESTIONS: ((view: ExplorerView) => Promise<unknown>)[] = [
   (view) => view.blocks({ page: 200 }),
@@ -62,6 +67,7 @@ const QUESTIONS: ((view: ExplorerView) => Promise<unknown>)[] = [
   (view) => view.transaction(hash, { depth: 501 }),
   async (view) => view.addresses({ cursor: (await view.addresses()).next! }),
   (view) => view.addresses({ page: ACCOUNTS / 25 }),
+  (view) => view.addresses({ page: ACCOUNTS / 50 }),
   (view) => view.forks(),
   (view) => view.search(blockHash.slice(0, 8)),
   (view) => view.address(busy, 4000),
@@ -103,6 +109,7 @@ async function rowsReadBy(session: Session, work: () => Promise<unknown>) {
 }
 
 describeWithPostgres(`with ${TRANSACTIONS} transactions in PostgreSQL`, () => {
+  let explorer: Explorer
   let reader: Database, writer: Database, rowsReadFor: (question: (typeof QUESTIONS)[number]) => Promise<number>
 
   beforeAll(async () => {
@@ -111,6 +118,7 @@ describeWithPostgres(`with ${TRANSACTIONS} transactions in PostgreSQL`, () => {
     ;[reader, writer] = [await openDatabase(server.index, 'reader'), await openDatabase(server.index, 'writer')]
     cleanUpLater(() => Promise.all([reader.close(), writer.close()]))
     await writer.write((session) => session.script(FILL))
+    explorer = new Explorer(reader, server.gateway.call)
     rowsReadFor = (question) =>
       reader.read((session) => {
         const explorer = new Explorer({ read: (use) => use(session) }, server.gateway.call)
@@ -165,6 +173,30 @@ describeWithPostgres(`with ${TRANSACTIONS} transactions in PostgreSQL`, () => {
       const search = async () => expect(await sentWithNonce(snapshot, account, TRANSACTIONS - 5)).toHaveLength(1)
       expect(await rowsReadBy(session, search)).toBeLessThan(LIMITS.searchNonceEntries + MOST_ROWS_READ)
     })
+  })
+
+  test('lookups at the same moment share their statements, and each gets its own answer', async () => {
+    const lookups = Array.from({ length: 20 }, (_, n): typeof QUESTIONS => [
+      (view) => view.block(sha256(`b${n % 15}`).toString('base64')),
+      (view) => view.block(String(BLOCKS - 10 + n)),
+      (view) => view.transaction(sha256(`t${n * 7}`).toString('base64')),
+      (view) => view.address(addressOf(ACCOUNTS - 10 + n), BLOCKS),
+    ]).flat()
+    const answers = (isLookup: boolean) =>
+      Promise.all(lookups.map((ask) => explorer.answer((reading) => ask(viewOf(reading)), isLookup).catch(String)))
+    const alone = await answers(false)
+    expect(alone.filter((answer) => String(answer).startsWith('Problem'))).toHaveLength(2 + 9)
+
+    const send = vi.spyOn(PostgresqlConnection.prototype, 'send')
+    onTestFinished(() => send.mockRestore())
+    expect(await answers(true)).toEqual(alone)
+    expect(send.mock.calls.length).toBeLessThan(10)
+
+    const rowsRead = await reader.read((session) => {
+      const sharing = new Explorer({ read: (use) => use(session) }, explorer.callNode)
+      return rowsReadBy(session, () => Promise.allSettled(lookups.map((ask) => sharing.read(ask))))
+    }, true)
+    expect(rowsRead).toBeLessThan(MOST_ROWS_READ)
   })
 
   test('a scan would be noticed, and nothing is compiled', async () => {

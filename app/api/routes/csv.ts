@@ -36,7 +36,7 @@ const fileName = (address: Address): string => accountUrlId(address).slice(0, 44
 
 function toRow<Item extends TransactionAnswer>(item: Item, tz?: string): Item & { time: string | null; kind: string } {
   const kind = item.from === null ? 'reward' : item.record ? 'record' : 'payment'
-  return { ...item, kind, time: item.timestamp === null ? null : formatTime(item.timestamp, tz) }
+  return Object.assign(item, { kind, time: item.timestamp === null ? null : formatTime(item.timestamp, tz) })
 }
 
 /** The newest block in which the filter can find a row. Asking for it also checks the filter. */
@@ -86,7 +86,8 @@ async function* statementRows(
       const change = item.balanceAfter - balance
       balance = item.balanceAfter
       const counterparty = item.direction === 'out' ? item.to : item.from
-      return { ...toRow(item, tz), counterparty, received: Math.max(0, change), sent: Math.max(0, -change), balance }
+      const [received, sent] = [Math.max(0, change), Math.max(0, -change)]
+      return Object.assign(toRow(item, tz), { counterparty, received, sent, balance })
     })
   }
   yield [{ kind: 'closing', balance: closing }]

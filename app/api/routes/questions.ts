@@ -1,20 +1,29 @@
+import type { z } from 'zod'
+import type { Explorer } from '../../../indexer/explorer/explorer'
+import type { RouteInput } from '../../../indexer/explorer/questions/question'
 import { QUESTIONS } from '../../../indexer/explorer/view'
 import { IMMUTABLE, JSON_TYPE, readReply, REVALIDATE, type Reply } from '../reply'
 import { API_ROOT, type Route } from '../define-route'
 
+/** A route that needs nothing of a request but its URL. */
+export interface QuestionRoute extends Route {
+  reply(input: RouteInput<z.ZodObject>, explorer: Explorer): Promise<Reply>
+}
+
 /** Each question is a route that answers with JSON from one state of the index. */
-export const QUESTION_ROUTES = QUESTIONS.map(
-  ([name, { path, id, query, tag, summary, description, answer, isImmutable, args, ask }]): Route => ({
+export const QUESTION_ROUTES = QUESTIONS.map(([name, question]): QuestionRoute => {
+  const { path, id, query, tag, summary, description, answer, isImmutable, isLookup, args, ask } = question
+  const reply: QuestionRoute['reply'] = async (input, explorer) => {
+    const result = await explorer.answer((reading) => ask(reading, ...args(input)), isLookup)
+    const body = typeof result === 'string' ? result : JSON.stringify(result)
+    return readReply(body, JSON_TYPE, isImmutable?.(input.id) ? IMMUTABLE : REVALIDATE)
+  }
+  return {
     path: API_ROOT + path,
     idKind: id?.kind,
     query,
     operation: { name, tag, summary, description, id, answer },
-    async handle(c, input, { explorer }): Promise<Reply> {
-      const result = await explorer.answer((reading) => ask(reading, ...args(input)))
-      const body = typeof result === 'string' ? result : JSON.stringify(result)
-      const reply = readReply(body, JSON_TYPE, isImmutable?.(input.id) ? IMMUTABLE : REVALIDATE)
-      c.env.remember(reply)
-      return reply
-    },
-  }),
-)
+    reply,
+    handle: (_c, input, { explorer }) => reply(input, explorer),
+  }
+})

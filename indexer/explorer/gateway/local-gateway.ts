@@ -1,5 +1,5 @@
 import { isDeepStrictEqual } from 'node:util'
-import { distinctUntilChanged, filter, map, merge, skip, startWith, type Observable } from 'rxjs'
+import { defer, distinctUntilChanged, filter, map, merge, skip, startWith, type Observable } from 'rxjs'
 import { definitionOf, type CallInput, type CallName, type CallResult, type NodeParts } from './calls'
 import type { NodeGateway, PoolNews } from './gateway'
 import { toPoolTransaction } from './pool-answers'
@@ -19,9 +19,8 @@ export function localGateway(parts: NodeParts, peerChanges$: Observable<unknown>
         transaction: toPoolTransaction(parts.node, entry),
       })),
     ),
-    warnings$: parts.health.changes$.pipe(
-      startWith(null),
-      map(() => parts.health.report().warnings),
+    // A subscriber is told only what differs from when it came.
+    warnings$: defer(() => parts.health.changes$.pipe(startWith(parts.health.report().warnings))).pipe(
       distinctUntilChanged((before, after) => isDeepStrictEqual(before, after)),
       skip(1),
     ),

@@ -114,6 +114,7 @@ export const ADDRESS_QUESTIONS = {
     id: ADDRESS,
     query: MOMENT,
     answer: AddressAnswer,
+    isLookup: true,
     args: ({ id, query }) => [id, query],
   }),
   addressTransactions: question(addressTransactions, {

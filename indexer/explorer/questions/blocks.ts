@@ -69,6 +69,7 @@ export const BLOCK_QUESTIONS = {
     summary: 'One block, canonical or not',
     id: BLOCK_ID,
     answer: BlockAnswer,
+    isLookup: true,
     args: ({ id }) => [id],
   }),
   blockTransactions: question(blockTransactions, {
@@ -86,6 +87,7 @@ export const BLOCK_QUESTIONS = {
     summary: 'A block as it was signed',
     id: BLOCK_ID,
     answer: ANY_OBJECT,
+    isLookup: true,
     isImmutable: (id) => parseHash(id) !== null,
     args: ({ id }) => [id],
   }),

@@ -29,6 +29,8 @@ export interface QuestionRoute<Args extends unknown[], Result, Query extends z.Z
   query?: Query
   /** A function that gives a string gives the answer's JSON. */
   answer: Result extends string ? z.ZodType : z.ZodType<Result>
+  /** It reads only a few rows, by their keys. Many such requests can then share one transaction. */
+  isLookup?: true
   /** Whether the answer for this id can never change, so that caches may keep it. */
   isImmutable?(id: string): boolean
   /** The function's arguments for a request. */

@@ -137,6 +137,7 @@ export const TRANSACTION_QUESTIONS = {
     id: HASH,
     query: PLACE,
     answer: TransactionDetailAnswer,
+    isLookup: true,
     args: ({ id, query }) => [id, query],
   }),
   rawTransaction: question(rawTransaction, {

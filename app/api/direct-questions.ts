@@ -1,0 +1,30 @@
+// Most requests are GETs of a question. They skip Hono, whose Request, Response and router cost more than a lookup.
+import type { Explorer } from '../../indexer/explorer/explorer'
+import { isExpected } from '../../indexer/problem-document'
+import type { Log } from '../../node/support/log'
+import { queryReader } from './query'
+import { problemReply, type Reply } from './reply'
+import { FILTER_NAMES } from './route-table'
+import { QUESTION_ROUTES, type QuestionRoute } from './routes/questions'
+
+/** Takes a path whose id is URL-safe, and the URL with its query. A failure comes as a reply too. */
+export type Ask = (path: string, url: string) => Promise<Reply>
+
+function askerOf(route: QuestionRoute, explorer: Explorer, log: Log): Ask {
+  const [before = '', after] = route.path.split(':id')
+  const readQuery = queryReader(route, FILTER_NAMES)
+  return async (path, url) => {
+    try {
+      const id = after === undefined ? '' : path.slice(before.length, path.length - after.length)
+      return await route.reply({ id, query: readQuery(url) }, explorer)
+    } catch (error) {
+      if (!isExpected(error)) log.error({ err: error, path }, 'A request failed')
+      return problemReply(error)
+    }
+  }
+}
+
+/** By the route's path, as in `/api/v1/blocks/:id`. */
+export function directQuestions(explorer: Explorer, log: Log): Map<string, Ask> {
+  return new Map(QUESTION_ROUTES.map((route) => [route.path, askerOf(route, explorer, log)]))
+}
