@@ -6,9 +6,6 @@ import { simulate } from './simulation'
 // On these short chains too, a request's work should run out. A server with threads keeps the real limits.
 Object.assign(LIMITS, { scannedTransactions: 200, scannedEntries: 60, countedRows: 50, summedEntries: 10 })
 
-// Only a change may end a shared page, so that one which outlives a change is caught.
-Object.assign(LIMITS, { sharedPageMs: 600_000 })
-
 const { SEED, STEPS = 40 } = process.env
 const seeds = SEED === undefined ? [3, 1, 2, 10, 5] : [Number(SEED)]
 
@@ -16,9 +13,7 @@ test.each(seeds.map((seed) => ({ seed, network: networkOf(seed) })))(
   'the explorer equals a naive replay after every step (seed $seed, $network)',
   { timeout: 600_000 },
   async ({ seed }) => {
-    // One seed of the usual run checks the pages, which cost more than all of the API's answers.
-    const hasPages = seed === 3 || SEED !== undefined
-    const tally = await simulate({ seed, steps: Number(STEPS), hasThreads: seed === 1, hasPages })
+    const tally = await simulate({ seed, steps: Number(STEPS), hasThreads: seed === 1, hasPages: seed === 1 })
     if (SEED !== undefined) return
     // A simulation in which nothing happens would prove nothing.
     expect(Object.entries(tally).filter(([, count]) => count === 0)).toEqual([])

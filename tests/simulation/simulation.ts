@@ -29,7 +29,7 @@ export interface Plan {
   steps: number
   /** Runs the API on a thread of its own, as the product does. */
   hasThreads?: boolean
-  /** Checks the pages too. They need a whole build. */
+  /** Checks the pages too. That needs `hasThreads`, since Next.js starts only once on a thread. */
   hasPages?: boolean
 }
 
