@@ -47,7 +47,8 @@ async function againstBare(setting: Setting, node: Served, nextPath: () => strin
 
 export async function measureThroughput(setting: Setting, node: Served) {
   const [random, randomFrom] = await againstBare(setting, node, randomIds(setting.large))
-  report('Requests/s ÷ bare `node:http`: random ids', random, higher(0.15, 0.5), randomFrom)
+  const goal = setting.databaseUrl ? higher(0.1, 0.25) : higher(0.3, 0.5)
+  report('Requests/s ÷ bare `node:http`: random ids', random, goal, randomFrom)
   const [hot, hotFrom] = await againstBare(setting, node, () => '/api/v1/blocks/1')
   report('The same for one hot URL', hot, higher(0.5, 0.8), hotFrom)
 }
