@@ -128,7 +128,7 @@ export class Dispatcher {
       case 'clock':
         return this.services.clocks.heard(peer, data)
       case 'getpool':
-        return peer.kind === 'full' ? gossip.announcePool(peer) : undefined
+        return gossip.announcePool(peer)
       case 'getbatch':
         return peer.answer(() => responder.batch(peer, data), data)
       case 'batch':

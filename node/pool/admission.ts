@@ -5,7 +5,7 @@ import type { Limits } from '../protocol/limits'
 import { fault, Refusal, type Fault } from '../protocol/refusal'
 import { formatCount } from '../protocol/text'
 import type { Account, Address, Hash, TransactionData } from '../protocol/types'
-import { spending, type Entry, type WaitingTransfers } from './waiting-transfers'
+import type { Entry, WaitingTransfers } from './waiting-transfers'
 
 /** The refusal of a transfer whose nonce a confirmed one holds at the block `tip`. That may be this very transfer. */
 export class UsedNonce extends Refusal {
@@ -30,8 +30,10 @@ export function checkMinable(rules: Rules, data: TransactionData, sender: Accoun
 }
 
 export function checkConflict(rules: Rules, data: TransactionData, queue: readonly Entry[]): Fault | null {
-  const rival = !rules.capabilities.allowsReplay && queue.find(({ transfer }) => transfer.data.nonce === data.nonce)
-  if (!rival) return null
+  if (rules.capabilities.allowsReplay) return null
+  // The queue is in the order of its nonces, and a new transfer mostly belongs at its end.
+  const rival = queue.findLast(({ transfer }) => transfer.data.nonce <= data.nonce)
+  if (rival?.transfer.data.nonce !== data.nonce) return null
   const detail = `nonce ${data.nonce} is taken by the pending transfer ${rival.hash}`
   return { code: 'bad-nonce', detail, conflictsWith: rival.hash }
 }
@@ -40,12 +42,15 @@ export function checkAdmission(
   rules: Rules,
   data: TransactionData,
   [sender, recipient]: [Account, Account],
-  queue: readonly Entry[],
+  waiting: WaitingTransfers,
 ): Fault | null {
   // The lower nonce has first claim on the funds, so only what would be mined before this one counts.
-  const ahead = queue.filter(({ transfer }) => transfer.data.nonce <= data.nonce)
-  const spent = ahead.reduce((sum, { transfer }) => sum + spending(transfer.data), 0)
-  return checkConflict(rules, data, queue) ?? checkMinable(rules, data, sender, spent) ?? checkOverflow(data, recipient)
+  const spent = waiting.spentThrough(data.from, data.nonce)
+  return (
+    checkConflict(rules, data, waiting.of(data.from)) ??
+    checkMinable(rules, data, sender, spent) ??
+    checkOverflow(data, recipient)
+  )
 }
 
 function full(limit: number, what: string): Fault {

@@ -62,7 +62,7 @@ export class PoolEditor {
     if (this.waiting.get(hash)) return false
     const { data } = transfer
     const sender = this.account(state, data.from)
-    const cause = checkAdmission(rules, data, [sender, this.account(state, data.to)], this.waiting.of(data.from))
+    const cause = checkAdmission(rules, data, [sender, this.account(state, data.to)], this.waiting)
     if (cause) {
       const isUsed = !rules.capabilities.allowsReplay && data.nonce >= 1 && data.nonce <= sender.nonce
       return isUsed ? new UsedNonce(cause, hash, data.from, data.nonce, this.tip) : new Refusal(cause)

@@ -16,11 +16,17 @@ export function spending({ from, to, amount }: TransactionData): number {
   return from === to ? 0 : amount
 }
 
+function spentBy(entries: readonly Entry[]): number {
+  return entries.reduce((sum, { transfer }) => sum + spending(transfer.data), 0)
+}
+
 /** The pool's content, in the orders and counts that its policy needs. */
 export class WaitingTransfers {
   private readonly byHash = new Map<Hash, Entry>()
   private readonly bySender = new Map<Address, Entry[]>()
   private readonly freeBySource = new Map<string | null, Set<Entry>>()
+  /** What each sender's whole queue spends. It is worked out anew after any change but an addition at the end. */
+  private readonly spentBySender = new Map<Address, number>()
   private newestFirst: Entry[] | null = null
   readonly summary = new PoolSummary()
   freeCount = 0
@@ -36,6 +42,16 @@ export class WaitingTransfers {
   /** By nonce, and then by arrival. */
   of(sender: Address): readonly Entry[] {
     return this.bySender.get(sender) ?? []
+  }
+
+  /** What the sender's transfers spend, up to and including this nonce. */
+  spentThrough(sender: Address, nonce: number): number {
+    const queue = this.of(sender)
+    if (queue.length === 0) return 0
+    if (nonce < queue.at(-1)!.transfer.data.nonce)
+      return spentBy(queue.filter(({ transfer }) => transfer.data.nonce <= nonce))
+    if (!this.spentBySender.has(sender)) this.spentBySender.set(sender, spentBy(queue))
+    return this.spentBySender.get(sender)!
   }
 
   senders(): Iterable<Address> {
@@ -68,6 +84,10 @@ export class WaitingTransfers {
     const queue = this.bySender.get(from) ?? []
     queue.splice(queue.findLastIndex((other) => other.transfer.data.nonce <= nonce) + 1, 0, entry)
     this.bySender.set(from, queue)
+    const spent = this.spentBySender.get(from)
+    if (spent !== undefined && queue.at(-1) === entry)
+      this.spentBySender.set(from, spent + spending(entry.transfer.data))
+    else this.spentBySender.delete(from)
     this.byHash.set(entry.hash, entry)
     this.summary.count(from, 1)
     this.newestFirst = null
@@ -81,6 +101,7 @@ export class WaitingTransfers {
     const queue = this.bySender.get(from)!
     queue.splice(queue.indexOf(entry), 1)
     if (queue.length === 0) this.bySender.delete(from)
+    this.spentBySender.delete(from)
     this.byHash.delete(entry.hash)
     this.summary.count(from, -1)
     this.newestFirst = null

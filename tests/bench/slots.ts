@@ -92,8 +92,8 @@ function post({ port }: Served, agent: Agent, body: string) {
 /** The POSTs go out on a fixed schedule, whether or not the earlier ones have been answered. */
 export async function measureSlots(setting: SlotSetting) {
   const { transfers, start } = prepare(setting, authorities, POSTS_PER_SECOND * setting.crowdSeconds)
-  const nodes: Served[] = []
-  for (const [at, authority] of authorities.entries()) nodes.push(await start(String(at), authority, nodes))
+  const first = await start('0', authorities[0]!, [])
+  const nodes = [first, ...(await Promise.all([1, 2].map((at) => start(String(at), authorities[at]!, [first]))))]
   for (const node of nodes) await waitFor(node, async () => (await statusOf(node)).peers === nodes.length - 1)
 
   const agent = new Agent({ keepAlive: true, maxSockets: CONNECTIONS })

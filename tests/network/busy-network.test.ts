@@ -71,7 +71,7 @@ test.each([
 })
 
 test('a backlog that is larger than the announcements we keep arrives whole, with no reminder', async () => {
-  const holder = await startMember({ genesis })
+  const holder = await startMember({ genesis, limits: { announcedTransfers: 70 } })
   await submitAll(holder, payments(new Branch(genesis), 200))
   const member = await startMember({ genesis, limits: { peerAnnouncements: 30 } })
   await dial(member, holder)

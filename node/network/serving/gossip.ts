@@ -4,8 +4,9 @@ import type { FullNode } from '../../full-node'
 import { inSlices } from '../../protocol/slices'
 import type { Hash } from '../../protocol/types'
 import type { Peer } from '../peers/peer'
-import { TRANSACTION, type Item } from '../wire/messages'
+import type { Item } from '../wire/messages'
 import { PlainAnnouncer } from './plain-announcer'
+import { PoolAnnouncer, transferItems } from './pool-announcer'
 
 /** A lone transfer is announced almost at once. A stream of them shares an `inv`, since each costs several writes. */
 const GATHER = { shortestMs: 5, everyMs: 50 }
@@ -22,6 +23,7 @@ export interface GossipSources {
 export class Gossip {
   readonly subscription = new Subscription()
   private readonly plainAnnouncers = new WeakMap<Peer, PlainAnnouncer>()
+  private readonly poolAnnouncers = new WeakMap<Peer, PoolAnnouncer>()
   /** The tip that each full peer was last told. */
   private readonly toldTips = new WeakMap<Peer, Hash>()
   private readonly gathered = new Map<Peer, Hash[]>()
@@ -44,7 +46,10 @@ export class Gossip {
     peer.isWelcomed = true
     if (peer.kind === 'plain') return this.plainAnnouncer(peer).addTransfers(this.pending())
     this.announceTip(peer)
-    this.announcePool(peer)
+    const announcer = new PoolAnnouncer(peer, this.node.limits.announcedTransfers, () => this.pending())
+    this.poolAnnouncers.set(peer, announcer)
+    announcer.announceAll()
+    announcer.tick()
   }
 
   /** Answers a plain peer's `getblock`. */
@@ -55,7 +60,7 @@ export class Gossip {
 
   /** Answers a full peer's `getpool`. */
   announcePool(peer: Peer): void {
-    peer.answer(() => this.sendTransfers(peer, this.pending()))
+    this.poolAnnouncers.get(peer)?.announceAll()
   }
 
   /** For a full peer, this is written at once and so ahead of whatever is sent next. */
@@ -72,7 +77,7 @@ export class Gossip {
   }
 
   tick(): void {
-    for (const peer of this.sources.peers) this.plainAnnouncers.get(peer)?.tick()
+    for (const peer of this.sources.peers) (this.plainAnnouncers.get(peer) ?? this.poolAnnouncers.get(peer))?.tick()
   }
 
   private plainAnnouncer(peer: Peer): PlainAnnouncer {
@@ -101,12 +106,13 @@ export class Gossip {
   }
 
   private spreadGathered(): void {
+    const { announcedTransfers } = this.node.limits
     this.gathering = undefined
     this.lastSpreadAt = performance.now()
     for (const [peer, hashes] of this.gathered) {
       const pending = hashes.filter((hash) => this.node.pool.get(hash))
       if (peer.kind === 'plain') this.plainAnnouncer(peer).addTransfers(pending)
-      else for (const items of this.inventoriesOf(pending)) peer.connection.send('inv', items)
+      else for (const slice of inSlices(pending, announcedTransfers)) peer.connection.send('inv', transferItems(slice))
     }
     this.gathered.clear()
   }
@@ -116,7 +122,7 @@ export class Gossip {
     for (const peer of this.sources.peers) {
       if (!peer.isWelcomed) continue
       if (peer.kind === 'plain') this.plainAnnouncer(peer).remind(hashes)
-      else peer.answer(() => this.sendTransfers(peer, hashes))
+      else this.poolAnnouncers.get(peer)!.remind(hashes)
     }
   }
 
@@ -125,17 +131,5 @@ export class Gossip {
     const now = this.node.now()
     const entries = this.node.pool.list().filter(({ seenAt }) => now - seenAt >= minAgeMs && now - seenAt <= maxAgeMs)
     return entries.map(({ hash }) => hash).reverse()
-  }
-
-  private *inventoriesOf(hashes: Hash[]): Generator<Item[]> {
-    for (const slice of inSlices(hashes, this.node.limits.announcedTransfers))
-      yield slice.map((hash) => ({ type: TRANSACTION, hash }))
-  }
-
-  private async sendTransfers({ connection }: Peer, hashes: Hash[]): Promise<void> {
-    for (const items of this.inventoriesOf(hashes)) {
-      connection.send('inv', items)
-      await connection.drained()
-    }
   }
 }
