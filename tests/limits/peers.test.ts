@@ -1,15 +1,16 @@
 // Real processes under a memory cap meet the peer limits at their real values, and must serve an honest peer throughout.
 import { randomUUID } from 'node:crypto'
+import { cpSync } from 'node:fs'
 import { expect, onTestFinished, test, vi } from 'vitest'
 import { FEATURES } from '../../node/network/wire/messages'
 import { hashBlock } from '../../node/protocol/hash'
 import type { Block } from '../../node/protocol/types'
 import { folderWith } from '../faults/setting'
-import { alice, bob, Branch, classicGenesis } from '../support/chains'
+import { alice, authorities, bob, Branch, classicGenesis, signHash } from '../support/chains'
 import { ask } from '../support/http'
 import { inventory, RawPeer } from '../support/peers'
 import { startNcoin } from '../support/processes'
-import { freePort, until } from '../support/scratch'
+import { freePort, scratchFolder, until } from '../support/scratch'
 import { CAPPED, expectWithinCap } from './capped'
 
 // Each moves hundreds of megabytes, which takes minutes on a busy machine.
@@ -20,17 +21,35 @@ const genesis = classicGenesis()
 const times = <Item>(length: number, make: (n: number) => Item) => Array.from({ length }, (_, n) => make(n))
 const lineOf = (type: string, data: unknown) => Buffer.from(`${JSON.stringify({ type, data })}\n`)
 
-/** Just under 4 MiB, and cheap to check: a classic transaction may hold any other field. */
-const mineLarge = (branch: Branch, payload: string) =>
-  branch.mine([branch.transfer(alice, bob, 0, { padding: '.'.repeat(4 * MiB - 2000) } as object)], { payload })
+/**
+ * Makes blocks of just under 4 MiB, each on the last, from `parent` on. A classic transaction may hold any other field
+ * and be mined again, so all share one body, and making one costs the test next to nothing.
+ */
+function largeBlocksOn(parent: Block, payload: string) {
+  const branch = new Branch(genesis)
+  const padded = branch.transfer(alice, bob, 0, { padding: '.'.repeat(4 * MiB - 2000) } as object)
+  const model = branch.mine([padded], { payload })
+  const body = Buffer.from(`,"transactions":${JSON.stringify(model.transactions)}}}\n`)
+  let last = parent.header
+  return () => {
+    const header = { ...model.header, previousBlockHash: hashBlock({ header: last }), depth: last.depth + 1 }
+    last = header
+    const hash = hashBlock({ header })
+    const start = `{"type":"block","data":{"header":${JSON.stringify(header)},"signature":"${signHash(hash, authorities[0]!)}"`
+    return { hash, line: Buffer.concat([Buffer.from(start), body]) }
+  }
+}
 
 /** Resolves when the bytes are taken, or the connection has ended. */
 const write = ({ socket }: RawPeer, bytes: Buffer) => new Promise((resolve) => socket.write(bytes, resolve))
 
+const start = new Branch(genesis)
+start.mineEmpty(100)
+const startFolder = await folderWith(start)
+
 async function startNode() {
-  const main = new Branch(genesis)
-  main.mineEmpty(100)
-  const [data, port] = [await folderWith(main), await freePort()]
+  const [main, data, port] = [start.fork(), scratchFolder(), await freePort()]
+  cpSync(startFolder, data, { recursive: true })
   const running = await startNcoin(['-d', data, '-p', port], CAPPED)
   const peers: RawPeer[] = []
   onTestFinished(() => peers.forEach(({ socket }) => socket.destroy()))
@@ -55,12 +74,12 @@ async function startNode() {
   }
 }
 
-async function sendEach(peer: RawPeer, count: number, make: (n: number) => Block) {
+async function sendEach(peer: RawPeer, count: number, next: ReturnType<typeof largeBlocksOn>) {
   const hashes: string[] = []
-  for (let n = 0; n < count; n++) {
-    const block = make(n)
-    hashes.push(hashBlock(block))
-    await write(peer, lineOf('block', block))
+  while (hashes.length < count) {
+    const { hash, line } = next()
+    hashes.push(hash)
+    await write(peer, line)
   }
   await peer.flush()
   return hashes
@@ -68,14 +87,14 @@ async function sendEach(peer: RawPeer, count: number, make: (n: number) => Block
 
 test('256 MiB of side blocks are kept, and past that the oldest go, even if they are one growing branch', async () => {
   const node = await startNode()
-  const [peer, side] = [await node.dial(), node.main.fork(0)]
-  const first = await sendEach(peer, 64, () => mineLarge(side, 'side'))
+  const [peer, side] = [await node.dial(), largeBlocksOn(genesis, 'side')]
+  const first = await sendEach(peer, 64, side)
   await until(() => node.holds(first.at(-1)!))
   expect(await node.holds(first[0]!)).toBe(true)
 
-  const [last] = await sendEach(peer, 1, () => mineLarge(side, 'side'))
+  const [last] = await sendEach(peer, 1, side)
   await until(async () => !(await node.holds(first[0]!)) && !(await node.holds(first.at(-1)!)))
-  const [next] = await sendEach(peer, 1, () => mineLarge(node.main.fork(0), 'next'))
+  const [next] = await sendEach(peer, 1, largeBlocksOn(genesis, 'next'))
   await until(() => node.holds(next!))
   expect(await node.holds(last!)).toBe(false)
   await node.expectServed()
@@ -86,27 +105,22 @@ test('blocks wait for their parent up to 64 MiB, and a flood of 160 MiB displace
   const node = await startNode()
   const [patient, flooder] = [await node.dial(), await node.dial()]
   const waitsFor = async (count: number, name: string, meanwhile: () => unknown) => {
-    const branch = node.main.fork(0)
-    const parent = branch.mine([], { payload: name })
-    await sendEach(patient, count, () => mineLarge(branch, name))
+    const parent = node.main.fork(0).mine([], { payload: name })
+    const hashes = await sendEach(patient, count, largeBlocksOn(parent, name))
     await meanwhile()
     patient.send('block', parent)
-    await until(() => node.holds(branch.tipHash))
+    await until(() => node.holds(hashes.at(-1)!))
   }
   await waitsFor(15, 'alone', () => node.expectServed())
 
-  const junk = node.main.fork(0)
-  junk.mine([], { payload: 'never sent' })
-  await waitsFor(2, 'in a flood', () =>
-    Promise.all([sendEach(flooder, 40, () => mineLarge(junk, 'junk')), node.expectServed()]),
-  )
+  const junk = largeBlocksOn(node.main.fork(0).mine([], { payload: 'never sent' }), 'junk')
+  await waitsFor(2, 'in a flood', () => Promise.all([sendEach(flooder, 40, junk), node.expectServed()]))
   await node.expectWithinCap()
 })
 
 test('all other peers together cannot fill the memory with long lines, sent or left unread', async () => {
   const node = await startNode()
-  const block = mineLarge(node.main.fork(0), 'valid')
-  const large = lineOf('block', block)
+  const { hash, line: large } = largeBlocksOn(genesis, 'valid')()
   const crowd = async (act: (peer: RawPeer, at: number) => Promise<unknown>, { inTurn = false } = {}) => {
     const peers = await Promise.all(times(inTurn ? 30 : 60, node.dial))
     if (inTurn) for (const [at, peer] of peers.entries()) await act(peer, at)
@@ -137,7 +151,7 @@ test('all other peers together cannot fill the memory with long lines, sent or l
   // A peer that has been dealt with holds nothing, so none has to go.
   expect(await crowd((peer) => write(peer, large).then(() => peer.flush()), { inTurn: true })).toBe(30)
 
-  const asking = Buffer.concat(Array(5).fill(lineOf('getdata', inventory([block])[0])))
+  const asking = Buffer.concat(Array(5).fill(lineOf('getdata', { type: 1, hash })))
   await crowd(({ socket }) => {
     socket.pause().write(asking)
     return until(() => socket.readableLength > 10_000)
@@ -145,24 +159,13 @@ test('all other peers together cannot fill the memory with long lines, sent or l
   await node.expectWithinCap()
 })
 
-test('64 peers are taken, and a thousand more are turned away', async () => {
-  const node = await startNode()
-  await Promise.all(times(63, node.dial))
-  for (let wave = 0; wave < 10; wave++)
-    await Promise.all(times(100, async () => (await RawPeer.dial(node.port)).closed()))
-  expect((await node.client.status()).peers).toBe(64)
-  await node.expectServed()
-  await node.expectWithinCap()
-})
-
-test('padding in the requests of a peer that never reads is not kept', async () => {
+test('padding in the requests of a peer that never reads is not kept, and of 1,064 peers 64 are taken', async () => {
   const node = await startNode()
   const deaf = await RawPeer.dial(node.port)
   const extensions = { network: node.main.rules.networkId, id: randomUUID(), features: FEATURES }
   await deaf.send('hello', { port: 0, extensions }).next('address')
-  const side = node.main.fork(0)
-  const [wanted] = inventory([mineLarge(side, 'wanted')])
-  await deaf.send('block', side.tip).flush()
+  const [hash] = await sendEach(deaf, 1, largeBlocksOn(genesis, 'wanted'))
+  const wanted = { type: 1, hash }
   deaf.socket.pause()
   for (let n = 0; n < 20; n++) deaf.send('getdata', wanted)
 
@@ -170,6 +173,14 @@ test('padding in the requests of a peer that never reads is not kept', async () 
   for (const line of [lineOf('getdata', { ...wanted, padding }), lineOf('ping', padding)]) {
     for (let n = 0; n < 32; n++) await write(deaf, line)
   }
+  await node.expectServed()
+
+  deaf.socket.destroy()
+  await until(async () => (await node.client.status()).peers === 1)
+  await Promise.all(times(63, node.dial))
+  for (let wave = 0; wave < 10; wave++)
+    await Promise.all(times(100, async () => (await RawPeer.dial(node.port)).closed()))
+  expect((await node.client.status()).peers).toBe(64)
   await node.expectServed()
   await node.expectWithinCap()
 })
