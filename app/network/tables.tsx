@@ -80,10 +80,10 @@ export function PeerTable({ peers }: { peers: PeerAnswer[] }): ReactNode {
             <td className="c-lead mono">
               <UserText text={address} />
             </td>
-            <td className="c-under">{direction}</td>
-            <td className="c-wide">
+            <td className="c-wide">{direction}</td>
+            <td className="c-under">
               {version === null ? (
-                <span className="muted">{plain ? 'plain peer' : 'not given'}</span>
+                <span className="muted">{plain ? 'plain peer' : 'no version'}</span>
               ) : (
                 <UserText text={version} />
               )}

@@ -54,7 +54,7 @@ export const LIMITS = {
   peerAnnouncements: 20_000,
   announcedTransfers: 5000,
   plainPeerQuietMs: 1000,
-  peerVersionCharacters: 64,
+  peerVersionCharacters: 32,
   peerBatchBytes: 1 * MiB,
   peerUnsentBytes: 16 * MiB,
   peerPatienceMs: 5000,

@@ -117,7 +117,7 @@ test('peers tell each other their version, and one that is missing or odd is nul
   expect((await until(() => member.network.peers()[0])).version).toBe(packageVersion())
 
   await RawPeer.plain(network.port, hashBlock(genesis))
-  const claims = [undefined, '9.9 <b>', 'x'.repeat(65), '1\n2', '1\u202e', { a: 1 }]
+  const claims = [undefined, '9.9 <b>', 'x'.repeat(33), '1\n2', '1\u202e', { a: 1 }]
   for (const [at, version] of claims.entries()) {
     const extensions = { network: node.rules.networkId, id: `${at}`, features: FEATURES, tip: node.chain.tip, version }
     await (await RawPeer.dial(network.port)).send('hello', { port: 0, extensions }).next('address')
