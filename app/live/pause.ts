@@ -1,15 +1,17 @@
-// Whether the visitor has paused the updates. It holds for one tab, through every page and Back, until it is resumed.
+// Whether the visitor has paused this page. The tab remembers that through Back and a reload. Other pages stay live.
 import { useSyncExternalStore } from 'react'
-import { BASE_PATH } from '../lib/base-path'
 
-const KEY = `ncoin.paused${BASE_PATH}`
 const listeners = new Set<() => void>()
 /** Counts where the session storage is blocked or full. */
 let unsaved: boolean | null = null
 
+function key(): string {
+  return `ncoin.paused ${location.pathname}${location.search}`
+}
+
 function isPaused(): boolean {
   try {
-    return unsaved ?? sessionStorage.getItem(KEY) !== null
+    return unsaved ?? sessionStorage.getItem(key()) !== null
   } catch {
     return false
   }
@@ -17,8 +19,8 @@ function isPaused(): boolean {
 
 export function setPaused(paused: boolean): void {
   try {
-    if (paused) sessionStorage.setItem(KEY, '1')
-    else sessionStorage.removeItem(KEY)
+    if (paused) sessionStorage.setItem(key(), '1')
+    else sessionStorage.removeItem(key())
     unsaved = null
   } catch {
     unsaved = paused

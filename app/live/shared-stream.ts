@@ -25,6 +25,7 @@ export class SharedStream {
   private readonly channel = new BroadcastChannel(`ncoin-feed-1 ${streamUrl()}`)
   private leader: string | null = null
   private connection: Connection = 'connecting'
+  private heardAt = 0
   /** Only while this window leads. */
   private stream: Stream | null = null
   /** The next beat of a leader, or the moment at which a follower takes over. */
@@ -61,7 +62,10 @@ export class SharedStream {
   }
 
   private hearLeader(leader: string, connection: Connection): void {
-    if (this.leader !== null && leader > this.leader) return this.beat()
+    // A leader that has missed its beats has been replaced, so the other windows need not try as well.
+    const hasLeader = this.stream !== null || (this.leader !== null && performance.now() - this.heardAt < 2 * BEAT_MS)
+    if (hasLeader && leader > this.leader!) return this.beat()
+    this.heardAt = performance.now()
     this.stream?.close()
     this.stream = null
     this.leadAfter(SILENCE_MS + Math.random() * SUCCESSION_MS)

@@ -282,7 +282,7 @@ describeInBrowser('an open page', () => {
 
     await visit(page, '/blocks')
     await press(page, 'Live')
-    await page.goto('/txs')
+    await visit(page, '/txs')
     await page.goBack()
     await mark(page).toBe('Paused')
     await press(page, 'Paused')
