@@ -6,8 +6,8 @@ import { simulate } from './simulation'
 // On these short chains too, a request's work should run out. A server with threads keeps the real limits.
 Object.assign(LIMITS, { scannedTransactions: 200, scannedEntries: 60, countedRows: 50, summedEntries: 10 })
 
-const { SEED, STEPS = 40 } = process.env
-const seeds = SEED === undefined ? [3, 1, 2, 10, 5] : [Number(SEED)]
+const { SEED, SEEDS = '3,1,2,10,5', STEPS = 40 } = process.env
+const seeds = (SEED ?? SEEDS).split(',').map(Number)
 
 test.each(seeds.map((seed) => ({ seed, network: networkOf(seed) })))(
   'the explorer equals a naive replay after every step (seed $seed, $network)',

@@ -4,7 +4,7 @@ import { expect, test } from 'vitest'
 import { scratchFolder } from '../support/scratch'
 
 // Its figures mean nothing at this size. This only keeps it working.
-test('the benchmark runs every measure', { timeout: 300_000 }, async () => {
+test('the benchmark runs every measure', async () => {
   const args = ['--import', 'tsx', 'tests/bench/run.ts', '--size', 'tiny', '--cache', scratchFolder()]
   const { stdout } = await promisify(execFile)(process.execPath, args)
   for (const measure of [
