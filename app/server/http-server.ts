@@ -105,24 +105,23 @@ export async function startHttpServer(settings: HttpSettings, sources: HttpSourc
     { hostname: 'localhost' },
   )
 
+  /** Says whether there was one to send. */
+  function sendSharedPage(request: IncomingMessage, response: ServerResponse, startedAt: number): boolean {
+    const url = withoutBase(base, request.url!)
+    if (request.method !== 'GET' || url.startsWith('/api/') || !pages?.sendShared(url, request, response)) return false
+    // The socket has usually taken all of it already.
+    if (response.writableLength > 0) unread.watch(response)
+    metrics.observe(routeName(url.split('?', 1)[0]!), response.statusCode, startedAt)
+    return true
+  }
+
   /** A reused answer or a shared page is sent here, ahead of all routing. */
   function answer(request: IncomingMessage, response: ServerResponse): void {
     const startedAt = performance.now()
     const client = clientOf(request, trustProxy)
     const isAllowed = limiter.allows(client)
     const kept = isAllowed && request.method === 'GET' && cache.get(request.url!)
-    const url = withoutBase(base, request.url!)
-    if (
-      !kept &&
-      isAllowed &&
-      request.method === 'GET' &&
-      !url.startsWith('/api/') &&
-      pages?.sendShared(url, request, response)
-    ) {
-      // Mostly the socket has taken it all already.
-      if (response.writableLength > 0) unread.watch(response)
-      return metrics.observe(routeName(url.split('?', 1)[0]!), response.statusCode, startedAt)
-    }
+    if (!kept && isAllowed && sendSharedPage(request, response, startedAt)) return
     if (!kept || kept.reply.body.length > SMALL_ANSWER) unread.watch(response)
     if (kept) {
       write(request, response, kept.reply)

@@ -18,6 +18,7 @@ interface Setting {
 }
 
 const TURNS = 6
+const WARM_UP_TURNS = 3
 const GZIP = { 'accept-encoding': 'gzip' }
 
 /** As a browser gets it, still compressed. */
@@ -44,12 +45,12 @@ async function measurePopularPage({ folder, loadSeconds }: Setting, node: Served
   writeFileSync(file, JSON.stringify([{ headers, base64: body.toString('base64') }]))
   const bare = startNode([fileURLToPath(new URL('bare-server.js', import.meta.url)), file, port])
   await waitFor(bare, () => getPage(`http://127.0.0.1:${port}`))
-  const rate = (port: number) => requestsPerSecond(port, () => '/', loadSeconds / 4, 'accept-encoding: gzip\r\n')
-  // The two take turns, and the first turn only warms them up.
+  const rate = (port: number) => requestsPerSecond(port, () => '/', loadSeconds / 3, 'accept-encoding: gzip\r\n')
+  // The two take turns. The first turns only warm them up, since a first rendering takes many times as long.
   let [ours, theirs] = [0, 0]
-  for (let turn = 0; turn <= TURNS; turn++) {
+  for (let turn = -WARM_UP_TURNS; turn < TURNS; turn++) {
     const rates = [await rate(node.port), await rate(port)] as const
-    if (turn > 0) [ours, theirs] = [ours + rates[0] / TURNS, theirs + rates[1] / TURNS]
+    if (turn >= 0) [ours, theirs] = [ours + rates[0] / TURNS, theirs + rates[1] / TURNS]
   }
   await bare.stop()
   const from = `${shown(ours)} ÷ ${shown(theirs)}; the home page, ${shown(body.length / 1000)} kB gzipped`
