@@ -1,9 +1,9 @@
 import { parseWholeNumber } from '../../node/protocol/numbers'
-import { countOf } from '../../node/protocol/text'
+import { countOf, formatCount } from '../../node/protocol/text'
 
-/** Groups digits. Totals come as decimal strings, and never pass through a float. */
+/** Groups digits. As text that is quicker, and a page has hundreds of numbers. */
 export function count(value: number | string): string {
-  return String(value).replace(/\B(?=(\d{3})+$)/g, ',')
+  return formatCount(String(value))
 }
 
 export function coins(value: number | string): string {

@@ -37,11 +37,12 @@ export function messageOf(error: unknown): string {
   return error instanceof Error ? error.message : String(error)
 }
 
-export function formatCount(count: number | bigint): string {
-  return count.toLocaleString('en-US')
+/** Groups digits. A total can come as a decimal string, and never passes through a float. */
+export function formatCount(count: number | string): string {
+  return typeof count === 'number' ? count.toLocaleString('en-US') : count.replace(/\B(?=(\d{3})+$)/g, ',')
 }
 
-/** `1 block`, or `1,234 blocks`. A total can come as a decimal string, and never passes through a float. */
+/** `1 block`, or `1,234 blocks`. */
 export function countOf(count: number | string, one: string, many: string = `${one}s`): string {
-  return `${formatCount(typeof count === 'string' ? BigInt(count) : count)} ${String(count) === '1' ? one : many}`
+  return `${formatCount(count)} ${String(count) === '1' ? one : many}`
 }

@@ -64,9 +64,9 @@ test('past the limit of waiting pages the rest get 503 at once, and the API and 
 
 test("the pages' thread is started again, and the API carries on meanwhile", async () => {
   await started.pages.at(-1)!.terminate()
-  expect([await statusOf('/blocks'), await statusOf('/ready')]).toEqual([503, 200])
+  expect([await statusOf('/blocks?unshared'), await statusOf('/ready')]).toEqual([503, 200])
   await grow()
-  await until(async () => (await statusOf('/blocks')) === 200)
+  await until(async () => (await statusOf('/blocks?unshared')) === 200)
   await expectTipOnPage()
   expect(server.log.complaints).toEqual(['The thread of the pages ended, and is started again: it exited with 1'])
 })
