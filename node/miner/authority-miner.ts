@@ -12,7 +12,7 @@ import { nextVote } from './voting'
 /** The clock is read again at least this often, in case it has jumped. */
 const LONGEST_SLEEP_MS = 1000
 const PARENT_WAIT_SHARE = 1 / 2
-const PARENT_LOOK_MS = 5
+const LOOK_AGAIN_MS = 10
 
 type Producing = Pick<Mining, 'node' | 'producers' | 'payload'>
 
@@ -78,8 +78,9 @@ function awaitsParent(mining: Mining, timestamp: number): boolean {
 export async function mineInSlots(mining: Mining): Promise<void> {
   const { node, signal } = mining
   const timestamp = node.now()
-  if (awaitsParent(mining, timestamp)) return sleep(PARENT_LOOK_MS, signal)
-  if (!mining.isPaused() && !(await mustWaitToSign(mining)) && (await produceAt(mining, timestamp))) return
+  // Either wait can end within the slot, which is then still ours to fill.
+  if (mining.isPaused() || awaitsParent(mining, timestamp)) return sleep(LOOK_AGAIN_MS, signal)
+  if (!(await mustWaitToSign(mining)) && (await produceAt(mining, timestamp))) return
   const schedule = node.rules.consensus.scheduleAfter(node.chain.state)!
   await sleep(Math.min(slotStart(schedule, slotAt(schedule, timestamp) + 1) - node.now(), LONGEST_SLEEP_MS), signal)
 }

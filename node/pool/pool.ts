@@ -13,6 +13,7 @@ import { KEY, type DroppedTransfer, type PooledTransfer } from '../store/layout'
 import type { StoreReader } from '../store/reader'
 import type { Store } from '../store/store'
 import type { Log } from '../support/log'
+import { Pace } from '../support/pace'
 import { PoolEditor, type CheckedTransfer, type PoolEvent } from './pool-editor'
 import { PoolStorage } from './pool-storage'
 import type { PoolSummary } from './pool-summary'
@@ -51,6 +52,8 @@ export class Pool {
   private readonly editor: PoolEditor
   private readonly storage: PoolStorage
   private readonly mutex = new Mutex()
+  private readonly submissions = new Mutex()
+  private readonly pace = new Pace()
   private readonly unwritten = new Subject<void>()
   private readonly subscriptions: Subscription[] = []
 
@@ -141,8 +144,12 @@ export class Pool {
 
   /** Takes a transfer, or throws a Refusal. It is on disk when this resolves. `source` names the client, for its limits. */
   async submit(value: unknown, source: string | null = null): Promise<Admitted> {
-    const checked = this.check(value)
-    const outcome = checked instanceof Refusal ? checked : (await this.admit([checked], source))[0]!
+    const outcome = await this.submissions.runExclusive(async () => {
+      // A block takes many turns of the event loop, so a burst of transfers must not make each of them long.
+      if (this.pace.due()) await this.pace.rest()
+      const checked = this.check(value)
+      return checked instanceof Refusal ? checked : (await this.admit([checked], source))[0]!
+    })
     if (outcome instanceof Refusal) throw outcome
     await this.storage.flush()
     return outcome
@@ -191,6 +198,7 @@ export class Pool {
 
   async close(): Promise<void> {
     for (const subscription of this.subscriptions) subscription.unsubscribe()
+    await this.submissions.waitForUnlock()
     await this.mutex.waitForUnlock()
     // A failed write was reported when it happened.
     await this.storage.flush().catch(() => {})

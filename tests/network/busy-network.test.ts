@@ -1,6 +1,8 @@
 // Why a busy network could lose slots or leave its blocks empty. tests/bench/slots.ts measures the outcome.
+import { setImmediate } from 'node:timers/promises'
 import { afterEach, expect, test, vi } from 'vitest'
 import { startMiner } from '../../node/miner/miner'
+import * as mining from '../../node/miner/mining'
 import { hashBlock } from '../../node/protocol/hash'
 import { alice, authorities, bob, Branch, GENESIS_TIME, person, poaGenesis } from '../support/chains'
 import { feed } from '../support/nodes'
@@ -29,6 +31,15 @@ test("a peer's tip is heard while its transfers wait for the disk, and they do g
   )
   await member.stop()
   expect((await startMember({ data })).node.pool.size).toBe(1)
+})
+
+test('the miner gets its turn in the middle of a burst of transfers', async () => {
+  const member = await startMember({ genesis })
+  const burst = submitAll(member, payments(new Branch(genesis), 1000))
+  await setImmediate()
+  expect((await member.node.pool.select(alice.address)).transfers.length).toBeLessThan(1000)
+  await burst
+  expect(member.node.pool.size).toBe(1000)
 })
 
 test("of a peer's new block, only the signatures that the pool has not checked are checked", async () => {
@@ -68,6 +79,20 @@ test.each([
   else now += 500
   await until(() => member.node.chain.tip.timestamp === now)
   expect(member.node.chain.tip.depth).toBe(doesCome ? 2 : 1)
+})
+
+test('an authority that was catching up when its slot began still fills it', async () => {
+  const { node } = await startMember({ genesis })
+  // The clock moves only by what the miner sleeps, so a busy machine changes nothing.
+  const sleeps = vi.spyOn(mining, 'sleep')
+  const slept = () => sleeps.mock.calls.reduce((sum, [ms]) => sum + ms, 0)
+  const now = () => GENESIS_TIME + 2000 + slept()
+  const keys = authorities.map(({ key }) => key)
+  const miner = startMiner(Object.assign(Object.create(node), { now }), { keys, isPaused: () => slept() === 0 })
+  cleanUpLater(() => miner.stop())
+  await until(() => node.chain.tip.depth > 0)
+  await miner.stop()
+  expect(node.store.block(node.store.hashAt(1)!).header.timestamp).toBeLessThan(GENESIS_TIME + 3000)
 })
 
 test('a backlog that is larger than the announcements we keep arrives whole, with no reminder', async () => {
