@@ -4,7 +4,7 @@ import type { Rules } from '../consensus/rules'
 import type { Limits } from '../protocol/limits'
 import { fault, Refusal, type Fault } from '../protocol/refusal'
 import { formatCount } from '../protocol/text'
-import type { Account, Address, Hash, TransactionData } from '../protocol/types'
+import type { Account, Address, Hash, TransactionData, Transfer } from '../protocol/types'
 import type { Entry, WaitingTransfers } from './waiting-transfers'
 
 /** The refusal of a transfer whose nonce a confirmed one holds at the block `tip`. That may be this very transfer. */
@@ -40,7 +40,7 @@ export function checkConflict(rules: Rules, data: TransactionData, queue: readon
 
 export function checkAdmission(
   rules: Rules,
-  data: TransactionData,
+  data: Transfer['data'],
   [sender, recipient]: [Account, Account],
   waiting: WaitingTransfers,
 ): Fault | null {
