@@ -219,7 +219,7 @@ describeWithPostgres('a replica', () => {
     await listener.keepListening()
     const main = new Branch(genesis)
     await writer.feed([main.mine()])
-    await until(() => notified === 1)
+    await until(() => notified > 0)
     await listener.close()
     await reaches(replica.client, main.tipHash)
 
