@@ -7,8 +7,10 @@ import { fileOf, ncoin, startNcoin } from '../support/processes'
 import { scratchFolder } from '../support/scratch'
 
 const [SERVICE, COLLEAGUE] = [61_001, 61_002]
+/** The user changes when the command first asks who it is, since others may be unable to read this checkout. */
 const as = (user: number) => {
-  const change = `process.setgroups([]);process.setgid(${user});process.setuid(${user})`
+  const become = `process.setgroups([]),process.setgid(${user}),process.setuid(${user})`
+  const change = `const real=process.geteuid;process.geteuid=()=>(real()===0&&(${become}),real())`
   return { launcher: [process.execPath, '--import', `data:text/javascript,${change}`] }
 }
 const ownersIn = (data: string) => new Set(readdirSync(data).map((name) => lstatSync(join(data, name)).uid))
@@ -18,9 +20,6 @@ async function folderOfService() {
   for (const name of ['.', ...readdirSync(data)]) chownSync(join(data, name), SERVICE, SERVICE)
   return data
 }
-
-/** The others must be able to read this checkout. */
-const canActAsOthers = process.getuid?.() === 0 && (await ncoin(['--version'], as(SERVICE))).status === 0
 
 describe.runIf(process.getuid?.() === 0)('a data folder of another user', () => {
   test("is still that user's after root has run the tools or a node in it, also if one failed", async () => {
@@ -50,19 +49,16 @@ describe.runIf(process.getuid?.() === 0)('a data folder of another user', () => 
     expect([...secrets, join(data, 'CURRENT')].map((path) => statSync(path).uid)).toEqual([0, 0, 0, SERVICE])
   })
 
-  test.runIf(canActAsOthers)(
-    'is refused to a third user who could write it, and its owner is told of files that root left',
-    async () => {
-      const data = await folderOfService()
-      for (const name of ['.', ...readdirSync(data)]) chmodSync(join(data, name), 0o777)
-      const refused = await ncoin(['reindex', '-d', data], as(COLLEAGUE))
-      expect(refused).toMatchObject({ status: 1, stderr: expect.stringContaining(`the user with id ${SERVICE}`) })
-      expect(ownersIn(data)).toEqual(new Set([SERVICE]))
+  test('is refused to a third user who could write it, and its owner is told of files that root left', async () => {
+    const data = await folderOfService()
+    for (const name of ['.', ...readdirSync(data)]) chmodSync(join(data, name), 0o777)
+    const refused = await ncoin(['reindex', '-d', data], as(COLLEAGUE))
+    expect(refused).toMatchObject({ status: 1, stderr: expect.stringContaining(`the user with id ${SERVICE}`) })
+    expect(ownersIn(data)).toEqual(new Set([SERVICE]))
 
-      chownSync(join(data, 'index.sqlite'), 0, 0)
-      chmodSync(join(data, 'index.sqlite'), 0o644)
-      const { stderr } = await ncoin(['export', '-d', data], as(SERVICE))
-      expect(stderr).toContain(`owns index.sqlite in the data folder. As root, run: chown -R ${SERVICE} ${data}/`)
-    },
-  )
+    chownSync(join(data, 'index.sqlite'), 0, 0)
+    chmodSync(join(data, 'index.sqlite'), 0o644)
+    const { stderr } = await ncoin(['export', '-d', data], as(SERVICE))
+    expect(stderr).toContain(`owns index.sqlite in the data folder. As root, run: chown -R ${SERVICE} ${data}/`)
+  })
 })
