@@ -46,7 +46,7 @@ export default tseslint.config(
   {
     files: ['app/**/*.{ts,tsx}'],
     // These name routes, and make no links.
-    ignores: ['app/{api,server}/**', 'app/docs/{examples,with-examples}.ts'],
+    ignores: ['app/{api,server}/**', 'app/docs/{examples,with-examples}.ts', 'app/lib/base-path.ts'],
     rules: {
       'no-restricted-syntax': [
         'error',

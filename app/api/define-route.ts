@@ -8,7 +8,7 @@ import type { BatchQueue } from './batch-queue'
 import type { EventHub } from './event-hub'
 import type { Reply } from './reply'
 
-export const API_ROOT = '/api/v1'
+export { API_ROOT } from '../lib/base-path'
 
 /** What our server tells the API about a request. */
 export interface Connection {

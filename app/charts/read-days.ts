@@ -2,7 +2,7 @@ import type { ExplorerView } from '../../indexer/explorer/view'
 import type { Range } from '../../indexer/questions'
 import type { DayAnswer } from '../../indexer/report-answers'
 import { LIMITS } from '../../node/protocol/limits'
-import { DAY_MS } from '../lib/dates'
+import { DAY_MS } from '../../node/protocol/time-units'
 
 const QUIET = { blocks: 0, transfers: 0, volume: '0', activeAccounts: 0, newAccounts: 0 }
 

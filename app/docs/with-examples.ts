@@ -1,4 +1,4 @@
-const API_ROOT = '/api/v1'
+import { API_ROOT } from '../lib/base-path'
 
 /** Routes are named by their paths below the API's root. */
 export interface Examples {

@@ -3,6 +3,8 @@
 /** Empty at the root. next.config.js writes it into the pages when they are built. */
 export const BASE_PATH = process.env.BUILT_BASE_PATH ?? ''
 
+export const API_ROOT = '/api/v1'
+
 /** Where a browser finds one of our paths, such as `/txs`. */
 export function sitePath(path: string): string {
   return BASE_PATH + path
@@ -10,5 +12,5 @@ export function sitePath(path: string): string {
 
 /** The same for a route of the API, such as `/status`. */
 export function apiPath(route: string): string {
-  return sitePath(`/api/v1${route}`)
+  return sitePath(API_ROOT + route)
 }

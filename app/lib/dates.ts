@@ -1,4 +1,5 @@
 // Instants as dates in a time zone. The words are put together here, so that the server and every browser agree on them.
+import { DAY_MS } from '../../node/protocol/time-units'
 import { isoTime, utcTime } from './format'
 
 const MONTHS = 'January February March April May June July August September October November December'.split(' ')
@@ -63,8 +64,6 @@ export function shortDateTime(at: number, zone: string): string {
   const [date = '', time = ''] = localDateTime(at, zone).split(' ')
   return isBareDate(date) ? `${shortDate(date)}, ${time.slice(0, 5)}` : utcTime(at)
 }
-
-export const DAY_MS = 86_400_000
 
 /** Labels an axis that runs between two instants, as finely as it takes to tell its marks apart. */
 export function timeAxis(first: number, last: number, zone: string): (at: number) => string {

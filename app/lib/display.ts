@@ -2,7 +2,7 @@
 import { BASE_PATH, sitePath } from './base-path'
 
 export const DISPLAY_COOKIE = 'ncoin-display'
-/** The release kept the theme here. It counts until the first choice is saved. */
+/** Version 0.1.0 kept the theme here. It counts until the first choice is saved. */
 const THEME_COOKIE = 'ncoin-theme'
 const COOKIE_PATH = BASE_PATH || sitePath('/')
 const YEAR_SECONDS = 365 * 86_400

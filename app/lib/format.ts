@@ -1,5 +1,6 @@
 import { parseWholeNumber } from '../../node/protocol/numbers'
 import { countOf, formatCount } from '../../node/protocol/text'
+import { DAY_MS } from '../../node/protocol/time-units'
 
 /** Groups digits. As text that is quicker, and a page has hundreds of numbers. */
 export function count(value: number | string): string {
@@ -41,8 +42,8 @@ export function hashRate(perSecond: number): string {
 }
 
 const SPANS = [
-  ['years', 365 * 86_400_000],
-  ['days', 86_400_000],
+  ['years', 365 * DAY_MS],
+  ['days', DAY_MS],
   ['h', 3_600_000],
   ['min', 60_000],
   ['s', 1000],

@@ -2,7 +2,8 @@
 import type { Moment, Range, Time } from '../../indexer/questions'
 import { parseTime } from '../../indexer/time'
 import { countOf } from '../../node/protocol/text'
-import { DAY_MS, isBareDate, localDate, localDateTime, longDate } from './dates'
+import { DAY_MS } from '../../node/protocol/time-units'
+import { isBareDate, localDate, localDateTime, longDate } from './dates'
 import { count } from './format'
 
 /** The first or last day that a bound includes, if it falls on midnight. Else its date and time. */

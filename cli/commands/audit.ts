@@ -4,7 +4,7 @@ import { replayChain, type ReplayedBlock } from '../../node/audit/replay'
 import { auditStoredBlock, auditStoredState, type Report } from '../../node/audit/store-audit'
 import type { FullNode } from '../../node/full-node'
 import { UserError } from '../../node/protocol/refusal'
-import { countOf, escapeInvisible, formatCount } from '../../node/protocol/text'
+import { countOf, escapeInvisible } from '../../node/protocol/text'
 import type { Account, Address } from '../../node/protocol/types'
 import { finishIndexing, withExistingNode, withIndexer } from '../folder'
 import { printResult, startProgress } from '../output'
@@ -63,7 +63,5 @@ export default async function audit(flags: FolderToolFlags): Promise<void> {
   const cure = differences.some((difference) => difference.startsWith('Store'))
     ? 'Export the chain, and import it into a new folder'
     : '"ncoin reindex" rebuilds the index'
-  throw new UserError(
-    `The audit found ${formatCount(count)} ${count === 1 ? 'difference' : 'differences'}, first: ${differences[0]}. ${cure}`,
-  )
+  throw new UserError(`The audit found ${countOf(count, 'difference')}, first: ${differences[0]}. ${cure}`)
 }

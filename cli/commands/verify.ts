@@ -11,7 +11,7 @@ import { parseEndpoint } from '../../node/network/wire/addresses'
 import { isAddress } from '../../node/protocol/ids'
 import { LIMITS } from '../../node/protocol/limits'
 import { Refusal, UserError } from '../../node/protocol/refusal'
-import { formatCount, quote } from '../../node/protocol/text'
+import { countOf, formatCount, quote } from '../../node/protocol/text'
 import type { Hash } from '../../node/protocol/types'
 import { causeOf } from '../../node/support/system-error'
 import { openInput, payloadOfFile } from '../file-digest'
@@ -38,7 +38,7 @@ const NEW_COINS = 'nobody: these are new coins'
 async function askPeers(rules: Rules, hash: Hash, peers: string[]): Promise<Finding> {
   const verified = await verifyTransaction(rules, hash, [...new Set(peers)].map(parseEndpoint), { warn })
   const { depth, blockHash, confirmations, final, data } = verified
-  const counted = `${formatCount(confirmations)} ${confirmations === 1 ? 'confirmation' : 'confirmations'}`
+  const counted = countOf(confirmations, 'confirmation')
   const finality = final === null ? '' : final ? '. It is final' : '. It is not final yet'
   const lines = [
     `Verified at depth ${depth} with ${counted}, in block ${blockHash}${finality}`,

@@ -1,4 +1,5 @@
 // When the blocks of a dev network's history are dated. Most are spread over some weeks, and the last follow each other.
+import { DAY_MS } from '../../node/protocol/time-units'
 
 export const BLOCK_INTERVAL = 2000
 const HISTORY_TURNS = 320
@@ -6,7 +7,7 @@ const HISTORY_TURNS = 320
 const HISTORY_HASHES = 2 ** 20
 /** The block time and the hash rate that the pages show are those of the last hundred blocks. */
 const CLOSE_TURNS = 115
-const SPREAD_MS = 42 * 86_400_000
+const SPREAD_MS = 42 * DAY_MS
 /** Slots are skipped in whole rounds, so that the authorities keep their order. It suits three of them, and four. */
 const ROUND_MS = 12 * BLOCK_INTERVAL
 

@@ -2,10 +2,10 @@ import { randomInt } from 'node:crypto'
 import { Mutex } from 'async-mutex'
 import { sign } from 'tiny-secp256k1'
 import type { FullNode } from '../../node/full-node'
-import { sleep } from '../../node/miner/mining'
 import { fromBase64, toBase64 } from '../../node/protocol/bytes'
 import { hashTransaction } from '../../node/protocol/hash'
 import { addressOf, generateKey } from '../../node/protocol/keys'
+import { pause } from '../../node/protocol/pause'
 import { Refusal } from '../../node/protocol/refusal'
 import { messageOf } from '../../node/protocol/text'
 import { TRANSFER, type Address, type ConsensusKind, type Hash, type Transfer } from '../../node/protocol/types'
@@ -101,7 +101,7 @@ export class Traffic {
       await this.sendOne().catch((error: unknown) =>
         this.node.log.error({}, `A dev transfer failed: ${messageOf(error)}`),
       )
-      await sleep(-Math.log(1 - Math.random()) * MEAN_GAP_MS, signal)
+      await pause(-Math.log(1 - Math.random()) * MEAN_GAP_MS, signal)
     })
   }
 

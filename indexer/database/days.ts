@@ -1,7 +1,6 @@
 // The running totals of a UTC day. The state has those of the tip, and each block has them as they were after it.
+import { DAY_MS } from '../../node/protocol/time-units'
 import type { Row } from './tables'
-
-export const DAY_MS = 86_400_000
 
 export type DayTotals = Pick<Row<'IndexState'>, 'day' | 'dayNumber' | 'dayStart' | 'dayAccounts' | 'dayVolume'>
 export type DayColumns = Omit<DayTotals, 'day'>

@@ -13,8 +13,8 @@ import type { Snapshot } from './snapshot'
 
 const b = table('Block', 'b')
 
-export function depthArgument(name: string, depth: number | undefined): void {
-  if (depth === undefined || (Number.isSafeInteger(depth) && depth >= 0)) return
+export function wholeArgument(name: string, value: number | undefined): void {
+  if (value === undefined || (Number.isSafeInteger(value) && value >= 0)) return
   throw new Problem('malformed', `The ${name} must be a whole number from 0.`)
 }
 
@@ -58,8 +58,8 @@ function timeArgument(name: string, time: Time, edge: Edge, tz: string | undefin
 
 /** The depths of a range's blocks. `high` is at most the tip's, and is below `low` if there are none. */
 export async function depthsIn(snapshot: Snapshot, { since, until, tz, fromDepth, toDepth }: Range): Promise<Span> {
-  depthArgument('lowest depth', fromDepth)
-  depthArgument('highest depth', toDepth)
+  wholeArgument('lowest depth', fromDepth)
+  wholeArgument('highest depth', toDepth)
   if (tz !== undefined) zoneOf(tz)
   const depths = { low: fromDepth ?? 0, high: Math.min(toDepth ?? Infinity, snapshot.totals.depth) }
   if (since === undefined && until === undefined) return depths
@@ -95,7 +95,7 @@ export async function transactionIdsIn(snapshot: Snapshot, { low, high }: Span):
 
 /** The block after which the chain was in that state, or -1 before genesis. */
 export async function depthAt(snapshot: Snapshot, { depth, at, tz }: Moment): Promise<number> {
-  depthArgument('depth', depth)
+  wholeArgument('depth', depth)
   if (tz !== undefined) zoneOf(tz)
   if (at === undefined) {
     if (depth !== undefined && depth > snapshot.totals.depth)

@@ -2,6 +2,7 @@ import { distinctUntilChanged, interval, map, pairwise, share, startWith, Subscr
 import type { ChainChange } from '../chain/outcome'
 import type { FullNode } from '../full-node'
 import type { Network } from '../network/network'
+import { countOf } from '../protocol/text'
 import type { Address } from '../protocol/types'
 import type { Warning } from '../protocol/warnings'
 import { attendanceOf } from './attendance'
@@ -116,7 +117,7 @@ export class Health {
   private logSwitch({ tip, fork, removed }: ChainChange): void {
     if (removed.length === 0) return
     const fields = { replaced: removed.length, forkDepth: fork.depth, depth: tip.depth, hash: tip.hash }
-    const blocks = removed.length === 1 ? '1 block' : `${removed.length} blocks`
+    const blocks = countOf(removed.length, 'block')
     this.node.log.info(fields, `Switched to another branch, which replaced ${blocks} above depth ${fork.depth}`)
   }
 }

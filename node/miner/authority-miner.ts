@@ -4,7 +4,8 @@ import { compareRanks } from '../consensus/finality/contradiction'
 import { producerAt, slotAt, slotStart } from '../consensus/schedule'
 import type { FullNode } from '../full-node'
 import type { Address, Vote } from '../protocol/types'
-import { signAndAdd, sleep, type Mining } from './mining'
+import { pause } from '../protocol/pause'
+import { signAndAdd, type Mining } from './mining'
 import { mustWaitToSign } from './restraint'
 import { SignedSlots } from './signed-slots'
 import { nextVote } from './voting'
@@ -79,8 +80,8 @@ export async function mineInSlots(mining: Mining): Promise<void> {
   const { node, signal } = mining
   const timestamp = node.now()
   // Either wait can end within the slot, which is then still ours to fill.
-  if (mining.isPaused() || awaitsParent(mining, timestamp)) return sleep(LOOK_AGAIN_MS, signal)
+  if (mining.isPaused() || awaitsParent(mining, timestamp)) return pause(LOOK_AGAIN_MS, signal)
   if (!(await mustWaitToSign(mining)) && (await produceAt(mining, timestamp))) return
   const schedule = node.rules.consensus.scheduleAfter(node.chain.state)!
-  await sleep(Math.min(slotStart(schedule, slotAt(schedule, timestamp) + 1) - node.now(), LONGEST_SLEEP_MS), signal)
+  await pause(Math.min(slotStart(schedule, slotAt(schedule, timestamp) + 1) - node.now(), LONGEST_SLEEP_MS), signal)
 }

@@ -1,6 +1,7 @@
 import type { FullNode } from '../full-node'
 import { utf8Length } from '../protocol/bytes'
 import { addressOf } from '../protocol/keys'
+import { pause } from '../protocol/pause'
 import { LIMITS } from '../protocol/limits'
 import { UserError } from '../protocol/refusal'
 import { formatCount, messageOf } from '../protocol/text'
@@ -8,7 +9,7 @@ import type { Address, ConsensusKind } from '../protocol/types'
 import { Repeater } from '../support/repeater'
 import { mineInSlots } from './authority-miner'
 import { mineAtClassicPace } from './classic-miner'
-import { sleep, type MiningStep } from './mining'
+import type { MiningStep } from './mining'
 import { mineByWork } from './work-miner'
 
 const RETRY_MS = 1000
@@ -68,7 +69,7 @@ export function startMiner(
     step({ node, producers, payload, isPaused, hasCaughtUp, expectsBlock, signal }).catch(async (error: unknown) => {
       if (signal.aborted) return
       node.log.error({}, `Could not produce a block: ${messageOf(error)}`)
-      await sleep(RETRY_MS, signal)
+      await pause(RETRY_MS, signal)
     }),
   )
 }

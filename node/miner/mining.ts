@@ -1,4 +1,3 @@
-import { setTimeout } from 'node:timers/promises'
 import { isAccepted } from '../chain/outcome'
 import type { FullNode } from '../full-node'
 import { signBlock } from '../protocol/keys'
@@ -18,11 +17,6 @@ export interface Mining {
 
 /** Waits for a chance to produce a block, and takes it. It is called again and again. */
 export type MiningStep = (mining: Mining) => Promise<void>
-
-/** Ends early, without an error, when the signal fires. */
-export async function sleep(ms: number, signal: AbortSignal): Promise<void> {
-  await setTimeout(ms, undefined, { signal }).catch(() => {})
-}
 
 /** Our own blocks are validated like anyone's, but a signature that the pool has just checked is not checked again. */
 export async function signAndAdd({ node, producers }: Pick<Mining, 'node' | 'producers'>, block: Block): Promise<void> {

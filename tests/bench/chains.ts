@@ -2,13 +2,11 @@
 import { appendFileSync, existsSync, mkdirSync, readFileSync, rmSync, statSync, writeFileSync } from 'node:fs'
 import { join } from 'node:path'
 import { hashBlock, hashTransaction } from '../../node/protocol/hash'
-import type { Block } from '../../node/protocol/types'
 import { Branch, person, poaGenesis, toLines } from '../support/chains'
 
 const PER_BLOCK = 100
 const FOUNDERS = 20
 const SAMPLES = 20_000
-const LATER_BLOCKS = 20
 
 export interface BenchChain {
   file: string
@@ -19,8 +17,6 @@ export interface BenchChain {
   /** The address that is in a fifth of all transfers. */
   busy: string
   samples: { blocks: string[]; transactions: string[]; addresses: string[]; payloads: string[] }
-  /** Blocks that follow the file's last. */
-  later: Block[]
 }
 
 /** Park and Miller's generator: whole numbers below `bound`. */
@@ -81,8 +77,7 @@ function build(folder: string, { depth, transfersIn, finality = false, hasLongPa
     }
   }
   const transfers = count
-  const later = Array.from({ length: LATER_BLOCKS }, () => nextBlock(PER_BLOCK))
-  return { file, genesisFile, bytes: statSync(file).size, depth, transfers, busy: busy.address, samples, later }
+  return { file, genesisFile, bytes: statSync(file).size, depth, transfers, busy: busy.address, samples }
 }
 
 function cached(cache: string, name: string, make: (folder: string) => BenchChain): BenchChain {

@@ -9,7 +9,7 @@ import { alice, bob, Branch, poaGenesis } from '../support/chains'
 import { freePort } from '../support/ports'
 import { connectReading, openLiveTab } from './live-tab'
 import { percentile } from './load'
-import { getJson, residentMB, serve, waitFor } from './product'
+import { cpuSeconds, getJson, metricOf, residentMB, serve, waitFor } from './product'
 import { lower, report, shown } from './report'
 import { placeOf, type Setting } from './setting'
 
@@ -47,20 +47,15 @@ async function startScene(setting: LiveSetting) {
   }
 }
 
-async function metric({ node }: Scene, name: string) {
-  const metrics = await (await fetch(`${node.url}/metrics`)).text()
-  return Number(new RegExp(`^${name} (\\S+)`, 'm').exec(metrics)![1])
-}
-
 /** Milliseconds that all of the node's threads spend while `work` runs. */
 async function cpuDuring(scene: Scene, work: () => Promise<void>) {
-  const before = await metric(scene, 'process_cpu_seconds_total')
+  const before = await cpuSeconds(scene.node)
   await work()
-  return ((await metric(scene, 'process_cpu_seconds_total')) - before) * 1000
+  return ((await cpuSeconds(scene.node)) - before) * 1000
 }
 
 const untilStreams = (scene: Scene, count: number) =>
-  scene.until(async () => (await metric(scene, 'ncoin_event_streams')) === count)
+  scene.until(async () => (await metricOf(scene.node, 'ncoin_event_streams')) === count)
 
 /** Streams that get every event. The function that it gives closes them. */
 async function openStreams(scene: Scene, count: number, onBytes: (bytes: Buffer, stream: number) => void) {

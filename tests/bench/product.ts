@@ -59,14 +59,12 @@ export async function serve(args: string[], readyPath = '/ready') {
 }
 
 export type Served = Awaited<ReturnType<typeof serve>>
-export async function residentMB({ url }: Served) {
+export async function metricOf({ url }: Served, name: string) {
   const metrics = await (await fetch(`${url}/metrics`)).text()
-  return Number(/^process_resident_memory_bytes (\d+)/m.exec(metrics)![1]) / 1e6
+  return Number(new RegExp(`^${name} (\\S+)`, 'm').exec(metrics)![1])
 }
 
-export async function cpuSeconds({ url }: Served) {
-  const metrics = await (await fetch(`${url}/metrics`)).text()
-  return Number(/^process_cpu_seconds_total ([\d.]+)/m.exec(metrics)![1])
-}
+export const residentMB = async (node: Served) => (await metricOf(node, 'process_resident_memory_bytes')) / 1e6
+export const cpuSeconds = (node: Served) => metricOf(node, 'process_cpu_seconds_total')
 
 export const getJson = async (url: string): Promise<any> => (await fetch(url)).json()

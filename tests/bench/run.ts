@@ -39,23 +39,8 @@ const SIZES = {
   },
   tiny: { small: 1000, large: 3000, empty: 300, loadSeconds: 0.2, crowdSeconds: 1, repeats: 1, listeners: 20 },
 }
-const PARTS = [
-  'import',
-  'peer',
-  'check',
-  'start',
-  'routes',
-  'load',
-  'events',
-  'live',
-  'crowd',
-  'pages',
-  'finality',
-  'batches',
-  'payloads',
-  'slots',
-  'backlog',
-]
+const ON_LARGE_CHAIN = ['import', 'peer', 'check', 'start', 'routes', 'load', 'batches', 'payloads']
+const PARTS = [...ON_LARGE_CHAIN, 'events', 'live', 'crowd', 'pages', 'finality', 'slots', 'backlog']
 
 const flags = new Command('npm run bench --')
   .addOption(new Option('--size <size>').choices(Object.keys(SIZES)).default('full'))
@@ -97,12 +82,7 @@ if (live.events || live.tabs) await measureLive(basics, live)
 if (wants('pages'))
   await measurePages(basics, transferChain(cache, size.small), flags.release && resolve(flags.release))
 // The other parts need the large chain, which takes minutes to build.
-if (
-  flags.only.every((part: string) =>
-    ['crowd', 'pages', 'finality', 'slots', 'backlog', 'events', 'live'].includes(part),
-  )
-)
-  process.exit()
+if (!wants(...ON_LARGE_CHAIN)) process.exit()
 
 const setting: Setting = {
   ...basics,

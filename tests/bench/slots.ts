@@ -8,7 +8,7 @@ import { inSlices } from '../../node/protocol/slices'
 import { authorities, Branch, person, poaGenesis, type Person } from '../support/chains'
 import { ask } from '../support/http'
 import { percentile } from './load'
-import { getJson, serve, waitFor, type Served } from './product'
+import { cpuSeconds, getJson, serve, waitFor, type Served } from './product'
 import { higher, lower, report, shown } from './report'
 import { placeOf, type Setting } from './setting'
 
@@ -71,9 +71,8 @@ async function blocksOf({ url }: Served) {
   }
 }
 
-async function cpuSeconds(nodes: Served[]) {
-  const texts = await Promise.all(nodes.map(async ({ url }) => (await fetch(`${url}/metrics`)).text()))
-  return texts.reduce((sum, text) => sum + Number(/^process_cpu_seconds_total (\S+)/m.exec(text)![1]), 0)
+async function cpuOfAll(nodes: Served[]) {
+  return (await Promise.all(nodes.map(cpuSeconds))).reduce((sum, seconds) => sum + seconds)
 }
 
 function post({ port }: Served, agent: Agent, body: string) {
@@ -97,7 +96,7 @@ export async function measureSlots(setting: SlotSetting) {
   for (const node of nodes) await waitFor(node, async () => (await statusOf(node)).peers === nodes.length - 1)
 
   const agent = new Agent({ keepAlive: true, maxSockets: CONNECTIONS })
-  const [cpuBefore, from] = [await cpuSeconds(nodes), Date.now()]
+  const [cpuBefore, from] = [await cpuOfAll(nodes), Date.now()]
   const waits: Promise<number>[] = []
   for (const [at, transfer] of transfers.entries()) {
     const due = from + (at * 1000) / POSTS_PER_SECOND
@@ -116,7 +115,7 @@ export async function measureSlots(setting: SlotSetting) {
   // A block that loses a race is replaced within a round, so the count waits for one.
   await setTimeout(SLOT_MS * (nodes.length + 1))
   await untilConfirmed(nodes[0]!, transfers.length)
-  const cpuMs = (((await cpuSeconds(nodes)) - cpuBefore) * 1000) / transfers.length
+  const cpuMs = (((await cpuOfAll(nodes)) - cpuBefore) * 1000) / transfers.length
   const slots = (await blocksOf(nodes[0]!)).map(({ timestamp }) => Math.floor(timestamp / SLOT_MS))
   await Promise.all(nodes.map(({ stop }) => stop()))
 

@@ -2,8 +2,8 @@
 import { setImmediate } from 'node:timers/promises'
 import { afterEach, expect, test, vi } from 'vitest'
 import { startMiner } from '../../node/miner/miner'
-import * as mining from '../../node/miner/mining'
 import { hashBlock } from '../../node/protocol/hash'
+import * as waiting from '../../node/protocol/pause'
 import { alice, authorities, bob, Branch, GENESIS_TIME, person, poaGenesis } from '../support/chains'
 import { feed } from '../support/nodes'
 import { dial, RawPeer, reaches, startMember, startRelay, type Member } from '../support/peers'
@@ -84,7 +84,7 @@ test.each([
 test('an authority that was catching up when its slot began still fills it', async () => {
   const { node } = await startMember({ genesis })
   // The clock moves only by what the miner sleeps, so a busy machine changes nothing.
-  const sleeps = vi.spyOn(mining, 'sleep')
+  const sleeps = vi.spyOn(waiting, 'pause')
   const slept = () => sleeps.mock.calls.reduce((sum, [ms]) => sum + ms, 0)
   const now = () => GENESIS_TIME + 2000 + slept()
   const keys = authorities.map(({ key }) => key)

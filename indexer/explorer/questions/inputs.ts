@@ -50,7 +50,7 @@ function text(description: string): z.ZodOptional<z.ZodString> {
   return z.string().optional().meta({ description })
 }
 
-export function TIME(description: string): z.ZodOptional<z.ZodString> {
+function time(description: string): z.ZodOptional<z.ZodString> {
   return text(`${description}. An ISO 8601 month, date, or date and time, or milliseconds since 1970`)
 }
 
@@ -70,8 +70,8 @@ export const ORDER = z.enum(['asc', 'desc'], { error: 'must be "asc" or "desc"' 
 export const DIRECTION = z.enum(['in', 'out'], { error: 'must be "in" or "out"' }).optional()
 
 export const RANGE = z.object({
-  since: TIME('From this instant, or from the start of this day'),
-  until: TIME('Before this instant, or to the end of this day'),
+  since: time('From this instant, or from the start of this day'),
+  until: time('Before this instant, or to the end of this day'),
   tz: TZ,
   fromDepth: whole('The lowest depth to include'),
   toDepth: whole('The highest depth to include'),
@@ -79,7 +79,7 @@ export const RANGE = z.object({
 
 export const MOMENT = z.object({
   depth: whole('As it was after this block'),
-  at: TIME('As it was just before this instant, or at the end of this day'),
+  at: time('As it was just before this instant, or at the end of this day'),
   tz: TZ,
 })
 

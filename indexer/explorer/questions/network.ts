@@ -16,7 +16,7 @@ import { Problem } from '../../problem'
 import { authoritiesPage } from '../../queries/authorities'
 import { forksPage } from '../../queries/forks'
 import { producersPage } from '../../queries/producers'
-import { depthArgument, noSuchDepth } from '../../queries/range'
+import { wholeArgument, noSuchDepth } from '../../queries/range'
 import { stats as statsOf } from '../../queries/stats'
 import type { Paging } from '../../questions'
 import { nullIfAway, problemsOf } from '../readiness'
@@ -58,7 +58,7 @@ async function authorities(
   reading: Reading,
   { depth, ...paging }: Paging & { depth?: number } = {},
 ): Promise<List<AuthorityAnswer>> {
-  depthArgument('depth', depth)
+  wholeArgument('depth', depth)
   const node = await reading.askNode('status', {}).catch(nullIfAway)
   return reading.query((snapshot) => {
     const { membership, totals } = snapshot
@@ -84,7 +84,7 @@ function forks(reading: Reading, paging: Paging = {}): Promise<List<ForkAnswer>>
 
 /** Up to 60 spans over the last `blocks` blocks, or over the whole chain. */
 async function stats(reading: Reading, blocks?: number): Promise<StatsAnswer> {
-  depthArgument('number of blocks', blocks)
+  wholeArgument('number of blocks', blocks)
   return reading.query((snapshot) => statsOf(snapshot, blocks))
 }
 

@@ -5,7 +5,7 @@ import { nullIfUnavailable, Problem } from '../../problem'
 import { blockByHash } from '../../queries/blocks'
 import { decodeCursor, encodeCursor, readPaging } from '../../queries/paging'
 import { payloadMatches, searchableBelow, type PayloadMatches } from '../../queries/payload-matches'
-import { depthArgument } from '../../queries/range'
+import { wholeArgument } from '../../queries/range'
 import { distinct, transactionMatch, withDetails } from '../../queries/search'
 import { readSearchText } from '../../queries/search-text'
 import type { Snapshot } from '../../queries/snapshot'
@@ -91,7 +91,7 @@ async function search(reading: Reading, text: string, options: Options = {}): Pr
   if ([...text].length > LIMITS.searchCharacters) {
     throw new Problem('too-large', `Search text is at most ${formatCount(LIMITS.searchCharacters)} characters.`)
   }
-  depthArgument('value of "before"', options.before)
+  wholeArgument('value of "before"', options.before)
   const tz = zoneOf(options.tz)
   const readings = readSearchText(text)
   const answer = (found: Findings, terms: Terms): Promise<SearchAnswer> =>

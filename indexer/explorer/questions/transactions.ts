@@ -5,7 +5,7 @@ import { nullIfUnavailable, Problem } from '../../problem'
 import { blockAt } from '../../queries/blocks'
 import { transactionsPage } from '../../queries/filtered-lists'
 import { densePage, type Span } from '../../queries/paging'
-import { depthArgument, noSuchDepth } from '../../queries/range'
+import { wholeArgument, noSuchDepth } from '../../queries/range'
 import { withReplacedIn } from '../../queries/replaced-in'
 import type { Snapshot } from '../../queries/snapshot'
 import {
@@ -48,8 +48,8 @@ async function occurrenceAt(
   { depth, position }: Place,
 ): Promise<TransactionDetailAnswer> {
   if (depth === undefined) throw new Problem('malformed', 'A position needs a depth.')
-  depthArgument('depth', depth)
-  depthArgument('position', position)
+  wholeArgument('depth', depth)
+  wholeArgument('position', position)
   const { low, high } = found(await blockAt(snapshot, depth), () => noSuchDepth(snapshot, depth)).transactions
   const span = position === undefined ? { low, high } : { low: low + position, high: Math.min(high, low + position) }
   const id = found(await idWithin(snapshot, hash, span), () => `${hash} is not at that place in block ${depth}.`)
