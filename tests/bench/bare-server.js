@@ -1,4 +1,5 @@
 // The baseline: node:http sending recorded answers, headers and all.
+import { Buffer } from 'node:buffer'
 import { readFileSync } from 'node:fs'
 import { createServer } from 'node:http'
 
