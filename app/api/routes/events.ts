@@ -41,12 +41,9 @@ const QUERY = z.object({
     .enum(['all'], { error: 'must be "all"' })
     .optional()
     .meta({ description: 'Every block comes with all its `transactions`. `address` then filters the pool alone' }),
-  pending: z
-    .enum(['true', 'false', 'summary'], { error: 'must be "true", "false" or "summary"' })
-    .optional()
-    .meta({
-      description: '`false` leaves out the `pending` and `dropped` events. `summary` puts `pool` events in their place',
-    }),
+  pending: z.enum(['true', 'false', 'summary'], { error: 'must be "true", "false" or "summary"' }).optional().meta({
+    description: '`false` leaves out the `pending` and `dropped` events. `summary` puts `pool` events in their place',
+  }),
   after: BLOCK_ID.schema.optional().meta({
     description: 'Start after this depth or block hash, instead of now',
     example: undefined,
