@@ -25,7 +25,7 @@ export function repeated<Value>(read: (text: string) => Value): (text: string, b
   return readAnother
 }
 
-/** Like `repeated`, and each use may be a list with commas, as the flag's variable may. Not for paths. */
+/** Like `repeated`, and each use may be a list with commas, as the flag's variable may. Not for paths or amounts. */
 export function listed<Value>(read: (text: string) => Value): (text: string, before?: Value[]) => Value[] {
   const readMore = (text: string, before: Value[] = []): Value[] => {
     const items = text.split(',').filter((item) => item.trim() !== '')

@@ -91,7 +91,7 @@ function addKeyTools(program: Command): void {
       flag('--interval <ms>', `the length of a slot (default: ${DEFAULT_BLOCK_INTERVAL})`).argParser(wholeNumber(1)),
     )
     .addOption(flag('--finality', 'blocks become final, and the authorities can change by vote'))
-    .addOption(flag('--fund <address=amount...>', 'starting balances').argParser(listed(funding)))
+    .addOption(flag('--fund <address=amount...>', 'starting balances').argParser(repeated(funding)))
     .addOption(flag('-o, --output <file>', 'where to write it').makeOptionMandatory())
     .action(run(() => import('./commands/init')))
 

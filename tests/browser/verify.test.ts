@@ -73,7 +73,9 @@ describeInBrowser('Verify', () => {
     for (const [name, truth, lie] of lies) {
       await page.route(`**${txPage(payment)}`, async (route) => {
         const response = await route.fetch()
-        await route.fulfill({ response, body: (await response.text()).replaceAll(truth, lie) })
+        // The policy holds the hash of the true data, and a lying server would send its own.
+        const headers = { ...response.headers(), 'content-security-policy': '' }
+        await route.fulfill({ response, headers, body: (await response.text()).replaceAll(truth, lie) })
       })
       await visit(page, txPage(payment))
       await press(page, 'Verify')
