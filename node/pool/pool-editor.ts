@@ -33,7 +33,7 @@ export interface CheckedTransfer {
  */
 export class PoolEditor {
   readonly events = new Subject<PoolEvent>()
-  readonly recentlyMined = new LRUCache<Hash, PooledTransfer>(MINED_KEPT)
+  readonly recentlyMined = new LRUCache<Hash, Entry>(MINED_KEPT)
   /** As they are at `tip`. Most transfers come from a sender that has just been read. */
   private readonly accounts = new Map<Address, Account>()
   private sequence = 0
@@ -81,11 +81,16 @@ export class PoolEditor {
   async follow(state: StoreReader): Promise<void> {
     const { tip } = state.chainRecord()
     if (tip.hash === this.tip) return
+    // A transfer that comes back from a replaced block need not have its signature checked again.
+    const undone = new Map<Hash, Entry | undefined>()
     const { mined, returning, affected } = await readChainChanges(state, this.tip, {
       rules: this.options.rules,
       waiting: this.waiting,
       maxReturning: this.options.limits.poolTransfers,
-      onReplaced: (hash) => void this.recentlyMined.delete(hash),
+      onReplaced: (hash) => {
+        undone.set(hash, this.recentlyMined.get(hash))
+        this.recentlyMined.delete(hash)
+      },
     })
 
     // There is no `await` below, so the changes and their tip are stored in one batch.
@@ -93,7 +98,9 @@ export class PoolEditor {
     this.accounts.clear()
     for (const entry of mined) this.takeMined(entry)
     for (const [hash, transfer] of returning) {
-      if (this.takeBack(state, hash, transfer)) affected.add(transfer.data.from)
+      const before = undone.get(hash)
+      const isChecked = before?.isChecked === true && before.transfer.signature === transfer.signature
+      if (this.takeBack(state, { hash, transfer }, isChecked)) affected.add(transfer.data.from)
     }
     for (const sender of affected) this.dropUnminable(sender, this.account(state, sender))
     this.setTip(tip.hash)
@@ -128,13 +135,13 @@ export class PoolEditor {
   }
 
   /** A transfer from a replaced block was accepted once, so only the limit on the whole pool applies to it. */
-  private takeBack(state: StoreReader, hash: Hash, transfer: Transfer): boolean {
+  private takeBack(state: StoreReader, { hash, transfer }: CheckedTransfer, isChecked: boolean): boolean {
     const { rules, limits } = this.options
     const sender = this.account(state, transfer.data.from)
     if (this.waiting.get(hash) || this.waiting.size >= limits.poolTransfers) return false
     if (checkConflict(rules, transfer.data, this.waiting.of(transfer.data.from))) return false
     if (checkMinable(rules, transfer.data, sender, 0)) return false
-    this.add(this.entryFor({ hash, transfer, source: null, isChecked: false }, sender))
+    this.add(this.entryFor({ hash, transfer, source: null, isChecked }, sender))
     return true
   }
 

@@ -114,9 +114,10 @@ export class Pool {
     return next
   }
 
-  /** Whether this process has checked this very signature of a waiting transfer, and its network. */
+  /** Whether this process has checked this very signature of a transfer, and its network. */
   hasChecked(hash: Hash, signature: string): boolean {
-    const entry = this.waiting.get(hash)
+    // The rival of a new block mostly holds the same transfers.
+    const entry = this.waiting.get(hash) ?? this.editor.recentlyMined.get(hash)
     return entry !== undefined && entry.isChecked && entry.transfer.signature === signature
   }
 

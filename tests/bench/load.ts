@@ -19,21 +19,24 @@ export async function openConnection(port: number, headers = '') {
     if (bodyAt < 4) return
     const length = /content-length: (\d+)/i.exec(text.slice(0, bodyAt))?.[1]
     if (length ? text.length < bodyAt + Number(length) : !text.endsWith('0\r\n\r\n')) return
-    if (text.startsWith('HTTP/1.1 200')) waiting.resolve()
+    if (text.startsWith('HTTP/1.1 20')) waiting.resolve()
     else waiting.reject(new Error(`${waiting.path} gave ${text.slice(0, 12)} ${text.slice(bodyAt, bodyAt + 200)}`))
     text = ''
   })
-  const get = (path: string) =>
+  const send = (method: string, path: string, rest: string) =>
     new Promise<void>((resolve, reject) => {
       waiting = { path, resolve, reject }
-      socket.write(`GET ${path} HTTP/1.1\r\nHost: localhost\r\n${headers}\r\n`)
+      socket.write(`${method} ${path} HTTP/1.1\r\nHost: localhost\r\n${headers}${rest}`)
     })
+  const get = (path: string) => send('GET', path, '\r\n')
+  const post = (path: string, body: string) =>
+    send('POST', path, `Content-Length: ${Buffer.byteLength(body)}\r\n\r\n${body}`)
   const time = async (path: string) => {
     const start = performance.now()
     await get(path)
     return performance.now() - start
   }
-  return { get, time, close: () => socket.destroy() }
+  return { get, post, time, close: () => socket.destroy() }
 }
 
 export async function requestsPerSecond(port: number, nextPath: () => string, seconds: number, headers = '') {

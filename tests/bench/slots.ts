@@ -1,13 +1,13 @@
 // Whether authorities keep producing while transfers pour in, and whether a peer's backlog reaches their blocks.
 import { writeFileSync } from 'node:fs'
-import { Agent, request } from 'node:http'
 import { join } from 'node:path'
 import { setTimeout } from 'node:timers/promises'
+import { Semaphore } from 'async-mutex'
 import { LIMITS } from '../../node/protocol/limits'
 import { inSlices } from '../../node/protocol/slices'
 import { authorities, Branch, person, poaGenesis, type Person } from '../support/chains'
 import { ask } from '../support/http'
-import { percentile } from './load'
+import { openConnection, percentile } from './load'
 import { cpuSeconds, getJson, serve, waitFor, type Served } from './product'
 import { higher, lower, report, shown } from './report'
 import { placeOf, type Setting } from './setting'
@@ -15,7 +15,10 @@ import { placeOf, type Setting } from './setting'
 const SLOT_MS = 500
 const POSTS_PER_SECOND = 500
 const SENDERS = 100
-const CONNECTIONS = 256
+/** In a node's first seconds, compiling its code takes a quarter of its CPU. */
+const WARM_UP_POSTS_PER_SECOND = 200
+/** To each node. */
+const CONNECTIONS = 128
 const POLL_MS = 250
 
 type SlotSetting = Pick<Setting, 'folder' | 'databaseUrl'> & { crowdSeconds: number; small: number }
@@ -75,47 +78,50 @@ async function cpuOfAll(nodes: Served[]) {
   return (await Promise.all(nodes.map(cpuSeconds))).reduce((sum, seconds) => sum + seconds)
 }
 
-function post({ port }: Served, agent: Agent, body: string) {
-  const headers = { 'content-type': 'application/json' }
-  return new Promise<void>((resolve, reject) =>
-    request({ host: '127.0.0.1', port, path: '/api/v1/transactions', method: 'POST', agent, headers }, (response) =>
-      response
-        .resume()
-        .on('end', () => (response.statusCode === 202 ? resolve() : reject(new Error(`${response.statusCode}`)))),
-    )
-      .on('error', reject)
-      .end(body),
-  )
+/** Posts on the connection that has been idle longest, or waits for one. */
+async function openPoster({ port }: Served) {
+  const idle = await Promise.all(Array.from({ length: CONNECTIONS }, () => openConnection(port)))
+  const turns = new Semaphore(CONNECTIONS)
+  const post = (body: string) =>
+    turns.runExclusive(async () => {
+      const connection = idle.shift()!
+      await connection.post('/api/v1/transactions', body)
+      idle.push(connection)
+    })
+  return { post, close: () => idle.forEach(({ close }) => close()) }
 }
 
-/** The POSTs go out on a fixed schedule, whether or not the earlier ones have been answered. */
+/** The POSTs go out on a fixed schedule, whether or not the earlier ones have been answered. Gives their waits. */
+async function postAtRate(nodes: Served[], bodies: string[], perSecond: number) {
+  const posters = await Promise.all(nodes.map(openPoster))
+  const from = Date.now()
+  const waits: Promise<number>[] = []
+  for (const [at, body] of bodies.entries()) {
+    const due = from + (at * 1000) / perSecond
+    if (due > Date.now()) await setTimeout(due - Date.now())
+    // Each sender keeps to one node, as a wallet does.
+    waits.push(posters[(at % SENDERS) % nodes.length]!.post(body).then(() => Date.now() - due))
+  }
+  return Promise.all(waits).finally(() => posters.forEach(({ close }) => close()))
+}
+
 export async function measureSlots(setting: SlotSetting) {
-  const { transfers, start } = prepare(setting, authorities, POSTS_PER_SECOND * setting.crowdSeconds)
+  const warmUp = WARM_UP_POSTS_PER_SECOND * setting.crowdSeconds
+  const { transfers, start } = prepare(setting, authorities, warmUp + POSTS_PER_SECOND * setting.crowdSeconds)
   const first = await start('0', authorities[0]!, [])
   const nodes = [first, ...(await Promise.all([1, 2].map((at) => start(String(at), authorities[at]!, [first]))))]
   for (const node of nodes) await waitFor(node, async () => (await statusOf(node)).peers === nodes.length - 1)
 
-  const agent = new Agent({ keepAlive: true, maxSockets: CONNECTIONS })
+  const bodies = transfers.map((transfer) => JSON.stringify(transfer))
+  await postAtRate(nodes, bodies.splice(0, warmUp), WARM_UP_POSTS_PER_SECOND)
+  await untilConfirmed(first, warmUp)
   const [cpuBefore, from] = [await cpuOfAll(nodes), Date.now()]
-  const waits: Promise<number>[] = []
-  for (const [at, transfer] of transfers.entries()) {
-    const due = from + (at * 1000) / POSTS_PER_SECOND
-    if (due > Date.now()) await setTimeout(due - Date.now())
-    // Each sender keeps to one node, as a wallet does.
-    const node = nodes[(at % SENDERS) % nodes.length]!
-    const send = () => post(node, agent, JSON.stringify(transfer))
-    // The server can close an idle connection just as it is used again. Posting a transfer twice is safe.
-    const sent = send().catch((error) => (error.code === 'ECONNRESET' ? send() : Promise.reject(error)))
-    waits.push(sent.then(() => Date.now() - due))
-  }
-  const medianWait = percentile(await Promise.all(waits), 0.5)
+  const medianWait = percentile(await postAtRate(nodes, bodies, POSTS_PER_SECOND), 0.5)
   const [firstSlot, endSlot] = [Math.ceil(from / SLOT_MS), Math.ceil(Date.now() / SLOT_MS)]
-  agent.destroy()
-
   // A block that loses a race is replaced within a round, so the count waits for one.
   await setTimeout(SLOT_MS * (nodes.length + 1))
   await untilConfirmed(nodes[0]!, transfers.length)
-  const cpuMs = (((await cpuOfAll(nodes)) - cpuBefore) * 1000) / transfers.length
+  const cpuMs = (((await cpuOfAll(nodes)) - cpuBefore) * 1000) / bodies.length
   const slots = (await blocksOf(nodes[0]!)).map(({ timestamp }) => Math.floor(timestamp / SLOT_MS))
   await Promise.all(nodes.map(({ stop }) => stop()))
 

@@ -2,7 +2,7 @@
 import { setImmediate } from 'node:timers/promises'
 import { afterEach, expect, test, vi } from 'vitest'
 import { startMiner } from '../../node/miner/miner'
-import { hashBlock } from '../../node/protocol/hash'
+import { hashBlock, hashTransaction } from '../../node/protocol/hash'
 import * as waiting from '../../node/protocol/pause'
 import { alice, authorities, bob, Branch, GENESIS_TIME, person, poaGenesis } from '../support/chains'
 import { feed } from '../support/nodes'
@@ -58,6 +58,26 @@ test("of a peer's new block, only the signatures that the pool has not checked a
   await reaches(member, branch.tipHash)
   // The header's, and those of the two transfers that are new.
   expect(verify).toHaveBeenCalledTimes(3)
+})
+
+test('a signature stays checked when its block is mined and replaced, and no other signature does', async () => {
+  const branch = new Branch(genesis)
+  const rival = branch.fork()
+  const member = await startMember({ genesis })
+  const { pool } = member.node
+  const transfers = payments(branch, 3)
+  const [first, second, unseen] = transfers
+  const verdicts = () => [
+    pool.hasChecked(hashTransaction(first!), first!.signature),
+    pool.hasChecked(hashTransaction(first!), second!.signature),
+    pool.hasChecked(hashTransaction(unseen!), unseen!.signature),
+  ]
+  await submitAll(member, [first!, second!])
+
+  await feed(member.node, [branch.mine(transfers)])
+  expect([pool.size, verdicts()]).toEqual([0, [true, false, false]])
+  await feed(member.node, [rival.mine([], { skipSlots: 1 }), rival.mine()])
+  expect([pool.size, verdicts()]).toEqual([3, [true, false, false]])
 })
 
 test.each([
