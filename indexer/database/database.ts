@@ -13,7 +13,9 @@ export type Columns = Record<string, ColumnType>
 export interface Dialect {
   /** A SELECT of these columns from one parameter: a JSON list of rows, each a list, with bytes in hex. */
   jsonRows(columns: Columns): string
-  /** Follows a column, and holds if it is one of the integers of one parameter, which `integerList` makes. */
+  /** A SELECT of `n`: each integer of one parameter, which `integerList` makes. */
+  integerRows: string
+  /** Follows a column, and holds if it is one of those integers. */
   amongIntegers: string
   /** The SQL type of a column of bytes. */
   bytesType: string

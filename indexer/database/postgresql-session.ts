@@ -15,10 +15,13 @@ function jsonRows(columns: Columns): string {
   return `SELECT ${values.join(', ')} FROM jsonb_array_elements(CAST(? AS JSONB))`
 }
 
+const INTEGER_ROWS = 'SELECT CAST(value AS BIGINT) AS n FROM jsonb_array_elements(CAST(? AS JSONB))'
+
 const DIALECT: Dialect = {
   jsonRows,
+  integerRows: INTEGER_ROWS,
   // With IN, the planner may read all of an account's entries and then pick. An array is always looked up in the index.
-  amongIntegers: `= ANY (ARRAY(${jsonRows({ n: 'integer' })}))`,
+  amongIntegers: `= ANY (ARRAY(${INTEGER_ROWS}))`,
   bytesType: 'BYTEA',
   hexOf: (bytes) => `encode(${bytes}, 'hex')`,
   searchId: 'id',

@@ -61,7 +61,7 @@ export function selectFrom<S extends Selection>(
   return (rest) => handwritten(name, `${start} ${rest}`)
 }
 
-/** The parameter for `Dialect.amongIntegers`. */
+/** The parameter for `Dialect.integerRows` and `amongIntegers`. */
 export function integerList(values: Iterable<number>): string {
-  return JSON.stringify(Array.from(values, (value) => [value]))
+  return JSON.stringify([...values])
 }

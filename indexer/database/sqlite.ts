@@ -9,6 +9,8 @@ import { ATTACHED, SqliteConnection } from './sqlite-connection'
 import type { Value } from './sqlite-packing'
 import { findCandidates } from './sqlite-search'
 
+const INTEGER_ROWS = 'SELECT value AS n FROM json_each(?)'
+
 const DIALECT: Dialect = {
   jsonRows: (columns) => {
     const values = Object.entries(columns).map(
@@ -19,7 +21,8 @@ const DIALECT: Dialect = {
       values.length > 1 ? '(SELECT jsonb(value) AS value FROM json_each(?) LIMIT -1 OFFSET 0)' : 'json_each(?)'
     return `SELECT ${values.join(', ')} FROM ${rows}`
   },
-  amongIntegers: 'IN (SELECT value ->> 0 FROM json_each(?))',
+  integerRows: INTEGER_ROWS,
+  amongIntegers: `IN (${INTEGER_ROWS})`,
   bytesType: 'BLOB',
   hexOf: (bytes) => `hex(${bytes})`,
   searchId: 'rowid',

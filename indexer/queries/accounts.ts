@@ -65,7 +65,7 @@ export async function firstEntriesReaching(
   targets: number[],
 ): Promise<number[]> {
   const searches = `SELECT CAST(? AS BIGINT), n, CAST(1 AS BIGINT), CAST(? AS BIGINT)
-                    FROM (${session.dialect.jsonRows({ n: 'integer' })}) AS targets`
+                    FROM (${session.dialect.integerRows}) AS targets`
   const sql = handwritten<{ place: number }>(
     'bisectEntries',
     `${bisection(searches, AT_MIDDLE_ENTRY, e[field])} ORDER BY target`,

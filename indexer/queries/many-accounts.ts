@@ -9,30 +9,28 @@ import type { Snapshot } from './snapshot'
 
 const [a, e] = [table('Account', 'a'), table('Entry', 'e')]
 
-type LastState = AccountSummary & { address: Address; lastTransaction: number }
+type LastState = [
+  addressInHex: string,
+  received: string,
+  sent: string,
+  entries: number,
+  balance: number,
+  nonce: number,
+  lastTransaction: number,
+]
 
-/** It looks by key, so it may find other accounts too. The rows come as one text, since the driver is slow with many. */
+/** It looks by key, so it may find other accounts too. The rows come as one JSON text, since the driver is slow with many. */
 async function lastStates({ session }: Snapshot, keys: number[]): Promise<LastState[]> {
   const { amongIntegers, hexOf } = session.dialect
-  const fields = [hexOf(a.address), e.received, e.sent, e.sequence, e.balance, e.nonce, e.transactionId]
+  const texts = [hexOf(a.address), e.received, e.sent].map((digits) => `'"' || ${digits} || '"'`)
+  const fields = [...texts, e.sequence, e.balance, e.nonce, e.transactionId]
   const sql = handwritten<{ accounts: string | null }>(
     'accountsByKey',
-    `SELECT string_agg(concat_ws(' ', ${fields.join(', ')}), ',') AS accounts FROM ${a} ${LAST_ENTRY}
+    `SELECT string_agg(concat_ws(',', ${fields.join(', ')}), '],[') AS accounts FROM ${a} ${LAST_ENTRY}
      WHERE ${a.addressKey} ${amongIntegers} AND ${a.entries} > 0`,
   )
   const [row] = await session.rows(sql, integerList(keys))
-  return (row!.accounts?.split(',') ?? []).map((text) => {
-    const [hex, received, sent, entries, balance, nonce, lastTransaction] = text.split(' ')
-    return {
-      address: accountText(Buffer.from(hex!, 'hex')),
-      received: received!,
-      sent: sent!,
-      entries: Number(entries),
-      balance: Number(balance),
-      nonce: Number(nonce),
-      lastTransaction: Number(lastTransaction),
-    }
-  })
+  return row!.accounts === null ? [] : (JSON.parse(`[[${row!.accounts}]]`) as LastState[])
 }
 
 const keysOf = (addresses: Address[]): number[] => addresses.map((address) => accountKey(accountBytes(address)))
@@ -47,8 +45,10 @@ export async function manyAccountsAfter(
   const states = new Map<Address, AccountSummary>()
   const changed: Address[] = []
   for (const row of await lastStates(snapshot, keysOf(addresses))) {
-    if (row.lastTransaction < transactions) states.set(row.address, row)
-    else changed.push(row.address)
+    const [addressInHex, received, sent, entries, balance, nonce, lastTransaction] = row
+    const address = accountText(Buffer.from(addressInHex, 'hex'))
+    if (lastTransaction < transactions) states.set(address, { received, sent, entries, balance, nonce })
+    else changed.push(address)
   }
   if (changed.length > 0)
     for (const past of await pastAccountsByKey(snapshot, keysOf(changed), depth)) states.set(past.address, past)

@@ -29,7 +29,7 @@ export async function firstBlocksReaching(
   targets: number[],
 ): Promise<number[]> {
   const searches = `SELECT CAST(0 AS BIGINT), n, CAST(0 AS BIGINT), CAST(? AS BIGINT)
-                    FROM (${session.dialect.jsonRows({ n: 'integer' })}) AS targets`
+                    FROM (${session.dialect.integerRows}) AS targets`
   const sql = handwritten<{ place: number }>(
     'bisectBlocks',
     `${bisection(searches, `LEFT JOIN ${b} ON ${b.id} = ${MIDDLE}`, b[field])} ORDER BY target`,
