@@ -33,7 +33,8 @@ const SETTINGS: Record<Role, string> = {
   // NORMAL keeps the file sound through a power cut. A commit that it loses is replayed from the store.
   writer: `PRAGMA journal_mode = WAL; PRAGMA synchronous = NORMAL;
            PRAGMA cache_size = -49152; PRAGMA journal_size_limit = 16777216`,
-  reader: `PRAGMA ${ATTACHED}.cache_size = -163840; PRAGMA query_only = ON`,
+  // Every commit empties a reader's cache, and growing a large one costs more than reading from the system's own.
+  reader: `PRAGMA ${ATTACHED}.cache_size = -24576; PRAGMA query_only = ON`,
 }
 
 const toValue = (parameter: Parameter): Value => (typeof parameter === 'number' ? BigInt(parameter) : parameter)
