@@ -10,7 +10,7 @@ import { measureFinality } from './finality'
 import { measureLongPayloads } from './payloads'
 import { measureLive } from './live'
 import { measurePages } from './pages'
-import { serve, useBuild } from './product'
+import { serve, useBuild, type Served } from './product'
 import { printHeading } from './report'
 import { measureRoutes } from './routes'
 import { measureCsv, measureScripts, measureStartUp, measureThroughput } from './serving'
@@ -95,16 +95,20 @@ if (wants('peer')) await measurePeerSync(setting, importRate)
 if (wants('payloads')) await measureLongPayloads(setting, cache, setting.small)
 if (wants('start')) await measureStartUp(setting)
 
-if (wants('routes', 'load') || wantsBatches) {
-  const large = await serve([...placeOf(setting, 'large').flags, '--nb'])
-  if (wants('routes')) {
-    const small = await serve([...placeOf(setting, 'small').flags, '--nb'])
-    await measureRoutes(setting, small, large, flags.allRoutes)
-    await small.stop()
-    await measureScripts(large)
-  }
-  if (wants('load')) await measureThroughput(setting, large).then(() => measureCsv(setting, large))
-  if (wantsBatches) await measureBalances(setting, large)
-  await large.stop()
+async function withImported(name: 'small' | 'large', measure: (node: Served) => Promise<unknown>) {
+  const place = placeOf(setting, name)
+  place.readFolder()
+  const node = await serve([...place.flags, '--nb'])
+  await measure(node)
+  await node.stop()
 }
+
+if (wants('routes'))
+  await withImported('large', async (large) => {
+    await withImported('small', (small) => measureRoutes(setting, small, large, flags.allRoutes))
+    await measureScripts(large)
+  })
+if (wants('load'))
+  await withImported('large', (large) => measureThroughput(setting, large).then(() => measureCsv(setting, large)))
+if (wantsBatches) await withImported('large', (large) => measureBalances(setting, large))
 if (wants('check')) await checkLargeChain(setting)

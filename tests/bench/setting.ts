@@ -1,4 +1,4 @@
-import { readdirSync, rmSync, statSync } from 'node:fs'
+import { readdirSync, readFileSync, rmSync, statSync } from 'node:fs'
 import { join } from 'node:path'
 import pg from 'pg'
 import type { BenchChain } from './chains'
@@ -34,6 +34,11 @@ export function placeOf({ folder, databaseUrl }: Pick<Setting, 'folder' | 'datab
       if (!databaseUrl) return
       await onServer(databaseUrl, `DROP DATABASE IF EXISTS ${database}`)
       await onServer(databaseUrl, `CREATE DATABASE ${database}`)
+    },
+    /** Some hosts drop unused files from memory within minutes. The large chain alone would then be read from the disk. */
+    readFolder() {
+      for (const file of readdirSync(data, { withFileTypes: true }))
+        if (file.isFile()) readFileSync(join(data, file.name))
     },
     async bytes() {
       const files = readdirSync(data).reduce((sum, file) => sum + statSync(join(data, file)).size, 0)
