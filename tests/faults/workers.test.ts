@@ -33,8 +33,8 @@ test('an index worker that dies inside a transaction leaves no lock and no half 
   const workers: Worker[] = []
   onWorker((worker) => workers.push(worker))
   const server = await startLogged({ genesis: branch.genesis })
-  // After many blocks at once it waits for more, with its transaction still open.
-  workers[0]!.prependListener('message', ({ r: written }) => written?.blocks === 15 && workers[0]!.terminate())
+  // It answers a write with its transaction still open, however the blocks were batched.
+  workers[0]!.prependListener('message', ({ r: written }) => written?.blocks > 0 && workers[0]!.terminate())
   await feed(server.node, branch.blocks.slice(0, 15))
   await until(() => server.log.complaints.length > 0)
   await feed(server.node, branch.blocks)

@@ -78,7 +78,10 @@ test('a long list goes in few requests, never more than half the room in the poo
   const payments = await runMining(orders, { pollMs: 200 })
   expect(statuses(payments)).toEqual(orders.map((_, at) => `${at + 1} confirmed`))
   expect(await balancesOf(orders)).toEqual(orders.map(({ amount }) => amount))
-  expect([mostPending, new Set(proxy.posts.map(({ body }) => body)).size]).toEqual([500, 2])
+  expect(mostPending).toBe(500)
+  const sizes = [...new Set(proxy.posts.map(({ body }) => body))].map((body) => JSON.parse(body).length)
+  // If the block is indexed in the middle of a look, only the first payment is seen confirmed, which makes room for one.
+  expect(['500 20', '500 1 19']).toContain(sizes.join(' '))
   expect(lookups).toBeLessThan(20)
 })
 
