@@ -3,7 +3,15 @@ import fc from 'fast-check'
 import { describe, expect, test } from 'vitest'
 import { fastCurve, webAssemblyCurve } from '../../node/inspection/native-curve'
 import { encode, hashBlock, leadingZeroBits } from '../../node/protocol/hash'
-import { accountUrlId, decodeWtf8, encodeWtf8, parseAccount, parseAddress, parseHash } from '../../node/protocol/ids'
+import {
+  accountUrlId,
+  decodeWtf8,
+  encodeWtf8,
+  isAddress,
+  parseAccount,
+  parseAddress,
+  parseHash,
+} from '../../node/protocol/ids'
 import { addressOf, ellipticCurve, parseKey, sign } from '../../node/protocol/keys'
 import { followMerklePath, merklePath, merkleRoot } from '../../node/protocol/merkle'
 import { CLASSIC_GENESIS } from '../../node/consensus/classic'
@@ -21,6 +29,21 @@ const anyText = fc
   .map((units) => String.fromCharCode(...units))
 
 describe('ids', () => {
+  test('an address is the base64 of 33 bytes that start with 2 or 3, and no other text is', () => {
+    const isCanonical = (text) => {
+      const decoded = Buffer.from(text, 'base64')
+      return decoded.length === 33 && [2, 3].includes(decoded[0]!) && base64(decoded) === text
+    }
+    const { address } = alice
+    const units = [...Array(384).keys(), 0xd800, 0xff21].map((unit) => String.fromCharCode(unit))
+    for (let at = 0; at <= address.length; at++)
+      for (const unit of ['', ...units]) {
+        const text = address.slice(0, at) + unit + address.slice(at + 1)
+        if (isAddress(text) !== isCanonical(text)) expect.fail(`Wrong for ${JSON.stringify(text)}`)
+      }
+    expect([address, [address], null].map(isAddress)).toEqual([true, false, false])
+  })
+
   test('every spelling of a hash or an address names it', () => {
     const body = fc.oneof(bytes(32), awkward(32))
     fc.assert(
