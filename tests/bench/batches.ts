@@ -7,7 +7,7 @@ import { inSlices } from '../../node/protocol/slices'
 import { authorities, Branch, person, poaGenesis } from '../support/chains'
 import { ask } from '../support/http'
 import { seededRandom } from './chains'
-import { openConnection, percentile } from './load'
+import { openConnection } from './load'
 import { cpuSeconds, getJson, serve, type Served } from './product'
 import { higher, lower, report, shown } from './report'
 import { placeOf, type Setting } from './setting'
@@ -83,8 +83,11 @@ async function costOf(node: Served, work: () => Promise<unknown>) {
 export async function measureBalances({ large, repeats }: Setting, node: Served) {
   const addresses = [...new Set(large.samples.addresses)].slice(0, LIMITS.batchAddresses)
   const body = JSON.stringify({ addresses })
-  let last
-  const inOne = async () => (last = (await ask(node.url, '/api/v1/balances', { body })).json.items.at(-1))
+  // Neither side parses its answers, which would time the client.
+  const inOne = async () => {
+    const { post, close } = await openConnection(node.port)
+    await post('/api/v1/balances', body).finally(close)
+  }
   const oneByOne = async () => {
     const paths = addresses.map((address) => `/api/v1/addresses/${urlId(address)}`)
     const connections = await Promise.all(Array.from({ length: CONNECTIONS }, () => openConnection(node.port)))
@@ -96,23 +99,27 @@ export async function measureBalances({ large, repeats }: Setting, node: Served)
     )
   }
 
-  const rounds = []
-  // The first round only warms both up.
-  for (let round = 0; round <= Math.min(5, repeats); round++)
-    rounds.push({ batch: await costOf(node, inOne), singles: await costOf(node, oneByOne) })
+  const last = (await ask(node.url, '/api/v1/balances', { body })).json.items.at(-1)
   const alone = await getJson(`${node.url}/api/v1/addresses/${urlId(addresses.at(-1)!)}`)
   if (JSON.stringify(alone) !== JSON.stringify(last)) throw new Error(`A batch gave ${JSON.stringify(last)}`)
+
+  // Reading the CPU from /metrics takes some itself, which `idle` shows.
+  const sides = Object.entries({ idle: async () => {}, batch: inOne, singles: oneByOne })
+  const rounds = []
+  for (let round = 0; round <= repeats; round++) {
+    const costs = {}
+    for (const [side, work] of sides) costs[side] = await costOf(node, work)
+    // The first round only warms both up.
+    if (round > 0) rounds.push(costs)
+  }
 
   for (const [unit, name] of [
     ['cpuMs', "the server's CPU"],
     ['ms', 'time'],
   ]) {
-    const median = (side: string) =>
-      percentile(
-        rounds.slice(1).map((round) => round[side][unit]),
-        0.5,
-      )
-    const [batch, singles] = [median('batch'), median('singles')]
+    // A median would leave out the rounds with a garbage collection.
+    const mean = (side: string) => rounds.reduce((sum, round) => sum + round[side][unit], 0) / rounds.length
+    const [batch, singles] = [mean('batch') - mean('idle'), mean('singles') - mean('idle')]
     const measure = `${shown(addresses.length)} balances in one request ÷ one by one: ${name}`
     report(measure, batch / singles, lower(0.1, 0.05), `${shown(batch)} ÷ ${shown(singles)} ms`)
   }

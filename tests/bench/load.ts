@@ -10,18 +10,23 @@ export async function openConnection(port: number, headers = '') {
   const socket = connect({ port, host: '127.0.0.1', noDelay: true }).setEncoding('latin1')
   await once(socket, 'connect')
   let text = ''
+  let expected = 0
   let waiting: { path: string; resolve: () => void; reject: (error: Error) => void }
   socket.on('error', (error) => waiting?.reject(error))
   socket.on('end', () => waiting?.reject(new Error('The server closed the connection')))
   socket.on('data', (chunk: string) => {
     text += chunk
+    // Searching the text again for each chunk of a long answer would copy all of it each time.
+    if (text.length < expected) return
     const bodyAt = text.indexOf('\r\n\r\n') + 4
     if (bodyAt < 4) return
     const length = /content-length: (\d+)/i.exec(text.slice(0, bodyAt))?.[1]
-    if (length ? text.length < bodyAt + Number(length) : !text.endsWith('0\r\n\r\n')) return
+    expected = length ? bodyAt + Number(length) : 0
+    if (length ? text.length < expected : !text.endsWith('0\r\n\r\n')) return
     if (text.startsWith('HTTP/1.1 20')) waiting.resolve()
     else waiting.reject(new Error(`${waiting.path} gave ${text.slice(0, 12)} ${text.slice(bodyAt, bodyAt + 200)}`))
     text = ''
+    expected = 0
   })
   const send = (method: string, path: string, rest: string) =>
     new Promise<void>((resolve, reject) => {
