@@ -4,7 +4,7 @@ import { measureJson } from '../../node/protocol/json-structure'
 import { LIMITS } from '../../node/protocol/limits'
 import { formatCount } from '../../node/protocol/text'
 import type { ApiContext } from './define-route'
-import { jsonReply, type Reply } from './reply'
+import type { Reply } from './reply'
 import { bodyText, parseBody } from './request'
 
 /** Enough to keep the workers busy while other batches wait for the disk. */
@@ -16,7 +16,7 @@ export class BatchQueue {
   private heldBytes = 0
 
   /** The client is charged for the body's size as it arrives, so that one which turns out bad is not free. */
-  async serve(c: ApiContext, maxBytes: number, answer: (body: unknown) => Promise<object>): Promise<Reply> {
+  async serve(c: ApiContext, maxBytes: number, answer: (body: unknown) => Promise<Reply>): Promise<Reply> {
     let size = 0
     try {
       const text = await bodyText(c, maxBytes, (bytes) => {
@@ -26,7 +26,7 @@ export class BatchQueue {
         if (this.heldBytes > LIMITS.waitingBatchBytes)
           throw new Problem('unavailable', 'Too many batches are waiting. Send this one again shortly.')
       })
-      return await this.turns.runExclusive(async () => jsonReply(200, await answer(parseBatch(text))))
+      return await this.turns.runExclusive(() => answer(parseBatch(text)))
     } finally {
       this.heldBytes -= size
     }

@@ -6,7 +6,7 @@ import { toProblemDocument } from '../../indexer/problem-document'
 export interface Reply {
   status: number
   headers: Record<string, string>
-  body: string
+  body: string | Buffer<ArrayBuffer>
 }
 
 export const JSON_TYPE = 'application/json; charset=utf-8'
@@ -31,7 +31,7 @@ export function readReply(body: string, type: string = JSON_TYPE, caching: strin
   return { status: 200, body, headers: withCommonHeaders({ 'content-type': type, 'cache-control': caching, etag }) }
 }
 
-export function uncachedReply(status: number, body: string, type: string = JSON_TYPE): Reply {
+export function uncachedReply(status: number, body: Reply['body'], type: string = JSON_TYPE): Reply {
   return { status, body, headers: withCommonHeaders({ 'content-type': type, 'cache-control': 'no-store' }) }
 }
 

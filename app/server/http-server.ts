@@ -169,7 +169,7 @@ export async function startHttpServer(settings: HttpSettings, sources: HttpSourc
   }
 
   try {
-    const connectPages = (port: MessagePort): void => pages?.connect(port, { openApi: () => openApi().body })
+    const connectPages = (port: MessagePort): void => pages?.connect(port, { openApi: () => String(openApi().body) })
     return { ...(await listen(server, settings.host, settings.port)), connectPages, close }
   } catch (error) {
     await close()

@@ -7,9 +7,9 @@ export const KEY_BYTES = 6
 const TEXT_ACCOUNT = 0
 
 /** The first bytes of a hash or an address, as a number that an index can hold. */
-export function keyOf(bytes: Uint8Array): number {
+export function keyOf(bytes: Uint8Array, start: number = 0): number {
   let key = 0
-  for (let at = 0; at < KEY_BYTES; at++) key = key * 256 + bytes[at]!
+  for (let at = start; at < start + KEY_BYTES; at++) key = key * 256 + bytes[at]!
   return key
 }
 

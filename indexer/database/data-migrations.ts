@@ -1,4 +1,5 @@
 // What a migration asks for beyond its SQL. See docs/index.md.
+import { fillAccountTotals } from './account-totals'
 import type { Session } from './database'
 import { fillBands, fillSummaries } from './fill-summaries'
 
@@ -24,4 +25,5 @@ export type DataMigrations = Record<string, Fill | Rebuild>
 export const DATA_MIGRATIONS: DataMigrations = {
   '0003_days_and_extremes': { kind: 'fill', over: 'Block', batchSize: 500, fill: fillSummaries },
   '0006_finer_bands': { kind: 'fill', over: 'Account', batchSize: 5000, fill: fillBands },
+  '0007_account_totals': { kind: 'fill', over: 'Account', batchSize: 5000, fill: fillAccountTotals },
 }

@@ -15,6 +15,8 @@ export interface Dialect {
   jsonRows(columns: Columns): string
   /** A SELECT of `n`: each integer of one parameter, which `integerList` makes. */
   integerRows: string
+  /** The same, with each one's `place` in the list, from 0. */
+  placedIntegers: string
   /** Follows a column, and holds if it is one of those integers. */
   amongIntegers: string
   /** The SQL type of a column of bytes. */

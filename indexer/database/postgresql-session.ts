@@ -20,6 +20,8 @@ const INTEGER_ROWS = 'SELECT CAST(value AS BIGINT) AS n FROM jsonb_array_element
 const DIALECT: Dialect = {
   jsonRows,
   integerRows: INTEGER_ROWS,
+  placedIntegers: `SELECT CAST(value AS BIGINT) AS n, CAST(ordinality - 1 AS INTEGER) AS place
+                   FROM jsonb_array_elements(CAST(? AS JSONB)) WITH ORDINALITY`,
   // With IN, the planner may read all of an account's entries and then pick. An array is always looked up in the index.
   amongIntegers: `= ANY (ARRAY(${INTEGER_ROWS}))`,
   bytesType: 'BYTEA',

@@ -22,6 +22,7 @@ const DIALECT: Dialect = {
     return `SELECT ${values.join(', ')} FROM ${rows}`
   },
   integerRows: INTEGER_ROWS,
+  placedIntegers: 'SELECT value AS n, key AS place FROM json_each(?)',
   amongIntegers: `IN (${INTEGER_ROWS})`,
   bytesType: 'BLOB',
   hexOf: (bytes) => `hex(${bytes})`,

@@ -10,15 +10,25 @@ import { manyAccountsAfter } from '../queries/many-accounts'
 import { depthAt } from '../queries/range'
 import type { Snapshot } from '../queries/snapshot'
 import type { Moment } from '../questions'
-import { withNextNonces } from './next-nonces'
+import { askNextNonces, type NextNonces } from './next-nonces'
 import { toAddress } from './questions/addresses'
 import { accountArgument } from './questions/arguments'
 import type { Reading } from './reading'
 
-/** Other requests get a turn after this many addresses. */
+/** Other requests get a turn after this many addresses, here and on the node's thread. */
 const SLICE = 1000
 
 type Items = BalancesAnswer['items']
+
+/** The items of one slice. Kept as objects until the last slice is read, they would keep the garbage collector busy. */
+interface Part {
+  /** A list without its brackets. */
+  json: Buffer
+  /** Those of the items that are no problems. */
+  addresses: Address[]
+}
+
+const toJson = (items: Items): Buffer => Buffer.from(JSON.stringify(items)).subarray(1, -1)
 
 function readAccount(network: NetworkAnswer, given: unknown): Address | ItemProblem {
   if (typeof given !== 'string') return { code: 'malformed', detail: 'An address must be text.' }
@@ -31,12 +41,40 @@ function readAccount(network: NetworkAnswer, given: unknown): Address | ItemProb
   }
 }
 
-async function itemsAfter(snapshot: Snapshot, given: unknown[], depth: number): Promise<Items> {
+async function partAfter(snapshot: Snapshot, given: unknown[], depth: number): Promise<Part> {
   const accounts = given.map((each) => readAccount(snapshot.network, each))
   const addresses = accounts.filter((each) => typeof each === 'string')
   const states = await manyAccountsAfter(snapshot, addresses, depth)
   let next = 0
-  return accounts.map((each) => (typeof each === 'string' ? toAddress(snapshot, each, states[next++]!) : each))
+  const items = accounts.map((each) => (typeof each === 'string' ? toAddress(snapshot, each, states[next++]!) : each))
+  return { json: toJson(items), addresses }
+}
+
+function withNonces(part: Part, nonces: NextNonces): Part {
+  if (nonces.every((nonce) => nonce === null)) return part
+  const items = JSON.parse(`[${part.json}]`) as Items
+  items
+    .filter((item) => 'address' in item)
+    .forEach((account, at) => (account.nextNonce = nonces[at] ?? account.nextNonce))
+  return { ...part, json: toJson(items) }
+}
+
+/** If the node is away, no part counts the pending transfers. */
+async function withPending(reading: Reading, parts: Part[], block: BlockRef): Promise<Part[]> {
+  const counted: Part[] = []
+  for (const part of parts) {
+    const nonces = await askNextNonces(reading, part.addresses, block.hash)
+    if (!nonces) return parts
+    counted.push(withNonces(part, nonces))
+  }
+  return counted
+}
+
+function joinParts(block: BlockRef, parts: Part[]): Buffer<ArrayBuffer> {
+  const empty = Buffer.from(JSON.stringify({ ...block, items: [] } satisfies BalancesAnswer))
+  const items = parts.flatMap(({ json }, at) => (at === 0 ? [json] : [Buffer.from(','), json]))
+  const end = empty.lastIndexOf(']')
+  return Buffer.concat([empty.subarray(0, end), ...items, empty.subarray(end)])
 }
 
 async function blockOf(snapshot: Snapshot, moment: Moment): Promise<BlockRef> {
@@ -45,21 +83,18 @@ async function blockOf(snapshot: Snapshot, moment: Moment): Promise<BlockRef> {
   return { depth, hash: (await blockAt(snapshot, depth))!.answer.hash }
 }
 
-/** Each account after one block, in the given order. Something that names no account gets a problem in its place. */
-export async function balances(reading: Reading, given: unknown[], moment: Moment): Promise<BalancesAnswer> {
+/**
+ * The JSON of a `BalancesAnswer`: each account after one block, in the given order. Something that names no account gets
+ * a problem in its place.
+ */
+export async function balancesJson(reading: Reading, given: unknown[], moment: Moment): Promise<Buffer<ArrayBuffer>> {
   const block = await reading.query((snapshot) => blockOf(snapshot, moment))
-  const items = await reading.inSteps(`balances ${block.hash}`, block, async (step) => {
-    const found: Items = []
+  const parts = await reading.inSteps(`balances ${block.hash}`, block, async (step) => {
+    const found: Part[] = []
     for (const slice of inSlices(given, SLICE))
-      found.push(...(await step((snapshot) => itemsAfter(snapshot, slice, block.depth))))
+      found.push(await step((snapshot) => partAfter(snapshot, slice, block.depth)))
     return found
   })
-  if (moment.depth !== undefined || moment.at !== undefined) return { ...block, items }
-  const accounts = await withNextNonces(
-    reading,
-    items.filter((item) => 'address' in item),
-    block.hash,
-  )
-  let next = 0
-  return { ...block, items: items.map((item) => ('address' in item ? accounts[next++]! : item)) }
+  const isNow = moment.depth === undefined && moment.at === undefined
+  return joinParts(block, isNow ? await withPending(reading, parts, block) : parts)
 }

@@ -1,7 +1,7 @@
 import type { Address } from '../../node/protocol/types'
 import { accountBytes, accountKey } from '../database/codec'
 import { handwritten } from '../database/handwritten'
-import { integerList, pick, selectFrom, table, type RowOf } from '../database/sql'
+import { integerList, notNull, pick, selectFrom, table, type RowOf } from '../database/sql'
 import { bisection, MIDDLE } from './bisection'
 import type { Span } from './paging'
 import type { Snapshot } from './snapshot'
@@ -15,14 +15,17 @@ export const STATE_COLUMNS = {
   ...pick(e, ['balance', 'nonce', 'incoming', 'outgoing', 'received', 'sent']),
 }
 
+/** The same columns of the last entry, from `accounts a` alone. The statement must leave out accounts that have none. */
+export const LAST_STATE_COLUMNS = {
+  ...pick(a, ['id', 'entries', 'nonce', 'incoming', 'outgoing', 'received', 'sent']),
+  balance: notNull(a.balance),
+}
+
 /** An account after one of its entries. */
 export type AccountState = RowOf<typeof STATE_COLUMNS>
 
 /** The part of that which an address's answer shows. */
 export type AccountSummary = Pick<AccountState, 'entries' | 'balance' | 'nonce' | 'received' | 'sent'>
-
-/** Follows `accounts a`. It finds nothing for an account that only orphans name. */
-export const LAST_ENTRY = `LEFT JOIN ${e} ON ${e.accountId} = ${a.id} AND ${e.sequence} = ${a.entries}`
 
 /** The join of a binary search through the entries of the account that owns it. */
 export const AT_MIDDLE_ENTRY = `LEFT JOIN ${e} ON ${e.accountId} = step.owner AND ${e.sequence} = ${MIDDLE}`
@@ -40,8 +43,8 @@ export const UNUSED: AccountState = {
 
 const BY_ADDRESS = selectFrom(
   'accountByAddress',
-  STATE_COLUMNS,
-  `${a} ${LAST_ENTRY}`,
+  LAST_STATE_COLUMNS,
+  a,
 )(`WHERE ${a.addressKey} = ? AND ${a.address} = ? AND ${a.entries} > 0 LIMIT 1`)
 const AFTER_ENTRY = selectFrom('entry', STATE_COLUMNS, e)(`WHERE ${e.accountId} = ? AND ${e.sequence} = ? LIMIT 1`)
 

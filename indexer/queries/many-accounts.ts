@@ -1,56 +1,86 @@
+import { fromBase64 } from '../../node/protocol/bytes'
+import { isAddress } from '../../node/protocol/ids'
 import type { Address } from '../../node/protocol/types'
-import { accountBytes, accountKey, accountText } from '../database/codec'
+import { accountBytes, accountKey, keyOf } from '../database/codec'
 import { handwritten } from '../database/handwritten'
 import { integerList, table } from '../database/sql'
-import { LAST_ENTRY, UNUSED, type AccountSummary } from './accounts'
+import { UNUSED, type AccountSummary } from './accounts'
 import { transactionsThrough } from './blocks'
 import { pastAccountsByKey } from './past-accounts'
 import type { Snapshot } from './snapshot'
 
-const [a, e] = [table('Account', 'a'), table('Entry', 'e')]
+const ADDRESS_BYTES = 33
 
-type LastState = [
-  addressInHex: string,
-  received: string,
-  sent: string,
-  entries: number,
-  balance: number,
-  nonce: number,
-  lastTransaction: number,
-]
+const a = table('Account', 'a')
 
-/** It looks by key, so it may find other accounts too. The rows come as one JSON text, since the driver is slow with many. */
-async function lastStates({ session }: Snapshot, keys: number[]): Promise<LastState[]> {
-  const { amongIntegers, hexOf } = session.dialect
-  const texts = [hexOf(a.address), e.received, e.sent].map((digits) => `'"' || ${digits} || '"'`)
-  const fields = [...texts, e.sequence, e.balance, e.nonce, e.transactionId]
-  const sql = handwritten<{ accounts: string | null }>(
-    'accountsByKey',
-    `SELECT string_agg(concat_ws(',', ${fields.join(', ')}), '],[') AS accounts FROM ${a} ${LAST_ENTRY}
-     WHERE ${a.addressKey} ${amongIntegers} AND ${a.entries} > 0`,
-  )
-  const [row] = await session.rows(sql, integerList(keys))
-  return row!.accounts === null ? [] : (JSON.parse(`[[${row!.accounts}]]`) as LastState[])
+interface LastState extends AccountSummary {
+  /** Among the addresses that were asked for. */
+  place: number
+  lastTransaction: number
 }
 
-const keysOf = (addresses: Address[]): number[] => addresses.map((address) => accountKey(accountBytes(address)))
+/** The driver is slow with many values, so the addresses go in as one run of bytes, and the rows come as two texts. */
+async function lastStates({ session }: Snapshot, addresses: Address[]): Promise<LastState[]> {
+  const { bytesType, placedIntegers } = session.dialect
+  const listOf = (...columns: string[]): string => `string_agg(concat_ws(',', ${columns.join(', ')}), ',')`
+  const sql = handwritten<{ numbers: string | null; sums: string }>(
+    'accountsByKey',
+    `SELECT ${listOf('given.place', a.lastTransaction, a.entries, a.balance, a.nonce)} AS numbers,
+            ${listOf(a.received, a.sent)} AS sums
+     FROM (${placedIntegers}) AS given CROSS JOIN ${a}
+     WHERE ${a.addressKey} = given.n AND ${a.entries} > 0
+       AND ${a.address} = substr(CAST(? AS ${bytesType}), given.place * ${ADDRESS_BYTES} + 1, ${ADDRESS_BYTES})`,
+  )
+  // An address has no padding, so they all decode as one text.
+  const bytes = fromBase64(addresses.join(''))
+  const keys = addresses.map((_address, place) => keyOf(bytes, place * ADDRESS_BYTES))
+  const row = (await session.rows(sql, integerList(keys), bytes))[0]!
+  if (row.numbers === null) return []
 
-/** In the order of the addresses. Only an account that has changed since that block has its history searched. */
+  const [numbers, sums] = [JSON.parse(`[${row.numbers}]`) as number[], row.sums.split(',')]
+  const states: LastState[] = []
+  for (let n = 0, s = 0; n < numbers.length;)
+    states.push({
+      place: numbers[n++]!,
+      lastTransaction: numbers[n++]!,
+      entries: numbers[n++]!,
+      balance: numbers[n++]!,
+      nonce: numbers[n++]!,
+      received: sums[s++]!,
+      sent: sums[s++]!,
+    })
+  return states
+}
+
+async function pastStates(
+  snapshot: Snapshot,
+  accounts: Address[],
+  depth: number,
+): Promise<Map<Address, AccountSummary>> {
+  const keys = accounts.map((account) => accountKey(accountBytes(account)))
+  const found = keys.length === 0 ? [] : await pastAccountsByKey(snapshot, keys, depth)
+  return new Map(found.map((past) => [past.address, past]))
+}
+
+/** In the given order. Only a classic account's text, or an account that has changed since that block, takes a search. */
 export async function manyAccountsAfter(
   snapshot: Snapshot,
-  addresses: Address[],
+  accounts: Address[],
   depth: number,
 ): Promise<AccountSummary[]> {
   const transactions = await transactionsThrough(snapshot, depth)
-  const states = new Map<Address, AccountSummary>()
-  const changed: Address[] = []
-  for (const row of await lastStates(snapshot, keysOf(addresses))) {
-    const [addressInHex, received, sent, entries, balance, nonce, lastTransaction] = row
-    const address = accountText(Buffer.from(addressInHex, 'hex'))
-    if (lastTransaction < transactions) states.set(address, { received, sent, entries, balance, nonce })
-    else changed.push(address)
+  const places: number[] = []
+  const toSearch: number[] = []
+  accounts.forEach((account, place) => (isAddress(account) ? places : toSearch).push(place))
+  const accountsAt = (some: number[]): Address[] => some.map((place) => accounts[place]!)
+
+  const states = accounts.map((): AccountSummary => UNUSED)
+  for (const state of await lastStates(snapshot, accountsAt(places))) {
+    const place = places[state.place]!
+    if (state.lastTransaction < transactions) states[place] = state
+    else toSearch.push(place)
   }
-  if (changed.length > 0)
-    for (const past of await pastAccountsByKey(snapshot, keysOf(changed), depth)) states.set(past.address, past)
-  return addresses.map((address) => states.get(address) ?? UNUSED)
+  const past = await pastStates(snapshot, accountsAt(toSearch), depth)
+  for (const place of toSearch) states[place] = past.get(accounts[place]!) ?? UNUSED
+  return states
 }

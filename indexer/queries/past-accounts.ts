@@ -3,7 +3,7 @@ import type { Address } from '../../node/protocol/types'
 import { accountText } from '../database/codec'
 import type { Parameter } from '../database/database'
 import { integerList, selectFrom, table } from '../database/sql'
-import { AT_MIDDLE_ENTRY, LAST_ENTRY, STATE_COLUMNS, type AccountState } from './accounts'
+import { AT_MIDDLE_ENTRY, STATE_COLUMNS, type AccountState } from './accounts'
 import { bisection } from './bisection'
 import { transactionsThrough } from './blocks'
 import type { Snapshot } from './snapshot'
@@ -24,8 +24,8 @@ async function findPast(
 ): Promise<PastAccount[]> {
   // An account that has not changed since then needs no search.
   const searches = `
-    SELECT ${a.id}, CAST(? AS BIGINT), CASE WHEN ${e.transactionId} < ? THEN ${a.entries} + 1 ELSE 1 END, ${a.entries} + 1
-    FROM ${a} ${LAST_ENTRY} WHERE ${condition}`
+    SELECT ${a.id}, CAST(? AS BIGINT), CASE WHEN ${a.lastTransaction} < ? THEN ${a.entries} + 1 ELSE 1 END, ${a.entries} + 1
+    FROM ${a} WHERE ${condition}`
   const sql = selectFrom(
     'pastAccounts',
     { ...STATE_COLUMNS, address: a.address },

@@ -8,14 +8,15 @@ import { ENTRIES_BEFORE } from '../database/entries-since'
 import { integerList, pick, selectFrom, table, type RowOf } from '../database/sql'
 import { Problem } from '../problem'
 import type { Paging } from '../questions'
-import { LAST_ENTRY, STATE_COLUMNS } from './accounts'
+import { LAST_STATE_COLUMNS, STATE_COLUMNS } from './accounts'
 import { asOfBlock, blockAt, type AsOf, type FoundBlock } from './blocks'
 import { decodeCursor, encodeCursor, readPaging } from './paging'
 import type { Snapshot } from './snapshot'
 import { loadBands } from './supply'
 
 const [a, e] = [table('Account', 'a'), table('Entry', 'e')]
-const COLUMNS = { ...STATE_COLUMNS, ...pick(a, ['address', 'addressKey']) }
+const ADDRESS_COLUMNS = pick(a, ['address', 'addressKey'])
+const COLUMNS = { ...LAST_STATE_COLUMNS, ...ADDRESS_COLUMNS }
 
 export type RichRow = RowOf<typeof COLUMNS>
 
@@ -26,11 +27,11 @@ export type RichPage = List<RichRow> & AsOf & { previous: string | null }
 const CURSORS = { below: 'rich', above: 'rich-back' }
 type Side = keyof typeof CURSORS
 
-const selectAccounts = selectFrom('richAccounts', COLUMNS, `${a} ${LAST_ENTRY}`)
+const selectAccounts = selectFrom('richAccounts', COLUMNS, a)
 
 const selectChanged = selectFrom(
   'pastBalances',
-  COLUMNS,
+  { ...STATE_COLUMNS, ...ADDRESS_COLUMNS },
   `(${ENTRIES_BEFORE}) AS past
    LEFT JOIN ${e} ON ${e.accountId} = past.account_id AND ${e.sequence} = past.entries
    LEFT JOIN ${a} ON ${a.id} = past.account_id`,
@@ -86,7 +87,7 @@ async function rowsBeside(
 ): Promise<RichRow[]> {
   // Above a rank, the rank itself rules out the accounts without a balance, and must be where the index is entered.
   const hasBalance = side === 'below' ? `${a.balance} >= 0 AND` : ''
-  const unchanged = selectAccounts(`WHERE ${hasBalance} ${e.transactionId} < ? AND ${besideRank(a.balance, side)}`)
+  const unchanged = selectAccounts(`WHERE ${hasBalance} ${a.lastTransaction} < ? AND ${besideRank(a.balance, side)}`)
   const changed = selectChanged(`WHERE ${besideRank(e.balance, side)}`)
   const rows = [
     ...(await session.rows(unchanged, transactions, ...rank, count)),

@@ -1,27 +1,16 @@
 import type { Address } from '../../node/protocol/types'
+import { TOTALS_FIELDS } from '../database/account-totals'
 import { insertRows, updateRows } from '../database/bulk'
 import { accountBytes, accountKey, accountText } from '../database/codec'
 import type { Session } from '../database/database'
-import { integerList, orNull, pick, selectFrom, table } from '../database/sql'
+import { integerList, pick, selectFrom, table } from '../database/sql'
 import type { IndexState } from '../database/state'
-import { accountRow, emptyTotals, type AccountTotals } from './block-rows'
+import { accountRow, emptyTotals, totalsRow, type AccountTotals } from './block-rows'
 
 const ACCOUNTS_KEPT = 120_000
 
-const [a, e] = [table('Account', 'a'), table('Entry', 'e')]
-// An account that only orphans name has no last entry.
-const selectTotals = selectFrom(
-  'accountTotals',
-  {
-    ...pick(a, ['id', 'address', 'balance', 'entries']),
-    incoming: orNull(e.incoming),
-    outgoing: orNull(e.outgoing),
-    received: orNull(e.received),
-    sent: orNull(e.sent),
-    lastTransaction: orNull(e.transactionId),
-  },
-  `${a} LEFT JOIN ${e} ON ${e.accountId} = ${a.id} AND ${e.sequence} = ${a.entries}`,
-)
+const a = table('Account', 'a')
+const selectTotals = selectFrom('accountTotals', pick(a, ['id', 'address', ...TOTALS_FIELDS]), a)
 
 /** The accounts that the writer is working on. Each is written once per commit, however often it changed. */
 export class AccountCache {
@@ -60,7 +49,7 @@ export class AccountCache {
     this.created.clear()
     this.changed.clear()
     await insertRows(session, 'Account', created)
-    await updateRows(session, 'Account', ['balance', 'entries'], changed)
+    await updateRows(session, 'Account', [...TOTALS_FIELDS], changed.map(totalsRow))
   }
 
   /** Empties the cache without writing it. A rewind or a rollback makes what it holds untrue. */
@@ -82,10 +71,11 @@ async function findTotals(session: Session, addresses: Iterable<Uint8Array>): Pr
       id: row.id,
       balance: row.balance ?? 0,
       entries: row.entries,
-      incoming: row.incoming ?? 0,
-      outgoing: row.outgoing ?? 0,
-      received: BigInt(row.received ?? 0),
-      sent: BigInt(row.sent ?? 0),
+      nonce: row.nonce,
+      incoming: row.incoming,
+      outgoing: row.outgoing,
+      received: BigInt(row.received),
+      sent: BigInt(row.sent),
       lastTransaction: row.lastTransaction,
     },
   ])

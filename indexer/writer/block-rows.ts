@@ -24,6 +24,7 @@ export interface AccountTotals {
   id: number
   balance: number
   entries: number
+  nonce: number
   incoming: number
   outgoing: number
   received: bigint
@@ -33,11 +34,27 @@ export interface AccountTotals {
 }
 
 export function emptyTotals(id: number): AccountTotals {
-  return { id, balance: 0, entries: 0, incoming: 0, outgoing: 0, received: 0n, sent: 0n, lastTransaction: null }
+  return {
+    id,
+    balance: 0,
+    entries: 0,
+    nonce: 0,
+    incoming: 0,
+    outgoing: 0,
+    received: 0n,
+    sent: 0n,
+    lastTransaction: null,
+  }
 }
 
-export function accountRow(address: Uint8Array, { id, balance, entries }: AccountTotals): Row<'Account'> {
-  return { id, address, addressKey: accountKey(address), balance: entries > 0 ? balance : null, entries }
+export function totalsRow(totals: AccountTotals): Omit<Row<'Account'>, 'address' | 'addressKey'> {
+  const { id, entries, lastTransaction, nonce, incoming, outgoing } = totals
+  const [balance, received, sent] = [entries > 0 ? totals.balance : null, String(totals.received), String(totals.sent)]
+  return { id, entries, lastTransaction, balance, nonce, incoming, outgoing, received, sent }
+}
+
+export function accountRow(address: Uint8Array, totals: AccountTotals): Row<'Account'> {
+  return { address, addressKey: accountKey(address), ...totalsRow(totals) }
 }
 
 export function addressesIn(blocks: AppliedBlock[]): Set<Address> {
@@ -150,15 +167,16 @@ export class BlockRows {
     if (change > 0) totals.received += BigInt(change)
     if (change < 0) totals.sent -= BigInt(change)
     totals.balance = after.value
+    totals.nonce = after.nonce
     if (direction !== 'out') totals.incoming++
     if (direction !== 'in') totals.outgoing++
-    const { balance, incoming, outgoing } = totals
+    const { balance, nonce, incoming, outgoing } = totals
     this.entries.push({
       accountId: totals.id,
       sequence: totals.entries,
       transactionId,
       balance,
-      nonce: after.nonce,
+      nonce,
       incoming,
       outgoing,
       received: String(totals.received),

@@ -1,4 +1,5 @@
 import { toBase64 } from '../../node/protocol/bytes'
+import { copyEntries } from '../database/account-totals'
 import { BalanceBands } from '../database/balance-bands'
 import { RUN_ENTRIES } from '../database/balance-extremes'
 import type { Session } from '../database/database'
@@ -10,7 +11,7 @@ import { orNull, selectFrom, table } from '../database/sql'
 import type { IndexState } from '../database/state'
 import { withNumbers } from '../database/tables'
 
-const [account, block, entry, producer] = [table('Account'), table('Block'), table('Entry'), table('Producer')]
+const [block, entry, producer] = [table('Block'), table('Entry'), table('Producer')]
 const [a, e, extremes] = [table('Account', 'a'), table('Entry', 'e'), table('BalanceExtremes')]
 
 const CHANGED_BALANCES = selectFrom(
@@ -19,12 +20,7 @@ const CHANGED_BALANCES = selectFrom(
   `(${ENTRIES_BEFORE}) AS kept LEFT JOIN ${a} ON ${a.id} = kept.account_id
    LEFT JOIN ${e} ON ${e.accountId} = kept.account_id AND ${e.sequence} = kept.entries`,
 )('')
-const RESTORE_ACCOUNTS = handwritten(
-  'rewindAccounts',
-  `UPDATE ${account} SET ${account.entries} = kept.entries,
-     ${account.balance} = (SELECT ${e.balance} FROM ${e} WHERE ${e.accountId} = kept.account_id AND ${e.sequence} = kept.entries)
-   FROM (${ENTRIES_BEFORE}) AS kept WHERE ${account}.${account.id} = kept.account_id`,
-)
+const RESTORE_ACCOUNTS = copyEntries(ENTRIES_BEFORE)
 const DELETE_ENTRIES = handwritten(
   'rewindEntries',
   `DELETE FROM ${entry} WHERE (${entry.accountId}, ${entry.sequence}) IN (SELECT account_id, sequence FROM (${ENTRIES_SINCE}) AS undone)`,

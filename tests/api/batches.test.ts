@@ -98,6 +98,18 @@ describe('balances', () => {
     expect(spelled).toMatchObject(spelled.map(() => ({ address: carol.address, balance: 5 })))
   })
 
+  test('count pending transfers wherever the sender stands in a long list, also after bad items', async () => {
+    const { client, branch } = await start()
+    await client.submit(branch.transfer(alice, bob, 1))
+    const given = Array.from({ length: 3500 }, (_, at) => (at < 1100 ? 'bad' : carol.address))
+    const places = [1100, 1999, 3499]
+    for (const at of places) given[at] = alice.address
+    const { items } = await client.balances(given)
+    expect(items.map((item: any) => item.code ?? item.nextNonce)).toEqual(
+      given.map((each, at) => (each === 'bad' ? 'malformed' : places.includes(at) ? 2 : 1)),
+    )
+  })
+
   test('include the text accounts of a classic network', async () => {
     const { server, client, branch } = await start({ genesis: classicGenesis() })
     await server.feed([branch.mine([branch.transfer(authorities[0]!, 'bob', 10)])])
@@ -106,6 +118,18 @@ describe('balances', () => {
       await client.address('Bob'),
     ])
     await expect(client.balances(['bob'], { at: '2026-11-01' })).rejects.toMatchObject({ status: 400 })
+  })
+
+  test('keep their places among text accounts, repeats, and addresses that share an index key', async () => {
+    const { server, client, branch } = await start({ genesis: classicGenesis() })
+    const [one, twin, unusedTwin] = [...'ABC'].map((letter) => carol.address.slice(0, 8) + letter.repeat(36))
+    const pay = (to, amount) => branch.mine([branch.transfer(authorities[0]!, to, amount)])
+    await server.feed([pay(one, 1), pay(twin, 2), pay('bob', 4), pay(twin, 8)])
+    const given = ['bob', twin, unusedTwin, 'nobody', one, twin] as string[]
+    const balancesAt = async (moment) => (await client.balances(given, moment)).items.map((item: any) => item.balance)
+    expect(await balancesAt({})).toEqual([4, 10, 0, 0, 1, 10])
+    expect(await balancesAt({ depth: 2 })).toEqual([0, 2, 0, 0, 1, 2])
+    expect((await client.balances([])).items).toEqual([])
   })
 
   test('of 10,000 addresses are all from the block that they name, while blocks and forks arrive', async () => {

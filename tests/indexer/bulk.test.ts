@@ -22,6 +22,12 @@ const account = (id: number, length: number): Row<'Account'> => ({
   addressKey: 2 ** 48 - id,
   balance: id % 2 ? Number.MAX_SAFE_INTEGER : null,
   entries: 0,
+  lastTransaction: null,
+  nonce: 0,
+  incoming: 0,
+  outgoing: 0,
+  received: '0',
+  sent: '0',
 })
 const comparable = (rows: Row<'Account'>[]) =>
   rows.map((row) => JSON.stringify({ ...row, address: Buffer.from(row.address).toString('base64') })).sort()

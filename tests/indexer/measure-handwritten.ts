@@ -25,7 +25,6 @@ import { producedBy } from '../../indexer/queries/produced-blocks'
 import { depthBefore } from '../../indexer/queries/range'
 import { Snapshots } from '../../indexer/queries/snapshot'
 import { withReplacedIn } from '../../indexer/queries/replaced-in'
-import { richPage } from '../../indexer/queries/rich-list'
 import { firstOccurrence, transactionsIn } from '../../indexer/queries/transactions'
 import { AccountCache } from '../../indexer/writer/account-cache'
 import { countOccurrences } from '../../indexer/writer/occurrences'
@@ -50,7 +49,6 @@ async function pairs(session: Session): Promise<Partial<Record<HandwrittenName, 
   const [page, { id, hash, hashKey }] = [rows.slice(0, PAGE), rows[0]!]
 
   const chain = { low: 0, high: state.depth }
-  const cursor = (await richPage(snapshot, {})).next!
 
   const party = { select: { address: true } }
   const blockFacts = { select: { hash: true, depth: true, timestamp: true, firstTransaction: true } }
@@ -136,24 +134,9 @@ async function pairs(session: Session): Promise<Partial<Record<HandwrittenName, 
           select: { hash: true, block: blockFacts },
         }),
     ],
-    richAccounts: [
-      () => richPage(snapshot, { cursor }),
-      async () => {
-        const orderBy = [{ balance: 'desc' }, { addressKey: 'desc' }, { id: 'desc' }] as const
-        const found = await prisma.account.findMany({
-          where: { balance: { gte: 0 } },
-          orderBy: [...orderBy],
-          take: PAGE,
-        })
-        await entries(withNumbers(found).map((row) => [row.id, row.entries]))
-      },
-    ],
     accountByAddress: [
       () => accountState(snapshot, accountText(address)),
-      async () => {
-        const row = await prisma.account.findFirstOrThrow({ where: { addressKey: accountKey(address), address } })
-        await prisma.entry.findFirst({ where: { accountId: row.id, sequence: row.entries } })
-      },
+      () => prisma.account.findFirstOrThrow({ where: { addressKey: accountKey(address), address } }),
     ],
     accountsByKey: [
       () =>
@@ -164,8 +147,7 @@ async function pairs(session: Session): Promise<Partial<Record<HandwrittenName, 
         ),
       async () => {
         const keys = accounts.slice(0, 100).map((row) => accountKey(row.address))
-        const found = withNumbers(await prisma.account.findMany({ where: { addressKey: { in: keys } } }))
-        await entries(found.map((row) => [row.id, row.entries]))
+        await prisma.account.findMany({ where: { addressKey: { in: keys } } })
       },
     ],
     balancePoints: [
@@ -252,12 +234,8 @@ async function pairs(session: Session): Promise<Partial<Record<HandwrittenName, 
     accountTotals: [
       () =>
         new AccountCache().load(session, state, new Set(accounts.slice(0, 400).map((row) => accountText(row.address)))),
-      async () => {
-        const found = await prisma.account.findMany({
-          where: { addressKey: { in: accounts.slice(0, 400).map((row) => row.addressKey) } },
-        })
-        await entries(withNumbers(found).map((row) => [row.id, row.entries]))
-      },
+      () =>
+        prisma.account.findMany({ where: { addressKey: { in: accounts.slice(0, 400).map((row) => row.addressKey) } } }),
     ],
     lastOccurrences: [
       () =>

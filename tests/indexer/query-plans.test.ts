@@ -22,6 +22,7 @@ test.each([
     if (next && !url.includes('page=')) expect((await api(`${url}&cursor=${next}`)).status).toBe(200)
   }
   await (await api(`/addresses/${urlId(scene.rich.address)}/transactions.csv`)).text()
+  for (const moment of [{}, { depth: 0 }]) await scene.server.client.balances([scene.rich.address], moment)
   await scene.server.explorer.feedStep(scene.orphan, true)
 
   const queries = new Map(spy.mock.calls)

@@ -2,7 +2,7 @@
 
 /** What may be read whole: a parameter's own rows, the steps of a binary search, and a subquery, which has its own steps. */
 const BOUNDED =
-  /^SCAN (json_each VIRTUAL TABLE|bisection|step|CONSTANT ROW|\(subquery|since|past|ranked|kept|undone|sub$|sums$|closing$)/
+  /^SCAN (json_each VIRTUAL TABLE|bisection|step|CONSTANT ROW|\(subquery|since|past|ranked|kept|chosen|undone|sub$|sums$|closing$)/
 /** The text index reports a match as a scan, with an M among its constraints. */
 const TEXT_MATCH = /^SCAN payload_search VIRTUAL TABLE INDEX \d+:\S*M/
 

@@ -6,6 +6,7 @@ import type { Database, Session } from '../../indexer/database/database'
 import { openDatabase } from '../../indexer/database/open'
 import { PostgresqlConnection } from '../../indexer/database/postgresql-connection'
 import { loadState } from '../../indexer/database/state'
+import { balancesJson } from '../../indexer/explorer/balances'
 import { Explorer } from '../../indexer/explorer/explorer'
 import { viewOf, type ExplorerView } from '../../indexer/explorer/view'
 import { accountState } from '../../indexer/queries/accounts'
@@ -44,7 +45,9 @@ const bands = new BalanceBands()
 for (let n = 1; n <= ACCOUNTS + 1; n++) bands.move(null, n % 500)
 const FILL = `
   ${['blocks', 'transactions', 'accounts', 'entries', 'balance_extremes', 'record_keys', 'payload_search'].map((table) => `ALTER TABLE ${table} SET (autovacuum_enabled = off);`).join('')}
-  INSERT INTO accounts SELECT n, '\\x02' || h, ${key("'\\x02' || h")}, n % 500, CASE n WHEN 1 THEN ${TRANSACTIONS} ELSE 10 END FROM ${hashed('a', 1, ACCOUNTS + 1)};
+  INSERT INTO accounts SELECT n, '\\x02' || h, ${key("'\\x02' || h")}, n % 500, CASE n WHEN 1 THEN ${TRANSACTIONS} ELSE 10 END,
+    CASE n WHEN 1 THEN ${TRANSACTIONS - 1} ELSE ${TRANSACTIONS - ACCOUNTS} + n - 2 END, 0,
+    CASE n WHEN 1 THEN 0 ELSE 10 END, CASE n WHEN 1 THEN ${TRANSACTIONS} ELSE 0 END FROM ${hashed('a', 1, ACCOUNTS + 1)};
   INSERT INTO blocks SELECT n, h, ${key('h')}, n, h, h, '', n, 0, least(n + 1, 3), h, 1, (n - 1) * 10, 10, '0', '0', 0, NULL, n / 10 FROM ${hashed('b', 1, BLOCKS)};
   INSERT INTO transactions SELECT n, h, ${key('h')}, 1, n / 10 + 1, 1, n + 1, n % ${ACCOUNTS} + 2, n / ${ACCOUNTS} + 1, 1, n + 1,
     CASE WHEN n = 3 THEN 'a zebra' WHEN n = 6 THEN '${NOT_LATIN}' WHEN n % 3 = 0 THEN 'invoice' ELSE '' END::bytea, h, 0
@@ -109,7 +112,7 @@ async function rowsReadBy(session: Session, work: () => Promise<unknown>) {
 }
 
 describeWithPostgres(`with ${TRANSACTIONS} transactions in PostgreSQL`, () => {
-  let explorer: Explorer
+  let explorer: Explorer, callNode
   let reader: Database, writer: Database, rowsReadFor: (question: (typeof QUESTIONS)[number]) => Promise<number>
 
   beforeAll(async () => {
@@ -118,10 +121,11 @@ describeWithPostgres(`with ${TRANSACTIONS} transactions in PostgreSQL`, () => {
     ;[reader, writer] = [await openDatabase(server.index, 'reader'), await openDatabase(server.index, 'writer')]
     cleanUpLater(() => Promise.all([reader.close(), writer.close()]))
     await writer.write((session) => session.script(FILL))
-    explorer = new Explorer(reader, server.gateway.call)
+    callNode = server.gateway.call
+    explorer = new Explorer(reader, callNode)
     rowsReadFor = (question) =>
       reader.read((session) => {
-        const explorer = new Explorer({ read: (use) => use(session) }, server.gateway.call)
+        const explorer = new Explorer({ read: (use) => use(session) }, callNode)
         return rowsReadBy(session, () => explorer.read(question))
       })
   }, 600_000)
@@ -130,6 +134,15 @@ describeWithPostgres(`with ${TRANSACTIONS} transactions in PostgreSQL`, () => {
     if (statistics === 'with') await writer.write((session) => session.script('ANALYZE'))
     for (const question of QUESTIONS)
       expect.soft(await rowsReadFor(question), String(question)).toBeLessThan(MOST_ROWS_READ)
+
+    const addresses = Array.from({ length: 100 }, (_, n) => addressOf(n + 1))
+    const rowsForBalances = reader.read((session) => {
+      const explorer = new Explorer({ read: (use) => use(session) }, callNode)
+      return rowsReadBy(session, () =>
+        explorer.answer((reading) => balancesJson(reading, addresses, { depth: BLOCKS })),
+      )
+    })
+    expect.soft(await rowsForBalances, 'balances').toBeLessThan(MOST_ROWS_READ)
 
     const undo = new Error('Roll back')
     const switching = writer.write(async (session) => {

@@ -1,11 +1,12 @@
 import { z } from 'zod'
 import { BalancesAnswer, BatchAnswer } from '../../../indexer/batch-answers'
-import { balances } from '../../../indexer/explorer/balances'
+import { balancesJson } from '../../../indexer/explorer/balances'
 import { submitTransfers } from '../../../indexer/explorer/submit'
 import { Problem } from '../../../indexer/problem'
 import { LIMITS } from '../../../node/protocol/limits'
 import { formatCount, quote } from '../../../node/protocol/text'
 import { API_ROOT, type ApiContext, type Route } from '../define-route'
+import { jsonReply, uncachedReply } from '../reply'
 import { checked } from '../request'
 import { SignedTransfer } from './writes'
 
@@ -61,10 +62,10 @@ export const BATCH_ROUTES: Route[] = [
       answer: BalancesAnswer,
     },
     handle: (c, _input, { explorer, batches }) =>
-      batches.serve(c, LIMITS.batchAddressesBytes, (body) => {
+      batches.serve(c, LIMITS.batchAddressesBytes, async (body) => {
         const { addresses, ...moment } = checked(BalancesBody, body)
         chargeFor(c, 'addresses', addresses.length)
-        return explorer.answer((reading) => balances(reading, addresses, moment))
+        return uncachedReply(200, await explorer.answer((reading) => balancesJson(reading, addresses, moment)))
       }),
   },
   {
@@ -81,10 +82,10 @@ export const BATCH_ROUTES: Route[] = [
       answer: BatchAnswer,
     },
     handle: (c, _input, { explorer, batches }) =>
-      batches.serve(c, LIMITS.batchTransfersBytes, (body) => {
+      batches.serve(c, LIMITS.batchTransfersBytes, async (body) => {
         if (!Array.isArray(body)) throw new Problem('malformed', 'The body must be a list of signed transfers.')
         chargeFor(c, 'transfers', body.length)
-        return submitTransfers(explorer, body, c.env.client)
+        return jsonReply(200, await submitTransfers(explorer, body, c.env.client))
       }),
   },
 ]
