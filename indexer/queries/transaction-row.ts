@@ -3,13 +3,20 @@ import { decodeWtf8 } from '../../node/protocol/ids'
 import { COINBASE, isRecord, TRANSFER } from '../../node/protocol/types'
 import { TransactionAnswer } from '../answers'
 import { accountText } from '../database/codec'
-import { expression, notNull, orNull, pick, subquery, table, type RowOf } from '../database/sql'
+import { expression, orNull, pick, subquery, table, type RowOf } from '../database/sql'
 import { FLAG } from '../database/tables'
 import { answerMaker, columnsInAnswer } from './answer-from-row'
 import { firmnessOf } from './snapshot'
 
 const [t, b, same] = [table('Transaction', 't'), table('Block', 'b'), table('Transaction', 'o')]
 const [sender, recipient] = [table('Account', 's'), table('Account', 'r')]
+
+/** Only strict transfers name the network, and their nonces allow no second one. That saves a lookup for each row. */
+const CANNOT_REPEAT = `${t.occurrence} = 1 AND (${t.flags} & ${FLAG.namesNetwork}) <> 0`
+const LAST_OCCURRENCE = subquery(
+  same.occurrence,
+  `FROM ${same} WHERE ${same.hashKey} = ${t.hashKey} AND ${same.hash} = ${t.hash} ORDER BY ${same.occurrence} DESC LIMIT 1`,
+)
 
 /** These go with a FROM that has `transactions t`, followed by `TRANSACTION_JOINS`. */
 export const TRANSACTION_COLUMNS = {
@@ -20,12 +27,7 @@ export const TRANSACTION_COLUMNS = {
   recipient: recipient.address,
   blockHash: b.hash,
   position: expression<number>(`${t.id} - ${b.firstTransaction}`),
-  occurrences: notNull(
-    subquery(
-      same.occurrence,
-      `FROM ${same} WHERE ${same.hashKey} = ${t.hashKey} AND ${same.hash} = ${t.hash} ORDER BY ${same.occurrence} DESC LIMIT 1`,
-    ),
-  ),
+  occurrences: expression<number>(`CASE WHEN ${CANNOT_REPEAT} THEN 1 ELSE ${LAST_OCCURRENCE} END`),
 }
 export const TRANSACTION_JOINS = `
   LEFT JOIN ${b} ON ${b.id} = ${t.blockId}
