@@ -13,7 +13,8 @@ import {
 import { join } from 'node:path'
 import Libsql from 'libsql'
 import { beforeAll, expect, test } from 'vitest'
-import { Branch, powGenesis } from '../support/chains'
+import { urlId } from '../../node/protocol/ids'
+import { alice, Branch, powGenesis } from '../support/chains'
 import { ask } from '../support/http'
 import { scratchFolder, until } from '../support/scratch'
 import { expectToShow, folderWith, payments, startLogged } from './setting'
@@ -68,10 +69,13 @@ test('an index that is ahead of a restored store is rebuilt', async () => {
   expect(server.log.complaints.join()).toMatch(/Rebuilding.*ahead of the store/)
 })
 
-test('damage that only a reader meets gives 503, never an empty list, until the index is rebuilt', async () => {
+test.each([
+  ['accounts', '/addresses'],
+  ['entries', `/addresses/${urlId(alice.address)}/transactions`],
+])('damage to %s that only a reader meets gives 503, never an empty list, until a rebuild', async (table, path) => {
   const data = copyOf()
   const database = new Libsql(indexIn(sound))
-  const [page] = database.prepare("SELECT rootpage FROM sqlite_master WHERE name = 'entries'").raw().get() as [number]
+  const [page] = database.prepare('SELECT rootpage FROM sqlite_master WHERE name = ?').raw().get([table]) as [number]
   const [size] = database.prepare('PRAGMA page_size').raw().get() as [number]
   database.close()
   const file = openSync(indexIn(data), 'r+')
@@ -79,7 +83,7 @@ test('damage that only a reader meets gives 503, never an empty list, until the 
   closeSync(file)
 
   const server = await startLogged({ data })
-  expect((await ask(server.url, '/api/v1/addresses')).json).toMatchObject({
+  expect((await ask(server.url, `/api/v1${path}`)).json).toMatchObject({
     status: 503,
     detail: expect.stringContaining('damaged'),
   })
