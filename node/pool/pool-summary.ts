@@ -1,6 +1,7 @@
 import type { Address, Hash } from '../protocol/types'
 
 const BUCKETS = 65_536
+const MIXED_CHARACTERS = 8
 const TIP_BYTES = 8
 /** In place of the tip while the pool moves to another. */
 const MOVING = 0n
@@ -10,9 +11,11 @@ function tipKey(hash: Hash): bigint {
   return Buffer.from(hash, 'base64').readBigUInt64BE(24)
 }
 
+/** The end of an address tells it apart well enough, and a batch of balances asks for thousands. */
 function bucketOf(address: Address): number {
   let mixed = 0
-  for (let at = 0; at < address.length; at++) mixed = (Math.imul(mixed, 31) + address.charCodeAt(at)) >>> 0
+  for (let at = Math.max(0, address.length - MIXED_CHARACTERS); at < address.length; at++)
+    mixed = (Math.imul(mixed, 31) + address.charCodeAt(at)) >>> 0
   return mixed % BUCKETS
 }
 
