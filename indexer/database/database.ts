@@ -27,6 +27,8 @@ export interface Dialect {
   searchId: string
   /** At most `limit` of the newest transactions below an id whose payloads have the clues. */
   findCandidates(session: Session, clues: Clue[], below: number, limit: number): Promise<Candidates>
+  /** Called when the payload index has caught up, if the database leaves work that would slow searches. */
+  sortNewTokens?(session: Session): Promise<void>
 }
 
 /** Prisma's client without its raw calls, so that all hand-written SQL goes through a `Session` and is listed. */

@@ -21,7 +21,7 @@ export const HANDWRITTEN = {
   replacedIn: { why: 'It follows every read of transactions once the chain has had a fork', ratio: 3 },
   accountByAddress: { why: 'Lookups by address', ratio: 20 },
   entry: { why: "An account's state at each end of a range, on every page of its history", ratio: 27 },
-  accountsByKey: { why: 'The same for a thousand addresses at once', ratio: 3 },
+  accountsByKey: { why: 'Lookups of a thousand addresses at once', ratio: 3 },
   richAccounts: { why: 'The rich list, whose cursor compares three columns at once', ratio: null },
   balancePoints: { why: "For the typed client's IN, PostgreSQL reads all of a busy account's entries", ratio: 6 },
   bisectEntries: { why: 'A binary search, which takes one typed call for each step', ratio: 55 },

@@ -37,3 +37,14 @@ export async function findCandidates(
   await session.script(onSearchTable('SET LOCAL enable_bitmapscan = off'))
   return candidatesOf(rows, limit)
 }
+
+// Only the index's owner may call this function. For any other writer, the work is left to autovacuum.
+const SORT_NEW_TOKENS = onSearchTable(
+  `SELECT gin_clean_pending_list(oid) FROM pg_class
+   WHERE oid = to_regclass('payload_search_by_tokens') AND pg_has_role(relowner, 'USAGE')`,
+)
+
+/** GIN first keeps new tokens in an unsorted list of up to 4 MB. That speeds an import, but every search reads all of it. */
+export function sortNewTokens(session: Session): Promise<void> {
+  return session.script(SORT_NEW_TOKENS)
+}

@@ -2,7 +2,7 @@ import type { PrismaClient } from '../../prisma/generated/postgresql/client'
 import type { Columns, ColumnType, Dialect, Parameter, Session, TypedClient } from './database'
 import { numberParameters, type PostgresqlConnection } from './postgresql-connection'
 import { batchLookups } from './postgresql-lookups'
-import { findCandidates } from './postgresql-search'
+import { findCandidates, sortNewTokens } from './postgresql-search'
 
 const FROM_JSON: Record<ColumnType, (text: string) => string> = {
   integer: (text) => `CAST(${text} AS BIGINT)`,
@@ -28,6 +28,7 @@ const DIALECT: Dialect = {
   hexOf: (bytes) => `encode(${bytes}, 'hex')`,
   searchId: 'id',
   findCandidates,
+  sortNewTokens,
 }
 
 /** `prisma` is called only when a statement needs the client. */

@@ -137,6 +137,7 @@ export class IndexWriter {
       if (this.transaction || this.progress.unsearched === 0) return null
       await this.database.write(async (session) => {
         await this.stepSearch(session)
+        if (this.progress.unsearched === 0) await session.dialect.sortNewTokens?.(session)
         await saveState(session, this.state)
       })
       return this.progress
