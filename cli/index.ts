@@ -6,11 +6,11 @@ import { UserError } from '../node/protocol/refusal'
 import { escapeInvisible } from '../node/protocol/text'
 import { causeOf } from '../node/support/system-error'
 import { EXIT, UnknownOutcome } from './exit-status'
+import { limitHeapGrowth } from './heap'
 import { hidePasswords, hidePasswordsFromProcessList } from './passwords'
 import { createProgram } from './program'
 
-// On a machine with much memory, V8 lets each thread's heap grow fourfold before it collects.
-setFlagsFromString('--heap-growing-percent=30')
+limitHeapGrowth('usual')
 // Our own threads keep the cores busy, so sharing out a short collection only adds waiting.
 setFlagsFromString('--no-parallel-scavenge')
 // Prisma's compiler is WebAssembly that runs once for each kind of query. Optimising it early is a third of a start.

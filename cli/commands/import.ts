@@ -8,6 +8,7 @@ import { UserError } from '../../node/protocol/refusal'
 import { countOf, escapeInvisible, formatCount, messageOf } from '../../node/protocol/text'
 import { causeOf } from '../../node/support/system-error'
 import { finishIndexing, withIndexer, withNode } from '../folder'
+import { limitHeapGrowth } from '../heap'
 import { printResult, startProgress } from '../output'
 import type { FolderToolFlags } from '../shared-flags'
 import { stopped, stopSignal } from '../signals'
@@ -35,6 +36,7 @@ function summarise({ imported, known, pending }: ImportCounts, { chain: { tip } 
 }
 
 export default async function importFile(file: string, flags: FolderToolFlags & { genesis?: string }): Promise<void> {
+  limitHeapGrowth('importing')
   const signal = stopSignal()
   const stopping = stopped(signal)
   const named = flags.genesis === undefined ? undefined : await readGenesisFile(flags.genesis)

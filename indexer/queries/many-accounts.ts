@@ -19,15 +19,25 @@ interface LastState extends AccountSummary {
   lastTransaction: number
 }
 
-/** The driver is slow with many values, so the addresses go in as one run of bytes, and the rows come as two texts. */
+const COLUMNS: Record<keyof LastState, string> = {
+  place: 'given.place',
+  lastTransaction: a.lastTransaction,
+  entries: a.entries,
+  balance: a.balance,
+  nonce: a.nonce,
+  received: a.received,
+  sent: a.sent,
+}
+const LISTS = Object.entries(COLUMNS)
+  .map(([name, column]) => `string_agg(CAST(${column} AS TEXT), ',') AS "${name}"`)
+  .join(', ')
+
+/** The driver is slow with many values, so the addresses go in as one run of bytes, and each column comes as one text. */
 async function lastStates({ session }: Snapshot, addresses: Address[]): Promise<LastState[]> {
   const { bytesType, placedIntegers } = session.dialect
-  const listOf = (...columns: string[]): string => `string_agg(concat_ws(',', ${columns.join(', ')}), ',')`
-  const sql = handwritten<{ numbers: string | null; sums: string }>(
+  const sql = handwritten<Record<keyof LastState, string | null>>(
     'accountsByKey',
-    `SELECT ${listOf('given.place', a.lastTransaction, a.entries, a.balance, a.nonce)} AS numbers,
-            ${listOf(a.received, a.sent)} AS sums
-     FROM (${placedIntegers}) AS given CROSS JOIN ${a}
+    `SELECT ${LISTS} FROM (${placedIntegers}) AS given CROSS JOIN ${a}
      WHERE ${a.addressKey} = given.n AND ${a.entries} > 0
        AND ${a.address} = substr(CAST(? AS ${bytesType}), given.place * ${ADDRESS_BYTES} + 1, ${ADDRESS_BYTES})`,
   )
@@ -35,21 +45,21 @@ async function lastStates({ session }: Snapshot, addresses: Address[]): Promise<
   const bytes = fromBase64(addresses.join(''))
   const keys = addresses.map((_address, place) => keyOf(bytes, place * ADDRESS_BYTES))
   const row = (await session.rows(sql, integerList(keys), bytes))[0]!
-  if (row.numbers === null) return []
+  if (row.place === null) return []
 
-  const [numbers, sums] = [JSON.parse(`[${row.numbers}]`) as number[], row.sums.split(',')]
-  const states: LastState[] = []
-  for (let n = 0, s = 0; n < numbers.length;)
-    states.push({
-      place: numbers[n++]!,
-      lastTransaction: numbers[n++]!,
-      entries: numbers[n++]!,
-      balance: numbers[n++]!,
-      nonce: numbers[n++]!,
-      received: sums[s++]!,
-      sent: sums[s++]!,
-    })
-  return states
+  const numbers = (list: string | null): number[] => JSON.parse(`[${list}]`) as number[]
+  const [lastTransaction, entries] = [numbers(row.lastTransaction), numbers(row.entries)]
+  const [balance, nonce] = [numbers(row.balance), numbers(row.nonce)]
+  const [received, sent] = [row.received!.split(','), row.sent!.split(',')]
+  return numbers(row.place).map((place, at) => ({
+    place,
+    lastTransaction: lastTransaction[at]!,
+    entries: entries[at]!,
+    balance: balance[at]!,
+    nonce: nonce[at]!,
+    received: received[at]!,
+    sent: sent[at]!,
+  }))
 }
 
 async function pastStates(

@@ -1,0 +1,12 @@
+import { setFlagsFromString } from 'node:v8'
+
+/**
+ * By how many percent a thread's heap may grow before it is collected. Left alone, V8 allows fourfold on a large machine.
+ * A server's heaps are small, and with less room every few large answers would set off a full collection.
+ */
+const GROWTH_PERCENT = { usual: 60, importing: 30 }
+
+/** It holds for every thread of the process. */
+export function limitHeapGrowth(work: keyof typeof GROWTH_PERCENT): void {
+  setFlagsFromString(`--heap-growing-percent=${GROWTH_PERCENT[work]}`)
+}
