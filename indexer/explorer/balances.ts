@@ -1,3 +1,4 @@
+import { from, lastValueFrom, mergeMap } from 'rxjs'
 import { isAddress } from '../../node/protocol/ids'
 import { inSlices } from '../../node/protocol/slices'
 import type { Address, BlockRef } from '../../node/protocol/types'
@@ -14,9 +15,12 @@ import { askNextNonces, type NextNonces } from './next-nonces'
 import { toAddress } from './questions/addresses'
 import { accountArgument } from './questions/arguments'
 import type { Reading } from './reading'
+import type { Step } from './steps'
 
-/** Other requests get a turn after this many addresses, here and on the node's thread. */
+/** Other requests get a turn between slices, here and on the node's thread. */
 const SLICE = 1000
+/** PostgreSQL then reads the next slices while this thread turns one into JSON. */
+const SLICES_AT_ONCE = 3
 
 type Items = BalancesAnswer['items']
 
@@ -48,6 +52,15 @@ async function partAfter(snapshot: Snapshot, given: unknown[], depth: number): P
   let next = 0
   const items = accounts.map((each) => (typeof each === 'string' ? toAddress(snapshot, each, states[next++]!) : each))
   return { json: toJson(items), addresses }
+}
+
+async function readParts(step: Step, given: unknown[], depth: number): Promise<Part[]> {
+  const parts: Part[] = []
+  const read = async (slice: unknown[], at: number): Promise<void> => {
+    parts[at] = await step((snapshot) => partAfter(snapshot, slice, depth))
+  }
+  await lastValueFrom(from(inSlices(given, SLICE)).pipe(mergeMap(read, SLICES_AT_ONCE)), { defaultValue: null })
+  return parts
 }
 
 function withNonces(part: Part, nonces: NextNonces): Part {
@@ -89,12 +102,7 @@ async function blockOf(snapshot: Snapshot, moment: Moment): Promise<BlockRef> {
  */
 export async function balancesJson(reading: Reading, given: unknown[], moment: Moment): Promise<Buffer<ArrayBuffer>> {
   const block = await reading.query((snapshot) => blockOf(snapshot, moment))
-  const parts = await reading.inSteps(`balances ${block.hash}`, block, async (step) => {
-    const found: Part[] = []
-    for (const slice of inSlices(given, SLICE))
-      found.push(await step((snapshot) => partAfter(snapshot, slice, block.depth)))
-    return found
-  })
+  const parts = await reading.inSteps(`balances ${block.hash}`, block, (step) => readParts(step, given, block.depth))
   const isNow = moment.depth === undefined && moment.at === undefined
   return joinParts(block, isNow ? await withPending(reading, parts, block) : parts)
 }
