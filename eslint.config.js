@@ -16,6 +16,9 @@ const mayNotImport = (files, ...folders) => ({
   },
 })
 
+/** The rest of the node runs in a browser too. */
+const IMPURE_NODE = 'node/(?!protocol/|consensus/|support/)'
+
 export default tseslint.config(
   { ignores: ['dist', '.next', '.dev', '.bench', 'prisma/generated', 'next-env.d.ts', 'data', 'data-*'] },
   js.configs.recommended,
@@ -35,7 +38,7 @@ export default tseslint.config(
     },
   },
   {
-    files: ['{app,cli,indexer,library,node,scripts}/**/*.{ts,tsx}'],
+    files: ['{app,cli,client,indexer,library,node,scripts}/**/*.{ts,tsx}'],
     languageOptions: { parserOptions: { projectService: true } },
     rules: {
       '@typescript-eslint/explicit-function-return-type': 'error',
@@ -47,7 +50,7 @@ export default tseslint.config(
   {
     files: ['app/**/*.{ts,tsx}'],
     // These name routes, and make no links.
-    ignores: ['app/{api,server}/**', 'app/docs/{examples,with-examples}.ts', 'app/lib/base-path.ts'],
+    ignores: ['app/_server/**', 'app/_ui/api-docs/{examples,with-examples}.ts', 'app/_ui/site/base-path.ts'],
     rules: {
       'no-restricted-syntax': [
         'error',
@@ -61,9 +64,9 @@ export default tseslint.config(
     },
   },
   { files: ['tests/**'], rules: { '@typescript-eslint/no-explicit-any': 'off' } },
-  mayNotImport(['node/**'], 'app/', 'indexer/', 'cli/', 'library/', 'prisma/'),
-  mayNotImport(['indexer/**'], 'app/', 'cli/', 'library/'),
-  // The client and the pure parts of the node run in a browser too.
-  mayNotImport(['app/**'], 'cli/', 'library/(?!client)', 'prisma/', 'node/(?!protocol/|consensus/|support/)'),
-  mayNotImport(['indexer/{queries,database,writer}/**'], 'app/', 'cli/', 'library/', 'explorer/'),
+  mayNotImport(['node/**'], 'app/', 'client/', 'indexer/', 'cli/', 'library/', 'prisma/'),
+  mayNotImport(['indexer/**'], 'app/', 'client/', 'cli/', 'library/'),
+  mayNotImport(['indexer/{queries,database,writer}/**'], 'app/', 'client/', 'cli/', 'library/', 'explorer/'),
+  mayNotImport(['client/**'], 'app/', 'cli/', 'library/', 'prisma/', IMPURE_NODE),
+  mayNotImport(['app/**'], 'cli/', 'library/', 'prisma/', IMPURE_NODE),
 )

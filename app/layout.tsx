@@ -1,11 +1,11 @@
 import type { Metadata, Viewport } from 'next'
 import localFont from 'next/font/local'
 import type { ReactNode } from 'react'
-import { SiteFooter, SiteHeader } from './components/site-chrome'
-import { sitePath } from './lib/base-path'
-import { currentDisplay } from './lib/current-display'
-import { hasPublicNames } from './lib/names'
-import './styles/index.css'
+import { SiteFooter, SiteHeader } from './_ui/site/site-chrome'
+import { sitePath } from './_ui/site/base-path'
+import { currentDisplay } from './_ui/site/current-display'
+import { hasPublicNames } from './_ui/values/names'
+import './_ui/styles/index.css'
 
 // `optional` never swaps a font in after the first paint, so nothing shifts.
 const sans = localFont({

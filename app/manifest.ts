@@ -1,5 +1,5 @@
 import type { MetadataRoute } from 'next'
-import { sitePath } from './lib/base-path'
+import { sitePath } from './_ui/site/base-path'
 
 export default function manifest(): MetadataRoute.Manifest {
   return {

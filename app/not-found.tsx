@@ -1,7 +1,7 @@
 'use client'
 import type { ReactNode } from 'react'
-import { Headline } from './components/parts'
-import { sitePath } from './lib/base-path'
+import { Headline } from './_ui/site/parts'
+import { sitePath } from './_ui/site/base-path'
 
 export default function NotFound(): ReactNode {
   return (

@@ -1,5 +1,5 @@
 import { createReadStream } from 'node:fs'
-import { filePayload } from '../node/protocol/notary'
+import { filePayload } from '../client/payments/notary'
 import { UserError } from '../node/protocol/refusal'
 import { causeOf } from '../node/support/system-error'
 

@@ -1,6 +1,6 @@
 import { pino } from 'pino'
 import { prettyFactory } from 'pino-pretty'
-import { escapeInvisible } from '../node/protocol/text'
+import { escapeInvisible } from '../node/support/text'
 import type { Log } from '../node/support/log'
 import type { LoggingFlags } from './shared-flags'
 

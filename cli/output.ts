@@ -1,5 +1,5 @@
 import { SingleBar } from 'cli-progress'
-import { escapeInvisible } from '../node/protocol/text'
+import { escapeInvisible } from '../node/support/text'
 import type { JsonFlags } from './shared-flags'
 
 /** Prints a command's result: `text` for people, or `result` with --json. */

@@ -1,7 +1,7 @@
 // Every command and flag. A command's code is loaded only when it runs, so that the small ones start quickly.
 import { Command, Option } from 'commander'
 import { DEFAULT_BLOCK_INTERVAL } from '../node/consensus/genesis'
-import { escapeInvisible } from '../node/protocol/text'
+import { escapeInvisible } from '../node/support/text'
 import { packageVersion } from '../node/support/package-root'
 import {
   address,

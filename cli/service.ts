@@ -1,8 +1,8 @@
 // Wires a running node together: store, index, peers, miner and the reader threads.
 import { firstValueFrom, merge } from 'rxjs'
-import type { HttpSettings } from '../app/server/http-server'
-import type { Launch } from '../app/server/threads/launch'
-import { Readers } from '../app/server/threads/readers'
+import type { HttpSettings } from '../app/_server/http-server'
+import type { Launch } from '../app/_server/threads/launch'
+import { Readers } from '../app/_server/threads/readers'
 import type { IndexLocation } from '../indexer/database/database'
 import type { NodeParts } from '../indexer/explorer/gateway/calls'
 import type { NodeGateway } from '../indexer/explorer/gateway/gateway'

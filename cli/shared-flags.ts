@@ -1,5 +1,5 @@
 import { InvalidArgumentError, type Command } from 'commander'
-import type { HttpSettings } from '../app/server/http-server'
+import type { HttpSettings } from '../app/_server/http-server'
 import { LIMITS } from '../node/protocol/limits'
 import { bindAddress, databaseUrl, dataFolder, flag, hostPattern, listed, port, wholeNumber } from './flags'
 

@@ -27,7 +27,7 @@ import {
   type IndexLocation,
   type Session,
 } from './database/database'
-import type { FillProgress } from './database/migrate'
+import type { FillProgress } from './database/migrations/migrate'
 import { eraseDatabase } from './database/open'
 import { blocksBehind, LAG } from './explorer/readiness'
 import { IndexConnection, type IndexAccess, type IndexOwner } from './index-connection'

@@ -14,7 +14,7 @@ export const PROBLEM_STATUS = {
 
 export type ProblemCode = keyof typeof PROBLEM_STATUS
 
-/** Why a question has no answer. Its message is fit to show to anyone. */
+/** Why a request has no answer. Its message is fit to show to anyone. */
 export class Problem extends Error {
   override name = 'Problem'
 

@@ -1,7 +1,7 @@
 // What search and the public names take and answer.
 import { z } from 'zod'
 import { TransactionAnswer } from './answers'
-import type { Paging } from './questions'
+import type { Paging } from './parameters'
 
 const whole = z.number().int().min(0)
 

@@ -1,6 +1,6 @@
 // Reads the times that people give, and writes them with their zone's offset.
-import { DAY_MS } from '../node/protocol/time-units'
-import type { Time } from './questions'
+import { DAY_MS } from '../node/support/time-units'
+import type { Time } from './parameters'
 import { instantOf, offsetAt, zoneOf } from './zones'
 
 /** Which end of a bare date, month or year is meant. The end is the first instant after it. */

@@ -1,7 +1,7 @@
 // Time zones, for the API and the pages. Node's own data is only as new as its release, so this uses a package's.
 // It is too large for a browser, which gets the offsets of one zone from `offsetsUpTo`.
 import type Moment from 'moment-timezone'
-import { quote } from '../node/protocol/text'
+import { quote } from '../node/support/text'
 import { Problem } from './problem'
 
 /** A zone's offsets from UTC in a row, starting in 1970, both in seconds. The last one has no end. */

@@ -1,10 +1,10 @@
 // The part of the library that needs no Node.js. It is also exported from the main entry.
 export { CLASSIC_GENESIS } from '../node/consensus/classic'
 export { makeGenesis, readGenesis, type GenesisPlan } from '../node/consensus/genesis'
-export { checkReceipt, type CheckedReceipt } from '../node/consensus/receipt/check'
+export { checkReceipt, type CheckedReceipt } from '../client/proofs/check-receipt'
 export { parseReceipt, RECEIPT_VERSION, type Receipt } from '../node/consensus/receipt/format'
-export { verdictOf, type Verdict } from '../node/consensus/receipt/verdict'
-export { describeReceipt } from '../node/consensus/receipt/words'
+export { verdictOf, type Verdict } from '../client/proofs/verdict'
+export { describeReceipt } from '../client/proofs/words'
 export { encode, hashBlock, hashTransaction, leadingZeroBits } from '../node/protocol/hash'
 export {
   accountUrlId,
@@ -30,18 +30,18 @@ export type { TransferFields } from '../node/protocol/keys'
 export { LIMITS } from '../node/protocol/limits'
 export { followMerklePath, merklePath, merkleRoot, verifyMerkleProof } from '../node/protocol/merkle'
 export type { MerkleProof, RuleSet } from '../node/protocol/merkle'
-export { filePayload, findFirstRecord } from '../node/protocol/notary'
-export { followPayment, pay, type PaymentOptions, type PaymentOrder } from '../node/protocol/payment-flow'
-export type { PaymentApi } from '../node/protocol/payment-requests'
-export { advancePayment, type Observation, type Payment, type PaymentStatus } from '../node/protocol/payment-state'
-export { payOut, type PayoutOptions } from '../node/protocol/payout'
-export type { PayoutOrder } from '../node/protocol/payout-orders'
-export type { PayoutApi } from '../node/protocol/payout-requests'
+export { filePayload, findFirstRecord } from '../client/payments/notary'
+export { followPayment, pay, type PaymentOptions, type PaymentOrder } from '../client/payments/payment-flow'
+export type { PaymentApi } from '../client/payments/payment-requests'
+export { advancePayment, type Observation, type Payment, type PaymentStatus } from '../client/payments/payment-state'
+export { payOut, type PayoutOptions } from '../client/payments/payout'
+export type { PayoutOrder } from '../client/payments/payout-orders'
+export type { PayoutApi } from '../client/payments/payout-requests'
 export { Refusal, UserError, type RefusalCode } from '../node/protocol/refusal'
-export { decodeExactText } from '../node/protocol/text'
+export { decodeExactText } from '../node/support/text'
 export { isRecord, isTransfer, producerOf } from '../node/protocol/types'
-export { ApiError, Client, type ClientOptions } from './client'
-export type { BlockWithTransactions, ChainEvent, Download, EventOptions } from './client-types'
+export { ApiError, Client, type ClientOptions } from '../client/api/client'
+export type { BlockWithTransactions, ChainEvent, Download, EventOptions } from '../client/api/types'
 export type { BalancesAnswer, BatchAnswer, ItemProblem } from '../indexer/batch-answers'
 export type {
   BlockFilter,
@@ -53,7 +53,7 @@ export type {
   Place,
   Range,
   TransactionFilter,
-} from '../indexer/questions'
+} from '../indexer/parameters'
 export type {
   CounterpartiesAnswer,
   DayAnswer,

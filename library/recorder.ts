@@ -8,7 +8,7 @@ import { hashTransaction } from '../node/protocol/hash'
 import { addressOf, signTransfer } from '../node/protocol/keys'
 import { LIMITS } from '../node/protocol/limits'
 import { fault, Refusal, UserError } from '../node/protocol/refusal'
-import { formatCount, messageOf } from '../node/protocol/text'
+import { formatCount, messageOf } from '../node/support/text'
 import type { Address, Block, Hash, Transfer } from '../node/protocol/types'
 import { recordValue } from './blocks'
 

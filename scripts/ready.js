@@ -7,7 +7,18 @@ import { fileURLToPath } from 'node:url'
 import { run, step } from './steps.js'
 
 const root = fileURLToPath(new URL('..', import.meta.url))
-const SOURCES = ['app', 'cli', 'indexer', 'library', 'node', 'prisma', 'scripts', 'next.config.js', 'package-lock.json']
+const SOURCES = [
+  'app',
+  'cli',
+  'client',
+  'indexer',
+  'library',
+  'node',
+  'prisma',
+  'scripts',
+  'next.config.js',
+  'package-lock.json',
+]
 
 /** @param {string} path @returns {number} when anything under it last changed */
 function changedAt(path) {

@@ -1,13 +1,13 @@
 import type { ReactNode } from 'react'
-import { answerPage } from '../components/answer-page'
-import { Frame } from '../components/frame'
-import { Card, Fact, Headline } from '../components/parts'
-import { apiPath } from '../lib/base-path'
-import { shared } from '../server/pages/slot'
-import { readExamples } from './examples'
-import { Swagger } from './swagger'
-import type { OpenApi } from './with-examples'
-import './swagger.css'
+import { answerPage } from '../_ui/site/answer-page'
+import { Frame } from '../_ui/site/frame'
+import { Card, Fact, Headline } from '../_ui/site/parts'
+import { apiPath } from '../_ui/site/base-path'
+import { shared } from '../_server/pages/slot'
+import { readExamples } from '../_ui/api-docs/examples'
+import { Swagger } from '../_ui/api-docs/swagger'
+import type { OpenApi } from '../_ui/api-docs/with-examples'
+import '../_ui/api-docs/swagger.css'
 
 const DOCUMENT = apiPath('/openapi.json')
 

@@ -1,4 +1,4 @@
-import { BASE_PATH } from '../lib/base-path'
+import { BASE_PATH } from '../_ui/site/base-path'
 
 export const dynamic = 'force-dynamic'
 

@@ -1,9 +1,9 @@
 import type { ReactNode } from 'react'
-import { answerPage } from '../components/answer-page'
-import { Frame } from '../components/frame'
-import { Notice } from '../components/parts'
-import { ReceiptChecker } from './checker'
-import '../wallet/wallet.css'
+import { answerPage } from '../_ui/site/answer-page'
+import { Frame } from '../_ui/site/frame'
+import { Notice } from '../_ui/site/parts'
+import { ReceiptChecker } from '../_ui/receipt/checker'
+import '../_ui/wallet/wallet.css'
 
 export default function ReceiptPage(): Promise<ReactNode> {
   return answerPage((_view, status) => (

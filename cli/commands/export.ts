@@ -1,6 +1,6 @@
 import { once } from 'node:events'
 import { UserError } from '../../node/protocol/refusal'
-import { countOf, escapeInvisible } from '../../node/protocol/text'
+import { countOf, escapeInvisible } from '../../node/support/text'
 import { StoreDamage } from '../../node/store/damage'
 import type { StoreReader } from '../../node/store/reader'
 import { Store } from '../../node/store/store'

@@ -1,5 +1,5 @@
 import { eraseDatabase } from '../../indexer/database/open'
-import { formatCount } from '../../node/protocol/text'
+import { formatCount } from '../../node/support/text'
 import { finishIndexing, indexLocation, withExistingNode, withIndexer } from '../folder'
 import { printResult } from '../output'
 import type { FolderToolFlags } from '../shared-flags'

@@ -1,10 +1,10 @@
 import { createInterface } from 'node:readline'
-import { Client } from '../../library/client'
+import { Client } from '../../client/api/client'
 import { capabilitiesOf } from '../../node/consensus/capabilities'
 import { addressOf } from '../../node/protocol/keys'
 import { UserError } from '../../node/protocol/refusal'
-import { formatCount } from '../../node/protocol/text'
-import { checkedRecipient, recipientWarning } from '../../node/protocol/typed-input'
+import { formatCount } from '../../node/support/text'
+import { checkedRecipient, recipientWarning } from '../../client/payments/typed-input'
 import type { PostingFlags, SigningFlags } from '../shared-flags'
 import { payAndReport, readSigningKey, warn } from '../transfers'
 

@@ -1,6 +1,6 @@
 import { CAPABILITIES } from '../../node/consensus/capabilities'
 import { signTransfer } from '../../node/protocol/keys'
-import { checkedPayload, checkedRecipient, recipientWarning } from '../../node/protocol/typed-input'
+import { checkedPayload, checkedRecipient, recipientWarning } from '../../client/payments/typed-input'
 import { printResult } from '../output'
 import type { SigningFlags } from '../shared-flags'
 import { readSigningKey, warn } from '../transfers'

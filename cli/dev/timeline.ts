@@ -1,5 +1,5 @@
 // When the blocks of a dev network's history are dated. Most are spread over some weeks, and the last follow each other.
-import { DAY_MS } from '../../node/protocol/time-units'
+import { DAY_MS } from '../../node/support/time-units'
 
 export const BLOCK_INTERVAL = 2000
 const HISTORY_TURNS = 320

@@ -1,5 +1,5 @@
 // The running totals of a UTC day. The state has those of the tip, and each block has them as they were after it.
-import { DAY_MS } from '../../node/protocol/time-units'
+import { DAY_MS } from '../../node/support/time-units'
 import type { Row } from './tables'
 
 export type DayTotals = Pick<Row<'IndexState'>, 'day' | 'dayNumber' | 'dayStart' | 'dayAccounts' | 'dayVolume'>

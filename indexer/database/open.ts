@@ -12,12 +12,12 @@ export function postgresqlAt(url: string): IndexLocation {
 /** A writer names its store, so that it finds an index that an earlier version put elsewhere. */
 export async function openDatabase(location: IndexLocation, role: Role, storeId?: string): Promise<Database> {
   return location.kind === 'sqlite'
-    ? (await import('./sqlite')).openSqlite(location.path, role)
-    : (await import('./postgresql')).openPostgresql(location.url, role, storeId)
+    ? (await import('./sqlite/sqlite')).openSqlite(location.path, role)
+    : (await import('./postgresql/postgresql')).openPostgresql(location.url, role, storeId)
 }
 
 /** No writer may have it open. A database that others can reach keeps another store's index, unless `ofAnyStore`. */
 export async function eraseDatabase(location: IndexLocation, storeId: string, ofAnyStore = false): Promise<void> {
-  if (location.kind === 'sqlite') await (await import('./sqlite')).eraseSqlite(location.path)
-  else await (await import('./postgresql')).erasePostgresql(location.url, storeId, ofAnyStore)
+  if (location.kind === 'sqlite') await (await import('./sqlite/sqlite')).eraseSqlite(location.path)
+  else await (await import('./postgresql/postgresql')).erasePostgresql(location.url, storeId, ofAnyStore)
 }

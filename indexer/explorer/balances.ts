@@ -1,6 +1,6 @@
 import { from, lastValueFrom, mergeMap } from 'rxjs'
 import { isAddress } from '../../node/protocol/ids'
-import { inSlices } from '../../node/protocol/slices'
+import { inSlices } from '../../node/support/slices'
 import type { Address, BlockRef } from '../../node/protocol/types'
 import type { NetworkAnswer } from '../answers'
 import type { BalancesAnswer, ItemProblem } from '../batch-answers'
@@ -10,11 +10,11 @@ import { blockAt } from '../queries/blocks'
 import { manyAccountsAfter } from '../queries/many-accounts'
 import { depthAt } from '../queries/range'
 import type { Snapshot } from '../queries/snapshot'
-import type { Moment } from '../questions'
+import type { Moment } from '../parameters'
 import { askNextNonces, type NextNonces } from './next-nonces'
-import { toAddress } from './questions/addresses'
-import { accountArgument } from './questions/arguments'
-import type { Reading } from './reading'
+import { toAddress } from './endpoints/addresses'
+import { accountArgument } from './endpoints/arguments'
+import type { ReadContext } from './read-context'
 import type { Step } from './steps'
 
 /** Other requests get a turn between slices, here and on the node's thread. */
@@ -73,10 +73,10 @@ function withNonces(part: Part, nonces: NextNonces): Part {
 }
 
 /** If the node is away, no part counts the pending transfers. */
-async function withPending(reading: Reading, parts: Part[], block: BlockRef): Promise<Part[]> {
+async function withPending(context: ReadContext, parts: Part[], block: BlockRef): Promise<Part[]> {
   const counted: Part[] = []
   for (const part of parts) {
-    const nonces = await askNextNonces(reading, part.addresses, block.hash)
+    const nonces = await askNextNonces(context, part.addresses, block.hash)
     if (!nonces) return parts
     counted.push(withNonces(part, nonces))
   }
@@ -100,9 +100,13 @@ async function blockOf(snapshot: Snapshot, moment: Moment): Promise<BlockRef> {
  * The JSON of a `BalancesAnswer`: each account after one block, in the given order. Something that names no account gets
  * a problem in its place.
  */
-export async function balancesJson(reading: Reading, given: unknown[], moment: Moment): Promise<Buffer<ArrayBuffer>> {
-  const block = await reading.query((snapshot) => blockOf(snapshot, moment))
-  const parts = await reading.inSteps(`balances ${block.hash}`, block, (step) => readParts(step, given, block.depth))
+export async function balancesJson(
+  context: ReadContext,
+  given: unknown[],
+  moment: Moment,
+): Promise<Buffer<ArrayBuffer>> {
+  const block = await context.query((snapshot) => blockOf(snapshot, moment))
+  const parts = await context.inSteps(`balances ${block.hash}`, block, (step) => readParts(step, given, block.depth))
   const isNow = moment.depth === undefined && moment.at === undefined
-  return joinParts(block, isNow ? await withPending(reading, parts, block) : parts)
+  return joinParts(block, isNow ? await withPending(context, parts, block) : parts)
 }

@@ -12,7 +12,7 @@ import { batchNonces } from './gateway/batch-nonces'
 import type { CallNode } from './gateway/gateway'
 import { OWN_JOB, type Job } from './job'
 import { Readiness } from './readiness'
-import { Reading } from './reading'
+import { ReadContext } from './read-context'
 import { stepsAt, type Step } from './steps'
 import { viewOf, type ExplorerView } from './view'
 
@@ -55,15 +55,15 @@ export class Explorer {
   }
 
   /** Makes one answer from one state of the index. `ask` is run again if that state goes while the node is asked. */
-  answer<Result>(ask: (reading: Reading) => Promise<Result>, isLookup?: boolean): Promise<Result> {
+  answer<Result>(ask: (context: ReadContext) => Promise<Result>, isLookup?: boolean): Promise<Result> {
     const { job, callNode, pool, readiness } = this
     const transact: Step = (use) => this.transact(use, isLookup)
-    return Reading.run({ job, transact, callNode, pool, readiness }, ask)
+    return ReadContext.run({ job, transact, callNode, pool, readiness }, ask)
   }
 
-  /** The same for several questions. Never call it from inside `ask`, and do not keep the view. */
+  /** The same for several endpoints. Never call it from inside `ask`, and do not keep the view. */
   read<Result>(ask: (view: ExplorerView) => Promise<Result>): Promise<Result> {
-    return this.answer((reading) => ask(viewOf(reading)))
+    return this.answer((context) => ask(viewOf(context)))
   }
 
   /** For a long read of what one block fixes, such as a download. A step may be run more than once. */

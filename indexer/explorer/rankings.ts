@@ -9,7 +9,7 @@ import { Problem } from '../problem'
 import { blockAt, type FoundBlock } from '../queries/blocks'
 import { decodeCursor, encodeCursor, readPaging } from '../queries/paging'
 import type { Snapshot } from '../queries/snapshot'
-import type { Paging } from '../questions'
+import type { Paging } from '../parameters'
 import { Turns, type Job } from './job'
 
 /** Each holds all of its rows in memory. */

@@ -1,4 +1,4 @@
-import { countOf } from '../../node/protocol/text'
+import { countOf } from '../../node/support/text'
 import { isProblem } from '../problem'
 import type { Snapshot } from '../queries/snapshot'
 import type { NodeStatus } from './gateway/calls'

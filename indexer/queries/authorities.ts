@@ -1,6 +1,6 @@
 import type { Address, Vote } from '../../node/protocol/types'
 import type { AuthorityAnswer, List } from '../answers'
-import type { Paging } from '../questions'
+import type { Paging } from '../parameters'
 import { lastBlocksOf } from './last-blocks'
 import type { Term } from './membership'
 import { arrayPage } from './paging'

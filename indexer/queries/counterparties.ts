@@ -2,7 +2,7 @@
 import type { Address } from '../../node/protocol/types'
 import { accountText } from '../database/codec'
 import { expression, selectFrom, table, type RowOf } from '../database/sql'
-import type { Direction } from '../questions'
+import type { Direction } from '../parameters'
 import type { CounterpartyAnswer } from '../report-answers'
 import { WITH_TRANSACTION } from './history'
 import type { Span } from './paging'

@@ -2,7 +2,7 @@
 import { LIMITS } from '../../node/protocol/limits'
 import type { List } from '../answers'
 import { withNumbers } from '../database/tables'
-import type { DayFilter, Paging } from '../questions'
+import type { DayFilter, Paging } from '../parameters'
 import type { DayAnswer } from '../report-answers'
 import { densePage, everyNumber, sizeOf, type Span } from './paging'
 import { checkHasTimes, depthsIn, firstBlocksReaching } from './range'

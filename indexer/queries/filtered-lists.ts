@@ -1,6 +1,6 @@
 // The lists that take filters: blocks, transactions and an account's history.
 import type { AddressTransactionAnswer, BlockAnswer, TransactionAnswer } from '../answers'
-import type { BlockFilter, Direction, HistoryFilter, Paging, TransactionFilter } from '../questions'
+import type { BlockFilter, Direction, HistoryFilter, Paging, TransactionFilter } from '../parameters'
 import type { FilteredList } from '../report-answers'
 import { accountStateAfter, firstEntriesReaching, type AccountState } from './accounts'
 import { blocksAt, canonicalBlocks } from './blocks'

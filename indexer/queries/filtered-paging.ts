@@ -1,6 +1,6 @@
 // Pages of the lists that take filters. A cursor holds a row's number, so new rows move nothing in either direction.
 import { Problem } from '../problem'
-import type { Order, Paging } from '../questions'
+import type { Order, Paging } from '../parameters'
 import type { FilteredList } from '../report-answers'
 import { decodeCursor, encodeCursor, readPaging, sizeOf, type Span } from './paging'
 

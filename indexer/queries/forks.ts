@@ -1,6 +1,6 @@
 import type { ForkAnswer, List } from '../answers'
 import { withNumbers } from '../database/tables'
-import type { Paging } from '../questions'
+import type { Paging } from '../parameters'
 import { densePage, type Span } from './paging'
 import type { Snapshot } from './snapshot'
 

@@ -1,5 +1,5 @@
 import { fromBase64, toBase64 } from '../../node/protocol/bytes'
-import { inSlices } from '../../node/protocol/slices'
+import { inSlices } from '../../node/support/slices'
 import type { Address, Hash } from '../../node/protocol/types'
 import { keyOf } from '../database/codec'
 import { accountState } from './accounts'

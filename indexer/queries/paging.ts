@@ -1,7 +1,7 @@
 import { LIMITS } from '../../node/protocol/limits'
 import type { List } from '../answers'
 import { Problem } from '../problem'
-import type { Paging } from '../questions'
+import type { Paging } from '../parameters'
 
 /** `kind` keeps the cursor of one list from being read as another's. */
 export function encodeCursor(kind: string, ...numbers: number[]): string {

@@ -1,7 +1,7 @@
 import type { Address } from '../../node/protocol/types'
 import type { List, ProducerAnswer } from '../answers'
 import { accountText } from '../database/codec'
-import type { Paging } from '../questions'
+import type { Paging } from '../parameters'
 import { blockAt } from './blocks'
 import { lastBlocksOf } from './last-blocks'
 import { densePage, type Span } from './paging'

@@ -1,10 +1,10 @@
-// Turns the times and depths of a question into canonical blocks. Times never fall along a chain.
+// Turns the times and depths of a request into canonical blocks. Times never fall along a chain.
 import { capabilitiesOf } from '../../node/consensus/capabilities'
-import { quote } from '../../node/protocol/text'
+import { quote } from '../../node/support/text'
 import { handwritten } from '../database/handwritten'
 import { integerList, table } from '../database/sql'
 import { Problem } from '../problem'
-import type { Moment, Range, Time } from '../questions'
+import type { Moment, Range, Time } from '../parameters'
 import { parseTime, timeAdvice, type Edge } from '../time'
 import { zoneOf } from '../zones'
 import { bisection, MIDDLE } from './bisection'

@@ -1,7 +1,7 @@
 // Reads what someone typed or pasted. Pure: it does not know what exists.
 import { fromBase64, fromHex, fromUrlAlphabet, toBase64 } from '../../node/protocol/bytes'
 import { hexId, parseAccount, parseAddress, parseHash, unwrapId, withoutInvisibles } from '../../node/protocol/ids'
-import { digestIn } from '../../node/protocol/notary'
+import { digestIn } from '../../node/support/digest-forms'
 import type { Address, Hash } from '../../node/protocol/types'
 import { KEY_BYTES, keyOf } from '../database/codec'
 import { idInUrl, idsAmongWords, urlsIn } from '../search/pasted-ids'
@@ -19,7 +19,7 @@ export interface Prefix {
   matches(id: string): boolean
 }
 
-export interface Readings {
+export interface Interpretations {
   depth?: number
   /** As `2026-11-03`. It may be no day of the calendar. */
   date?: string
@@ -102,7 +102,7 @@ function wordsIn(typed: string): Terms {
   return wordsOf(hex && typed.toLowerCase().includes(hex) ? hex : typed)
 }
 
-export function readSearchText(typed: string): Readings {
+export function readSearchText(typed: string): Interpretations {
   const forced = /^\s*payload:(.*)$/is.exec(typed)
   if (forced) return { mentioned: [], accounts: [], prefixes: [], terms: phraseOf(forced[1]!), isPayloadOnly: true }
 

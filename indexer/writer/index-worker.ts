@@ -2,7 +2,7 @@
 import { parentPort, workerData } from 'node:worker_threads'
 import { createBirpc } from 'birpc'
 import type { ChainEvent } from '../../node/stream/events'
-import type { FillProgress } from '../database/migrate'
+import type { FillProgress } from '../database/migrations/migrate'
 import { IndexWriter, type Progress, type WriterSetup, type Written } from './index-writer'
 
 export interface WorkerCalls {

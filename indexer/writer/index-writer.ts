@@ -13,7 +13,7 @@ import {
   type IndexLocation,
   type Session,
 } from '../database/database'
-import { migrate, type FillProgress } from '../database/migrate'
+import { migrate, type FillProgress } from '../database/migrations/migrate'
 import { openDatabase } from '../database/open'
 import { openTransaction, type OpenTransaction } from '../database/open-transaction'
 import { emptyState, finalityColumns, identityOf, loadState, saveState, type IndexState } from '../database/state'

@@ -2,7 +2,7 @@ import { Worker } from 'node:worker_threads'
 import { createBirpc, type BirpcReturn } from 'birpc'
 import { Subject, type Observable } from 'rxjs'
 import { UserError } from '../../node/protocol/refusal'
-import { messageOf } from '../../node/protocol/text'
+import { messageOf } from '../../node/support/text'
 import type { ChainEvent } from '../../node/stream/events'
 import { workerPath } from '../../node/support/package-root'
 import {

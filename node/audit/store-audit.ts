@@ -1,7 +1,7 @@
 import { isDeepStrictEqual } from 'node:util'
 import type { FullNode } from '../full-node'
 import { hashBlock, hashTransaction } from '../protocol/hash'
-import { quote } from '../protocol/text'
+import { quote } from '../support/text'
 import type { Account, Address, Block, Transaction } from '../protocol/types'
 import { KEY, toUndoRecord } from '../store/layout'
 import type { ReplayedBlock } from './replay'

@@ -1,5 +1,5 @@
 import { fault, type Fault } from '../protocol/refusal'
-import { quote } from '../protocol/text'
+import { quote } from '../support/text'
 import { isLonger, withFixedAuthorities, type Consensus, type ConsensusState, type ProducedHeader } from './consensus'
 import { producerAt, slotAt, type Schedule } from './schedule'
 

@@ -1,11 +1,11 @@
 // The checks that need no state. They can run on any thread, ahead of the writer.
 import { utf8Length } from '../protocol/bytes'
 import { hashBlock, hashTransaction } from '../protocol/hash'
-import { measureJson } from '../protocol/json-structure'
+import { measureJson } from '../support/json-structure'
 import { LIMITS } from '../protocol/limits'
 import { endsInEqualPair, merkleLevels, rootOfLevels } from '../protocol/merkle'
 import { fault, type Fault } from '../protocol/refusal'
-import { formatCount, messageOf } from '../protocol/text'
+import { formatCount, messageOf } from '../support/text'
 import { BLOCK_REWARD, COINBASE, isTransfer, type Block, type Hash, type Transfer } from '../protocol/types'
 import { isFault, type Rules } from './rules'
 import { isObject } from './shape'

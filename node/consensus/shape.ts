@@ -1,5 +1,5 @@
 import { fault, type Fault } from '../protocol/refusal'
-import { quote } from '../protocol/text'
+import { quote } from '../support/text'
 
 export interface Field {
   test(value: unknown): boolean

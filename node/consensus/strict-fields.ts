@@ -2,7 +2,7 @@ import { utf8Length } from '../protocol/bytes'
 import { isAddress, isHash } from '../protocol/ids'
 import type { Curve } from '../protocol/keys'
 import { LIMITS } from '../protocol/limits'
-import { formatCount } from '../protocol/text'
+import { formatCount } from '../support/text'
 import { COINBASE } from '../protocol/types'
 import { exactly, WHOLE, type Field, type Shape } from './shape'
 

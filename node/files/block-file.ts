@@ -1,7 +1,7 @@
 import { utf8Length } from '../protocol/bytes'
 import { LIMITS } from '../protocol/limits'
 import { fault, Refusal, UserError, type Fault } from '../protocol/refusal'
-import { formatCount } from '../protocol/text'
+import { formatCount } from '../support/text'
 import { causeOf } from '../support/system-error'
 import { decodeStream } from './decode'
 

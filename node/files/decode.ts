@@ -1,7 +1,7 @@
 import { createGunzip } from 'node:zlib'
 import { StringDecoder } from 'node:string_decoder'
 import { UserError } from '../protocol/refusal'
-import { detectEncoding, messageOf } from '../protocol/text'
+import { detectEncoding, messageOf } from '../support/text'
 
 /** gzip expands about a thousandfold at most, so a slice this small cannot fill the memory. */
 const GZIP_SLICE_BYTES = 8 * 1024

@@ -1,6 +1,6 @@
 import type { Tip } from '../consensus/consensus'
 import { LIMITS } from '../protocol/limits'
-import { formatCount } from '../protocol/text'
+import { formatCount } from '../support/text'
 
 /** What the peers say of the time. Each part is null if no peer gives it. */
 export interface PeersTime {

@@ -2,7 +2,7 @@ import { distinctUntilChanged, interval, map, pairwise, share, startWith, Subscr
 import type { ChainChange } from '../chain/outcome'
 import type { FullNode } from '../full-node'
 import type { Network } from '../network/network'
-import { countOf } from '../protocol/text'
+import { countOf } from '../support/text'
 import type { Address } from '../protocol/types'
 import type { Warning } from '../protocol/warnings'
 import { attendanceOf } from './attendance'

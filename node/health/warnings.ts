@@ -1,6 +1,6 @@
 // What is wrong with the network, as far as this node can tell. The API, the pages, the log and the metrics all show this.
 import type { Tip } from '../consensus/consensus'
-import { formatCount } from '../protocol/text'
+import { formatCount } from '../support/text'
 import type { Address, BlockRef } from '../protocol/types'
 import type { Warning } from '../protocol/warnings'
 

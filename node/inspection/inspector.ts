@@ -3,7 +3,7 @@ import { Piscina } from 'piscina'
 import type { InspectedTransfer, Inspection } from '../consensus/inspect'
 import type { Rules } from '../consensus/rules'
 import type { Fault } from '../protocol/refusal'
-import { inSlices } from '../protocol/slices'
+import { inSlices } from '../support/slices'
 import { workerPath } from '../support/package-root'
 import { runTask, type Task, type TaskKind, type TaskResult } from './tasks'
 

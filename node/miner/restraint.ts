@@ -1,7 +1,7 @@
 // When an authority must sign nothing, because its key may have signed blocks that this node lacks.
 import { filter, type Subscription } from 'rxjs'
 import type { FullNode } from '../full-node'
-import { DAY_MS } from '../protocol/time-units'
+import { DAY_MS } from '../support/time-units'
 import { producerOf, type Address } from '../protocol/types'
 import { KEY } from '../store/layout'
 import { Batch } from '../store/store'

@@ -2,7 +2,7 @@
 // that, the class, the source and the sender that hold the most give way, so a flood displaces itself and no other.
 import type { Limits } from '../protocol/limits'
 import { fault, type Fault } from '../protocol/refusal'
-import { formatCount } from '../protocol/text'
+import { formatCount } from '../support/text'
 import type { Account, Address, Transfer } from '../protocol/types'
 import type { Path, Share } from './share'
 import { classOf, FREE, type Entry, type WaitingTransfers } from './waiting-transfers'

@@ -3,7 +3,7 @@ import { concat, fromBase64, fromHex, toBase64, toHex } from './bytes'
 import { hashBlock, hashTransaction } from './hash'
 import { isPem, keyFromPem } from './pem'
 import { UserError } from './refusal'
-import { countOf, decodeExactText, decodeText, detectEncoding } from './text'
+import { countOf, decodeExactText, decodeText, detectEncoding } from '../support/text'
 import { TRANSFER, type Address, type Block, type Hash, type Transfer } from './types'
 
 const secp256k1 = new elliptic.ec('secp256k1')

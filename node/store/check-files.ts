@@ -2,7 +2,7 @@
 // bytes have changed, and then write what it has read into new files with good checksums.
 import { readdir, readFile } from 'node:fs/promises'
 import { join } from 'node:path'
-import { messageOf } from '../protocol/text'
+import { messageOf } from '../support/text'
 import { StoreDamage } from './damage'
 import { checkTable, logRecords, readManifest, sequenceOf } from './leveldb-format'
 

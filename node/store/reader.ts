@@ -1,5 +1,5 @@
 import type { AbstractIteratorOptions, AbstractLevel, AbstractSnapshot } from 'abstract-level'
-import { quote } from '../protocol/text'
+import { quote } from '../support/text'
 import type { Account, Address, Block, BlockRef, Genesis, Hash } from '../protocol/types'
 import { causeOf, codeOf } from '../support/system-error'
 import { withoutChecksum } from './checksum'

@@ -1,5 +1,5 @@
 import { UserError } from '../protocol/refusal'
-import { quote } from '../protocol/text'
+import { quote } from '../support/text'
 import type { Log } from '../support/log'
 import { addChecksums } from './add-checksums'
 import { StoreDamage } from './damage'

@@ -1,4 +1,4 @@
-import { messageOf } from '../protocol/text'
+import { messageOf } from './text'
 
 const CAUSES: Record<string, string> = {
   ENOENT: 'it does not exist',

@@ -2,7 +2,7 @@
 import { once } from 'node:events'
 import { request, type IncomingMessage } from 'node:http'
 import { describe, expect, test } from 'vitest'
-import { ROUTES } from '../../app/api/route-table'
+import { ROUTES } from '../../app/_server/api/route-table'
 import { createProgram } from '../../cli/program'
 import { httpSettings } from '../../cli/shared-flags'
 import { remoteGateway } from '../../indexer/explorer/gateway/remote-gateway'

@@ -2,7 +2,7 @@
 import { parse } from 'csv-parse/sync'
 import { beforeAll, describe, expect, onTestFinished, test } from 'vitest'
 import { z } from 'zod'
-import { ROUTES } from '../../app/api/route-table'
+import { ROUTES } from '../../app/_server/api/route-table'
 import { urlId } from '../../node/protocol/ids'
 import { LIMITS } from '../../node/protocol/limits'
 import { auditOf } from '../support/audits'
@@ -307,9 +307,9 @@ describe('with a long history', () => {
     const rival = main.fork(11)
     rival.mineEmpty(depth)
     const seen: number[] = []
-    await server.explorer.answer(async (reading) => {
-      const { depth, tipHash: hash } = await reading.query(({ totals }) => totals)
-      await reading.inSteps('test', { depth, hash }, async (step) => {
+    await server.explorer.answer(async (context) => {
+      const { depth, tipHash: hash } = await context.query(({ totals }) => totals)
+      await context.inSteps('test', { depth, hash }, async (step) => {
         if (seen.push(depth) === 1) await server.feed(rival.blocks.slice(11))
         await step(async () => {})
       })

@@ -1,5 +1,5 @@
 import { expect, test } from 'vitest'
-import { Readers } from '../../app/server/threads/readers'
+import { Readers } from '../../app/_server/threads/readers'
 import { Explorer } from '../../indexer/explorer/explorer'
 import type { CallNode } from '../../indexer/explorer/gateway/gateway'
 import { hashTransaction } from '../../node/protocol/hash'
@@ -89,7 +89,7 @@ test('a reading that can never end in one state says so', async () => {
 })
 
 test('the node cannot be asked from inside a query, nor the index after the end', async () => {
-  const nested = server.explorer.answer((reading) => reading.query(() => reading.askNode('status', {})))
+  const nested = server.explorer.answer((context) => context.query(() => context.askNode('status', {})))
   await expect(nested).rejects.toThrow('one step at a time')
   const [kept] = await server.explorer.read(async (view) => [view])
   await expect(kept!.blocks()).rejects.toThrow('none after its end')

@@ -1,10 +1,10 @@
 import { describe, expect, it } from 'vitest'
-import { blockAxis } from '../../app/lib/block-axis'
-import { localDateTime } from '../../app/lib/dates'
-import { clockAt } from '../../app/lib/date-words'
-import { readChoices } from '../../app/lib/display'
-import { periodsAt } from '../../app/lib/periods'
-import { momentWords, rangeWords } from '../../app/lib/range-words'
+import { blockAxis } from '../../app/_ui/charts/block-axis'
+import { localDateTime } from '../../app/_ui/values/dates'
+import { clockAt } from '../../app/_ui/values/date-words'
+import { readChoices } from '../../app/_ui/site/display'
+import { periodsAt } from '../../app/_ui/filters/periods'
+import { momentWords, rangeWords } from '../../app/_ui/filters/range-words'
 import { knownZone, offsetsUpTo } from '../../indexer/zones'
 
 describe('dates', () => {

@@ -1,6 +1,6 @@
 import { expect, it } from 'vitest'
-import { readExamples } from '../../app/docs/examples'
-import { whyUnrunnable, withExamples } from '../../app/docs/with-examples'
+import { readExamples } from '../../app/_ui/api-docs/examples'
+import { whyUnrunnable, withExamples } from '../../app/_ui/api-docs/with-examples'
 import { alice, authorities, bob, Branch, classicGenesis, poaGenesis } from '../support/chains'
 import { ask } from '../support/http'
 import { startServer } from '../support/servers'

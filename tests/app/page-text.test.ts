@@ -10,12 +10,12 @@ import {
   sentence,
   share,
   utcTime,
-} from '../../app/lib/format'
-import { identiconOf } from '../../app/lib/identicon'
-import { accountPath, transactionPath, withParams } from '../../app/lib/links'
-import { choiceParam, pagingOf, wholeParam } from '../../app/lib/query'
-import { indentJson, spacedHex, textRuns, visibleText } from '../../app/lib/visible-text'
-import { escapeInvisible } from '../../node/protocol/text'
+} from '../../app/_ui/values/format'
+import { identiconOf } from '../../app/_ui/values/identicon'
+import { accountPath, transactionPath, withParams } from '../../app/_ui/site/links'
+import { choiceParam, pagingOf, wholeParam } from '../../app/_ui/filters/query'
+import { indentJson, spacedHex, textRuns, visibleText } from '../../app/_ui/values/visible-text'
+import { escapeInvisible } from '../../node/support/text'
 import { alice } from '../support/chains'
 
 describe('numbers', () => {

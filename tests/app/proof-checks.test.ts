@@ -1,5 +1,5 @@
 import { describe, expect, it } from 'vitest'
-import { checkProof } from '../../app/lib/proof-checks'
+import { checkProof } from '../../client/proofs/proof-checks'
 import { hashBlock, hashTransaction } from '../../node/protocol/hash'
 import { merklePath } from '../../node/protocol/merkle'
 import type { Genesis } from '../../node/protocol/types'

@@ -1,8 +1,8 @@
 import { describe, expect, it } from 'vitest'
-import { paymentOrder } from '../../app/wallet/order'
-import { seal, unseal } from '../../app/wallet/vault'
+import { paymentOrder } from '../../app/_ui/wallet/order'
+import { seal, unseal } from '../../app/_ui/wallet/vault'
 import { hexId } from '../../node/protocol/ids'
-import { pay } from '../../node/protocol/payment-flow'
+import { pay } from '../../client/payments/payment-flow'
 import { alice, bob } from '../support/chains'
 
 describe('a kept key', () => {

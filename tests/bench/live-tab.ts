@@ -1,10 +1,10 @@
-// A tab that is open on the home page, at a fraction of a browser's cost. It sends what app/live/follower.ts sends,
+// A tab that is open on the home page, at a fraction of a browser's cost. It sends what app/_ui/live/follower.ts sends,
 // and tests/browser/live.test.ts compares the two.
 import { once } from 'node:events'
 import { connect, type Socket } from 'node:net'
 import { computeCacheBustingSearchParam } from 'next/dist/shared/lib/router/utils/cache-busting-search-param.js'
-import { CHECK_MS } from '../../app/live/feed'
-import { pace } from '../../app/live/pacer'
+import { CHECK_MS } from '../../app/_ui/live/feed'
+import { pace } from '../../app/_ui/live/pacer'
 
 export interface TabRequest {
   path: string

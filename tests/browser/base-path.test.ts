@@ -2,8 +2,8 @@
 // kind of link. For the rest: NCOIN_BASE_PATH=/explorer npm run build
 import { execFileSync } from 'node:child_process'
 import { afterEach, expect, it, test, vi } from 'vitest'
-import { readBasePath, withBase, withoutBase } from '../../app/server/base-path'
-import { Client } from '../../library/client'
+import { readBasePath, withBase, withoutBase } from '../../app/_server/base-path'
+import { Client } from '../../client/api/client'
 import { urlId } from '../../node/protocol/ids'
 import { packagePath } from '../../node/support/package-root'
 import { alice, bob, Branch, poaGenesis } from '../support/chains'
@@ -27,7 +27,7 @@ test('the setting reaches Next.js, the links and the server', async () => {
 
   for (const [name, value] of Object.entries<string>(env)) vi.stubEnv(name, value)
   vi.resetModules()
-  expect((await import('../../app/lib/links')).blockPath(7)).toBe('/tools/explorer/block/7')
+  expect((await import('../../app/_ui/site/links')).blockPath(7)).toBe('/tools/explorer/block/7')
   expect((await import('../../app/manifest')).default().start_url).toBe('/tools/explorer/wallet')
 
   const sent = ['/explorer', '/explorer/', '/explorer/txs', '/txs', '/explorers']

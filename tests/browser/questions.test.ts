@@ -1,7 +1,7 @@
 import { parse } from 'csv-parse/sync'
 import type { Page } from 'playwright-core'
 import { beforeAll, expect, it } from 'vitest'
-import { periodsAt } from '../../app/lib/periods'
+import { periodsAt } from '../../app/_ui/filters/periods'
 import { hexId, urlId } from '../../node/protocol/ids'
 import type { Transfer } from '../../node/protocol/types'
 import { alice, bob, Branch, carol, person, poaGenesis } from '../support/chains'

@@ -1,6 +1,6 @@
 // Faults that users have reported in other explorers.
 import { describe, expect, test } from 'vitest'
-import { shortId } from '../../app/lib/format'
+import { shortId } from '../../app/_ui/values/format'
 import { hashBlock, hashTransaction } from '../../node/protocol/hash'
 import type { Block } from '../../node/protocol/types'
 import { auditOf } from '../support/audits'

@@ -1,6 +1,6 @@
 import { expect, onTestFinished, test, vi } from 'vitest'
 import { findRows, insertRows, STATEMENT_CHARACTERS, updateRows } from '../../indexer/database/bulk'
-import { migrate } from '../../indexer/database/migrate'
+import { migrate } from '../../indexer/database/migrations/migrate'
 import { openDatabase } from '../../indexer/database/open'
 import type { Row } from '../../indexer/database/tables'
 import { describeOnBothDatabases, indexFor } from '../support/postgres'

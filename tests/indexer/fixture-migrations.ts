@@ -1,8 +1,8 @@
 // Migrations that only tests have, on top of the shipped ones.
 import { cpSync, mkdirSync, writeFileSync } from 'node:fs'
 import { join } from 'node:path'
-import { DATA_MIGRATIONS, type Fill } from '../../indexer/database/data-migrations'
-import type { Migrations } from '../../indexer/database/migrate'
+import { DATA_MIGRATIONS, type Fill } from '../../indexer/database/migrations/data-migrations'
+import type { Migrations } from '../../indexer/database/migrations/migrate'
 import { packagePath } from '../../node/support/package-root'
 
 export const FILLED = { blocks: 'Block', transactions: 'Transaction', accounts: 'Account' } as const

@@ -1,5 +1,5 @@
 // A process that is killed in the middle of a fill: some batches are committed, and one is written but not committed.
-import { migrate } from '../../indexer/database/migrate'
+import { migrate } from '../../indexer/database/migrations/migrate'
 import { openDatabase } from '../../indexer/database/open'
 import { fillingMigrations } from './fixture-migrations'
 

@@ -4,7 +4,12 @@ import { join } from 'node:path'
 import { fileURLToPath } from 'node:url'
 import { expect, test, vi } from 'vitest'
 import type { Database } from '../../indexer/database/database'
-import { appliedMigrations, migrate, type FillProgress, type Migrations } from '../../indexer/database/migrate'
+import {
+  appliedMigrations,
+  migrate,
+  type FillProgress,
+  type Migrations,
+} from '../../indexer/database/migrations/migrate'
 import { openDatabase } from '../../indexer/database/open'
 import { loadState, loadTotals } from '../../indexer/database/state'
 import { auditOf } from '../support/audits'
@@ -18,8 +23,8 @@ import { failingMigrations, FILLED, fillingMigrations, rebuildingMigrations } fr
 // A server here has the migrations that the test gives it. That needs its writer on this thread.
 const version = vi.hoisted(() => ({ migrations: undefined as Migrations | undefined }))
 vi.mock('../../indexer/writer/writer-thread', () => import('../soak/writer-in-thread'))
-vi.mock('../../indexer/database/migrate', async (original) => {
-  const real = await original<typeof import('../../indexer/database/migrate')>()
+vi.mock('../../indexer/database/migrations/migrate', async (original) => {
+  const real = await original<typeof import('../../indexer/database/migrations/migrate')>()
   return {
     ...real,
     migrate: (database, onProgress, given = version.migrations) => real.migrate(database, onProgress, given),

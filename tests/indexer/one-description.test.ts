@@ -36,7 +36,9 @@ const ROWS = 'indexer/writer/block-rows.ts'
 const WRITERS = [
   ROWS,
   'indexer/writer/event-writer.ts',
-  ...['state', 'migrate', 'fills', 'balance-extremes', 'records'].map((name) => `indexer/database/${name}.ts`),
+  ...['state', 'migrations/migrate', 'migrations/fills', 'balance-extremes', 'records'].map(
+    (name) => `indexer/database/${name}.ts`,
+  ),
 ]
 
 test('a nullable column that is added to the schema alone does not compile, in any table', () => {
@@ -78,7 +80,7 @@ test('each listed statement is written in one place, and nothing goes around the
   expect(used.sort()).toEqual(Object.keys(HANDWRITTEN).sort())
   expect(filesMatching(/\bas Sql\b/)).toEqual(['indexer/database/handwritten.ts'])
   expect(filesMatching(/\$(query|execute)Raw/)).toEqual([
-    'indexer/database/postgresql-session.ts',
-    'indexer/database/sqlite.ts',
+    'indexer/database/postgresql/session.ts',
+    'indexer/database/sqlite/sqlite.ts',
   ])
 })

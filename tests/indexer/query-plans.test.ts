@@ -1,7 +1,7 @@
 import { join } from 'node:path'
 import Libsql from 'libsql'
 import { expect, onTestFinished, test, vi } from 'vitest'
-import { SqliteConnection } from '../../indexer/database/sqlite-connection'
+import { SqliteConnection } from '../../indexer/database/sqlite/connection'
 import { urlId } from '../../node/protocol/ids'
 import { classicGenesis, finalityGenesis, poaGenesis, powGenesis } from '../support/chains'
 import { requestsFor, startScene } from '../support/scenes'

@@ -1,6 +1,6 @@
 import { join } from 'node:path'
 import { expect, onTestFinished, test } from 'vitest'
-import { SqliteConnection } from '../../indexer/database/sqlite-connection'
+import { SqliteConnection } from '../../indexer/database/sqlite/connection'
 import { scratchFolder } from '../support/scratch'
 
 test("a reader's packed rows are those that the driver gives one by one", () => {

@@ -1,7 +1,7 @@
 import { join } from 'node:path'
 import Libsql from 'libsql'
 import { expect, onTestFinished, test, vi } from 'vitest'
-import { SqliteConnection } from '../../indexer/database/sqlite-connection'
+import { SqliteConnection } from '../../indexer/database/sqlite/connection'
 import { startLogged } from '../faults/setting'
 import { authorities, bob, Branch, classicGenesis } from '../support/chains'
 import { scansIn } from './scans'

@@ -22,7 +22,7 @@ vi.mock('../../node/network/wire/transport', async (original) => {
   return { ...(await original<object>()), dial, listen }
 })
 vi.mock('node:timers/promises', async () => {
-  const { pause } = await import('../../node/protocol/pause')
+  const { pause } = await import('../../node/support/pause')
   return {
     setImmediate: () => pause(0),
     setTimeout: (ms, value, { signal } = {} as any) => pause(ms, signal).then(() => (signal?.throwIfAborted(), value)),

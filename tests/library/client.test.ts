@@ -4,7 +4,7 @@ import type { AddressInfo } from 'node:net'
 import { dirname } from 'node:path'
 import { describe, expect, test } from 'vitest'
 import { nodeUrl } from '../../cli/flags'
-import { Client } from '../../library/client'
+import { Client } from '../../client/api/client'
 import { cleanUpLater } from '../support/scratch'
 
 async function serve(listener: RequestListener) {

@@ -2,7 +2,7 @@
 import { describe, expect, test } from 'vitest'
 import { hashTransaction } from '../../node/protocol/hash'
 import { LIMITS } from '../../node/protocol/limits'
-import { inSlices } from '../../node/protocol/slices'
+import { inSlices } from '../../node/support/slices'
 import type { Transfer } from '../../node/protocol/types'
 import { alice, bob, Branch, carol, person, poaGenesis } from '../support/chains'
 import { feed, openNode } from '../support/nodes'

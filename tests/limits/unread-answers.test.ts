@@ -2,7 +2,7 @@ import { once } from 'node:events'
 import { createServer, type ServerResponse } from 'node:http'
 import type { AddressInfo } from 'node:net'
 import { expect, onTestFinished, test } from 'vitest'
-import { UnreadAnswers } from '../../app/server/unread-answers'
+import { UnreadAnswers } from '../../app/_server/unread-answers'
 import { until } from '../support/scratch'
 import { head, rawClient } from './sockets'
 

@@ -1,5 +1,5 @@
 import { expect, test } from 'vitest'
-import { recentMisses } from '../../app/network/recent-misses'
+import { recentMisses } from '../../app/_ui/network/recent-misses'
 
 const network: any = { authorities: ['a', 'b', 'c'], blockInterval: 1000 }
 const founders: any[] = network.authorities.map((address) => ({ address, since: 1, until: null }))

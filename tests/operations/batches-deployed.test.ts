@@ -2,7 +2,7 @@
 import { expect, test } from 'vitest'
 import { startReplica } from '../../cli/replica'
 import { postgresqlAt } from '../../indexer/database/open'
-import { Client } from '../../library/client'
+import { Client } from '../../client/api/client'
 import { hexId } from '../../node/protocol/ids'
 import { SILENT } from '../../node/support/log'
 import { alice, bob, Branch, carol, poaGenesis } from '../support/chains'

@@ -1,7 +1,7 @@
 import { expect, test } from 'vitest'
 import { hashTransaction } from '../../node/protocol/hash'
 import { signTransfer } from '../../node/protocol/keys'
-import { standingOfRival, type RivalReport } from '../../node/protocol/rival'
+import { standingOfRival, type RivalReport } from '../../client/payments/rival'
 import type { Transfer } from '../../node/protocol/types'
 import { alice, bob, carol } from '../support/chains'
 

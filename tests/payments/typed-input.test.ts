@@ -1,8 +1,8 @@
 import { generateKeyPairSync } from 'node:crypto'
 import { describe, expect, test } from 'vitest'
 import { keyWarning, parseKey } from '../../node/protocol/keys'
-import { parseWholeNumber } from '../../node/protocol/numbers'
-import { recipientWarning } from '../../node/protocol/typed-input'
+import { parseWholeNumber } from '../../node/support/numbers'
+import { recipientWarning } from '../../client/payments/typed-input'
 import { alice, person } from '../support/chains'
 
 describe('a typed number', () => {

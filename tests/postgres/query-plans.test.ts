@@ -4,7 +4,7 @@ import { BalanceBands } from '../../indexer/database/balance-bands'
 import { RUN_ENTRIES } from '../../indexer/database/balance-extremes'
 import type { Database, Session } from '../../indexer/database/database'
 import { openDatabase } from '../../indexer/database/open'
-import { PostgresqlConnection } from '../../indexer/database/postgresql-connection'
+import { PostgresqlConnection } from '../../indexer/database/postgresql/connection'
 import { loadState } from '../../indexer/database/state'
 import { balancesJson } from '../../indexer/explorer/balances'
 import { Explorer } from '../../indexer/explorer/explorer'
@@ -63,7 +63,7 @@ const FILL = `
     depth = ${BLOCKS}, transactions = ${TRANSACTIONS}, searched = ${TRANSACTIONS}, accounts = ${ACCOUNTS + 1}, producers = 2,
     balance_bands = '${bands}'`
 
-const QUESTIONS: ((view: ExplorerView) => Promise<unknown>)[] = [
+const ENDPOINTS: ((view: ExplorerView) => Promise<unknown>)[] = [
   (view) => view.blocks({ page: 200 }),
   (view) => view.blockTransactions(blockHash),
   (view) => view.transactions({ page: 500, limit: 100 }),
@@ -114,7 +114,7 @@ async function rowsReadBy(session: Session, work: () => Promise<unknown>) {
 
 describeWithPostgres(`with ${TRANSACTIONS} transactions in PostgreSQL`, () => {
   let explorer: Explorer, callNode
-  let reader: Database, writer: Database, rowsReadFor: (question: (typeof QUESTIONS)[number]) => Promise<number>
+  let reader: Database, writer: Database, rowsReadFor: (endpoint: (typeof ENDPOINTS)[number]) => Promise<number>
 
   beforeAll(async () => {
     const server = await startServer({ genesis: powGenesis({ balances: [] }), database: 'postgresql' })
@@ -124,23 +124,23 @@ describeWithPostgres(`with ${TRANSACTIONS} transactions in PostgreSQL`, () => {
     await writer.write((session) => session.script(FILL))
     callNode = server.gateway.call
     explorer = new Explorer(reader, callNode)
-    rowsReadFor = (question) =>
+    rowsReadFor = (endpoint) =>
       reader.read((session) => {
         const explorer = new Explorer({ read: (use) => use(session) }, callNode)
-        return rowsReadBy(session, () => explorer.read(question))
+        return rowsReadBy(session, () => explorer.read(endpoint))
       })
   }, 600_000)
 
   test.each(['without', 'with'])('no query reads more than its answer needs, %s statistics', async (statistics) => {
     if (statistics === 'with') await writer.write((session) => session.script('ANALYZE'))
-    for (const question of QUESTIONS)
-      expect.soft(await rowsReadFor(question), String(question)).toBeLessThan(MOST_ROWS_READ)
+    for (const endpoint of ENDPOINTS)
+      expect.soft(await rowsReadFor(endpoint), String(endpoint)).toBeLessThan(MOST_ROWS_READ)
 
     const addresses = Array.from({ length: 100 }, (_, n) => addressOf(n + 1))
     const rowsForBalances = reader.read((session) => {
       const explorer = new Explorer({ read: (use) => use(session) }, callNode)
       return rowsReadBy(session, () =>
-        explorer.answer((reading) => balancesJson(reading, addresses, { depth: BLOCKS })),
+        explorer.answer((context) => balancesJson(context, addresses, { depth: BLOCKS })),
       )
     })
     expect.soft(await rowsForBalances, 'balances').toBeLessThan(MOST_ROWS_READ)
@@ -167,14 +167,14 @@ describeWithPostgres(`with ${TRANSACTIONS} transactions in PostgreSQL`, () => {
   })
 
   test('a filter that finds nothing reads no more than its limit, and the holders are read in proportion', async () => {
-    const bounds: [(typeof QUESTIONS)[number], number][] = [
+    const bounds: [(typeof ENDPOINTS)[number], number][] = [
       [(view) => view.transactions({ minAmount: 2 }), LIMITS.scannedTransactions],
       [(view) => view.addressTransactions(busy, { payload: 'none' }), 2 * LIMITS.scannedEntries],
       [(view) => view.counterparties(busy), 3 * TRANSACTIONS],
       [(view) => view.holders({ depth: BLOCKS / 2 }), 10 * ACCOUNTS],
     ]
-    for (const [question, rows] of bounds)
-      expect.soft(await rowsReadFor(question), String(question)).toBeLessThan(rows + MOST_ROWS_READ)
+    for (const [endpoint, rows] of bounds)
+      expect.soft(await rowsReadFor(endpoint), String(endpoint)).toBeLessThan(rows + MOST_ROWS_READ)
   })
 
   test("a search by nonce under classic rules reads only the account's last entries", async () => {
@@ -190,14 +190,14 @@ describeWithPostgres(`with ${TRANSACTIONS} transactions in PostgreSQL`, () => {
   })
 
   test('lookups at the same moment share their statements, and each gets its own answer', async () => {
-    const lookups = Array.from({ length: 20 }, (_, n): typeof QUESTIONS => [
+    const lookups = Array.from({ length: 20 }, (_, n): typeof ENDPOINTS => [
       (view) => view.block(sha256(`b${n % 15}`).toString('base64')),
       (view) => view.block(String(BLOCKS - 10 + n)),
       (view) => view.transaction(sha256(`t${n * 7}`).toString('base64')),
       (view) => view.address(addressOf(ACCOUNTS - 10 + n), BLOCKS),
     ]).flat()
     const answers = (isLookup: boolean) =>
-      Promise.all(lookups.map((ask) => explorer.answer((reading) => ask(viewOf(reading)), isLookup).catch(String)))
+      Promise.all(lookups.map((ask) => explorer.answer((context) => ask(viewOf(context)), isLookup).catch(String)))
     const alone = await answers(false)
     expect(alone.filter((answer) => String(answer).startsWith('Problem'))).toHaveLength(2 + 9)
 

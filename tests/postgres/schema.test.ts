@@ -1,6 +1,6 @@
 import { readdirSync, readFileSync } from 'node:fs'
 import { expect, test } from 'vitest'
-import { migrate } from '../../indexer/database/migrate'
+import { migrate } from '../../indexer/database/migrations/migrate'
 import { openDatabase } from '../../indexer/database/open'
 import { packagePath } from '../../node/support/package-root'
 import { describeOnBothDatabases, indexFor, type DatabaseKind } from '../support/postgres'

@@ -45,9 +45,9 @@ describeWithOwnPostgres('with a standby', () => {
       },
     }
     const readers = {
-      answer: (read) => explorer.answer((reading) => reading.query(read)),
-      lookup: (read) => explorer.answer((reading) => reading.query(read), true),
-      longRead: (read) => explorer.answer((reading) => reading.inSteps('key', block, (step) => step(read))),
+      answer: (read) => explorer.answer((context) => context.query(read)),
+      lookup: (read) => explorer.answer((context) => context.query(read), true),
+      longRead: (read) => explorer.answer((context) => context.inSteps('key', block, (step) => step(read))),
       download: (read) => explorer.stepsAt(block)(read),
     }
     for (const [name, readWith] of Object.entries(readers)) {

@@ -1,7 +1,7 @@
 import { createHash } from 'node:crypto'
 import { readFileSync } from 'node:fs'
 import { expect, test } from 'vitest'
-import { filePayload, findFirstRecord } from '../../node/protocol/notary'
+import { filePayload, findFirstRecord } from '../../client/payments/notary'
 import { alice, bob, Branch, carol, finalityGenesis } from '../support/chains'
 import { fileOf, ncoin } from '../support/processes'
 import { connectPeer, serve } from './serving'

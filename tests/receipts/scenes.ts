@@ -1,6 +1,6 @@
 // One chain of each kind, and the receipt of a payment on it.
 import { readFileSync } from 'node:fs'
-import { checkReceipt } from '../../node/consensus/receipt/check'
+import { checkReceipt } from '../../client/proofs/check-receipt'
 import { parseReceipt } from '../../node/consensus/receipt/format'
 import { fastCurve } from '../../node/inspection/native-curve'
 import type { Genesis } from '../../node/protocol/types'

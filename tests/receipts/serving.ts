@@ -1,4 +1,4 @@
-import { Client } from '../../library/client'
+import { Client } from '../../client/api/client'
 import { hashTransaction } from '../../node/protocol/hash'
 import type { Transaction } from '../../node/protocol/types'
 import type { Branch } from '../support/chains'

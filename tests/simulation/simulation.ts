@@ -1,7 +1,7 @@
 // Random history against a real node, index and server. After each step the API and the pages must equal the model.
 import assert from 'node:assert/strict'
 import { rmSync } from 'node:fs'
-import { launchWorker } from '../../app/server/threads/launch'
+import { launchWorker } from '../../app/_server/threads/launch'
 import { FullNode } from '../../node/full-node'
 import { isTransfer, type Block, type Transfer } from '../../node/protocol/types'
 import { auditOf } from '../support/audits'

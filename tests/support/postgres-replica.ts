@@ -1,5 +1,5 @@
 import { startReplica } from '../../cli/replica'
-import { Client } from '../../library/client'
+import { Client } from '../../client/api/client'
 import { SILENT } from '../../node/support/log'
 import { cleanUpLater } from './scratch'
 import { withoutThreads } from './without-threads'

@@ -3,7 +3,7 @@ import { spawn, type SpawnOptions } from 'node:child_process'
 import { writeFileSync } from 'node:fs'
 import { join } from 'node:path'
 import { fileURLToPath } from 'node:url'
-import { Client } from '../../library/client'
+import { Client } from '../../client/api/client'
 import { cleanUpLater, freePort, scratchFolder, until } from './scratch'
 
 export const NCOIN = fileURLToPath(new URL('../../dist/index.js', import.meta.url))

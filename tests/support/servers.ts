@@ -2,7 +2,7 @@
 // Its readers run on this thread too, unless `launch: launchWorker` is given.
 import { startService, type ServiceOptions } from '../../cli/service'
 import { Explorer } from '../../indexer/explorer/explorer'
-import { Client } from '../../library/client'
+import { Client } from '../../client/api/client'
 import { FullNode, type FullNodeOptions } from '../../node/full-node'
 import type { Block } from '../../node/protocol/types'
 import { feed } from './nodes'

@@ -1,7 +1,7 @@
 import { MessageChannel } from 'node:worker_threads'
-import { runApiReader } from '../../app/server/threads/api-reader'
-import type { Launch } from '../../app/server/threads/launch'
-import { runPagesReader } from '../../app/server/threads/pages-reader'
+import { runApiReader } from '../../app/_server/threads/api-reader'
+import type { Launch } from '../../app/_server/threads/launch'
+import { runPagesReader } from '../../app/_server/threads/pages-reader'
 
 /** Runs the same readers over the same channel, but on this thread and from the source, which costs far less. */
 export const withoutThreads: Launch = (role, setup) => {

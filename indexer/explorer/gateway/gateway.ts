@@ -6,7 +6,7 @@ import type { CallInput, CallName, CallResult } from './calls'
 /** Throws an `unavailable` Problem if the node cannot be reached. */
 export type CallNode = <Name extends CallName>(name: Name, input: CallInput<Name>) => Promise<CallResult<Name>>
 
-export interface PoolNews {
+export interface PoolUpdate {
   kind: 'pending' | 'dropped'
   transaction: PoolTransaction
 }
@@ -18,7 +18,7 @@ export interface NodeGateway {
   readonly poolSummary?: SharedArrayBuffer
   /** Emits when an answer that was given may have changed. After a write, that is before the call returns. */
   readonly changes$: Observable<unknown>
-  readonly poolNews$: Observable<PoolNews>
+  readonly poolUpdates$: Observable<PoolUpdate>
   /** Emits the whole list when a warning comes or goes. */
   readonly warnings$: Observable<Warning[]>
 }

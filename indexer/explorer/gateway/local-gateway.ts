@@ -1,7 +1,7 @@
 import { isDeepStrictEqual } from 'node:util'
 import { defer, distinctUntilChanged, filter, map, merge, skip, startWith, type Observable } from 'rxjs'
 import { definitionOf, type CallInput, type CallName, type CallResult, type NodeParts } from './calls'
-import type { NodeGateway, PoolNews } from './gateway'
+import type { NodeGateway, PoolUpdate } from './gateway'
 import { toPoolTransaction } from './pool-answers'
 
 /** The gateway to the node on this thread. */
@@ -12,9 +12,9 @@ export function localGateway(parts: NodeParts, peerChanges$: Observable<unknown>
       await definitionOf(name).answer(parts, input),
     poolSummary: pool.summary.memory,
     changes$: merge(chain.changes$, pool.events$, peerChanges$),
-    poolNews$: pool.events$.pipe(
+    poolUpdates$: pool.events$.pipe(
       filter(({ kind }) => kind !== 'mined'),
-      map(({ kind, entry }): PoolNews => ({
+      map(({ kind, entry }): PoolUpdate => ({
         kind: kind === 'added' ? 'pending' : 'dropped',
         transaction: toPoolTransaction(parts.node, entry),
       })),

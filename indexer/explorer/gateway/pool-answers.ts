@@ -4,7 +4,7 @@ import { isRecord, TRANSFER, type Address, type Hash } from '../../../node/proto
 import type { DroppedTransfer, PooledTransfer } from '../../../node/store/layout'
 import type { List, PoolTransaction } from '../../answers'
 import { decodeCursor, encodeCursor, readPaging } from '../../queries/paging'
-import type { Paging } from '../../questions'
+import type { Paging } from '../../parameters'
 
 export function findUnconfirmed({ pool }: FullNode, hash: Hash): PooledTransfer | DroppedTransfer | undefined {
   // The index takes a moment to show a new block, and its transfers must not vanish meanwhile.

@@ -6,7 +6,7 @@ import { LIMITS } from '../../../node/protocol/limits'
 import type { Address, Hash } from '../../../node/protocol/types'
 import type { PooledTransfer } from '../../../node/store/layout'
 import type { PoolTransaction } from '../../answers'
-import { readSearchText, type Readings } from '../../queries/search-text'
+import { readSearchText, type Interpretations } from '../../queries/search-text'
 import { holdsAll, searchedText } from '../../search/terms'
 import { toPoolTransaction } from './pool-answers'
 
@@ -34,7 +34,7 @@ function foldedPayload(entry: PooledTransfer): string {
   return folded
 }
 
-function matchedBy(entry: PooledTransfer, { sent, prefixes, terms }: Readings): MatchedBy | null {
+function matchedBy(entry: PooledTransfer, { sent, prefixes, terms }: Interpretations): MatchedBy | null {
   const { from, nonce } = entry.transfer.data
   if (sent?.account === from && sent.nonce === nonce) return 'nonce'
   if (prefixes.some((prefix) => prefix.matches(entry.hash))) return 'prefix'
@@ -42,7 +42,7 @@ function matchedBy(entry: PooledTransfer, { sent, prefixes, terms }: Readings): 
 }
 
 export async function searchPool(node: FullNode, text: string): Promise<PoolMatches> {
-  const readings = readSearchText(text)
+  const interpretations = readSearchText(text)
   const [entries, tip] = [node.pool.list(), node.pool.tip]
   const transfers: PoolMatches['transfers'] = []
   const recipients = new Map<Address, 'id' | 'prefix'>()
@@ -51,10 +51,11 @@ export async function searchPool(node: FullNode, text: string): Promise<PoolMatc
     if (at > 0 && at % TRANSFERS_PER_TURN === 0) await setImmediate()
     const entry = entries[at]!
     const { to } = entry.transfer.data
-    const by = matchedBy(entry, readings)
+    const by = matchedBy(entry, interpretations)
     if (by) transfers.push({ by, transaction: toPoolTransaction(node, entry) })
-    if (readings.accounts.includes(to)) recipients.set(to, 'id')
-    else if (readings.prefixes.some((prefix) => prefix.matches(to)) && isAddress(to)) recipients.set(to, 'prefix')
+    if (interpretations.accounts.includes(to)) recipients.set(to, 'id')
+    else if (interpretations.prefixes.some((prefix) => prefix.matches(to)) && isAddress(to))
+      recipients.set(to, 'prefix')
     isCapped = Math.max(transfers.length, recipients.size) > LIMITS.searchPoolMatches
   }
   return {

@@ -6,14 +6,14 @@ import type { PoolTransaction } from '../../answers'
 import { isProblem, Problem } from '../../problem'
 import { OLDER_NODE } from '../readiness'
 import { definitionOf, replicaPath, type CallInput, type CallName, type CallResult } from './calls'
-import type { NodeGateway, PoolNews } from './gateway'
+import type { NodeGateway, PoolUpdate } from './gateway'
 import { NodeLink } from './node-link'
 
 /** The gateway to a node in another process, over its HTTP port. The node may be away, even at the start. */
 export async function remoteGateway(url: string, log: Log): Promise<NodeGateway & { close(): Promise<void> }> {
   const link = new NodeLink(url, log)
   const changes$ = new Subject<void>()
-  const poolNews$ = new Subject<PoolNews>()
+  const poolUpdates$ = new Subject<PoolUpdate>()
   const warnings$ = new Subject<Warning[]>()
   let lastWarnings: Warning[] | undefined
   let hasWarnedOfLimit = false
@@ -45,7 +45,7 @@ export async function remoteGateway(url: string, log: Log): Promise<NodeGateway 
   await link.start(({ event, data }) => {
     changes$.next()
     if (event === 'pending' || event === 'dropped')
-      poolNews$.next({ kind: event, transaction: JSON.parse(data) as PoolTransaction })
+      poolUpdates$.next({ kind: event, transaction: JSON.parse(data) as PoolTransaction })
     if (event === 'warnings') warnings$.next((lastWarnings = JSON.parse(data) as Warning[]))
     // This opens a stream, and the warnings may have changed while there was none.
     if (event === 'tip')
@@ -54,5 +54,5 @@ export async function remoteGateway(url: string, log: Log): Promise<NodeGateway 
         () => {},
       )
   })
-  return { call, changes$, poolNews$, warnings$, close: () => link.close() }
+  return { call, changes$, poolUpdates$, warnings$, close: () => link.close() }
 }

@@ -1,5 +1,5 @@
 import type { FullNode } from '../../full-node'
-import { messageOf } from '../../protocol/text'
+import { messageOf } from '../../support/text'
 import { KEY } from '../../store/layout'
 import { Batch } from '../../store/store'
 import { formatEndpoint, parseEndpoint, type Endpoint } from '../wire/addresses'

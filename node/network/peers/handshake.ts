@@ -1,7 +1,7 @@
 import { randomUUID } from 'node:crypto'
 import { Subject, type Observable } from 'rxjs'
 import type { FullNode } from '../../full-node'
-import { quote } from '../../protocol/text'
+import { quote } from '../../support/text'
 import { packageVersion } from '../../support/package-root'
 import { formatEndpoint, isNoMorePrivate } from '../wire/addresses'
 import { extensionsOf } from '../wire/codec'

@@ -1,7 +1,7 @@
 import { interval, Subscription } from 'rxjs'
 import type { ChainChange } from '../../chain/outcome'
 import type { FullNode } from '../../full-node'
-import { inSlices } from '../../protocol/slices'
+import { inSlices } from '../../support/slices'
 import type { Hash } from '../../protocol/types'
 import type { Peer } from '../peers/peer'
 import type { Item } from '../wire/messages'

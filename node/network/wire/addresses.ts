@@ -1,7 +1,7 @@
 import ipaddr from 'ipaddr.js'
 import { isIP } from 'node:net'
 import { UserError } from '../../protocol/refusal'
-import { quote } from '../../protocol/text'
+import { quote } from '../../support/text'
 import type { Data } from './messages'
 
 export interface Endpoint {

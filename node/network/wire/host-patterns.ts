@@ -1,7 +1,7 @@
 import type ipaddr from 'ipaddr.js'
 import { isIP } from 'node:net'
 import { UserError } from '../../protocol/refusal'
-import { quote } from '../../protocol/text'
+import { quote } from '../../support/text'
 import { readIp } from './addresses'
 
 /** A single address is a range whose prefix is all of it. */

@@ -1,4 +1,4 @@
-import { formatCount } from '../../protocol/text'
+import { formatCount } from '../../support/text'
 
 /** A line up to this long costs little to hold or to parse. */
 export const SHORT_LINE = 64 * 1024

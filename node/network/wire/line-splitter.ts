@@ -1,5 +1,5 @@
 import { fault, Refusal } from '../../protocol/refusal'
-import { formatCount } from '../../protocol/text'
+import { formatCount } from '../../support/text'
 
 const NEWLINE = 0x0a
 const NOTHING = Buffer.alloc(0)

@@ -1,0 +1,42 @@
+import { OpenAPIHono, type RouteConfig } from '@hono/zod-openapi'
+import { z } from 'zod'
+import { ProblemAnswer } from '../../../indexer/problem-document'
+import { packageVersion } from '../../../node/support/package-root'
+import type { Operation, Route } from './define-route'
+
+function describe({ method = 'get', path, query }: Route, operation: Operation): RouteConfig {
+  const { name, tag, summary, description, id, body } = operation
+  const { status = 200, answer = z.string(), type = 'application/json' } = operation
+  return {
+    method,
+    path: id ? path.replace(':id', `{${id.name}}`) : path,
+    operationId: name,
+    tags: [tag],
+    summary,
+    description,
+    request: {
+      params: id && z.object({ [id.name]: id.schema }),
+      query,
+      body: body && { required: true, content: { 'application/json': { schema: body } } },
+    },
+    responses: {
+      [status]: { description: summary, content: { [type]: { schema: answer } } },
+      default: { description: 'What went wrong', content: { 'application/problem+json': { schema: ProblemAnswer } } },
+    },
+  }
+}
+
+export function openApiDocument(routes: Route[]): object {
+  const generator = new OpenAPIHono()
+  for (const route of routes)
+    if (route.operation) generator.openAPIRegistry.registerPath(describe(route, route.operation))
+  return generator.getOpenAPI31Document({
+    openapi: '3.1.0',
+    info: {
+      title: 'NCoin Explorer API',
+      version: packageVersion(),
+      description:
+        'Ids are base64 in answers, and may be sent in base64, base64url or hex. Each answer is read from one state of the chain.',
+    },
+  })
+}

@@ -1,0 +1,23 @@
+import type { Route } from './define-route'
+import { BATCH_ROUTES } from './routes/batches'
+import { CSV_ROUTES } from './routes/csv'
+import { DOCS_ROUTES } from './routes/docs'
+import { EVENTS_ROUTE } from './routes/events'
+import { ORIGINAL_ROUTES } from './routes/original'
+import { ENDPOINT_ROUTES } from './routes/endpoints'
+import { REPLICA_ROUTES } from './routes/replica'
+import { SERVICE_ROUTES } from './routes/service'
+import { WRITE_ROUTES } from './routes/writes'
+
+/** Everything over HTTP that is not a page. A path without an id wins over one with, whatever the order here. */
+export const ROUTES: Route[] = [
+  ...ENDPOINT_ROUTES,
+  ...WRITE_ROUTES,
+  ...BATCH_ROUTES,
+  ...CSV_ROUTES,
+  EVENTS_ROUTE,
+  ...DOCS_ROUTES,
+  ...SERVICE_ROUTES,
+  ...REPLICA_ROUTES,
+  ...ORIGINAL_ROUTES,
+]

@@ -1,0 +1,76 @@
+import type { ReactNode } from 'react'
+import type { AddressAnswer, StatusAnswer } from '../../../indexer/answers'
+import { Frame } from '../site/frame'
+import { Account } from '../values/id'
+import { Choices, Headline } from '../site/parts'
+import { sitePath } from '../site/base-path'
+import { rangeOnly, type FilterParams } from '../filters/filter-reader'
+import { shortId } from '../values/format'
+import { accountPath, withParams } from '../site/links'
+
+const TABS = { Overview: '', Counterparties: 'counterparties', Flow: 'flow', Statement: 'statement' }
+
+export type Tab = keyof typeof TABS
+
+export function tabPath(account: string, tab: Tab): string {
+  return TABS[tab] ? `${accountPath(account)}/${TABS[tab]}` : accountPath(account)
+}
+
+export function accountTitle({ address, isAddress }: AddressAnswer): string {
+  return isAddress ? `Address ${shortId(address)}` : `Text account “${address}”`
+}
+
+/** An account's pages. The range goes along from one to the next. */
+export function AccountTabs({
+  account,
+  current,
+  params,
+}: {
+  account: string
+  current: Tab
+  params: FilterParams
+}): ReactNode {
+  const choices = (Object.keys(TABS) as Tab[]).map((name) => ({
+    name,
+    path: withParams(tabPath(account, name), rangeOnly(params)),
+    current: name === current,
+  }))
+  return <Choices label="Pages of this account" choices={choices} />
+}
+
+interface ReportFrameProps {
+  status: StatusAnswer
+  account: AddressAnswer
+  tab: Tab
+  params: FilterParams
+  headline: ReactNode
+  /** False if no further block can change the page. */
+  followsBlocks?: boolean
+  children: ReactNode
+}
+
+/** The top of a page that reports on one account over a range. */
+export function ReportFrame({
+  status,
+  account,
+  tab,
+  params,
+  headline,
+  followsBlocks = true,
+  children,
+}: ReportFrameProps): ReactNode {
+  return (
+    <Frame
+      status={status}
+      title={`${tab} of ${accountTitle(account).replace(/^./, (first) => first.toLowerCase())}`}
+      parent={['Addresses', sitePath('/addresses')]}
+      follow={{ blocks: followsBlocks }}
+    >
+      <div className="headline-row">
+        <Headline detail={<Account account={account.address} full />}>{headline}</Headline>
+        <AccountTabs account={account.address} current={tab} params={params} />
+      </div>
+      {children}
+    </Frame>
+  )
+}

@@ -1,0 +1,93 @@
+import type { ReactNode } from 'react'
+import type { AddressTransactionAnswer, TransactionAnswer } from '../../../indexer/answers'
+import type { HistoryFilter, TransactionKind } from '../../../indexer/parameters'
+import type { FilteredList } from '../../../indexer/report-answers'
+import { accountUrlId } from '../../../node/protocol/ids'
+import { FilterForm } from '../filters/filter-form'
+import { CsvLink, ListTools } from '../lists/list-tools'
+import { Card } from '../site/parts'
+import { Paged } from '../lists/pager'
+import { TransactionTable } from '../lists/transaction-table'
+import { apiPath } from '../site/base-path'
+import { hasRange, isNarrowed, type FilterState } from '../filters/filter-reader'
+import { accountPath, type Params } from '../site/links'
+import { endingAt, type Pin } from '../filters/query'
+
+interface HistoryProps {
+  address: string
+  /** Null under a faulty filter. */
+  list: FilteredList<AddressTransactionAnswer> | null
+  /** Shown above the newest row, so that each stays in place when its block arrives. */
+  pending: TransactionAnswer[]
+  filter: HistoryFilter
+  state: FilterState
+  pin: Pin | undefined
+  /** The past state that the page looks back to. */
+  moment: Params
+}
+
+function fitsFilter(
+  { from, to, amount, payload, record }: TransactionAnswer,
+  owner: string,
+  filter: HistoryFilter,
+): boolean {
+  const { direction, counterparty, minAmount = 0, maxAmount = Infinity } = filter
+  const kind: TransactionKind = record ? 'record' : 'payment'
+  return (
+    (!direction || (direction === 'in' ? to : from) === owner) &&
+    (counterparty === undefined || (from === owner ? to : from) === counterparty) &&
+    amount >= minAmount &&
+    amount <= maxAmount &&
+    (filter.kind ?? kind) === kind &&
+    (filter.payload ?? payload) === payload
+  )
+}
+
+export function History({ address, list, pending, filter, state, pin, moment }: HistoryProps): ReactNode {
+  const path = accountPath(address)
+  const narrowed = isNarrowed(state.params)
+  // A pending transfer has no block and no time yet, so it is in no range.
+  const isAtNewest =
+    !list?.previous && !list?.offset && !pin?.isHeld && filter.order !== 'asc' && !hasRange(state.params)
+  const waiting = isAtNewest ? pending.filter((transfer) => fitsFilter(transfer, address, filter)) : []
+  const hasTools = narrowed || list?.total !== 0
+  const tools = (
+    <ListTools hasTimes={state.zone !== null}>
+      {list && (
+        <CsvLink
+          path={apiPath(`/addresses/${accountUrlId(address)}/transactions.csv`)}
+          params={pin?.isHeld ? endingAt(filter, pin.depth) : filter}
+        />
+      )}
+    </ListTools>
+  )
+  const table = list && <TransactionTable rows={[...waiting, ...list.items]} owner={address} />
+  return (
+    <Card id="history" title="History" aside={hasTools && tools}>
+      {hasTools && (
+        <FilterForm
+          path={path}
+          anchor="history"
+          state={state}
+          first={['minAmount', 'maxAmount']}
+          more={['counterparty', 'payload', 'kind', 'order']}
+          hasDirection
+          keep={moment}
+        />
+      )}
+      {list?.items.length === 0 && list.next === null && waiting.length > 0
+        ? table
+        : list && (
+            <Paged
+              list={list}
+              path={path}
+              params={{ ...state.params, ...moment }}
+              pin={pin}
+              empty={narrowed ? 'Nothing fits this filter.' : 'Nothing yet.'}
+            >
+              {table}
+            </Paged>
+          )}
+    </Card>
+  )
+}

@@ -1,0 +1,121 @@
+import type { ReactNode } from 'react'
+import type { AddressTransactionAnswer } from '../../../indexer/answers'
+import { Account } from '../values/id'
+import { sourceOfCoinbase } from '../lists/transaction-table'
+import { UserText } from '../values/user-text'
+import { localDateTime } from '../values/dates'
+import { count, shortId } from '../values/format'
+import { occurrencePath } from '../site/links'
+
+/** A longer payload is cut here. The CSV has all of it. */
+const REFERENCE = /^[^]{0,140}/u
+
+function Party({ row }: { row: AddressTransactionAnswer }): ReactNode {
+  if (row.from === null) return sourceOfCoinbase(row)
+  if (row.record) return 'Record'
+  if (row.direction === 'self') return row.minting ? 'Minted' : `${count(row.amount)} to itself`
+  return <Account account={row.direction === 'in' ? row.from : row.to} />
+}
+
+function Movement({ row, before, zone }: { row: AddressTransactionAnswer; before: number; zone: string }): ReactNode {
+  // By the balance and not by the amount, so that the columns add up to the totals for a transfer to oneself too.
+  const change = row.balanceAfter - before
+  const reference = REFERENCE.exec(row.payload)![0]
+  return (
+    <tr>
+      {row.timestamp !== null && <td className="s-date">{localDateTime(row.timestamp, zone)}</td>}
+      <td className="s-block">{count(row.depth!)}</td>
+      <td className="s-id mono">
+        <a href={occurrencePath(row)}>{shortId(row.hash)}</a>
+      </td>
+      <td className="s-party">
+        <Party row={row} />
+      </td>
+      <td className="s-text">
+        {reference && <UserText text={reference === row.payload ? reference : `${reference}…`} />}
+      </td>
+      <td className="s-in number">{change > 0 && count(change)}</td>
+      <td className="s-out number">{change < 0 && count(-change)}</td>
+      <td className="s-balance number">{count(row.balanceAfter)}</td>
+    </tr>
+  )
+}
+
+interface MovementsProps {
+  rows: AddressTransactionAnswer[]
+  /** The balance before the first of these rows. */
+  opening: number
+  /** Whether these rows start and end the statement, which may come in several parts. */
+  isFirst: boolean
+  isLast: boolean
+  totals: { received: string; sent: string }
+  /** Null where blocks have no time. */
+  zone: string | null
+}
+
+export function Movements({ rows, opening, isFirst, isLast, totals, zone }: MovementsProps): ReactNode {
+  const textColumns = zone ? 5 : 4
+  return (
+    <table className="movements">
+      <thead>
+        <tr>
+          {zone && <th>Date</th>}
+          <th>Block</th>
+          <th>Transaction</th>
+          <th>Counterparty</th>
+          <th>Payload</th>
+          <th className="number">Received</th>
+          <th className="number">Sent</th>
+          <th className="number">Balance</th>
+        </tr>
+      </thead>
+      <tbody>
+        <tr className="sum">
+          <th scope="row" colSpan={textColumns + 2}>
+            {isFirst ? 'Opening balance' : 'Brought forward'}
+          </th>
+          <td className="number">{count(opening)}</td>
+        </tr>
+        {rows.map((row, index) => (
+          <Movement key={index} row={row} before={rows[index - 1]?.balanceAfter ?? opening} zone={zone ?? 'UTC'} />
+        ))}
+        {isLast && (
+          <tr className="sum totals">
+            <th scope="row" colSpan={textColumns}>
+              {isFirst ? 'Totals' : 'Totals of all parts'}
+            </th>
+            <td className="s-in number">{count(totals.received)}</td>
+            <td className="s-out number">{count(totals.sent)}</td>
+            <td />
+          </tr>
+        )}
+        <tr className="sum">
+          <th scope="row" colSpan={textColumns + 2}>
+            {isLast ? 'Closing balance' : 'Carried forward'}
+          </th>
+          <td className="number">{count(rows.at(-1)?.balanceAfter ?? opening)}</td>
+        </tr>
+      </tbody>
+    </table>
+  )
+}
+
+/** Paper has no links, so it lists in full the addresses that its rows shorten. */
+export function WholeAddresses({ rows }: { rows: AddressTransactionAnswer[] }): ReactNode {
+  const accounts = new Set(
+    rows.flatMap(({ direction, from, to }) => ({ in: from ?? [], out: to, self: [] })[direction]),
+  )
+  if (accounts.size === 0) return null
+  return (
+    <div className="print-only whole-addresses">
+      <h3>Counterparties in full</h3>
+      <ul>
+        {[...accounts].sort().map((account) => (
+          <li key={account}>
+            <Account account={account} full />
+          </li>
+        ))}
+      </ul>
+    </div>
+  )
+}

@@ -1,0 +1,58 @@
+'use client'
+import type { ReactNode } from 'react'
+import type { BlockAnswer } from '../../../indexer/answers'
+import { countOf } from '../../../node/support/text'
+import { Identicon } from '../values/id-view'
+import { Meter, Tag } from '../site/parts'
+import { Time } from '../values/time'
+import { sitePath } from '../site/base-path'
+import { byteSize, count } from '../values/format'
+import { blockPath } from '../site/links'
+
+export type Tile = Pick<
+  BlockAnswer,
+  'hash' | 'depth' | 'producer' | 'timestamp' | 'transactionCount' | 'size' | 'final'
+>
+
+interface BlockStripProps {
+  /** Newest first. */
+  blocks: Tile[]
+  /** The deepest final block. It takes the last tile if it is older than those that fit. */
+  final: Tile | null
+  pending: number | null
+}
+
+export function BlockStrip({ blocks: recent, final, pending }: BlockStripProps): ReactNode {
+  const isFinalOlder = final !== null && !recent.some(({ hash }) => hash === final.hash)
+  const blocks = isFinalOlder ? [...recent.slice(0, -1), final] : recent
+  const fullest = Math.max(1, pending ?? 0, ...blocks.map((block) => block.transactionCount))
+  const fill = (transactions: number): ReactNode => <Meter percent={Math.ceil((transactions / fullest) * 100)} />
+  return (
+    <nav className="strip" aria-label="Recent blocks">
+      <a className="next" href={sitePath('/pending')}>
+        <strong>Next</strong>
+        {fill(pending ?? 0)}
+        <span>{pending === null ? 'unknown' : `${count(pending)} waiting`}</span>
+        <span className="muted">in the pool</span>
+      </a>
+      {blocks.map((block) => (
+        <a
+          key={block.hash}
+          href={blockPath(block.hash)}
+          className={block.hash !== final?.hash ? undefined : isFinalOlder ? 'final distant' : 'final'}
+        >
+          <strong>
+            {count(block.depth)}
+            {block.producer && <Identicon account={block.producer} />}
+          </strong>
+          {fill(block.transactionCount)}
+          <span>{countOf(block.transactionCount, 'tx')}</span>
+          <span className="muted">
+            {block.timestamp === null ? byteSize(block.size) : <Time at={block.timestamp} />}
+          </span>
+          {block.final && <Tag tone="good">Final</Tag>}
+        </a>
+      ))}
+    </nav>
+  )
+}

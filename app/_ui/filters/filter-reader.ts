@@ -1,0 +1,163 @@
+// Reads a page's filter from its query. What is wrong with it is collected and not thrown, so that the form can stay.
+import type { NetworkAnswer } from '../../../indexer/answers'
+import { TRANSACTION_KINDS, type CommonFilter, type Range } from '../../../indexer/parameters'
+import { parseTime, timeAdvice } from '../../../indexer/time'
+import { knownZone } from '../../../indexer/zones'
+import { capabilitiesOf } from '../../../node/consensus/capabilities'
+import { isAddress, parseAccount, parseAddress } from '../../../node/protocol/ids'
+import { quote } from '../../../node/support/text'
+import { FILTER_LABELS } from './filter-labels'
+import { parseWhole } from '../values/format'
+import { addressNamed, hasPublicNames } from '../values/names'
+import { textParam, type Query } from './query'
+import { RANGE_PARAMS, splitPeriod } from './range-params'
+
+export type FilterName = keyof typeof FILTER_LABELS
+export type FilterParams = Partial<Record<FilterName, string>>
+
+export interface FilterFault {
+  /** The boxes that are at fault. */
+  names: FilterName[]
+  text: string
+  /** A change of the query that mends it. */
+  fix?: { name: string; params: FilterParams }
+}
+
+/** A filter as the visitor gave it. */
+export interface FilterState {
+  /** As typed, for the form's boxes and for links. It names the zone whenever it has a date. */
+  params: FilterParams
+  faults: FilterFault[]
+  /** Null where blocks have no time. */
+  zone: string | null
+}
+
+export class FilterReader {
+  private readonly query: Query
+  private readonly params: FilterParams = {}
+  private readonly faults: FilterFault[] = []
+  private readonly asked = new Set<FilterName>(['tz'])
+
+  constructor(
+    query: Query,
+    private readonly network: NetworkAnswer,
+    private readonly zone: string,
+  ) {
+    const period = textParam(query, 'period')
+    this.query = period === undefined ? query : { ...query, ...splitPeriod(period) }
+  }
+
+  text(name: FilterName): string | undefined {
+    this.asked.add(name)
+    const given = textParam(this.query, name)
+    // A payload is matched exactly, and a classic account may be any text.
+    const text = ['payload', 'from', 'to', 'counterparty'].includes(name) ? given : given?.trim() || undefined
+    if (text !== undefined) this.params[name] = text
+    return text
+  }
+
+  whole(name: FilterName): number | undefined {
+    return this.parsed(name, parseWhole, 'a whole number')
+  }
+
+  choice<Choice extends string>(name: FilterName, choices: readonly Choice[]): Choice | undefined {
+    return this.parsed(name, (text) => choices.find((choice) => choice === text) ?? null, choices.join(' or '))
+  }
+
+  account(name: FilterName): string | undefined {
+    const read = (text: string): string | null => {
+      const account = parseAddress(text) ?? addressNamed(text) ?? parseAccount(text)
+      return isAddress(account) || capabilitiesOf(this.network).hasTextAccounts ? account : null
+    }
+    return this.parsed(name, read, hasPublicNames() ? 'a whole address or a public name' : 'a whole address')
+  }
+
+  range(): Range {
+    const [fromDepth, toDepth] = [this.whole('fromDepth'), this.whole('toDepth')]
+    this.checkOrder('fromDepth', 'toDepth', fromDepth! > toDepth!, 'The first block comes after the last.')
+    return { fromDepth, toDepth, ...this.times() }
+  }
+
+  /** What the chain's transactions and an account's history share. */
+  common(): CommonFilter {
+    const [minAmount, maxAmount] = [this.whole('minAmount'), this.whole('maxAmount')]
+    this.checkOrder('minAmount', 'maxAmount', minAmount! > maxAmount!, 'The least amount is above the greatest.')
+    const [kind, order] = [this.choice('kind', TRANSACTION_KINDS), this.choice('order', ['asc', 'desc'])]
+    return { ...this.range(), minAmount, maxAmount, kind, payload: this.text('payload'), order }
+  }
+
+  /** Call it last: a filter in the URL that the page has not asked for is a fault too. */
+  state(): FilterState {
+    for (const name of Object.keys(FILTER_LABELS) as FilterName[])
+      if (!this.asked.has(name) && textParam(this.query, name) !== undefined)
+        this.faults.push({
+          names: [],
+          text: `This page cannot filter by “${name}”.`,
+          fix: { name: 'Leave it out', params: {} },
+        })
+    return {
+      params: this.params,
+      faults: this.faults,
+      zone: capabilitiesOf(this.network).hasTimestamps ? this.zone : null,
+    }
+  }
+
+  private times(): Range {
+    const [since, until] = [this.text('since'), this.text('until')]
+    const hasTime = since !== undefined || until !== undefined
+    if (!capabilitiesOf(this.network).hasTimestamps) {
+      const fix = { name: 'Leave the dates out', params: { since: '', until: '' } }
+      if (hasTime)
+        this.faults.push({
+          names: [],
+          text: 'Blocks under classic rules have no time, so no date can select them.',
+          fix,
+        })
+      return {}
+    }
+    this.parsed('tz', (text) => knownZone(text) ?? null, 'a zone such as Europe/Berlin or UTC')
+    if (!hasTime) return {}
+    const tz = this.zone
+    if (this.params.tz === undefined || knownZone(this.params.tz)) this.params.tz = tz
+    const wanted = 'a date such as 2026-11-03'
+    const start = this.parsed('since', () => parseTime(since!, 'start', tz), wanted, timeAdvice)
+    const end = this.parsed('until', () => parseTime(until!, 'end', tz), wanted, timeAdvice)
+    this.checkOrder('since', 'until', start! >= end! && since !== until, 'The range ends before it starts.')
+    return { since, until, tz }
+  }
+
+  private parsed<Value>(
+    name: FilterName,
+    parse: (text: string) => Value | null,
+    wanted: string,
+    advise?: (text: string) => string,
+  ): Value | undefined {
+    const text = this.text(name)
+    const value = text === undefined ? undefined : parse(text)
+    if (value === null)
+      this.faults.push({
+        names: [name],
+        text: `${FILTER_LABELS[name]} must be ${wanted}, not ${quote(text!)}.${advise?.(text!) ?? ''}`,
+      })
+    return value ?? undefined
+  }
+
+  private checkOrder(low: FilterName, high: FilterName, isReversed: boolean, text: string): void {
+    const params = { [low]: this.params[high], [high]: this.params[low] }
+    if (isReversed) this.faults.push({ names: [low, high], text, fix: { name: 'Swap them', params } })
+  }
+}
+
+export function hasRange(params: FilterParams): boolean {
+  return RANGE_PARAMS.some((name) => params[name] !== undefined)
+}
+
+/** Whether any row is left out. */
+export function isNarrowed(params: FilterParams): boolean {
+  return Object.keys(params).some((name) => name !== 'order' && name !== 'tz')
+}
+
+/** The range alone, for a link to another page. */
+export function rangeOnly({ since, until, fromDepth, toDepth, tz }: FilterParams): FilterParams {
+  return { since, until, fromDepth, toDepth, tz }
+}

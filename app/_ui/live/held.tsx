@@ -1,0 +1,81 @@
+'use client'
+import { useEffect, useLayoutEffect, useState, type ReactNode } from 'react'
+import { createPortal } from 'react-dom'
+import { countOf } from '../../../node/support/text'
+import { explorerClient } from '../site/client'
+import { useListsInUse, waitingIn, type Waiting } from './lists'
+
+interface Content {
+  /** The hash of the newest block in the state that it shows. */
+  tip: string | null
+  /** A change of this is shown at once. */
+  health: string | null
+  children: ReactNode
+}
+
+function wordsFor({ rows, mayBeMore }: Waiting): string {
+  if (rows === 0) return 'Updates wait'
+  return `${mayBeMore ? 'At least ' : ''}${countOf(rows, 'new row waits', 'new rows wait')}`
+}
+
+/** Renders an update outside the document, to see what it would change. */
+function Update({
+  latest,
+  inUse,
+  shownTip,
+  show,
+}: {
+  latest: Content
+  inUse: Element[]
+  shownTip: string | null
+  show: (content: Content) => void
+}): ReactNode {
+  const [outside] = useState(() => document.createElement('div'))
+  const [waiting, setWaiting] = useState<Waiting | null>(null)
+  const [isForked, setForked] = useState(false)
+
+  useLayoutEffect(() => {
+    const found = isForked ? null : waitingIn(outside, inUse)
+    if (found) setWaiting(found)
+    else show(latest)
+  }, [latest, inUse, isForked, outside, show])
+
+  // Rows of a branch that has lost are never kept. Asking works after a cut too, in which a `reorg` may be missed.
+  const isWaiting = waiting !== null
+  useEffect(() => {
+    if (!isWaiting || shownTip === null || latest.tip === shownTip) return
+    void explorerClient()
+      .block(shownTip)
+      .then(
+        ({ canonical }) => canonical || setForked(true),
+        () => setForked(true),
+      )
+  }, [isWaiting, latest.tip, shownTip])
+
+  return (
+    <>
+      {createPortal(latest.children, outside)}
+      <p className="toast waiting" role="status" hidden={!waiting}>
+        {waiting && `${wordsFor(waiting)} until you leave this list.`}
+      </p>
+    </>
+  )
+}
+
+/**
+ * Keeps its content as it is while an update would move the rows of a list that is in use. All of it waits, and not
+ * the list alone, since whatever grows above a list moves it too.
+ */
+export function Held(latest: Content): ReactNode {
+  const [shown, show] = useState(latest)
+  const inUse = useListsInUse()
+  const isNew = latest.children !== shown.children
+  const mayWait = inUse.length > 0 && latest.health === shown.health
+  if (isNew && !mayWait) show(latest)
+  return (
+    <>
+      {shown.children}
+      {isNew && mayWait && <Update latest={latest} inUse={inUse} shownTip={shown.tip} show={show} />}
+    </>
+  )
+}

@@ -1,0 +1,76 @@
+import type { ReactNode } from 'react'
+import type { ForkAnswer } from '../../../indexer/answers'
+import { countOf } from '../../../node/support/text'
+import { Time } from '../values/time'
+import { count } from '../values/format'
+import { blockPath } from '../site/links'
+
+const DRAWN_BLOCKS = 10
+const STEP = 22
+const [ROOT_X, FIRST_X] = [34, 68]
+const [WON_Y, LOST_Y] = [14, 44]
+
+interface BranchProps {
+  kind: 'won' | 'lost'
+  length: number
+  /** How many blocks to draw. The line is broken where some are left out. */
+  drawn: number
+  tip: number
+}
+
+function Branch({ kind, length, drawn, tip }: BranchProps): ReactNode {
+  const y = kind === 'won' ? WON_Y : LOST_Y
+  const xs = Array.from({ length: drawn }, (_, index) => FIRST_X + index * STEP)
+  const end = xs.at(-1) ?? FIRST_X
+  const gap = length > drawn ? xs[Math.floor(drawn / 2)] : undefined
+  return (
+    <g className={kind}>
+      <path d={`M${ROOT_X} ${WON_Y}C${ROOT_X + 18} ${WON_Y} ${ROOT_X + 6} ${y} ${FIRST_X} ${y}H${end}`} />
+      {xs.map((x) =>
+        x === gap ? (
+          <path key={x} className="gap" d={`M${x - 9} ${y}h18`} />
+        ) : (
+          <rect key={x} x={x - 6} y={y - 6} width="12" height="12" rx="3" />
+        ),
+      )}
+      <text x={end + 13} y={y} dy="0.34em">
+        {count(tip)}
+      </text>
+    </g>
+  )
+}
+
+function Fork({ fork: { forkDepth, forkHash, oldTip, newTip, at } }: { fork: ForkAnswer }): ReactNode {
+  const [won, lost] = [newTip.depth - forkDepth, oldTip.depth - forkDepth]
+  const drawnLost = Math.min(lost, DRAWN_BLOCKS - (won > lost ? 1 : 0))
+  return (
+    <li>
+      <svg viewBox="0 0 340 58" aria-hidden>
+        {lost > 0 && <Branch kind="lost" length={lost} drawn={drawnLost} tip={oldTip.depth} />}
+        <Branch kind="won" length={won} drawn={Math.min(won, DRAWN_BLOCKS)} tip={newTip.depth} />
+        <g className="shared">
+          <path d={`M0 ${WON_Y}H${ROOT_X}`} />
+          <rect x={ROOT_X - 6} y={WON_Y - 6} width="12" height="12" rx="3" />
+        </g>
+      </svg>
+      <p>
+        After <a href={blockPath(forkHash)}>block {count(forkDepth)}</a>, a branch of{' '}
+        <a href={blockPath(newTip.hash)}>{countOf(won, 'block')}</a> replaced one of{' '}
+        <a href={blockPath(oldTip.hash)}>{countOf(lost, 'block')}</a>.{' '}
+        <span className="muted">
+          Switched <Time at={at} />.
+        </span>
+      </p>
+    </li>
+  )
+}
+
+export function Forks({ forks }: { forks: ForkAnswer[] }): ReactNode {
+  return (
+    <ol className="forks">
+      {forks.map((fork) => (
+        <Fork key={`${fork.at} ${fork.oldTip.hash} ${fork.newTip.hash}`} fork={fork} />
+      ))}
+    </ol>
+  )
+}

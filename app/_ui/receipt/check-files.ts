@@ -1,0 +1,77 @@
+// Reads the chosen files, and checks the receipt in this browser. The only request is for the explorer's own genesis.
+import type { NetworkAnswer } from '../../../indexer/answers'
+import { capabilitiesOf } from '../../../node/consensus/capabilities'
+import { CLASSIC_GENESIS } from '../../../node/consensus/classic'
+import { readGenesis, rulesOf } from '../../../node/consensus/genesis'
+import { checkReceiptUnder, type CheckedReceipt } from '../../../client/proofs/check-receipt'
+import { parseReceipt } from '../../../node/consensus/receipt/format'
+import type { Rules } from '../../../node/consensus/rules'
+import { isObject } from '../../../node/consensus/shape'
+import { LIMITS } from '../../../node/protocol/limits'
+import { Refusal } from '../../../node/protocol/refusal'
+import { parseSavedJson } from '../../../node/support/saved-json'
+import { countOf } from '../../../node/support/text'
+import { describeError, explorerClient } from '../site/client'
+
+export interface Files {
+  receipt: File | null
+  /** Without one, the explorer's is trusted. */
+  genesis: File | null
+}
+
+export interface Outcome {
+  /** Of the genesis that is trusted, once it has been read. */
+  rules?: Rules
+  checked?: CheckedReceipt
+  /** The receipt is at fault. */
+  refusal?: Refusal
+  /** No check could be made. */
+  failure?: string
+}
+
+async function bytesOf(file: File, limit: number): Promise<Uint8Array> {
+  if (file.size > limit) throw new Error(`it is larger than ${countOf(limit, 'byte')}`)
+  return new Uint8Array(await file.arrayBuffer())
+}
+
+/** Dropped files are told apart by what they hold, since their names can be anything. */
+export async function isGenesisFile(file: File): Promise<boolean> {
+  const value = await bytesOf(file, LIMITS.genesisFileBytes)
+    .then(parseSavedJson)
+    .catch(() => null)
+  return isObject(value) && 'authorities' in value
+}
+
+/** All classic networks share one genesis hash, so there the authorities tell them apart. */
+export function networkIdOf(network: NetworkAnswer): string {
+  if (capabilitiesOf(network).namesNetwork) return network.genesis
+  return rulesOf({ ...CLASSIC_GENESIS, authorities: network.authorities }).networkId
+}
+
+let explorerRules: Rules | undefined
+
+async function trustedRules(genesis: File | null, network: NetworkAnswer): Promise<Rules> {
+  if (genesis) return rulesOf(readGenesis(parseSavedJson(await bytesOf(genesis, LIMITS.genesisFileBytes))))
+  const rules = explorerRules ?? rulesOf(readGenesis(await explorerClient().rawBlock(0)))
+  if (rules.networkId !== networkIdOf(network))
+    throw new Error('the explorer now shows another network. Reload this page')
+  return (explorerRules = rules)
+}
+
+export async function checkFiles({ receipt, genesis }: Files, network: NetworkAnswer): Promise<Outcome> {
+  let rules: Rules
+  try {
+    rules = await trustedRules(genesis, network)
+  } catch (error) {
+    return {
+      failure: `${genesis ? 'Your genesis file' : 'The explorer’s genesis'} cannot be read. ${describeError(error)}`,
+    }
+  }
+  if (!receipt) return { rules }
+  try {
+    return { rules, checked: checkReceiptUnder(rules, parseReceipt(await bytesOf(receipt, LIMITS.receiptBytes))) }
+  } catch (error) {
+    if (error instanceof Refusal) return { rules, refusal: error }
+    return { rules, failure: `The receipt cannot be read. ${describeError(error)}` }
+  }
+}

@@ -1,0 +1,154 @@
+'use client'
+import { useEffect, useState, type ReactNode } from 'react'
+import type { NetworkAnswer } from '../../../indexer/answers'
+import type { CheckedReceipt } from '../../../client/proofs/check-receipt'
+import { NOT_FINAL, verdictOf } from '../../../client/proofs/verdict'
+import { describeReceipt } from '../../../client/proofs/words'
+import { isRecord } from '../../../node/protocol/types'
+import { Card, Headline, Notice } from '../site/parts'
+import { UserText } from '../values/user-text'
+import { count, sentence } from '../values/format'
+import { payloadOf, useFileDigest, type FileDigest } from '../wallet/use-file-digest'
+import { checkFiles, isGenesisFile, networkIdOf, type Files, type Outcome } from './check-files'
+import { CompareFile, Proved } from './proved'
+import { TrustedGenesis } from './trusted-genesis'
+import { useDroppedFiles } from './use-dropped-files'
+
+/** An outcome is given only for the files that it is of, so a verdict never outlasts its receipt or its genesis. */
+function useOutcome(files: Files, network: NetworkAnswer): Outcome | null {
+  const [latest, setLatest] = useState<{ files: Files; outcome: Outcome } | null>(null)
+  useEffect(() => {
+    if (!files.receipt && !files.genesis) return
+    let isWanted = true
+    void checkFiles(files, network).then((outcome) => isWanted && setLatest({ files, outcome }))
+    return (): void => void (isWanted = false)
+  }, [files, network])
+  return latest?.files === files ? latest.outcome : null
+}
+
+interface VerdictProps {
+  files: Files
+  outcome: Outcome | null
+  /** Of the document that is held against the receipt. */
+  digest: FileDigest | null
+}
+
+function Passed({ checked, files, digest }: Omit<VerdictProps, 'outcome'> & { checked: CheckedReceipt }): ReactNode {
+  if (digest && 'percent' in digest) return <Headline>Checking the document…</Headline>
+  if (digest && 'failure' in digest)
+    return (
+      <Headline detail={<UserText text={digest.failure} />}>
+        <span className="state warn">Not checked:</span> the document cannot be read.
+      </Headline>
+    )
+  const verdict = verdictOf(checked, payloadOf(digest) ?? undefined)
+  if (verdict === 'wrong-document')
+    return (
+      <Headline detail="The receipt holds another digest. One changed byte is enough for that.">
+        <span className="state bad">Wrong document:</span> this receipt is not for that file.
+      </Headline>
+    )
+  const { subject, vouching } = describeReceipt(checked)
+  const [tone, label] = verdict === 'not-final' ? ['warn', NOT_FINAL] : ['good', 'Valid']
+  return (
+    <Headline
+      detail={`${vouching} Checked against ${files.genesis ? 'your genesis file' : 'this explorer’s genesis'}.`}
+    >
+      <span className={`state ${tone}`}>{label}:</span> {subject}
+      {digest && (isRecord(checked) ? ' of this document' : ' that names this document')}, in block{' '}
+      {count(checked.depth)}
+      {verdict === 'final' ? ', which is final.' : '.'}
+    </Headline>
+  )
+}
+
+function Verdict({ files, outcome, digest }: VerdictProps): ReactNode {
+  const { checked, refusal, failure } = outcome ?? {}
+  if (failure)
+    return (
+      <Headline detail={<UserText text={failure} />}>
+        <span className="state warn">Not checked:</span> this says nothing about the receipt.
+      </Headline>
+    )
+  if (refusal)
+    return (
+      <Headline detail={<UserText text={sentence(`${refusal.detail} (${refusal.code})`)} />}>
+        <span className="state bad">Not valid:</span>{' '}
+        {refusal.code === 'wrong-network' ? 'this receipt is for another network.' : 'do not rely on this receipt.'}
+      </Headline>
+    )
+  if (checked) return <Passed checked={checked} files={files} digest={digest} />
+  return (
+    <Headline detail="The check runs in this browser, and the receipt is not uploaded.">
+      {files.receipt ? 'Checking the receipt…' : 'Check a receipt of a payment or a record.'}
+    </Headline>
+  )
+}
+
+export function ReceiptChecker({ network }: { network: NetworkAnswer }): ReactNode {
+  const [files, setFiles] = useState<Files>({ receipt: null, genesis: null })
+  const [hasTooMany, setHasTooMany] = useState(false)
+  const [document, setDocument] = useState<File | null>(null)
+  const outcome = useOutcome(files, network)
+  const digest = useFileDigest(document)
+
+  async function take(chosen: File[]): Promise<void> {
+    const kinds = await Promise.all(chosen.map(async (file) => ((await isGenesisFile(file)) ? 'genesis' : 'receipt')))
+    const isAmbiguous = new Set(kinds).size < kinds.length
+    setHasTooMany(isAmbiguous)
+    const taken = isAmbiguous ? { receipt: null } : Object.fromEntries(kinds.map((kind, at) => [kind, chosen[at]]))
+    if ('receipt' in taken) setDocument(null)
+    setFiles((before) => ({ ...before, ...taken }))
+  }
+
+  function choose(input: HTMLInputElement): void {
+    const chosen = [...input.files!]
+    // Otherwise choosing the same file again would raise no event.
+    input.value = ''
+    void take(chosen)
+  }
+
+  const isDragging = useDroppedFiles((dropped) => void take(dropped))
+  // The files are chosen below the verdict, which on a phone is then off the screen.
+  useEffect(() => void (outcome && files.receipt && scrollTo(0, 0)), [outcome, files.receipt, document])
+  const checked = outcome?.checked
+  const isOfThisNetwork = checked?.network === networkIdOf(network)
+  return (
+    <>
+      <div aria-live="polite" className="receipt-verdict">
+        <Verdict files={files} outcome={outcome} digest={digest} />
+      </div>
+      {hasTooMany && <Notice tone="warn">Give one receipt at a time, and at most one genesis file with it.</Notice>}
+      {checked && !isOfThisNetwork && (
+        <Notice tone="warn">
+          <strong>Your genesis is not of this explorer’s network,</strong> whatever its name. The receipt says nothing
+          about coins or records here.
+        </Notice>
+      )}
+      {checked && (
+        <Proved receipt={checked} isOfThisNetwork={isOfThisNetwork}>
+          <CompareFile receipt={checked} file={document} digest={digest} onFile={setDocument} />
+        </Proved>
+      )}
+      <div className="columns needs-js">
+        <Card title="Receipt">
+          <label className="drop-zone icon-record" data-dragging={isDragging || undefined}>
+            <b>{files.receipt ? <UserText text={files.receipt.name} /> : 'Drop a receipt on this page'}</b>
+            <span>
+              {files.receipt
+                ? 'Drop or choose another receipt'
+                : 'or choose its file. Every confirmed transaction’s page offers one.'}
+            </span>
+            <input type="file" multiple onChange={({ target }) => choose(target)} />
+          </label>
+        </Card>
+        <TrustedGenesis
+          network={network}
+          file={files.genesis}
+          rules={outcome?.rules}
+          onFile={(genesis) => setFiles({ ...files, genesis })}
+        />
+      </div>
+    </>
+  )
+}

@@ -1,0 +1,157 @@
+'use client'
+import type { ReactNode } from 'react'
+import type { CheckedReceipt, ReceiptAuthority } from '../../../client/proofs/check-receipt'
+import { verdictOf } from '../../../client/proofs/verdict'
+import { describeReceipt } from '../../../client/proofs/words'
+import { isAddress } from '../../../node/protocol/ids'
+import { digestIn } from '../../../node/support/digest-forms'
+import { isRecord } from '../../../node/protocol/types'
+import { Account, Id } from '../values/id'
+import { Card, Fact, Notice, Tag } from '../site/parts'
+import { UserText } from '../values/user-text'
+import { coins, count, utcTime } from '../values/format'
+import { transactionPath } from '../site/links'
+import { ChosenFile } from '../wallet/chosen-file'
+import { FileField } from '../wallet/form'
+import { payloadOf, type FileDigest } from '../wallet/use-file-digest'
+
+interface ProvedProps {
+  receipt: CheckedReceipt
+  /** Otherwise this explorer's pages say nothing about it, and are not linked. */
+  isOfThisNetwork: boolean
+}
+
+function Party({ name, account, plain }: { name: string; account: string; plain: boolean }): ReactNode {
+  return (
+    <div className="party">
+      <p className="caption">
+        {name} {!isAddress(account) && <Tag tone="warn">Text, not an address</Tag>}
+      </p>
+      <Account account={account} full plain={plain} />
+    </div>
+  )
+}
+
+function Parties({ receipt, isOfThisNetwork }: ProvedProps): ReactNode {
+  const { from, to, amount } = receipt
+  const plain = !isOfThisNetwork
+  if (isRecord(receipt))
+    return (
+      <div className="flow single">
+        <Party name="Recorded by" account={to} plain={plain} />
+      </div>
+    )
+  return (
+    <div className="flow">
+      {from === null ? (
+        <div className="party">
+          <p className="caption">Payer</p>
+          <span className="source icon-spark">Nobody: new coins</span>
+        </div>
+      ) : (
+        <Party name="Payer" account={from} plain={plain} />
+      )}
+      <p className="flow-amount">{coins(amount)}</p>
+      <Party name="Payee" account={to} plain={plain} />
+    </div>
+  )
+}
+
+interface CompareFileProps {
+  receipt: CheckedReceipt
+  file: File | null
+  digest: FileDigest | null
+  onFile: (file: File) => void
+}
+
+export function CompareFile({ receipt, file, digest, onFile }: CompareFileProps): ReactNode {
+  if (digestIn(receipt.payload) === null) return null
+  const found = payloadOf(digest)
+  const verdict = found === null ? null : verdictOf(receipt, found)
+  return (
+    <Card title="Is this the file?">
+      <div className="card-body stack">
+        <FileField
+          label="Document"
+          className="file-button"
+          hint="The payload is a digest. The file is read here, not uploaded."
+          onFile={onFile}
+        />
+        {file && digest && <ChosenFile file={file} digest={digest} />}
+        {verdict && (
+          <Notice tone={verdict === 'wrong-document' ? 'bad' : verdict === 'not-final' ? 'plain' : 'good'}>
+            <strong>{verdict === 'wrong-document' ? 'This is not the file' : 'This is the file'}</strong> that the
+            receipt is for.
+          </Notice>
+        )}
+      </div>
+    </Card>
+  )
+}
+
+function Authorities({ authorities, changes }: { authorities: ReceiptAuthority[]; changes: number }): ReactNode {
+  return (
+    <ul className="rows vouchers">
+      {authorities.map(({ address, signed }) => (
+        <li key={address}>
+          <Account account={address} full plain />
+          <span className={signed && changes === 0 ? 'signed icon-check' : 'muted'}>
+            {signed ? `Signed block ${count(signed.depth)}` : 'No signature'}
+          </span>
+        </li>
+      ))}
+    </ul>
+  )
+}
+
+/** All that a valid receipt shows, and what it leaves open. */
+export function Proved({ receipt, isOfThisNetwork, children }: ProvedProps & { children: ReactNode }): ReactNode {
+  const { hash, payload, timestamp, depth, blockHash, vouching } = receipt
+  const words = describeReceipt(receipt)
+  return (
+    <>
+      <Card>
+        <Parties receipt={receipt} isOfThisNetwork={isOfThisNetwork} />
+        <dl className="facts">
+          <Fact name="Time">{timestamp === null ? 'None: classic blocks have no time' : utcTime(timestamp)}</Fact>
+          {payload && (
+            <Fact name="Payload">
+              <span className={digestIn(payload) === payload ? 'id full' : 'receipt-payload'}>
+                <UserText text={payload} keepLines />
+              </span>
+            </Fact>
+          )}
+          <Fact name="Transaction">
+            <Id id={hash} full path={isOfThisNetwork ? transactionPath(hash) : undefined} />
+          </Fact>
+          <Fact name={`Block ${count(depth)}`}>
+            <Id id={blockHash} full />
+          </Fact>
+        </dl>
+      </Card>
+      {children}
+      <div className="columns">
+        <Card
+          title={
+            vouching.by === 'authorities' && vouching.changes > 0
+              ? 'Who it says were the authorities'
+              : 'Who vouches for it'
+          }
+        >
+          {vouching.by === 'authorities' ? (
+            <Authorities {...vouching} />
+          ) : (
+            <p className="card-body">{words.vouching}</p>
+          )}
+        </Card>
+        <Card title="It does not prove">
+          <ul className="card-body unproven">
+            {words.unproven.map((line) => (
+              <li key={line}>…{line}</li>
+            ))}
+          </ul>
+        </Card>
+      </div>
+    </>
+  )
+}

@@ -1,0 +1,67 @@
+'use client'
+import type { ReactNode } from 'react'
+import type { NetworkAnswer } from '../../../indexer/answers'
+import { networkName } from '../../../node/consensus/genesis'
+import type { Rules } from '../../../node/consensus/rules'
+import { Id } from '../values/id'
+import { Card, Fact, Tag } from '../site/parts'
+import { UserText } from '../values/user-text'
+import { apiPath } from '../site/base-path'
+import { FileField } from '../wallet/form'
+import { networkIdOf } from './check-files'
+
+interface TrustedGenesisProps {
+  network: NetworkAnswer
+  /** The visitor's own, if they gave one. */
+  file: File | null
+  rules: Rules | undefined
+  onFile: (file: File | null) => void
+}
+
+export function TrustedGenesis({ network, file, rules, onFile }: TrustedGenesisProps): ReactNode {
+  const trusted = file
+    ? rules && { name: networkName(rules.genesis), id: rules.networkId }
+    : { name: network.name, id: networkIdOf(network) }
+  const aside = file ? (
+    <button type="button" className="button" onClick={() => onFile(null)}>
+      Use this explorer’s
+    </button>
+  ) : (
+    <a href={apiPath('/blocks/0/raw')} download="genesis.json">
+      Download it
+    </a>
+  )
+  return (
+    <Card title="Trusted genesis" aside={aside}>
+      <dl className="facts trusted-genesis">
+        <Fact name="Source">
+          {file ? (
+            <>
+              Your file <UserText text={file.name} />
+            </>
+          ) : (
+            <Tag tone="warn">This explorer’s word</Tag>
+          )}
+        </Fact>
+        {trusted && (
+          <>
+            <Fact name="Network">
+              <UserText text={trusted.name} />
+            </Fact>
+            <Fact name="Hash">
+              <Id id={trusted.id} full />
+            </Fact>
+          </>
+        )}
+      </dl>
+      <div className="card-body">
+        <FileField
+          label="Your own genesis file"
+          className="file-button"
+          hint="Anyone can make a network, so take the genesis from someone you trust, not from whoever gave you the receipt. This page’s script is the explorer’s too, while “ncoin verify” trusts no server."
+          onFile={onFile}
+        />
+      </div>
+    </Card>
+  )
+}

@@ -1,0 +1,128 @@
+'use client'
+import { usePathname, useSearchParams } from 'next/navigation'
+import { useEffect, useRef, useState, type KeyboardEvent, type ReactNode } from 'react'
+import type { MatchAnswer } from '../../../indexer/search-answers'
+import { LIMITS } from '../../../node/protocol/limits'
+import { sitePath } from '../site/base-path'
+import { describeError, explorerClient } from '../site/client'
+import { matchPath } from '../site/links'
+import { MatchSummary } from './match'
+
+const SUGGESTIONS = 6
+const TYPING_PAUSE_MS = 150
+
+interface Suggestions {
+  matches: MatchAnswer[]
+  note?: string
+}
+
+async function suggest(text: string, tz: string): Promise<Suggestions> {
+  try {
+    const { items, total, capped } = await explorerClient().search(text, { limit: SUGGESTIONS, tz })
+    if (total > 0) return { matches: items, note: total > items.length || capped ? 'Press Enter for more.' : undefined }
+    return { matches: [], note: `No match${capped ? ' so far' : ''}. Press Enter to see what was tried.` }
+  } catch (error) {
+    return { matches: [], note: describeError(error) }
+  }
+}
+
+function useSuggestions(text: string, zone: string): Suggestions | null {
+  const [suggestions, setSuggestions] = useState<Suggestions | null>(null)
+  useEffect(() => {
+    if (!text.trim()) return setSuggestions(null)
+    let current = true
+    const timer = setTimeout(
+      () => void suggest(text, zone).then((answer) => current && setSuggestions(answer)),
+      TYPING_PAUSE_MS,
+    )
+    return (): void => {
+      current = false
+      clearTimeout(timer)
+    }
+  }, [text, zone])
+  return suggestions
+}
+
+/** A plain form, so it works without JavaScript. With it, it suggests matches, and `/` focuses it. */
+export function SearchBox({ zone }: { zone: string }): ReactNode {
+  const input = useRef<HTMLInputElement>(null)
+  const query = useSearchParams()
+  const searched = usePathname() === '/search' ? (query.get('q') ?? '') : ''
+  const [typed, setTyped] = useState('')
+  const [active, setActive] = useState(-1)
+  const suggestions = useSuggestions(typed, zone)
+  const matches = suggestions?.matches ?? []
+
+  useEffect(() => {
+    function focusOnSlash(event: globalThis.KeyboardEvent): void {
+      const typing = event.target instanceof Element && event.target.closest('input, textarea, select')
+      if (event.key !== '/' || event.ctrlKey || event.metaKey || typing) return
+      event.preventDefault()
+      input.current?.focus()
+      input.current?.select()
+    }
+    addEventListener('keydown', focusOnSlash)
+    return (): void => removeEventListener('keydown', focusOnSlash)
+  }, [])
+
+  function suggestFor(text: string): void {
+    setTyped(text)
+    setActive(-1)
+  }
+
+  function onKeyDown(event: KeyboardEvent): void {
+    const chosen = matches[active]
+    if (event.key === 'ArrowDown') setActive(active + 1 < matches.length ? active + 1 : -1)
+    else if (event.key === 'ArrowUp') setActive(active < 0 ? matches.length - 1 : active - 1)
+    else if (event.key === 'Escape' && suggestions) suggestFor('')
+    else if (event.key === 'Enter' && chosen) location.assign(matchPath(chosen))
+    else return
+    event.preventDefault()
+  }
+
+  return (
+    <form className="search icon-search" action={sitePath('/search')} role="search">
+      <input
+        ref={input}
+        name="q"
+        type="search"
+        role="combobox"
+        aria-label="Search"
+        aria-autocomplete="list"
+        aria-expanded={matches.length > 0}
+        aria-controls="suggestions"
+        aria-activedescendant={matches[active] && `suggestion-${active}`}
+        placeholder="Search by id, date or text"
+        defaultValue={searched}
+        maxLength={LIMITS.searchCharacters}
+        autoComplete="off"
+        autoCapitalize="off"
+        spellCheck={false}
+        onChange={(event) => suggestFor(event.target.value)}
+        onBlur={() => suggestFor('')}
+        onKeyDown={onKeyDown}
+      />
+      <kbd className="needs-js" aria-hidden>
+        /
+      </kbd>
+      <div className="suggestions" hidden={!suggestions} onMouseDown={(event) => event.preventDefault()}>
+        <div id="suggestions" role="listbox" aria-label="Suggestions" hidden={matches.length === 0}>
+          {matches.map((match, index) => (
+            <a
+              key={index}
+              id={`suggestion-${index}`}
+              className="match"
+              role="option"
+              aria-selected={index === active}
+              tabIndex={-1}
+              href={matchPath(match)}
+            >
+              <MatchSummary match={match} />
+            </a>
+          ))}
+        </div>
+        {suggestions?.note && <p role="status">{suggestions.note}</p>}
+      </div>
+    </form>
+  )
+}

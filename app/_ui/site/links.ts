@@ -1,0 +1,45 @@
+import type { TransactionAnswer } from '../../../indexer/answers'
+import type { MatchAnswer } from '../../../indexer/search-answers'
+import { accountUrlId, urlId } from '../../../node/protocol/ids'
+import { sitePath } from './base-path'
+
+/** A list stands for a repeated parameter. */
+export type Params = Record<string, string | number | string[] | null | undefined>
+
+export function withParams(path: string, params: Params): string {
+  const pairs = Object.entries(params).flatMap(([name, values]) =>
+    [values].flat().map((value) => [name, String(value ?? '')]),
+  )
+  const query = new URLSearchParams(pairs.filter(([, value]) => value !== '')).toString()
+  return query ? `${path}?${query}` : path
+}
+
+export function blockPath(hashOrDepth: string | number): string {
+  return sitePath(`/block/${urlId(String(hashOrDepth))}`)
+}
+
+export function accountPath(account: string): string {
+  return sitePath(`/address/${accountUrlId(account)}`)
+}
+
+export function transactionPath(hash: string): string {
+  return sitePath(`/tx/${urlId(hash)}`)
+}
+
+/** The query that selects this occurrence of a hash that is on the chain more than once. */
+export function placeOf({ occurrences, status, depth, position }: TransactionAnswer): {
+  depth?: number
+  position?: number
+} {
+  return occurrences > 1 && status === 'confirmed' ? { depth: depth!, position: position! } : {}
+}
+
+export function occurrencePath(transaction: TransactionAnswer): string {
+  return withParams(transactionPath(transaction.hash), placeOf(transaction))
+}
+
+export function matchPath({ kind, id, by, day, transaction }: MatchAnswer): string {
+  if (day) return withParams(sitePath('/txs'), { since: day.date, until: day.date, tz: day.tz })
+  if (transaction && transaction.occurrences > 1 && by === 'payload') return occurrencePath(transaction)
+  return { block: blockPath, transaction: transactionPath, address: accountPath }[kind](id)
+}

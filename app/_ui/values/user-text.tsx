@@ -1,0 +1,25 @@
+import type { ReactNode } from 'react'
+import { textRuns } from './visible-text'
+
+interface UserTextProps {
+  text: string
+  keepLines?: boolean
+  /** It is a piece of a text that the caller isolates as a whole. */
+  isPart?: boolean
+}
+
+/** Someone's text, which can neither reorder what stands around it nor hide a character. */
+export function UserText({ text, keepLines, isPart }: UserTextProps): ReactNode {
+  const runs = textRuns(text, keepLines).map((run, index) =>
+    run.escaped ? <mark key={index}>{run.text}</mark> : run.text,
+  )
+  return isPart ? runs : <bdi>{runs}</bdi>
+}
+
+export function Code({ text }: { text: string }): ReactNode {
+  return (
+    <pre className="code">
+      <UserText text={text} keepLines />
+    </pre>
+  )
+}

@@ -1,0 +1,33 @@
+import { toHex, utf8 } from '../../../node/protocol/bytes'
+import { urlId } from '../../../node/protocol/ids'
+import { addressOf, keyWarning, parseKey } from '../../../node/protocol/keys'
+import { LIMITS } from '../../../node/protocol/limits'
+import { countOf } from '../../../node/support/text'
+import type { OpenKey } from './open-key'
+
+function openCopy(content: Uint8Array): OpenKey {
+  const key = parseKey(content)
+  return { key, address: addressOf(key), hasCopy: true, warning: keyWarning(content) }
+}
+
+export async function readKeyFile(file: File): Promise<OpenKey> {
+  if (file.size > LIMITS.keyFileBytes)
+    throw new Error(
+      `a key file has at most ${countOf(LIMITS.keyFileBytes, 'byte')}, but this has ${countOf(file.size, 'byte')}`,
+    )
+  return openCopy(new Uint8Array(await file.arrayBuffer()))
+}
+
+export function readKeyText(text: string): OpenKey {
+  // Half a hex key is 32 characters, which would pass for the raw bytes of another key.
+  if (utf8(text).length === 32) throw new Error('a key is 64 hex or 44 base64 characters, and this is too short')
+  return openCopy(utf8(text))
+}
+
+export function downloadKeyFile({ key, address }: OpenKey): void {
+  const link = document.createElement('a')
+  link.href = URL.createObjectURL(new Blob([`${toHex(key)}\n`], { type: 'application/octet-stream' }))
+  link.download = `ncoin-${urlId(address).slice(0, 8)}.key`
+  link.click()
+  URL.revokeObjectURL(link.href)
+}

@@ -1,0 +1,108 @@
+'use client'
+import { useEffect, useState, type ReactNode } from 'react'
+import type { TransactionAnswer } from '../../../indexer/answers'
+import { findFirstRecord, type FirstRecord } from '../../../client/payments/notary'
+import { Account } from '../values/id'
+import { Card, Notice } from '../site/parts'
+import { UserText } from '../values/user-text'
+import { describeError, explorerClient } from '../site/client'
+import { count, sentence, utcTime } from '../values/format'
+import { occurrencePath } from '../site/links'
+import { ChosenFile } from './chosen-file'
+import { FileField } from './form'
+import { payloadOf, useFileDigest, type FileDigest } from './use-file-digest'
+
+type Finding = FirstRecord<TransactionAnswer> | { failure: string }
+
+export interface Notary {
+  file: File | null
+  choose(file: File | null): void
+  digest: FileDigest | null
+  /** Null until the explorer has answered. */
+  finding: Finding | null
+}
+
+/** Hashes the chosen file, and asks who recorded it first. */
+export function useNotary(): Notary {
+  const [file, choose] = useState<File | null>(null)
+  const [latest, setLatest] = useState<{ file: File; finding: Finding } | null>(null)
+  const digest = useFileDigest(file)
+  const payload = payloadOf(digest)
+  useEffect(() => {
+    if (!file || payload === null) return
+    let isWanted = true
+    void findFirstRecord(explorerClient(), payload)
+      .catch((error: unknown) => ({ failure: describeError(error) }))
+      .then((finding) => isWanted && setLatest({ file, finding }))
+    return (): void => void (isWanted = false)
+  }, [file, payload])
+  return { file, choose, digest, finding: latest?.file === file ? latest.finding : null }
+}
+
+export function earlierRecord({ finding }: Notary): TransactionAnswer | null {
+  return finding && 'record' in finding ? finding.record : null
+}
+
+function Unknown({ cause }: { cause: string }): ReactNode {
+  return (
+    <Notice tone="warn">
+      <strong>Not known whether it was recorded.</strong> <UserText text={cause} /> Choose it again to retry.
+    </Notice>
+  )
+}
+
+function FindingNotice({ finding }: { finding: Finding | null }): ReactNode {
+  if (!finding) return <Notice tone="plain">Looking it up…</Notice>
+  if ('failure' in finding) return <Unknown cause={finding.failure} />
+  const { record, throughDepth, doubts } = finding
+  const searched = `No block up to ${count(throughDepth)} holds a record of this file.`
+  if (!record && doubts.length > 0) return <Unknown cause={[searched, ...doubts.map(sentence)].join(' ')} />
+  if (!record)
+    return (
+      <Notice tone="plain">
+        <strong>Not recorded.</strong> {searched} One that still waits for a block is not counted.
+      </Notice>
+    )
+  const { to, depth, timestamp, final } = record
+  return (
+    <Notice tone="good">
+      <strong>First recorded</strong> {timestamp !== null && `on ${utcTime(timestamp)}, `}in block {count(depth!)}
+      {final === false && ', which is not final yet'}, by{' '}
+      <span className="author">
+        <Account account={to} full plain />
+      </span>{' '}
+      <a href={occurrencePath(record)}>See the record and its receipt</a>
+    </Notice>
+  )
+}
+
+interface NotaryFieldProps {
+  notary: Notary
+  hint: string
+  autoFocus?: boolean
+}
+
+export function NotaryField({ notary, ...field }: NotaryFieldProps): ReactNode {
+  const { file, choose, digest, finding } = notary
+  return (
+    <>
+      <FileField label="Document" className="file-button" {...field} onFile={choose} />
+      {file && digest && <ChosenFile file={file} digest={digest} />}
+      {payloadOf(digest) !== null && <FindingNotice finding={finding} />}
+    </>
+  )
+}
+
+/** Needs no key. */
+export function LookUpFile(): ReactNode {
+  return (
+    <Card title="Who notarised a file?">
+      <div className="card-body stack">
+        <NotaryField
+          notary={useNotary()}
+          hint="This needs no key. The file stays here, and the explorer is asked for its SHA-256 digest alone."
+        />
+      </div>
+    </Card>
+  )
+}

@@ -1,0 +1,108 @@
+'use client'
+import { memo, type MouseEvent, type ReactNode } from 'react'
+import type { NetworkAnswer } from '../../../indexer/answers'
+import { Account } from '../values/id'
+import { Card, Empty, Headline, Notice } from '../site/parts'
+import { QrCode } from '../values/qr-code'
+import { TransactionTable } from '../lists/transaction-table'
+import { explorerClient } from '../site/client'
+import { coins, pendingNote } from '../values/format'
+import { accountPath } from '../site/links'
+import { LiveContent } from '../live/live-content'
+import { usePaused } from '../live/pause'
+import { useTask } from './form'
+import type { OpenKey } from './open-key'
+import { NETWORK_CHANGED, type PaymentTracker, type TrackedPayment } from './payment-tracker'
+import { Send } from './send'
+import { useActivity, type Activity } from './use-activity'
+
+/** Leaving the page would close the key, so its links open beside it. */
+function openBeside({ target }: MouseEvent): void {
+  const link = (target as Element).closest('a')
+  if (link) link.target = '_blank'
+}
+
+interface OpenWalletProps {
+  open: OpenKey
+  network: NetworkAnswer
+  faucet: boolean
+  readOnly: boolean
+  tracker: PaymentTracker
+  payments: TrackedPayment[]
+  /** The card about the key. */
+  children: ReactNode
+}
+
+/** Apart from the rest of the wallet, which keeps changing while these rows are held. */
+const LatestActivity = memo(function LatestActivity({
+  activity,
+  address,
+}: {
+  activity: Activity
+  address: string
+}): ReactNode {
+  const rows = [...activity.pending.items, ...activity.history.items]
+  return (
+    <LiveContent status={activity.status}>
+      <Card title="Latest activity" aside={<a href={accountPath(address)}>Full history</a>}>
+        {rows.length > 0 ? <TransactionTable rows={rows} owner={address} /> : <Empty>Nothing yet.</Empty>}
+      </Card>
+    </LiveContent>
+  )
+})
+
+export function OpenWallet(props: OpenWalletProps): ReactNode {
+  const { open, network, faucet, readOnly, tracker, payments, children } = props
+  const { address } = open
+  const [activity, failure] = useActivity(address)
+  const faucetTask = useTask()
+  const doubt = usePaused() ? 'Updates are paused.' : failure
+  const askFaucet = (): void => faucetTask.run(async () => void (await explorerClient().faucet(address)))
+  // It takes the place of the headline's second line, so that nothing moves under the payer's finger.
+  const outOfDate = doubt && (
+    <span className="out-of-date" role="alert">
+      The balance may be out of date. {doubt}
+    </span>
+  )
+  return (
+    <div className="wallet" onClickCapture={openBeside}>
+      <Headline detail={outOfDate || (activity ? pendingNote(activity.pending.total) : '\u00a0')}>
+        {activity ? `You have ${coins(activity.account.balance)}.` : 'Reading your balance…'}
+      </Headline>
+      {open.warning && (
+        <Notice tone="warn">
+          <strong>Check your key file.</strong> {open.warning}
+        </Notice>
+      )}
+      {activity && activity.status.network.genesis !== network.genesis && <Notice tone="bad">{NETWORK_CHANGED}</Notice>}
+      <div className="columns">
+        <div className="wallet">
+          <Card title="Receive">
+            <div className="identity">
+              <div>
+                <Account account={address} full />
+                {faucet && (
+                  <button type="button" className="button" aria-busy={faucetTask.busy} onClick={askFaucet}>
+                    Get test coins
+                  </button>
+                )}
+                {faucetTask.failure}
+              </div>
+              <QrCode address={address} />
+            </div>
+          </Card>
+          {children}
+        </div>
+        <Send
+          open={open}
+          network={network}
+          tracker={tracker}
+          payments={payments}
+          tipDepth={activity?.status.index.depth}
+          readOnly={readOnly}
+        />
+      </div>
+      {activity && <LatestActivity activity={activity} address={address} />}
+    </div>
+  )
+}

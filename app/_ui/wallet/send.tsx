@@ -1,0 +1,209 @@
+'use client'
+import { useState, type ReactNode } from 'react'
+import type { NetworkAnswer } from '../../../indexer/answers'
+import { capabilitiesOf } from '../../../node/consensus/capabilities'
+import { recipientWarning } from '../../../client/payments/typed-input'
+import { Card } from '../site/parts'
+import { explorerClient } from '../site/client'
+import { count, shortId } from '../values/format'
+import { Field, LocalForm, MultilineField, useTask } from './form'
+import { earlierRecord, NotaryField, useNotary, type Notary } from './notary'
+import type { OpenKey } from './open-key'
+import { paymentOrder, recordOrder, type Order, type PaymentForm } from './order'
+import { PaymentNotices } from './payment-notices'
+import type { PaymentTracker, TrackedPayment } from './payment-tracker'
+import { ReadOnlyNotice } from './read-only-notice'
+import { repeatQuestion, UnaskedRepeat, type EarlierPayment } from './repeats'
+import { Review, type Question } from './review'
+import { payloadOf } from './use-file-digest'
+
+const BLANK: PaymentForm = { to: '', amount: '', note: '' }
+const KINDS = ['Payment', 'Record', 'File'] as const
+
+interface Reviewed {
+  order: Order
+  questions: Question[]
+  /** The equal payments that the payer is asked about. */
+  earlier?: EarlierPayment[]
+  /** How often Send has come back with a new question. */
+  round?: number
+}
+
+async function recipientQuestion({ to }: Order): Promise<Question[]> {
+  const warning = recipientWarning(to, (await explorerClient().address(to)).transactionCount)
+  return warning ? [{ warning: warning.replace(to, shortId(to)), confirmation: 'I have checked the address' }] : []
+}
+
+function recordedQuestion(notary: Notary, { payload }: Order, earlier: TrackedPayment[]): Question[] {
+  const record = earlierRecord(notary)
+  const isSent = earlier.some(({ payment }) => payment.status !== 'failed' && payment.transfer.data.payload === payload)
+  if (!record && !isSent) return []
+  const warning = record
+    ? `This file was recorded in block ${count(record.depth!)} already, and that record stays the first.`
+    : 'You have already sent a record of this file.'
+  return [{ warning, confirmation: 'I want to store it again' }]
+}
+
+function filePayloadOf({ file, digest }: Notary): string {
+  const payload = payloadOf(digest)
+  if (payload === null) throw new Error(file ? 'the file has not been read to its end' : 'choose a file first')
+  return payload
+}
+
+interface SendProps {
+  open: OpenKey
+  network: NetworkAnswer
+  tracker: PaymentTracker
+  /** Those of this key. */
+  payments: TrackedPayment[]
+  tipDepth: number | undefined
+  readOnly: boolean
+}
+
+export function Send({ open: { key, address }, network, tracker, payments, tipDepth, readOnly }: SendProps): ReactNode {
+  const [kind, setKind] = useState<(typeof KINDS)[number]>('Payment')
+  const [form, setForm] = useState(BLANK)
+  const [record, setRecord] = useState('')
+  const notary = useNotary()
+  const [reviewed, setReviewed] = useState<Reviewed | null>(null)
+  // Where the focus goes when the review closes: to the form after Back, and to the payment's notice after Send.
+  const [focus, setFocus] = useState<{ form?: true; paymentId?: string }>({})
+  const task = useTask()
+  const bind = (name: keyof PaymentForm): { value: string; onText: (text: string) => void } => ({
+    value: form[name],
+    onText: (text) => setForm({ ...form, [name]: text }),
+  })
+
+  async function review(): Promise<void> {
+    tracker.hideConfirmed()
+    setFocus({})
+    if (kind === 'Record') return setReviewed({ order: recordOrder(record, network, address), questions: [] })
+    if (kind === 'File') {
+      const order = recordOrder(filePayloadOf(notary), network, address)
+      const sent = payments.filter(({ genesis }) => genesis === network.genesis)
+      return setReviewed({ order, questions: recordedQuestion(notary, order, sent) })
+    }
+    const order = paymentOrder(form, network, (await explorerClient().address(address)).balance)
+    const [questions, earlier] = await Promise.all([
+      recipientQuestion(order),
+      tracker.earlierPayments({ ...order, from: address }),
+    ])
+    setReviewed({ order, questions, earlier })
+  }
+
+  async function send(step: Reviewed): Promise<void> {
+    const { order, earlier = [], round = 0 } = step
+    const outcome = await tracker.send(order, key, earlier).catch((error: unknown) => {
+      if (error instanceof UnaskedRepeat) return error
+      throw error
+    })
+    if (outcome instanceof UnaskedRepeat) return setReviewed({ ...step, earlier: outcome.earlier, round: round + 1 })
+    const { id, status } = outcome
+    setReviewed(null)
+    setFocus({ paymentId: id })
+    // What was refused stays in the form, to be mended.
+    if (status === 'failed') return
+    if (kind === 'Record') setRecord('')
+    else if (kind === 'File') notary.choose(null)
+    else setForm(BLANK)
+  }
+
+  function back(): void {
+    setReviewed(null)
+    setFocus({ form: true })
+  }
+
+  function choose(chosen: typeof kind): void {
+    setKind(chosen)
+    setFocus({})
+    task.clearFailure()
+  }
+
+  const notices = (
+    <PaymentNotices
+      payments={payments}
+      network={network}
+      tipDepth={tipDepth}
+      focusedId={focus.paymentId}
+      onDismiss={(id) => tracker.dismiss(id)}
+    />
+  )
+  if (readOnly)
+    return (
+      <Card title="Sending is off">
+        <div className="card-body">
+          <ReadOnlyNotice />
+        </div>
+        {notices}
+      </Card>
+    )
+
+  const kinds = (
+    <div className="choices" role="radiogroup" aria-label="Kind">
+      {KINDS.map((name) => (
+        <label key={name}>
+          <input type="radio" name="kind" checked={name === kind} onChange={() => task.busy || choose(name)} />
+          {name}
+        </label>
+      ))}
+    </div>
+  )
+  const offersRecords = !capabilitiesOf(network).hasShortPayloads
+  return (
+    <Card title={reviewed ? 'Check and send' : 'Send'} aside={offersRecords && !reviewed && kinds}>
+      {reviewed ? (
+        // A new key clears the answers, which were given to another question.
+        <Review
+          key={reviewed.round}
+          order={reviewed.order}
+          questions={[
+            ...reviewed.questions,
+            ...repeatQuestion(reviewed.order, reviewed.earlier ?? [], !!reviewed.round),
+          ]}
+          onSend={() => send(reviewed)}
+          onBack={back}
+        />
+      ) : (
+        <LocalForm onSubmit={() => task.run(review)}>
+          {kind === 'Payment' ? (
+            <>
+              <Field
+                label="Recipient"
+                className="mono"
+                placeholder="An address"
+                required
+                autoFocus={focus.form}
+                {...bind('to')}
+              />
+              <Field label="Amount" inputMode="numeric" placeholder="Whole coins" required {...bind('amount')} />
+              <MultilineField label="Note" rows={1} hint="Optional. Anyone can read it, for ever." {...bind('note')} />
+            </>
+          ) : kind === 'File' ? (
+            <div className="stack notary">
+              <NotaryField
+                notary={notary}
+                hint="The file stays here. Its SHA-256 digest is stored for ever, and that needs no coins."
+                autoFocus={focus.form}
+              />
+            </div>
+          ) : (
+            <MultilineField
+              label="Data"
+              className="record"
+              hint="A record needs no coins. Anyone can read it, for ever."
+              required
+              autoFocus={focus.form}
+              value={record}
+              onText={setRecord}
+            />
+          )}
+          <button className="button primary" aria-busy={task.busy}>
+            Review
+          </button>
+          {task.failure}
+        </LocalForm>
+      )}
+      {notices}
+    </Card>
+  )
+}

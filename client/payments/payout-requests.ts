@@ -1,0 +1,133 @@
+// The requests of a payout. They observe hundreds of payments at once, where payment-requests.ts observes one.
+import { LIMITS } from '../../node/protocol/limits'
+import { pause, type StopSignal } from '../../node/support/pause'
+import {
+  failedPost,
+  isRequestFailure,
+  lookUp,
+  lookUpRival,
+  noAnswer,
+  type PaymentApi,
+  type ReportPage,
+} from './payment-requests'
+import type { Observation, Payment, TransactionReport } from './payment-state'
+import { REFUSAL_CODES } from '../../node/protocol/refusal'
+import type { Address, BlockRef, Hash, Transfer } from '../../node/protocol/types'
+import type { Warning } from '../../node/protocol/warnings'
+
+type BatchItem = { known: boolean } | { code: string; detail: string; conflictsWith?: Hash }
+
+type Paging = { limit: number; page?: number; cursor?: string }
+
+export type PayoutStatus = Awaited<ReturnType<PaymentApi['status']>> & {
+  node?: BlockRef | null
+  final?: BlockRef | null
+  ready?: boolean
+  problems?: string[]
+  warnings?: Warning[]
+}
+
+/** The part of `Client` that a payout needs. */
+export interface PayoutApi extends PaymentApi {
+  status(): Promise<PayoutStatus>
+  address(address: Address): Promise<{ address: Address; balance: number; nonce: number; nextNonce: number }>
+  addressTransactions(
+    address: Address,
+    query: Paging & { direction: 'out'; counterparty?: string; fromDepth?: number },
+  ): Promise<ReportPage & { total?: number | null }>
+  submitBatch(transfers: Transfer[]): Promise<{ items: BatchItem[] }>
+}
+
+/** The same API, but it waits out a rate limit for up to `patienceMs`. A request that is limited has had no effect. */
+export function patientApi(api: PayoutApi, patienceMs: number, signal?: StopSignal): PayoutApi {
+  async function patiently<Result>(request: () => Promise<Result>): Promise<Result> {
+    for (const deadline = performance.now() + patienceMs; ;) {
+      try {
+        return await request()
+      } catch (error) {
+        if (!isRequestFailure(error) || error.status !== 429 || performance.now() > deadline) throw error
+        await pause(error.retryAfterMs ?? 1000, signal)
+        if (signal?.aborted) throw error
+      }
+    }
+  }
+  return {
+    status: () => patiently(() => api.status()),
+    address: (...args) => patiently(() => api.address(...args)),
+    addressTransactions: (...args) => patiently(() => api.addressTransactions(...args)),
+    occurrences: (...args) => patiently(() => api.occurrences(...args)),
+    pending: (...args) => patiently(() => api.pending(...args)),
+    submit: (...args) => patiently(() => api.submit(...args)),
+    submitBatch: (...args) => patiently(() => api.submitBatch(...args)),
+    transaction: (...args) => patiently(() => api.transaction(...args)),
+  }
+}
+
+function observedItem(item: BatchItem): Observation {
+  if ('known' in item) return { kind: 'accepted', known: item.known }
+  const isRefusal = REFUSAL_CODES.some((code) => code === item.code)
+  return isRefusal ? { kind: 'refused', ...item } : { kind: 'no-answer', detail: item.detail }
+}
+
+export function postAll(api: PayoutApi, payments: Payment[]): Promise<Observation[]> {
+  return api.submitBatch(payments.map(({ transfer }) => transfer)).then(
+    ({ items }) => items.map(observedItem),
+    (error: unknown) => payments.map((payment) => failedPost(error, payment)),
+  )
+}
+
+export async function* everyPage(list: (paging: Paging) => Promise<ReportPage>): AsyncGenerator<TransactionReport> {
+  let cursor: string | undefined
+  do {
+    const page = await list({ limit: LIMITS.pageSize, cursor })
+    yield* page.items
+    cursor = page.next ?? undefined
+  } while (cursor !== undefined)
+}
+
+/** The sender's transfers in the pool, and the confirmed ones on the pages of its history that hold these nonces. */
+async function listTransfers(api: PayoutApi, from: Address, nonces: number[]): Promise<Map<Hash, TransactionReport>> {
+  const limit = LIMITS.pageSize
+  const reports: TransactionReport[] = []
+  // The pool is read first, so that a transfer that is mined in between counts as confirmed.
+  for await (const report of everyPage((paging) => api.pending({ address: from, ...paging }))) reports.push(report)
+
+  // Nonces count the transfers that an account has sent, and its history is newest first.
+  const last = (await api.address(from)).nonce
+  const pages = new Set(nonces.filter((nonce) => nonce <= last).map((nonce) => Math.floor((last - nonce) / limit) + 1))
+  for (const page of pages)
+    reports.push(...(await api.addressTransactions(from, { direction: 'out', limit, page })).items)
+  return new Map(reports.map((report) => [report.hash, report]))
+}
+
+/** For payments of one sender, by rising nonce. Null stands for one of which nothing new is known. */
+async function lookUpInLists(api: PayoutApi, payments: Payment[]): Promise<(Observation | null)[]> {
+  const nonces = payments.map(({ transfer }) => transfer.data.nonce)
+  const listed = await listTransfers(api, payments[0]!.transfer.data.from, nonces)
+  // A transfer on its way from the pool to the index is in neither list. Its own route tells that from one that is gone.
+  const first = payments.find(({ hash, next }) => next !== 'look-up-rival' && !listed.has(hash))
+  const probe = first && (await lookUp(api, first))
+  const areGone = probe?.kind === 'looked-up' && !['pending', 'confirmed'].includes(probe.transaction?.status ?? '')
+
+  return payments.map((payment): Observation | null => {
+    const transaction = listed.get(payment.hash)
+    if (transaction) return { kind: 'looked-up', transaction }
+    if (payment.next === 'look-up-rival')
+      return { kind: 'looked-up-rival', transaction: listed.get(payment.conflictsWith!) ?? null }
+    if (payment === first) return probe!
+    return areGone ? { kind: 'looked-up', transaction: null } : null
+  })
+}
+
+export async function lookUpAll(api: PayoutApi, payments: Payment[]): Promise<(Observation | null)[]> {
+  if (payments[0]?.allowsReplay === false)
+    return lookUpInLists(api, payments).catch((error: unknown) => payments.map(() => noAnswer(error)))
+  // Where nonces can repeat, they do not say where in the history a transfer is.
+  const observations: Observation[] = []
+  for (const payment of payments) {
+    const last = observations.at(-1)
+    const look = payment.next === 'look-up-rival' ? lookUpRival : lookUp
+    observations.push(last?.kind === 'no-answer' ? last : await look(api, payment))
+  }
+  return observations
+}

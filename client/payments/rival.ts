@@ -1,0 +1,45 @@
+// Whether another transfer has taken a payment's nonce. A server that has seen the payment can still have it mined,
+// so its word alone must never make us sign the same order again.
+import { hashTransaction } from '../../node/protocol/hash'
+import { isSignature } from '../../node/protocol/ids'
+import { verify } from '../../node/protocol/keys'
+import { TRANSFER, type Address, type Hash, type Transfer } from '../../node/protocol/types'
+
+/** The fields of the API's Transaction that show it to be a rival. */
+export interface RivalReport {
+  hash: Hash
+  to: Address
+  amount: number
+  payload: string
+  signature: string | null
+  status: 'pending' | 'confirmed' | 'orphaned' | 'dropped'
+  /** Null on a network without finality. An older explorer leaves it out. */
+  final?: boolean | null
+}
+
+export type RivalStanding =
+  /** It is no rival, or it is in no pool and no block. */
+  | 'none'
+  /** It holds the nonce for now. */
+  | 'open'
+  /** It is final, or confirmed on a network without finality. Only now may the order get another nonce. */
+  | 'settled'
+
+/** Whether our key signed this, for the same network and nonce, and it is not the transfer that we posted. */
+function isRival({ data: ours, signature: posted }: Transfer, report: RivalReport): boolean {
+  const { to, amount, payload, signature } = report
+  // A signature has one spelling, and `verify` refuses its mirror image, so nobody can make another out of ours.
+  if (!isSignature(signature) || signature === posted) return false
+  const { from, network, nonce } = ours
+  const hash = hashTransaction({ data: { from, network, nonce, type: TRANSFER, to, amount, payload } })
+  return hash === report.hash && verify(hash, signature, from)
+}
+
+/** The signature is checked here. Whether the rival is pending, confirmed or final remains the server's word. */
+export function standingOfRival(
+  { transfer, hasFinality }: { transfer: Transfer; hasFinality: boolean },
+  report: RivalReport | null,
+): RivalStanding {
+  if (!report || !['pending', 'confirmed'].includes(report.status) || !isRival(transfer, report)) return 'none'
+  return report.status === 'confirmed' && (!hasFinality || report.final === true) ? 'settled' : 'open'
+}

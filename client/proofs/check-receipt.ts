@@ -1,0 +1,148 @@
+// The one checker of receipts, for the command, the page and the library. It needs no clock and no network.
+import { hashTransaction } from '../../node/protocol/hash'
+import { isSignature } from '../../node/protocol/ids'
+import { ellipticCurve, type Curve } from '../../node/protocol/keys'
+import type { RuleSet } from '../../node/protocol/merkle'
+import { fault, Refusal, type Fault } from '../../node/protocol/refusal'
+import { quote } from '../../node/support/text'
+import { BLOCK_REWARD, isTransfer } from '../../node/protocol/types'
+import type { Address, ConsensusKind, Genesis, Header, Transaction } from '../../node/protocol/types'
+import { networkName, readGenesis, rulesOf } from '../../node/consensus/genesis'
+import { checkTransferSignature } from '../../node/consensus/inspect'
+import { isFault, type Rules } from '../../node/consensus/rules'
+import { readReceipt, summarize, type Receipt, type ReceiptSummary } from '../../node/consensus/receipt/format'
+import { checkHeaders, type CheckedHeaders } from './headers'
+import { checkChanges } from './membership'
+import { rootOfSteps } from '../../node/consensus/receipt/path'
+import { refuseAt } from '../../node/consensus/receipt/signed-header'
+import { verdictOf, type Verdict } from './verdict'
+
+export interface ReceiptAuthority {
+  address: Address
+  /** The first of the receipt's blocks that it signed. Null if it signed none. */
+  signed: { depth: number; timestamp: number | null } | null
+}
+
+/** Who or what stands behind the block. With `changes` above 0, the authorities are only the receipt's claim. */
+export type Vouching =
+  | { by: 'genesis' }
+  | { by: 'authorities'; authorities: ReceiptAuthority[]; changes: number }
+  | { by: 'work'; blocks: number; difficulty: number }
+
+/** What a receipt has proved. */
+export interface CheckedReceipt extends ReceiptSummary {
+  verdict: Verdict
+  network: string
+  rules: RuleSet
+  nonce: number
+  /** Whether the signed data or a link to genesis ties it to this network. A header alone names none. */
+  namesNetwork: boolean
+  vouching: Vouching
+}
+
+const VOUCHING: Record<ConsensusKind, (checked: CheckedHeaders, receipt: Receipt, rules: Rules) => Vouching> = {
+  poa: ({ blocks, authorities }, { changes }) => ({
+    by: 'authorities',
+    authorities: authorities.map((address) => {
+      const header = blocks.find(({ producer }) => producer === address)?.header
+      return { address, signed: header ? { depth: header.depth, timestamp: header.timestamp ?? null } : null }
+    }),
+    changes: changes.length,
+  }),
+  pow: ({ blocks }, _receipt, { consensus }) => ({
+    by: 'work',
+    blocks: blocks.length,
+    difficulty: consensus.difficulty!,
+  }),
+}
+
+function checkNetwork(rules: Rules, { network, summary }: Receipt): void {
+  if (network === rules.networkId) return
+  const theirs = `${quote(summary.networkName)} (${network})`
+  const ours = `${quote(networkName(rules.genesis))} (${rules.networkId})`
+  throw new Refusal(fault('wrong-network', `the receipt is for the network ${theirs}, but the genesis is of ${ours}`))
+}
+
+/** Any header and signature of the right shape will do, since only the transaction is in question. */
+function checkShapeOf(rules: Rules, transaction: Transaction, header: Header): Fault | null {
+  const block = rules.readBlock({ header, transactions: [transaction], signature: `${'A'.repeat(86)}==` })
+  return isFault(block) ? fault(block.code, block.detail.replace('transaction 0', 'it')) : null
+}
+
+function checkInBlock(rules: Rules, transaction: Transaction, header: Header): Fault | null {
+  const misshapen = checkShapeOf(rules, transaction, header)
+  if (misshapen) return misshapen
+  if (isTransfer(transaction)) {
+    if (!isSignature(transaction.signature))
+      return fault('malformed', '"signature" must be 64 bytes in canonical base64')
+    return checkTransferSignature(rules, transaction, hashTransaction(transaction))
+  }
+  const { data } = transaction
+  if (data.amount !== BLOCK_REWARD) return fault('bad-coinbase', `the reward is ${data.amount}, not ${BLOCK_REWARD}`)
+  return rules.checkCoinbase(data, header)
+}
+
+function checkInGenesis({ genesis }: Rules, { data, signature }: Transaction): Fault | null {
+  const fields = Object.entries(data)
+  const isListed = genesis.transactions.some(
+    ({ data: listed }) =>
+      fields.length === Object.keys(listed).length &&
+      fields.every(([key, value]) => Object.hasOwn(listed, key) && listed[key as keyof typeof listed] === value),
+  )
+  if (isListed && signature === undefined) return null
+  return fault('bad-merkle-root', 'the receipt has no headers, and this is no starting balance of the genesis')
+}
+
+function checkSummary(claimed: ReceiptSummary, proved: ReceiptSummary): void {
+  const show = (value: unknown): string => (typeof value === 'string' ? quote(value) : String(value))
+  for (const [key, value] of Object.entries(proved)) {
+    const claim = claimed[key as keyof ReceiptSummary]
+    if (claim === value) continue
+    refuseAt('summary', fault('malformed', `"${key}" is ${show(claim)}, but the rest proves ${show(value)}`))
+  }
+}
+
+/** Like `checkReceipt`, for a genesis that has been read already. */
+export function checkReceiptUnder(rules: Rules, value: unknown): CheckedReceipt {
+  const receipt = readReceipt(value)
+  const { transaction, path, changes } = receipt
+  checkNetwork(rules, receipt)
+  const memberships = checkChanges(rules, changes)
+  const checked = receipt.headers.length > 0 ? checkHeaders(rules, receipt.headers, memberships) : null
+  const headers = checked?.blocks.map(({ header }) => header) ?? [rules.genesis.header]
+  const block = headers[0]!
+  if (changes.length > 0 && memberships.at(-1)!.tip.depth >= headers.at(-1)!.depth)
+    refuseAt('changes', fault('bad-depth', 'the last one does not come before the last header'))
+
+  refuseAt('transaction', checked ? checkInBlock(rules, transaction, block) : checkInGenesis(rules, transaction))
+  if (rootOfSteps(rules.name, transaction, path) !== block.merkleRoot)
+    refuseAt(
+      'path',
+      fault('bad-merkle-root', `it does not lead from the transaction to the root of block ${block.depth}`),
+    )
+
+  const counted = checked ? checked.final : rules.consensus.genesisState.finality ? true : null
+  // Whoever leaves the admissions out can let the removals shrink the members to one, whose votes then count alone.
+  const final = counted && changes.length === 0
+  const summary = summarize(transaction, headers, { networkName: networkName(rules.genesis), final })
+  // A file that took its count for proof was issued in good faith, so that claim alone does not make it invalid.
+  checkSummary(receipt.summary, { ...summary, final: receipt.summary.final === counted ? counted : final })
+  const { nonce, network } = transaction.data
+  return {
+    verdict: verdictOf(summary),
+    ...summary,
+    network: rules.networkId,
+    rules: rules.name,
+    nonce,
+    namesNetwork: rules.capabilities.namesNetwork && (network !== undefined || block.depth <= 1),
+    vouching: checked ? VOUCHING[rules.consensus.kind](checked, receipt, rules) : { by: 'genesis' },
+  }
+}
+
+/**
+ * Checks a receipt against a genesis that the caller trusts. Throws a Refusal that names the cause.
+ * One that passes may still not be final, so read its `verdict`.
+ */
+export function checkReceipt(receipt: unknown, genesis: Genesis, curve: Curve = ellipticCurve): CheckedReceipt {
+  return checkReceiptUnder(rulesOf(readGenesis(genesis, curve), curve), receipt)
+}

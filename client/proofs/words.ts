@@ -1,0 +1,90 @@
+// What a checked receipt means, in the words that the command and the page share.
+import { countOf, formatCount } from '../../node/support/text'
+import { isRecord } from '../../node/protocol/types'
+import { capabilitiesOf } from '../../node/consensus/capabilities'
+import type { CheckedReceipt, Vouching } from './check-receipt'
+
+export interface ReceiptWords {
+  /** Such as "a payment of 5 coins". */
+  subject: string
+  /** Who vouches for it, as sentences. */
+  vouching: string
+  /** Each completes "It does not prove". */
+  unproven: string[]
+}
+
+type By<Name extends Vouching['by']> = Extract<Vouching, { by: Name }>
+
+function subjectOf(receipt: CheckedReceipt): string {
+  const { from, to, amount, depth } = receipt
+  if (isRecord(receipt)) return 'a record'
+  const coins = countOf(amount, 'coin')
+  if (from === null) return `a ${depth === 0 ? 'starting balance' : 'reward'} of ${coins}`
+  return from === to ? `a transfer of ${coins} to oneself` : `a payment of ${coins}`
+}
+
+function signerWords({ final }: CheckedReceipt, { authorities, changes }: By<'authorities'>): string {
+  const signers = authorities.filter(({ signed }) => signed).length
+  if (changes > 0)
+    return `${countOf(signers, 'key')} signed its block or built on it. The receipt lists ${countOf(changes, 'change')} of membership, so it cannot show that these were the authorities, or that the block is final. “ncoin verify HASH --peer” can.`
+  const signed = `${formatCount(signers)} of ${countOf(authorities.length, 'authority', 'authorities')} signed its block or built on it.`
+  if (final === null) return signed
+  return `${signed} ${final ? 'Their votes make it final.' : 'The receipt does not show it to be final.'}`
+}
+
+function authorityWords(receipt: CheckedReceipt, vouching: By<'authorities'>): Omit<ReceiptWords, 'subject'> {
+  const { final, namesNetwork, from, amount } = receipt
+  const { hasTimestamps, allowsReplay } = capabilitiesOf(receipt)
+  const unproven = [
+    final === null && 'that the block stayed on the chain. A fork can replace a block that is not final.',
+    final === false &&
+      'that the block is on the chain, or ever was. One authority alone can sign a block that nobody else saw.',
+    final === false && from !== null && amount > 0 && 'that the payer had the coins.',
+    final && 'that the authorities were honest. A third of them together can make another block final too.',
+    final !== null &&
+      `that no change of membership was left out. It shows ${vouching.changes === 0 ? 'none' : formatCount(vouching.changes)} since genesis, and former authorities can sign a false history. Compare its authorities with a list that you trust.`,
+    hasTimestamps
+      ? 'the exact time, which is the word of the authority that made the block.'
+      : 'any time. Classic blocks have none.',
+    allowsReplay &&
+      'that the coins are worth anything, or were paid only once. Classic rules let anyone mint coins and repeat a transfer.',
+    !namesNetwork && 'which network it is from, if the same keys also sign for another one.',
+  ]
+  return {
+    vouching: signerWords(receipt, vouching),
+    unproven: unproven.filter((line) => typeof line === 'string'),
+  }
+}
+
+function workWords(
+  { from, amount, namesNetwork }: CheckedReceipt,
+  { blocks, difficulty }: By<'work'>,
+): Omit<ReceiptWords, 'subject'> {
+  const hashes = (BigInt(blocks) << BigInt(difficulty)).toLocaleString('en-US')
+  const whose = blocks === 1 ? 'Its block' : `Its block and ${countOf(blocks - 1, 'block')} on top of it`
+  const unproven = [
+    `that these blocks are on the network’s chain. Anyone who computes about ${hashes} hashes can make such blocks.`,
+    from !== null &&
+      amount > 0 &&
+      'that the payer had the coins. A header shows work, and not that its block is valid.',
+    'the time, which whoever mined the block chose freely.',
+    !namesNetwork && 'which network it is from, since neither the transaction nor a header names one.',
+  ]
+  return {
+    vouching: `${whose} took about ${hashes} hashes of work, at ${countOf(difficulty, 'zero bit')} a block.`,
+    unproven: unproven.filter((line) => typeof line === 'string'),
+  }
+}
+
+export function describeReceipt(receipt: CheckedReceipt): ReceiptWords {
+  const { vouching } = receipt
+  const subject = subjectOf(receipt)
+  switch (vouching.by) {
+    case 'genesis':
+      return { subject, vouching: 'The genesis itself lists it.', unproven: ['that the coins are still there.'] }
+    case 'authorities':
+      return { subject, ...authorityWords(receipt, vouching) }
+    case 'work':
+      return { subject, ...workWords(receipt, vouching) }
+  }
+}

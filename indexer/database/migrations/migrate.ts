@@ -1,0 +1,87 @@
+import { existsSync, readdirSync, readFileSync } from 'node:fs'
+import { join } from 'node:path'
+import { UserError } from '../../../node/protocol/refusal'
+import { packagePath } from '../../../node/support/package-root'
+import { DATA_MIGRATIONS, type DataMigrations, type Fill } from './data-migrations'
+import { UnusableIndex, type Database, type Session } from '../database'
+import { queueFill, runFills, type FillProgress } from './fills'
+import { handwritten } from '../handwritten'
+import { selectFrom, table } from '../sql'
+import type { Row } from '../tables'
+
+export type { FillProgress }
+
+export interface Migrations {
+  /** Holds DATABASE/NAME/migration.sql for each database and migration. */
+  folder: string
+  data: DataMigrations
+}
+
+const shippedMigrations = (): Migrations => ({ folder: packagePath('prisma', 'migrations'), data: DATA_MIGRATIONS })
+
+const [migration, fill] = [table('Migration'), table('PendingFill')]
+const APPLIED = selectFrom('appliedMigrations', migration, migration)(`ORDER BY ${migration.name}`)
+
+function runScript(session: Session, script: string): Promise<void> {
+  return session.script(handwritten('migrationScript', script))
+}
+
+export function knownMigrations(kind: Database['kind'], { folder }: Migrations = shippedMigrations()): string[] {
+  return readdirSync(join(folder, kind)).sort()
+}
+
+export async function appliedMigrations(session: Session): Promise<string[]> {
+  return (await session.rows(APPLIED)).map(({ name }) => name)
+}
+
+/**
+ * Brings the index up to date. All new SQL is one transaction, so a crash leaves the old tables or the new. Fills come
+ * after it, so they see the tables as today's schema describes them, and go on where a crash stopped them.
+ * Throws `UnusableIndex`, having changed nothing, if a migration asks for a rebuild.
+ */
+export async function migrate(
+  database: Database,
+  onProgress: (progress: FillProgress) => void = (): void => {},
+  migrations: Migrations = shippedMigrations(),
+): Promise<void> {
+  await database.write((session) => changeTables(session, database.kind, migrations))
+  await runFills(database, (name) => migrations.data[name] as Fill, onProgress)
+}
+
+/** A new index starts at the last baseline, which stands for its migration and all before it. */
+function scriptsFor(folder: string, due: string[], isNew: boolean): string[] {
+  const baseline = isNew ? due.findLastIndex((name) => existsSync(join(folder, name, 'baseline.sql'))) : -1
+  const scripts = due.map((name, at) => join(folder, name, at === baseline ? 'baseline.sql' : 'migration.sql'))
+  return scripts.slice(Math.max(0, baseline))
+}
+
+async function changeTables(session: Session, kind: Database['kind'], migrations: Migrations): Promise<void> {
+  await session.dialect.checkTables?.(session)
+  await runScript(
+    session,
+    `CREATE TABLE IF NOT EXISTS ${migration} (${migration.name} TEXT NOT NULL PRIMARY KEY);
+     CREATE TABLE IF NOT EXISTS ${fill} (${fill.migration} TEXT NOT NULL PRIMARY KEY,
+                                         ${fill.nextId} ${kind === 'sqlite' ? 'INTEGER' : 'BIGINT'} NOT NULL)`,
+  )
+  const [known, applied] = [knownMigrations(kind, migrations), await appliedMigrations(session)]
+  const newer = applied.find((name) => !known.includes(name))
+  if (newer)
+    throw new UserError(
+      `The index is from a newer version (it has the migration ${newer}). Upgrade ncoin, or run "ncoin reindex"`,
+    )
+  const due = known.filter((name) => !applied.includes(name))
+
+  if (applied.length > 0 && due.length > 0) {
+    const rebuild = due.find((name) => migrations.data[name]?.kind === 'rebuild')
+    if (rebuild) throw new UnusableIndex(`the migration ${rebuild} asks for it`)
+    // Every read starts at this table. Locking it first lets the reads under way finish, without a deadlock.
+    if (kind === 'postgresql') await runScript(session, `LOCK TABLE ${table('IndexState')}`)
+  }
+  for (const path of scriptsFor(join(migrations.folder, kind), due, applied.length === 0))
+    await runScript(session, readFileSync(path, 'utf8'))
+  for (const name of due) await session.prisma.migration.create({ data: { name } satisfies Row<'Migration'> })
+  for (const name of due) {
+    const step = migrations.data[name]
+    if (step?.kind === 'fill') await queueFill(session, name, step)
+  }
+}

@@ -1,0 +1,64 @@
+// Starting a statement costs PostgreSQL more than finding a row by its key. So the reads that share a transaction also
+// share their statements: one finds the row for each of them.
+import { LRUCache } from 'lru-cache'
+import type { Parameter } from '../database'
+import type { PostgresqlConnection } from './connection'
+
+interface Batch {
+  /** The parameters of each caller. */
+  wanted: Parameter[][]
+  /** Each caller's row, if there is one. */
+  found: Promise<unknown[]>
+}
+
+const typeOf = (value: Parameter): string =>
+  typeof value === 'number' ? 'BIGINT' : typeof value === 'string' ? 'TEXT' : 'BYTEA'
+
+/** By the statement for one row. It takes an array for each parameter of that. */
+const statementsForMany = new LRUCache<string, string, Parameter[]>({
+  max: 100,
+  memoMethod(sql, _stale, { context: example }): string {
+    const arrays = example.map((value) => `CAST(? AS ${typeOf(value)}[])`)
+    const names = example.map((_value, at) => `parameter_${at}`)
+    let at = 0
+    return `SELECT found.*, wanted.caller
+            FROM unnest(${arrays.join(', ')}) WITH ORDINALITY AS wanted (${names.join(', ')}, caller),
+                 LATERAL (${sql.replaceAll('?', () => `wanted.${names[at++]}`)}) AS found`
+  },
+})
+
+async function findAll(connection: PostgresqlConnection, sql: string, wanted: Parameter[][]): Promise<unknown[]> {
+  const first = wanted[0]!
+  if (wanted.length === 1) return connection.rows(sql, first)
+  const arrays = first.map((_value, at) => wanted.map((parameters) => parameters[at]!))
+  const found: unknown[] = []
+  for (const row of await connection.rows<{ caller: number }>(statementsForMany.memo(sql, { context: first }), arrays))
+    found[row.caller - 1] = row
+  return found
+}
+
+/** Like the connection's `rows`. Statements that end in LIMIT 1 and are asked for at the same moment are sent as one. */
+export function batchLookups(
+  connection: PostgresqlConnection,
+): <Row>(sql: string, ...parameters: Parameter[]) => Promise<Row[]> {
+  const open = new Map<string, Batch>()
+
+  function openBatch(sql: string): Batch {
+    const wanted: Parameter[][] = []
+    // The next tick comes once every read that can go on without waiting has done so.
+    const found = new Promise((resolve) => process.nextTick(resolve)).then(() => {
+      open.delete(sql)
+      return findAll(connection, sql, wanted)
+    })
+    open.set(sql, { wanted, found })
+    return { wanted, found }
+  }
+
+  return async <Row>(sql: string, ...parameters: Parameter[]): Promise<Row[]> => {
+    if (parameters.length === 0 || !sql.endsWith(' LIMIT 1')) return connection.rows<Row>(sql, parameters)
+    const { wanted, found } = open.get(sql) ?? openBatch(sql)
+    const at = wanted.push(parameters) - 1
+    const row = (await found)[at] as Row | undefined
+    return row ? [row] : []
+  }
+}

@@ -1,0 +1,94 @@
+import { parseHash } from '../../../node/protocol/ids'
+import { BlockAnswer, listOf, TransactionAnswer, type List } from '../../answers'
+import { Problem } from '../../problem'
+import { blockAt, blockByHash, type FoundBlock } from '../../queries/blocks'
+import { blocksPage } from '../../queries/filtered-lists'
+import { densePage, type Span } from '../../queries/paging'
+import { noSuchDepth } from '../../queries/range'
+import { parseDepth } from '../../queries/search-text'
+import type { Snapshot } from '../../queries/snapshot'
+import { transactionsIn } from '../../queries/transactions'
+import type { BlockFilter, Paging } from '../../parameters'
+import { filteredListOf, type FilteredList } from '../../report-answers'
+import type { ReadContext } from '../read-context'
+import { findParty, found, quoteId } from './arguments'
+import { BLOCK_FILTER, BLOCK_ID, PAGING } from './inputs'
+import { ANY_OBJECT, endpoint } from './endpoint'
+
+export async function findBlock(snapshot: Snapshot, hashOrDepth: string): Promise<FoundBlock> {
+  const hash = parseHash(hashOrDepth)
+  if (hash) return found(await blockByHash(snapshot, hash), () => `No block has the hash ${hash}.`)
+  const depth = parseDepth(hashOrDepth)
+  if (depth === undefined) throw new Problem('malformed', `${quoteId(hashOrDepth)} is neither a depth nor a hash.`)
+  return found(await blockAt(snapshot, depth), () => noSuchDepth(snapshot, depth))
+}
+
+function blocks(context: ReadContext, query: Paging & BlockFilter = {}): Promise<FilteredList<BlockAnswer>> {
+  return context.query(async (snapshot) =>
+    blocksPage(snapshot, { ...query, producer: await findParty(snapshot, query.producer) }),
+  )
+}
+
+function block(context: ReadContext, hashOrDepth: string): Promise<BlockAnswer> {
+  return context.query(async (snapshot) => (await findBlock(snapshot, hashOrDepth)).answer)
+}
+
+function blockTransactions(
+  context: ReadContext,
+  hashOrDepth: string,
+  paging: Paging = {},
+): Promise<List<TransactionAnswer>> {
+  return context.query(async (snapshot) => {
+    const { low: first, high: last } = (await findBlock(snapshot, hashOrDepth)).transactions
+    const load = ({ low, high }: Span): Promise<TransactionAnswer[]> =>
+      transactionsIn(snapshot, { low: first + low, high: first + high })
+    return densePage({ kind: 'position', low: 0, high: last - first, order: 'ascending', load }, paging)
+  })
+}
+
+/** The block's JSON as it was signed. */
+export async function rawBlock(context: ReadContext, hashOrDepth: string): Promise<string> {
+  const { hash } = await block(context, hashOrDepth)
+  return found(await context.askNode('rawBlock', { hash }), () => `The node no longer holds the block ${hash}.`)
+}
+
+const tag = 'Blocks'
+
+export const BLOCK_ENDPOINTS = {
+  blocks: endpoint(blocks, {
+    tag,
+    path: '/blocks',
+    summary: 'Canonical blocks, newest first',
+    query: PAGING.extend(BLOCK_FILTER.shape),
+    answer: filteredListOf(BlockAnswer),
+    args: ({ query }) => [query],
+  }),
+  block: endpoint(block, {
+    tag,
+    path: '/blocks/:id',
+    summary: 'One block, canonical or not',
+    id: BLOCK_ID,
+    answer: BlockAnswer,
+    isLookup: true,
+    args: ({ id }) => [id],
+  }),
+  blockTransactions: endpoint(blockTransactions, {
+    tag,
+    path: '/blocks/:id/transactions',
+    summary: "A block's transactions, in order",
+    id: BLOCK_ID,
+    query: PAGING,
+    answer: listOf(TransactionAnswer),
+    args: ({ id, query }) => [id, query],
+  }),
+  rawBlock: endpoint(rawBlock, {
+    tag,
+    path: '/blocks/:id/raw',
+    summary: 'A block as it was signed',
+    id: BLOCK_ID,
+    answer: ANY_OBJECT,
+    isLookup: true,
+    isImmutable: (id) => parseHash(id) !== null,
+    args: ({ id }) => [id],
+  }),
+}

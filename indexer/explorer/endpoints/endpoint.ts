@@ -1,0 +1,54 @@
+import { z } from 'zod'
+import type { ReadContext } from '../read-context'
+import type { IdParameter } from './inputs'
+
+/** The schema of a document whose fields are not ours to list. */
+export const ANY_OBJECT = z.record(z.string(), z.unknown())
+
+export interface RouteInput<Query extends z.ZodObject> {
+  /** Empty if the path has none. */
+  id: string
+  query: z.output<Query>
+}
+
+/** What the OpenAPI document says of a route. */
+export interface Description {
+  tag: 'Network' | 'Blocks' | 'Transactions' | 'Addresses'
+  summary: string
+  description?: string
+}
+
+type Ask = (context: ReadContext, ...args: never[]) => Promise<unknown>
+export type ArgumentsOf<Asked> = Asked extends (context: ReadContext, ...args: infer Args) => unknown ? Args : never
+
+/** The GET route of an endpoint. */
+export interface EndpointRoute<Args extends unknown[], Result, Query extends z.ZodObject> extends Description {
+  /** Below the API's root. `:id` stands for the one id that a path may hold. */
+  path: string
+  id?: IdParameter
+  query?: Query
+  /** A function that gives a string gives the answer's JSON. */
+  answer: Result extends string ? z.ZodType : z.ZodType<Result>
+  /** It reads only a few rows, by their keys. Many such requests can then share one transaction. */
+  isLookup?: true
+  /** Whether the answer for this id can never change, so that caches may keep it. */
+  isImmutable?(id: string): boolean
+  /** The function's arguments for a request. */
+  args(input: RouteInput<Query>): [...Args]
+}
+
+export interface Endpoint<Asked = (context: ReadContext, ...args: unknown[]) => Promise<unknown>> extends EndpointRoute<
+  unknown[],
+  unknown,
+  z.ZodObject
+> {
+  ask: Asked
+}
+
+/** Joins a function with its route, and checks that the two agree. Pages call it by the endpoint's name, on a view. */
+export function endpoint<Asked extends Ask, Query extends z.ZodObject>(
+  ask: Asked,
+  route: EndpointRoute<ArgumentsOf<Asked>, Awaited<ReturnType<Asked>>, Query>,
+): Endpoint<Asked> {
+  return { ...route, ask }
+}

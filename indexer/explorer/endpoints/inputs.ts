@@ -1,0 +1,108 @@
+// The parameters that several routes share.
+import { z } from 'zod'
+import { LIMITS } from '../../../node/protocol/limits'
+import { parseWholeNumber } from '../../../node/support/numbers'
+import { TRANSACTION_KINDS } from '../../parameters'
+
+/** Decides which spellings a path may have for the id. */
+export type IdKind = 'block' | 'hash' | 'account'
+
+export interface IdParameter {
+  kind: IdKind
+  /** In the OpenAPI document. */
+  name: string
+  schema: z.ZodString
+}
+
+const SPELLINGS = 'in base64, base64url or hex'
+
+export const BLOCK_ID: IdParameter = {
+  kind: 'block',
+  name: 'hashOrDepth',
+  schema: z.string().meta({ description: `A depth, or a hash ${SPELLINGS}`, example: '1' }),
+}
+
+export const HASH: IdParameter = {
+  kind: 'hash',
+  name: 'hash',
+  schema: z.string().meta({ description: `A hash ${SPELLINGS}` }),
+}
+
+export const ADDRESS: IdParameter = {
+  kind: 'account',
+  name: 'address',
+  schema: z.string().meta({
+    description: `An address ${SPELLINGS}. Under classic rules also \`~\` and the base64url of an account's text`,
+  }),
+}
+
+export function whole(description: string, min: number = 0, max?: number): z.ZodOptional<z.ZodType<number>> {
+  const error = `must be a whole number from ${min}${max === undefined ? '' : ` to ${max}`}`
+  const number = z.number({ error }).int({ error }).min(min, { error })
+  const fromText = (value: unknown): unknown => (typeof value === 'string' ? parseWholeNumber(value) : value)
+  return z
+    .preprocess(fromText, max === undefined ? number : number.max(max, { error }))
+    .optional()
+    .meta({ description, type: 'integer', minimum: min, maximum: max })
+}
+
+function text(description: string): z.ZodOptional<z.ZodString> {
+  return z.string().optional().meta({ description })
+}
+
+function time(description: string): z.ZodOptional<z.ZodString> {
+  return text(`${description}. An ISO 8601 year, month, date, or date and time, or milliseconds since 1970`)
+}
+
+export const PAGING = z.object({
+  limit: whole(`Rows in a page, ${LIMITS.defaultPageSize} by default`, 1, LIMITS.pageSize),
+  cursor: z.string().optional().meta({ description: 'The `next` or `previous` of another page' }),
+  page: whole('Jumps to a page, counted from 1', 1),
+})
+
+export const PLACE = z.object({
+  depth: whole('Picks the occurrence in this block, for a hash that repeats under classic rules'),
+  position: whole('With `depth`: its place in that block'),
+})
+
+export const TZ = text('The IANA zone of a time without an offset, such as `Europe/Zurich`. UTC by default')
+export const ORDER = z.enum(['asc', 'desc'], { error: 'must be "asc" or "desc"' }).optional()
+export const DIRECTION = z.enum(['in', 'out'], { error: 'must be "in" or "out"' }).optional()
+
+export const RANGE = z.object({
+  since: time('From this instant, or from the start of this day'),
+  until: time('Before this instant, or to the end of this day'),
+  tz: TZ,
+  fromDepth: whole('The lowest depth to include'),
+  toDepth: whole('The highest depth to include'),
+})
+
+export const MOMENT = z.object({
+  depth: whole('As it was after this block'),
+  at: time('As it was just before this instant, or at the end of this day'),
+  tz: TZ,
+})
+
+const ORDERED_RANGE = RANGE.extend({ order: ORDER.meta({ description: '`asc` lists the oldest first' }) })
+
+export const BLOCK_FILTER = ORDERED_RANGE.extend({ producer: text('Only the blocks of this address') })
+
+const COMMON_FILTER = ORDERED_RANGE.extend({
+  minAmount: whole('The least amount to include'),
+  maxAmount: whole('The greatest amount to include'),
+  kind: z
+    .enum(TRANSACTION_KINDS, { error: 'must be "payment", "reward" or "record"' })
+    .optional()
+    .meta({ description: 'A reward has no sender, and a record is a transfer of 0 to oneself' }),
+  payload: text('The whole payload, exactly'),
+})
+
+export const TRANSACTION_FILTER = COMMON_FILTER.extend({
+  from: text('Only what this address sent'),
+  to: text('Only what this address received'),
+})
+
+export const HISTORY_FILTER = COMMON_FILTER.extend({
+  direction: DIRECTION.meta({ description: 'A transfer to oneself is both' }),
+  counterparty: text('Only transfers to or from this address'),
+})

@@ -1,0 +1,152 @@
+import { z } from 'zod'
+import { LIMITS } from '../../../node/protocol/limits'
+import { packageVersion } from '../../../node/support/package-root'
+import {
+  AuthorityAnswer,
+  EvidenceAnswer,
+  ForkAnswer,
+  listOf,
+  PeerAnswer,
+  ProducerAnswer,
+  StatsAnswer,
+  StatusAnswer,
+  type List,
+} from '../../answers'
+import { Problem } from '../../problem'
+import { authoritiesPage } from '../../queries/authorities'
+import { forksPage } from '../../queries/forks'
+import { producersPage } from '../../queries/producers'
+import { wholeArgument, noSuchDepth } from '../../queries/range'
+import { stats as statsOf } from '../../queries/stats'
+import type { Paging } from '../../parameters'
+import { nullIfAway } from '../readiness'
+import type { ReadContext } from '../read-context'
+import { PAGING, whole } from './inputs'
+import { endpoint } from './endpoint'
+
+const VERSION = packageVersion()
+
+async function status(context: ReadContext): Promise<StatusAnswer> {
+  const { network, totals, final } = await context.query(({ network, totals, final }) => ({ network, totals, final }))
+  const node = await context.askNode('status', {}).catch(nullIfAway)
+  const problems = context.readiness.problemsOf({ network, totals }, node)
+  return {
+    version: VERSION,
+    network,
+    node: node?.tip ?? null,
+    index: { depth: totals.depth, hash: totals.tipHash },
+    final,
+    peers: node?.peers ?? null,
+    pending: node?.pending ?? null,
+    supply: totals.supply,
+    transactions: totals.transactions,
+    accounts: totals.accounts,
+    ready: problems.length === 0,
+    problems,
+    warnings: node?.warnings ?? [],
+    faucet: node?.faucet ?? false,
+    readOnly: node && (node.readOnly ?? false),
+  }
+}
+
+function producers(context: ReadContext, paging: Paging = {}): Promise<List<ProducerAnswer>> {
+  return context.query((snapshot) => producersPage(snapshot, paging))
+}
+
+/** Every term of membership or, with `depth`, the terms of those who could produce that block. */
+async function authorities(
+  context: ReadContext,
+  { depth, ...paging }: Paging & { depth?: number } = {},
+): Promise<List<AuthorityAnswer>> {
+  wholeArgument('depth', depth)
+  const node = await context.askNode('status', {}).catch(nullIfAway)
+  return context.query((snapshot) => {
+    const { membership, totals } = snapshot
+    if (depth !== undefined && depth > totals.depth + 1) throw new Problem('not-found', noSuchDepth(snapshot, depth))
+    const terms = depth === undefined ? membership.terms : membership.termsAt(depth)
+    return authoritiesPage(snapshot, terms, node?.away ?? null, { ...paging, limit: paging.limit ?? LIMITS.pageSize })
+  })
+}
+
+function evidence(context: ReadContext, paging: Paging = {}): Promise<List<EvidenceAnswer>> {
+  return context.askNode('evidence', paging)
+}
+
+async function peers(context: ReadContext, paging: Paging = {}): Promise<List<PeerAnswer>> {
+  const page = await context.askNode('peers', paging)
+  // A replica's node may be of a release that knew no versions.
+  return { ...page, items: page.items.map((peer) => ({ ...peer, version: peer.version ?? null })) }
+}
+
+function forks(context: ReadContext, paging: Paging = {}): Promise<List<ForkAnswer>> {
+  return context.query((snapshot) => forksPage(snapshot, paging))
+}
+
+/** Up to 60 spans over the last `blocks` blocks, or over the whole chain. */
+async function stats(context: ReadContext, blocks?: number): Promise<StatsAnswer> {
+  wholeArgument('number of blocks', blocks)
+  return context.query((snapshot) => statsOf(snapshot, blocks))
+}
+
+const tag = 'Network'
+
+export const NETWORK_ENDPOINTS = {
+  status: endpoint(status, {
+    tag,
+    path: '/status',
+    summary: 'The network, the tips and the totals',
+    answer: StatusAnswer,
+    args: () => [],
+  }),
+  producers: endpoint(producers, {
+    tag,
+    path: '/producers',
+    summary: 'Blocks and missed slots of each producer',
+    query: PAGING,
+    answer: listOf(ProducerAnswer),
+    args: ({ query }) => [query],
+  }),
+  authorities: endpoint(authorities, {
+    tag,
+    path: '/authorities',
+    summary: 'Each term of membership: the current ones in the order of their turns, then the former ones',
+    query: PAGING.extend({
+      limit: whole(`Rows in a page, ${LIMITS.pageSize} by default`, 1, LIMITS.pageSize),
+      depth: whole('Only those who could produce the block at this depth, in the order of their turns'),
+    }),
+    answer: listOf(AuthorityAnswer),
+    args: ({ query }) => [query],
+  }),
+  evidence: endpoint(evidence, {
+    tag,
+    path: '/evidence',
+    summary: 'Pairs of headers that no honest key signs, newest first',
+    query: PAGING,
+    answer: listOf(EvidenceAnswer),
+    args: ({ query }) => [query],
+  }),
+  peers: endpoint(peers, {
+    tag,
+    path: '/peers',
+    summary: "The node's connections",
+    query: PAGING,
+    answer: listOf(PeerAnswer),
+    args: ({ query }) => [query],
+  }),
+  forks: endpoint(forks, {
+    tag,
+    path: '/forks',
+    summary: 'Past branch switches, newest first',
+    query: PAGING,
+    answer: listOf(ForkAnswer),
+    args: ({ query }) => [query],
+  }),
+  stats: endpoint(stats, {
+    tag,
+    path: '/stats',
+    summary: 'Series for charts',
+    query: z.object({ blocks: whole('Over this many last blocks. By default, the whole chain', 1) }),
+    answer: StatsAnswer,
+    args: ({ query }) => [query.blocks],
+  }),
+}

@@ -1,0 +1,56 @@
+import { RECEIPT_FORMAT, RECEIPT_VERSION, receiptJson, summarize } from '../../../node/consensus/receipt/format'
+import { toPathSteps } from '../../../node/consensus/receipt/path'
+import { canonicalSignature } from '../../../node/consensus/receipt/signed-header'
+import { LIMITS } from '../../../node/protocol/limits'
+import { merklePath } from '../../../node/protocol/merkle'
+import { formatCount } from '../../../node/support/text'
+import type { Block } from '../../../node/protocol/types'
+import { Problem } from '../../problem'
+import type { Place } from '../../parameters'
+import { ReceiptAnswer } from '../../receipt-answer'
+import type { ReadContext } from '../read-context'
+import { rawBlock } from './blocks'
+import { HASH, PLACE } from './inputs'
+import { endpoint } from './endpoint'
+import { TRANSACTION_ENDPOINTS } from './transactions'
+
+/** The receipt's JSON. */
+async function receipt(context: ReadContext, text: string, place: Place = {}): Promise<string> {
+  const { hash, status, blockHash, position } = await TRANSACTION_ENDPOINTS.transaction.ask(context, text, place)
+  if (status !== 'confirmed')
+    throw new Problem('not-found', `The transaction ${hash} is ${status}, so it has no receipt.`)
+  const rules = await context.query(({ network }) => network.rules)
+  const vouching = await context.askNode('receiptHeaders', { hash: blockHash! })
+  if (!vouching) throw new Problem('unavailable', 'A fork has just replaced its block. Try again shortly.')
+
+  const { header, transactions } = JSON.parse(await rawBlock(context, blockHash!)) as Block
+  const { data, signature } = transactions[position!]!
+  const transaction = signature === undefined ? { data } : { data, signature: canonicalSignature(signature) }
+  const proof = { position: position!, count: transactions.length, path: merklePath(rules, transactions, position!) }
+  const { network, headers, changes } = vouching
+  const json = receiptJson({
+    format: RECEIPT_FORMAT,
+    version: RECEIPT_VERSION,
+    network,
+    summary: summarize(transaction, [header, headers.at(-1)?.header ?? header], vouching),
+    transaction,
+    path: toPathSteps(rules, transaction, proof),
+    headers,
+    changes,
+  })
+  if (json.length <= LIMITS.receiptBytes) return json
+  throw new Problem('too-large', `Its receipt would pass the limit of ${formatCount(LIMITS.receiptBytes)} bytes.`)
+}
+
+export const RECEIPT_ENDPOINTS = {
+  receipt: endpoint(receipt, {
+    tag: 'Transactions',
+    path: '/transactions/:id/receipt',
+    summary: 'The receipt of a confirmed transaction',
+    description: 'One document that `ncoin verify --receipt FILE --genesis FILE` checks offline.',
+    id: HASH,
+    query: PLACE,
+    answer: ReceiptAnswer,
+    args: ({ id, query }) => [id, query],
+  }),
+}
