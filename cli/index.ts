@@ -5,9 +5,9 @@ import { CommanderError } from 'commander'
 import { UserError } from '../node/protocol/refusal'
 import { escapeInvisible } from '../node/support/text'
 import { causeOf } from '../node/support/system-error'
-import { EXIT, UnknownOutcome } from './exit-status'
-import { limitHeapGrowth } from './heap'
-import { hidePasswords, hidePasswordsFromProcessList } from './passwords'
+import { EXIT, UnknownOutcome } from './runtime/exit-status'
+import { limitHeapGrowth } from './runtime/heap'
+import { hidePasswords, hidePasswordsFromProcessList } from './runtime/passwords'
 import { createProgram } from './program'
 
 limitHeapGrowth('usual')

@@ -18,9 +18,9 @@ import {
   repeated,
   vote,
   wholeNumber,
-} from './flags'
-import { hidePasswords } from './passwords'
-import { refuseRepeatedFlags } from './repeated-flags'
+} from './flags/values'
+import { hidePasswords } from './runtime/passwords'
+import { refuseRepeatedFlags } from './flags/repeated'
 import {
   withData,
   withHttp,
@@ -30,8 +30,8 @@ import {
   withPosting,
   withServing,
   withSigning,
-} from './shared-flags'
-import { readVariablesAsExpected } from './variables'
+} from './flags/shared'
+import { readVariablesAsExpected } from './flags/variables'
 
 /** Commander calls an action with the command's arguments, and then its flags. */
 function run<Arguments extends unknown[]>(

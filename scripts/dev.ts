@@ -6,7 +6,7 @@ import { mkdirSync, rmSync, statSync, symlinkSync } from 'node:fs'
 import { resolve } from 'node:path'
 import { context } from 'esbuild'
 import { concatMap, debounceTime, Subject } from 'rxjs'
-import { stopped, stopSignal } from '../cli/signals'
+import { stopped, stopSignal } from '../cli/runtime/signals'
 import { SERVER_BUNDLE } from './server-bundle'
 
 const FOLDER = '.dev'

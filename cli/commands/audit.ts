@@ -6,10 +6,10 @@ import type { FullNode } from '../../node/full-node'
 import { UserError } from '../../node/protocol/refusal'
 import { countOf, escapeInvisible } from '../../node/support/text'
 import type { Account, Address } from '../../node/protocol/types'
-import { finishIndexing, withExistingNode, withIndexer } from '../folder'
-import { printResult, startProgress } from '../output'
-import type { FolderToolFlags } from '../shared-flags'
-import { stopSignal } from '../signals'
+import { finishIndexing, withExistingNode, withIndexer } from '../runtime/folder'
+import { printResult, startProgress } from '../runtime/output'
+import type { FolderToolFlags } from '../flags/shared'
+import { stopSignal } from '../runtime/signals'
 
 const DIFFERENCES_SHOWN = 50
 

@@ -9,11 +9,11 @@ import { UserError } from '../../node/protocol/refusal'
 import { countOf } from '../../node/support/text'
 import type { BlockRef } from '../../node/protocol/types'
 import { causeOf, codeOf } from '../../node/support/system-error'
-import { askForBackup } from '../control-socket'
-import { withExistingNode } from '../folder'
-import { printResult } from '../output'
-import type { FolderToolFlags } from '../shared-flags'
-import { stopSignal } from '../signals'
+import { askForBackup } from '../runtime/control-socket'
+import { withExistingNode } from '../runtime/folder'
+import { printResult } from '../runtime/output'
+import type { FolderToolFlags } from '../flags/shared'
+import { stopSignal } from '../runtime/signals'
 
 /** The file gets its name only once it is whole and on disk. */
 async function writeWhole(file: string, lines: AsyncIterable<string | Buffer>, signal: AbortSignal): Promise<void> {

@@ -4,9 +4,9 @@ import { countOf, escapeInvisible } from '../../node/support/text'
 import { StoreDamage } from '../../node/store/damage'
 import type { StoreReader } from '../../node/store/reader'
 import { Store } from '../../node/store/store'
-import { withExistingNode } from '../folder'
-import type { FolderToolFlags } from '../shared-flags'
-import { stopSignal } from '../signals'
+import { withExistingNode } from '../runtime/folder'
+import type { FolderToolFlags } from '../flags/shared'
+import { stopSignal } from '../runtime/signals'
 
 export default async function exportChain(flags: FolderToolFlags): Promise<void> {
   const signal = stopSignal()

@@ -8,11 +8,11 @@ import type { FullNode } from '../../node/full-node'
 import { UserError } from '../../node/protocol/refusal'
 import { countOf, escapeInvisible, formatCount, messageOf } from '../../node/support/text'
 import { causeOf } from '../../node/support/system-error'
-import { finishIndexing, withIndexer, withNode } from '../folder'
-import { limitHeapGrowth } from '../heap'
-import { printResult, startProgress } from '../output'
-import type { FolderToolFlags } from '../shared-flags'
-import { stopped, stopSignal } from '../signals'
+import { finishIndexing, withIndexer, withNode } from '../runtime/folder'
+import { limitHeapGrowth } from '../runtime/heap'
+import { printResult, startProgress } from '../runtime/output'
+import type { FolderToolFlags } from '../flags/shared'
+import { stopped, stopSignal } from '../runtime/signals'
 
 /** What one worker gets at a time. */
 const READ_BYTES = 128 * 1024

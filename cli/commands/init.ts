@@ -6,8 +6,8 @@ import { LIMITS } from '../../node/protocol/limits'
 import { UserError } from '../../node/protocol/refusal'
 import type { Address } from '../../node/protocol/types'
 import { causeOf } from '../../node/support/system-error'
-import { printResult } from '../output'
-import type { JsonFlags } from '../shared-flags'
+import { printResult } from '../runtime/output'
+import type { JsonFlags } from '../flags/shared'
 
 interface InitFlags extends JsonFlags {
   name: string

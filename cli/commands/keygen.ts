@@ -1,7 +1,7 @@
 import { writeKeyFile } from '../../node/files/small-files'
 import { addressOf, generateKey } from '../../node/protocol/keys'
-import { printResult } from '../output'
-import type { JsonFlags } from '../shared-flags'
+import { printResult } from '../runtime/output'
+import type { JsonFlags } from '../flags/shared'
 
 export default async function keygen(file: string, flags: JsonFlags): Promise<void> {
   const key = generateKey()

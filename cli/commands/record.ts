@@ -9,11 +9,11 @@ import { digestIn } from '../../node/support/digest-forms'
 import { UserError } from '../../node/protocol/refusal'
 import { detectEncoding, formatCount, quote } from '../../node/support/text'
 import { causeOf, codeOf } from '../../node/support/system-error'
-import { UnknownOutcome } from '../exit-status'
-import { payloadOfFile } from '../file-digest'
-import { printResult } from '../output'
-import type { PostingFlags } from '../shared-flags'
-import { describeTime, payAndReport, readSigningKey, warn } from '../transfers'
+import { UnknownOutcome } from '../runtime/exit-status'
+import { payloadOfFile } from '../runtime/file-digest'
+import { printResult } from '../runtime/output'
+import type { PostingFlags } from '../flags/shared'
+import { describeTime, payAndReport, readSigningKey, warn } from '../runtime/transfers'
 
 interface RecordFlags extends PostingFlags {
   key?: string

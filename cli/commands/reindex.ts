@@ -1,9 +1,9 @@
 import { eraseDatabase } from '../../indexer/database/open'
 import { formatCount } from '../../node/support/text'
-import { finishIndexing, indexLocation, withExistingNode, withIndexer } from '../folder'
-import { printResult } from '../output'
-import type { FolderToolFlags } from '../shared-flags'
-import { stopSignal } from '../signals'
+import { finishIndexing, indexLocation, withExistingNode, withIndexer } from '../runtime/folder'
+import { printResult } from '../runtime/output'
+import type { FolderToolFlags } from '../flags/shared'
+import { stopSignal } from '../runtime/signals'
 
 export default async function reindex(flags: FolderToolFlags): Promise<void> {
   const signal = stopSignal()

@@ -5,8 +5,8 @@ import { addressOf } from '../../node/protocol/keys'
 import { UserError } from '../../node/protocol/refusal'
 import { formatCount } from '../../node/support/text'
 import { checkedRecipient, recipientWarning } from '../../client/payments/typed-input'
-import type { PostingFlags, SigningFlags } from '../shared-flags'
-import { payAndReport, readSigningKey, warn } from '../transfers'
+import type { PostingFlags, SigningFlags } from '../flags/shared'
+import { payAndReport, readSigningKey, warn } from '../runtime/transfers'
 
 /** Anything but yes is no, also Ctrl-C and the end of the input. */
 function isAgreed(question: string): Promise<boolean> {

@@ -1,9 +1,9 @@
 import { CAPABILITIES } from '../../node/consensus/capabilities'
 import { signTransfer } from '../../node/protocol/keys'
 import { checkedPayload, checkedRecipient, recipientWarning } from '../../client/payments/typed-input'
-import { printResult } from '../output'
-import type { SigningFlags } from '../shared-flags'
-import { readSigningKey, warn } from '../transfers'
+import { printResult } from '../runtime/output'
+import type { SigningFlags } from '../flags/shared'
+import { readSigningKey, warn } from '../runtime/transfers'
 
 export default async function sign(flags: SigningFlags & { nonce: number; network: string }): Promise<void> {
   const { amount, nonce } = flags

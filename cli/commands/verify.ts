@@ -15,11 +15,11 @@ import { Refusal, UserError } from '../../node/protocol/refusal'
 import { countOf, formatCount, quote } from '../../node/support/text'
 import type { Hash } from '../../node/protocol/types'
 import { causeOf } from '../../node/support/system-error'
-import { EXIT } from '../exit-status'
-import { openInput, payloadOfFile } from '../file-digest'
-import { printResult } from '../output'
-import type { JsonFlags } from '../shared-flags'
-import { describeTime, warn } from '../transfers'
+import { EXIT } from '../runtime/exit-status'
+import { openInput, payloadOfFile } from '../runtime/file-digest'
+import { printResult } from '../runtime/output'
+import type { JsonFlags } from '../flags/shared'
+import { describeTime, warn } from '../runtime/transfers'
 
 interface VerifyFlags extends JsonFlags {
   genesis: string

@@ -1,10 +1,10 @@
 import type { Command } from 'commander'
 import type { Address, Vote } from '../../node/protocol/types'
-import { askToVote } from '../control-socket'
-import { withExistingNode } from '../folder'
-import { printResult } from '../output'
-import type { FolderToolFlags } from '../shared-flags'
-import { castOperatorVote, describeVote, type VoteResult } from '../voting'
+import { askToVote } from '../runtime/control-socket'
+import { withExistingNode } from '../runtime/folder'
+import { printResult } from '../runtime/output'
+import type { FolderToolFlags } from '../flags/shared'
+import { castOperatorVote, describeVote, type VoteResult } from '../runtime/voting'
 
 interface VoteFlags extends FolderToolFlags {
   add?: Address

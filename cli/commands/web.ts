@@ -1,9 +1,9 @@
-import { createLog } from '../log'
-import { readNamesFile } from '../names-file'
-import { printResult } from '../output'
-import { startReplica } from '../replica'
-import { httpSettings, type HttpFlags, type JsonFlags } from '../shared-flags'
-import { stopped, stopSignal } from '../signals'
+import { createLog } from '../runtime/log'
+import { readNamesFile } from '../runtime/names-file'
+import { printResult } from '../runtime/output'
+import { startReplica } from '../runtime/replica'
+import { httpSettings, type HttpFlags, type JsonFlags } from '../flags/shared'
+import { stopped, stopSignal } from '../runtime/signals'
 
 interface WebFlags extends HttpFlags, JsonFlags {
   databaseUrl: string

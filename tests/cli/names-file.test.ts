@@ -1,7 +1,7 @@
 import { writeFileSync } from 'node:fs'
 import { join } from 'node:path'
 import { expect, test } from 'vitest'
-import { readNamesFile } from '../../cli/names-file'
+import { readNamesFile } from '../../cli/runtime/names-file'
 import { hexId, urlId } from '../../node/protocol/ids'
 import { SILENT } from '../../node/support/log'
 import { alice, bob } from '../support/chains'

@@ -3,7 +3,7 @@ import { createServer, type RequestListener } from 'node:http'
 import type { AddressInfo } from 'node:net'
 import { dirname } from 'node:path'
 import { describe, expect, test } from 'vitest'
-import { nodeUrl } from '../../cli/flags'
+import { nodeUrl } from '../../cli/flags/values'
 import { Client } from '../../client/api/client'
 import { cleanUpLater } from '../support/scratch'
 

@@ -1,6 +1,6 @@
 // Batches and the stream, on the way that they take in production.
 import { expect, test } from 'vitest'
-import { startReplica } from '../../cli/replica'
+import { startReplica } from '../../cli/runtime/replica'
 import { postgresqlAt } from '../../indexer/database/open'
 import { Client } from '../../client/api/client'
 import { hexId } from '../../node/protocol/ids'

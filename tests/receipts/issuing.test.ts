@@ -1,6 +1,6 @@
 // What the route puts in a receipt, and that the checker finds in it what the whole chain shows.
 import { expect, test } from 'vitest'
-import { startReplica } from '../../cli/replica'
+import { startReplica } from '../../cli/runtime/replica'
 import { postgresqlAt } from '../../indexer/database/open'
 import { Client } from '../../client/api/client'
 import { describeReceipt } from '../../client/proofs/words'

@@ -1,4 +1,4 @@
-import { startReplica } from '../../cli/replica'
+import { startReplica } from '../../cli/runtime/replica'
 import { Client } from '../../client/api/client'
 import { SILENT } from '../../node/support/log'
 import { cleanUpLater } from './scratch'

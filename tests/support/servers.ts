@@ -1,6 +1,6 @@
 // A whole service in this process, with the chain at hand. Pages need a built product, and are off by default.
 // Its readers run on this thread too, unless `launch: launchWorker` is given.
-import { startService, type ServiceOptions } from '../../cli/service'
+import { startService, type ServiceOptions } from '../../cli/runtime/service'
 import { Explorer } from '../../indexer/explorer/explorer'
 import { Client } from '../../client/api/client'
 import { FullNode, type FullNodeOptions } from '../../node/full-node'

@@ -1,7 +1,7 @@
 import { createReadStream } from 'node:fs'
-import { filePayload } from '../client/payments/notary'
-import { UserError } from '../node/protocol/refusal'
-import { causeOf } from '../node/support/system-error'
+import { filePayload } from '../../client/payments/notary'
+import { UserError } from '../../node/protocol/refusal'
+import { causeOf } from '../../node/support/system-error'
 
 /** `-` is standard input. */
 export function openInput(path: string): AsyncIterable<Uint8Array> {

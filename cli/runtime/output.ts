@@ -1,6 +1,6 @@
 import { SingleBar } from 'cli-progress'
-import { escapeInvisible } from '../node/support/text'
-import type { JsonFlags } from './shared-flags'
+import { escapeInvisible } from '../../node/support/text'
+import type { JsonFlags } from '../flags/shared'
 
 /** Prints a command's result: `text` for people, or `result` with --json. */
 export function printResult({ json }: JsonFlags, result: object, text: string): void {

@@ -1,6 +1,6 @@
 // Commander keeps the last value of a flag that is given twice. `--to A --to B` would pay only B, without a word.
 import type { Command } from 'commander'
-import { takesList } from './flags'
+import { takesList } from './values'
 
 /** Call it once every command has its flags. */
 export function refuseRepeatedFlags(command: Command): void {

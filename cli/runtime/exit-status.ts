@@ -1,4 +1,4 @@
-import { UserError } from '../node/protocol/refusal'
+import { UserError } from '../../node/protocol/refusal'
 
 export const EXIT = { done: 0, failed: 1, usage: 2, unknown: 3 }
 

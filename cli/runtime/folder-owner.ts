@@ -11,10 +11,10 @@ import {
   type Stats,
 } from 'node:fs'
 import { join } from 'node:path'
-import { UserError } from '../node/protocol/refusal'
-import { OUR_FILES } from '../node/store/folder'
-import type { Log } from '../node/support/log'
-import { causeOf, codeOf } from '../node/support/system-error'
+import { UserError } from '../../node/protocol/refusal'
+import { OUR_FILES } from '../../node/store/folder'
+import type { Log } from '../../node/support/log'
+import { causeOf, codeOf } from '../../node/support/system-error'
 
 const ROOT = 0
 /** LevelDB only reads or replaces the others. */

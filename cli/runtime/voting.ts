@@ -1,13 +1,13 @@
 // Takes an operator's vote, and says what will come of it.
-import { votesNeeded } from '../node/consensus/finality/membership'
-import { quorumOf } from '../node/consensus/finality/state'
-import type { FullNode } from '../node/full-node'
-import { blockingVote, operatorVote, setVote, whyIneffective } from '../node/miner/voting'
-import { UserError } from '../node/protocol/refusal'
-import { formatCount } from '../node/support/text'
-import type { Address, Vote } from '../node/protocol/types'
-import { KEY, type OperatorVote } from '../node/store/layout'
-import { Batch } from '../node/store/store'
+import { votesNeeded } from '../../node/consensus/finality/membership'
+import { quorumOf } from '../../node/consensus/finality/state'
+import type { FullNode } from '../../node/full-node'
+import { blockingVote, operatorVote, setVote, whyIneffective } from '../../node/miner/voting'
+import { UserError } from '../../node/protocol/refusal'
+import { formatCount } from '../../node/support/text'
+import type { Address, Vote } from '../../node/protocol/types'
+import { KEY, type OperatorVote } from '../../node/store/layout'
+import { Batch } from '../../node/store/store'
 
 export interface VoteResult {
   vote: Vote

@@ -1,13 +1,13 @@
 // Wires a replica together: an index that a node writes, the gateway to that node, and the reader threads.
-import type { HttpSettings } from '../app/_server/http-server'
-import type { Launch } from '../app/_server/threads/launch'
-import { Readers } from '../app/_server/threads/readers'
-import { postgresqlAt } from '../indexer/database/open'
-import { readOnlyGateway } from '../indexer/explorer/gateway/read-only-gateway'
-import { remoteGateway } from '../indexer/explorer/gateway/remote-gateway'
-import { IndexWatcher } from '../indexer/index-watcher'
-import type { Names } from '../indexer/search/names'
-import type { Log } from '../node/support/log'
+import type { HttpSettings } from '../../app/_server/http-server'
+import type { Launch } from '../../app/_server/threads/launch'
+import { Readers } from '../../app/_server/threads/readers'
+import { postgresqlAt } from '../../indexer/database/open'
+import { readOnlyGateway } from '../../indexer/explorer/gateway/read-only-gateway'
+import { remoteGateway } from '../../indexer/explorer/gateway/remote-gateway'
+import { IndexWatcher } from '../../indexer/index-watcher'
+import type { Names } from '../../indexer/search/names'
+import type { Log } from '../../node/support/log'
 
 export interface ReplicaOptions extends HttpSettings {
   databaseUrl: string

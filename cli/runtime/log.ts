@@ -1,8 +1,8 @@
 import { pino } from 'pino'
 import { prettyFactory } from 'pino-pretty'
-import { escapeInvisible } from '../node/support/text'
-import type { Log } from '../node/support/log'
-import type { LoggingFlags } from './shared-flags'
+import { escapeInvisible } from '../../node/support/text'
+import type { Log } from '../../node/support/log'
+import type { LoggingFlags } from '../flags/shared'
 
 /** Node.js prints its own warnings as plain text, which a reader of JSON lines cannot take. */
 function takeOverWarnings(log: Log, logLevel: string): void {

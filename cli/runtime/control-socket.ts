@@ -6,12 +6,12 @@ import { createServer, request, type IncomingMessage, type ServerResponse } from
 import { join, resolve } from 'node:path'
 import { json } from 'node:stream/consumers'
 import { pipeline } from 'node:stream/promises'
-import { backupLines } from '../node/files/backup'
-import type { FullNode } from '../node/full-node'
-import { UserError } from '../node/protocol/refusal'
-import type { BlockRef } from '../node/protocol/types'
-import type { OperatorVote } from '../node/store/layout'
-import { causeOf, codeOf } from '../node/support/system-error'
+import { backupLines } from '../../node/files/backup'
+import type { FullNode } from '../../node/full-node'
+import { UserError } from '../../node/protocol/refusal'
+import type { BlockRef } from '../../node/protocol/types'
+import type { OperatorVote } from '../../node/store/layout'
+import { causeOf, codeOf } from '../../node/support/system-error'
 import { castOperatorVote, type Voter, type VoteResult } from './voting'
 
 /** Some systems take no more for a socket, and silently cut a longer path. */

@@ -1,15 +1,15 @@
 // Readers of flag values. What they throw is wrong usage.
 import { isIPv6 } from 'node:net'
 import { InvalidArgumentError, Option, type Command } from 'commander'
-import { parseEndpoint } from '../node/network/wire/addresses'
-import { parseHostPattern } from '../node/network/wire/host-patterns'
-import { parseExplorerUrl } from '../client/api/explorer-url'
-import { parseHash } from '../node/protocol/ids'
-import { parseWholeNumber } from '../node/support/numbers'
-import { UserError } from '../node/protocol/refusal'
-import { messageOf } from '../node/support/text'
-import { parseSpendableAddress } from '../client/payments/typed-input'
-import type { Address, Hash, Vote } from '../node/protocol/types'
+import { parseEndpoint } from '../../node/network/wire/addresses'
+import { parseHostPattern } from '../../node/network/wire/host-patterns'
+import { parseExplorerUrl } from '../../client/api/explorer-url'
+import { parseHash } from '../../node/protocol/ids'
+import { parseWholeNumber } from '../../node/support/numbers'
+import { UserError } from '../../node/protocol/refusal'
+import { messageOf } from '../../node/support/text'
+import { parseSpendableAddress } from '../../client/payments/typed-input'
+import type { Address, Hash, Vote } from '../../node/protocol/types'
 
 /** Every flag can also be given as a variable: `--rate-limit` is NCOIN_RATE_LIMIT. */
 export function flag(flags: string, description?: string): Option {

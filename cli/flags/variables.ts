@@ -1,7 +1,7 @@
 // Commander takes any value of a switch's variable as "on", and a variable as one value. People expect more.
 import type { EventEmitter } from 'node:events'
 import type { Command, Option } from 'commander'
-import { takesList } from './flags'
+import { takesList } from './values'
 
 const ON = /^(1|true|yes|on)$/i
 const OFF = /^(0|false|no|off)$/i

@@ -1,7 +1,7 @@
 import { InvalidArgumentError, type Command } from 'commander'
-import type { HttpSettings } from '../app/_server/http-server'
-import { LIMITS } from '../node/protocol/limits'
-import { bindAddress, databaseUrl, dataFolder, flag, hostPattern, listed, port, wholeNumber } from './flags'
+import type { HttpSettings } from '../../app/_server/http-server'
+import { LIMITS } from '../../node/protocol/limits'
+import { bindAddress, databaseUrl, dataFolder, flag, hostPattern, listed, port, wholeNumber } from './values'
 
 export interface JsonFlags {
   json?: boolean
