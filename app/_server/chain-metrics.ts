@@ -1,4 +1,4 @@
-// The metrics of the chain and the network. docs/monitoring.md lists them, and deploy/alerts.yml has rules for them.
+// The metrics of the chain and the network. docs/operate.md lists them, and deploy/alerts.yml has rules for them.
 import { Counter, Gauge, Registry } from 'prom-client'
 import type { AuthorityAnswer, StatusAnswer } from '../../indexer/answers'
 import type { Explorer } from '../../indexer/explorer/explorer'

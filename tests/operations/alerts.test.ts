@@ -28,7 +28,7 @@ test('the rules name only series that are served, cover every warning, and are a
   const named = rules.match(/ncoin_\w+(\{.*?\})?/g)!
   expect(named.filter((name) => !served.some((series) => series === name || series.startsWith(`${name}{`)))).toEqual([])
   for (const code of WARNING_CODES) expect(named).toContain(`ncoin_warning{code="${code}"}`)
-  const manual = readFileSync(packagePath('docs', 'monitoring.md'), 'utf8')
+  const manual = readFileSync(packagePath('docs', 'operate.md'), 'utf8')
   const metrics = served.map((series) => series.replace(/(_bucket|_sum|_count)?(\{.*)?$/, ''))
   for (const name of [...rules.match(/(?<=alert: )\w+/g)!, ...metrics]) expect(manual).toContain(`\`${name}\``)
 })

@@ -1,4 +1,4 @@
-// What a migration asks for beyond its SQL. See docs/index.md.
+// What a migration asks for beyond its SQL. See docs/architecture.md.
 import { fillAccountTotals } from '../account-totals'
 import type { Session } from '../database'
 import { fillBands, fillSummaries } from './fill-summaries'
