@@ -7,8 +7,8 @@ import { LIMITS } from '../../node/protocol/limits'
 import { findFirstRecord, recordPayload } from '../../client/payments/notary'
 import { digestIn } from '../../node/support/digest-forms'
 import { UserError } from '../../node/protocol/refusal'
-import { detectEncoding, formatCount, quote } from '../../node/support/text'
-import { causeOf, codeOf } from '../../node/support/system-error'
+import { decodeExactText, formatCount, quote } from '../../node/support/text'
+import { causeOf } from '../../node/support/system-error'
 import { UnknownOutcome } from '../runtime/exit-status'
 import { payloadOfFile } from '../runtime/file-digest'
 import { printResult } from '../runtime/output'
@@ -28,13 +28,12 @@ const INPUT_BYTES = 64 * LIMITS.payloadBytes
 async function readInput(): Promise<string> {
   if (process.stdin.isTTY) console.error('Type the text, and end it with Ctrl-D.')
   try {
-    const bytes = await readAtMost(process.stdin, INPUT_BYTES)
-    return new TextDecoder(detectEncoding(bytes), { fatal: true }).decode(bytes).replace(/\r?\n$/, '')
+    const text = decodeExactText(await readAtMost(process.stdin, INPUT_BYTES))
+    if (text === null) throw new UserError('it is not text')
+    return text.replace(/\r?\n$/, '')
   } catch (error) {
-    const cause = codeOf(error) === 'ERR_ENCODING_INVALID_ENCODED_DATA' ? 'it is not text' : causeOf(error)
-    throw new UserError(
-      `Cannot record the input: ${cause}. A record is text of at most ${formatCount(LIMITS.payloadBytes)} bytes`,
-    )
+    const limit = formatCount(LIMITS.payloadBytes)
+    throw new UserError(`Cannot record the input: ${causeOf(error)}. A record is text of at most ${limit} bytes`)
   }
 }
 

@@ -12,11 +12,10 @@ import {
 } from 'node:fs'
 import { basename, dirname, join } from 'node:path'
 import { parseArgs } from 'node:util'
-import { parse } from 'csv-parse/sync'
-import { decodeExactText, UserError } from 'ncoin-explorer'
+import { decodeExactText, escapeInvisible, parseTable, UserError } from 'ncoin-explorer'
 
 /** A file's or a server's text must not steer the terminal. */
-export const printable = (text) => text.replace(/(?!\n)[\p{Cc}\p{Bidi_Control}]/gu, '\ufffd')
+export const printable = (text) => text.split('\n').map(escapeInvisible).join('\n')
 export const tell = (text) => console.error(printable(text))
 
 /** Calls `main` with the command's arguments and its flags, and shows bad input without a stack. */
@@ -81,66 +80,13 @@ export function lock(file) {
   }
 }
 
-function parseRows(file, text, delimiter) {
+/** The rows of a CSV file as a spreadsheet saves it. Each has the named columns, and `where` for messages. */
+export function readTable(file, columns) {
   try {
-    const options = {
-      delimiter,
-      trim: delimiter !== '\t',
-      record_delimiter: ['\r\n', '\n', '\r'],
-      relax_column_count: true,
-      info: true,
-    }
-    return parse(text, options).filter(({ record }) => record.some((cell) => cell.trim() !== ''))
+    const rows = parseTable(readFileSync(file), columns)
+    if (rows.length === 0) throw new UserError('it has no rows')
+    return rows.map((row) => ({ ...row, where: `${file}: line ${row.line}` }))
   } catch (error) {
-    throw new UserError(`${file}, line ${error.lines}: the quotes do not match`)
+    throw error instanceof UserError ? new UserError(`${file}: ${error.message}`) : error
   }
-}
-
-/**
- * The rows of a CSV file as a spreadsheet saves it. Each has the named columns, and `where` for messages. A file of
- * one column needs no header. A filled cell of any other column is refused, unless `isIgnorable` says that it means
- * nothing to the caller.
- */
-export function readTable(file, { required, optional = [], numbers = [], isIgnorable = () => false }) {
-  const text = decodeExactText(readFileSync(file))
-  if (text === null) throw new UserError(`${file} is not UTF-8 text. Save it as "CSV UTF-8"`)
-  const [firstLine = ''] = /\S.*/.exec(text) ?? []
-  const delimiter = /[,;\t]/.exec(firstLine)?.[0] ?? ','
-  const rows = parseRows(file, text, delimiter)
-  let names = rows[0]?.record.map((cell) => cell.trim().toLowerCase()) ?? []
-  const missing = required.find((name) => !names.includes(name))
-  if (!missing) rows.shift()
-  else if (required.length === 1 && names.length === 1) names = required
-  else throw new UserError(`${file}: the first line must name the columns, and it has no "${missing}"`)
-  const known = [...required, ...optional]
-  const twice = known.find((name) => names.indexOf(name) !== names.lastIndexOf(name))
-  if (twice) throw new UserError(`${file}: two columns are named "${twice}"`)
-  if (rows.length === 0) throw new UserError(`${file} has no rows`)
-  // Where rows may end early, counting cells does not show that a comma has split a number.
-  const maySplit = delimiter === ',' && rows.some(({ record }) => record.length < names.length)
-  const splittable = maySplit ? numbers.map((name) => names.indexOf(name)) : []
-
-  return rows.map(({ record, info }) => {
-    const where = `${file}, line ${info.lines}`
-    const refuse = (cause) => {
-      throw new UserError(`${where}: ${cause}`)
-    }
-    // An empty cell counts too: the row may have slid to the right, as at the comma of 1,250.
-    if (record.length > names.length)
-      refuse(
-        `it has ${record.length} cells, and the first line has ${names.length}. Write numbers as digits alone, and put text with a separator in quotes`,
-      )
-    const absent = required.find((name) => names.indexOf(name) >= record.length)
-    if (absent) refuse(`it ends before the column "${absent}"`)
-    for (const [at, cell] of record.entries()) {
-      if (known.includes(names[at]) || cell.trim() === '' || isIgnorable(cell)) continue
-      if (names[at] === '') refuse(`"${cell}" is in a column without a name`)
-      refuse(`the column "${names[at]}" would be lost. Rename it or take it out. The columns are ${known.join(', ')}`)
-    }
-    for (const pair of splittable.map((at) => record.slice(at, at + 2).join(','))) {
-      if (/^\d{1,3},\d{3}$|^\d+,\d\d$/.test(pair))
-        refuse(`"${pair}" may be one amount. If it is two cells, give every row all ${names.length} cells`)
-    }
-    return { ...Object.fromEntries(known.map((name) => [name, record[names.indexOf(name)] ?? ''])), where }
-  })
 }

@@ -11,7 +11,19 @@ import { CAPABILITIES } from './capabilities'
 import { tipOf } from './consensus'
 import { checkFunds, checkOverflow } from './funds'
 import type { Effect, Rules } from './rules'
-import { checkEach, checkShape, exactly, LIST, OBJECT, optional, TEXT, typeOf, WHOLE, type Field } from './shape'
+import {
+  ANYTHING,
+  checkEach,
+  checkShape,
+  exactly,
+  LIST,
+  OBJECT,
+  optional,
+  TEXT,
+  typeOf,
+  WHOLE,
+  type Field,
+} from './shape'
 
 export const CLASSIC_GENESIS: Genesis = {
   header: { previousBlockHash: null, depth: 0, nonce: 0, merkleRoot: null, type: 0, miner: null },
@@ -24,7 +36,6 @@ const ENVELOPE_BYTES = 64
 
 // The original checks no keys. Signed objects may hold more, if they stay flat; unsigned extras are dropped.
 const FLAT: Field = { test: (value) => value === null || typeof value !== 'object', wants: 'flat' }
-const ANYTHING: Field = { test: () => true, wants: 'anything' }
 const ABSENT: Field = { test: () => false, wants: 'absent', optional: true }
 const POSTED_TEXT: Field = {
   test: (value) => typeof value === 'string' && value !== '' && [...value].length <= LIMITS.classicFieldCharacters,

@@ -14,16 +14,11 @@ import {
 } from '../protocol/types'
 import { CLASSIC_GENESIS, classicRules } from './classic'
 import type { Rules } from './rules'
-import { checkEach, checkShape, exactly, LIST, OBJECT, optional, WHOLE, type Field, type Shape } from './shape'
+import { between, checkEach, checkShape, exactly, LIST, OBJECT, optional, WHOLE, type Field, type Shape } from './shape'
 import { strictRules } from './strict'
 import { addressField, coinbaseShape, HASH, PAYLOAD } from './strict-fields'
 
 export const DEFAULT_BLOCK_INTERVAL = 5000
-
-const between = (low: number, high: number, wants: string): Field => ({
-  test: (value) => WHOLE.test(value) && (value as number) >= low && (value as number) <= high,
-  wants,
-})
 
 const isConsensusKind = (value: unknown): value is ConsensusKind => CONSENSUS_KINDS.includes(value as ConsensusKind)
 

@@ -1,22 +1,35 @@
 import { fault, type Fault } from '../protocol/refusal'
 import { quote } from '../support/text'
 
-export interface Field {
+/** What a value from outside must be. `Value` is the type of one that passes. */
+export interface Field<Value = unknown> {
   test(value: unknown): boolean
   /** Completes "… must be". */
   wants: string
   optional?: boolean
+  /** Never set. It carries the type. */
+  type?: Value
 }
 
 export type Shape = Record<string, Field>
 
-export const WHOLE: Field = {
+export const WHOLE: Field<number> = {
   test: (value) => Number.isSafeInteger(value) && (value as number) >= 0,
   wants: 'a whole number from 0 to 2^53 - 1',
 }
-export const TEXT: Field = { test: (value) => typeof value === 'string', wants: 'text' }
+export const TEXT: Field<string> = { test: (value) => typeof value === 'string', wants: 'text' }
 export const OBJECT: Field = { test: isObject, wants: 'an object' }
 export const LIST: Field = { test: Array.isArray, wants: 'a list' }
+export const BOOLEAN: Field = { test: (value) => typeof value === 'boolean', wants: 'true or false' }
+export const ANYTHING: Field = { test: () => true, wants: 'anything' }
+
+export function between(low: number, high: number, wants: string): Field {
+  return { test: (value) => WHOLE.test(value) && (value as number) >= low && (value as number) <= high, wants }
+}
+
+export function orNull<Value>({ test, wants }: Field<Value>): Field<Value | null> {
+  return { test: (value) => value === null || test(value), wants: `${wants}, or null` }
+}
 
 export function exactly(expected: unknown): Field {
   return { test: (value) => value === expected, wants: JSON.stringify(expected) }

@@ -1,5 +1,5 @@
 // The lines of a backup that are no plain block. Each is an object with one key, which says what it holds.
-import { checkShape, LIST, OBJECT, optional, TEXT, WHOLE } from '../consensus/shape'
+import { checkShape, LIST, optional, orNull, TEXT, WHOLE } from '../consensus/shape'
 import { fault } from '../protocol/refusal'
 import type { Address, Hash } from '../protocol/types'
 import type { SigningRecord } from '../store/layout'
@@ -37,10 +37,10 @@ export function parseLine(kind: LineKind, item: FileItem): unknown {
 }
 
 const RANK = { prevoted: WHOLE, depth: WHOLE }
-const BACKED = {
-  test: (value: unknown): boolean => value === null || !checkShape(value, 'a vote', { ...RANK, vote: TEXT }),
-  wants: `null or ${OBJECT.wants} with a vote`,
-}
+const BACKED = orNull({
+  test: (vote) => !checkShape(vote, 'it', { ...RANK, vote: TEXT }),
+  wants: 'an object with a vote',
+})
 
 export function readFinalityLine(item: FileItem): FinalityLine {
   const value = parseLine('finality', item) as FinalityLine

@@ -22,92 +22,70 @@ export class LineError extends UserError {
 
 const TOO_LONG = fault('too-large', `a line or block is longer than ${formatCount(LIMITS.lineBytes)} bytes`)
 
-interface Splitter {
-  /** The line of the item in hand, or else of the next. */
-  readonly line: number
-  /** Adds the items that end in this chunk. It may throw after adding some. */
-  push(chunk: string, items: FileItem[]): void
-  end(items: FileItem[]): void
-}
-
-function checkLength(text: string): void {
-  if (text.length * 3 > LIMITS.lineBytes && utf8Length(text) > LIMITS.lineBytes) throw new Refusal(TOO_LONG)
-}
-
-/** One block on each line. */
-class LineSplitter implements Splitter {
-  private rest = ''
-  private lastEnding = ''
-  constructor(public line: number) {}
-
-  push(chunk: string, items: FileItem[]): void {
-    let start = 0
-    for (const { index, 0: ending } of chunk.matchAll(/[\r\n]/g)) {
-      const completesCrlf = ending === '\n' && this.lastEnding === '\r' && this.rest === '' && index === start
-      this.rest += chunk.slice(start, index)
-      this.end(items)
-      if (!completesCrlf) this.line++
-      this.lastEnding = ending
-      start = index + 1
-    }
-    this.rest += chunk.slice(start)
-    if (this.rest.length > LIMITS.lineBytes) throw new Refusal(TOO_LONG)
-  }
-
-  end(items: FileItem[]): void {
-    // `trim` also takes off a byte order mark, which stands mid-file where files were joined.
-    const text = this.rest.trim()
-    checkLength(text)
-    this.rest = ''
-    if (text) items.push({ line: this.line, text })
-  }
-}
-
-/** Blocks in any layout: in a JSON array, or pretty-printed one after another. Braces alone mark where each ends. */
-class BraceSplitter implements Splitter {
+/**
+ * Cuts text into blocks, without parsing them. The first block shows the layout: one on each line, or else any layout
+ * in which braces mark where each ends, such as a JSON array or pretty-printed blocks.
+ */
+class BlockSplitter {
+  /** The whole blocks that have not been taken yet. */
+  readonly items: FileItem[] = []
+  private layout: 'lines' | 'braces' | undefined
   private current: FileItem | null = null
-  private openArrays = 0
+  private linesRead = 1
+  private previous = ''
+  private inArray = false
   private depth = 0
   private inString = false
   private escaped = false
-  constructor(private reached: number) {}
 
+  /** Where the unfinished block starts, or else the next. */
   get line(): number {
-    return this.current?.line ?? this.reached
+    return this.current?.line ?? this.linesRead
   }
 
-  push(chunk: string, items: FileItem[]): void {
+  push(chunk: string): void {
     let start = 0
     for (let at = 0; at < chunk.length; at++) {
       const char = chunk[at]!
-      if (char === '\n') this.reached++
+      if (char === '\r' || (char === '\n' && this.previous !== '\r')) this.linesRead++
+      this.previous = char
       if (!this.current) {
-        if (!this.startsItem(char)) continue
-        this.current = { line: this.reached, text: '' }
+        if (!this.startsBlock(char)) continue
+        this.current = { line: this.linesRead, text: '' }
         start = at
       }
-      if (!this.endsItem(char)) continue
-      this.current.text += chunk.slice(start, at + 1)
-      checkLength(this.current.text)
-      items.push(this.current)
-      this.current = null
+      if (this.endsBlock(char)) this.finish(chunk.slice(start, at + 1))
     }
     if (this.current && (this.current.text += chunk.slice(start)).length > LIMITS.lineBytes) throw new Refusal(TOO_LONG)
   }
 
   end(): void {
-    if (this.current || this.openArrays > 0) throw new Refusal(fault('malformed', 'the file is cut off here'))
+    if (this.current && this.layout !== 'braces') this.finish('')
+    if (this.current || this.inArray) throw new Refusal(fault('malformed', 'the file is cut off here'))
   }
 
-  private startsItem(char: string): boolean {
-    if (char === '[' && this.openArrays === 0) this.openArrays++
-    else if (char === ']' && this.openArrays > 0) this.openArrays--
-    else if (char === '{') return true
-    else if (char !== ',' && char.trim()) throw new Refusal(fault('malformed', 'a block must be a JSON object'))
+  private finish(ending: string): void {
+    const text = (this.current!.text + ending).trimEnd()
+    if (text.length * 3 > LIMITS.lineBytes && utf8Length(text) > LIMITS.lineBytes) throw new Refusal(TOO_LONG)
+    this.items.push({ line: this.line, text })
+    this.current = null
+  }
+
+  private startsBlock(char: string): boolean {
+    // `trim` also takes off a byte order mark, which stands mid-file where files were joined.
+    if (char.trim() === '') return false
+    if (char !== '{') this.layout ??= char === '[' ? 'braces' : 'lines'
+    if (char === '{' || this.layout === 'lines') return true
+    if (char === (this.inArray ? ']' : '[')) this.inArray = !this.inArray
+    else if (char !== ',') throw new Refusal(fault('malformed', 'a block must be a JSON object'))
     return false
   }
 
-  private endsItem(char: string): boolean {
+  private endsBlock(char: string): boolean {
+    const isLineBreak = char === '\n' || char === '\r'
+    // A file whose first brace stands alone on its line is pretty-printed.
+    if (!this.layout && this.depth > 0 && char !== ' ' && char !== '\t') this.layout = isLineBreak ? 'braces' : 'lines'
+    if (this.layout === 'lines') return isLineBreak
     if (this.escaped) this.escaped = false
     else if (char === '"') this.inString = !this.inString
     else if (this.inString) this.escaped = char === '\\'
@@ -117,34 +95,19 @@ class BraceSplitter implements Splitter {
   }
 }
 
-/** Null while the text so far does not show the layout. */
-function splitterFor(start: string, line: number): Splitter | null {
-  if (/^(\{[ \t]{0,64})?$/.test(start)) return null
-  return /^(\[|\{[ \t]*[\r\n])/.test(start) ? new BraceSplitter(line) : new LineSplitter(line)
-}
-
 /** The blocks of a file, however it was saved. Everything before a fault is yielded, and then a LineError thrown. */
 export async function* readBlockFile(bytes: AsyncIterable<Buffer>): AsyncGenerator<FileItem[]> {
-  const items: FileItem[] = []
-  let splitter: Splitter | null = null
-  let start = ''
-  let line = 1
+  const splitter = new BlockSplitter()
+  let failure: Fault | undefined
   try {
-    for await (let chunk of decodeStream(bytes)) {
-      if (!splitter) {
-        const seen = start + chunk
-        start = chunk = seen.trimStart()
-        line += seen.slice(0, seen.length - start.length).split('\n').length - 1
-        splitter = splitterFor(start, line)
-      }
-      splitter?.push(chunk, items)
-      if (items.length > 0) yield items.splice(0)
+    for await (const chunk of decodeStream(bytes)) {
+      splitter.push(chunk)
+      if (splitter.items.length > 0) yield splitter.items.splice(0)
     }
-    if (splitter) splitter.end(items)
-    else if (start) items.push({ line, text: start })
+    splitter.end()
   } catch (error) {
-    if (items.length > 0) yield items.splice(0)
-    throw new LineError(splitter?.line ?? line, error instanceof Refusal ? error : fault('malformed', causeOf(error)))
+    failure = error instanceof Refusal ? error : fault('malformed', causeOf(error))
   }
-  if (items.length > 0) yield items
+  if (splitter.items.length > 0) yield splitter.items
+  if (failure) throw new LineError(splitter.line, failure)
 }

@@ -5,7 +5,7 @@ import type { FullNode } from '../full-node'
 import { inspectAhead } from '../inspection/inspect-ahead'
 import { fastCurve } from '../inspection/native-curve'
 import { markRestored } from '../miner/restraint'
-import { findJsonMistake } from '../support/json-mistake'
+import { findJsonMistake } from '../support/saved-json'
 import { fault, Refusal, UserError, type Fault } from '../protocol/refusal'
 import type { Genesis } from '../protocol/types'
 import { restorePool } from './backup'
@@ -29,9 +29,9 @@ function genesisIn({ line, text }: FileItem): Genesis | undefined {
     value = JSON.parse(text) as Partial<Genesis> | null
   } catch {
     // It may be a genesis, and going on would make a folder for another network.
-    const mistake = findJsonMistake(text)!
-    const cause = mistake.isEnd ? 'it is cut off' : `there is a mistake in column ${mistake.column}`
-    throw new LineError(line + mistake.line - 1, fault('malformed', `this is not the JSON of a block: ${cause}`))
+    const { line: lineInItem, column, cause } = findJsonMistake(text)!
+    const detail = `this is not the JSON of a block: ${cause} in column ${column}`
+    throw new LineError(line + lineInItem - 1, fault('malformed', detail))
   }
   try {
     return value?.header?.previousBlockHash === null ? readGenesis(value, fastCurve) : undefined

@@ -10,7 +10,7 @@ import { UserError } from '../protocol/refusal'
 import { parseSavedJson } from '../support/saved-json'
 import { formatCount } from '../support/text'
 import type { Genesis } from '../protocol/types'
-import { causeOf } from '../support/system-error'
+import { causeOf, failWith } from '../support/system-error'
 
 /** Reads a whole stream, but gives up once it passes `limit` bytes. */
 export async function readAtMost(stream: AsyncIterable<Uint8Array>, limit: number): Promise<Uint8Array> {
@@ -36,16 +36,15 @@ async function checkKeyMode(path: string): Promise<string | null> {
 
 /** The key in a file, and a warning if it is exposed, or probably not the one that was meant. */
 export async function openKeyFile(path: string): Promise<{ key: Uint8Array; warning: string | null }> {
+  // People do paste the key itself where its file belongs, and a message may end up in a log.
+  const isKey = /^(0x)?[0-9a-f]{64}$|^[\w+/-]{43}=$|-----BEGIN /i.test(path)
   try {
     const exposure = await checkKeyMode(path)
     const content = await readAtMost(createReadStream(path), LIMITS.keyFileBytes)
     const warning = [keyWarning(content), exposure].filter(Boolean).join(' ') || null
     return { key: parseKey(content), warning: warning && `The key file ${path}: ${warning}` }
   } catch (error) {
-    // People do paste the key itself where its file belongs, and this message may end up in a log.
-    const name = /^(0x)?[0-9a-f]{64}$|^[\w+/-]{43}=$|-----BEGIN /i.test(path)
-      ? '(that looks like a key, not a path)'
-      : path
+    const name = isKey ? '(that looks like a key, not a path)' : path
     throw new UserError(`Cannot read the key file ${name}: ${causeOf(error)}`)
   }
 }
@@ -61,20 +60,15 @@ export async function readKeyFile(
 
 /** Only its owner can read the file, and an existing one is never replaced. */
 export async function writeKeyFile(path: string, key: Uint8Array): Promise<void> {
-  try {
-    await mkdir(dirname(path), { recursive: true })
-    await writeFile(path, key, { flag: 'wx', mode: 0o600, flush: true })
-  } catch (error) {
-    throw new UserError(`Cannot write the key file ${path}: ${causeOf(error)}`)
-  }
+  await mkdir(dirname(path), { recursive: true })
+    .then(() => writeFile(path, key, { flag: 'wx', mode: 0o600, flush: true }))
+    .catch(failWith(`Cannot write the key file ${path}`))
 }
 
 /** `classic` names the built-in genesis. */
 export async function readGenesisFile(path: string): Promise<Genesis> {
   if (path === 'classic') return CLASSIC_GENESIS
-  try {
-    return readGenesis(parseSavedJson(await readAtMost(createReadStream(path), LIMITS.genesisFileBytes)), fastCurve)
-  } catch (error) {
-    throw new UserError(`Cannot read the genesis file ${path}: ${causeOf(error)}`)
-  }
+  return readAtMost(createReadStream(path), LIMITS.genesisFileBytes)
+    .then((bytes) => readGenesis(parseSavedJson(bytes), fastCurve))
+    .catch(failWith(`Cannot read the genesis file ${path}`))
 }

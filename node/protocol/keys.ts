@@ -3,7 +3,7 @@ import { concat, fromBase64, fromHex, toBase64, toHex } from './bytes'
 import { hashBlock, hashTransaction } from './hash'
 import { isPem, keyFromPem } from './pem'
 import { UserError } from './refusal'
-import { countOf, decodeExactText, decodeText, detectEncoding } from '../support/text'
+import { countOf, decodeExactText, decodeText } from '../support/text'
 import { TRANSFER, type Address, type Block, type Hash, type Transfer } from './types'
 
 const secp256k1 = new elliptic.ec('secp256k1')
@@ -41,10 +41,11 @@ export function parseKey(content: Uint8Array): Uint8Array {
 /** Any 32 bytes are some key, so a key cut short or a note opens as another account. Random bytes are never all text. */
 export function keyWarning(content: Uint8Array): string | null {
   const text = content.length === KEY_BYTES ? decodeExactText(content) : null
-  // Nearly any bytes are valid UTF-16, so there only ASCII counts as text.
-  const readable = detectEncoding(content) === 'utf-8' ? /^[\P{C}\s]+$/u : /^[ -~\s]+$/
-  if (text === null || !readable.test(text)) return null
-  const guess = /^(0x)?[0-9a-f]+$/i.test(text.trim())
+  // Nearly any bytes are valid UTF-16, so there only ASCII counts as text. Each of its characters has one zero byte.
+  const isUtf16 = content.includes(0) || content[0]! >= 0xfe
+  const characters = text?.replace(/\0(?!\0)/g, '') ?? ''
+  if (!(isUtf16 ? /^[ -~\s]{15,16}$/ : /^[\P{C}\s]+$/u).test(characters)) return null
+  const guess = /^(0x)?[0-9a-f]+$/i.test(characters.trim())
     ? 'a hex key that was cut short'
     : 'a note, or a key that was cut short'
   return `These 32 bytes are all text, like ${guess}. They are read as a raw key, which is probably not the account you mean.`

@@ -1,3 +1,4 @@
+import { UserError } from '../protocol/refusal'
 import { messageOf } from './text'
 
 const CAUSES: Record<string, string> = {
@@ -24,4 +25,11 @@ export function codeOf(error: unknown): string | undefined {
 export function causeOf(error: unknown): string {
   if (error instanceof Error && error.cause instanceof Error) return causeOf(error.cause)
   return CAUSES[codeOf(error) ?? ''] ?? messageOf(error).trim().split('\n').at(-1)!
+}
+
+/** For `.catch`. It throws a UserError that reads "`what`: the cause". */
+export function failWith(what: string): (error: unknown) => never {
+  return (error) => {
+    throw new UserError(`${what}: ${causeOf(error)}`)
+  }
 }

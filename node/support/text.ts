@@ -1,20 +1,14 @@
-/** The encoding that a text's first bytes show: by its byte order mark, or by the zeros of ASCII in UTF-16. */
-export function detectEncoding(start: Uint8Array): 'utf-8' | 'utf-16le' | 'utf-16be' {
-  const [first, second] = start
-  if ((first === 0xff && second === 0xfe) || (first && second === 0)) return 'utf-16le'
-  if ((first === 0xfe && second === 0xff) || (first === 0 && second)) return 'utf-16be'
-  return 'utf-8'
-}
+import { getBOMEncoding } from '@exodus/bytes/encoding-lite.js'
 
-/** A small file's text, however an editor saved it, without a byte order mark. */
+/** UTF-8, unless a byte order mark says UTF-16. Bytes that it cannot read become U+FFFD. */
 export function decodeText(bytes: Uint8Array): string {
-  return new TextDecoder(detectEncoding(bytes)).decode(bytes)
+  return new TextDecoder(getBOMEncoding(bytes) ?? 'utf-8').decode(bytes)
 }
 
-/** Like `decodeText`, but null where that would put U+FFFD for bytes that it cannot read. */
+/** Like `decodeText`, but null if there are bytes that it cannot read. */
 export function decodeExactText(bytes: Uint8Array): string | null {
   try {
-    return new TextDecoder(detectEncoding(bytes), { fatal: true }).decode(bytes)
+    return new TextDecoder(getBOMEncoding(bytes) ?? 'utf-8', { fatal: true }).decode(bytes)
   } catch {
     return null
   }

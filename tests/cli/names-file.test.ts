@@ -43,21 +43,26 @@ test.each([
   [`${a.slice(1)},A\n${b},B`, /line 1: ".*" is not an address/],
   [`address,name\n${a},`, /line 2 has no name/],
   [`address,name\n,A`, /line 2 has no address/],
-  [`address,name\n${b},Bob, Inc.`, /line 2 has a cell too many/],
+  [`address,name\n${b},Bob, Inc.`, /line 2: it has 3 cells, and the table has 2/],
   [`address,name\n${a},"A\n${b},B`, /quote is not closed/],
   [`address,name\n${a},A\n${hexId(a)},B`, /line 3 calls .* "B", but line 2 "A"/],
   [`address,name\n${a},${b}`, /line 2: the name holds an address/],
   [`address,name\n${a},"A\n${b},B"`, /line 3: the name holds an address/],
-  [`// ours\n{"${a}":"A"}`, /JSON has a mistake/],
+  [`// ours\n{"${a}":"A"}`, /not JSON: there is a mistake on line 1/],
   [`address,name\n${a},A\u202eB`, /line 2: .* holds a control character/],
   [`address,name\n${a},${'n'.repeat(101)}`, /line 2: the name is longer than 100/],
   [`{"${a}":"A","${a}":"B"}`, /entry 2 calls .* "B", but entry 1 "A"/],
   [`{"${a}":7}`, /entry 1: the name must be text/],
-  [`{"${a}":"A",\n}`, /JSON has a mistake on line 2/],
+  [`{"${a}":"A",\n}`, /not JSON: there is a mistake on line 2/],
   ['PK\x03\x04', /workbook. Save it as CSV/],
   ['who,what\nx,y', /no row has the headings/],
 ])('a bad names file is refused with its place: %#', async (content, cause) => {
   await expect(readNamesFile(saved(content), SILENT)).rejects.toThrow(cause)
+})
+
+test('the quotes and the euro sign of Windows-1252 are read', async () => {
+  const names = await readNamesFile(saved(Buffer.from(`${a};Grace\x92s \x805`, 'latin1')), SILENT)
+  expect([...names]).toEqual([[a, 'Grace’s €5']])
 })
 
 test('a comment is skipped, and a name that starts like one is not', async () => {

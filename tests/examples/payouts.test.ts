@@ -9,7 +9,7 @@ import { scratchFolder } from '../support/scratch'
 import { explorerOf, runExample } from './running'
 
 const to = carol.address
-const COLUMNS = { required: ['id', 'to', 'amount'], optional: ['payload'] }
+const COLUMNS = { required: ['id', 'to', 'amount'], optional: ['payload'], numbers: ['amount'] }
 
 async function start() {
   const branch = new Branch(poaGenesis())
@@ -33,7 +33,7 @@ test('a cell, a column or an argument that would be dropped is refused before an
   const list = `id,to,amount\n1,${to},5\n`
   const state = file('state.json')
   for (const [args, cause] of [
-    [[`id,to,amount,payload\n1,${to},5,\n2,${to},1,250,\n`, state], /line 3: it has 5 cells, and the first line has 4/],
+    [[`id,to,amount,payload\n1,${to},5,\n2,${to},1,250,\n`, state], /line 3: it has 5 cells, and the table has 4/],
     [[`id,to,amount,payload\n1,${to},5\n2,${to},1,250\n`, state], /line 3: "1,250" may be one amount/],
     [[`id,to,amount,memo\n1,${to},5,ref 7\n`, state], /line 2: the column "memo" .* id, to, amount, payload/],
     [[list, '--dry-run'], /--dry-run is no option/],
@@ -51,8 +51,21 @@ test.each([
   ['id,to,amount,payload,paid\n1,A,5,,\n2,A,5,,yes', /line 3: the column "paid"/],
   ['id;to;amount;currency\n1;A;5;EUR', /the column "currency"/],
   ['id,amount,to\n1,5', /line 2: it ends before the column "to"/],
+  ['1,A,5\nid,to,amount\n2,B,6', /line 1: it looks like a row, and stands above the header/],
+  ['id,to,amount,payload\n1,A,5,"x\n2,B,6,"y', /a quote is not closed/],
+  [Buffer.from('id,to,amount,payload\n1,A,5,M\xe4rz', 'latin1'), /line 2: the payload "März" may be misread.*UTF-8/],
+  [Buffer.from('id,to,amount\n\xe41,A,5', 'latin1'), /line 2: the id "ä1" may be misread/],
+  [Buffer.from('id,to,amount\n1,A,5', 'utf16le'), /UTF-16 without a byte order mark/],
 ])('the table %j is refused', (text, cause) => {
   expect(() => readTable(fileOf(text), COLUMNS)).toThrow(cause)
+})
+
+test.each([
+  ['a title above the header', 'Payouts, March\n\nid;to;amount\n1;A;5\n'],
+  ["Excel's hint", 'sep=;\r\nid;to;amount\r\n1;A;5\r\n'],
+  ['Windows-1252 outside its rows', Buffer.from('L\xf6hne;;\r\nid;to;amount\r\n1;A;5\r\n', 'latin1')],
+])('a table with %s is read', (_what, saved) => {
+  expect(readTable(fileOf(saved), COLUMNS)).toMatchObject([{ id: '1', to: 'A', amount: '5' }])
 })
 
 test('empty columns, short rows and quoted commas lose nothing, and are read', () => {

@@ -13,7 +13,7 @@ import { readGenesisFile, readKeyFile } from '../../node/files/small-files'
 import { FullNode } from '../../node/full-node'
 import { hashBlock } from '../../node/protocol/hash'
 import { accountUrlId, parseAccount, parseAddress, parseHash } from '../../node/protocol/ids'
-import { findJsonMistake } from '../../node/support/json-mistake'
+import { findJsonMistake } from '../../node/support/saved-json'
 import { UserError } from '../../node/protocol/refusal'
 import { alice, authorities, bob, Branch, classicGenesis, poaGenesis, powGenesis, toLines } from '../support/chains'
 import { scratchFolder } from '../support/scratch'
@@ -136,7 +136,7 @@ describe.each([
     const lines = toLines([block])
     const files = [
       Buffer.from(lines),
-      Buffer.from(lines, 'utf16le'),
+      Buffer.from(`\ufeff${lines}`, 'utf16le'),
       gzipSync(lines),
       Buffer.from(JSON.stringify([block], null, 1)),
     ]

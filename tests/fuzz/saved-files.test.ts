@@ -2,7 +2,8 @@
 import { writeFileSync } from 'node:fs'
 import { join } from 'node:path'
 import { Readable } from 'node:stream'
-import { gzipSync } from 'node:zlib'
+import { setTimeout } from 'node:timers/promises'
+import { constants, gunzipSync, gzipSync } from 'node:zlib'
 import { describe, expect, test } from 'vitest'
 import { readBlockFile } from '../../node/files/block-file'
 import { readGenesisFile, readKeyFile } from '../../node/files/small-files'
@@ -19,7 +20,6 @@ const SAVED: Record<string, (text: string) => Buffer> = {
   'without the last newline': (text) => Buffer.from(text.trimEnd()),
   'in UTF-16': (text) => Buffer.from(`\ufeff${text.replaceAll('\n', '\r\n')}`, 'utf16le'),
   'in big-endian UTF-16': (text) => Buffer.from(`\ufeff${text}`, 'utf16le').swap16(),
-  'in UTF-16 without a mark': (text) => Buffer.from(text, 'utf16le'),
 }
 
 const branch = new Branch(poaGenesis({ name: 'Zürich 🙂' }))
@@ -77,6 +77,27 @@ describe.each(Object.entries(SAVED))('a file saved %s', (_how, save) => {
       expect(Buffer.from(await readKeyFile(fileWith(save(`${text}\n`))))).toEqual(alice.key)
     }
   })
+})
+
+test('UTF-16 without a byte order mark is refused as that', async () => {
+  const bytes = Buffer.from(pretty(genesis), 'utf16le')
+  for (const saved of [bytes, Buffer.from(bytes).swap16()])
+    await expect(readGenesisFile(fileWith(saved))).rejects.toThrow('UTF-16 without a byte order mark')
+})
+
+test('gzip that is cut anywhere is refused, and gives a slow reader all that came before the cut', async () => {
+  const whole = gzipSync(Array.from({ length: 60_000 }, (_, n) => `{"n":${n}}\n`).join(''))
+  for (const end of [100, 40_000, 90_001, whole.length - 9, whole.length - 1]) {
+    const cut = whole.subarray(0, end)
+    const before = String(gunzipSync(cut, { finishFlush: constants.Z_SYNC_FLUSH })).split('\n').length - 1
+    let count = 0
+    const reading = async () => {
+      for await (const items of readBlockFile(Readable.from([cut.subarray(0, 50_000), cut.subarray(50_000)])))
+        count += await setTimeout(2, items.length)
+    }
+    await expect(reading()).rejects.toThrow(`Line ${before + 1}: malformed: the gzip data is cut off`)
+    expect(count).toBe(before)
+  }
 })
 
 test.each([

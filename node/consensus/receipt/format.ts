@@ -8,7 +8,8 @@ import { fault, Refusal, type Fault } from '../../protocol/refusal'
 import { parseSavedJson } from '../../support/saved-json'
 import { decodeText, formatCount, messageOf, quote } from '../../support/text'
 import type { Address, Hash, Header, Transaction } from '../../protocol/types'
-import { checkShape, exactly, isObject, LIST, OBJECT, optional, TEXT, WHOLE, type Field, type Shape } from '../shape'
+import { BOOLEAN, checkShape, exactly, isObject, LIST, OBJECT, optional, orNull, TEXT, WHOLE } from '../shape'
+import type { Field, Shape } from '../shape'
 
 export const RECEIPT_FORMAT = 'ncoin-receipt'
 export const RECEIPT_VERSION = 1
@@ -75,11 +76,6 @@ export function receiptJson(receipt: Receipt): string {
   return JSON.stringify(receipt).replace(/[^ -~]/g, (unit) => `\\u${unit.charCodeAt(0).toString(16).padStart(4, '0')}`)
 }
 
-const orNull = ({ test, wants }: Field): Field => ({
-  test: (value) => value === null || test(value),
-  wants: `${wants}, or null`,
-})
-
 const RECEIPT: Shape = {
   format: exactly(RECEIPT_FORMAT),
   version: exactly(RECEIPT_VERSION),
@@ -101,7 +97,7 @@ const SUMMARY: Record<keyof ReceiptSummary, Field> = {
   depth: WHOLE,
   blockHash: TEXT,
   lastHash: TEXT,
-  final: orNull({ test: (value) => typeof value === 'boolean', wants: 'true or false' }),
+  final: orNull(BOOLEAN),
 }
 const SIGNED_HEADER: Shape = { header: OBJECT, signature: optional(TEXT) }
 

@@ -1,18 +1,12 @@
-import { Ajv } from 'ajv'
 import { measureJson } from '../../support/json-structure'
 import { LIMITS } from '../../protocol/limits'
 import { fault, Refusal } from '../../protocol/refusal'
 import { formatCount } from '../../support/text'
 import { isObject } from '../../consensus/shape'
 import { SHORT_LINE } from './line-memory-budget'
-import { EXTENSION_SCHEMAS, EXTENSIONS_SCHEMA, PLAIN_SCHEMAS } from './messages'
-import type { Data, Extensions, Message } from './messages'
+import { EXTENSIONS, MESSAGES, PLAIN_MESSAGES, type Data, type Extensions, type Message } from './messages'
 
 const BLOCK_START = '{"type":"block","data":'
-
-const ALL_SCHEMAS = { ...PLAIN_SCHEMAS, ...EXTENSION_SCHEMAS }
-// It compiles each schema when that is first used.
-const ajv = new Ajv({ meta: false, validateSchema: false, removeAdditional: true })
 
 const malformed = (detail: string): Refusal => new Refusal(fault('malformed', detail))
 
@@ -47,10 +41,9 @@ export function decodeLine(line: string, extended: boolean): Message | null {
   const message = parse(line)
   if (!isObject(message) || typeof message.type !== 'string') throw malformed('a line must be an object with a type')
   const { type, data } = message
-  if (!Object.hasOwn(extended ? ALL_SCHEMAS : PLAIN_SCHEMAS, type)) return null
-  if (!ajv.validate(ALL_SCHEMAS[type as keyof Data], data)) {
-    throw malformed(`"${type}" breaks its schema: ${ajv.errorsText(ajv.errors?.slice(-1))}`)
-  }
+  if (!Object.hasOwn(extended ? MESSAGES : PLAIN_MESSAGES, type)) return null
+  const { test, wants } = MESSAGES[type as keyof Data]
+  if (!test(data)) throw malformed(`"${type}" breaks its schema: it must be ${wants}`)
   if (type === 'ping') return { type, data: '' }
   return { type, data: type === 'block' ? JSON.stringify(data) : data } as Message
 }
@@ -66,8 +59,9 @@ function isShowable(version: unknown): boolean {
 }
 
 /** What we cannot read in a `hello` is an unknown field, and those are ignored. */
-export function extensionsOf({ extensions }: Data['hello']): Extensions | null {
-  if (!ajv.validate<Extensions>(EXTENSIONS_SCHEMA, extensions)) return null
+export function extensionsOf(hello: Data['hello']): Extensions | null {
+  if (!EXTENSIONS.test(hello.extensions)) return null
+  const extensions = hello.extensions as Extensions
   if (!isShowable(extensions.version)) delete extensions.version
   return extensions
 }

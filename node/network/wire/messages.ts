@@ -1,5 +1,7 @@
-// What peers say to each other, and the JSON Schema of each message.
+// What peers say to each other, and the shape of each message.
 import type { Tip } from '../../consensus/consensus'
+import { ANYTHING, between, BOOLEAN, checkShape, LIST, OBJECT, optional, orNull } from '../../consensus/shape'
+import { TEXT, WHOLE, type Field, type Shape } from '../../consensus/shape'
 import type { MerkleProof } from '../../protocol/merkle'
 import type { Hash, Header, Transaction } from '../../protocol/types'
 
@@ -40,81 +42,84 @@ export interface BatchEnd {
   more: boolean
 }
 
-interface PlainData {
-  hello: { port: number; extensions?: unknown }
-  address: (string | { url: string; port: number | string })[]
-  getblock: Hash
-  inv: Item[]
-  getdata: Item
-  tx: Transaction
-  /** As JSON, which is how the worker threads take it. */
-  block: string
-  ping: string
+function listOf<Value>({ test, wants }: Field<Value>, most: number = Infinity): Field<Value[]> {
+  return {
+    test: (value) => Array.isArray(value) && value.length <= most && value.every(test),
+    wants: `a list${most < Infinity ? ` of up to ${most} items` : ''}, each ${wants}`,
+  }
 }
 
-interface ExtensionData {
-  tip: Tip
-  getbatch: Hash[]
-  batch: BatchEnd
-  notfound: Item
-  getheaders: Hash[]
-  headers: SignedHeader[]
-  getproof: Hash
-  proof: Proof | null
-  pong: string
+function either<A, B>(one: Field<A>, other: Field<B>): Field<A | B> {
+  return { test: (value) => one.test(value) || other.test(value), wants: `${one.wants} or ${other.wants}` }
+}
+
+/** It may have other fields too. */
+function object<Value>(shape: Shape): Field<Value> {
+  const fields = Object.entries(shape).map(([key, { wants }]) => `${key}: ${wants}`)
+  return { test: (value) => !checkShape(value, 'it', shape, ANYTHING), wants: `{ ${fields.join('; ')} }` }
+}
+
+/** An object that stays in memory for a while. Its unknown fields are removed, since they could be megabytes. */
+function kept<Value>(shape: Shape): Field<Value> {
+  const { test, wants } = object(shape)
+  function stripIfValid(value: Record<string, unknown>): boolean {
+    if (!test(value)) return false
+    for (const key in value) if (!Object.hasOwn(shape, key)) delete value[key]
+    return true
+  }
+  return { test: stripIfValid, wants }
+}
+
+const ID: Field<Hash> = { test: (id) => TEXT.test(id) && /^.{1,128}$/su.test(id as string), wants: 'an id' }
+const NUMBER: Field = { test: Number.isFinite, wants: 'a number' }
+const PORT = between(0, 65_535, 'a port')
+const ITEM = kept<Item>({ type: between(TRANSACTION, BLOCK, '0 or 1'), hash: ID })
+const TIP = kept<Tip>({ hash: ID, depth: WHOLE, timestamp: optional(WHOLE), prevoted: optional(WHOLE) })
+const LOCATOR = listOf(ID, 128)
+// The network's rules judge the content of a header, a block or a transaction, and give the refusal code.
+const TX = object<Transaction>({ data: object({ to: TEXT, amount: NUMBER, nonce: NUMBER }) })
+
+/** The messages of the original NCoin. */
+export const PLAIN_MESSAGES = {
+  hello: object<{ port: number; extensions?: unknown }>({ port: PORT }),
+  address: listOf(
+    either(TEXT, object<{ url: string; port: number | string }>({ url: TEXT, port: either(PORT, TEXT) })),
+  ),
+  getblock: ID,
+  inv: listOf(ITEM),
+  getdata: ITEM,
+  tx: TX,
+  /** Inside the node it is JSON text, which is how the worker threads take it. */
+  block: object<string>({ header: OBJECT, transactions: LIST }),
+  ping: TEXT,
+}
+
+export const MESSAGES = {
+  ...PLAIN_MESSAGES,
+  tip: TIP,
+  getbatch: LOCATOR,
+  batch: kept<BatchEnd>({ last: orNull(ID), more: BOOLEAN }),
+  notfound: ITEM,
+  getheaders: LOCATOR,
+  headers: listOf(object<SignedHeader>({ header: OBJECT, signature: optional(ID) })),
+  getproof: ID,
+  proof: orNull(
+    object<Proof>({ header: OBJECT, transaction: TX, position: WHOLE, count: WHOLE, path: listOf(TEXT, 64) }),
+  ),
+  pong: TEXT,
   /** The sender's time, in milliseconds. */
-  clock: number
-  getpool: string
+  clock: WHOLE,
+  getpool: TEXT,
 }
 
-export type Data = PlainData & ExtensionData
+export type Data = { [Type in keyof typeof MESSAGES]: Required<(typeof MESSAGES)[Type]>['type'] }
 export type Message = { [Type in keyof Data]: { type: Type; data: Data[Type] } }[keyof Data]
 
-const text = { type: 'string' }
-const id = { type: 'string', minLength: 1, maxLength: 128 }
-const number = { type: 'number' }
-const whole = { type: 'integer', minimum: 0, maximum: Number.MAX_SAFE_INTEGER }
-const port = { type: 'integer', minimum: 0, maximum: 65_535 }
-const list = (items: object, maxItems?: number): object => ({ type: 'array', items, ...(maxItems && { maxItems }) })
-const object = (required: object, optional: object = {}): object => ({
-  type: 'object',
-  properties: { ...required, ...optional },
-  required: Object.keys(required),
+export const EXTENSIONS = kept({
+  network: ID,
+  id: ID,
+  features: listOf(ID, 64),
+  tip: optional(TIP),
+  // An odd version is no reason to treat its peer as plain.
+  version: optional(ANYTHING),
 })
-/** Its unknown fields are removed, since it is kept for a while and they could be megabytes. */
-const kept = (schema: object): object => ({ ...schema, additionalProperties: false })
-
-const item = kept(object({ type: { enum: [TRANSACTION, BLOCK] }, hash: id }))
-const tip = kept(object({ hash: id, depth: whole }, { timestamp: whole, prevoted: whole }))
-const locator = list(id, 128)
-// The network's rules judge the content of a header, a block or a transaction, and give the refusal code.
-const header = object({})
-const transaction = object({ data: object({ to: text, amount: number, nonce: number }) })
-
-export const PLAIN_SCHEMAS: Record<keyof PlainData, object> = {
-  hello: object({ port }),
-  address: list({ anyOf: [text, object({ url: text, port: { anyOf: [port, text] } })] }),
-  getblock: id,
-  inv: list(item),
-  getdata: item,
-  tx: transaction,
-  block: object({ header, transactions: { type: 'array' } }),
-  ping: text,
-}
-
-export const EXTENSION_SCHEMAS: Record<keyof ExtensionData, object> = {
-  tip,
-  getbatch: locator,
-  batch: kept(object({ last: { ...id, nullable: true }, more: { type: 'boolean' } })),
-  notfound: item,
-  getheaders: locator,
-  headers: list(object({ header }, { signature: id })),
-  getproof: id,
-  proof: { ...object({ header, transaction, position: whole, count: whole, path: list(text, 64) }), nullable: true },
-  pong: text,
-  clock: whole,
-  getpool: text,
-}
-
-// A version of any shape passes, since an odd one is no reason to treat its peer as plain.
-export const EXTENSIONS_SCHEMA = kept(object({ network: id, id, features: list(id, 64) }, { tip, version: {} }))
