@@ -16,15 +16,17 @@ setFlagsFromString('--no-parallel-scavenge')
 // Prisma's compiler is WebAssembly that runs once for each kind of query. Optimising it early is a third of a start.
 setFlagsFromString('--wasm-tiering-budget=100000000')
 
+const printError = (text: string): void => console.error(hidePasswords(escapeInvisible(text)))
+
 /** After an error that nothing handled, the node's state is unknown. Its stores survive an end at any moment. */
 function crash(error: unknown): never {
-  console.error(`error: ${hidePasswords(escapeInvisible(causeOf(error)))}`)
+  printError(`error: ${causeOf(error)}`)
   const frames = error instanceof Error ? error.stack?.match(/^ +at .*/gm) : null
-  for (const frame of frames ?? []) console.error(hidePasswords(escapeInvisible(frame)))
+  frames?.forEach(printError)
   process.exit(EXIT.failed)
 }
 
-/** A command whose result is no error, and yet no success, sets its status before it prints. */
+/** A command can set `exitCode` without throwing, as `verify` does for a block that is not final. */
 function commandStatus(): number {
   return Number(process.exitCode ?? EXIT.done)
 }
@@ -37,9 +39,7 @@ async function main(): Promise<number> {
   } catch (error) {
     // Commander has printed its own message.
     if (error instanceof CommanderError) return error.exitCode === 0 ? EXIT.done : EXIT.usage
-    console.error(
-      `error: ${hidePasswords(escapeInvisible(error instanceof UserError ? error.message : causeOf(error)))}`,
-    )
+    printError(`error: ${error instanceof UserError ? error.message : causeOf(error)}`)
     if (process.env.NCOIN_LOG_LEVEL === 'debug') console.error(hidePasswords(inspect(error)))
     return error instanceof UnknownOutcome ? EXIT.unknown : EXIT.failed
   }

@@ -1,37 +1,13 @@
 // Every command and flag. A command's code is loaded only when it runs, so that the small ones start quickly.
 import { Command, Option } from 'commander'
 import { DEFAULT_BLOCK_INTERVAL } from '../node/consensus/genesis'
-import { escapeInvisible } from '../node/support/text'
 import { packageVersion } from '../node/support/package-root'
-import {
-  address,
-  checkpoint,
-  databaseUrl,
-  flag,
-  funding,
-  hash,
-  hostAndPort,
-  listed,
-  network,
-  nodeUrl,
-  port,
-  repeated,
-  vote,
-  wholeNumber,
-} from './flags/values'
-import { hidePasswords } from './runtime/passwords'
+import { escapeInvisible } from '../node/support/text'
 import { refuseRepeatedFlags } from './flags/repeated'
-import {
-  withData,
-  withHttp,
-  withIndex,
-  withJson,
-  withLogging,
-  withPosting,
-  withServing,
-  withSigning,
-} from './flags/shared'
+import { AS_JSON, DATABASE, dataFlag, flag, FOLDER_TOOL, HTTP, POSTING, SERVING, SIGNING } from './flags/shared'
+import * as read from './flags/values'
 import { readVariablesAsExpected } from './flags/variables'
+import { hidePasswords } from './runtime/passwords'
 
 /** Commander calls an action with the command's arguments, and then its flags. */
 function run<Arguments extends unknown[]>(
@@ -40,131 +16,138 @@ function run<Arguments extends unknown[]>(
   return async (...values) => (await load()).default(...values)
 }
 
-function addNode(program: Command): void {
-  withServing(withIndex(withData(program)))
-    .addOption(flag('--genesis <file>', 'the network of a new folder; "classic" is the built-in one and the default'))
-    .addOption(flag('-m, --mining', 'produce blocks'))
-    .addOption(flag('--mine').implies({ mining: true }).hideHelp())
-    .addOption(flag('-k, --key <file>', "a producer's key; may be repeated").argParser(repeated(String)))
-    .addOption(flag('--mp <text>', 'the payload of produced blocks'))
-    .addOption(flag('--peer <host:port>', 'a peer to dial; may be repeated').argParser(listed(hostAndPort)))
-    .addOption(flag('--nb', 'dial nobody at start, remembered peers included'))
-    .addOption(flag('-r, --rest <port>', 'serve the explorer and the API on this port').argParser(port))
-    .addOption(
-      flag('--checkpoint <hash>', 'follow no branch that drops this block; remembered until "none"').argParser(
-        checkpoint,
-      ),
-    )
+function withFlags(command: Command, flags: Option[]): Command {
+  return flags.reduce((_command, option) => command.addOption(option), command)
+}
+
+function add(program: Command, usage: string, description: string, flags: Option[]): Command {
+  return withFlags(program.command(usage).description(description), flags)
+}
+
+function addServers(program: Command): void {
+  withFlags(program, [
+    dataFlag(),
+    DATABASE,
+    ...SERVING,
+    flag('--genesis <file>', 'the network of a new folder; "classic" is the built-in one and the default'),
+    flag('-m, --mining', 'produce blocks'),
+    flag('--mine').implies({ mining: true }).hideHelp(),
+    flag('-k, --key <file>', "a producer's key; may be repeated", read.repeated(String)),
+    flag('--mp <text>', 'the payload of produced blocks'),
+    flag('--peer <host:port>', 'a peer to dial; may be repeated', read.listed(read.hostAndPort)),
+    flag('--nb', 'dial nobody at start, remembered peers included'),
+    flag('-r, --rest <port>', 'serve the explorer and the API on this port', read.port),
+    flag('--checkpoint <hash>', 'follow no branch that drops this block; remembered until "none"', read.checkpoint),
     // It has no variable, so that it cannot become permanent.
-    .addOption(
-      new Option('--no-newer-blocks', 'let a new or restored authority sign at once: no node has blocks that it lacks'),
-    )
-    .addOption(
-      flag('--vote <+address|-address>', 'vote to admit or remove an authority, until that has passed').argParser(vote),
-    )
-    .action(run(() => import('./commands/node')))
+    new Option('--no-newer-blocks', 'let a new or restored authority sign at once: no node has blocks that it lacks'),
+    flag('--vote <+address|-address>', 'vote to admit or remove an authority, until that has passed', read.vote),
+  ]).action(run(() => import('./commands/node')))
 
-  withJson(withServing(withIndex(withData(program.command('dev'), './data-dev'))))
-    .description('run a private network with live traffic, and its explorer')
-    .addOption(flag('-r, --rest <port>', 'the port of the explorer and the API').argParser(port).default(3000))
-    .addOption(flag('--difficulty <bits>', 'proof of work, with this many zero bits').argParser(wholeNumber(1, 255)))
-    .action(run(() => import('./commands/dev')))
+  const rest = flag('-r, --rest <port>', 'the port of the explorer and the API', read.port).default(3000)
+  add(program, 'dev', 'run a private network with live traffic, and its explorer', [
+    dataFlag('./data-dev'),
+    DATABASE,
+    ...SERVING,
+    AS_JSON,
+    rest,
+    flag('--difficulty <bits>', 'proof of work, with this many zero bits', read.bits),
+  ]).action(run(() => import('./commands/dev')))
 
-  withJson(withHttp(program.command('web')))
-    .description('run a stateless replica of the explorer and the API')
-    .addOption(
-      flag('--database-url <url>', 'the PostgreSQL database that the node writes')
-        .argParser(databaseUrl)
-        .makeOptionMandatory(),
-    )
-    .addOption(flag('--node <url>', "the URL of that node's HTTP port").argParser(nodeUrl).makeOptionMandatory())
-    .addOption(flag('-r, --rest <port>', 'the port of the explorer and the API').argParser(port).default(3000))
-    .action(run(() => import('./commands/web')))
+  add(program, 'web', 'run a stateless replica of the explorer and the API', [
+    ...HTTP,
+    AS_JSON,
+    flag(
+      '--database-url <url>',
+      'the PostgreSQL database that the node writes',
+      read.databaseUrl,
+    ).makeOptionMandatory(),
+    flag('--node <url>', "the URL of that node's HTTP port", read.nodeUrl).makeOptionMandatory(),
+    rest,
+  ]).action(run(() => import('./commands/web')))
 }
 
 function addKeyTools(program: Command): void {
-  withJson(program.command('keygen'))
-    .description('write a new key, and print its address')
-    .argument('<file>')
-    .action(run(() => import('./commands/keygen')))
+  add(program, 'keygen <file>', 'write a new key, and print its address', [AS_JSON]).action(
+    run(() => import('./commands/keygen')),
+  )
 
-  withJson(program.command('init'))
-    .description('write the genesis file of a new network')
-    .addOption(flag('--name <name>', "the network's name").makeOptionMandatory())
-    .addOption(flag('--authority <address...>', 'who produces blocks, in turn').argParser(listed(address)))
-    .addOption(
-      flag('--difficulty <bits>', 'proof of work instead, with this many zero bits')
-        .argParser(wholeNumber(1, 255))
-        .conflicts(['authority', 'interval', 'finality']),
-    )
-    .addOption(
-      flag('--interval <ms>', `the length of a slot (default: ${DEFAULT_BLOCK_INTERVAL})`).argParser(wholeNumber(1)),
-    )
-    .addOption(flag('--finality', 'blocks become final, and the authorities can change by vote (the default)'))
-    .addOption(flag('--no-finality', 'no block is ever final, and the authorities are permanent'))
-    .addOption(flag('--fund <address=amount...>', 'starting balances').argParser(repeated(funding)))
-    .addOption(flag('-o, --output <file>', 'where to write it').makeOptionMandatory())
-    .action(run(() => import('./commands/init')))
+  add(program, 'init', 'write the genesis file of a new network', [
+    AS_JSON,
+    flag('--name <name>', "the network's name").makeOptionMandatory(),
+    flag('--authority <address...>', 'who produces blocks, in turn', read.listed(read.address)),
+    flag('--difficulty <bits>', 'proof of work instead, with this many zero bits', read.bits).conflicts([
+      'authority',
+      'interval',
+      'finality',
+    ]),
+    flag('--interval <ms>', `the length of a slot (default: ${DEFAULT_BLOCK_INTERVAL})`, read.wholeNumber(1)),
+    flag('--finality', 'blocks become final, and the authorities can change by vote (the default)'),
+    flag('--no-finality', 'no block is ever final, and the authorities are permanent'),
+    flag('--fund <address=amount...>', 'starting balances', read.repeated(read.funding)),
+    flag('-o, --output <file>', 'where to write it').makeOptionMandatory(),
+  ]).action(run(() => import('./commands/init')))
 
-  withSigning(program.command('sign'))
-    .description('print a signed transfer, offline')
-    .addOption(flag('--nonce <n>', "the sender's next nonce").argParser(wholeNumber(0)).makeOptionMandatory())
-    .addOption(flag('--network <hash>', 'the genesis hash, or "classic"').argParser(network).makeOptionMandatory())
-    .action(run(() => import('./commands/sign')))
+  add(program, 'sign', 'print a signed transfer, offline', [
+    ...SIGNING,
+    flag('--nonce <n>', "the sender's next nonce", read.count).makeOptionMandatory(),
+    flag('--network <hash>', 'the genesis hash, or "classic"', read.network).makeOptionMandatory(),
+  ]).action(run(() => import('./commands/sign')))
 
-  withPosting(withSigning(program.command('send')))
-    .description('sign a transfer, post it, and print its hash')
-    .action(run(() => import('./commands/send')))
+  add(program, 'send', 'sign a transfer, post it, and print its hash', [...SIGNING, ...POSTING]).action(
+    run(() => import('./commands/send')),
+  )
 
-  withPosting(withJson(program.command('record')))
-    .description('store text on the chain, which needs no funds, and print its hash')
-    .argument('[text]', 'without it, standard input is read')
-    .addOption(flag('--file <path>', 'store the SHA-256 digest of this file, in place of text'))
-    .addOption(flag('--find', 'store nothing, and show who recorded it first; this needs no key'))
-    .addOption(flag('-k, --key <file>', 'the key to sign it with'))
+  add(program, 'record', 'store text on the chain, which needs no funds, and print its hash', [
+    AS_JSON,
+    ...POSTING,
+    flag('--file <path>', 'store the SHA-256 digest of this file, in place of text'),
+    flag('--find', 'store nothing, and show who recorded it first; this needs no key'),
+    flag('-k, --key <file>', 'the key to sign it with'),
+  ])
     .action(run(() => import('./commands/record')))
+    .argument('[text]', 'without it, standard input is read')
 
-  withJson(program.command('verify'))
-    .description('prove that a transaction is confirmed, trusting no server: from peers, or offline from its receipt')
-    .argument('[hash]', "the transaction's hash", hash)
+  add(
+    program,
+    'verify',
+    'prove that a transaction is confirmed, trusting no server: from peers, or offline from its receipt',
+    [
+      AS_JSON,
+      flag('--genesis <file>', 'the genesis file of the network, or "classic"').makeOptionMandatory(),
+      flag('--peer <host:port>', 'a node to ask; may be repeated', read.listed(read.hostAndPort)),
+      flag('--receipt <file>', 'check this receipt, and ask nobody; "-" is standard input'),
+      flag('--file <path>', 'also check that the transaction holds the digest of this file'),
+    ],
+  )
+    .action(run(() => import('./commands/verify')))
+    .argument('[hash]', "the transaction's hash", read.hash)
     // A hash in base64url can start with a dash.
     .allowUnknownOption()
-    .addOption(flag('--genesis <file>', 'the genesis file of the network, or "classic"').makeOptionMandatory())
-    .addOption(flag('--peer <host:port>', 'a node to ask; may be repeated').argParser(listed(hostAndPort)))
-    .addOption(flag('--receipt <file>', 'check this receipt, and ask nobody; "-" is standard input'))
-    .addOption(flag('--file <path>', 'also check that the transaction holds the digest of this file'))
-    .action(run(() => import('./commands/verify')))
 }
 
 function addFolderTools(program: Command): void {
-  const tool = (name: string): Command => withJson(withLogging(withData(program.command(name))))
-  withIndex(tool('import'))
-    .description('validate and index blocks from a file')
+  const tool = (name: string, description: string, flags: Option[]): Command =>
+    add(program, name, description, [...FOLDER_TOOL, ...flags])
+  tool('import', 'validate and index blocks from a file', [
+    DATABASE,
+    flag('--genesis <file>', 'the network of a new folder'),
+  ])
     .argument('<file>', 'one block of JSON on each line, parents first; "-" is standard input')
-    .addOption(flag('--genesis <file>', 'the network of a new folder'))
     .action(run(() => import('./commands/import')))
-  tool('export')
-    .description('print the chain from depth 1')
-    .action(run(() => import('./commands/export')))
-  tool('backup')
-    .description('write a consistent copy that "import" restores, also while the node runs')
-    .addOption(
-      flag('-o, --output <file>', 'where to write it; a name that ends in .gz compresses it').makeOptionMandatory(),
-    )
-    .action(run(() => import('./commands/backup')))
-  tool('vote')
-    .description("set what this node's blocks vote for, also while it runs")
-    .addOption(flag('--add <address>', 'admit this authority').argParser(address).conflicts(['remove', 'clear']))
-    .addOption(flag('--remove <address>', 'remove this authority').argParser(address).conflicts('clear'))
-    .addOption(flag('--clear', 'vote for nothing'))
-    .addOption(flag('--force', 'do not wait until an earlier vote is passed or withdrawn in a final block'))
-    .action(run(() => import('./commands/vote')))
-  withIndex(tool('audit'))
-    .description('replay the chain, and compare the store and the index with it')
-    .action(run(() => import('./commands/audit')))
-  withIndex(tool('reindex'))
-    .description('rebuild the index from the store')
-    .action(run(() => import('./commands/reindex')))
+  tool('export', 'print the chain from depth 1', []).action(run(() => import('./commands/export')))
+  tool('backup', 'write a consistent copy that "import" restores, also while the node runs', [
+    flag('-o, --output <file>', 'where to write it; a name that ends in .gz compresses it').makeOptionMandatory(),
+  ]).action(run(() => import('./commands/backup')))
+  tool('vote', "set what this node's blocks vote for, also while it runs", [
+    flag('--add <address>', 'admit this authority', read.address).conflicts(['remove', 'clear']),
+    flag('--remove <address>', 'remove this authority', read.address).conflicts('clear'),
+    flag('--clear', 'vote for nothing'),
+    flag('--force', 'do not wait until an earlier vote is passed or withdrawn in a final block'),
+  ]).action(run(() => import('./commands/vote')))
+  tool('audit', 'replay the chain, and compare the store and the index with it', [DATABASE]).action(
+    run(() => import('./commands/audit')),
+  )
+  tool('reindex', 'rebuild the index from the store', [DATABASE]).action(run(() => import('./commands/reindex')))
 }
 
 export function createProgram(): Command {
@@ -174,7 +157,7 @@ export function createProgram(): Command {
     .enablePositionalOptions()
     .configureOutput({ outputError: (text, write) => write(hidePasswords(text).replace(/[^\n]+/g, escapeInvisible)) })
     .exitOverride()
-  addNode(program)
+  addServers(program)
   addKeyTools(program)
   addFolderTools(program)
   readVariablesAsExpected(program)

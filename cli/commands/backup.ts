@@ -27,12 +27,8 @@ async function writeWhole(file: string, lines: AsyncIterable<string | Buffer>, s
     await rename(partial, file)
   } catch (error) {
     await rm(partial, { force: true }).catch(() => {})
-    const cause = signal.aborted
-      ? 'it was stopped'
-      : codeOf(error) === 'ECONNRESET'
-        ? 'the node stopped'
-        : causeOf(error)
-    throw new UserError(`No backup was written to ${file}: ${cause}`)
+    const cause = codeOf(error) === 'ECONNRESET' ? 'the node stopped' : causeOf(error)
+    throw new UserError(`No backup was written to ${file}: ${signal.aborted ? 'it was stopped' : cause}`)
   }
 }
 
@@ -48,9 +44,6 @@ export default async function backup(flags: FolderToolFlags & { output: string }
         return chain.tip
       })
   const { size: bytes } = await stat(file)
-  printResult(
-    flags,
-    { file, depth, hash, bytes },
-    `Backed up ${countOf(depth, 'block')} to ${file}. The tip is ${hash}`,
-  )
+  const summary = `Backed up ${countOf(depth, 'block')} to ${file}. The tip is ${hash}`
+  printResult(flags, { file, depth, hash, bytes }, summary)
 }

@@ -57,11 +57,8 @@ export default async function dev(flags: DevFlags, command: Command): Promise<vo
   try {
     await service.indexer.catchUp()
     const { url } = service
-    printResult(
-      flags,
-      { url, port: service.network.port, data, genesis: node.rules.genesisHash },
-      `NCoin Explorer is running at ${url} (Ctrl-C stops it)`,
-    )
+    const result = { url, port: service.network.port, data, genesis: node.rules.genesisHash }
+    printResult(flags, result, `NCoin Explorer is running at ${url} (Ctrl-C stops it)`)
     await untilStopped(service, signal)
   } finally {
     await flowing.stop()

@@ -6,6 +6,7 @@ import type { StoreReader } from '../../node/store/reader'
 import { Store } from '../../node/store/store'
 import { withExistingNode } from '../runtime/folder'
 import type { FolderToolFlags } from '../flags/shared'
+import { warn } from '../runtime/output'
 import { stopSignal } from '../runtime/signals'
 
 export default async function exportChain(flags: FolderToolFlags): Promise<void> {
@@ -23,7 +24,7 @@ export default async function exportChain(flags: FolderToolFlags): Promise<void>
 
   try {
     await withExistingNode(flags, async ({ store, chain }) => {
-      if (chain.tip.depth === 0) console.error('warning: the chain holds only its genesis, so the export is empty')
+      if (chain.tip.depth === 0) warn('the chain holds only its genesis, so the export is empty')
       await printUpTo(chain.tip.depth, store)
     })
   } catch (damage) {

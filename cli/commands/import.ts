@@ -6,11 +6,11 @@ import { readBlockFile } from '../../node/files/block-file'
 import { readGenesisFile } from '../../node/files/small-files'
 import type { FullNode } from '../../node/full-node'
 import { UserError } from '../../node/protocol/refusal'
-import { countOf, escapeInvisible, formatCount, messageOf } from '../../node/support/text'
-import { causeOf } from '../../node/support/system-error'
+import { countOf, formatCount, messageOf } from '../../node/support/text'
+import { failWith } from '../../node/support/system-error'
 import { finishIndexing, withIndexer, withNode } from '../runtime/folder'
 import { limitHeapGrowth } from '../runtime/heap'
-import { printResult, startProgress } from '../runtime/output'
+import { printResult, startProgress, warn } from '../runtime/output'
 import type { FolderToolFlags } from '../flags/shared'
 import { stopped, stopSignal } from '../runtime/signals'
 
@@ -19,15 +19,11 @@ const READ_BYTES = 128 * 1024
 
 async function openInput(file: string): Promise<{ stream: Readable; size: number | null; position: () => number }> {
   if (file === '-') return { stream: process.stdin, size: null, position: () => 0 }
-  try {
-    const handle = await open(file)
-    const stats = await handle.stat()
-    if (stats.isDirectory()) throw new Error('it is a folder')
-    const stream = handle.createReadStream({ highWaterMark: READ_BYTES })
-    return { stream, size: stats.isFile() ? stats.size : null, position: () => stream.bytesRead }
-  } catch (error) {
-    throw new UserError(`Cannot read ${file}: ${causeOf(error)}`)
-  }
+  const handle = await open(file)
+  const stats = await handle.stat()
+  if (stats.isDirectory()) throw new Error('it is a folder')
+  const stream = handle.createReadStream({ highWaterMark: READ_BYTES })
+  return { stream, size: stats.isFile() ? stats.size : null, position: () => stream.bytesRead }
 }
 
 function summarise({ imported, known, pending }: ImportCounts, { chain: { tip } }: FullNode): string {
@@ -41,7 +37,7 @@ export default async function importFile(file: string, flags: FolderToolFlags & 
   const signal = stopSignal()
   const stopping = stopped(signal)
   const named = flags.genesis === undefined ? undefined : await readGenesisFile(flags.genesis)
-  const input = await openInput(file)
+  const input = await openInput(file).catch(failWith(`Cannot read ${file}`))
   const { genesis, items, warnings } = await takeGenesis(readBlockFile(addAbortSignal(signal, input.stream)), named)
 
   await withNode(flags, { genesis, isProvisional: true }, (node) =>
@@ -52,10 +48,7 @@ export default async function importFile(file: string, flags: FolderToolFlags & 
         progress.show(input.position(), countOf(counts.imported + counts.known, 'block'))
         await Promise.race([node.stream.whenRoom(), stopping])
       }
-      const failure = await importBlocks(node, items, counts, afterBatch).then(
-        () => null,
-        (error: unknown) => error,
-      )
+      const failure = await importBlocks(node, items, counts, afterBatch).catch((error: unknown) => error)
       progress.stop()
       // What came before an invalid block is kept, and indexed too.
       await finishIndexing(node, indexer, signal).catch((error: unknown) => {
@@ -69,7 +62,7 @@ export default async function importFile(file: string, flags: FolderToolFlags & 
       const warning = isEmpty
         ? `${file === '-' ? 'standard input' : file} holds no block${genesis === named ? '' : ' but the genesis'}, so none was imported. If an export or a backup wrote it, check whether that failed`
         : warnings[0]
-      if (warning) console.error(`warning: ${escapeInvisible(warning)}`)
+      warn(warning)
       printResult(flags, { ...counts, depth, hash, warning }, summarise(counts, node))
     }),
   )

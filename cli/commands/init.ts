@@ -5,8 +5,8 @@ import { hashBlock } from '../../node/protocol/hash'
 import { LIMITS } from '../../node/protocol/limits'
 import { UserError } from '../../node/protocol/refusal'
 import type { Address } from '../../node/protocol/types'
-import { causeOf } from '../../node/support/system-error'
-import { printResult } from '../runtime/output'
+import { failWith } from '../../node/support/system-error'
+import { printResult, warn } from '../runtime/output'
 import type { JsonFlags } from '../flags/shared'
 
 interface InitFlags extends JsonFlags {
@@ -52,13 +52,10 @@ export default async function init(flags: InitFlags, command: Command): Promise<
     ? { authorities: authority, blockInterval: interval, finality }
     : { difficulty: difficulty! }
   const genesis = makeGenesis({ name, timestamp: Date.now(), balances: fund, ...consensus })
-  try {
-    // A genesis holds its time of making, so one that is overwritten cannot be made again.
-    await writeFile(output, `${JSON.stringify(genesis, null, 2)}\n`, { flag: 'wx' })
-  } catch (error) {
-    throw new UserError(`Cannot write the genesis file ${output}: ${causeOf(error)}`)
-  }
-  for (const warning of warningsFor(flags)) console.error(`warning: ${warning}`)
+  const json = `${JSON.stringify(genesis, null, 2)}\n`
+  // A genesis holds its time of making, so one that is overwritten cannot be made again.
+  await writeFile(output, json, { flag: 'wx' }).catch(failWith(`Cannot write the genesis file ${output}`))
+  warningsFor(flags).forEach(warn)
   const hash = hashBlock(genesis)
   printResult(flags, { hash, file: output }, hash)
 }

@@ -4,6 +4,7 @@ import { readGenesisFile, readKeyFile } from '../../node/files/small-files'
 import { FullNode } from '../../node/full-node'
 import { UserError } from '../../node/protocol/refusal'
 import type { Hash, Vote } from '../../node/protocol/types'
+import type { Log } from '../../node/support/log'
 import { allowedPeers } from '../flags/values'
 import { indexLocation } from '../runtime/folder'
 import { keepFolderOwner } from '../runtime/folder-owner'
@@ -27,6 +28,16 @@ interface NodeFlags extends DataFlags, ServingFlags {
   vote?: Vote
 }
 
+function warnOfIdleFlags(flags: NodeFlags, log: Log): void {
+  const forHttp = { '--names': flags.names, '--rest-host': flags.restHost, '--read-only': flags.readOnly }
+  const forMining = { '-k': flags.key, '--mp': flags.mp, '--no-newer-blocks': !flags.newerBlocks }
+  for (const [name, value] of Object.entries(forHttp))
+    if (value !== undefined && flags.rest === undefined) log.warn({}, `${name} has no effect without -r PORT`)
+  for (const [name, value] of Object.entries(forMining))
+    if (value && !flags.mining) log.warn({}, `${name} has no effect without -m: this node produces no block`)
+  if (flags.nb && flags.peer) log.warn({}, '--nb is given, so no --peer is dialled')
+}
+
 export default async function runNode(flags: NodeFlags, command: Command): Promise<void> {
   const { data, host, port, rest, readOnly } = flags
   const checkpoint = flags.checkpoint === 'none' ? null : flags.checkpoint
@@ -37,19 +48,7 @@ export default async function runNode(flags: NodeFlags, command: Command): Promi
   if (flags.mining && keys.length === 0) throw new UserError('Mining needs a key: give one with -k FILE')
   const genesis = flags.genesis === undefined ? undefined : await readGenesisFile(flags.genesis)
   const names = await readNamesFile(flags.names, log)
-  for (const [name, value] of Object.entries({
-    '--names': flags.names,
-    '--rest-host': flags.restHost,
-    '--read-only': readOnly,
-  }))
-    if (value !== undefined && rest === undefined) log.warn({}, `${name} has no effect without -r PORT`)
-  for (const [name, isGiven] of Object.entries({
-    '-k': flags.key,
-    '--mp': flags.mp,
-    '--no-newer-blocks': !flags.newerBlocks,
-  }))
-    if (isGiven && !flags.mining) log.warn({}, `${name} has no effect without -m: this node produces no block`)
-  if (flags.nb && flags.peer) log.warn({}, '--nb is given, so no --peer is dialled')
+  warnOfIdleFlags(flags, log)
 
   keepFolderOwner(data, log)
   const node = await FullNode.open({ data, genesis, checkpoint, log, isProvisional: true })
@@ -71,15 +70,8 @@ export default async function runNode(flags: NodeFlags, command: Command): Promi
   })
   try {
     const { url } = service
-    log.info(
-      {
-        network: networkName(node.rules.genesis),
-        depth: node.chain.tip.depth,
-        port: service.network.port,
-        url: url ?? undefined,
-      },
-      'The node is running',
-    )
+    const chain = { network: networkName(node.rules.genesis), depth: node.chain.tip.depth }
+    log.info({ ...chain, port: service.network.port, url: url ?? undefined }, 'The node is running')
     if (url) console.log(`Explorer: ${url}`)
     await untilStopped(service, signal)
   } finally {

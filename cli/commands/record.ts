@@ -11,9 +11,9 @@ import { decodeExactText, formatCount, quote } from '../../node/support/text'
 import { causeOf } from '../../node/support/system-error'
 import { UnknownOutcome } from '../runtime/exit-status'
 import { payloadOfFile } from '../runtime/file-digest'
-import { printResult } from '../runtime/output'
+import { printResult, warn } from '../runtime/output'
 import type { PostingFlags } from '../flags/shared'
-import { describeTime, payAndReport, readSigningKey, warn } from '../runtime/transfers'
+import { describeTime, payAndReport, readSigningKey } from '../runtime/transfers'
 
 interface RecordFlags extends PostingFlags {
   key?: string

@@ -6,7 +6,8 @@ import { UserError } from '../../node/protocol/refusal'
 import { formatCount } from '../../node/support/text'
 import { checkedRecipient, recipientWarning } from '../../client/payments/typed-input'
 import type { PostingFlags, SigningFlags } from '../flags/shared'
-import { payAndReport, readSigningKey, warn } from '../runtime/transfers'
+import { warn } from '../runtime/output'
+import { payAndReport, readSigningKey } from '../runtime/transfers'
 
 /** Anything but yes is no, also Ctrl-C and the end of the input. */
 function isAgreed(question: string): Promise<boolean> {

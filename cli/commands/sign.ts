@@ -1,9 +1,9 @@
 import { CAPABILITIES } from '../../node/consensus/capabilities'
 import { signTransfer } from '../../node/protocol/keys'
 import { checkedPayload, checkedRecipient, recipientWarning } from '../../client/payments/typed-input'
-import { printResult } from '../runtime/output'
+import { printResult, warn } from '../runtime/output'
 import type { SigningFlags } from '../flags/shared'
-import { readSigningKey, warn } from '../runtime/transfers'
+import { readSigningKey } from '../runtime/transfers'
 
 export default async function sign(flags: SigningFlags & { nonce: number; network: string }): Promise<void> {
   const { amount, nonce } = flags

@@ -14,12 +14,12 @@ import { LIMITS } from '../../node/protocol/limits'
 import { Refusal, UserError } from '../../node/protocol/refusal'
 import { countOf, formatCount, quote } from '../../node/support/text'
 import type { Hash } from '../../node/protocol/types'
-import { causeOf } from '../../node/support/system-error'
+import { failWith } from '../../node/support/system-error'
 import { EXIT } from '../runtime/exit-status'
 import { openInput, payloadOfFile } from '../runtime/file-digest'
-import { printResult } from '../runtime/output'
+import { printResult, warn } from '../runtime/output'
 import type { JsonFlags } from '../flags/shared'
-import { describeTime, warn } from '../runtime/transfers'
+import { describeTime } from '../runtime/transfers'
 
 interface VerifyFlags extends JsonFlags {
   genesis: string
@@ -56,9 +56,9 @@ async function askPeers(rules: Rules, hash: Hash, peers: string[]): Promise<Find
 }
 
 async function checkReceiptFile(rules: Rules, path: string): Promise<CheckedReceipt> {
-  const content = await readAtMost(openInput(path), LIMITS.receiptBytes).catch((error: unknown) => {
-    throw new UserError(`Cannot read the receipt ${path}: ${causeOf(error)}`)
-  })
+  const content = await readAtMost(openInput(path), LIMITS.receiptBytes).catch(
+    failWith(`Cannot read the receipt ${path}`),
+  )
   try {
     return checkReceiptUnder(rules, parseReceipt(content))
   } catch (error) {

@@ -2,7 +2,7 @@ import type { Command } from 'commander'
 import type { Address, Vote } from '../../node/protocol/types'
 import { askToVote } from '../runtime/control-socket'
 import { withExistingNode } from '../runtime/folder'
-import { printResult } from '../runtime/output'
+import { printResult, warn } from '../runtime/output'
 import type { FolderToolFlags } from '../flags/shared'
 import { castOperatorVote, describeVote, type VoteResult } from '../runtime/voting'
 
@@ -25,9 +25,10 @@ function summarise({ vote, backers, needed, waitsFor, isMember }: VoteResult): s
 export default async function vote(flags: VoteFlags, command: Command): Promise<void> {
   const { add, remove, clear, force = false } = flags
   if (!add && !remove && !clear) command.error('error: give --add ADDRESS, --remove ADDRESS or --clear')
-  const wish = { vote: (add ? `+${add}` : remove ? `-${remove}` : '') as Vote, isForced: force }
+  const choice = { vote: (add ? `+${add}` : remove ? `-${remove}` : '') as Vote, isForced: force }
   const result =
-    (await askToVote(flags.data, wish)) ?? (await withExistingNode(flags, (node) => castOperatorVote(node, wish, null)))
-  for (const warning of result.warnings) console.error(`warning: ${warning}`)
+    (await askToVote(flags.data, choice)) ??
+    (await withExistingNode(flags, (node) => castOperatorVote(node, choice, null)))
+  result.warnings.forEach(warn)
   printResult(flags, result, summarise(result))
 }

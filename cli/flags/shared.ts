@@ -1,46 +1,51 @@
-import { InvalidArgumentError, type Command } from 'commander'
+// The flags that several commands take, each group with the type of what it gives.
+import { Option } from 'commander'
 import type { HttpSettings } from '../../app/_server/http-server'
 import { LIMITS } from '../../node/protocol/limits'
-import { bindAddress, databaseUrl, dataFolder, flag, hostPattern, listed, port, wholeNumber } from './values'
+import * as read from './values'
+
+/** Every flag can also be given as a variable: `--rate-limit` is NCOIN_RATE_LIMIT. */
+export function flag<Value>(
+  flags: string,
+  description?: string,
+  parse?: (text: string, before: Value) => Value,
+): Option {
+  const option = new Option(flags, description)
+  if (parse) option.argParser(parse)
+  return option.env(`NCOIN_${option.name().toUpperCase().replaceAll('-', '_')}`)
+}
 
 export interface JsonFlags {
   json?: boolean
 }
 
-export function withJson(command: Command): Command {
-  return command.addOption(flag('--json', 'print the result as JSON'))
-}
+export const AS_JSON = flag('--json', 'print the result as JSON')
 
 export interface DataFlags {
   data: string
   databaseUrl?: string
 }
 
-export function withData(command: Command, folder: string = './data'): Command {
-  return command.addOption(flag('-d, --data <dir>', 'the data folder').argParser(dataFolder).default(folder))
+export function dataFlag(folder: string = './data'): Option {
+  return flag('-d, --data <dir>', 'the data folder', read.dataFolder).default(folder)
 }
 
-export function withIndex(command: Command): Command {
-  return command.addOption(
-    flag('--database-url <url>', 'a PostgreSQL database for the index, instead of SQLite in the data folder').argParser(
-      databaseUrl,
-    ),
-  )
-}
+export const DATABASE = flag(
+  '--database-url <url>',
+  'a PostgreSQL database for the index, instead of SQLite in the data folder',
+  read.databaseUrl,
+)
 
 export interface LoggingFlags {
   logLevel: string
 }
 
-export function withLogging(command: Command): Command {
-  return command.addOption(
-    flag('--log-level <level>', 'how much to log')
-      .choices(['debug', 'info', 'warn', 'error', 'silent'])
-      .default('info'),
-  )
-}
+const LOG_LEVELS = ['debug', 'info', 'warn', 'error', 'silent']
+const LOGGING = flag('--log-level <level>', 'how much to log').choices(LOG_LEVELS).default('info')
 
 export type FolderToolFlags = DataFlags & LoggingFlags & JsonFlags
+
+export const FOLDER_TOOL = [dataFlag(), LOGGING, AS_JSON]
 
 export interface HttpFlags extends LoggingFlags {
   host: string
@@ -52,33 +57,18 @@ export interface HttpFlags extends LoggingFlags {
   names?: string
 }
 
-/** In the spelling of a browser's Origin header. */
-function origin(text: string): string {
-  const url = /^[\w+.-]+:\/\/[^\s/?#@*]+\/?$/.test(text.trim()) && URL.parse(text)
-  if (url) return `${url.protocol}//${url.host}`
-  throw new InvalidArgumentError('It must be one origin, without a path or a *, such as https://shop.example.')
-}
-
-export function withHttp(command: Command): Command {
-  return withLogging(command)
-    .addOption(flag('--host <address>', 'the address to bind').argParser(bindAddress).default('127.0.0.1'))
-    .addOption(
-      flag('--rest-host <address>', 'the address that HTTP binds, if not that of --host').argParser(bindAddress),
-    )
-    .addOption(flag('--read-only', 'take no transfers over HTTP'))
-    .addOption(
-      flag('--rate-limit <n>', 'requests a second from one client; 0 is no limit')
-        .argParser(wholeNumber(0))
-        .default(LIMITS.requestsPerSecond),
-    )
-    .addOption(flag('--names <file>', 'public names for addresses, as JSON or CSV'))
-    .addOption(flag('--trust-proxy', "serve a proxy's visitors, and take their addresses from X-Forwarded-For"))
-    .addOption(
-      flag('--cors <origin>', 'let pages at this origin use HTTP on loopback; may be repeated').argParser(
-        listed(origin),
-      ),
-    )
-}
+export const HTTP = [
+  LOGGING,
+  flag('--host <address>', 'the address to bind', read.bindAddress).default('127.0.0.1'),
+  flag('--rest-host <address>', 'the address that HTTP binds, if not that of --host', read.bindAddress),
+  flag('--read-only', 'take no transfers over HTTP'),
+  flag('--rate-limit <n>', 'requests a second from one client; 0 is no limit', read.count).default(
+    LIMITS.requestsPerSecond,
+  ),
+  flag('--names <file>', 'public names for addresses, as JSON or CSV'),
+  flag('--trust-proxy', "serve a proxy's visitors, and take their addresses from X-Forwarded-For"),
+  flag('--cors <origin>', 'let pages at this origin use HTTP on loopback; may be repeated', read.listed(read.origin)),
+]
 
 export function httpSettings({ host, restHost, rateLimit, trustProxy, cors }: HttpFlags, port: number): HttpSettings {
   return { host: restHost ?? host, port, rateLimit, trustProxy, cors }
@@ -89,18 +79,15 @@ export interface ServingFlags extends HttpFlags {
   allowPeer?: string[]
 }
 
-export function withServing(command: Command): Command {
-  return withHttp(
-    command
-      .addOption(flag('-p, --port <port>', 'the port for peers').argParser(port).default(1996))
-      .addOption(
-        flag(
-          '--allow-peer <host>',
-          'talk only to peers at this host or CIDR range; may be repeated; remembered until given anew, or as "any"',
-        ).argParser(listed(hostPattern)),
-      ),
-  )
-}
+export const SERVING = [
+  flag('-p, --port <port>', 'the port for peers', read.port).default(1996),
+  flag(
+    '--allow-peer <host>',
+    'talk only to peers at this host or CIDR range; may be repeated; remembered until given anew, or as "any"',
+    read.listed(read.hostPattern),
+  ),
+  ...HTTP,
+]
 
 export interface SigningFlags extends JsonFlags {
   key: string
@@ -109,13 +96,13 @@ export interface SigningFlags extends JsonFlags {
   payload?: string
 }
 
-export function withSigning(command: Command): Command {
-  return withJson(command)
-    .addOption(flag('-k, --key <file>', "the sender's key").makeOptionMandatory())
-    .addOption(flag('--to <address>', 'the recipient').makeOptionMandatory())
-    .addOption(flag('--amount <n>', 'how many coins').argParser(wholeNumber(0)).makeOptionMandatory())
-    .addOption(flag('--payload <text>', 'text to carry along'))
-}
+export const SIGNING = [
+  AS_JSON,
+  flag('-k, --key <file>', "the sender's key").makeOptionMandatory(),
+  flag('--to <address>', 'the recipient').makeOptionMandatory(),
+  flag('--amount <n>', 'how many coins', read.count).makeOptionMandatory(),
+  flag('--payload <text>', 'text to carry along'),
+]
 
 export interface PostingFlags extends JsonFlags {
   url: string
@@ -124,14 +111,9 @@ export interface PostingFlags extends JsonFlags {
   final?: boolean
 }
 
-export function withPosting(command: Command): Command {
-  return command
-    .addOption(flag('--url <url>', 'the URL of an explorer, or of any of its pages').makeOptionMandatory())
-    .addOption(
-      flag('--nonce <n>', 'use this nonce, so that running the command again cannot pay twice').argParser(
-        wholeNumber(0),
-      ),
-    )
-    .addOption(flag('--wait', 'wait until it is confirmed'))
-    .addOption(flag('--final', 'wait until it is final, on a network with finality'))
-}
+export const POSTING = [
+  flag('--url <url>', 'the URL of an explorer, or of any of its pages').makeOptionMandatory(),
+  flag('--nonce <n>', 'use this nonce, so that running the command again cannot pay twice', read.count),
+  flag('--wait', 'wait until it is confirmed'),
+  flag('--final', 'wait until it is final, on a network with finality'),
+]

@@ -1,6 +1,6 @@
 // Readers of flag values. What they throw is wrong usage.
 import { isIPv6 } from 'node:net'
-import { InvalidArgumentError, Option, type Command } from 'commander'
+import { InvalidArgumentError, type Command, type Option } from 'commander'
 import { parseEndpoint } from '../../node/network/wire/addresses'
 import { parseHostPattern } from '../../node/network/wire/host-patterns'
 import { parseExplorerUrl } from '../../client/api/explorer-url'
@@ -11,29 +11,27 @@ import { messageOf } from '../../node/support/text'
 import { parseSpendableAddress } from '../../client/payments/typed-input'
 import type { Address, Hash, Vote } from '../../node/protocol/types'
 
-/** Every flag can also be given as a variable: `--rate-limit` is NCOIN_RATE_LIMIT. */
-export function flag(flags: string, description?: string): Option {
-  const option = new Option(flags, description)
-  return option.env(`NCOIN_${option.name().toUpperCase().replaceAll('-', '_')}`)
-}
-
 const LIST_READERS = new WeakSet<object>()
 
-export function repeated<Value>(read: (text: string) => Value): (text: string, before?: Value[]) => Value[] {
-  const readAnother = (text: string, before: Value[] = []): Value[] => [...before, read(text)]
-  LIST_READERS.add(readAnother)
-  return readAnother
+type ListReader<Value> = (text: string, before?: Value[]) => Value[]
+
+function listReader<Value>(readAll: (text: string) => Value[]): ListReader<Value> {
+  const readMore: ListReader<Value> = (text, before = []) => [...before, ...readAll(text)]
+  LIST_READERS.add(readMore)
+  return readMore
+}
+
+export function repeated<Value>(read: (text: string) => Value): ListReader<Value> {
+  return listReader((text) => [read(text)])
 }
 
 /** Like `repeated`, and each use may be a list with commas, as the flag's variable may. Not for paths or amounts. */
-export function listed<Value>(read: (text: string) => Value): (text: string, before?: Value[]) => Value[] {
-  const readMore = (text: string, before: Value[] = []): Value[] => {
+export function listed<Value>(read: (text: string) => Value): ListReader<Value> {
+  return listReader((text) => {
     const items = text.split(',').filter((item) => item.trim() !== '')
     // An empty value is an error, and `read` says what is wanted.
-    return [...before, ...(items.length > 0 ? items : [text]).map((item) => read(item))]
-  }
-  LIST_READERS.add(readMore)
-  return readMore
+    return (items.length > 0 ? items : [text]).map((item) => read(item))
+  })
 }
 
 export function takesList({ parseArg }: Option): boolean {
@@ -48,6 +46,8 @@ export function wholeNumber(min: number, max: number = Number.MAX_SAFE_INTEGER):
   }
 }
 
+export const count = wholeNumber(0)
+export const bits = wholeNumber(1, 255)
 export const port = wholeNumber(0, 65_535)
 
 export function hash(text: string): Hash {
@@ -80,7 +80,7 @@ export function vote(text: string): Vote {
 export function funding(text: string): [Address, number] {
   const at = text.lastIndexOf('=')
   if (at === -1) throw new InvalidArgumentError('It must be ADDRESS=AMOUNT.')
-  return [address(text.slice(0, at)), wholeNumber(0)(text.slice(at + 1))]
+  return [address(text.slice(0, at)), count(text.slice(at + 1))]
 }
 
 /** Gives the text back once `parse` has passed it. */
@@ -113,6 +113,13 @@ export function bindAddress(text: string): string {
   const host = text.trim().replace(/^\[(.*)\]$/, '$1')
   if (isIPv6(host) || /^[\w.-]+$/.test(host)) return host
   throw new InvalidArgumentError('It must be an address or a host name without a port, such as 127.0.0.1 or 0.0.0.0.')
+}
+
+/** In the spelling of a browser's Origin header. */
+export function origin(text: string): string {
+  const url = /^[\w+.-]+:\/\/[^\s/?#@*]+\/?$/.test(text.trim()) && URL.parse(text)
+  if (url) return `${url.protocol}//${url.host}`
+  throw new InvalidArgumentError('It must be one origin, without a path or a *, such as https://shop.example.')
 }
 
 export function dataFolder(text: string): string {

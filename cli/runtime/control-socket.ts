@@ -1,4 +1,4 @@
-// LevelDB lets one process in. So a running node gives backups and takes votes itself, over a socket in its data folder.
+// Only one process can open LevelDB. So a running node gives backups and takes votes itself, over a socket in its folder.
 import { hash } from 'node:crypto'
 import { once } from 'node:events'
 import { chmodSync, closeSync, mkdirSync, openSync, realpathSync, rmSync } from 'node:fs'
@@ -11,13 +11,15 @@ import type { FullNode } from '../../node/full-node'
 import { UserError } from '../../node/protocol/refusal'
 import type { BlockRef } from '../../node/protocol/types'
 import type { OperatorVote } from '../../node/store/layout'
+import { packageVersion } from '../../node/support/package-root'
 import { causeOf, codeOf } from '../../node/support/system-error'
 import { castOperatorVote, type Voter, type VoteResult } from './voting'
 
-/** Some systems take no more for a socket, and silently cut a longer path. */
+/** The longest path of a socket on every system. Some silently cut a longer one. */
 const SOCKET_PATH_BYTES = 103
 const NAME = 'backup.sock'
-const VOTE_PATH = '/vote'
+/** Any other path gives a backup. Its file names its own format, so that one may come from a node of any version. */
+const VOTE_PATH = `/${packageVersion()}/vote`
 
 /** A socket takes its mode from the umask, so a folder around it keeps other users out. */
 const folderIn = (data: string): string => resolve(data, 'control')
@@ -39,14 +41,9 @@ async function sendBackup({ rules, store }: FullNode, response: ServerResponse):
   })
 }
 
-async function takeVote(
-  node: FullNode,
-  voter: Voter,
-  request: IncomingMessage,
-  response: ServerResponse,
-): Promise<void> {
+async function takeVote(node: FullNode, voter: Voter, body: IncomingMessage, response: ServerResponse): Promise<void> {
   try {
-    const result = await castOperatorVote(node, (await json(request)) as OperatorVote, voter)
+    const result = await castOperatorVote(node, (await json(body)) as OperatorVote, voter)
     node.log.info({ vote: result.vote }, 'The operator has set the vote')
     response.end(JSON.stringify(result))
   } catch (error) {
@@ -103,14 +100,11 @@ export async function askForBackup(data: string): Promise<{ tip: BlockRef; lines
   return lines && { tip: JSON.parse(lines.headers.tip as string) as BlockRef, lines }
 }
 
-export async function askToVote(data: string, wish: OperatorVote): Promise<VoteResult | null> {
-  const answer = await askNode(data, VOTE_PATH, wish)
+export async function askToVote(data: string, choice: OperatorVote): Promise<VoteResult | null> {
+  const answer = await askNode(data, VOTE_PATH, choice)
   if (!answer) return null
-  // A node from before finality answers every request with a backup.
   if (answer.headers.tip)
-    throw new UserError(
-      `The node in ${data} is of an older version, so its network has no finality and its authorities cannot change`,
-    )
+    throw new UserError(`The node in ${data} runs another version of ncoin. Restart it with this one`)
   const result: unknown = await json(answer)
   if (answer.statusCode !== 200) throw new UserError(String(result))
   return result as VoteResult

@@ -7,6 +7,10 @@ export function printResult({ json }: JsonFlags, result: object, text: string): 
   console.log(escapeInvisible(json ? JSON.stringify(result) : text))
 }
 
+export function warn(warning: string | null | undefined): void {
+  if (warning) console.error(`warning: ${escapeInvisible(warning)}`)
+}
+
 export interface Progress {
   show(done: number, note: string): void
   stop(): void

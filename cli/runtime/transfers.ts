@@ -5,16 +5,11 @@ import { openKeyFile } from '../../node/files/small-files'
 import { hasReached, pay, type PaymentOrder } from '../../client/payments/payment-flow'
 import { isRefused, type Payment } from '../../client/payments/payment-state'
 import { UserError } from '../../node/protocol/refusal'
-import { escapeInvisible } from '../../node/support/text'
 import type { Hash } from '../../node/protocol/types'
 import { UnknownOutcome } from './exit-status'
-import { printResult } from './output'
+import { printResult, warn } from './output'
 import type { PostingFlags } from '../flags/shared'
 import { stopped, stopSignal } from './signals'
-
-export function warn(warning: string | null): void {
-  if (warning !== null) console.error(`warning: ${escapeInvisible(warning)}`)
-}
 
 /** The rules allow a timestamp past the calendar's end. */
 export function describeTime(timestamp: number): string {
@@ -36,7 +31,7 @@ function warningAbout(payment: Payment): string | null {
     return `The transfer waits for nonce ${waitingForNonce}, and will go through once that gap is filled.`
   if (known && isAccepted(payment)) return 'This transfer had been posted before, so nothing more is paid.'
   if (status === 'failed' || detail === null) return null
-  // The lookup that comes next mostly ends it.
+  // The lookup that comes next mostly settles these, so a warning would be early.
   if (isRefused(payment) || (payment.hasFixedNonce && payment.posts === 1 && payment.next === 'look-up-rival'))
     return null
   const settled = payment.hasFinality ? 'final' : 'confirmed'

@@ -53,12 +53,12 @@ function whyPointless(node: FullNode, vote: Vote): string | null {
 }
 
 /** For `ncoin vote`. `voter` is null if the node is not running. */
-export async function castOperatorVote(node: FullNode, wish: OperatorVote, voter: Voter | null): Promise<VoteResult> {
-  const { vote, isForced } = wish
+export async function castOperatorVote(node: FullNode, choice: OperatorVote, voter: Voter | null): Promise<VoteResult> {
+  const { vote, isForced } = choice
   const { authorities, finality } = node.chain.state
   const pointless = whyPointless(node, vote)
   if (pointless) throw new UserError(`The vote ${pointless}`)
-  await setVote(node, wish)
+  await setVote(node, choice)
   const own = voter?.ownAddresses.filter((address) => authorities.includes(address))
   const blocking = vote && !isForced ? own?.map((address) => blockingVote(node, address, vote)).find(Boolean) : null
   const warnings = vote

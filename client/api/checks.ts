@@ -1,9 +1,9 @@
-// Whether an answer is the one to what was asked. A cache or a proxy can hand out another, with status 200.
+// Checks that an answer belongs to its request. A cache or a proxy can hand out another, with status 200.
 import type { AddressAnswer, SubmitAnswer, TransactionAnswer } from '../../indexer/answers'
 import type { BalancesAnswer, BatchAnswer } from '../../indexer/batch-answers'
-import { hashTransaction } from '../../node/protocol/hash'
+import { hashBlock, hashTransaction } from '../../node/protocol/hash'
 import { parseAccount, parseHash, unwrapId } from '../../node/protocol/ids'
-import type { Hash, Transaction } from '../../node/protocol/types'
+import type { Block, Hash, Transaction } from '../../node/protocol/types'
 
 /** It may throw on an answer of another shape, which counts as false. */
 export type Fits<Answer> = (answer: Answer) => boolean
@@ -14,10 +14,19 @@ export function listOf<Item>(fits: Fits<Item> = isObject): Fits<{ items: Item[] 
   return ({ items }) => items.every(fits)
 }
 
-export function isBlock(asked: string | number, hash: Hash | null, depth: number | null): boolean {
+export function isBlock(asked: string | number): Fits<{ hash: Hash | null; depth: number | null }> {
   const wanted = parseHash(String(asked))
   // The server also reads a depth such as `#1,234`.
-  return wanted ? hash === wanted : depth === Number(unwrapId(String(asked)).normalize('NFKC').replace(/\D/g, ''))
+  const wantedDepth = Number(unwrapId(String(asked)).normalize('NFKC').replace(/\D/g, ''))
+  return ({ hash, depth }) => (wanted ? hash === wanted : depth === wantedDepth)
+}
+
+export function isInBlock(asked: string | number): Fits<TransactionAnswer> {
+  return ({ blockHash, depth }) => isBlock(asked)({ hash: blockHash, depth })
+}
+
+export function isRawBlock(asked: string | number): Fits<Block> {
+  return (block) => isBlock(asked)({ hash: hashBlock(block), depth: block.header.depth })
 }
 
 export function hasHash(asked: string): Fits<{ hash: Hash }> {
@@ -25,8 +34,8 @@ export function hasHash(asked: string): Fits<{ hash: Hash }> {
   return ({ hash }) => hash === wanted
 }
 
-export function isSigned(asked: string, transaction: object): boolean {
-  return hashTransaction(transaction as Transaction) === parseHash(asked)
+export function isReceiptOf(asked: string): Fits<{ transaction: Transaction }> {
+  return ({ transaction }) => hashTransaction(transaction) === parseHash(asked)
 }
 
 export function hasAddress(asked: string): Fits<Pick<AddressAnswer, 'address'>> {
@@ -38,8 +47,8 @@ export function involves(asked: string): Fits<TransactionAnswer> {
   return ({ from, to }) => from === account || to === account
 }
 
-export function isAtDepth(asked: number | undefined): Fits<{ depth: number }> {
-  return ({ depth }) => asked === undefined || depth === Number(asked)
+export function isListAt(asked: number | undefined): Fits<{ items: object[]; depth: number }> {
+  return ({ items, depth }) => items.every(isObject) && (asked === undefined || depth === Number(asked))
 }
 
 export function acknowledges(transfer: Transaction): Fits<SubmitAnswer> {
@@ -59,5 +68,5 @@ export const acknowledgesAll = (transfers: readonly Transaction[]): Fits<BatchAn
   rowsFor(transfers, acknowledges)
 
 export function hasBalances(addresses: readonly string[], depth: number | undefined): Fits<BalancesAnswer> {
-  return (answer) => isAtDepth(depth)(answer) && rowsFor(addresses, hasAddress)(answer)
+  return (answer) => isListAt(depth)(answer) && rowsFor(addresses, hasAddress)(answer)
 }

@@ -7,22 +7,10 @@ import type * as Report from '../../indexer/report-answers'
 import type { FilteredList } from '../../indexer/report-answers'
 import type { NameAnswer, SearchAnswer, SearchOptions } from '../../indexer/search-answers'
 import type { Receipt } from '../../node/consensus/receipt/format'
-import { hashBlock } from '../../node/protocol/hash'
 import { accountUrlId, isHash, parseAccount, parseHash, urlId } from '../../node/protocol/ids'
 import type { Block, Hash, Transaction } from '../../node/protocol/types'
-import {
-  acknowledges,
-  acknowledgesAll,
-  hasAddress,
-  hasBalances,
-  hasHash,
-  involves,
-  isAtDepth,
-  isBlock,
-  isSigned,
-  listOf,
-  type Fits,
-} from './checks'
+import * as check from './checks'
+import { everyRow, type PageReader } from './paging'
 import { Transport, withQuery } from './transport'
 import type { BlockWithTransactions, ChainEvent, ClientOptions, Download, EventOptions } from './types'
 
@@ -57,65 +45,66 @@ export class Client {
     this.root = this.transport.root
   }
 
+  /** Refuses an explorer that is too old for this client. Payments, lookups and filtered streams all start here. */
   status(): Promise<Answer.StatusAnswer> {
-    return this.get('/status')
+    return this.transport.status()
   }
   blocks(paging?: Only<Paging, Ask.BlockFilter>): Promise<CountedList<Answer.BlockAnswer>>
   blocks(query: Paging & Ask.BlockFilter): Promise<FilteredList<Answer.BlockAnswer>>
   blocks(query?: object): Promise<FilteredList<Answer.BlockAnswer>> {
-    return this.get('/blocks', query, listOf())
+    return this.get('/blocks', query, check.listOf())
   }
   block(hashOrDepth: string | number): Promise<Answer.BlockAnswer> {
-    return this.get(block(hashOrDepth), {}, ({ hash, depth }) => isBlock(hashOrDepth, hash, depth))
+    return this.get(block(hashOrDepth), {}, check.isBlock(hashOrDepth))
   }
   blockTransactions(hashOrDepth: string | number, paging?: Paging): Promise<List<Answer.TransactionAnswer>> {
-    const isInBlock: Fits<Answer.TransactionAnswer> = ({ blockHash, depth }) => isBlock(hashOrDepth, blockHash, depth)
-    return this.get(`${block(hashOrDepth)}/transactions`, paging, listOf(isInBlock))
+    return this.get(`${block(hashOrDepth)}/transactions`, paging, check.listOf(check.isInBlock(hashOrDepth)))
   }
   rawBlock(hashOrDepth: string | number): Promise<Block> {
-    return this.get(`${block(hashOrDepth)}/raw`, {}, (raw) => isBlock(hashOrDepth, hashBlock(raw), raw.header.depth))
+    return this.get(`${block(hashOrDepth)}/raw`, {}, check.isRawBlock(hashOrDepth))
   }
   transactions(paging?: Only<Paging, Ask.TransactionFilter>): Promise<CountedList<Answer.TransactionAnswer>>
   transactions(query: Paging & Ask.TransactionFilter): Promise<FilteredList<Answer.TransactionAnswer>>
   transactions(query?: object): Promise<FilteredList<Answer.TransactionAnswer>> {
-    return this.get('/transactions', query, listOf())
+    return this.get('/transactions', query, check.listOf())
   }
   transactionsCsv(filter?: Ask.TransactionFilter): Download {
     return this.csv('/transactions.csv', filter)
   }
   pending(query?: Paging & { address?: string }): Promise<List<Answer.TransactionAnswer>> {
-    return this.get('/pending', query, listOf(query?.address ? involves(query.address) : undefined))
+    return this.get('/pending', query, check.listOf(query?.address ? check.involves(query.address) : undefined))
   }
   transaction(hash: string, place?: Place): Promise<Answer.TransactionDetailAnswer> {
-    return this.get(transaction(hash), place, hasHash(hash))
+    return this.get(transaction(hash), place, check.hasHash(hash))
   }
   rawTransaction(hash: string): Promise<Transaction> {
     return this.get(`${transaction(hash)}/raw`)
   }
   occurrences(hash: string, paging?: Paging): Promise<List<Answer.TransactionAnswer>> {
-    return this.get(`${transaction(hash)}/occurrences`, paging, listOf(hasHash(hash)))
+    return this.get(`${transaction(hash)}/occurrences`, paging, check.listOf(check.hasHash(hash)))
   }
   proof(hash: string, place?: Place): Promise<Answer.ProofAnswer> {
     return this.get(`${transaction(hash)}/proof`, place)
   }
   receipt(hash: string, place?: Place): Promise<Receipt> {
-    return this.get(`${transaction(hash)}/receipt`, place, (receipt) => isSigned(hash, receipt.transaction))
+    return this.get(`${transaction(hash)}/receipt`, place, check.isReceiptOf(hash))
   }
   addresses(paging?: Paging): Promise<Report.RichListAnswer> {
-    return this.get('/addresses', paging, listOf())
+    return this.get('/addresses', paging, check.listOf())
   }
   holders(query?: Paging & Ask.Moment): Promise<Report.HoldersAnswer> {
-    return this.get('/holders', query, (holders) => listOf()(holders) && isAtDepth(query?.depth)(holders))
+    return this.get('/holders', query, check.isListAt(query?.depth))
   }
   holdersCsv(moment?: Ask.Moment): Download {
     return this.csv('/addresses.csv', moment)
   }
   /** A number is a depth. */
   address(address: string, when?: number | Ask.Moment): Promise<Answer.AddressAnswer> {
-    return this.get(account(address), typeof when === 'object' ? when : { depth: when }, hasAddress(address))
+    return this.get(account(address), typeof when === 'object' ? when : { depth: when }, check.hasAddress(address))
   }
   balances(addresses: readonly string[], moment?: Ask.Moment): Promise<BalancesAnswer> {
-    return this.transport.post('/balances', { addresses, ...moment }, 'read', hasBalances(addresses, moment?.depth))
+    const fits = check.hasBalances(addresses, moment?.depth)
+    return this.transport.post('/balances', { addresses, ...moment }, 'read', fits)
   }
   addressTransactions(
     address: string,
@@ -126,7 +115,7 @@ export class Client {
     query?: Paging & Ask.HistoryFilter,
   ): Promise<FilteredList<Answer.AddressTransactionAnswer>>
   addressTransactions(address: string, query?: object): Promise<FilteredList<Answer.AddressTransactionAnswer>> {
-    return this.get(`${account(address)}/transactions`, query, listOf(involves(address)))
+    return this.get(`${account(address)}/transactions`, query, check.listOf(check.involves(address)))
   }
   addressCsv(address: string, filter?: Ask.HistoryFilter): Download {
     return this.csv(`${account(address)}/transactions.csv`, filter)
@@ -135,49 +124,49 @@ export class Client {
     return this.get(`${account(address)}/balances`, range, Array.isArray)
   }
   statement(address: string, range?: Ask.Range): Promise<Report.StatementAnswer> {
-    return this.get(`${account(address)}/statement`, range, hasAddress(address))
+    return this.get(`${account(address)}/statement`, range, check.hasAddress(address))
   }
   statementCsv(address: string, range?: Ask.Range): Download {
     return this.csv(`${account(address)}/statement.csv`, range)
   }
   counterparties(address: string, query?: Paging & Ask.CounterpartyFilter): Promise<Report.CounterpartiesAnswer> {
-    return this.get(`${account(address)}/counterparties`, query, listOf())
+    return this.get(`${account(address)}/counterparties`, query, check.listOf())
   }
   search(text: string, options?: SearchOptions): Promise<SearchAnswer> {
-    return this.get('/search', { q: text, ...options }, listOf())
+    return this.get('/search', { q: text, ...options }, check.listOf())
   }
   names(paging?: Paging): Promise<List<NameAnswer>> {
-    return this.get('/names', paging, listOf())
+    return this.get('/names', paging, check.listOf())
   }
   producers(paging?: Paging): Promise<List<Answer.ProducerAnswer>> {
-    return this.get('/producers', paging, listOf())
+    return this.get('/producers', paging, check.listOf())
   }
   authorities(query?: Paging & { depth?: number }): Promise<List<Answer.AuthorityAnswer>> {
-    return this.get('/authorities', query, listOf())
+    return this.get('/authorities', query, check.listOf())
   }
   evidence(paging?: Paging): Promise<List<Answer.EvidenceAnswer>> {
-    return this.get('/evidence', paging, listOf())
+    return this.get('/evidence', paging, check.listOf())
   }
   peers(paging?: Paging): Promise<List<Answer.PeerAnswer>> {
-    return this.get('/peers', paging, listOf())
+    return this.get('/peers', paging, check.listOf())
   }
   forks(paging?: Paging): Promise<List<Answer.ForkAnswer>> {
-    return this.get('/forks', paging, listOf())
+    return this.get('/forks', paging, check.listOf())
   }
   stats(blocks?: number): Promise<Answer.StatsAnswer> {
     return this.get('/stats', { blocks })
   }
   days(query?: Paging & Ask.DayFilter): Promise<List<Report.DayAnswer>> {
-    return this.get('/stats/days', query, listOf())
+    return this.get('/stats/days', query, check.listOf())
   }
   supply(): Promise<Report.SupplyAnswer> {
     return this.get('/stats/supply')
   }
   submit(transfer: Transaction): Promise<Answer.SubmitAnswer> {
-    return this.transport.post('/transactions', transfer, 'write', acknowledges(transfer))
+    return this.transport.post('/transactions', transfer, 'write', check.acknowledges(transfer))
   }
   submitBatch(transfers: readonly Transaction[]): Promise<BatchAnswer> {
-    return this.transport.post('/transactions/batch', transfers, 'write', acknowledgesAll(transfers))
+    return this.transport.post('/transactions/batch', transfers, 'write', check.acknowledgesAll(transfers))
   }
   faucet(address: string): Promise<{ hash: Hash }> {
     return this.transport.post('/faucet', { address }, 'write', ({ hash }) => isHash(hash))
@@ -197,16 +186,11 @@ export class Client {
   }
 
   /** Every row of a list: `for await (const block of client.all((paging) => client.blocks(paging)))`. */
-  async *all<Item>(list: (paging: Paging) => Promise<Pick<List<Item>, 'items' | 'next'>>): AsyncGenerator<Item> {
-    let cursor: string | undefined
-    do {
-      const page = await list({ cursor, limit: 100 })
-      yield* page.items
-      cursor = page.next ?? undefined
-    } while (cursor !== undefined)
+  all<Item>(list: PageReader<Item>): AsyncGenerator<Item> {
+    return everyRow(list)
   }
 
-  private get<Result>(path: string, query?: object, fits?: Fits<NoInfer<Result>>): Promise<Result> {
+  private get<Result>(path: string, query?: object, fits?: check.Fits<NoInfer<Result>>): Promise<Result> {
     return this.transport.get(withQuery(path, query), fits)
   }
 

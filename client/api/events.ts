@@ -1,6 +1,5 @@
 // Client.events(): the event stream, followed across lost connections.
 import { createParser, type EventSourceMessage } from 'eventsource-parser'
-import type { StatusAnswer } from '../../indexer/answers'
 import { capabilitiesOf } from '../../node/consensus/capabilities'
 import { accountUrlId, isAddress, parseAccount } from '../../node/protocol/ids'
 import { LIMITS } from '../../node/protocol/limits'
@@ -48,16 +47,13 @@ function planFor({ addresses, transactions, pending, after }: EventOptions): Pla
   }
 }
 
-/** Refuses what would silently lose transactions: an address that can never match, or a server that lacks the filters. */
+/** Refuses what would silently lose transactions: an address that can never match, or an explorer that is too old. */
 async function checkFilter(transport: Transport, { addresses, transactions }: EventOptions): Promise<void> {
   if (!addresses && !transactions) return
-  const { network } = await transport.get<StatusAnswer>('/status')
+  const { network } = await transport.status()
   const bad = addresses?.find((text) => !isAddress(parseAccount(text)))
   if (bad !== undefined && !capabilitiesOf(network).hasTextAccounts)
     throw new ApiError(400, 'malformed', `${quote(bad)} is not an address.`)
-  // Version 0.1 reads one `address`, ignores the other parameters, and does not say whether there is finality.
-  if (network.finality === undefined && (transactions || addresses?.length !== 1))
-    throw new ApiError(400, 'unexpected', `${transport.root} is of a version whose stream can watch only one address.`)
 }
 
 async function* connect(
@@ -78,7 +74,7 @@ async function* connect(
   throw transport.unreachable(new Error('the stream ended'))
 }
 
-function isPassing(error: unknown): error is ApiError {
+function isTransient(error: unknown): error is ApiError {
   return error instanceof ApiError && ([0, 408, 429].includes(error.status) || error.status >= 500)
 }
 
@@ -105,7 +101,7 @@ export async function* followEvents(transport: Transport, options: EventOptions)
       }
     } catch (error) {
       if (signal?.aborted) return
-      if (!isPassing(error)) throw error
+      if (!isTransient(error)) throw error
       onRetry?.(error)
       // The random part keeps a restarted server's clients from all coming back at once.
       await pause(Math.max(error.retryAfterMs ?? 0, retryMs * (0.5 + Math.random())), signal)

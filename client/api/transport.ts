@@ -1,4 +1,5 @@
 // The HTTP beneath Client: what is repeated, what times out, and which failure becomes which ApiError.
+import type { StatusAnswer } from '../../indexer/answers'
 import { toBase64, utf8 } from '../../node/protocol/bytes'
 import { parseExplorerUrl } from './explorer-url'
 import { percentDecode } from '../../node/protocol/ids'
@@ -7,6 +8,8 @@ import { isObject, type Fits } from './checks'
 import { becameGet, fetchTarget, redirected } from './redirects'
 import { ApiError, type ClientOptions } from './types'
 
+/** The first version whose API has every route and field that the client relies on. */
+const OLDEST_EXPLORER = '0.3.1'
 const DEFAULT_TIMEOUT_MS = 30_000
 /** A kept connection can turn out closed when it is used again, and so can the next one. */
 const READ_ATTEMPTS = 3
@@ -51,6 +54,13 @@ export class Transport {
 
   get<Result>(target: string, fits?: Fits<Result>): Promise<Result> {
     return this.request(target, { headers: this.headers }, READ_ATTEMPTS, fits)
+  }
+
+  async status(): Promise<StatusAnswer> {
+    const status = await this.get<StatusAnswer>('/status')
+    if (String(status.version).localeCompare(OLDEST_EXPLORER, 'en', { numeric: true }) >= 0) return status
+    const detail = `${this.root} runs ncoin ${status.version}, and this client needs ${OLDEST_EXPLORER}. Upgrade the explorer`
+    throw new ApiError(400, 'too-old', detail)
   }
 
   /** A write is never repeated here: a post without an answer may have arrived. `pay` knows when another is safe. */

@@ -1,9 +1,10 @@
 // Notarising a file: its digest is stored as a record, and found again however a tool spells it.
 import { sha256 } from '@noble/hashes/sha2'
 import { toHex } from '../../node/protocol/bytes'
-import { UserError } from '../../node/protocol/refusal'
+import type { TransactionAnswer } from '../../indexer/answers'
 import { digestIn } from '../../node/support/digest-forms'
-import type { Warning } from '../../node/protocol/warnings'
+import type { Client } from '../api/client'
+import { everyRow } from '../api/paging'
 
 // Asked for this way, Node's faster routine stays out of a browser bundle.
 const nodeCrypto = globalThis.process?.getBuiltinModule?.('node:crypto')
@@ -22,12 +23,10 @@ type Content = Uint8Array | Sliceable | AsyncIterable<Uint8Array>
 async function* piecesOf(content: Content): AsyncGenerator<Uint8Array> {
   if (content instanceof Uint8Array) yield content
   else if (Symbol.asyncIterator in content) yield* content
-  else yield* slicesOf(content)
-}
-
-async function* slicesOf(file: Sliceable): AsyncGenerator<Uint8Array> {
-  for (let at = 0; at < file.size; at += SLICE_BYTES)
-    yield new Uint8Array(await file.slice(at, at + SLICE_BYTES).arrayBuffer())
+  else {
+    for (let at = 0; at < content.size; at += SLICE_BYTES)
+      yield new Uint8Array(await content.slice(at, at + SLICE_BYTES).arrayBuffer())
+  }
 }
 
 export interface DigestOptions {
@@ -65,27 +64,9 @@ export function recordPayload(text: string): string {
   return digest === null || spellingsOf(digest).includes(text) ? text : digest
 }
 
-/** The fields of the API's transaction that a search for a record reads. */
-export interface ListedRecord {
-  payload: string
-  record: boolean
-  depth?: number | null
-  position?: number | null
-}
+type NotaryApi = Pick<Client, 'status' | 'transactions'>
 
-/** The part of `Client` that it needs. */
-export interface NotaryApi<Row extends ListedRecord> {
-  status(): Promise<{ problems: string[]; warnings?: Warning[]; index: { depth: number } }>
-  transactions(query: {
-    payload: string
-    kind: 'record'
-    order: 'asc'
-    limit: number
-    cursor?: string
-  }): Promise<{ items: Row[]; next: string | null }>
-}
-
-export interface FirstRecord<Row> {
+export interface FirstRecord<Row = TransactionAnswer> {
   /** Null if no block up to `throughDepth` holds one. The pool is not searched. */
   record: Row | null
   throughDepth: number
@@ -93,29 +74,16 @@ export interface FirstRecord<Row> {
   doubts: string[]
 }
 
-async function firstWithPayload<Row extends ListedRecord>(api: NotaryApi<Row>, payload: string): Promise<Row | null> {
-  let cursor: string | undefined
-  do {
-    const { items, next } = await api.transactions({ payload, kind: 'record', order: 'asc', limit: 1, cursor })
-    const [record] = items
-    if (record) {
-      // An older explorer ignores the filters, and lists any transaction.
-      if (record.payload !== payload || !record.record)
-        throw new UserError('This explorer is too old to look a record up by its payload')
-      return record
-    }
-    cursor = next ?? undefined
-  } while (cursor !== undefined)
+async function firstWithPayload(api: NotaryApi, payload: string): Promise<TransactionAnswer | null> {
+  const query = { payload, kind: 'record', order: 'asc', limit: 1 } as const
+  for await (const record of everyRow(({ cursor }) => api.transactions({ ...query, cursor }))) return record
   return null
 }
 
 /** The earliest confirmed record of exactly this text or, if it is a digest, of any usual spelling of that. */
-export async function findFirstRecord<Row extends ListedRecord>(
-  api: NotaryApi<Row>,
-  text: string,
-): Promise<FirstRecord<Row>> {
+export async function findFirstRecord(api: NotaryApi, text: string): Promise<FirstRecord> {
   // The status comes first, so that the search covers at least the blocks that it names.
-  const { problems, warnings = [], index } = await api.status()
+  const { problems, warnings, index } = await api.status()
   const cutOff = warnings.filter(({ code }) => code === 'isolated' || code === 'minority')
   const found = await Promise.all(spellingsOf(text).map((payload) => firstWithPayload(api, payload)))
   const [record = null] = found

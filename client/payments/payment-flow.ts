@@ -1,10 +1,12 @@
 // Makes a payment once, and finds out which way it went. The wallet, the commands and the library all use this.
+import type { StatusAnswer } from '../../indexer/answers'
+import { ApiError } from '../api/types'
 import { capabilitiesOf } from '../../node/consensus/capabilities'
 import { toHex } from '../../node/protocol/bytes'
 import { hashTransaction } from '../../node/protocol/hash'
 import { addressOf, signTransfer } from '../../node/protocol/keys'
 import { pause, type StopSignal } from '../../node/support/pause'
-import { isRequestFailure, lookUp, lookUpRival, post, type PaymentApi } from './payment-requests'
+import { lookUp, lookUpRival, post, type PaymentApi } from './payment-requests'
 import { advancePayment, awaitsNewNonce, hasChanged, newPayment, type Observation, type Payment } from './payment-state'
 import { UserError } from '../../node/protocol/refusal'
 import { checkedPayload, checkedRecipient } from './typed-input'
@@ -48,11 +50,28 @@ export interface PaymentOptions {
   signal?: StopSignal
 }
 
-export const randomBytes = (count: number): Uint8Array => crypto.getRandomValues(new Uint8Array(count))
+const randomBytes = (count: number): Uint8Array => crypto.getRandomValues(new Uint8Array(count))
 
 export function checkGoal({ until }: Pick<PaymentOptions, 'until'>, hasFinality: boolean): void {
   if (until === 'final' && !hasFinality)
     throw new UserError('This network has no finality, so no payment becomes final. Wait for a confirmation instead')
+}
+
+export type Sign = (order: Required<Omit<PaymentOrder, 'nonce'>> & { id: string }, nonce: number) => Payment
+
+/** The genesis hash that this network's transfers name, if they name one. */
+export function transferNetwork({ network }: StatusAnswer): string | undefined {
+  return capabilitiesOf(network).namesNetwork ? network.genesis : undefined
+}
+
+/** Signs checked orders for the network of this status. */
+export function signerFor(status: StatusAnswer, key: Uint8Array, hasFixedNonce: boolean): Sign {
+  const { allowsReplay } = capabilitiesOf(status.network)
+  const start = { allowsReplay, hasFinality: status.network.finality, hasFixedNonce, signedAtDepth: status.index.depth }
+  return ({ id, ...fields }, nonce) => {
+    const transfer = signTransfer({ ...fields, nonce, network: transferNetwork(status) }, key, randomBytes(32))
+    return newPayment({ ...start, id, transfer, hash: hashTransaction(transfer) })
+  }
 }
 
 /** `canSignAgain` says that the caller goes on with another nonce if a rival takes this one. */
@@ -99,35 +118,22 @@ export async function pay(
   key: Uint8Array,
   options: PaymentOptions = {},
 ): Promise<Payment> {
-  const { network, index } = await api.status()
-  const hasFinality = network.finality ?? false
-  checkGoal(options, hasFinality)
-  const capabilities = capabilitiesOf(network)
-  const fields = {
-    to: checkedRecipient(order.to, capabilities),
-    amount: order.amount,
-    payload: checkedPayload(order.payload ?? '', capabilities),
-    network: capabilities.namesNetwork ? network.genesis : undefined,
-  }
-  const start = {
-    id: toHex(randomBytes(16)),
-    allowsReplay: capabilities.allowsReplay,
-    hasFinality,
-    hasFixedNonce: order.nonce !== undefined,
-    signedAtDepth: index.depth,
-  }
+  const status = await api.status()
+  checkGoal(options, status.network.finality)
+  const capabilities = capabilitiesOf(status.network)
+  const to = checkedRecipient(order.to, capabilities)
+  const payload = checkedPayload(order.payload ?? '', capabilities)
+  const checked = { id: toHex(randomBytes(16)), to, amount: order.amount, payload }
+  const sign = signerFor(status, key, order.nonce !== undefined)
   const nextNonce = async (): Promise<number> => (await api.address(addressOf(key))).nextNonce
-  const attempt = (nonce: number): Promise<Payment> => {
-    const transfer = signTransfer({ ...fields, nonce }, key, randomBytes(32))
-    return run(api, newPayment({ ...start, transfer, hash: hashTransaction(transfer) }), options, true)
-  }
+  const attempt = (nonce: number): Promise<Payment> => run(api, sign(checked, nonce), options, true)
 
   const firstNonce = order.nonce ?? (await nextNonce())
   options.signal?.throwIfAborted()
   let payment = await attempt(firstNonce)
   for (let attempts = 1; payment.needsNewNonce && attempts < NONCE_ATTEMPTS; attempts++) {
     const nonce = await nextNonce().catch((error: unknown) => {
-      if (isRequestFailure(error)) return null
+      if (error instanceof ApiError) return null
       throw error
     })
     if (nonce === null || options.signal?.aborted) break

@@ -1,47 +1,21 @@
 // The requests that a payment makes, and what each answer or failure proves.
+import type { TransactionDetailAnswer } from '../../indexer/answers'
 import { LIMITS } from '../../node/protocol/limits'
-import type { RuleSet } from '../../node/protocol/merkle'
+import type { Hash } from '../../node/protocol/types'
+import type { Client } from '../api/client'
+import { everyRow } from '../api/paging'
+import { ApiError } from '../api/types'
 import { isSamePayment, type Observation, type Payment, type TransactionReport } from './payment-state'
-import type { Address, BlockRef, Hash, Transfer } from '../../node/protocol/types'
 
-export interface ReportPage {
-  items: TransactionReport[]
-  next: string | null
-}
-
-/** The part of `Client` that a payment needs. A failed request rejects with an ApiError. */
-export interface PaymentApi {
-  status(): Promise<{
-    network: { rules: RuleSet; genesis: Hash; finality?: boolean }
-    index: BlockRef
-    readOnly?: boolean | null
-  }>
-  address(address: Address): Promise<{ nextNonce: number }>
-  submit(transfer: Transfer): Promise<{ known: boolean }>
-  transaction(hash: Hash): Promise<TransactionReport>
-  occurrences(hash: Hash, paging: { limit: number; page: number }): Promise<ReportPage>
-  pending(query: { address: Address; limit: number; cursor?: string }): Promise<ReportPage>
-}
-
-interface RequestFailure {
-  /** 0 if there was no answer. */
-  status: number
-  code: string
-  detail: string
-  conflictsWith?: Hash
-  retryAfterMs?: number
-}
-
-export function isRequestFailure(error: unknown): error is RequestFailure {
-  return error instanceof Error && 'status' in error && 'code' in error && 'detail' in error
-}
+/** The part of `Client` that a payment needs. */
+export type PaymentApi = Pick<Client, 'status' | 'address' | 'submit' | 'transaction' | 'occurrences' | 'pending'>
 
 export function noAnswer(error: unknown): Observation {
-  if (!isRequestFailure(error)) throw error
+  if (!(error instanceof ApiError)) throw error
   return { kind: 'no-answer', detail: error.detail }
 }
 
-function isRefusal({ status, code }: RequestFailure, { allowsReplay }: Payment): boolean {
+function isRefusal({ status, code }: ApiError, { allowsReplay }: Payment): boolean {
   if (code === 'redirected') return true
   // A rate limit passes, so it is waited out wherever posting again is safe.
   if (status === 429 && code !== 'pool-full') return allowsReplay
@@ -50,34 +24,27 @@ function isRefusal({ status, code }: RequestFailure, { allowsReplay }: Payment):
 
 /** What the error of a post proves. */
 export function failedPost(error: unknown, payment: Payment): Observation {
-  if (!isRequestFailure(error) || !isRefusal(error, payment)) return noAnswer(error)
+  if (!(error instanceof ApiError) || !isRefusal(error, payment)) return noAnswer(error)
   return { kind: 'refused', code: error.code, detail: error.detail, conflictsWith: error.conflictsWith }
 }
 
-export async function post(api: PaymentApi, payment: Payment): Promise<Observation> {
-  try {
-    // An explorer of version 0.1 leaves `known` out, and then the lookup has to decide.
-    const { known = true } = await api.submit(payment.transfer)
-    return { kind: 'accepted', known }
-  } catch (error) {
-    return failedPost(error, payment)
-  }
+export function post(api: PaymentApi, payment: Payment): Promise<Observation> {
+  return api.submit(payment.transfer).then(
+    ({ known }) => ({ kind: 'accepted', known }),
+    (error: unknown) => failedPost(error, payment),
+  )
 }
 
-function find(api: PaymentApi, hash: Hash): Promise<TransactionReport | null> {
+function find(api: PaymentApi, hash: Hash): Promise<TransactionDetailAnswer | null> {
   return api.transaction(hash).catch((error: unknown) => {
-    if (isRequestFailure(error) && error.code === 'not-found') return null
+    if (error instanceof ApiError && error.code === 'not-found') return null
     throw error
   })
 }
 
 async function findInPool(api: PaymentApi, { hash, transfer }: Payment): Promise<TransactionReport | undefined> {
-  for (let cursor: string | undefined; ;) {
-    const { items, next } = await api.pending({ address: transfer.data.from, limit: LIMITS.pageSize, cursor })
-    const found = items.find((each) => each.hash === hash)
-    if (found || next === null) return found
-    cursor = next
-  }
+  for await (const pooled of everyRow((paging) => api.pending({ address: transfer.data.from, ...paging })))
+    if (pooled.hash === hash) return pooled
 }
 
 /** The occurrences of the payment's hash, newest first, back to the time when it was signed. */

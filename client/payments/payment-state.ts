@@ -1,6 +1,7 @@
 // What is known of one payment, and what to do next. Pure: payment-flow.ts makes the requests.
+import type { TransactionAnswer } from '../../indexer/answers'
 import { standingOfRival, type RivalReport } from './rival'
-import type { Address, BlockRef, Hash, Transfer } from '../../node/protocol/types'
+import type { BlockRef, Hash, Transfer } from '../../node/protocol/types'
 
 export type PaymentStatus =
   /** It may or may not have reached the node. */
@@ -52,16 +53,8 @@ export interface Payment {
 }
 
 /** The fields of the API's Transaction that a payment depends on. */
-export interface TransactionReport extends RivalReport {
-  from: Address | null
-  blockHash: Hash | null
-  depth: number | null
-  /** An older explorer leaves this out. */
-  endorsements?: number | null
-  occurrences: number
-  dropReason: string | null
-  waitingForNonce: number | null
-}
+export type TransactionReport = RivalReport &
+  Pick<TransactionAnswer, 'blockHash' | 'depth' | 'endorsements' | 'dropReason' | 'waitingForNonce'>
 
 export type Observation =
   /** The post is about to be sent. */
@@ -106,7 +99,7 @@ export function isSamePayment(payment: Payment, { hash, signature }: Transaction
   return hash === payment.hash && (payment.hasFixedNonce || signature === payment.transfer.signature)
 }
 
-/** Whether it is waiting for a checked rival to settle, after which it can be signed again. That takes no patience. */
+/** Whether it is waiting for a checked rival to settle, after which it can be signed again. That wait has no time limit. */
 export function awaitsNewNonce(payment: Payment, observation: Observation): boolean {
   if (!payment.wasTurnedAway || !('transaction' in observation)) return false
   return standingOfRival(payment, observation.transaction) === 'open'
@@ -126,7 +119,7 @@ function withStatus(
   return { ...payment, ...NO_FINDINGS, status, next, ...findings }
 }
 
-/** For a payment that no pool or block shows. An earlier post may still arrive, so a replay network gets no other. */
+/** For a payment that no pool or block shows. An earlier post may still arrive, so classic rules allow no second. */
 function stepWhenAbsent({ allowsReplay, posts }: Payment): PaymentStep {
   return allowsReplay && posts > 0 ? 'look-up' : 'post'
 }
@@ -164,14 +157,9 @@ function afterFindingOwn(before: Payment, own: TransactionReport): Payment {
   // If the node knew our own signature, a proxy has repeated our post.
   const known = payment.hasFixedNonce && (payment.known || payment.posts === 0)
   if (own.status === 'pending')
-    return withStatus(payment, 'pending', 'look-up', { known, waitingForNonce: own.waitingForNonce ?? null })
-  const final = own.final === true
-  return withStatus(payment, 'confirmed', final ? 'stop' : 'look-up', {
-    known,
-    block: { hash: own.blockHash!, depth: own.depth! },
-    final,
-    endorsements: own.endorsements ?? null,
-  })
+    return withStatus(payment, 'pending', 'look-up', { known, waitingForNonce: own.waitingForNonce })
+  const findings = { known, block: { hash: own.blockHash!, depth: own.depth! }, endorsements: own.endorsements }
+  return withStatus(payment, 'confirmed', own.final ? 'stop' : 'look-up', { ...findings, final: own.final === true })
 }
 
 /** Only a settled rival leads here. This is the one place that decides that a payment has lost its nonce. */

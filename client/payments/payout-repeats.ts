@@ -1,18 +1,20 @@
 // Finds the orders that the key has paid already, as after a run whose saved payments are lost or out of date.
+import type { StatusAnswer, TransactionAnswer } from '../../indexer/answers'
+import { everyRow } from '../api/paging'
 import { accountUrlId } from '../../node/protocol/ids'
 import { LIMITS } from '../../node/protocol/limits'
 import { pause, type StopSignal } from '../../node/support/pause'
 import { hasReached } from './payment-flow'
-import type { Payment, TransactionReport } from './payment-state'
+import type { Payment } from './payment-state'
 import type { CheckedOrder } from './payout-orders'
-import { everyPage, type PayoutApi, type PayoutStatus } from './payout-requests'
+import type { PayoutApi } from './payout-requests'
 import { UserError } from '../../node/protocol/refusal'
 import { countOf, escapeInvisible, formatCount, quote } from '../../node/support/text'
 import type { Address } from '../../node/protocol/types'
 
 export interface Repeat {
   order: CheckedOrder
-  earlier: TransactionReport
+  earlier: TransactionAnswer
 }
 
 interface Waiting {
@@ -23,7 +25,7 @@ interface Waiting {
 
 const termsOf = ({ to, amount, payload }: Omit<CheckedOrder, 'id'>): string => JSON.stringify([to, amount, payload])
 /** Two equal payments have one hash, and only their signatures differ. */
-const identityOf = ({ hash, signature }: Pick<TransactionReport, 'hash' | 'signature'>): string =>
+const identityOf = ({ hash, signature }: Pick<TransactionAnswer, 'hash' | 'signature'>): string =>
   `${hash} ${signature}`
 
 export function repeatsError(repeats: Repeat[]): UserError {
@@ -36,14 +38,18 @@ export function repeatsError(repeats: Repeat[]): UserError {
   return Object.assign(error, { code: 'paid-before' })
 }
 
-/** Resolves once the index has every block that the node has now. Rejects if that takes longer than the patience. */
-async function indexedStatus(api: PayoutApi, { patienceMs, pollMs, signal }: Waiting): Promise<PayoutStatus> {
-  let goal: number | undefined
+/**
+ * A transfer that has left the pool for a block is in no list until the index has that block. So this waits until the
+ * explorer is ready and its index has every block that the node has now.
+ */
+export async function indexedStatus(api: Pick<PayoutApi, 'status'>, waiting: Waiting): Promise<StatusAnswer> {
+  const { patienceMs, pollMs, signal } = waiting
+  let goal = Infinity
   for (const deadline = performance.now() + patienceMs; ; await pause(pollMs, signal)) {
     const status = await api.status()
-    const { ready = true, problems = [], index, node = index } = status
-    if (ready && node) goal = Math.min(goal ?? Infinity, node.depth)
-    if (ready && goal !== undefined && index.depth >= goal) return status
+    const { ready, problems, index, node } = status
+    if (ready && node) goal = Math.min(goal, node.depth)
+    if (ready && index.depth >= goal) return status
     signal?.throwIfAborted()
     if (performance.now() <= deadline) continue
     const cause = escapeInvisible(problems.join(' ')) || 'Its index is behind its node.'
@@ -53,10 +59,10 @@ async function indexedStatus(api: PayoutApi, { patienceMs, pollMs, signal }: Wai
 
 /** The key's pending and confirmed transfers that are like one of the orders. */
 export class EarlierTransfers {
-  private readonly found = new Map<string, TransactionReport>()
+  private readonly found = new Map<string, TransactionAnswer>()
   private readonly terms: Set<string>
   private readonly recipients: Set<Address>
-  /** Where the last reading ended. Before the first, every nonce is news. */
+  /** Where the last `read` ended. Before the first, any nonce counts as newly used. */
   private end = { depth: 0, nextNonce: -Infinity }
 
   constructor(
@@ -69,7 +75,7 @@ export class EarlierTransfers {
     this.recipients = new Set(orders.map(({ to }) => to))
   }
 
-  /** Whether a nonce has been used since the last reading, by something other than these payments. */
+  /** Whether a nonce has been used since the last `read`, by something other than these payments. */
   isOutdated(nextNonce: number, own: Payment[]): boolean {
     const isNew = ({ transfer: { data } }: Payment): boolean =>
       data.nonce >= this.end.nextNonce && data.nonce < nextNonce
@@ -80,7 +86,7 @@ export class EarlierTransfers {
   /** `nextNonce` is the key's, from just before this call. */
   async read(nextNonce: number): Promise<void> {
     // The pool is read first, so that a transfer that is mined in between is not missed by both reads.
-    await this.keep(everyPage((paging) => this.api.pending({ address: this.from, ...paging })))
+    await this.keep(everyRow((paging) => this.api.pending({ address: this.from, ...paging })))
     const { index, final } = await indexedStatus(this.api, this.waiting)
     const history = { direction: 'out', fromDepth: this.end.depth } as const
     const { total } = await this.api.addressTransactions(this.from, { ...history, limit: 1 })
@@ -89,7 +95,7 @@ export class EarlierTransfers {
     const filters = isLong ? [...this.recipients].map((to) => ({ counterparty: accountUrlId(to) })) : [{}]
     for (const filter of total === 0 ? [] : filters)
       await this.keep(
-        everyPage((paging) => this.api.addressTransactions(this.from, { ...history, ...filter, ...paging })),
+        everyRow((paging) => this.api.addressTransactions(this.from, { ...history, ...filter, ...paging })),
       )
     this.end = { depth: (final ?? index).depth, nextNonce }
   }
@@ -99,7 +105,7 @@ export class EarlierTransfers {
     // A server can relay what it refuses, and then an order that failed is paid after all.
     const live = own.filter(({ status }) => status !== 'failed')
     const accounted = new Set(live.map(({ hash, transfer: { signature } }) => identityOf({ hash, signature })))
-    const others = new Map<string, TransactionReport[]>()
+    const others = new Map<string, TransactionAnswer[]>()
     for (const [identity, transfer] of this.found) {
       if (accounted.has(identity)) continue
       const terms = termsOf(transfer)
@@ -112,7 +118,7 @@ export class EarlierTransfers {
     })
   }
 
-  private async keep(transfers: AsyncIterable<TransactionReport>): Promise<void> {
+  private async keep(transfers: AsyncIterable<TransactionAnswer>): Promise<void> {
     for await (const transfer of transfers) {
       if (transfer.from === this.from && this.terms.has(termsOf(transfer)))
         this.found.set(identityOf(transfer), transfer)

@@ -1,69 +1,35 @@
 // The requests of a payout. They observe hundreds of payments at once, where payment-requests.ts observes one.
+import type { BatchAnswer } from '../../indexer/batch-answers'
 import { LIMITS } from '../../node/protocol/limits'
-import { pause, type StopSignal } from '../../node/support/pause'
-import {
-  failedPost,
-  isRequestFailure,
-  lookUp,
-  lookUpRival,
-  noAnswer,
-  type PaymentApi,
-  type ReportPage,
-} from './payment-requests'
-import type { Observation, Payment, TransactionReport } from './payment-state'
 import { REFUSAL_CODES } from '../../node/protocol/refusal'
-import type { Address, BlockRef, Hash, Transfer } from '../../node/protocol/types'
-import type { Warning } from '../../node/protocol/warnings'
-
-type BatchItem = { known: boolean } | { code: string; detail: string; conflictsWith?: Hash }
-
-type Paging = { limit: number; page?: number; cursor?: string }
-
-export type PayoutStatus = Awaited<ReturnType<PaymentApi['status']>> & {
-  node?: BlockRef | null
-  final?: BlockRef | null
-  ready?: boolean
-  problems?: string[]
-  warnings?: Warning[]
-}
+import type { Address, Hash } from '../../node/protocol/types'
+import { pause, type StopSignal } from '../../node/support/pause'
+import type { Client } from '../api/client'
+import { everyRow } from '../api/paging'
+import { ApiError } from '../api/types'
+import { failedPost, lookUp, lookUpRival, noAnswer, type PaymentApi } from './payment-requests'
+import type { Observation, Payment, TransactionReport } from './payment-state'
 
 /** The part of `Client` that a payout needs. */
-export interface PayoutApi extends PaymentApi {
-  status(): Promise<PayoutStatus>
-  address(address: Address): Promise<{ address: Address; balance: number; nonce: number; nextNonce: number }>
-  addressTransactions(
-    address: Address,
-    query: Paging & { direction: 'out'; counterparty?: string; fromDepth?: number },
-  ): Promise<ReportPage & { total?: number | null }>
-  submitBatch(transfers: Transfer[]): Promise<{ items: BatchItem[] }>
-}
+export type PayoutApi = PaymentApi & Pick<Client, 'addressTransactions' | 'submitBatch'>
 
 /** The same API, but it waits out a rate limit for up to `patienceMs`. A request that is limited has had no effect. */
 export function patientApi(api: PayoutApi, patienceMs: number, signal?: StopSignal): PayoutApi {
-  async function patiently<Result>(request: () => Promise<Result>): Promise<Result> {
+  async function patiently(method: keyof PayoutApi, ...args: unknown[]): Promise<unknown> {
     for (const deadline = performance.now() + patienceMs; ;) {
       try {
-        return await request()
+        return await Reflect.apply(api[method], api, args)
       } catch (error) {
-        if (!isRequestFailure(error) || error.status !== 429 || performance.now() > deadline) throw error
+        if (!(error instanceof ApiError) || error.status !== 429 || performance.now() > deadline) throw error
         await pause(error.retryAfterMs ?? 1000, signal)
         if (signal?.aborted) throw error
       }
     }
   }
-  return {
-    status: () => patiently(() => api.status()),
-    address: (...args) => patiently(() => api.address(...args)),
-    addressTransactions: (...args) => patiently(() => api.addressTransactions(...args)),
-    occurrences: (...args) => patiently(() => api.occurrences(...args)),
-    pending: (...args) => patiently(() => api.pending(...args)),
-    submit: (...args) => patiently(() => api.submit(...args)),
-    submitBatch: (...args) => patiently(() => api.submitBatch(...args)),
-    transaction: (...args) => patiently(() => api.transaction(...args)),
-  }
+  return new Proxy(api, { get: (_api, method: keyof PayoutApi) => patiently.bind(null, method) })
 }
 
-function observedItem(item: BatchItem): Observation {
+function observedItem(item: BatchAnswer['items'][number]): Observation {
   if ('known' in item) return { kind: 'accepted', known: item.known }
   const isRefusal = REFUSAL_CODES.some((code) => code === item.code)
   return isRefusal ? { kind: 'refused', ...item } : { kind: 'no-answer', detail: item.detail }
@@ -76,21 +42,12 @@ export function postAll(api: PayoutApi, payments: Payment[]): Promise<Observatio
   )
 }
 
-export async function* everyPage(list: (paging: Paging) => Promise<ReportPage>): AsyncGenerator<TransactionReport> {
-  let cursor: string | undefined
-  do {
-    const page = await list({ limit: LIMITS.pageSize, cursor })
-    yield* page.items
-    cursor = page.next ?? undefined
-  } while (cursor !== undefined)
-}
-
 /** The sender's transfers in the pool, and the confirmed ones on the pages of its history that hold these nonces. */
 async function listTransfers(api: PayoutApi, from: Address, nonces: number[]): Promise<Map<Hash, TransactionReport>> {
   const limit = LIMITS.pageSize
   const reports: TransactionReport[] = []
   // The pool is read first, so that a transfer that is mined in between counts as confirmed.
-  for await (const report of everyPage((paging) => api.pending({ address: from, ...paging }))) reports.push(report)
+  for await (const report of everyRow((paging) => api.pending({ address: from, ...paging }))) reports.push(report)
 
   // Nonces count the transfers that an account has sent, and its history is newest first.
   const last = (await api.address(from)).nonce

@@ -1,12 +1,11 @@
 // Pays a list from one key. Each order is a Payment, and takes the same steps as one of `pay`, but many share a request.
 import { capabilitiesOf } from '../../node/consensus/capabilities'
-import { hashTransaction } from '../../node/protocol/hash'
-import { addressOf, signTransfer } from '../../node/protocol/keys'
+import { addressOf } from '../../node/protocol/keys'
 import { LIMITS } from '../../node/protocol/limits'
 import { pause } from '../../node/support/pause'
-import { checkGoal, hasReached, PATIENCE_MS, randomBytes, type PaymentOptions } from './payment-flow'
-import { isRequestFailure } from './payment-requests'
-import { advancePayment, awaitsNewNonce, hasChanged, newPayment, type Observation, type Payment } from './payment-state'
+import { checkGoal, hasReached, PATIENCE_MS, signerFor, transferNetwork } from './payment-flow'
+import type { PaymentOptions, Sign } from './payment-flow'
+import { advancePayment, awaitsNewNonce, hasChanged, type Observation, type Payment } from './payment-state'
 import { checkedOrders, checkFunds, checkSaved, type CheckedOrder, type PayoutOrder } from './payout-orders'
 import { EarlierTransfers, repeatsError } from './payout-repeats'
 import { lookUpAll, patientApi, postAll, type PayoutApi } from './payout-requests'
@@ -26,15 +25,13 @@ export interface PayoutOptions extends Omit<PaymentOptions, 'onChange'> {
   onChange?: (payments: Payment[]) => void | Promise<void>
 }
 
-type Sign = (order: CheckedOrder, nonce: number) => Payment
-
 const nonceOf = ({ transfer }: Payment): number => transfer.data.nonce
 const isOpen = ({ status }: Payment): boolean => status !== 'confirmed' && status !== 'failed'
 /** An equal transfer at our nonce is most likely this order from another run, so it is not paid again. */
 const needsSigning = (payment?: Payment): boolean => !payment || (payment.needsNewNonce && payment.code !== 'duplicate')
 
 function advanceInPayout(payment: Payment, observation: Observation): Payment {
-  // The later nonces wait for this one. So a refusal that leaves it unused counts as a repeat's, which is tried again.
+  // The later nonces wait for this one. So a refusal that leaves it unused is taken as that of a second post, which is retried.
   const leavesGap = observation.kind === 'refused' && observation.code !== 'bad-nonce' && !payment.allowsReplay
   return advancePayment(leavesGap ? { ...payment, posts: 2 } : payment, observation)
 }
@@ -118,7 +115,7 @@ class Payout {
     const orders = this.unsigned.slice(0, Math.max(0, WINDOW - open.length))
     if (orders.length === 0) return
     let nonce = await this.checkedNonce().catch((error: unknown) => {
-      if (isRequestFailure(error) || error instanceof UserError || this.options.signal?.aborted) return null
+      if (error instanceof UserError || this.options.signal?.aborted) return null
       throw error
     })
     if (nonce === null || this.options.signal?.aborted) return
@@ -178,24 +175,16 @@ export async function payOut(
   const { patienceMs = PATIENCE_MS, pollMs = POLL_MS, signal } = options
   const api = patientApi(client, patienceMs, signal)
   const status = await api.status()
-  if (status.warnings?.some(({ code }) => code === 'conflicting-finality'))
+  if (status.warnings.some(({ code }) => code === 'conflicting-finality'))
     throw new UserError(
       'The explorer warns of conflicting-finality, so even its final blocks may not last. Nothing was sent',
     )
-  const hasFinality = status.network.finality ?? false
-  checkGoal(options, hasFinality)
-  const capabilities = capabilitiesOf(status.network)
+  checkGoal(options, status.network.finality)
   const address = addressOf(key)
-  const network = capabilities.namesNetwork ? status.network.genesis : undefined
-  const checked = checkedOrders(orders, capabilities)
-  checkSaved(options.saved ?? [], checked, { from: address, network })
+  const checked = checkedOrders(orders, capabilitiesOf(status.network))
+  checkSaved(options.saved ?? [], checked, { from: address, network: transferNetwork(status) })
 
-  const { allowsReplay } = capabilities
-  const start = { allowsReplay, hasFinality, hasFixedNonce: false, signedAtDepth: status.index.depth }
-  const sign: Sign = ({ id, ...fields }, nonce) => {
-    const transfer = signTransfer({ ...fields, nonce, network }, key, randomBytes(32))
-    return newPayment({ ...start, id, transfer, hash: hashTransaction(transfer) })
-  }
+  const sign = signerFor(status, key, false)
   const earlier = options.again ? null : new EarlierTransfers(api, address, checked, { patienceMs, pollMs, signal })
   const payout = new Payout(api, checked, { address, sign, earlier }, options)
   if (payout.unsigned.length > 0) {

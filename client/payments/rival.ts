@@ -1,21 +1,15 @@
 // Whether another transfer has taken a payment's nonce. A server that has seen the payment can still have it mined,
 // so its word alone must never make us sign the same order again.
+import type { TransactionAnswer } from '../../indexer/answers'
 import { hashTransaction } from '../../node/protocol/hash'
 import { isSignature } from '../../node/protocol/ids'
 import { verify } from '../../node/protocol/keys'
-import { TRANSFER, type Address, type Hash, type Transfer } from '../../node/protocol/types'
+import { TRANSFER, type Transfer } from '../../node/protocol/types'
 
-/** The fields of the API's Transaction that show it to be a rival. */
-export interface RivalReport {
-  hash: Hash
-  to: Address
-  amount: number
-  payload: string
-  signature: string | null
-  status: 'pending' | 'confirmed' | 'orphaned' | 'dropped'
-  /** Null on a network without finality. An older explorer leaves it out. */
-  final?: boolean | null
-}
+export type RivalReport = Pick<
+  TransactionAnswer,
+  'hash' | 'to' | 'amount' | 'payload' | 'signature' | 'status' | 'final'
+>
 
 export type RivalStanding =
   /** It is no rival, or it is in no pool and no block. */

@@ -16,11 +16,11 @@ const LOOK_EVERY_MS = 1000
 /** A cause to start over in a moment. */
 class Waiting extends Error {}
 
-let lastNews = null
+let lastCause = null
 /** Says each cause of a delay once, and when it is over. */
-function report(news) {
-  if (news !== lastNews) tell(news ?? 'Going on')
-  lastNews = news
+function report(cause) {
+  if (cause !== lastCause) tell(cause ?? 'Going on')
+  lastCause = cause
 }
 
 /** Events spell addresses in base64, so every other spelling is changed to that. */
@@ -42,7 +42,7 @@ function readAddresses(source) {
 const orNull = (request) => request.catch((error) => (error.code === 'not-found' ? null : Promise.reject(error)))
 
 /** Why a final block may not last, if so. Finality holds while less than a third of the authorities misbehave. */
-function finalityDoubt({ network, warnings = [] }) {
+function finalityDoubt({ network, warnings }) {
   const signers = warnings.filter(({ code }) => code === 'double-signed')
   const conflict = warnings.find(({ code }) => code === 'conflicting-finality')
   return conflict ?? (network.finality && 3 * signers.length >= network.authorities.length ? signers[0] : undefined)
@@ -52,7 +52,7 @@ const inWords = ({ code, detail }) => `the explorer warns of ${code}. ${detail}`
 
 /** Why nothing new may be credited now, or null. An explorer that is not ready may have no warnings to give. */
 function creditDoubt(status) {
-  const { network, ready, problems = [], warnings = [] } = status
+  const { network, ready, problems, warnings } = status
   const warning = network.finality ? finalityDoubt(status) : warnings.find(({ code }) => CUT_OFF.includes(code))
   if (warning) return inWords(warning)
   return ready ? null : `the explorer is not ready. ${problems.join(' ')}`
@@ -213,7 +213,7 @@ async function follow(client, ledger, watched, file) {
   }
 }
 
-const isPassing = (error) =>
+const isTransient = (error) =>
   error instanceof ApiError && ([0, 408, 410, 429].includes(error.status) || error.status >= 500)
 
 await run(['URL', 'ADDRESS_OR_FILE', 'LEDGER'], [], async (url, source, file) => {
@@ -224,7 +224,7 @@ await run(['URL', 'ADDRESS_OR_FILE', 'LEDGER'], [], async (url, source, file) =>
   // Each connection starts with the checks, since the explorer may have been restored or replaced meanwhile.
   for (;;) {
     const delayMs = await follow(client, ledger, watched, file).catch((error) => {
-      if (!(error instanceof Waiting) && !isPassing(error)) throw error
+      if (!(error instanceof Waiting) && !isTransient(error)) throw error
       report(`${error instanceof Waiting ? 'Waiting' : 'Reconnecting'}: ${error.message}`)
       return error.retryAfterMs
     })

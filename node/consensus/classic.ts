@@ -11,19 +11,8 @@ import { CAPABILITIES } from './capabilities'
 import { tipOf } from './consensus'
 import { checkFunds, checkOverflow } from './funds'
 import type { Effect, Rules } from './rules'
-import {
-  ANYTHING,
-  checkEach,
-  checkShape,
-  exactly,
-  LIST,
-  OBJECT,
-  optional,
-  TEXT,
-  typeOf,
-  WHOLE,
-  type Field,
-} from './shape'
+import { ANYTHING, checkEach, checkShape, exactly, LIST, OBJECT, optional, TEXT, typeOf, WHOLE } from './shape'
+import type { Field } from './shape'
 
 export const CLASSIC_GENESIS: Genesis = {
   header: { previousBlockHash: null, depth: 0, nonce: 0, merkleRoot: null, type: 0, miner: null },

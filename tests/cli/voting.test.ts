@@ -99,5 +99,8 @@ test('a network without finality takes no vote, and neither does the node of an 
   mkdirSync(join(olderData, 'control'))
   await once(older.listen(join(olderData, 'control/backup.sock')), 'listening')
   cleanUpLater(() => older.close())
-  expect(await ncoin(['vote', '-d', olderData, '--remove', a])).toMatchObject(refusal)
+  expect(await ncoin(['vote', '-d', olderData, '--remove', a])).toMatchObject({
+    status: 1,
+    stderr: expect.stringMatching(/^error: .* runs another version of ncoin.*\n$/),
+  })
 })

@@ -3,7 +3,7 @@ import { createServer, type RequestListener } from 'node:http'
 import type { AddressInfo } from 'node:net'
 import { build } from 'esbuild'
 import { beforeAll, describe, expect, test } from 'vitest'
-import { Client, pay } from '../../library/browser'
+import { Client, findFirstRecord, pay } from '../../library/browser'
 import { hashTransaction } from '../../node/protocol/hash'
 import { packagePath } from '../../node/support/package-root'
 import { describeInBrowser, openTab } from '../browser/chromium'
@@ -94,6 +94,20 @@ describe('in Node', () => {
     const payment = await pay(new Client(`${mover}/301`), { to: bob.address, amount: 1 }, alice.key)
     expect(payment).toMatchObject({ status: 'failed', code: 'redirected', posts: 1 })
     expect([payment.detail!.includes(server.url), server.node.pool.size]).toEqual([true, 0])
+  })
+
+  test('an explorer that is too old is refused before a payment, a lookup or a filtered stream', async () => {
+    const status = await server.client.status()
+    const clientOf = async (version: string) =>
+      new Client(await serve((_request, response) => response.end(JSON.stringify({ ...status, version }))))
+    const old = await clientOf('0.2.0')
+    for (const call of [
+      () => pay(old, { to: bob.address, amount: 1 }, alice.key),
+      () => findFirstRecord(old, 'x'),
+      () => old.events({ transactions: 'all' }).next(),
+    ])
+      await expect(call()).rejects.toThrow(/^too-old: .* runs ncoin 0.2.0.*Upgrade the explorer/)
+    for (const version of ['0.3.1', '0.10.0']) await (await clientOf(version)).status()
   })
 
   test('a password stays with its origin, and a redirect that leads nowhere is named', async () => {
