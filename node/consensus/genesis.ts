@@ -14,7 +14,7 @@ import {
 } from '../protocol/types'
 import { CLASSIC_GENESIS, classicRules } from './classic'
 import type { Rules } from './rules'
-import { between, checkEach, checkShape, exactly, LIST, OBJECT, optional, WHOLE, type Field, type Shape } from './shape'
+import { between, checkEach, checkShape, exactly, LIST, OBJECT, optional, WHOLE, type Shape } from './shape'
 import { strictRules } from './strict'
 import { addressField, coinbaseShape, HASH, PAYLOAD } from './strict-fields'
 

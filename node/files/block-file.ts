@@ -46,6 +46,12 @@ class BlockSplitter {
   push(chunk: string): void {
     let start = 0
     for (let at = 0; at < chunk.length; at++) {
+      if (this.current && this.layout === 'lines') {
+        // Jumping to the line's end is several times as fast as looking at each character.
+        const distance = chunk.slice(at).search(/[\r\n]/)
+        if (distance === -1) break
+        at += distance
+      }
       const char = chunk[at]!
       if (char === '\r' || (char === '\n' && this.previous !== '\r')) this.linesRead++
       this.previous = char
