@@ -1,23 +1,39 @@
+import { readdirSync } from 'node:fs'
+import { builtinModules } from 'node:module'
 import js from '@eslint/js'
 import tseslint from 'typescript-eslint'
 
-/** Holds the import directions: app → indexer → node, wired together by cli and library alone. */
-const mayNotImport = (files, ...folders) => ({
+/** These parts of the node run in a browser too, except for the files in NEEDS_NODE_JS. */
+const PURE = ['protocol', 'consensus', 'support']
+const NEEDS_NODE_JS = ['pace', 'package-root', 'repeater']
+const IMPURE = readdirSync(new URL('node', import.meta.url))
+  .map((name) => name.replace('.ts', ''))
+  .filter((name) => !PURE.includes(name))
+const ANSWERS = '(answers|[a-z]+-answers|parameters)$'
+
+const anyOf = (names) => `(${names.join('|')})(/|$)`
+const above = (...paths) => ({
+  regex: `^(\.\./)+${anyOf(paths)}`,
+  message: 'Imports run one way: app → indexer → node, wired together by cli and library alone.',
+})
+const IMPURE_NODE = above(...IMPURE.map((name) => `node/${name}`))
+const NOT_IN_A_BROWSER = {
+  regex: `^node:|^${anyOf(builtinModules)}|^\.(.*/support)?/${anyOf(NEEDS_NODE_JS)}`,
+  allowTypeImports: true,
+  message: 'This file runs in a browser too.',
+}
+const ONLY_TYPES = { regex: `/indexer/${ANSWERS}`, allowTypeImports: true, message: 'Import only its types.' }
+
+/** Of several that match a file, only the last counts. tests/node/imports.test.ts looks for circles. */
+const mayNotImport = (files, patterns, ignores = []) => ({
   files,
+  ignores,
   rules: {
-    'no-restricted-imports': [
-      'error',
-      {
-        patterns: [
-          { regex: `^(\\.\\./)+(${folders.join('|')})`, message: 'Imports run one way: app → indexer → node.' },
-        ],
-      },
-    ],
+    '@typescript-eslint/no-restricted-imports': ['error', { patterns }],
+    // `import { type A }` would still load its file.
+    '@typescript-eslint/no-import-type-side-effects': 'error',
   },
 })
-
-/** The rest of the node runs in a browser too. */
-const IMPURE_NODE = 'node/(?!protocol/|consensus/|support/)'
 
 export default tseslint.config(
   { ignores: ['dist', '.next', '.dev', '.bench', 'prisma/generated', 'next-env.d.ts', 'data', 'data-*'] },
@@ -64,9 +80,17 @@ export default tseslint.config(
     },
   },
   { files: ['tests/**'], rules: { '@typescript-eslint/no-explicit-any': 'off' } },
-  mayNotImport(['node/**'], 'app/', 'client/', 'indexer/', 'cli/', 'library/', 'prisma/'),
-  mayNotImport(['indexer/**'], 'app/', 'client/', 'cli/', 'library/'),
-  mayNotImport(['indexer/{queries,database,writer}/**'], 'app/', 'client/', 'cli/', 'library/', 'explorer/'),
-  mayNotImport(['client/**'], 'app/', 'cli/', 'library/', 'prisma/', IMPURE_NODE),
-  mayNotImport(['app/**'], 'cli/', 'library/', 'prisma/', IMPURE_NODE),
+  mayNotImport(['node/**'], [above('app', 'client', 'indexer', 'cli', 'library', 'prisma')]),
+  mayNotImport(
+    PURE.map((name) => `node/${name}/**`),
+    [above('app', 'client', 'indexer', 'cli', 'library', 'prisma', ...IMPURE), NOT_IN_A_BROWSER],
+    NEEDS_NODE_JS.map((name) => `node/support/${name}.ts`),
+  ),
+  mayNotImport(['indexer/**'], [above('app', 'client', 'cli', 'library')]),
+  mayNotImport(['indexer/{queries,database,writer}/**'], [above('app', 'client', 'cli', 'library', 'explorer')]),
+  mayNotImport(
+    ['client/**'],
+    [above('app', 'cli', 'library', 'prisma', `indexer/(?!${ANSWERS}).*`), IMPURE_NODE, ONLY_TYPES, NOT_IN_A_BROWSER],
+  ),
+  mayNotImport(['app/**'], [above('cli', 'library', 'prisma'), IMPURE_NODE]),
 )

@@ -2,12 +2,17 @@ import { UserError } from '../../node/protocol/refusal'
 import type { Prisma } from '../../prisma/generated/sqlite/client'
 import type { Clue } from '../search/tokens'
 import type { Sql } from './handwritten'
-import type { Candidates } from './payload-search'
 
 export type Parameter = number | string | Uint8Array
 export type ColumnType = 'integer' | 'text' | 'bytes'
 /** SQL column names with their types, in the order of the values in a JSON row. */
 export type Columns = Record<string, ColumnType>
+
+/** The transactions from the id `lowest` on whose payloads may match, newest first. */
+export interface Candidates {
+  ids: number[]
+  lowest: number
+}
 
 /** All the SQL that differs between databases. */
 export interface Dialect {

@@ -9,7 +9,7 @@ export function postgresqlAt(url: string): IndexLocation {
   return { kind: 'postgresql', url }
 }
 
-/** A writer names its store, so that it finds an index that an earlier version put elsewhere. */
+/** A writer names its store, so that it can take over an index that an earlier version put elsewhere. */
 export async function openDatabase(location: IndexLocation, role: Role, storeId?: string): Promise<Database> {
   return location.kind === 'sqlite'
     ? (await import('./sqlite/sqlite')).openSqlite(location.path, role)

@@ -4,7 +4,7 @@ import { LIMITS } from '../../node/protocol/limits'
 import { searchedText } from '../search/terms'
 import { tokensOf } from '../search/tokens'
 import { runInBatches } from './bulk'
-import type { Session } from './database'
+import type { Candidates, Session } from './database'
 import { handwritten, type Sql } from './handwritten'
 import { integerList, table } from './sql'
 
@@ -12,12 +12,6 @@ import { integerList, table } from './sql'
 export interface SearchedPayload {
   transactionId: number
   text: string
-}
-
-/** The transactions from the id `lowest` on whose payloads may match, newest first. */
-export interface Candidates {
-  ids: number[]
-  lowest: number
 }
 
 export const onSearchTable = <Row>(text: string): Sql<Row> => handwritten('payloadSearch', text)

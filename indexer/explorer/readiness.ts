@@ -1,13 +1,13 @@
 import { countOf } from '../../node/support/text'
-import { isProblem } from '../problem'
+import { isProblem, type Problem } from '../problem'
 import type { Snapshot } from '../queries/snapshot'
 import type { NodeStatus } from './gateway/calls'
 
 /** A live index is always a moment behind. Past either of these it counts as lagging. */
 export const LAG = { ms: 2000, blocks: 50 }
 
-export const OLDER_NODE =
-  'The node runs an older version, which reports no warnings and no evidence. Run the same ncoin as this replica.'
+const NODE_AWAY = 'The node cannot be reached, so nothing new arrives.'
+export const OTHER_VERSION = 'The node runs another version of ncoin. A replica and its node must run the same one.'
 
 export function blocksBehind(count: number): string {
   return `The index is ${countOf(count, 'block')} behind the node.`
@@ -25,11 +25,10 @@ export class Readiness {
   private stale: { tipHash: string; since: number } | null = null
 
   /** Why the explorer is not ready, as sentences. */
-  problemsOf({ network, totals }: Pick<Snapshot, 'network' | 'totals'>, node: NodeStatus | null): string[] {
-    if (!node) return ['The node cannot be reached, so nothing new arrives.']
+  problemsOf({ network, totals }: Pick<Snapshot, 'network' | 'totals'>, node: NodeStatus | Problem): string[] {
+    if (isProblem(node)) return [node.message === OTHER_VERSION ? OTHER_VERSION : NODE_AWAY]
     if (node.genesis !== network.genesis) return ['The node and the index are of different networks.']
     const isStuck = this.isStuck(totals.tipHash, node.tip.hash)
-    if (!node.warnings) return [...node.problems, OLDER_NODE]
     if (node.problems.length > 0) return node.problems
     const behind = node.tip.depth - totals.depth
     if (!isStuck && Math.abs(behind) < LAG.blocks) return []

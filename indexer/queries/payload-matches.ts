@@ -1,5 +1,6 @@
 import { LIMITS } from '../../node/protocol/limits'
-import { readPayloads, type Candidates } from '../database/payload-search'
+import type { Candidates } from '../database/database'
+import { readPayloads } from '../database/payload-search'
 import type { Totals } from '../database/state'
 import { holdsAll, type Terms } from '../search/terms'
 import { cluesFor, rarestOf } from '../search/tokens'

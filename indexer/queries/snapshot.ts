@@ -25,12 +25,11 @@ export interface Snapshot {
 type Members = Pick<Snapshot, 'network' | 'membership'>
 
 async function loadMembers(session: Session, totals: Totals): Promise<Members> {
-  const stored = JSON.parse(totals.network) as Omit<NetworkAnswer, 'finality'> & { finality?: boolean }
+  const stored = JSON.parse(totals.network) as NetworkAnswer
   const all = { where: { depth: { gt: 0 } }, orderBy: { depth: 'asc' } } as const
   const changes = totals.changedBy === null ? [] : withNumbers(await session.prisma.membershipChange.findMany(all))
   const membership = new Membership(stored, changes)
-  // An index that version 0.1.0 began does not say that its network has no finality.
-  return { membership, network: { ...stored, finality: stored.finality ?? false, authorities: membership.current } }
+  return { membership, network: { ...stored, authorities: membership.current } }
 }
 
 /** Makes snapshots. What follows from the tip is worked out once for each tip, so that a read does not pay for it. */

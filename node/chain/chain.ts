@@ -73,7 +73,7 @@ export class Chain {
   readonly writes$: Observable<void> = this.writes.asObservable()
   /** Each block that has passed validation, before it is written. */
   readonly validated$: Observable<Valid> = this.validated.asObservable()
-  /** Each valid header that comes from elsewhere, also of a refused branch, before it is written. */
+  /** Each new and valid header that this node did not sign, also of a refused branch, before it is written. */
   readonly othersHeaders$: Observable<ProducedHeader> = this.othersHeaders.asObservable()
   /** Counts the writes since this chain was opened. */
   revision = 0
@@ -89,7 +89,7 @@ export class Chain {
   private readonly surplus: SurplusBlocks
   private readonly halting: Halting
   private readonly writer = new Mutex()
-  /** They are rare. Once one is pruned, only this tells it from a block that another node signed with our key. */
+  /** The few side blocks that we signed. Once pruned, one would otherwise pass for another node's use of our key. */
   private readonly ownSideBlocks = new Set<Hash>()
   private readonly farBranches = new Mutex()
   private readonly branches = new LRUCache<Hash, BranchState>(BRANCH_STATES)
@@ -367,7 +367,9 @@ export class Chain {
     const seen = Object.assign(producedHeader(hash, block), { signature: block.signature! })
     this.signed.note(seen)
     if (place.isOwn && place.isSide) this.ownSideBlocks.add(hash)
-    if (!place.isOwn && !this.ownSideBlocks.has(hash)) this.othersHeaders.next(seen)
+    // A block of our own can come back from a peer.
+    const isKnown = (): boolean => this.ownSideBlocks.has(hash) || this.store.header(hash) !== undefined
+    if (this.othersHeaders.observed && !place.isOwn && !isKnown()) this.othersHeaders.next(seen)
     return this.doubleSigning.check(parent, seen, place)
   }
 

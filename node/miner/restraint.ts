@@ -1,5 +1,5 @@
 // When an authority must sign nothing, because its key may have signed blocks that this node lacks.
-import { filter, type Subscription } from 'rxjs'
+import type { Subscription } from 'rxjs'
 import type { FullNode } from '../full-node'
 import { DAY_MS } from '../support/time-units'
 import { producerOf, type Address } from '../protocol/types'
@@ -38,13 +38,10 @@ export class Restraint {
     this.isRestored = store.text(KEY.restored) !== undefined
     const hasSlots = rules.consensus.scheduleAfter(chain.state) !== null
     this.isInDoubt = hasSlots && (this.isRestored || new SignedSlots(store).isEmpty)
-    this.subscription = chain.othersHeaders$
-      .pipe(
-        filter(({ producer, header }) => ownAddresses.includes(producer) && header.timestamp! > this.startedAt),
-        // One of our own can come back from a peer.
-        filter(({ hash }) => chain.finality.block !== null && !store.header(hash)),
-      )
-      .subscribe(({ producer }) => (this.keyInUse = producer))
+    this.subscription = chain.othersHeaders$.subscribe(({ producer, header }) => {
+      const isSinceStart = header.timestamp! > this.startedAt
+      if (isSinceStart && ownAddresses.includes(producer) && chain.finality.block) this.keyInUse = producer
+    })
   }
 
   get holdsEveryKey(): boolean {

@@ -38,7 +38,6 @@ export class SignedSlots {
   }
 
   private runs(): Run[] {
-    const last = this.store.value<number>(KEY.lastSigned)
-    return this.store.value<Run[]>(KEY.signedSlots) ?? (last === undefined ? [] : [[0, last]])
+    return this.store.value<Run[]>(KEY.signedSlots) ?? []
   }
 }

@@ -1,8 +1,9 @@
 import { atPosition, checkTransferSignature, inspectBlock, type Inspection } from '../consensus/inspect'
-import { isFault } from '../consensus/rules'
-import type { FullNode } from '../full-node'
+import { isFault, type Rules } from '../consensus/rules'
+import type { Inspector } from '../inspection/inspector'
 import type { Block, Transfer } from '../protocol/types'
 import { Pace } from '../support/pace'
+import type { Pool } from './pool'
 
 /** About 1,500 transfers, whose shapes and root take some 20 ms. */
 const INLINE_CHARACTERS = 512 * 1024
@@ -12,7 +13,7 @@ const INLINE_CHARACTERS = 512 * 1024
  * comes sooner, which a slot depends on: a signature that the pool has checked is not checked again, and the block
  * does not queue for the workers, which run at a low priority.
  */
-export async function inspectWithPool({ rules, inspector, pool }: FullNode, text: string): Promise<Inspection> {
+export async function inspectWithPool({ rules, inspector, pool }: { rules: Rules; inspector: Inspector; pool: Pool }, text: string): Promise<Inspection> {
   const inspection =
     text.length <= INLINE_CHARACTERS
       ? inspectBlock(rules, text, true)

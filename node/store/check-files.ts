@@ -8,7 +8,7 @@ import { checkTable, logRecords, readManifest, sequenceOf } from './leveldb-form
 
 const fileName = (number: number, ending: string): string => `${String(number).padStart(6, '0')}.${ending}`
 
-/** Throws StoreDamage. No other process may have the folder open. */
+/** Throws StoreDamage. That means nothing while another process has the folder open. */
 export async function checkFiles(folder: string): Promise<void> {
   const names = await readdir(folder)
   async function check<Result>(name: string, read: (bytes: Buffer) => Result): Promise<Result> {

@@ -29,8 +29,6 @@ export const KEY = {
   poolTip: 'ncoin-pool-tip',
   /** The runs of slots in which this node has signed: see miner/signed-slots.ts */
   signedSlots: 'ncoin-signed-slots',
-  /** In a folder without `signedSlots`: the timestamp of the last block that this node signed */
-  lastSigned: 'ncoin-last-signed',
   /** OperatorVote */
   vote: 'ncoin-vote',
   /** What `--vote` gave at the last start */

@@ -87,9 +87,12 @@ export class Store extends StoreReader {
     let store: Store | undefined
     try {
       makePrivateFolder(folder)
-      if (holdsChain(folder)) await checkUnlocked(folder)
       checkNotMarked(folder)
-      await checkFiles(folder)
+      await checkFiles(folder).catch(async (error: unknown) => {
+        // Files that a running node is changing can look damaged.
+        if (holdsChain(folder)) await checkUnlocked(folder)
+        throw error
+      })
       store = await Store.openUnchecked(folder)
       store.writes = store.value<number>(KEY.writes) ?? 0
       store.writeCount = new WriteCount(folder, store.writes)

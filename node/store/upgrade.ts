@@ -13,8 +13,14 @@ import { Batch, type Store } from './store'
  */
 export type Upgrade = (store: StoreReader) => AsyncIterable<Batch>
 
+/** Version 0.1.0 kept only the time of the last block that the node signed. Every slot up to that counts as signed. */
+async function* listSignedSlots(store: StoreReader): AsyncGenerator<Batch> {
+  const last = store.value<number>('ncoin-last-signed')
+  if (last !== undefined && !store.text(KEY.signedSlots)) yield new Batch().put(KEY.signedSlots, [[0, last]])
+}
+
 /** The first step leads from format 1 to 2. Add one whenever a key or a value changes its meaning. */
-const UPGRADES: Upgrade[] = [addChecksums]
+const UPGRADES: Upgrade[] = [addChecksums, listSignedSlots]
 
 const formatAfter = (upgrades: Upgrade[]): number => upgrades.length + 1
 

@@ -2,6 +2,7 @@ import { expect, test } from 'vitest'
 import { ROUTES } from '../../app/_server/api/route-table'
 import { route } from '../../app/_server/paths'
 import { routeName } from '../../app/_server/route-names'
+import { replicaPath, type CallName } from '../../indexer/explorer/gateway/calls'
 import { hashTransaction } from '../../node/protocol/hash'
 import { alice, bob, Branch, poaGenesis } from '../support/chains'
 import { ask } from '../support/http'
@@ -19,15 +20,15 @@ test("each route's path is the API's, has its id respelled, and is named after t
   }
 })
 
-test('the calls that released replicas make keep their paths and their answers', async () => {
+test('a node answers the calls of its replicas', async () => {
   const main = new Branch(poaGenesis())
   const server = await startServer({ genesis: main.genesis })
   await server.feed([main.mine()])
   const transfer = main.transfer(alice, bob, 1)
   await server.client.submit(transfer)
   const [hash, { address }] = [hashTransaction(transfer), alice]
-  const calls: [string, object, unknown][] = [
-    ['standing', {}, { tip: { depth: 1, hash: main.tipHash }, peers: 0, pending: 1, problems: [], faucet: false }],
+  const calls: [CallName, object, unknown][] = [
+    ['status', {}, { tip: { depth: 1, hash: main.tipHash }, peers: 0, pending: 1, problems: [], faucet: false }],
     ['peers', { limit: 5 }, { items: [], total: 0 }],
     ['pending', { address }, { items: [{ hash }], total: 1 }],
     ['pending', { cursor: 'x' }, { status: 400, code: 'malformed' }],
@@ -40,7 +41,7 @@ test('the calls that released replicas make keep their paths and their answers',
     ['submit', { json: JSON.stringify(transfer), client: 'another' }, { status: 404 }],
   ]
   for (const [name, input, answer] of calls) {
-    const { json } = await ask(server.url, `/api/node/${name}`, { body: JSON.stringify(input) })
+    const { json } = await ask(server.url, replicaPath(name), { body: JSON.stringify(input) })
     expect({ json }, name).toMatchObject({ json: answer })
   }
 })

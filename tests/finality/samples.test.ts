@@ -91,7 +91,7 @@ describeWithShared('the sample chains with finality', () => {
       await dial(short, other)
       await reaches(other, expected('short').hash)
     }
-    await until(() => short.network.sync.hasCaughtUp && !short.network.sync.isSyncing())
+    await until(() => !short.network.sync.isCatchingUp && !short.network.sync.isSyncing())
     expect([short.reasons, long.reasons, rewrite.reasons]).toEqual([[], [], []])
     expect(short.node.chain.tip.hash).toBe(expected('short').hash)
   })

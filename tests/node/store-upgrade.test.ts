@@ -1,4 +1,5 @@
 import { expect, test } from 'vitest'
+import { SignedSlots } from '../../node/miner/signed-slots'
 import { KEY } from '../../node/store/layout'
 import { Batch, Store } from '../../node/store/store'
 import { STORE_FORMAT, upgradeStore, type Upgrade } from '../../node/store/upgrade'
@@ -17,11 +18,11 @@ async function upgraded(data: string, upgrades: Upgrade[], log = keptLog()) {
   }
 }
 
-async function folderOfFormat(format: string) {
+async function folderOfFormat(format: string, more = new Batch()) {
   const data = scratchFolder()
   const node = await openNode({ data, genesis: poaGenesis() })
   expect(node.store.value(KEY.format)).toBe(STORE_FORMAT)
-  await node.store.write(new Batch().putJson(KEY.format, format))
+  await node.store.write(more.putJson(KEY.format, format))
   await node.close()
   return data
 }
@@ -44,7 +45,14 @@ test('an older store goes through each step once, and a step that was interrupte
   expect(await upgraded(data, steps, log)).toEqual({ [KEY.format]: 3, one: 1, two: 2 })
   await upgraded(data, steps, log)
   expect([runs, log.notes]).toEqual([['first', 'second', 'second'], ['Upgrading the data folder']])
-  await expect(openNode({ data })).rejects.toThrow(/newer version \(format 3/)
+  await expect(upgraded(data, steps.slice(1))).rejects.toThrow(/newer version \(format 3/)
+})
+
+test('the slots that version 0.1.0 may have signed still count as signed', async () => {
+  const data = await folderOfFormat('2', new Batch().put('ncoin-last-signed', 5500))
+  const slots = new SignedSlots((await openNode({ data })).store)
+  const schedule = { authorities: [], blockInterval: 1000 }
+  expect([0, 5999, 6000].map((time) => slots.has(schedule, time))).toEqual([true, true, false])
 })
 
 test.each(['0', '"1"', '1.5', 'x'])('a store whose format is %s is called damaged, not newer', async (format) => {

@@ -1,4 +1,5 @@
 import { expect, test } from 'vitest'
+import { replicaPath } from '../../indexer/explorer/gateway/calls'
 import { Branch, person, poaGenesis } from '../support/chains'
 import { followEvents } from '../support/event-client'
 import { ask } from '../support/http'
@@ -33,7 +34,7 @@ describeWithNginx('the nginx example', () => {
     const events = await followEvents([url])
     await server.feed([main.mine()])
     await until(() => events.of('block')[0]?.hash === main.tipHash)
-    for (const path of ['/metrics', '//metrics/', '/api/node/standing'])
+    for (const path of ['/metrics', '//metrics/', replicaPath('status')])
       expect((await fetch(url + path)).status, path).toBe(404)
   })
 
@@ -42,7 +43,7 @@ describeWithNginx('the nginx example', () => {
     const url = await startNginx(server.url)
     for (const [exact, sent] of [
       ['/metrics', {}],
-      ['/api/node/standing', { body: '{}' }],
+      [replicaPath('status'), { body: '{}' }],
     ] as const) {
       for (const path of [exact, `${exact}?x`]) {
         expect((await ask(server.url, path, sent)).status, path).toBe(200)

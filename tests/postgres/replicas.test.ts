@@ -8,9 +8,11 @@ import { Client } from '../../client/api/client'
 import { hashBlock, hashTransaction } from '../../node/protocol/hash'
 import { urlId } from '../../node/protocol/ids'
 import { SILENT } from '../../node/support/log'
+import { packageVersion } from '../../node/support/package-root'
 import { alice, bob, Branch, carol, finalityGenesis, poaGenesis } from '../support/chains'
 import { followEvents } from '../support/event-client'
 import { creditFinalBlocks } from '../support/final-creditor'
+import { ask } from '../support/http'
 import { feed } from '../support/nodes'
 import { RawPeer } from '../support/peers'
 import { describeWithOwnPostgres, describeWithPostgres, freshDatabase, sql } from '../support/postgres'
@@ -233,7 +235,7 @@ describeWithPostgres('a replica', () => {
     await writer.close()
     await sql(
       databaseUrl,
-      `SET search_path = ncoin; DELETE FROM migrations WHERE name = '0002_finality'; DROP TABLE membership_changes;
+      `SET search_path = ncoin; DELETE FROM migrations WHERE name IN ('0002_finality', '0008_older_indexes'); DROP TABLE membership_changes;
        ALTER TABLE blocks DROP vote; UPDATE index_state SET network = (network::jsonb - 'finality')::text;
        ALTER TABLE index_state DROP final_depth, DROP final_hash, DROP votes, DROP changed_by`,
     )
@@ -246,25 +248,19 @@ describeWithPostgres('a replica', () => {
     expect(await replica.client.block(1)).toMatchObject({ final: null, vote: null, endorsements: 2 })
   })
 
-  test('does not take the silence of an older node for an absence of warnings', async () => {
+  test('refuses a node of another version, and does not take that for an absence of warnings', async () => {
     const { databaseUrl, writer } = await writerOn()
-    const status = {
-      ...(await writer.gateway.call('status', {})),
-      warnings: undefined,
-      away: undefined,
-      tipAgeMs: undefined,
-    }
-    const older = createServer(({ url }, response) => {
-      const isStatus = url === '/api/node/standing'
-      response.writeHead(isStatus ? 200 : 404, { 'content-type': 'application/json' })
-      response.end(JSON.stringify(isStatus ? status : { status: 404, code: 'not-found', detail: 'There is no route.' }))
+    // The real node, which is asked as a replica of another version would ask it.
+    const older = createServer(async ({ url }, response) => {
+      const { status, text } = await ask(writer.url, url!.replace(packageVersion(), '0.0.1'), { body: '{}' })
+      response.writeHead(status, { 'content-type': 'application/json' }).end(text)
     })
     const port = await freePort()
     await once(older.listen(port, '127.0.0.1'), 'listening')
     cleanUpLater(() => older.close())
     const { client, url } = await replicaOf(databaseUrl, `http://127.0.0.1:${port}`)
-    expect(await client.status()).toMatchObject({ ready: false, problems: [expect.stringContaining('older version')] })
-    await expect(client.evidence()).rejects.toThrow(/unavailable.*older version/)
+    expect(await client.status()).toMatchObject({ ready: false, problems: [expect.stringContaining('another version')] })
+    await expect(client.evidence()).rejects.toThrow(/unavailable.*another version/)
     expect((await client.authorities()).items.map(({ away }) => away)).toEqual([null, null, null])
     expect(await (await fetch(`${url}/metrics`)).text()).not.toMatch(/^ncoin_warning/m)
   })

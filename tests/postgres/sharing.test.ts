@@ -73,14 +73,14 @@ describeWithPostgres('an index in a shared database', () => {
     ['0.1.0', 'strict', 'schema=app', 'app'],
     ['0.1.0', 'classic', 'application_name=test', 'ncoin'],
     ['0.3.1', 'finality', 'schema=ncoin', 'ncoin'],
-  ])('opens whole as %s wrote it under %s rules, with %s', async (version, rules, query, schemaAfterReindex) => {
+  ])('opens whole as %s wrote it under %s rules, with %s', async (version, rules, query, schema) => {
     const [plainUrl, data, log] = [await freshDatabase(), scratchFolder(), keptLog()]
     const url = withQuery(plainUrl, query)
     const folder = packagePath('tests', 'fixtures', 'folders', version, rules)
     const { now, later, answers } = JSON.parse(readFileSync(join(folder, 'kept.json'), 'utf8'))
     cpSync(join(folder, 'data'), data, { recursive: true })
     await sql(plainUrl, readFileSync(packagePath('tests', 'fixtures', 'postgresql', version, `${rules}.sql`), 'utf8'))
-    const tableId = () => sql(plainUrl, "SELECT 'ncoin.blocks'::regclass::oid")
+    const tableId = () => sql(plainUrl, "SELECT oid FROM pg_class WHERE relname = 'blocks'")
     const kept = await tableId()
 
     const server = await startServer({ data, log, now: () => now, index: postgresqlAt(url) })
@@ -90,11 +90,11 @@ describeWithPostgres('an index in a shared database', () => {
     expect((await server.client.status()).index.hash).toBe(hashBlock(later.at(-1)))
     expect(await auditOf(server)).toEqual([])
     expect(log.complaints).toEqual([])
-    expect([await tableId(), await schemasWithIndex(plainUrl)]).toEqual([kept, ['ncoin']])
+    expect([await tableId(), await schemasWithIndex(plainUrl)]).toEqual([kept, [schema]])
 
     await server.close()
     expect((await ncoin(['reindex', '-d', data, '--database-url', url])).status).toBe(0)
-    expect(await schemasWithIndex(plainUrl)).toEqual([schemaAfterReindex])
+    expect(await schemasWithIndex(plainUrl)).toEqual([schema])
   })
 })
 

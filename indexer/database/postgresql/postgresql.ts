@@ -8,7 +8,7 @@ import { BEGIN_READ, CHANNEL, connectAlone, PostgresqlConnection } from './conne
 import { refuseSharingPooler } from './pooler'
 import { PrismaPool } from './prisma'
 import { openReader } from './reader'
-import { dropIndex, markIndex, prepareSchema, refuseDuringRestore, schemaOfIndex } from './schema'
+import { dropIndex, moveOlderIndex, prepareSchema, refuseDuringRestore } from './schema'
 import { sessionOn } from './session'
 import { SETTINGS } from './settings'
 import { DEFAULT_SCHEMA, readUrl, type PostgresqlTarget } from './url'
@@ -43,13 +43,12 @@ async function transact<Result>(
 }
 
 /** Each schema has a lock of its own. The default one's is the same in every version. */
-function lockOf(schema: string): number {
-  return schema === DEFAULT_SCHEMA
-    ? WRITER_LOCK
-    : createHash('sha256').update(`ncoin ${schema}`).digest().readUIntBE(0, 6)
+function lockStatement(take: 'pg_advisory_lock' | 'pg_advisory_xact_lock', schema: string): string {
+  const key = schema === DEFAULT_SCHEMA ? WRITER_LOCK : createHash('sha256').update(`ncoin ${schema}`).digest().readUIntBE(0, 6)
+  return `SET LOCAL lock_timeout = ${LOCK_WAIT_MS}; SELECT ${take}(${key})`
 }
 
-async function becomeWriter(connection: PostgresqlConnection, asked: string, storeId?: string): Promise<void> {
+async function becomeWriter(connection: PostgresqlConnection, schema: string, storeId?: string): Promise<void> {
   await connection.script(SETTINGS.writer)
   const [found] = await connection.rows<{ encoding: string }>(
     "SELECT current_setting('server_encoding') AS encoding",
@@ -57,17 +56,10 @@ async function becomeWriter(connection: PostgresqlConnection, asked: string, sto
   )
   if (!['UTF8', 'SQL_ASCII'].includes(found!.encoding))
     throw new UserError(`The PostgreSQL database has the encoding ${found!.encoding}. Create one with UTF8`)
-  const schema = await schemaOfIndex(connection, asked, storeId)
-  await connection
-    .script(`BEGIN; SET LOCAL lock_timeout = ${LOCK_WAIT_MS}; SELECT pg_advisory_lock(${lockOf(schema)}); COMMIT`)
-    .catch((error: unknown) => {
-      if (codeOf(error) !== LOCK_TIMED_OUT) throw error
-      throw new UserError(
-        'Another ncoin writes the index in this PostgreSQL database. Stop that one, or choose another database or ?schema=',
-      )
-    })
+  await connection.script(`BEGIN; ${lockStatement('pg_advisory_lock', schema)}; COMMIT`)
   await refuseDuringRestore(connection, schema)
   await prepareSchema(connection, schema)
+  if (storeId) await moveOlderIndex(connection, storeId, lockStatement('pg_advisory_xact_lock', DEFAULT_SCHEMA))
 }
 
 /** The lock lives and dies with the one connection that writes, so nothing is ever written without it. */
@@ -83,26 +75,22 @@ async function connectWriter(
     return { client, connection }
   } catch (error) {
     await client.end()
-    throw error
+    if (codeOf(error) !== LOCK_TIMED_OUT) throw error
+    throw new UserError(
+      'Another ncoin writes the index in this PostgreSQL database. Stop that one, or choose another database or ?schema=',
+    )
   }
 }
 
 async function openWriter(target: PostgresqlTarget, storeId: string | undefined): Promise<Database> {
   const { client, connection } = await connectWriter(target, storeId)
-  let isMarked = false
-  async function write<Result>(use: (session: Session) => Promise<Result>): Promise<Result> {
-    const result = await transact(connection, clients, WRITE, use)
-    // A new index has no table to mark until its first commit.
-    isMarked ||= await markIndex(connection, target.schema)
-    return result
-  }
   const mutex = new Mutex()
   const clients = new PrismaPool()
   return {
     kind: 'postgresql',
     lost: connection.lost,
     read: (use) => mutex.runExclusive(() => transact(connection, clients, READ, use)),
-    write: (use) => mutex.runExclusive(() => write(use)),
+    write: (use) => mutex.runExclusive(() => transact(connection, clients, WRITE, use)),
     close: () => mutex.runExclusive(() => client.end().finally(() => clients.close())),
   }
 }

@@ -36,7 +36,7 @@ class PooledClient {
   readonly prisma: PrismaClient
 
   /** Prisma names the schema in each of its statements. */
-  constructor(readonly schema: string) {
+  constructor(schema: string) {
     const adapter = adapterFor((query) => this.connection?.send(query) ?? Promise.reject(new Error(ENDED)), schema)
     this.prisma = new PrismaClient({ ...PRISMA_OPTIONS, adapter })
   }
@@ -58,7 +58,7 @@ export class PrismaPool {
     try {
       return await use(() => {
         if (hasEnded) throw new Error(ENDED)
-        client ??= this.take(connection.schema)
+        client ??= this.idle.pop() ?? new PooledClient(connection.schema)
         client.connection = connection
         return client.prisma
       })
@@ -74,10 +74,5 @@ export class PrismaPool {
   /** Frees the clients' compilers, which the garbage collector does not see. */
   async close(): Promise<void> {
     for (const { prisma } of this.idle.splice(0)) await prisma.$disconnect()
-  }
-
-  private take(schema: string): PooledClient {
-    const at = this.idle.findLastIndex((client) => client.schema === schema)
-    return at === -1 ? new PooledClient(schema) : this.idle.splice(at, 1)[0]!
   }
 }

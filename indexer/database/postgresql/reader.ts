@@ -5,7 +5,6 @@ import type { Database, Session } from '../database'
 import { BEGIN_READ, clientClass, firstToConnect, PostgresqlConnection, TYPES } from './connection'
 import { refuseSharingPooler } from './pooler'
 import { PrismaPool } from './prisma'
-import { schemaOfIndex } from './schema'
 import { sessionOn, sharedSessionOn } from './session'
 import { SETTINGS } from './settings'
 import type { PostgresqlTarget } from './url'
@@ -46,7 +45,7 @@ export function openReader(target: PostgresqlTarget): Database {
     connections.set(client, connection)
     await (poolerCheck ??= refuseSharingPooler(client, target)).catch((error: unknown) => connection.fail(error))
     await connection.script(SETTINGS.reader)
-    await connection.useSchema(await schemaOfIndex(connection, schema))
+    await connection.useSchema(schema)
   }
 
   async function transact<Result>(sessionFor: typeof sessionOn, use: (run: Run) => Promise<Result>): Promise<Result> {

@@ -16,6 +16,7 @@ const MARKER_COLUMNS = [`${STATE}.journal_cursor`, 'transactions.recipient_entry
 
 const RELATIONS = `
   SELECT relname AS name, relkind = 'r' AS "isTable", obj_description(c.oid, 'pg_class') AS comment,
+         has_schema_privilege(n.oid, 'USAGE') AND has_table_privilege(c.oid, 'SELECT') AS "mayRead",
          EXISTS (SELECT FROM pg_attribute WHERE attrelid = c.oid AND relname || '.' || attname IN ('${MARKER_COLUMNS.join("', '")}')) AS "hasMarker"
   FROM pg_class c JOIN pg_namespace n ON n.oid = relnamespace WHERE nspname = ?`
 
@@ -32,6 +33,7 @@ interface Relation {
   name: string
   isTable: boolean
   comment: string | null
+  mayRead: boolean
   hasMarker: boolean
 }
 
@@ -40,9 +42,6 @@ const relationsIn = (connection: PostgresqlConnection, schema: string): Promise<
 const holdsIndex = (relations: Relation[]): boolean => relations.some(({ hasMarker }) => hasMarker)
 const stateAmong = (relations: Relation[]): Relation | undefined =>
   relations.find(({ name, hasMarker }) => name === STATE && hasMarker)
-
-/** The comment on the state's table. It says which `?schema=` the index's writer has. */
-const markFor = (asked: string): string => `The ncoin index for schema=${asked}`
 
 /** The names of the tables that this version or an earlier one makes. */
 function ourNames(): Set<string> {
@@ -58,33 +57,27 @@ async function storeIdsIn(connection: PostgresqlConnection, schema: string): Pro
   return (await connection.rows<{ id: string }>(sql, [])).map(({ id }) => id)
 }
 
-/**
- * Versions up to 0.2.0 ignored `?schema=`, and left no mark. Such an index stays in the default schema until it is
- * rebuilt. Its writer knows it by its store, and marks it for the readers.
- */
-export async function schemaOfIndex(
-  connection: PostgresqlConnection,
-  asked: string,
-  storeId?: string,
-): Promise<string> {
-  if (asked === DEFAULT_SCHEMA || holdsIndex(await relationsIn(connection, asked))) return asked
-  const older = stateAmong(await relationsIn(connection, DEFAULT_SCHEMA))
-  if (older?.comment === markFor(asked)) return DEFAULT_SCHEMA
-  if (older?.comment !== null || storeId === undefined) return asked
-  const [right] = await connection.rows<{ mayRead: boolean }>(
-    `SELECT has_schema_privilege(n.oid, 'USAGE') AND has_table_privilege(c.oid, 'SELECT') AS "mayRead"
-     FROM pg_class c JOIN pg_namespace n ON n.oid = relnamespace WHERE nspname = ? AND relname = ?`,
-    [DEFAULT_SCHEMA, STATE],
-  )
-  return right?.mayRead && (await storeIdsIn(connection, DEFAULT_SCHEMA)).includes(storeId) ? DEFAULT_SCHEMA : asked
+function ourTables(relations: Relation[]): string[] {
+  const ours = ourNames()
+  const names = relations.filter(({ name, isTable }) => isTable && ours.has(name)).map(({ name }) => name)
+  // Every read starts at the state's table. Locking that first lets the reads under way finish, without a deadlock.
+  return names.sort((a, b) => Number(b === STATE) - Number(a === STATE))
 }
 
-/** Returns whether there was an index to mark. */
-export async function markIndex(connection: PostgresqlConnection, asked: string): Promise<boolean> {
-  const state = stateAmong(await relationsIn(connection, connection.schema))
-  if (state && state.comment !== markFor(asked))
-    await connection.script(`COMMENT ON TABLE ${STATE} IS ${pg.escapeLiteral(markFor(asked))}`)
-  return state !== undefined
+/**
+ * Versions up to 0.2.0 ignored `?schema=`, and wrote to the default schema. Later ones left that index there, with a
+ * comment. This moves it to the connection's schema. `lock` must keep any other writer out of the default one.
+ */
+export async function moveOlderIndex(connection: PostgresqlConnection, storeId: string, lock: string): Promise<void> {
+  const { schema } = connection
+  if (holdsIndex(await relationsIn(connection, schema))) return
+  const relations = await relationsIn(connection, DEFAULT_SCHEMA)
+  const state = stateAmong(relations)
+  if (!state?.mayRead || ![null, `The ncoin index for schema=${schema}`].includes(state.comment)) return
+  if (!(await storeIdsIn(connection, DEFAULT_SCHEMA)).includes(storeId)) return
+  const move = (table: string): string => `ALTER TABLE ${DEFAULT_SCHEMA}.${table} SET SCHEMA ${pg.escapeIdentifier(schema)}`
+  // Statements that are sent together are one transaction.
+  await connection.script([lock, ...ourTables(relations).map(move)].join('; '))
 }
 
 export async function checkTables(session: Session): Promise<void> {
@@ -116,12 +109,10 @@ export async function prepareSchema(connection: PostgresqlConnection, schema: st
 
 /** The schema stays, with its other tables and the rights that were granted on it. */
 export async function dropIndex(connection: PostgresqlConnection, onlyOfStore: string | undefined): Promise<void> {
-  const [relations, ours] = [await relationsIn(connection, connection.schema), ourNames()]
+  const relations = await relationsIn(connection, connection.schema)
   if (onlyOfStore !== undefined && stateAmong(relations)) {
     if ((await storeIdsIn(connection, connection.schema)).some((id) => id !== onlyOfStore)) throw new ForeignIndex()
   }
-  const names = relations.filter(({ name, isTable }) => isTable && ours.has(name)).map(({ name }) => name)
-  // Every read starts at the state's table. Dropping that first lets the reads under way finish, without a deadlock.
-  names.sort((a, b) => Number(b === STATE) - Number(a === STATE))
+  const names = ourTables(relations)
   if (names.length > 0) await connection.script(`DROP TABLE ${names.join(', ')}`)
 }

@@ -1,8 +1,8 @@
 // A GIN index gives all of a token's rows, in no order. That suits a rare text, and a common one is found sooner by
 // reading from the newest row. The planner often takes one for the other, so a sample of the rows decides.
 import type { Clue } from '../../search/tokens'
-import type { Session } from '../database'
-import { candidatesOf, onSearchTable, type Candidates } from '../payload-search'
+import type { Candidates, Session } from '../database'
+import { candidatesOf, onSearchTable } from '../payload-search'
 
 /** A text is common if so many of so many transactions may hold it. */
 const SAMPLE = { matches: 8, transactions: 256 }

@@ -1,6 +1,6 @@
 import type { Clue } from '../../search/tokens'
-import type { Session } from '../database'
-import { candidatesOf, onSearchTable, type Candidates } from '../payload-search'
+import type { Candidates, Session } from '../database'
+import { candidatesOf, onSearchTable } from '../payload-search'
 
 const NEWEST_MATCHES = onSearchTable<{ id: number }>(
   'SELECT rowid AS id FROM payload_search WHERE payload_search MATCH ? AND rowid < ? ORDER BY rowid DESC LIMIT ?',

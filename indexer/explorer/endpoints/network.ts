@@ -12,7 +12,7 @@ import {
   StatusAnswer,
   type List,
 } from '../../answers'
-import { Problem } from '../../problem'
+import { isProblem, Problem } from '../../problem'
 import { authoritiesPage } from '../../queries/authorities'
 import { forksPage } from '../../queries/forks'
 import { producersPage } from '../../queries/producers'
@@ -28,8 +28,9 @@ const VERSION = packageVersion()
 
 async function status(context: ReadContext): Promise<StatusAnswer> {
   const { network, totals, final } = await context.query(({ network, totals, final }) => ({ network, totals, final }))
-  const node = await context.askNode('status', {}).catch(nullIfAway)
-  const problems = context.readiness.problemsOf({ network, totals }, node)
+  const reply = await context.askNode('status', {}).catch((error: unknown) => (isProblem(error) ? error : Promise.reject(error)))
+  const problems = context.readiness.problemsOf({ network, totals }, reply)
+  const node = isProblem(reply) ? null : reply
   return {
     version: VERSION,
     network,
@@ -45,7 +46,7 @@ async function status(context: ReadContext): Promise<StatusAnswer> {
     problems,
     warnings: node?.warnings ?? [],
     faucet: node?.faucet ?? false,
-    readOnly: node && (node.readOnly ?? false),
+    readOnly: node?.readOnly ?? null,
   }
 }
 
@@ -72,10 +73,8 @@ function evidence(context: ReadContext, paging: Paging = {}): Promise<List<Evide
   return context.askNode('evidence', paging)
 }
 
-async function peers(context: ReadContext, paging: Paging = {}): Promise<List<PeerAnswer>> {
-  const page = await context.askNode('peers', paging)
-  // A replica's node may be of a release that knew no versions.
-  return { ...page, items: page.items.map((peer) => ({ ...peer, version: peer.version ?? null })) }
+function peers(context: ReadContext, paging: Paging = {}): Promise<List<PeerAnswer>> {
+  return context.askNode('peers', paging)
 }
 
 function forks(context: ReadContext, paging: Paging = {}): Promise<List<ForkAnswer>> {

@@ -2,11 +2,11 @@
 // follow from this table.
 import { z } from 'zod'
 import type { FullNode } from '../../../node/full-node'
-import type { Health } from '../../../node/health/health'
+import type { Health, HealthReport } from '../../../node/health/health'
 import { receiptHeaders } from '../../../node/light/receipt-headers'
 import { LIMITS } from '../../../node/protocol/limits'
 import { UNUSED_ACCOUNT, type Address, type BlockRef, type Hash } from '../../../node/protocol/types'
-import type { Warning } from '../../../node/protocol/warnings'
+import { packageVersion } from '../../../node/support/package-root'
 import type { EvidenceAnswer, PeerAnswer } from '../../answers'
 import { Problem } from '../../problem'
 import { arrayPage } from '../../queries/paging'
@@ -25,22 +25,16 @@ export interface NodeParts {
   faucet?: (address: Address) => Promise<Hash>
 }
 
-export interface NodeStatus {
+export interface NodeStatus extends HealthReport {
   genesis: Hash
   tip: BlockRef
   peers: number
   pending: number
-  /** Why it is not ready, as sentences. */
-  problems: string[]
-  /** A node of version 0.1.0 leaves out this, `away` and `tipAgeMs`. */
-  warnings?: Warning[]
-  /** The authorities that missed their last three turns. Null while the node cannot tell. */
-  away?: Address[] | null
   /** By the node's clock. Null where blocks have no time. */
-  tipAgeMs?: number | null
+  tipAgeMs: number | null
   faucet: boolean
   /** Set by `readOnlyGateway`. */
-  readOnly?: true
+  readOnly: boolean
 }
 
 export interface PublicPost {
@@ -52,8 +46,6 @@ export interface PublicPost {
 export interface NodeCall<Input, Result> {
   input: z.ZodType<Input>
   answer(parts: NodeParts, input: Input): Result | Promise<Result>
-  /** Its name in the route for replicas, if a release has fixed another one. */
-  routeName?: string
   /** The limit on a replica's request, if that is not the usual one. */
   bodyBytes?: number
   /** Set for a write. A replica passes that on to the public API, so the node's limits on clients hold for it. */
@@ -71,8 +63,6 @@ const BY_ADDRESS = z.object({ address: z.string() })
 export const NODE_CALLS = {
   status: call({
     input: z.object({}),
-    // Released replicas ask for it under this name.
-    routeName: 'standing',
     answer: ({ node, peers, health, indexProblems, faucet }): NodeStatus => {
       const { problems, warnings, away } = health.report()
       const { depth, hash, timestamp } = node.chain.tip
@@ -86,6 +76,7 @@ export const NODE_CALLS = {
         away,
         tipAgeMs: timestamp === undefined ? null : node.now() - timestamp,
         faucet: faucet !== undefined,
+        readOnly: false,
       }
     },
   }),
@@ -196,7 +187,9 @@ export function definitionOf<Name extends CallName>(name: Name): NodeCall<CallIn
   return NODE_CALLS[name] as unknown as NodeCall<CallInput<Name>, CallResult<Name>>
 }
 
-/** Where a node answers this call for its replicas. */
+const VERSION = packageVersion()
+
+/** Where a node answers this call for its replicas. A node of another version has no such path, so it is never misread. */
 export function replicaPath(name: CallName): string {
-  return `/api/node/${NODE_CALLS[name].routeName ?? name}`
+  return `/api/node/${VERSION}/${name}`
 }

@@ -4,7 +4,7 @@ import type { Warning } from '../../../node/protocol/warnings'
 import type { Log } from '../../../node/support/log'
 import type { PoolTransaction } from '../../answers'
 import { isProblem, Problem } from '../../problem'
-import { OLDER_NODE } from '../readiness'
+import { OTHER_VERSION } from '../readiness'
 import { definitionOf, replicaPath, type CallInput, type CallName, type CallResult } from './calls'
 import type { NodeGateway, PoolUpdate } from './gateway'
 import { NodeLink } from './node-link'
@@ -16,16 +16,20 @@ export async function remoteGateway(url: string, log: Log): Promise<NodeGateway 
   const poolUpdates$ = new Subject<PoolUpdate>()
   const warnings$ = new Subject<Warning[]>()
   let lastWarnings: Warning[] | undefined
-  let hasWarnedOfLimit = false
+  const logged = new Set<string>()
+
+  function refuse(detail: string, advice: string = detail): never {
+    if (!logged.has(advice)) log.warn({}, advice)
+    logged.add(advice)
+    throw new Problem('unavailable', detail)
+  }
 
   /** The node's version, and its limit on this replica, are no fault of the visitor. */
   function blameNode(error: unknown): never {
-    // No call answers `not-found`, so the node lacks the call itself.
-    if (isProblem(error) && error.code === 'not-found') throw new Problem('unavailable', OLDER_NODE)
+    // No call answers `not-found`, so the node lacks the path itself.
+    if (isProblem(error) && error.code === 'not-found') refuse(OTHER_VERSION)
     if (!isProblem(error) || error.code !== 'rate-limited') throw error
-    if (!hasWarnedOfLimit) log.warn({}, 'The node limits this replica like one client. Run it with --rate-limit 0')
-    hasWarnedOfLimit = true
-    throw new Problem('unavailable', 'The node is busy. Try again shortly.')
+    refuse('The node is busy. Try again shortly.', 'The node limits this replica like one client. Run it with --rate-limit 0')
   }
 
   async function call<Name extends CallName>(name: Name, input: CallInput<Name>): Promise<CallResult<Name>> {
@@ -37,8 +41,8 @@ export async function remoteGateway(url: string, log: Log): Promise<NodeGateway 
     return result
   }
 
-  function passOn(warnings: Warning[] | undefined): void {
-    if (warnings && lastWarnings && !isDeepStrictEqual(warnings, lastWarnings)) warnings$.next(warnings)
+  function passOn(warnings: Warning[]): void {
+    if (lastWarnings && !isDeepStrictEqual(warnings, lastWarnings)) warnings$.next(warnings)
     lastWarnings = warnings
   }
 

@@ -14,7 +14,7 @@ export class SyncStatus {
   ) {}
 
   /** Whether the node has been level with a peer since its start. */
-  get hasCaughtUp(): boolean {
+  private get hasCaughtUp(): boolean {
     // A plain peer has shown what it holds only once we have announced our own blocks to it.
     const hasSpoken = ({ kind, isWelcomed }: Peer): boolean => kind === 'full' || (kind === 'plain' && isWelcomed)
     return (this.hasBeenLevel ||= [...this.peers].some(hasSpoken) && !this.isBehind([...this.peers]))

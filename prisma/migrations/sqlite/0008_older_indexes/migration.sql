@@ -1,0 +1,3 @@
+-- An index that version 0.1.0 began does not say that its network has no finality.
+UPDATE index_state SET network = substr(network, 1, length(network) - 1) || ',"finality":false}'
+WHERE network NOT LIKE '%,"finality":%';
