@@ -3,39 +3,24 @@ import type { ConsensusState } from '../node/consensus/consensus'
 import type { Rules } from '../node/consensus/rules'
 import { toBase64 } from '../node/protocol/bytes'
 import { decodeWtf8 } from '../node/protocol/ids'
-import { quote } from '../node/support/text'
 import type { Address, BlockRef, Hash } from '../node/protocol/types'
 import type { AppliedBlock } from '../node/store/replay'
+import { quote } from '../node/support/text'
 import { completedRuns } from './database/balance-extremes'
 import { findRows } from './database/bulk'
 import { accountBytes, accountText, hex } from './database/codec'
 import type { Session } from './database/database'
 import { countPayloads } from './database/payload-search'
-import { emptyState, finalityColumns, loadState } from './database/state'
+import { emptyState, finalityColumns, loadState, type IndexState } from './database/state'
 import { columnsOf, fieldsOf, keyFieldsOf, withNumbers, type Model, type Row } from './database/tables'
 import { searchedText } from './search/terms'
 import { isIndexed } from './search/tokens'
 import { accountRow, BlockRows, emptyTotals, type AccountTotals } from './writer/block-rows'
 
 const ROWS_PER_READ = 5000
-const TOTALS = [
-  'tipHash',
-  'depth',
-  'transactions',
-  'accounts',
-  'supply',
-  'producers',
-  'finalDepth',
-  'finalHash',
-  'votes',
-  'changedBy',
-  'day',
-  'dayNumber',
-  'dayStart',
-  'dayAccounts',
-  'dayVolume',
-  'balanceBands',
-] as const
+/** The chain alone does not give these. Every other field of the state is compared. */
+const OF_THIS_INDEX = ['storeId', 'network', 'version', 'journalCursor', 'searched', 'nextAccountId']
+const OF_ITS_FORKS = ['forks', 'orphanDepth', 'lowestBlockId', 'lowestTransactionId']
 
 const printable = (value: unknown): unknown => (value instanceof Uint8Array ? hex(value) : value)
 
@@ -78,7 +63,8 @@ export class IndexAudit {
     const stored = await loadState(this.session)
     this.state.producers = this.produced.size
     Object.assign(this.state, finalityColumns(final && { final, votes: last.finality!.members }))
-    for (const name of TOTALS) {
+    for (const name of Object.keys(this.state) as (keyof IndexState)[]) {
+      if (OF_THIS_INDEX.includes(name) || OF_ITS_FORKS.includes(name)) continue
       if (stored?.[name] !== this.state[name])
         this.report(`its ${name} is ${stored?.[name]}, but the chain gives ${this.state[name]}`)
     }

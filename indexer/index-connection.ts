@@ -1,5 +1,4 @@
 import type { Observable, Subscription } from 'rxjs'
-import { CancelledRead } from './cancelled-read'
 import {
   CancelledTransaction,
   SharedConnections,
@@ -10,7 +9,7 @@ import {
   type Session,
 } from './database/database'
 import { openDatabase } from './database/open'
-import { Problem } from './problem'
+import { CancelledRead, Problem } from './problem'
 
 /** Whether the index may be read. */
 export interface IndexAccess {

@@ -3,7 +3,7 @@ import type { Session } from './database'
 import { handwritten, type Sql } from './handwritten'
 import { table } from './sql'
 
-const [account, e] = [table('Account'), table('Entry', 'e')]
+const [account, e, t] = [table('Account'), table('Entry', 'e'), table('Transaction')]
 
 /** The fields of an account's row that change with its transactions. */
 export const TOTALS_FIELDS = [
@@ -38,6 +38,14 @@ export function copyEntries(chosen: string): Sql {
      WHERE ${account}.${account.id} = chosen.account_id`,
   )
 }
+
+/** The `account_id` and `sequence` of the entries of every canonical transaction from an id on. Takes that id twice. */
+export const ENTRIES_SINCE = `
+  SELECT ${t.senderId} AS account_id, ${t.senderEntry} AS sequence FROM ${t} WHERE ${t.id} >= ? AND ${t.senderId} IS NOT NULL
+  UNION ALL SELECT ${t.recipientId}, ${t.recipientEntry} FROM ${t} WHERE ${t.id} >= ?`
+
+/** For each `account_id` that those transactions name, how many `entries` it had before them. */
+export const ENTRIES_BEFORE = `SELECT account_id, MIN(sequence) - 1 AS entries FROM (${ENTRIES_SINCE}) AS since GROUP BY account_id`
 
 export function fillAccountTotals(session: Session, { low, high }: { low: number; high: number }): Promise<void> {
   const last = `SELECT ${account.id} AS account_id, ${account.entries} FROM ${account} WHERE ${account.id} BETWEEN ? AND ?`

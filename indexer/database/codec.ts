@@ -1,7 +1,7 @@
 // Between the protocol's text and the index's bytes.
 import { concat, fromBase64, sha256, toBase64 } from '../../node/protocol/bytes'
 import { decodeWtf8, encodeWtf8, isAddress } from '../../node/protocol/ids'
-import type { Address } from '../../node/protocol/types'
+import type { Address, Hash } from '../../node/protocol/types'
 
 export const KEY_BYTES = 6
 const TEXT_ACCOUNT = 0
@@ -11,6 +11,14 @@ export function keyOf(bytes: Uint8Array, start: number = 0): number {
   let key = 0
   for (let at = start; at < start + KEY_BYTES; at++) key = key * 256 + bytes[at]!
   return key
+}
+
+export const hashKey = (hash: Hash): number => keyOf(fromBase64(hash))
+
+/** For `hash_key = ? AND hash = ?`. */
+export function hashParameters(hash: Hash): [key: number, bytes: Uint8Array] {
+  const bytes = fromBase64(hash)
+  return [keyOf(bytes), bytes]
 }
 
 export function accountBytes(address: Address): Uint8Array {

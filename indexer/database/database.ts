@@ -48,14 +48,14 @@ export const PRISMA_OPTIONS = {
   queryPlanCacheMaxSize: 100,
 } as const
 
-/** One transaction. Hand-written SQL has `?` for each parameter. */
+/** One transaction: no two reading transactions have the same object. Hand-written SQL has `?` for each parameter. */
 export interface Session {
   readonly prisma: TypedClient
   readonly dialect: Dialect
-  /** Set if several reads share the transaction. This object then stands for that transaction alone. */
-  readonly isShared?: true
   /** Reads with a prepared statement of the driver. Integers come as numbers. */
   rows<Row>(sql: Sql<Row>, ...parameters: Parameter[]): Promise<Row[]>
+  /** The same for a statement that finds one row at most. */
+  row<Row>(sql: Sql<Row>, ...parameters: Parameter[]): Promise<Row | undefined>
   /** Writes with Prisma's raw call. */
   run(sql: Sql, ...parameters: Parameter[]): Promise<void>
   /** Changes the tables themselves. Prisma's raw call would take only one statement. */

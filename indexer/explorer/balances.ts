@@ -1,21 +1,19 @@
 import { from, lastValueFrom, mergeMap } from 'rxjs'
 import { isAddress } from '../../node/protocol/ids'
+import type { Address, BlockRef, Hash } from '../../node/protocol/types'
 import { inSlices } from '../../node/support/slices'
-import type { Address, BlockRef } from '../../node/protocol/types'
-import type { NetworkAnswer } from '../answers'
+import type { AddressAnswer, NetworkAnswer } from '../answers'
 import type { BalancesAnswer, ItemProblem } from '../batch-answers'
-import { Problem } from '../problem'
+import type { Moment } from '../parameters'
+import { nullIfUnavailable, Problem } from '../problem'
 import { toItemProblem } from '../problem-document'
 import { blockAt } from '../queries/blocks'
 import { manyAccountsAfter } from '../queries/many-accounts'
 import { depthAt } from '../queries/range'
 import type { Snapshot } from '../queries/snapshot'
-import type { Moment } from '../parameters'
-import { askNextNonces, type NextNonces } from './next-nonces'
 import { toAddress } from './endpoints/addresses'
 import { accountArgument } from './endpoints/arguments'
-import type { ReadContext } from './read-context'
-import type { Step } from './steps'
+import type { ReadContext, Step } from './read-context'
 
 /** Other requests get a turn between slices, here and on the node's thread. */
 const SLICE = 1000
@@ -23,16 +21,6 @@ const SLICE = 1000
 const SLICES_AT_ONCE = 3
 
 type Items = BalancesAnswer['items']
-
-/** The items of one slice. Kept as objects until the last slice is read, they would keep the garbage collector busy. */
-interface Part {
-  /** A list without its brackets. */
-  json: Buffer
-  /** Those of the items that are no problems. */
-  addresses: Address[]
-}
-
-const toJson = (items: Items): Buffer => Buffer.from(JSON.stringify(items)).subarray(1, -1)
 
 function readAccount(network: NetworkAnswer, given: unknown): Address | ItemProblem {
   if (typeof given !== 'string') return { code: 'malformed', detail: 'An address must be text.' }
@@ -45,49 +33,35 @@ function readAccount(network: NetworkAnswer, given: unknown): Address | ItemProb
   }
 }
 
-async function partAfter(snapshot: Snapshot, given: unknown[], depth: number): Promise<Part> {
+async function itemsAfter(snapshot: Snapshot, given: unknown[], depth: number): Promise<Items> {
   const accounts = given.map((each) => readAccount(snapshot.network, each))
   const addresses = accounts.filter((each) => typeof each === 'string')
   const states = await manyAccountsAfter(snapshot, addresses, depth)
   let next = 0
-  const items = accounts.map((each) => (typeof each === 'string' ? toAddress(snapshot, each, states[next++]!) : each))
-  return { json: toJson(items), addresses }
+  return accounts.map((each) => (typeof each === 'string' ? toAddress(snapshot, each, states[next++]!) : each))
 }
 
-async function readParts(step: Step, given: unknown[], depth: number): Promise<Part[]> {
-  const parts: Part[] = []
+async function readItems(step: Step, given: unknown[], depth: number): Promise<Items> {
+  const slices: Items[] = []
   const read = async (slice: unknown[], at: number): Promise<void> => {
-    parts[at] = await step((snapshot) => partAfter(snapshot, slice, depth))
+    slices[at] = await step((snapshot) => itemsAfter(snapshot, slice, depth))
   }
   await lastValueFrom(from(inSlices(given, SLICE)).pipe(mergeMap(read, SLICES_AT_ONCE)), { defaultValue: null })
-  return parts
+  return slices.flat()
 }
 
-function withNonces(part: Part, nonces: NextNonces): Part {
-  if (nonces.every((nonce) => nonce === null)) return part
-  const items = JSON.parse(`[${part.json}]`) as Items
-  items
-    .filter((item) => 'address' in item)
-    .forEach((account, at) => (account.nextNonce = nonces[at] ?? account.nextNonce))
-  return { ...part, json: toJson(items) }
-}
-
-/** If the node is away, no part counts the pending transfers. */
-async function withPending(context: ReadContext, parts: Part[], block: BlockRef): Promise<Part[]> {
-  const counted: Part[] = []
-  for (const part of parts) {
-    const nonces = await askNextNonces(context, part.addresses, block.hash)
-    if (!nonces) return parts
-    counted.push(withNonces(part, nonces))
+/** Counts the pending transfers into each `nextNonce`. If the node is away, it changes none. */
+async function countPending(context: ReadContext, accounts: AddressAnswer[], since: Hash): Promise<void> {
+  const nonces: (number | null)[] = []
+  for (const slice of inSlices(accounts, SLICE)) {
+    const addresses = slice.map(({ address }) => address)
+    const found = context.sources.pool?.holdsNothingFrom(addresses, since)
+      ? addresses.map(() => null)
+      : await context.askNode('nextNonces', { addresses, since }).catch(nullIfUnavailable)
+    if (!found) return
+    nonces.push(...found)
   }
-  return counted
-}
-
-function joinParts(block: BlockRef, parts: Part[]): Buffer<ArrayBuffer> {
-  const empty = Buffer.from(JSON.stringify({ ...block, items: [] } satisfies BalancesAnswer))
-  const items = parts.flatMap(({ json }, at) => (at === 0 ? [json] : [Buffer.from(','), json]))
-  const end = empty.lastIndexOf(']')
-  return Buffer.concat([empty.subarray(0, end), ...items, empty.subarray(end)])
+  accounts.forEach((account, at) => (account.nextNonce = nonces[at] ?? account.nextNonce))
 }
 
 async function blockOf(snapshot: Snapshot, moment: Moment): Promise<BlockRef> {
@@ -106,7 +80,8 @@ export async function balancesJson(
   moment: Moment,
 ): Promise<Buffer<ArrayBuffer>> {
   const block = await context.query((snapshot) => blockOf(snapshot, moment))
-  const parts = await context.inSteps(`balances ${block.hash}`, block, (step) => readParts(step, given, block.depth))
-  const isNow = moment.depth === undefined && moment.at === undefined
-  return joinParts(block, isNow ? await withPending(context, parts, block) : parts)
+  const items = await context.inSteps(`balances ${block.hash}`, block, (step) => readItems(step, given, block.depth))
+  const accounts = items.filter((item) => 'address' in item)
+  if (moment.depth === undefined && moment.at === undefined) await countPending(context, accounts, block.hash)
+  return Buffer.from(JSON.stringify({ ...block, items } satisfies BalancesAnswer))
 }

@@ -1,15 +1,13 @@
 // Rankings that take a long read to make. Their pages all come from one block, and the latest are kept for that.
 import { LRUCache } from 'lru-cache'
-import { fromBase64 } from '../../node/protocol/bytes'
 import { LIMITS } from '../../node/protocol/limits'
 import type { BlockRef } from '../../node/protocol/types'
 import type { List } from '../answers'
-import { keyOf } from '../database/codec'
-import { Problem } from '../problem'
-import { blockAt, type FoundBlock } from '../queries/blocks'
+import { hashKey } from '../database/codec'
+import type { Paging } from '../parameters'
+import { cursorBlock, type FoundBlock } from '../queries/blocks'
 import { decodeCursor, encodeCursor, readPaging } from '../queries/paging'
 import type { Snapshot } from '../queries/snapshot'
-import type { Paging } from '../parameters'
 import { Turns, type Job } from './job'
 
 /** Each holds all of its rows in memory. */
@@ -44,10 +42,8 @@ export class Rankings<Ranking extends { rows: unknown[] }> {
   async pinnedBlock(snapshot: Snapshot, paging: Paging): Promise<FoundBlock | undefined> {
     readPaging(paging)
     if (paging.cursor === undefined) return undefined
-    const [depth, hashKey] = decodeCursor(this.kind, paging.cursor, 3)
-    const block = await blockAt(snapshot, depth!)
-    if (block && keyOf(fromBase64(block.answer.hash)) === hashKey) return block
-    throw new Problem('cursor-expired', 'A fork has replaced the block of this cursor. Start again.')
+    const [depth, key] = decodeCursor(this.kind, paging.cursor, 3)
+    return cursorBlock(snapshot, depth!, key!)
   }
 
   page({ rows }: Ranking, { depth, hash }: BlockRef, paging: Paging): List<Ranking['rows'][number]> {
@@ -57,7 +53,7 @@ export class Rankings<Ranking extends { rows: unknown[] }> {
       paging.cursor === undefined ? skip : decodeCursor(this.kind, paging.cursor, 3)[2]!,
     )
     const end = offset + limit
-    const next = end < rows.length ? encodeCursor(this.kind, depth, keyOf(fromBase64(hash)), end) : null
+    const next = end < rows.length ? encodeCursor(this.kind, depth, hashKey(hash), end) : null
     return { items: rows.slice(offset, end), next, total: rows.length, offset }
   }
 }

@@ -1,22 +1,38 @@
 import type { PoolSummary } from '../../node/pool/pool-summary'
-import type { Address, BlockRef } from '../../node/protocol/types'
-import { CancelledRead } from '../cancelled-read'
+import type { BlockRef } from '../../node/protocol/types'
 import { openTransaction, type OpenTransaction } from '../database/open-transaction'
-import { Problem } from '../problem'
+import { CancelledRead, Problem } from '../problem'
+import { blockAt } from '../queries/blocks'
 import type { Snapshot } from '../queries/snapshot'
 import type { CallInput, CallName, CallResult } from './gateway/calls'
 import type { CallNode } from './gateway/gateway'
 import type { Job } from './job'
 import type { Readiness } from './readiness'
-import { BlockReplaced, stepsAt, type Step } from './steps'
 
 /** From this attempt on the node's answers are reused, so that the read fits into one transaction. */
 const REUSING_ATTEMPT = 3
 const LAST_ATTEMPT = 10
 
+/** Runs `use` in one read transaction. A long read takes many short ones, so that other requests get their turn. */
+export type Step = <Result>(use: (snapshot: Snapshot) => Promise<Result>) => Promise<Result>
+
+class BlockReplaced extends Error {
+  override name = 'BlockReplaced'
+}
+
+/** Steps that fail unless `block` is canonical. All that they read at or below it is therefore of one chain. */
+export function stepsAt(transact: Step, { depth, hash }: BlockRef): Step {
+  return (use) =>
+    transact(async (snapshot) => {
+      if ((await blockAt(snapshot, depth))?.answer.hash !== hash) throw new BlockReplaced(`A fork replaced ${hash}`)
+      return use(snapshot)
+    })
+}
+
+/** What a read needs of the Explorer. */
 export interface Sources {
   job: Job
-  transact: Step
+  transact<Result>(use: (snapshot: Snapshot) => Promise<Result>, isLookup?: boolean): Promise<Result>
   callNode: CallNode
   pool?: PoolSummary
   readiness: Readiness
@@ -43,26 +59,24 @@ export class ReadContext {
   private isOver = false
 
   private constructor(
-    private readonly sources: Sources,
+    readonly sources: Sources,
+    private readonly transact: Step,
     private readonly nodeAnswers: Map<string, Promise<unknown>>,
     private readonly longReads: Map<string, unknown>,
   ) {}
 
-  get job(): Job {
-    return this.sources.job
-  }
-
-  get readiness(): Readiness {
-    return this.sources.readiness
-  }
-
   /** `ask` may be run more than once. */
-  static async run<Result>(sources: Sources, ask: (context: ReadContext) => Promise<Result>): Promise<Result> {
+  static async run<Result>(
+    sources: Sources,
+    ask: (context: ReadContext) => Promise<Result>,
+    isLookup?: boolean,
+  ): Promise<Result> {
+    const transact: Step = (use) => sources.transact(use, isLookup)
     const nodeAnswers = new Map<string, Promise<unknown>>()
     const longReads = new Map<string, unknown>()
     for (let attempt = 1; attempt <= LAST_ATTEMPT; attempt++) {
       if (attempt > 1 && attempt < REUSING_ATTEMPT) nodeAnswers.clear()
-      const context = new ReadContext(sources, nodeAnswers, longReads)
+      const context = new ReadContext(sources, transact, nodeAnswers, longReads)
       try {
         const result = await ask(context)
         // `ask` may have caught the error that told it to stop.
@@ -81,7 +95,7 @@ export class ReadContext {
   async query<Result>(use: (snapshot: Snapshot) => Result | Promise<Result>): Promise<Result> {
     this.startStep()
     try {
-      const { handle: snapshot } = (this.transaction ??= await openTransaction<Snapshot>(this.sources.transact))
+      const { handle: snapshot } = (this.transaction ??= await openTransaction<Snapshot>(this.transact))
       const { version, tipHash } = (this.state ??= snapshot.totals)
       this.isOutdated ||= version !== snapshot.totals.version || tipHash !== snapshot.totals.tipHash
       if (this.isOutdated) throw keepsChanging()
@@ -120,7 +134,7 @@ export class ReadContext {
     try {
       if (!this.longReads.has(key)) {
         await this.endTransaction()
-        this.longReads.set(key, await read(stepsAt(this.sources.transact, block)))
+        this.longReads.set(key, await read(stepsAt(this.transact, block)))
       }
       return this.longReads.get(key) as Result
     } catch (error) {
@@ -129,11 +143,6 @@ export class ReadContext {
     } finally {
       await this.endStep()
     }
-  }
-
-  /** Whether the pool is known to add nothing to what the queries so far have shown of these senders. */
-  hasNothingPending(senders: Address[]): boolean {
-    return this.state !== undefined && (this.sources.pool?.holdsNothingFrom(senders, this.state.tipHash) ?? false)
   }
 
   private startStep(): void {

@@ -2,11 +2,9 @@ import { Mutex } from 'async-mutex'
 import { ADDRESS_ENDPOINTS } from './endpoints/addresses'
 import { BLOCK_ENDPOINTS } from './endpoints/blocks'
 import { COUNTERPARTY_ENDPOINTS } from './endpoints/counterparties'
-import { DAY_ENDPOINTS } from './endpoints/days'
-import { HOLDER_ENDPOINTS } from './endpoints/holders'
-import { NAME_ENDPOINTS } from './endpoints/names'
-import { NETWORK_ENDPOINTS } from './endpoints/network'
 import type { ArgumentsOf, Endpoint } from './endpoints/endpoint'
+import { HOLDER_ENDPOINTS } from './endpoints/holders'
+import { NETWORK_ENDPOINTS } from './endpoints/network'
 import { RECEIPT_ENDPOINTS } from './endpoints/receipts'
 import { SEARCH_ENDPOINTS } from './endpoints/search'
 import { TRANSACTION_ENDPOINTS } from './endpoints/transactions'
@@ -14,9 +12,7 @@ import type { ReadContext } from './read-context'
 
 const BY_NAME = {
   ...NETWORK_ENDPOINTS,
-  ...DAY_ENDPOINTS,
   ...SEARCH_ENDPOINTS,
-  ...NAME_ENDPOINTS,
   ...BLOCK_ENDPOINTS,
   ...TRANSACTION_ENDPOINTS,
   ...RECEIPT_ENDPOINTS,

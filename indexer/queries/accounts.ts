@@ -50,11 +50,11 @@ const AFTER_ENTRY = selectFrom('entry', STATE_COLUMNS, e)(`WHERE ${e.accountId} 
 
 export async function accountState({ session }: Snapshot, address: Address): Promise<AccountState> {
   const bytes = accountBytes(address)
-  return (await session.rows(BY_ADDRESS, accountKey(bytes), bytes))[0] ?? UNUSED
+  return (await session.row(BY_ADDRESS, accountKey(bytes), bytes)) ?? UNUSED
 }
 
 export async function stateAfterEntry({ session }: Snapshot, id: number, sequence: number): Promise<AccountState> {
-  return (await session.rows(AFTER_ENTRY, id, sequence))[0] ?? UNUSED
+  return (await session.row(AFTER_ENTRY, id, sequence)) ?? UNUSED
 }
 
 /** Each of these only ever rises along an account's history. */

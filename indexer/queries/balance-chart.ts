@@ -5,7 +5,7 @@ import { integerList, selectFrom, table } from '../database/sql'
 import { withNumbers } from '../database/tables'
 import type { Range } from '../parameters'
 import { accountStateAfter, firstEntriesReaching, sequencesIn, type AccountState } from './accounts'
-import { blockAt } from './blocks'
+import { blockAt, totalsAt } from './blocks'
 import { atSequences, WITH_TRANSACTION } from './history'
 import { between, sizeOf, spread, type Span } from './paging'
 import { depthsIn, transactionIdsIn } from './range'
@@ -62,11 +62,8 @@ async function candidates(snapshot: Snapshot, { id }: AccountState, { low, high 
 /** The entries that held at depths spread evenly, so that a balance which lasted long is never missed. */
 async function samples(snapshot: Snapshot, account: AccountState, { low, high }: Span): Promise<number[]> {
   const ends = await pointsAt(snapshot, account, [low, high])
-  const blocks = await snapshot.session.prisma.block.findMany({
-    where: { id: { in: spread({ low: ends[0]!.depth, high: ends.at(-1)!.depth }, SAMPLES) } },
-    select: { firstTransaction: true, transactionCount: true },
-  })
-  const following = blocks.map(({ firstTransaction, transactionCount }) => Number(firstTransaction + transactionCount))
+  const blocks = await totalsAt(snapshot, spread({ low: ends[0]!.depth, high: ends.at(-1)!.depth }, SAMPLES))
+  const following = Array.from(blocks.values(), ({ transactions }) => transactions)
   return (await firstEntriesReaching(snapshot, account, 'transactionId', following)).map((sequence) => sequence - 1)
 }
 

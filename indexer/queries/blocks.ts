@@ -1,13 +1,14 @@
-import { fromBase64 } from '../../node/protocol/bytes'
 import { decodeWtf8 } from '../../node/protocol/ids'
 import type { Hash } from '../../node/protocol/types'
-import { BlockAnswer } from '../answers'
-import { accountText, keyOf } from '../database/codec'
-import type { Parameter } from '../database/database'
-import type { Sql } from '../database/handwritten'
+import { BlockAnswer, type ForkAnswer, type List } from '../answers'
+import { accountText, hashKey, hashParameters } from '../database/codec'
+import type { DayColumns } from '../database/days'
 import { integerList, orNull, pick, selectFrom, subquery, table, type RowOf } from '../database/sql'
+import { withNumbers, type Row } from '../database/tables'
+import type { Paging } from '../parameters'
+import { Problem } from '../problem'
 import { answerMaker, columnsInAnswer } from './answer-from-row'
-import type { Span } from './paging'
+import { densePage, type Span } from './paging'
 import { firmnessOf, type Snapshot } from './snapshot'
 
 export interface FoundBlock {
@@ -44,31 +45,48 @@ const toAnswer = answerMaker<BlockAnswer, BlockRow>(BlockAnswer, (snapshot, row)
   ...firmnessOf(snapshot, row.depth, row.id >= 0),
 }))
 
-async function find(snapshot: Snapshot, sql: Sql<BlockRow>, ...parameters: Parameter[]): Promise<FoundBlock[]> {
-  return (await snapshot.session.rows(sql, ...parameters)).map((row) => ({
-    transactions: { low: row.firstTransaction, high: row.firstTransaction + row.transactionCount - 1 },
-    answer: toAnswer(snapshot, row),
-    supply: row.supply,
-    accounts: row.accounts,
-  }))
+function toFound(snapshot: Snapshot, row: BlockRow): FoundBlock {
+  const transactions = { low: row.firstTransaction, high: row.firstTransaction + row.transactionCount - 1 }
+  return { answer: toAnswer(snapshot, row), transactions, supply: row.supply, accounts: row.accounts }
 }
 
-export function canonicalBlocks(snapshot: Snapshot, { low, high }: Span): Promise<FoundBlock[]> {
-  return find(snapshot, IN_SPAN, low, high)
+export async function canonicalBlocks(snapshot: Snapshot, { low, high }: Span): Promise<FoundBlock[]> {
+  return (await snapshot.session.rows(IN_SPAN, low, high)).map((row) => toFound(snapshot, row))
 }
 
-export function blocksAt(snapshot: Snapshot, depths: number[]): Promise<FoundBlock[]> {
+export async function blocksAt(snapshot: Snapshot, depths: number[]): Promise<FoundBlock[]> {
   const sql = select(`WHERE ${b.id} ${snapshot.session.dialect.amongIntegers} ORDER BY ${b.id}`)
-  return find(snapshot, sql, integerList(depths))
+  return (await snapshot.session.rows(sql, integerList(depths))).map((row) => toFound(snapshot, row))
 }
 
 export async function blockAt(snapshot: Snapshot, depth: number): Promise<FoundBlock | undefined> {
-  return (await find(snapshot, BY_DEPTH, depth))[0]
+  const row = await snapshot.session.row(BY_DEPTH, depth)
+  return row && toFound(snapshot, row)
 }
 
 export async function blockByHash(snapshot: Snapshot, hash: Hash): Promise<FoundBlock | undefined> {
-  const bytes = fromBase64(hash)
-  return (await find(snapshot, BY_HASH, keyOf(bytes), bytes))[0]
+  const row = await snapshot.session.row(BY_HASH, ...hashParameters(hash))
+  return row && toFound(snapshot, row)
+}
+
+/** The block that a cursor names by its depth and its hash's key. */
+export async function cursorBlock(snapshot: Snapshot, depth: number, key: number): Promise<FoundBlock> {
+  const block = await blockAt(snapshot, depth)
+  if (block && hashKey(block.answer.hash) === key) return block
+  throw new Problem('cursor-expired', 'A fork has replaced the block of this cursor. Start again.')
+}
+
+/** What a canonical block stores of the chain and of its day. `transactions` counts all up to its last. */
+export type BlockTotals = Pick<Row<'Block'>, 'depth' | 'timestamp' | 'supply' | 'accounts'> &
+  DayColumns & { transactions: number }
+
+/** By depth, lowest first. */
+export async function totalsAt({ session }: Snapshot, depths: number[]): Promise<Map<number, BlockTotals>> {
+  const omit = { payload: true, hash: true, parentHash: true, merkleRoot: true, signature: true }
+  const rows = withNumbers(
+    await session.prisma.block.findMany({ where: { id: { in: depths } }, orderBy: { id: 'asc' }, omit }),
+  )
+  return new Map(rows.map((row) => [row.depth, { ...row, transactions: row.firstTransaction + row.transactionCount }]))
 }
 
 /** How an answer says which block its balances are as of. */
@@ -82,5 +100,20 @@ export function asOfBlock({ answer: { depth, hash, timestamp }, supply }: FoundB
 export async function transactionsThrough(snapshot: Snapshot, depth: number): Promise<number> {
   if (depth < 0) return 0
   if (depth >= snapshot.totals.depth) return snapshot.totals.transactions
-  return (await snapshot.session.rows(FIRST_TRANSACTION, depth + 1))[0]!.firstTransaction
+  return (await snapshot.session.row(FIRST_TRANSACTION, depth + 1))!.firstTransaction
+}
+
+/** The switches of branch that this node has made, newest first. */
+export function forksPage({ session, totals }: Snapshot, paging: Paging): Promise<List<ForkAnswer>> {
+  const load = async ({ low, high }: Span): Promise<ForkAnswer[]> => {
+    const forks = await session.prisma.fork.findMany({ where: { id: { gte: low, lte: high } }, orderBy: { id: 'asc' } })
+    return withNumbers(forks).map((fork) => ({
+      forkDepth: fork.forkDepth,
+      forkHash: fork.forkHash,
+      oldTip: { depth: fork.oldDepth, hash: fork.oldHash },
+      newTip: { depth: fork.newDepth, hash: fork.newHash },
+      at: fork.at,
+    }))
+  }
+  return densePage({ kind: 'fork', low: 0, high: totals.forks - 1, order: 'descending', load }, paging)
 }

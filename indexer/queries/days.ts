@@ -1,32 +1,21 @@
 // Daily figures. Each block stores its day's totals so far, so a day is read from its last block and the one before it.
 import { LIMITS } from '../../node/protocol/limits'
 import type { List } from '../answers'
-import { withNumbers } from '../database/tables'
 import type { DayFilter, Paging } from '../parameters'
 import type { DayAnswer } from '../report-answers'
+import { totalsAt } from './blocks'
 import { densePage, everyNumber, sizeOf, type Span } from './paging'
 import { checkHasTimes, depthsIn, firstBlocksReaching } from './range'
 import type { Snapshot } from './snapshot'
 
 async function loadDays(snapshot: Snapshot, { low, high }: Span): Promise<DayAnswer[]> {
   const starts = await firstBlocksReaching(snapshot, 'dayNumber', everyNumber({ low, high: high + 1 }))
-  const rows = await snapshot.session.prisma.block.findMany({
-    where: { id: { in: starts.map((depth) => Math.max(0, depth - 1)) } },
-    select: {
-      depth: true,
-      timestamp: true,
-      firstTransaction: true,
-      transactionCount: true,
-      accounts: true,
-      dayAccounts: true,
-      dayVolume: true,
-    },
-  })
-  const blocks = new Map(withNumbers(rows).map((row) => [row.depth, row]))
+  const lastDepths = starts.map((depth) => Math.max(0, depth - 1))
+  const blocks = await totalsAt(snapshot, lastDepths)
   // Genesis holds no transfer, and every other block holds one reward.
   const transfersAndGenesis = (depth: number): number => {
     const block = blocks.get(Math.max(0, depth))!
-    return block.firstTransaction + block.transactionCount - block.depth
+    return block.transactions - block.depth
   }
   return starts.slice(1).map((end, at) => {
     const [fromDepth, toDepth] = [starts[at]!, end - 1]
@@ -44,14 +33,10 @@ async function loadDays(snapshot: Snapshot, { low, high }: Span): Promise<DayAns
   })
 }
 
-async function dayNumbersIn({ session }: Snapshot, depths: Span): Promise<Span> {
+async function dayNumbersIn(snapshot: Snapshot, depths: Span): Promise<Span> {
   if (sizeOf(depths) === 0) return { low: 0, high: -1 }
-  const ends = await session.prisma.block.findMany({
-    where: { id: { in: [depths.low, depths.high] } },
-    orderBy: { id: 'asc' },
-    select: { dayNumber: true },
-  })
-  return { low: Number(ends[0]!.dayNumber), high: Number(ends.at(-1)!.dayNumber) }
+  const ends = await totalsAt(snapshot, [depths.low, depths.high])
+  return { low: ends.get(depths.low)!.dayNumber, high: ends.get(depths.high)!.dayNumber }
 }
 
 /** Each UTC day that has a block in the range, whole. */

@@ -1,13 +1,14 @@
 // The lists that take filters: blocks, transactions and an account's history.
+import { LIMITS } from '../../node/protocol/limits'
 import type { AddressTransactionAnswer, BlockAnswer, TransactionAnswer } from '../answers'
+import { integerList, selectFrom, table } from '../database/sql'
 import type { BlockFilter, Direction, HistoryFilter, Paging, TransactionFilter } from '../parameters'
 import type { FilteredList } from '../report-answers'
 import { accountStateAfter, firstEntriesReaching, type AccountState } from './accounts'
 import { blocksAt, canonicalBlocks } from './blocks'
-import { EVERY_ROW, filteredPage, type FilteredRows } from './filtered-paging'
+import { EVERY_ROW, filteredPage, type FilteredRows, type Found, type Matches, type Search } from './filtered-paging'
 import { entriesAt } from './history'
-import { spanOf, type Span } from './paging'
-import { producedBy } from './produced-blocks'
+import { between, sizeOf, spanOf, type Span } from './paging'
 import { depthsIn, transactionIdsIn } from './range'
 import type { Snapshot } from './snapshot'
 import { contentConditions, recordsOf, transactionMatches, type Condition } from './transaction-matches'
@@ -15,6 +16,26 @@ import { transactionsById, transactionsIn } from './transactions'
 
 /** A page's filter, with the accounts that these fields name. */
 type Query<Filter, Party extends keyof Filter> = Paging & Omit<Filter, Party> & Partial<Record<Party, AccountState>>
+
+const b = table('Block', 'b')
+const selectDepths = selectFrom('producedBlocks', { depth: b.id }, b)
+
+/** One account's blocks among these depths. An index leads to them, so a search never stops short. */
+export function producedBy({ session }: Snapshot, producerId: number, depths: Span): Matches {
+  async function find({ span, order, skip, take }: Search): Promise<Found> {
+    // With `=` for the producer, or with both ends of the span, PostgreSQL may read every block of the span instead.
+    const [comparison, start] = order === 'asc' ? ['>=', span.low] : ['<=', span.high]
+    const sql = selectDepths(
+      `WHERE ${b.producerId} ${session.dialect.amongIntegers} AND ${b.id} ${comparison} ?
+       ORDER BY ${b.producerId} ${order}, ${b.id} ${order} LIMIT ? OFFSET ?`,
+    )
+    const rows = await session.rows(sql, integerList([producerId]), start, take, skip)
+    return { numbers: rows.map(({ depth }) => depth).filter((depth) => depth >= span.low && depth <= span.high) }
+  }
+  const count = (span: Span): Promise<number> =>
+    session.prisma.block.count({ where: { producerId, id: between(span) } })
+  return { find, count: sizeOf(depths) <= LIMITS.countedRows ? count : null }
+}
 
 export async function blocksPage(
   snapshot: Snapshot,

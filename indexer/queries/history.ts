@@ -1,9 +1,13 @@
 import { capabilitiesOf } from '../../node/consensus/capabilities'
+import { toBase64 } from '../../node/protocol/bytes'
 import { LIMITS } from '../../node/protocol/limits'
+import type { Address, Hash } from '../../node/protocol/types'
+import { inSlices } from '../../node/support/slices'
 import type { AddressTransactionAnswer } from '../answers'
+import { hashKey } from '../database/codec'
 import type { Session } from '../database/database'
 import { integerList, selectFrom, table } from '../database/sql'
-import { firstEntriesReaching, type AccountState } from './accounts'
+import { accountState, firstEntriesReaching, type AccountState } from './accounts'
 import { withReplacedIn } from './replaced-in'
 import type { Snapshot } from './snapshot'
 import { toTransaction, TRANSACTION_COLUMNS, TRANSACTION_JOINS } from './transaction-row'
@@ -66,4 +70,26 @@ export async function sentWithNonce(
     account,
     entries.map(({ sequence }) => Number(sequence)),
   )
+}
+
+/** Prisma gives SQLite at most 999 parameters. */
+const KEYS_PER_QUERY = 500
+
+/** The canonical transfer that a sender made with this nonce. */
+export async function nonceHolder(snapshot: Snapshot, sender: Address, nonce: number): Promise<Hash | null> {
+  const [holder] = await sentWithNonce(snapshot, await accountState(snapshot, sender), nonce)
+  return holder?.hash ?? null
+}
+
+/** Has each of these hashes that is on the canonical chain. It looks by key, so it may have other confirmed ones too. */
+export async function confirmedAmong({ session }: Snapshot, hashes: Hash[]): Promise<Set<Hash>> {
+  const confirmed = new Set<Hash>()
+  for (const slice of inSlices(hashes, KEYS_PER_QUERY)) {
+    const rows = await session.prisma.transaction.findMany({
+      where: { hashKey: { in: slice.map(hashKey) }, occurrence: 1 },
+      select: { hash: true },
+    })
+    for (const { hash } of rows) confirmed.add(toBase64(hash))
+  }
+  return confirmed
 }

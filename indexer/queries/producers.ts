@@ -1,10 +1,11 @@
-import type { Address } from '../../node/protocol/types'
-import type { List, ProducerAnswer } from '../answers'
+import type { Address, Vote } from '../../node/protocol/types'
+import type { AuthorityAnswer, List, ProducerAnswer } from '../answers'
 import { accountText } from '../database/codec'
 import type { Paging } from '../parameters'
 import { blockAt } from './blocks'
 import { lastBlocksOf } from './last-blocks'
-import { densePage, type Span } from './paging'
+import type { Term } from './membership'
+import { arrayPage, densePage, type Span } from './paging'
 import type { Snapshot } from './snapshot'
 
 /** Counts an authority's slots from block 1 to the tip. Null without slots. */
@@ -43,4 +44,32 @@ export function producersPage(snapshot: Snapshot, paging: Paging): Promise<List<
   }
   const high = (everyone.length || snapshot.totals.producers) - 1
   return densePage({ kind: 'producer', low: 0, high, order: 'ascending', load }, paging)
+}
+
+/** `away` is the node's list of who is away, or null if it cannot tell. */
+export async function authoritiesPage(
+  { session, totals, network }: Snapshot,
+  terms: Term[],
+  away: Address[] | null,
+  paging: Paging,
+): Promise<List<AuthorityAnswer>> {
+  const page = await arrayPage('term', terms, paging)
+  const votes = JSON.parse(totals.votes ?? '{}') as Record<Address, Vote>
+  const lastBlocks = await lastBlocksOf(
+    session,
+    page.items.map(({ address }) => address),
+  )
+  const items = page.items.map((term, at): AuthorityAnswer => {
+    const { lastDepth, lastTimestamp } = lastBlocks[at]!
+    const isCurrent = term.until === null
+    const vote = (isCurrent && votes[term.address]) || ''
+    return {
+      ...term,
+      lastDepth,
+      lastTimestamp,
+      away: isCurrent && (away?.includes(term.address) ?? null),
+      vote: network.finality ? vote : null,
+    }
+  })
+  return { ...page, items }
 }

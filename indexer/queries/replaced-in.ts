@@ -1,7 +1,7 @@
-import { fromBase64, toBase64 } from '../../node/protocol/bytes'
+import { toBase64 } from '../../node/protocol/bytes'
 import { LIMITS } from '../../node/protocol/limits'
 import type { Hash } from '../../node/protocol/types'
-import { keyOf } from '../database/codec'
+import { hashKey } from '../database/codec'
 import { handwritten } from '../database/handwritten'
 import { integerList, table, type RowOf } from '../database/sql'
 import type { Snapshot } from './snapshot'
@@ -20,7 +20,7 @@ async function orphansHolding({ session }: Snapshot, hashes: Hash[]): Promise<Ma
        WHERE ${t.hashKey} ${session.dialect.amongIntegers} AND ${t.occurrence} = 0
      ) AS ranked WHERE place <= ? ORDER BY place`,
   )
-  const keys = integerList([...new Set(hashes)].map((hash) => keyOf(fromBase64(hash))))
+  const keys = integerList([...new Set(hashes)].map(hashKey))
   const rows = await session.rows(sql, keys, LIMITS.replacedInBlocks)
   const orphans = new Map<Hash, Hash[]>()
   for (const row of rows) {

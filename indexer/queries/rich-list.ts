@@ -1,18 +1,18 @@
-import { fromBase64 } from '../../node/protocol/bytes'
 import { LIMITS } from '../../node/protocol/limits'
 import { formatCount } from '../../node/support/text'
 import type { List } from '../answers'
-import type { Slice } from '../database/balance-bands'
-import { keyOf } from '../database/codec'
-import { ENTRIES_BEFORE } from '../database/entries-since'
+import { ENTRIES_BEFORE } from '../database/account-totals'
+import { BalanceBands, type Slice } from '../database/balance-bands'
+import { hashKey } from '../database/codec'
 import { integerList, pick, selectFrom, table, type RowOf } from '../database/sql'
-import { Problem } from '../problem'
+import { STATE_ID } from '../database/state'
 import type { Paging } from '../parameters'
+import { Problem } from '../problem'
+import type { SupplyAnswer } from '../report-answers'
 import { LAST_STATE_COLUMNS, STATE_COLUMNS } from './accounts'
-import { asOfBlock, blockAt, type AsOf, type FoundBlock } from './blocks'
+import { asOfBlock, blockAt, cursorBlock, type AsOf, type FoundBlock } from './blocks'
 import { decodeCursor, encodeCursor, readPaging } from './paging'
 import type { Snapshot } from './snapshot'
-import { loadBands } from './supply'
 
 const [a, e] = [table('Account', 'a'), table('Entry', 'e')]
 const ADDRESS_COLUMNS = pick(a, ['address', 'addressKey'])
@@ -99,11 +99,8 @@ async function rowsBeside(
 /** The state that a cursor pins: a block, by its depth and its hash's key, and the totals after it. */
 type Pin = [depth: number, hashKey: number, transactions: number, accounts: number]
 
-async function pinnedBlock(snapshot: Snapshot, [depth, hashKey, transactions]: Pin): Promise<FoundBlock> {
-  const block = await blockAt(snapshot, depth)
-  if (!block || keyOf(fromBase64(block.answer.hash)) !== hashKey) {
-    throw new Problem('cursor-expired', 'A fork has replaced the balances of this cursor. Start again.')
-  }
+async function pinnedBlock(snapshot: Snapshot, [depth, key, transactions]: Pin): Promise<FoundBlock> {
+  const block = await cursorBlock(snapshot, depth, key)
   if (snapshot.totals.transactions - transactions > LIMITS.richListCursorTransactions) {
     const most = formatCount(LIMITS.richListCursorTransactions)
     throw new Problem(
@@ -129,12 +126,8 @@ export async function richPage(snapshot: Snapshot, paging: Paging): Promise<Rich
     const { depth, tipHash, transactions, accounts } = snapshot.totals
     const offset = Math.min(skip, accounts)
     const items = await rowsAt(snapshot, offset, Math.min(limit, accounts - offset))
-    return toPage(
-      items,
-      (await blockAt(snapshot, depth))!,
-      [depth, keyOf(fromBase64(tipHash)), transactions, accounts],
-      offset,
-    )
+    const pin: Pin = [depth, hashKey(tipHash), transactions, accounts]
+    return toPage(items, (await blockAt(snapshot, depth))!, pin, offset)
   }
   const side = paging.cursor.startsWith(CURSORS.above) ? 'above' : 'below'
   const numbers = decodeCursor(CURSORS[side], paging.cursor, 8)
@@ -142,4 +135,40 @@ export async function richPage(snapshot: Snapshot, paging: Paging): Promise<Rich
   const block = await pinnedBlock(snapshot, pin)
   const items = await rowsBeside(snapshot, rank, side, pin[2], limit)
   return toPage(items, block, pin, side === 'below' ? offset : Math.max(0, offset - items.length))
+}
+
+const RICHEST = [1, 10, 100]
+
+async function loadBands({ session }: Snapshot): Promise<BalanceBands> {
+  const { balanceBands } = await session.prisma.indexState.findFirstOrThrow({
+    where: { id: STATE_ID.readable },
+    select: { balanceBands: true },
+  })
+  return new BalanceBands(balanceBands)
+}
+
+/** How the supply is spread over the accounts. The writer keeps the bands, so no account but the richest is read. */
+export async function supplySpread(snapshot: Snapshot): Promise<SupplyAnswer> {
+  const { session, totals } = snapshot
+  const richest = await session.prisma.account.findMany({
+    where: { balance: { gte: 0 } },
+    orderBy: { balance: 'desc' },
+    take: RICHEST.at(-1),
+    select: { balance: true },
+  })
+  const counts = new Set(RICHEST.map((count) => Math.min(count, richest.length)).filter((count) => count > 0))
+  return {
+    ...asOfBlock((await blockAt(snapshot, totals.depth))!),
+    accounts: totals.accounts,
+    bands: (await loadBands(snapshot)).list().map(({ accounts, coins }, digits) => ({
+      minBalance: digits === 0 ? 0 : 10 ** (digits - 1),
+      maxBalance: Math.min(10 ** digits - 1, Number.MAX_SAFE_INTEGER),
+      accounts,
+      coins: String(coins),
+    })),
+    richest: Array.from(counts, (accounts) => ({
+      accounts,
+      coins: String(richest.slice(0, accounts).reduce((sum, { balance }) => sum + balance!, 0n)),
+    })),
+  }
 }

@@ -1,8 +1,9 @@
 import type { BlockRef } from '../../node/protocol/types'
 import type { BlockAnswer, NetworkAnswer } from '../answers'
 import type { Session } from '../database/database'
-import type { Totals } from '../database/state'
+import { loadTotals, type Totals } from '../database/state'
 import { withNumbers } from '../database/tables'
+import { Problem } from '../problem'
 import { NO_NAMES, type Names } from '../search/names'
 import { lastBlocksOf } from './last-blocks'
 import { Membership } from './membership'
@@ -34,11 +35,26 @@ async function loadMembers(session: Session, totals: Totals): Promise<Members> {
 
 /** Makes snapshots. What follows from the tip is worked out once for each tip, so that a read does not pay for it. */
 export class Snapshots {
+  /** Counts the changes of the index that reads have found. */
+  statesSeen = 0
+  private version = -1
+  private current: { session: Session; snapshot: Promise<Snapshot> } | undefined
   private latest: Omit<Snapshot, 'session' | 'final' | 'names'> | undefined
 
   constructor(private readonly names: Names = NO_NAMES) {}
 
-  async of(session: Session, totals: Totals): Promise<Snapshot> {
+  /** The reads that share a transaction share its snapshot. */
+  of(session: Session): Promise<Snapshot> {
+    if (this.current?.session !== session) this.current = { session, snapshot: this.load(session) }
+    return this.current.snapshot
+  }
+
+  private async load(session: Session): Promise<Snapshot> {
+    const totals = await loadTotals(session)
+    if (!totals) throw new Problem('unavailable', 'The index is being built. Try again shortly.')
+    if (totals.version !== this.version) this.statesSeen++
+    this.version = totals.version
+
     let { latest } = this
     const isSameNetwork = latest?.totals.network === totals.network
     if (!latest || !isSameNetwork || latest.totals.tipHash !== totals.tipHash) {

@@ -1,5 +1,5 @@
 import type { StatsAnswer } from '../answers'
-import { withNumbers } from '../database/tables'
+import { totalsAt } from './blocks'
 import { spread } from './paging'
 import type { Snapshot } from './snapshot'
 
@@ -7,23 +7,11 @@ const CHART_SPANS = 60
 const RECENT_BLOCKS = 100
 
 /** Each block stores the chain's totals, so a series reads only its own points however long the chain is. */
-export async function stats({ session, totals, network }: Snapshot, blocks: number = Infinity): Promise<StatsAnswer> {
+export async function stats(snapshot: Snapshot, blocks: number = Infinity): Promise<StatsAnswer> {
+  const { totals, network } = snapshot
   const edges = spread({ low: Math.max(0, totals.depth - blocks), high: totals.depth }, CHART_SPANS + 1)
   const recent = Math.max(0, totals.depth - RECENT_BLOCKS)
-  const rows = await session.prisma.block.findMany({
-    where: { id: { in: [...edges, recent, 1] } },
-    select: {
-      depth: true,
-      timestamp: true,
-      firstTransaction: true,
-      transactionCount: true,
-      supply: true,
-      accounts: true,
-    },
-  })
-  const samples = new Map(
-    withNumbers(rows).map((row) => [row.depth, { ...row, transactions: row.firstTransaction + row.transactionCount }]),
-  )
+  const samples = await totalsAt(snapshot, [...edges, recent, 1])
 
   // A genesis may be dated long before its network starts, so time is measured from block 1.
   const meanTime = (from: number, to: number): number | null => {

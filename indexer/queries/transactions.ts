@@ -1,7 +1,7 @@
 import { fromBase64 } from '../../node/protocol/bytes'
 import type { Hash } from '../../node/protocol/types'
 import type { TransactionAnswer, TransactionDetailAnswer } from '../answers'
-import { keyOf } from '../database/codec'
+import { hashParameters } from '../database/codec'
 import type { Parameter } from '../database/database'
 import type { Sql } from '../database/handwritten'
 import { integerList, selectFrom, subquery, table, type Expression, type RowOf } from '../database/sql'
@@ -53,7 +53,7 @@ async function detail(
   sql: Sql<RowOf<typeof DETAIL_COLUMNS>>,
   ...parameters: Parameter[]
 ): Promise<TransactionDetailAnswer | undefined> {
-  const [row] = await snapshot.session.rows(sql, ...parameters)
+  const row = await snapshot.session.row(sql, ...parameters)
   if (!row) return undefined
   const answer = (await withReplacedIn(snapshot, [toTransaction(snapshot, row)]))[0]!
   const balances: TransactionDetailAnswer['balances'] = []
@@ -64,11 +64,6 @@ async function detail(
     balances.push({ address: answer.to, before: row.recipientBefore ?? 0, after: row.recipientAfter })
   }
   return Object.assign(answer, { balances })
-}
-
-function hashParameters(hash: Hash): Parameter[] {
-  const bytes = fromBase64(hash)
-  return [keyOf(bytes), bytes]
 }
 
 export function transactionsIn(snapshot: Snapshot, { low, high }: Span): Promise<TransactionAnswer[]> {

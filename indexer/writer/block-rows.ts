@@ -20,17 +20,10 @@ import type { IndexState } from '../database/state'
 import { FLAG, type Row } from '../database/tables'
 
 /** An account's running totals. */
-export interface AccountTotals {
-  id: number
+export interface AccountTotals extends Omit<Row<'Account'>, 'address' | 'addressKey' | 'received' | 'sent'> {
   balance: number
-  entries: number
-  nonce: number
-  incoming: number
-  outgoing: number
   received: bigint
   sent: bigint
-  /** The id of its last transaction. */
-  lastTransaction: number | null
 }
 
 export function emptyTotals(id: number): AccountTotals {

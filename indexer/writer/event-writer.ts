@@ -5,16 +5,34 @@ import type { BranchSwitch } from '../../node/store/layout'
 import type { AppliedBlock } from '../../node/store/replay'
 import { completedRuns } from '../database/balance-extremes'
 import { insertRows } from '../database/bulk'
-import { keyOf } from '../database/codec'
+import { hashKey, hex, keyOf } from '../database/codec'
 import type { Session } from '../database/database'
+import { expression, selectFrom, subquery, table } from '../database/sql'
 import { raiseVersion, saveState, type IndexState } from '../database/state'
 import { withNumbers, type Row } from '../database/tables'
 import type { AccountCache } from './account-cache'
 import { addressesIn, BlockRows } from './block-rows'
-import { countOccurrences } from './occurrences'
 import { rewind } from './rewind'
 
 type BlockPlace = Pick<Row<'Block'>, 'id' | 'firstTransaction' | 'transactionCount'>
+
+const t = table('Transaction', 't')
+const COLUMNS = {
+  hash: expression<Uint8Array>('given.hash'),
+  last: subquery(
+    t.occurrence,
+    `FROM ${t} WHERE ${t.hashKey} = given.hash_key AND ${t.hash} = given.hash ORDER BY ${t.occurrence} DESC LIMIT 1`,
+  ),
+}
+
+/** How often each of these transactions is on the chain. */
+export async function countOccurrences(session: Session, hashes: Hash[]): Promise<Map<Hash, number>> {
+  const given = session.dialect.jsonRows({ hash_key: 'integer', hash: 'bytes' })
+  const sql = selectFrom('lastOccurrences', COLUMNS, `(${given}) AS given`)('')
+  const distinct = [...new Set(hashes)].map(fromBase64)
+  const rows = await session.rows(sql, JSON.stringify(distinct.map((bytes) => [keyOf(bytes), hex(bytes)])))
+  return new Map(rows.map(({ hash, last }) => [toBase64(hash), last ?? 0]))
+}
 
 /** Writes the chain's events inside one transaction, and moves `state` along with them. */
 export class EventWriter {
@@ -117,7 +135,7 @@ export class EventWriter {
   private async findBlocks(hashes: Hash[]): Promise<BlockPlace[]> {
     const wanted = new Set(hashes)
     const blocks = await this.session.prisma.block.findMany({
-      where: { hashKey: { in: hashes.map((hash) => keyOf(fromBase64(hash))) } },
+      where: { hashKey: { in: hashes.map(hashKey) } },
       select: { id: true, hash: true, firstTransaction: true, transactionCount: true },
     })
     return withNumbers(blocks).filter(({ hash }) => wanted.has(toBase64(hash)))

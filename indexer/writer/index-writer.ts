@@ -1,10 +1,10 @@
 import { Mutex } from 'async-mutex'
-import { rulesOf } from '../../node/consensus/genesis'
+import { networkName, rulesOf } from '../../node/consensus/genesis'
 import type { Rules } from '../../node/consensus/rules'
 import type { BlockRef, Genesis } from '../../node/protocol/types'
 import type { AppliedBlock } from '../../node/store/replay'
-import type { ChainEvent } from '../../node/stream/events'
-import { unpackBlock } from '../../node/stream/validated-block'
+import { unpackBlock, type ChainEvent } from '../../node/stream/events'
+import type { NetworkAnswer } from '../answers'
 import {
   ForeignIndex,
   MovedIndex,
@@ -18,7 +18,6 @@ import { openDatabase } from '../database/open'
 import { openTransaction, type OpenTransaction } from '../database/open-transaction'
 import { emptyState, finalityColumns, identityOf, loadState, saveState, type IndexState } from '../database/state'
 import { AccountCache } from './account-cache'
-import { describeNetwork } from './describe-network'
 import { EventWriter } from './event-writer'
 import { stepSearch, TRANSACTIONS_BETWEEN_STEPS } from './search-follower'
 
@@ -53,6 +52,20 @@ export interface Written {
 interface Transaction extends OpenTransaction<Session> {
   rows: EventWriter
   startedAt: number
+}
+
+/** The index stores this, so that a replica knows its network without the node. The authorities are genesis's. */
+export function describeNetwork({ genesis, genesisHash, name, consensus }: Rules): NetworkAnswer {
+  return {
+    name: networkName(genesis),
+    rules: name,
+    consensus: consensus.kind,
+    genesis: genesisHash,
+    finality: consensus.genesisState.finality !== undefined,
+    authorities: genesis.authorities,
+    blockInterval: genesis.header.blockInterval ?? null,
+    difficulty: consensus.difficulty,
+  }
 }
 
 /** Whether the event would change nothing in the state, and so needs no commit. */

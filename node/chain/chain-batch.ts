@@ -1,9 +1,8 @@
 import type { Accounts } from '../consensus/apply'
 import type { Tip } from '../consensus/consensus'
 import type { Rules } from '../consensus/rules'
-import type { Block, BlockRef, Hash } from '../protocol/types'
-import { KEY, toUndoRecord } from '../store/layout'
-import type { BranchSwitch, ChainRecord, HeaderRecord } from '../store/layout'
+import type { Account, Address, Block, BlockRef, Hash } from '../protocol/types'
+import { KEY, toUndoRecord, type BranchSwitch, type ChainRecord, type HeaderRecord } from '../store/layout'
 import { Batch, type Store } from '../store/store'
 import type { Valid } from './validator'
 
@@ -70,5 +69,33 @@ export class ChainBatch {
   async commit(): Promise<ChainRecord> {
     await this.store.write(this.writes.put(KEY.chain, this.record))
     return this.record
+  }
+}
+
+/** Valid blocks on top of the tip, which are written together. */
+export class Extension {
+  readonly blocks: Valid[] = []
+  /** The accounts that they have changed. */
+  readonly accounts = new Map<Address, Account>()
+
+  constructor(private readonly batch: ChainBatch) {}
+
+  get last(): Valid {
+    return this.blocks.at(-1)!
+  }
+
+  add(valid: Valid): void {
+    this.blocks.push(valid)
+    for (const [address, account] of valid.applied.after) this.accounts.set(address, account)
+    this.batch.putBlock(valid)
+    this.batch.putTransactions(valid.block, valid.transactionHashes)
+    this.batch.writes.put(KEY.depth(valid.block.header.depth), valid.hash)
+  }
+
+  /** The batch that makes the last block the tip. */
+  finish(): ChainBatch {
+    this.batch.putAccounts(this.accounts)
+    this.batch.moveTip(this.last.state.tip, this.last.json)
+    return this.batch
   }
 }

@@ -1,7 +1,6 @@
 import type { ConsensusState, Tip } from '../consensus/consensus'
 import { isFault, type Rules } from '../consensus/rules'
-import { identifyProducer } from '../consensus/signer'
-import { checkDepthAndTime } from '../consensus/validate'
+import { checkDepthAndTime, identifyProducer } from '../consensus/validate'
 import type { SignedHeader } from '../network/wire/messages'
 import { fault, Refusal, type Fault } from '../protocol/refusal'
 import type { Hash } from '../protocol/types'

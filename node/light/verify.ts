@@ -6,7 +6,6 @@ import { LIMITS, type Limits } from '../protocol/limits'
 import { UserError } from '../protocol/refusal'
 import type { BlockRef, Hash, TransactionData } from '../protocol/types'
 import type { HeaderChain } from './header-chain'
-import { Pacemaker } from './pacemaker'
 import { Witness } from './witness'
 
 const LOOK_EVERY_MS = 100
@@ -31,6 +30,28 @@ export interface VerifyOptions {
   progress?: (message: string) => void
   limits?: Limits
   now?: () => number
+}
+
+/** An honest peer gives several thousand headers a second. */
+const MS_PER_HEADER = 2
+
+/** The first peer to give its whole answer sets the pace for the others, so that none can hold us to its own. */
+class Pacemaker {
+  private readonly startedAt = performance.now()
+  private firstTookMs: number | null = null
+
+  constructor(private readonly limits: Limits) {}
+
+  finished(): void {
+    this.firstTookMs ??= performance.now() - this.startedAt
+  }
+
+  /** Valid headers earn time, or a peer that quickly shows a short chain would cut off those that have the long one. */
+  isLate(headers: number): boolean {
+    if (this.firstTookMs === null) return false
+    const allowedMs = 2 * this.firstTookMs + this.limits.peerPatienceMs + headers * MS_PER_HEADER
+    return performance.now() - this.startedAt > allowedMs
+  }
 }
 
 /** Resolves when each has answered, failed or fallen too far behind. */

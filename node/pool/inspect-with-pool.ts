@@ -13,7 +13,10 @@ const INLINE_CHARACTERS = 512 * 1024
  * comes sooner, which a slot depends on: a signature that the pool has checked is not checked again, and the block
  * does not queue for the workers, which run at a low priority.
  */
-export async function inspectWithPool({ rules, inspector, pool }: { rules: Rules; inspector: Inspector; pool: Pool }, text: string): Promise<Inspection> {
+export async function inspectWithPool(
+  { rules, inspector, pool }: { rules: Rules; inspector: Inspector; pool: Pool },
+  text: string,
+): Promise<Inspection> {
   const inspection =
     text.length <= INLINE_CHARACTERS
       ? inspectBlock(rules, text, true)

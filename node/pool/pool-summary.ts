@@ -21,7 +21,8 @@ function bucketOf(address: Address): number {
 
 /**
  * The pool's tip, and how many transfers wait for each group of senders, in memory that threads share. Most addresses
- * have nothing in the pool, and with this a reader knows so without asking the node's thread.
+ * have nothing in the pool, and with this a reader knows so without asking the node's thread. Asking each time costs
+ * reads by random id a quarter of their rate.
  */
 export class PoolSummary {
   private readonly tip: BigUint64Array

@@ -12,8 +12,7 @@ import { Pace } from '../support/pace'
 import { Backlogs } from './backlogs'
 import { Cursor } from './cursor'
 import { Demand } from './demand'
-import { sizeOf, type ChainEvent, type FinalityAtTip, type Position } from './events'
-import { packEffects, type ValidatedBlock } from './validated-block'
+import { packEffects, sizeOf, type ChainEvent, type FinalityAtTip, type Position, type ValidatedBlock } from './events'
 
 /** A consumer within this many bytes of the tip gets each block as validation left it, with no work done again. */
 const RECENT_BYTES = 12 * 1024 * 1024
@@ -24,9 +23,9 @@ export class ChainStream {
     maxSize: RECENT_BYTES,
     sizeCalculation: ({ json }): number => json.length,
   })
-  /** Each subscriber's reading, which is under way or has ended. */
-  private readonly readings = new Map<Subscriber<ChainEvent>, Promise<void>>()
-  /** Half, since a producer that has waited then adds a whole batch. */
+  /** Each subscriber, with its latest run of `read`, which `close` waits for. */
+  private readonly readers = new Map<Subscriber<ChainEvent>, Promise<void>>()
+  /** An import pauses once half of `recent` is unread, so that its next batch pushes no unread block out. */
   private readonly backlogs = new Backlogs(RECENT_BYTES / 2)
   private isClosed = false
 
@@ -36,7 +35,7 @@ export class ChainStream {
     private readonly chain: Chain,
   ) {
     chain.validated$.subscribe(({ hash, json, transactionHashes, applied, state }) => {
-      if (this.readings.size === 0) return
+      if (this.readers.size === 0) return
       const effects = packEffects(applied.effects)
       this.recent.set(hash, { hash, json, transactionHashes, effects, authorities: changedAuthorities(state) })
       this.backlogs.grow(json.length)
@@ -57,10 +56,10 @@ export class ChainStream {
       }
       const wake = (): void => {
         if (isReading) return
-        const reading = read().catch((error: unknown) => subscriber.error(error))
-        if (!subscriber.closed) this.readings.set(subscriber, reading)
+        const running = read().catch((error: unknown) => subscriber.error(error))
+        if (!subscriber.closed) this.readers.set(subscriber, running)
       }
-      subscriber.add(() => this.readings.delete(subscriber))
+      subscriber.add(() => this.readers.delete(subscriber))
       subscriber.add(this.backlogs.track(subscriber))
       subscriber.add(merge(this.chain.writes$, demand.released$).subscribe(wake))
       wake()
@@ -75,8 +74,8 @@ export class ChainStream {
   /** Call it once the chain is closed. Each subscriber gets as much as its demand allows, and is completed. */
   async close(): Promise<void> {
     this.isClosed = true
-    await Promise.all(this.readings.values())
-    for (const subscriber of this.readings.keys()) subscriber.complete()
+    await Promise.all(this.readers.values())
+    for (const subscriber of this.readers.keys()) subscriber.complete()
   }
 
   /** Emits from one snapshot. Returns false if it must go on after giving the thread a rest. */
@@ -106,7 +105,7 @@ export class ChainStream {
   /** A block that its only subscriber has read is let go, since keeping many would slow every garbage collection. */
   private takeRecent(hash: Hash): ValidatedBlock | undefined {
     const block = this.recent.peek(hash)
-    if (this.readings.size === 1) this.recent.delete(hash)
+    if (this.readers.size === 1) this.recent.delete(hash)
     return block
   }
 

@@ -1,8 +1,7 @@
 import { UserError } from '../protocol/refusal'
 import type { Hash } from '../protocol/types'
 import type { StoreReader } from '../store/reader'
-import type { ChainEvent, FinalityAtTip, JournalEvent, Position } from './events'
-import type { ValidatedBlock } from './validated-block'
+import type { ChainEvent, FinalityAtTip, JournalEvent, Position, ValidatedBlock } from './events'
 
 export type LoadBlock = (store: StoreReader, hash: Hash) => ValidatedBlock
 

@@ -16,18 +16,16 @@ import { withNumbers } from '../../indexer/database/tables'
 import { accountState, firstEntriesReaching, stateAfterEntry } from '../../indexer/queries/accounts'
 import { pointsAt } from '../../indexer/queries/balance-chart'
 import { blockByHash, transactionsThrough } from '../../indexer/queries/blocks'
-import { historyPage } from '../../indexer/queries/filtered-lists'
+import { historyPage, producedBy } from '../../indexer/queries/filtered-lists'
 import { spread } from '../../indexer/queries/paging'
 import { lastBlocksOf } from '../../indexer/queries/last-blocks'
-import { manyAccountsAfter } from '../../indexer/queries/many-accounts'
-import { pastAccountsByKey } from '../../indexer/queries/past-accounts'
-import { producedBy } from '../../indexer/queries/produced-blocks'
+import { manyAccountsAfter, pastAccountsByKey } from '../../indexer/queries/many-accounts'
 import { depthBefore } from '../../indexer/queries/range'
 import { Snapshots } from '../../indexer/queries/snapshot'
 import { withReplacedIn } from '../../indexer/queries/replaced-in'
 import { firstOccurrence, transactionsIn } from '../../indexer/queries/transactions'
 import { AccountCache } from '../../indexer/writer/account-cache'
-import { countOccurrences } from '../../indexer/writer/occurrences'
+import { countOccurrences } from '../../indexer/writer/event-writer'
 import { toBase64 } from '../../node/protocol/bytes'
 
 const PAGE = 25
@@ -39,7 +37,7 @@ type Work = () => Promise<unknown>
 async function pairs(session: Session): Promise<Partial<Record<HandwrittenName, [handwritten: Work, typed: Work]>>> {
   const { prisma } = session
   const state = (await loadState(session))!
-  const snapshot = await new Snapshots().of(session, state)
+  const snapshot = await new Snapshots().of(session)
   const block = await prisma.block.findFirstOrThrow({ where: { id: 5 } })
   const rows = withNumbers(await prisma.transaction.findMany({ where: { id: { gte: 20_000 } }, take: BULK }))
   const accounts = withNumbers(await prisma.account.findMany({ take: BULK }))

@@ -14,7 +14,7 @@ import { sentWithNonce } from '../../indexer/queries/history'
 import { Snapshots } from '../../indexer/queries/snapshot'
 import { tokensOf } from '../../indexer/search/tokens'
 import { AccountCache } from '../../indexer/writer/account-cache'
-import { describeNetwork } from '../../indexer/writer/describe-network'
+import { describeNetwork } from '../../indexer/writer/index-writer'
 import { EventWriter } from '../../indexer/writer/event-writer'
 import { rewind } from '../../indexer/writer/rewind'
 import { rulesOf } from '../../node/consensus/genesis'
@@ -180,7 +180,7 @@ describeWithPostgres(`with ${TRANSACTIONS} transactions in PostgreSQL`, () => {
   test("a search by nonce under classic rules reads only the account's last entries", async () => {
     await reader.read(async (session) => {
       const snapshot = {
-        ...(await new Snapshots().of(session, (await loadState(session))!)),
+        ...(await new Snapshots().of(session)),
         network: describeNetwork(rulesOf(classicGenesis())),
       }
       const account = await accountState(snapshot, busy)
@@ -207,7 +207,7 @@ describeWithPostgres(`with ${TRANSACTIONS} transactions in PostgreSQL`, () => {
     expect(send.mock.calls.length).toBeLessThan(10)
 
     const rowsRead = await reader.read((session) => {
-      const sharing = new Explorer({ read: (use) => use(session) }, explorer.callNode)
+      const sharing = new Explorer({ read: (use) => use(session) }, callNode)
       return rowsReadBy(session, () => Promise.allSettled(lookups.map((ask) => sharing.read(ask))))
     }, true)
     expect(rowsRead).toBeLessThan(MOST_ROWS_READ)

@@ -259,7 +259,10 @@ describeWithPostgres('a replica', () => {
     await once(older.listen(port, '127.0.0.1'), 'listening')
     cleanUpLater(() => older.close())
     const { client, url } = await replicaOf(databaseUrl, `http://127.0.0.1:${port}`)
-    expect(await client.status()).toMatchObject({ ready: false, problems: [expect.stringContaining('another version')] })
+    expect(await client.status()).toMatchObject({
+      ready: false,
+      problems: [expect.stringContaining('another version')],
+    })
     await expect(client.evidence()).rejects.toThrow(/unavailable.*another version/)
     expect((await client.authorities()).items.map(({ away }) => away)).toEqual([null, null, null])
     expect(await (await fetch(`${url}/metrics`)).text()).not.toMatch(/^ncoin_warning/m)

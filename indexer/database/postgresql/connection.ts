@@ -1,5 +1,6 @@
 import { LRUCache } from 'lru-cache'
 import pg from 'pg'
+import { LIMITS } from '../../../node/protocol/limits'
 import { UserError } from '../../../node/protocol/refusal'
 import { causeOf, codeOf } from '../../../node/support/system-error'
 import {
@@ -8,6 +9,7 @@ import {
   UnreachableDatabase,
   UnusableIndex,
   type Parameter,
+  type Role,
 } from '../database'
 import { BoundClient } from './bound-client'
 import type { PostgresqlTarget } from './url'
@@ -15,6 +17,19 @@ import type { PostgresqlTarget } from './url'
 /** Notified by each commit. */
 export const CHANNEL = 'ncoin_index'
 export const BEGIN_READ = 'BEGIN ISOLATION LEVEL REPEATABLE READ'
+
+// Every query is written to follow indexes. Statistics trail an import and misjudge busy accounts, so the plans
+// that statistics could mislead are switched off.
+const SHARED_SETTINGS = `
+  SET jit = off; SET max_parallel_workers_per_gather = 0; SET enable_seqscan = off;
+  SET enable_bitmapscan = off; SET enable_hashjoin = off; SET enable_mergejoin = off; SET enable_memoize = off;
+  SET enable_material = off`
+export const SETTINGS: Record<Role, string> = {
+  reader: `${SHARED_SETTINGS}; SET plan_cache_mode = force_generic_plan; SET default_transaction_read_only = on`,
+  // Tables grow many times over under a writer, so it plans afresh. The keepalives free the lock of a host that died.
+  writer: `${SHARED_SETTINGS}; SET plan_cache_mode = force_custom_plan;
+           SET tcp_keepalives_idle = 10; SET tcp_keepalives_interval = 5; SET tcp_keepalives_count = 3`,
+}
 
 /** A lost connection, a server that is starting or stopping, one out of connections, or a cancelled statement. */
 const AWAY = /^(08|57|53300)/
@@ -108,6 +123,30 @@ export function connectAlone(target: PostgresqlTarget, settings: pg.ClientConfig
       throw error
     }
   })
+}
+
+async function serverProcessOf(client: pg.ClientBase): Promise<number> {
+  return (await client.query<{ pid: number }>('SELECT pg_backend_pid() AS pid')).rows[0]!.pid
+}
+
+/** In session mode each client has a process of its own, and keeps it. Other modes reuse the last, or take turns. */
+async function sharesProcesses(client: pg.ClientBase, target: PostgresqlTarget): Promise<boolean> {
+  const first = await serverProcessOf(client)
+  // The server names its process at the login. A pooler makes a number up.
+  if (first === (client as { processID?: number }).processID) return false
+  if ((await serverProcessOf(client)) !== first) return true
+  const other = await connectAlone(target, { query_timeout: LIMITS.databaseConnectMs })
+  try {
+    return (await serverProcessOf(other)) === first || (await serverProcessOf(client)) !== first
+  } finally {
+    await other.end()
+  }
+}
+
+/** Refuses a pooler that lends its connections out by transaction. Call it first, or our settings would reach others. */
+export async function refuseSharingPooler(client: pg.ClientBase, target: PostgresqlTarget): Promise<void> {
+  if (await sharesProcesses(client, target).catch((error: unknown) => Promise.reject(explainFailure(error))))
+    throw new SharedConnections()
 }
 
 /** One connection that prepares each statement once. */

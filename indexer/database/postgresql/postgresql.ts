@@ -4,13 +4,11 @@ import type pg from 'pg'
 import { UserError } from '../../../node/protocol/refusal'
 import { codeOf } from '../../../node/support/system-error'
 import type { Database, Role, Session } from '../database'
-import { BEGIN_READ, CHANNEL, connectAlone, PostgresqlConnection } from './connection'
-import { refuseSharingPooler } from './pooler'
+import { BEGIN_READ, CHANNEL, connectAlone, PostgresqlConnection, refuseSharingPooler, SETTINGS } from './connection'
 import { PrismaPool } from './prisma'
 import { openReader } from './reader'
 import { dropIndex, moveOlderIndex, prepareSchema, refuseDuringRestore } from './schema'
 import { sessionOn } from './session'
-import { SETTINGS } from './settings'
 import { DEFAULT_SCHEMA, readUrl, type PostgresqlTarget } from './url'
 
 /** "ncoin" in ASCII. PostgreSQL keeps advisory locks apart for each database. */
@@ -44,7 +42,8 @@ async function transact<Result>(
 
 /** Each schema has a lock of its own. The default one's is the same in every version. */
 function lockStatement(take: 'pg_advisory_lock' | 'pg_advisory_xact_lock', schema: string): string {
-  const key = schema === DEFAULT_SCHEMA ? WRITER_LOCK : createHash('sha256').update(`ncoin ${schema}`).digest().readUIntBE(0, 6)
+  const key =
+    schema === DEFAULT_SCHEMA ? WRITER_LOCK : createHash('sha256').update(`ncoin ${schema}`).digest().readUIntBE(0, 6)
   return `SET LOCAL lock_timeout = ${LOCK_WAIT_MS}; SELECT ${take}(${key})`
 }
 

@@ -2,13 +2,19 @@ import { setImmediate } from 'node:timers/promises'
 import pg from 'pg'
 import { LIMITS } from '../../../node/protocol/limits'
 import type { Database, Session } from '../database'
-import { BEGIN_READ, clientClass, firstToConnect, PostgresqlConnection, TYPES } from './connection'
-import { refuseSharingPooler } from './pooler'
-import { PrismaPool } from './prisma'
-import { sessionOn, sharedSessionOn } from './session'
-import { SETTINGS } from './settings'
-import type { PostgresqlTarget } from './url'
 import { shareReads } from '../shared-reads'
+import {
+  BEGIN_READ,
+  clientClass,
+  firstToConnect,
+  PostgresqlConnection,
+  refuseSharingPooler,
+  SETTINGS,
+  TYPES,
+} from './connection'
+import { PrismaPool } from './prisma'
+import { sessionOn } from './session'
+import type { PostgresqlTarget } from './url'
 
 type Use<Result> = (session: Session) => Promise<Result>
 /** Runs a reader's function in an open transaction. */
@@ -48,7 +54,7 @@ export function openReader(target: PostgresqlTarget): Database {
     await connection.useSchema(schema)
   }
 
-  async function transact<Result>(sessionFor: typeof sessionOn, use: (run: Run) => Promise<Result>): Promise<Result> {
+  async function transact<Result>(use: (run: Run) => Promise<Result>): Promise<Result> {
     const client = await firstToConnect(working ?? pools, connect)
     const settingUp = connections.has(client) ? undefined : setUp(client)
     const connection = connections.get(client)!
@@ -57,7 +63,7 @@ export function openReader(target: PostgresqlTarget): Database {
       // If it fails, so does every later statement.
       connection.script(BEGIN_READ).catch(() => {})
       return await prismaClients.lend(connection, (prisma) => {
-        const session = sessionFor(connection, prisma)
+        const session = sessionOn(connection, prisma)
         return use((read) => read(session).catch((error: unknown) => Promise.reject(connection.failure ?? error)))
       })
     } finally {
@@ -72,10 +78,10 @@ export function openReader(target: PostgresqlTarget): Database {
     client.release(connection.failure !== null)
   }
 
-  const shared = shareReads<Run>((use) => transact(sharedSessionOn, use))
+  const shared = shareReads<Run>(transact)
   return {
     kind: 'postgresql',
-    read: (use, isLookup) => (isLookup ? shared((run) => run(use)) : transact(sessionOn, (run) => run(use))),
+    read: (use, isLookup) => (isLookup ? shared((run) => run(use)) : transact((run) => run(use))),
     write: () => Promise.reject(new Error('A reader cannot write the index')),
     async close(): Promise<void> {
       // Lookups that were asked for before this get their turn first.

@@ -75,7 +75,8 @@ export async function moveOlderIndex(connection: PostgresqlConnection, storeId: 
   const state = stateAmong(relations)
   if (!state?.mayRead || ![null, `The ncoin index for schema=${schema}`].includes(state.comment)) return
   if (!(await storeIdsIn(connection, DEFAULT_SCHEMA)).includes(storeId)) return
-  const move = (table: string): string => `ALTER TABLE ${DEFAULT_SCHEMA}.${table} SET SCHEMA ${pg.escapeIdentifier(schema)}`
+  const move = (table: string): string =>
+    `ALTER TABLE ${DEFAULT_SCHEMA}.${table} SET SCHEMA ${pg.escapeIdentifier(schema)}`
   // Statements that are sent together are one transaction.
   await connection.script([lock, ...ourTables(relations).map(move)].join('; '))
 }

@@ -42,12 +42,8 @@ export function sessionOn(connection: PostgresqlConnection, prisma: () => Prisma
       return prisma() as unknown as TypedClient
     },
     rows: <Row>(sql: string, ...parameters: Parameter[]): Promise<Row[]> => connection.rows<Row>(sql, parameters),
+    row: batchLookups(connection),
     run: async (sql, ...parameters) => void (await prisma().$executeRawUnsafe(numberParameters(sql), ...parameters)),
     script: (sql) => connection.script(sql),
   }
-}
-
-/** For the lookups that share a transaction. */
-export function sharedSessionOn(connection: PostgresqlConnection, prisma: () => PrismaClient): Session {
-  return Object.assign(sessionOn(connection, prisma), { isShared: true, rows: batchLookups(connection) })
 }

@@ -45,8 +45,7 @@ export class SqliteConnection {
   query(sql: string, values: Value[]): { columns: string[]; rows: Value[][] } {
     return this.guard(sql, () => {
       const { statement, columns, packing } = this.prepare(sql)
-      if (sql.endsWith(' LIMIT 1')) return { columns, rows: this.firstRow(sql, values) }
-      const unpacked = packing?.unpack(this.firstRow(packing.sql, values)[0]![0] as string)
+      const unpacked = packing?.unpack(this.onlyValue(packing.sql, values))
       return { columns, rows: unpacked ?? (statement.all(values) as Value[][]) }
     })
   }
@@ -69,9 +68,8 @@ export class SqliteConnection {
   }
 
   /** `get` costs half as much as `all`. Never mix the two on one statement: after `all`, it ignores its parameters. */
-  private firstRow(sql: string, values: Value[]): Value[][] {
-    const row = this.guard(sql, () => this.prepare(sql).statement.get(values) as Value[] | undefined)
-    return row ? [row] : []
+  private onlyValue(sql: string, values: Value[]): string {
+    return this.guard(sql, () => (this.prepare(sql).statement.get(values) as [string])[0])
   }
 
   private prepare(sql: string): Prepared {

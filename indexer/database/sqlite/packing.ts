@@ -30,7 +30,7 @@ export function packingOf(sql: string, columns: { type: string | null }[]): Pack
   return {
     // SQLite feeds an aggregate in the order of its subquery.
     sql: `WITH packed (${names.join(', ')}) AS (${sql})
-          SELECT json_group_array(json_array(${values.join(', ')}, ${bits})) FROM packed LIMIT 1`,
+          SELECT json_group_array(json_array(${values.join(', ')}, ${bits})) FROM packed`,
     unpack(text): Value[][] | null {
       const rows = JSON.parse(text) as Value[][]
       for (const row of rows) {

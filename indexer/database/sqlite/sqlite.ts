@@ -3,20 +3,32 @@ import { rm } from 'node:fs/promises'
 import { setImmediate } from 'node:timers/promises'
 import { Mutex } from 'async-mutex'
 import { PrismaClient } from '../../../prisma/generated/sqlite/client'
+import type { Clue } from '../../search/tokens'
 import {
   PRISMA_OPTIONS,
   UnusableIndex,
+  type Candidates,
   type Database,
   type Dialect,
   type Parameter,
   type Role,
   type Session,
 } from '../database'
+import { candidatesOf, onSearchTable } from '../payload-search'
 import { shareReads } from '../shared-reads'
 import { sqliteAdapter } from './adapter'
 import { ATTACHED, SqliteConnection } from './connection'
 import type { Value } from './packing'
-import { findCandidates } from './search'
+
+const NEWEST_MATCHES = onSearchTable<{ id: number }>(
+  'SELECT rowid AS id FROM payload_search WHERE payload_search MATCH ? AND rowid < ? ORDER BY rowid DESC LIMIT ?',
+)
+
+/** FTS5 reads each token's list from its newest end, and stops at the limit. */
+async function findCandidates(session: Session, clues: Clue[], below: number, limit: number): Promise<Candidates> {
+  const pattern = clues.map(({ tokens }) => `(${tokens.join(' OR ')})`).join(' AND ')
+  return candidatesOf(await session.rows(NEWEST_MATCHES, pattern, below, limit), limit)
+}
 
 const INTEGER_ROWS = 'SELECT value AS n FROM json_each(?)'
 
@@ -52,17 +64,19 @@ const toValue = (parameter: Parameter): Value => (typeof parameter === 'number' 
 function sessionOn(connection: SqliteConnection): Session & { prisma: PrismaClient } {
   // The client loads its query compiler at the first typed call, so a thread that makes none does not pay for it.
   const prisma = new PrismaClient({ ...PRISMA_OPTIONS, adapter: sqliteAdapter(connection) })
+  async function rows<Row>(sql: string, ...parameters: Parameter[]): Promise<Row[]> {
+    const { columns, rows: lists } = connection.query(sql, parameters.map(toValue))
+    return lists.map((values) => {
+      const row: Record<string, Value> = {}
+      for (let at = 0; at < columns.length; at++) row[columns[at]!] = values[at]!
+      return row as Row
+    })
+  }
   return {
     prisma,
     dialect: DIALECT,
-    rows: async <Row>(sql: string, ...parameters: Parameter[]): Promise<Row[]> => {
-      const { columns, rows } = connection.query(sql, parameters.map(toValue))
-      return rows.map((values) => {
-        const row: Record<string, Value> = {}
-        for (let at = 0; at < columns.length; at++) row[columns[at]!] = values[at]!
-        return row as Row
-      })
-    },
+    rows,
+    row: async <Row>(sql: string, ...parameters: Parameter[]) => (await rows<Row>(sql, ...parameters))[0],
     run: async (sql, ...parameters) => void (await prisma.$executeRawUnsafe(sql, ...parameters)),
     script: async (sql) => connection.script(sql),
   }
@@ -117,7 +131,7 @@ export function openSqlite(path: string, role: Role): Database {
         throw error
       }
     })
-  const sharedRead = shareReads<Session>((use) => transact('BEGIN', () => use({ ...session, isShared: true })))
+  const sharedRead = shareReads<Session>((use) => transact('BEGIN', () => use({ ...session })))
   const throwCause = (error: Error): never => {
     throw (error.name.startsWith('PrismaClient') && connection.lastFailure) || error
   }

@@ -2,23 +2,25 @@ import { z } from 'zod'
 import { capabilitiesOf } from '../../../node/consensus/capabilities'
 import { fastCurve } from '../../../node/inspection/native-curve'
 import { isAddress } from '../../../node/protocol/ids'
-import type { Address } from '../../../node/protocol/types'
-import { AddressAnswer, AddressTransactionAnswer, BalancePointAnswer } from '../../answers'
+import type { Address, Hash } from '../../../node/protocol/types'
+import { AddressAnswer, AddressTransactionAnswer, BalancePointAnswer, listOf, type List } from '../../answers'
 import { accountText } from '../../database/codec'
+import type { HistoryFilter, Moment, Paging, Range } from '../../parameters'
+import { nullIfUnavailable } from '../../problem'
 import { accountState, accountStateAfter, type AccountSummary } from '../../queries/accounts'
 import { balancePoints } from '../../queries/balance-chart'
 import { transactionsThrough } from '../../queries/blocks'
 import { historyPage } from '../../queries/filtered-lists'
+import { arrayPage } from '../../queries/paging'
 import { coveredBlocks, depthAt, depthsToSum, transactionIdsIn } from '../../queries/range'
 import { richPage } from '../../queries/rich-list'
 import type { Snapshot } from '../../queries/snapshot'
-import type { HistoryFilter, Moment, Paging, Range } from '../../parameters'
 import { filteredListOf, RichListAnswer, StatementAnswer, type FilteredList } from '../../report-answers'
-import { withNextNonces } from '../next-nonces'
+import { NameAnswer } from '../../search-answers'
 import type { ReadContext } from '../read-context'
 import { accountArgument, findAccount, findParty } from './arguments'
-import { ADDRESS, HISTORY_FILTER, MOMENT, PAGING, RANGE } from './inputs'
 import { endpoint } from './endpoint'
+import { ADDRESS, HISTORY_FILTER, MOMENT, PAGING, RANGE } from './inputs'
 
 export function toAddress({ network, names }: Snapshot, address: Address, state: AccountSummary): AddressAnswer {
   const { balance, nonce, entries, received, sent } = state
@@ -37,28 +39,33 @@ export function toAddress({ network, names }: Snapshot, address: Address, state:
   }
 }
 
+/** Counts the pending transfers into each `nextNonce`, unless the node is away. The accounts are as of the block `readAt`. */
+async function withNextNonces(context: ReadContext, accounts: AddressAnswer[], readAt: Hash): Promise<AddressAnswer[]> {
+  const addresses = accounts.map(({ address }) => address)
+  if (addresses.length === 0 || context.sources.pool?.holdsNothingFrom(addresses, readAt)) return accounts
+  const nonces = await context.askNode('nextNonces', { addresses }).catch(nullIfUnavailable)
+  return accounts.map((account, at) => ({ ...account, nextNonce: nonces?.[at] ?? account.nextNonce }))
+}
+
 async function addresses(context: ReadContext, paging: Paging = {}): Promise<RichListAnswer> {
   const page = await context.query(async (snapshot) => {
     const rows = await richPage(snapshot, paging)
     return { ...rows, items: rows.items.map((row) => toAddress(snapshot, accountText(row.address), row)) }
   })
-  return { ...page, items: await withNextNonces(context, page.items) }
+  return { ...page, items: await withNextNonces(context, page.items, page.hash) }
 }
 
 /** A number is a depth. */
 async function address(context: ReadContext, text: string, when: number | Moment = {}): Promise<AddressAnswer> {
   const moment = typeof when === 'number' ? { depth: when } : when
-  const answer = await context.query(async (snapshot) => {
+  const { answer, tipHash } = await context.query(async (snapshot) => {
     const account = accountArgument(snapshot.network, text)
     const transactions = await transactionsThrough(snapshot, await depthAt(snapshot, moment))
-    return toAddress(
-      snapshot,
-      account,
-      await accountStateAfter(snapshot, await accountState(snapshot, account), transactions),
-    )
+    const state = await accountStateAfter(snapshot, await accountState(snapshot, account), transactions)
+    return { answer: toAddress(snapshot, account, state), tipHash: snapshot.totals.tipHash }
   })
   const isNow = moment.depth === undefined && moment.at === undefined
-  return isNow ? (await withNextNonces(context, [answer]))[0]! : answer
+  return isNow ? (await withNextNonces(context, [answer], tipHash))[0]! : answer
 }
 
 function addressTransactions(
@@ -96,6 +103,11 @@ function statement(context: ReadContext, text: string, range: Range = {}): Promi
   })
 }
 
+async function names(context: ReadContext, paging: Paging = {}): Promise<List<NameAnswer>> {
+  const page = await context.query((snapshot) => arrayPage('name', [...snapshot.names], paging))
+  return { ...page, items: page.items.map(([address, name]) => ({ address, name })) }
+}
+
 const tag = 'Addresses'
 
 export const ADDRESS_ENDPOINTS = {
@@ -105,7 +117,6 @@ export const ADDRESS_ENDPOINTS = {
     summary: 'Accounts, richest first',
     query: PAGING,
     answer: RichListAnswer,
-    args: ({ query }) => [query],
   }),
   address: endpoint(address, {
     tag,
@@ -115,7 +126,6 @@ export const ADDRESS_ENDPOINTS = {
     query: MOMENT,
     answer: AddressAnswer,
     isLookup: true,
-    args: ({ id, query }) => [id, query],
   }),
   addressTransactions: endpoint(addressTransactions, {
     tag,
@@ -124,7 +134,6 @@ export const ADDRESS_ENDPOINTS = {
     id: ADDRESS,
     query: PAGING.extend(HISTORY_FILTER.shape),
     answer: filteredListOf(AddressTransactionAnswer),
-    args: ({ id, query }) => [id, query],
   }),
   balanceHistory: endpoint(balanceHistory, {
     tag,
@@ -134,7 +143,6 @@ export const ADDRESS_ENDPOINTS = {
     id: ADDRESS,
     query: RANGE,
     answer: z.array(BalancePointAnswer),
-    args: ({ id, query }) => [id, query],
   }),
   statement: endpoint(statement, {
     tag,
@@ -143,6 +151,13 @@ export const ADDRESS_ENDPOINTS = {
     id: ADDRESS,
     query: RANGE,
     answer: StatementAnswer,
-    args: ({ id, query }) => [id, query],
+  }),
+  names: endpoint(names, {
+    tag,
+    path: '/names',
+    summary: "The public names that this explorer's operator gave",
+    description: 'In the order of the file that `--names` read. They are not on the chain.',
+    query: PAGING,
+    answer: listOf(NameAnswer),
   }),
 }

@@ -1,5 +1,6 @@
 import { parseHash } from '../../../node/protocol/ids'
 import { BlockAnswer, listOf, TransactionAnswer, type List } from '../../answers'
+import type { BlockFilter, Paging } from '../../parameters'
 import { Problem } from '../../problem'
 import { blockAt, blockByHash, type FoundBlock } from '../../queries/blocks'
 import { blocksPage } from '../../queries/filtered-lists'
@@ -8,12 +9,11 @@ import { noSuchDepth } from '../../queries/range'
 import { parseDepth } from '../../queries/search-text'
 import type { Snapshot } from '../../queries/snapshot'
 import { transactionsIn } from '../../queries/transactions'
-import type { BlockFilter, Paging } from '../../parameters'
 import { filteredListOf, type FilteredList } from '../../report-answers'
 import type { ReadContext } from '../read-context'
 import { findParty, found, quoteId } from './arguments'
-import { BLOCK_FILTER, BLOCK_ID, PAGING } from './inputs'
 import { ANY_OBJECT, endpoint } from './endpoint'
+import { BLOCK_FILTER, BLOCK_ID, PAGING } from './inputs'
 
 export async function findBlock(snapshot: Snapshot, hashOrDepth: string): Promise<FoundBlock> {
   const hash = parseHash(hashOrDepth)
@@ -61,7 +61,6 @@ export const BLOCK_ENDPOINTS = {
     summary: 'Canonical blocks, newest first',
     query: PAGING.extend(BLOCK_FILTER.shape),
     answer: filteredListOf(BlockAnswer),
-    args: ({ query }) => [query],
   }),
   block: endpoint(block, {
     tag,
@@ -70,7 +69,6 @@ export const BLOCK_ENDPOINTS = {
     id: BLOCK_ID,
     answer: BlockAnswer,
     isLookup: true,
-    args: ({ id }) => [id],
   }),
   blockTransactions: endpoint(blockTransactions, {
     tag,
@@ -79,7 +77,6 @@ export const BLOCK_ENDPOINTS = {
     id: BLOCK_ID,
     query: PAGING,
     answer: listOf(TransactionAnswer),
-    args: ({ id, query }) => [id, query],
   }),
   rawBlock: endpoint(rawBlock, {
     tag,
@@ -89,6 +86,5 @@ export const BLOCK_ENDPOINTS = {
     answer: ANY_OBJECT,
     isLookup: true,
     isImmutable: (id) => parseHash(id) !== null,
-    args: ({ id }) => [id],
   }),
 }

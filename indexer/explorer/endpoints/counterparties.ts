@@ -1,17 +1,16 @@
 import { LIMITS } from '../../../node/protocol/limits'
+import type { CounterpartyFilter, Direction, Paging } from '../../parameters'
 import { accountState, sequencesIn } from '../../queries/accounts'
 import { blockAt } from '../../queries/blocks'
 import { Counterparties, toCounterparty, type Counterparty } from '../../queries/counterparties'
 import { sizeOf, type Span } from '../../queries/paging'
 import { coveredBlocks, depthsToSum, transactionIdsIn } from '../../queries/range'
-import type { CounterpartyFilter, Direction, Paging } from '../../parameters'
 import { CounterpartiesAnswer } from '../../report-answers'
 import { Rankings } from '../rankings'
-import type { ReadContext } from '../read-context'
-import type { Step } from '../steps'
+import type { ReadContext, Step } from '../read-context'
 import { accountArgument } from './arguments'
-import { ADDRESS, DIRECTION, PAGING, RANGE, whole } from './inputs'
 import { endpoint } from './endpoint'
+import { ADDRESS, DIRECTION, PAGING, RANGE, whole } from './inputs'
 
 interface Ranking {
   rows: Counterparty[]
@@ -61,7 +60,7 @@ async function counterparties(
     return answer(await rank((use) => context.query(use), accountId, sequences, direction))
   const key = JSON.stringify([block.hash, address, sequences, direction])
   return context.inSteps(JSON.stringify(['counterparties', address, query]), block, async (step) =>
-    answer(await rankings.get(context.job, key, () => rank(step, accountId, sequences, direction))),
+    answer(await rankings.get(context.sources.job, key, () => rank(step, accountId, sequences, direction))),
   )
 }
 
@@ -77,6 +76,5 @@ export const COUNTERPARTY_ENDPOINTS = {
       recent: whole("Counts only the account's last so many transactions in the range", 1),
     }),
     answer: CounterpartiesAnswer,
-    args: ({ id, query }) => [id, query],
   }),
 }

@@ -22,7 +22,7 @@ type Ask = (context: ReadContext, ...args: never[]) => Promise<unknown>
 export type ArgumentsOf<Asked> = Asked extends (context: ReadContext, ...args: infer Args) => unknown ? Args : never
 
 /** The GET route of an endpoint. */
-export interface EndpointRoute<Args extends unknown[], Result, Query extends z.ZodObject> extends Description {
+export interface EndpointRoute<Result, Query extends z.ZodObject> extends Description {
   /** Below the API's root. `:id` stands for the one id that a path may hold. */
   path: string
   id?: IdParameter
@@ -33,22 +33,30 @@ export interface EndpointRoute<Args extends unknown[], Result, Query extends z.Z
   isLookup?: true
   /** Whether the answer for this id can never change, so that caches may keep it. */
   isImmutable?(id: string): boolean
-  /** The function's arguments for a request. */
+}
+
+/** The function's arguments for a request. */
+interface Arguments<Args extends unknown[], Query extends z.ZodObject> {
   args(input: RouteInput<Query>): [...Args]
 }
 
-export interface Endpoint<Asked = (context: ReadContext, ...args: unknown[]) => Promise<unknown>> extends EndpointRoute<
-  unknown[],
-  unknown,
-  z.ZodObject
-> {
+export interface Endpoint<Asked = (context: ReadContext, ...args: unknown[]) => Promise<unknown>>
+  extends EndpointRoute<unknown, z.ZodObject>, Arguments<unknown[], z.ZodObject> {
   ask: Asked
 }
 
+/** A route without `args` passes its id, if it has one, and then its query. */
+type UsualAsk<Id, Query> = (
+  context: ReadContext,
+  ...args: [...(Id extends object ? [string] : []), z.output<Query>]
+) => unknown
+
 /** Joins a function with its route, and checks that the two agree. Pages call it by the endpoint's name, on a view. */
-export function endpoint<Asked extends Ask, Query extends z.ZodObject>(
+export function endpoint<Asked extends Ask, Query extends z.ZodObject, Id = undefined>(
   ask: Asked,
-  route: EndpointRoute<ArgumentsOf<Asked>, Awaited<ReturnType<Asked>>, Query>,
+  route: EndpointRoute<Awaited<ReturnType<Asked>>, Query> & { id?: Id } & NoInfer<
+      Asked extends UsualAsk<Id, Query> ? unknown : Arguments<ArgumentsOf<Asked>, Query>
+    >,
 ): Endpoint<Asked> {
-  return { ...route, ask }
+  return { args: ({ id, query }) => (route.id ? [id, query] : [query]), ...route, ask }
 }

@@ -1,16 +1,15 @@
 import { LIMITS } from '../../../node/protocol/limits'
+import type { Moment, Paging } from '../../parameters'
 import { Problem } from '../../problem'
 import { asOfBlock, blockAt } from '../../queries/blocks'
-import { accountsFrom } from '../../queries/past-accounts'
+import { accountsFrom } from '../../queries/many-accounts'
 import { depthAt } from '../../queries/range'
-import { supplySpread } from '../../queries/supply'
-import type { Moment, Paging } from '../../parameters'
+import { supplySpread } from '../../queries/rich-list'
 import { HoldersAnswer, SupplyAnswer, type HolderAnswer } from '../../report-answers'
 import { Rankings } from '../rankings'
-import type { ReadContext } from '../read-context'
-import type { Step } from '../steps'
-import { MOMENT, PAGING } from './inputs'
+import type { ReadContext, Step } from '../read-context'
 import { endpoint } from './endpoint'
+import { MOMENT, PAGING } from './inputs'
 
 const rankings = new Rankings<{ rows: HolderAnswer[] }>('holder')
 
@@ -41,7 +40,7 @@ async function holders(context: ReadContext, query: Paging & Moment = {}): Promi
   })
   const asOf = asOfBlock(block)
   return context.inSteps(JSON.stringify(['holders', query]), asOf, async (step) => {
-    const ranking = await rankings.get(context.job, asOf.hash, () => richest(step, asOf.depth))
+    const ranking = await rankings.get(context.sources.job, asOf.hash, () => richest(step, asOf.depth))
     return { ...rankings.page(ranking, asOf, query), ...asOf, accounts: block.accounts }
   })
 }
@@ -58,13 +57,11 @@ export const HOLDER_ENDPOINTS = {
     description: `It ranks ${LIMITS.rankedHolders}. /addresses.csv has them all.`,
     query: PAGING.extend(MOMENT.shape),
     answer: HoldersAnswer,
-    args: ({ query }) => [query],
   }),
   supply: endpoint(supply, {
     tag: 'Network',
     path: '/stats/supply',
     summary: 'How the supply is spread over the accounts',
     answer: SupplyAnswer,
-    args: () => [],
   }),
 }

@@ -12,24 +12,27 @@ import {
   StatusAnswer,
   type List,
 } from '../../answers'
+import type { DayFilter, Paging } from '../../parameters'
 import { isProblem, Problem } from '../../problem'
-import { authoritiesPage } from '../../queries/authorities'
-import { forksPage } from '../../queries/forks'
-import { producersPage } from '../../queries/producers'
-import { wholeArgument, noSuchDepth } from '../../queries/range'
+import { forksPage } from '../../queries/blocks'
+import { daysPage } from '../../queries/days'
+import { authoritiesPage, producersPage } from '../../queries/producers'
+import { noSuchDepth, wholeArgument } from '../../queries/range'
 import { stats as statsOf } from '../../queries/stats'
-import type { Paging } from '../../parameters'
-import { nullIfAway } from '../readiness'
+import { DayAnswer } from '../../report-answers'
 import type { ReadContext } from '../read-context'
-import { PAGING, whole } from './inputs'
+import { nullIfAway } from '../readiness'
 import { endpoint } from './endpoint'
+import { ORDER, PAGING, RANGE, whole } from './inputs'
 
 const VERSION = packageVersion()
 
 async function status(context: ReadContext): Promise<StatusAnswer> {
   const { network, totals, final } = await context.query(({ network, totals, final }) => ({ network, totals, final }))
-  const reply = await context.askNode('status', {}).catch((error: unknown) => (isProblem(error) ? error : Promise.reject(error)))
-  const problems = context.readiness.problemsOf({ network, totals }, reply)
+  const reply = await context
+    .askNode('status', {})
+    .catch((error: unknown) => (isProblem(error) ? error : Promise.reject(error)))
+  const problems = context.sources.readiness.problemsOf({ network, totals }, reply)
   const node = isProblem(reply) ? null : reply
   return {
     version: VERSION,
@@ -87,6 +90,10 @@ async function stats(context: ReadContext, blocks?: number): Promise<StatsAnswer
   return context.query((snapshot) => statsOf(snapshot, blocks))
 }
 
+function days(context: ReadContext, query: Paging & DayFilter = {}): Promise<List<DayAnswer>> {
+  return context.query((snapshot) => daysPage(snapshot, query))
+}
+
 const tag = 'Network'
 
 export const NETWORK_ENDPOINTS = {
@@ -95,7 +102,6 @@ export const NETWORK_ENDPOINTS = {
     path: '/status',
     summary: 'The network, the tips and the totals',
     answer: StatusAnswer,
-    args: () => [],
   }),
   producers: endpoint(producers, {
     tag,
@@ -103,7 +109,6 @@ export const NETWORK_ENDPOINTS = {
     summary: 'Blocks and missed slots of each producer',
     query: PAGING,
     answer: listOf(ProducerAnswer),
-    args: ({ query }) => [query],
   }),
   authorities: endpoint(authorities, {
     tag,
@@ -114,7 +119,6 @@ export const NETWORK_ENDPOINTS = {
       depth: whole('Only those who could produce the block at this depth, in the order of their turns'),
     }),
     answer: listOf(AuthorityAnswer),
-    args: ({ query }) => [query],
   }),
   evidence: endpoint(evidence, {
     tag,
@@ -122,7 +126,6 @@ export const NETWORK_ENDPOINTS = {
     summary: 'Pairs of headers that no honest key signs, newest first',
     query: PAGING,
     answer: listOf(EvidenceAnswer),
-    args: ({ query }) => [query],
   }),
   peers: endpoint(peers, {
     tag,
@@ -130,7 +133,6 @@ export const NETWORK_ENDPOINTS = {
     summary: "The node's connections",
     query: PAGING,
     answer: listOf(PeerAnswer),
-    args: ({ query }) => [query],
   }),
   forks: endpoint(forks, {
     tag,
@@ -138,7 +140,6 @@ export const NETWORK_ENDPOINTS = {
     summary: 'Past branch switches, newest first',
     query: PAGING,
     answer: listOf(ForkAnswer),
-    args: ({ query }) => [query],
   }),
   stats: endpoint(stats, {
     tag,
@@ -147,5 +148,16 @@ export const NETWORK_ENDPOINTS = {
     query: z.object({ blocks: whole('Over this many last blocks. By default, the whole chain', 1) }),
     answer: StatsAnswer,
     args: ({ query }) => [query.blocks],
+  }),
+  days: endpoint(days, {
+    tag,
+    path: '/stats/days',
+    summary: 'Figures for each UTC day, oldest first',
+    description: 'It lists each day that has a block in the range, and counts that day whole.',
+    query: PAGING.extend(RANGE.shape).extend({
+      limit: whole(`Rows in a page, ${LIMITS.pageSize} by default`, 1, LIMITS.pageSize),
+      order: ORDER.meta({ description: '`desc` lists the newest first' }),
+    }),
+    answer: listOf(DayAnswer),
   }),
 }

@@ -3,15 +3,15 @@ import { toPathSteps } from '../../../node/consensus/receipt/path'
 import { canonicalSignature } from '../../../node/consensus/receipt/signed-header'
 import { LIMITS } from '../../../node/protocol/limits'
 import { merklePath } from '../../../node/protocol/merkle'
-import { formatCount } from '../../../node/support/text'
 import type { Block } from '../../../node/protocol/types'
-import { Problem } from '../../problem'
+import { formatCount } from '../../../node/support/text'
 import type { Place } from '../../parameters'
+import { Problem } from '../../problem'
 import { ReceiptAnswer } from '../../receipt-answer'
 import type { ReadContext } from '../read-context'
 import { rawBlock } from './blocks'
-import { HASH, PLACE } from './inputs'
 import { endpoint } from './endpoint'
+import { HASH, PLACE } from './inputs'
 import { TRANSACTION_ENDPOINTS } from './transactions'
 
 /** The receipt's JSON. */
@@ -51,6 +51,5 @@ export const RECEIPT_ENDPOINTS = {
     id: HASH,
     query: PLACE,
     answer: ReceiptAnswer,
-    args: ({ id, query }) => [id, query],
   }),
 }

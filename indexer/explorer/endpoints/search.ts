@@ -1,12 +1,19 @@
 import { z } from 'zod'
 import { LIMITS } from '../../../node/protocol/limits'
+import { pause } from '../../../node/support/pause'
 import { formatCount } from '../../../node/support/text'
 import { nullIfUnavailable, Problem } from '../../problem'
 import { blockByHash } from '../../queries/blocks'
 import { decodeCursor, encodeCursor, readPaging } from '../../queries/paging'
-import { payloadMatches, searchableBelow, type PayloadMatches } from '../../queries/payload-matches'
 import { wholeArgument } from '../../queries/range'
-import { distinct, transactionMatch, withDetails } from '../../queries/search'
+import {
+  distinct,
+  payloadMatches,
+  searchableBelow,
+  transactionMatch,
+  withDetails,
+  type PayloadMatches,
+} from '../../queries/search'
 import { readSearchText } from '../../queries/search-text'
 import type { Snapshot } from '../../queries/snapshot'
 import { transactionsById } from '../../queries/transactions'
@@ -14,11 +21,11 @@ import { SearchAnswer, type MatchAnswer, type SearchOptions } from '../../search
 import type { Terms } from '../../search/terms'
 import { zoneOf } from '../../zones'
 import type { ReadContext } from '../read-context'
-import { PAGING, TZ, whole } from './inputs'
 import { endpoint } from './endpoint'
+import { PAGING, TZ, whole } from './inputs'
 import { addIndexed, addPending, findIds, type Findings } from './search-findings'
-import { describeLag, waitForPayloads } from './search-lag'
 
+const POLL_MS = 100
 const NO_PAYLOADS: PayloadMatches = { ids: [], lowest: 0 }
 
 interface Options extends SearchOptions {
@@ -41,6 +48,30 @@ function startOf({ before = Infinity, ...paging }: SearchOptions): Start {
   const [below, row] =
     paging.cursor === undefined ? [before, skip] : decodeCursor(isAmongPayloads ? 'payload' : 'match', paging.cursor, 2)
   return { below: below!, row: row!, isAmongPayloads }
+}
+
+/** The payload index follows the blocks under a cursor of its own, and a flood of long payloads leaves it behind. */
+const isBehind = ({ totals }: Snapshot, below: number): boolean =>
+  searchableBelow(totals) < Math.min(below, totals.transactions)
+
+/** Waits briefly for the payloads below an id to become searchable. */
+async function waitForPayloads(context: ReadContext, below: number): Promise<void> {
+  const tip = await context.query((snapshot) =>
+    isBehind(snapshot, below) ? { depth: snapshot.totals.depth, hash: snapshot.totals.tipHash } : null,
+  )
+  if (!tip) return
+  await context.inSteps('payload index', tip, async (step) => {
+    const end = performance.now() + LIMITS.searchWaitMs
+    do await pause(POLL_MS)
+    while (performance.now() < end && (await step(async (snapshot) => isBehind(snapshot, below))))
+  })
+}
+
+/** Says how far the payloads can be searched, unless that covers all below the id. */
+async function describeLag(snapshot: Snapshot, below: number): Promise<string | null> {
+  if (!isBehind(snapshot, below)) return null
+  const { depth } = (await transactionsById(snapshot, [snapshot.totals.searched]))[0]!
+  return `The search has read the payloads before block ${formatCount(depth!)} of ${formatCount(snapshot.totals.depth)} so far. Try again shortly for the rest.`
 }
 
 async function olderThan(snapshot: Snapshot, before: number): Promise<SearchAnswer['older']> {

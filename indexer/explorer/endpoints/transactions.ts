@@ -1,11 +1,12 @@
 import { merkleLevels, pathInLevels } from '../../../node/protocol/merkle'
 import type { Block, Hash } from '../../../node/protocol/types'
 import { listOf, ProofAnswer, TransactionAnswer, TransactionDetailAnswer, type List } from '../../answers'
+import type { Paging, Place, TransactionFilter } from '../../parameters'
 import { nullIfUnavailable, Problem } from '../../problem'
 import { blockAt } from '../../queries/blocks'
 import { transactionsPage } from '../../queries/filtered-lists'
 import { densePage, type Span } from '../../queries/paging'
-import { wholeArgument, noSuchDepth } from '../../queries/range'
+import { noSuchDepth, wholeArgument } from '../../queries/range'
 import { withReplacedIn } from '../../queries/replaced-in'
 import type { Snapshot } from '../../queries/snapshot'
 import {
@@ -15,13 +16,12 @@ import {
   orphanedOccurrence,
   transactionDetail,
 } from '../../queries/transactions'
-import type { Paging, Place, TransactionFilter } from '../../parameters'
 import { filteredListOf, type FilteredList } from '../../report-answers'
 import type { ReadContext } from '../read-context'
 import { accountArgument, findParty, found, hashArgument } from './arguments'
 import { rawBlock } from './blocks'
-import { ADDRESS, HASH, PAGING, PLACE, TRANSACTION_FILTER } from './inputs'
 import { ANY_OBJECT, endpoint } from './endpoint'
+import { ADDRESS, HASH, PAGING, PLACE, TRANSACTION_FILTER } from './inputs'
 
 function transactions(
   context: ReadContext,
@@ -125,7 +125,6 @@ export const TRANSACTION_ENDPOINTS = {
     summary: 'Confirmed transactions, newest first',
     query: PAGING.extend(TRANSACTION_FILTER.shape),
     answer: filteredListOf(TransactionAnswer),
-    args: ({ query }) => [query],
   }),
   pending: endpoint(pending, {
     tag,
@@ -133,7 +132,6 @@ export const TRANSACTION_ENDPOINTS = {
     summary: 'Transfers in the pool, newest first',
     query: PAGING.extend({ address: ADDRESS.schema.optional() }),
     answer: Transactions,
-    args: ({ query }) => [query],
   }),
   transaction: endpoint(transaction, {
     tag,
@@ -143,7 +141,6 @@ export const TRANSACTION_ENDPOINTS = {
     query: PLACE,
     answer: TransactionDetailAnswer,
     isLookup: true,
-    args: ({ id, query }) => [id, query],
   }),
   rawTransaction: endpoint(rawTransaction, {
     tag,
@@ -151,7 +148,6 @@ export const TRANSACTION_ENDPOINTS = {
     summary: 'A transaction as it was signed',
     id: HASH,
     answer: ANY_OBJECT,
-    args: ({ id }) => [id],
   }),
   occurrences: endpoint(occurrences, {
     tag,
@@ -160,7 +156,6 @@ export const TRANSACTION_ENDPOINTS = {
     id: HASH,
     query: PAGING,
     answer: Transactions,
-    args: ({ id, query }) => [id, query],
   }),
   proof: endpoint(proof, {
     tag,
@@ -169,6 +164,5 @@ export const TRANSACTION_ENDPOINTS = {
     id: HASH,
     query: PLACE,
     answer: ProofAnswer,
-    args: ({ id, query }) => [id, query],
   }),
 }

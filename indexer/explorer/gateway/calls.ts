@@ -12,8 +12,7 @@ import { Problem } from '../../problem'
 import { arrayPage } from '../../queries/paging'
 import { PAGING } from '../endpoints/inputs'
 import { forwardedFor, offerTransfer, offerTransfers } from './offers'
-import { findUnconfirmed, pendingPage, toPoolTransaction } from './pool-answers'
-import { searchPool } from './pool-search'
+import { findUnconfirmed, pendingPage, searchPool, toPoolTransaction } from './pool-answers'
 
 /** What the calls are answered from, on the node's thread. */
 export interface NodeParts {
@@ -114,15 +113,12 @@ export const NODE_CALLS = {
     },
   }),
 
-  /** The nonce for each address's next transfer, which follows its pending ones. */
+  /**
+   * The nonce for each address's next transfer, which follows its pending ones. With `since`, it is null for an account
+   * that is as it was at that block. Not reading those from the store more than doubles the rate of a large batch.
+   */
   nextNonces: call({
-    input: z.object({ addresses: z.array(z.string()).max(LIMITS.pageSize) }),
-    answer: ({ node }, { addresses }) => addresses.map((address) => node.pool.nextNonce(address)),
-  }),
-
-  /** For thousands of accounts that were read at the block `since`. Null means that the nonce read there still holds. */
-  nextNoncesIfChanged: call({
-    input: z.object({ addresses: z.array(z.string()).max(LIMITS.batchAddresses), since: z.string() }),
+    input: z.object({ addresses: z.array(z.string()).max(LIMITS.batchAddresses), since: z.string().optional() }),
     bodyBytes: LIMITS.batchAddressesBytes,
     answer: ({ node: { chain, pool } }, { addresses, since }) =>
       addresses.map((address) =>

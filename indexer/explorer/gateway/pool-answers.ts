@@ -1,10 +1,15 @@
-// The pool's transfers in the shape of the API's answers.
+// The pool's transfers in the shape of the API's answers, and the search among them. It runs on the node's thread.
+import { setImmediate } from 'node:timers/promises'
 import type { FullNode } from '../../../node/full-node'
+import { isAddress } from '../../../node/protocol/ids'
+import { LIMITS } from '../../../node/protocol/limits'
 import { isRecord, TRANSFER, type Address, type Hash } from '../../../node/protocol/types'
 import type { DroppedTransfer, PooledTransfer } from '../../../node/store/layout'
 import type { List, PoolTransaction } from '../../answers'
-import { decodeCursor, encodeCursor, readPaging } from '../../queries/paging'
 import type { Paging } from '../../parameters'
+import { decodeCursor, encodeCursor, readPaging } from '../../queries/paging'
+import { readSearchText, type Interpretations } from '../../queries/search-text'
+import { holdsAll, searchedText } from '../../search/terms'
 
 export function findUnconfirmed({ pool }: FullNode, hash: Hash): PooledTransfer | DroppedTransfer | undefined {
   // The index takes a moment to show a new block, and its transfers must not vanish meanwhile.
@@ -62,5 +67,61 @@ export function toPoolTransaction({ pool, rules }: FullNode, entry: PooledTransf
     seenAt: entry.seenAt,
     dropReason,
     waitingForNonce: pool.missingNonce(entry.hash),
+  }
+}
+
+/** The node's own work gets a turn after this many transfers. */
+const TRANSFERS_PER_TURN = 1000
+
+type MatchedBy = 'nonce' | 'prefix' | 'payload'
+
+export interface PoolMatches {
+  /** Newest first. */
+  transfers: { by: MatchedBy; transaction: PoolTransaction }[]
+  /** Recipients that the text names, which no block may have named yet. */
+  recipients: { by: 'id' | 'prefix'; address: Address }[]
+  /** More match than are listed. */
+  isCapped: boolean
+  /** The last block whose transfers have left the pool. */
+  tip: Hash
+}
+
+const foldedPayloads = new WeakMap<PooledTransfer, string>()
+
+function foldedPayload(entry: PooledTransfer): string {
+  let folded = foldedPayloads.get(entry)
+  if (folded === undefined) foldedPayloads.set(entry, (folded = searchedText(entry.transfer.data.payload)))
+  return folded
+}
+
+function matchedBy(entry: PooledTransfer, { sent, prefixes, terms }: Interpretations): MatchedBy | null {
+  const { from, nonce } = entry.transfer.data
+  if (sent?.account === from && sent.nonce === nonce) return 'nonce'
+  if (prefixes.some((prefix) => prefix.matches(entry.hash))) return 'prefix'
+  return terms.length > 0 && holdsAll(foldedPayload(entry), terms) ? 'payload' : null
+}
+
+export async function searchPool(node: FullNode, text: string): Promise<PoolMatches> {
+  const interpretations = readSearchText(text)
+  const [entries, tip] = [node.pool.list(), node.pool.tip]
+  const transfers: PoolMatches['transfers'] = []
+  const recipients = new Map<Address, 'id' | 'prefix'>()
+  let isCapped = false
+  for (let at = 0; at < entries.length && !isCapped; at++) {
+    if (at > 0 && at % TRANSFERS_PER_TURN === 0) await setImmediate()
+    const entry = entries[at]!
+    const { to } = entry.transfer.data
+    const by = matchedBy(entry, interpretations)
+    if (by) transfers.push({ by, transaction: toPoolTransaction(node, entry) })
+    if (interpretations.accounts.includes(to)) recipients.set(to, 'id')
+    else if (interpretations.prefixes.some((prefix) => prefix.matches(to)) && isAddress(to))
+      recipients.set(to, 'prefix')
+    isCapped = Math.max(transfers.length, recipients.size) > LIMITS.searchPoolMatches
+  }
+  return {
+    transfers: transfers.slice(0, LIMITS.searchPoolMatches),
+    recipients: Array.from(recipients, ([address, by]) => ({ by, address })).slice(0, LIMITS.searchPoolMatches),
+    isCapped,
+    tip,
   }
 }

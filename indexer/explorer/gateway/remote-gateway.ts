@@ -29,7 +29,10 @@ export async function remoteGateway(url: string, log: Log): Promise<NodeGateway 
     // No call answers `not-found`, so the node lacks the path itself.
     if (isProblem(error) && error.code === 'not-found') refuse(OTHER_VERSION)
     if (!isProblem(error) || error.code !== 'rate-limited') throw error
-    refuse('The node is busy. Try again shortly.', 'The node limits this replica like one client. Run it with --rate-limit 0')
+    refuse(
+      'The node is busy. Try again shortly.',
+      'The node limits this replica like one client. Run it with --rate-limit 0',
+    )
   }
 
   async function call<Name extends CallName>(name: Name, input: CallInput<Name>): Promise<CallResult<Name>> {

@@ -3,7 +3,7 @@ import { isSignature } from '../../protocol/ids'
 import { fault, Refusal, type Fault } from '../../protocol/refusal'
 import type { ConsensusState, ProducedHeader } from '../consensus'
 import { isFault, type Rules } from '../rules'
-import { identifyProducer } from '../signer'
+import { identifyProducer } from '../validate'
 import type { ReceiptHeader } from './format'
 
 /** A classic signature may be stored with junk in its base64, which a receipt does not allow. */

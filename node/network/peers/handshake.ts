@@ -1,14 +1,15 @@
 import { randomUUID } from 'node:crypto'
+import { LRUCache } from 'lru-cache'
 import { Subject, type Observable } from 'rxjs'
 import type { FullNode } from '../../full-node'
-import { quote } from '../../support/text'
+import type { Limits } from '../../protocol/limits'
 import { packageVersion } from '../../support/package-root'
-import { formatEndpoint, isNoMorePrivate } from '../wire/addresses'
+import { quote } from '../../support/text'
+import { formatEndpoint, isNoMorePrivate, type Endpoint } from '../wire/addresses'
 import { extensionsOf } from '../wire/codec'
 import { FEATURES, type Data, type Extensions } from '../wire/messages'
-import type { Peer } from './peer'
 import { findDuplicate } from './connection-policy'
-import { EmptyPeers } from './empty-peers'
+import type { Peer } from './peer'
 
 export const ALREADY_CONNECTED = 'it is connected already'
 
@@ -20,6 +21,33 @@ function kindOf(extensions: Extensions | null): Peer['kind'] {
   if (!extensions) return 'plain'
   if (!extensions.tip) return 'light'
   return ['locators', 'batches'].every((feature) => extensions.features.includes(feature)) ? 'full' : 'plain'
+}
+
+/** Where the plain peers listen that were last known to hold genesis alone. Any `getblock` kills such an original. */
+class EmptyPeers {
+  private readonly addresses: LRUCache<string, true>
+  private readonly watched = new WeakSet<Peer>()
+
+  constructor(limits: Limits) {
+    this.addresses = new LRUCache({ max: limits.knownAddresses })
+  }
+
+  has(endpoint: Endpoint): boolean {
+    return this.addresses.has(formatEndpoint(endpoint))
+  }
+
+  /** Call it when a plain peer has said what it holds, or may do so. */
+  watch(peer: Peer): void {
+    this.update(peer)
+    if (!this.watched.has(peer)) peer.connection.closed$.subscribe(() => this.update(peer))
+    this.watched.add(peer)
+  }
+
+  private update({ listensAt, bestKnown }: Peer): void {
+    if (!listensAt || !bestKnown) return
+    if (bestKnown.depth === 0) this.addresses.set(formatEndpoint(listensAt), true)
+    else this.addresses.delete(formatEndpoint(listensAt))
+  }
 }
 
 /** The exchange of `hello` and `address`, which settles what kind of peer we have and whether to keep it. */
