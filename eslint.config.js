@@ -13,12 +13,12 @@ const ANSWERS = '(answers|[a-z]+-answers|parameters)$'
 
 const anyOf = (names) => `(${names.join('|')})(/|$)`
 const above = (...paths) => ({
-  regex: `^(\.\./)+${anyOf(paths)}`,
+  regex: `^(\\.\\./)+${anyOf(paths)}`,
   message: 'Imports run one way: app → indexer → node, wired together by cli and library alone.',
 })
 const IMPURE_NODE = above(...IMPURE.map((name) => `node/${name}`))
 const NOT_IN_A_BROWSER = {
-  regex: `^node:|^${anyOf(builtinModules)}|^\.(.*/support)?/${anyOf(NEEDS_NODE_JS)}`,
+  regex: `^node:|^${anyOf(builtinModules)}|^\\.(.*/support)?/${anyOf(NEEDS_NODE_JS)}`,
   allowTypeImports: true,
   message: 'This file runs in a browser too.',
 }

@@ -48,7 +48,7 @@ export const PRISMA_OPTIONS = {
   queryPlanCacheMaxSize: 100,
 } as const
 
-/** One transaction: no two reading transactions have the same object. Hand-written SQL has `?` for each parameter. */
+/** One transaction. Each read transaction gets a new object. Hand-written SQL has `?` for each parameter. */
 export interface Session {
   readonly prisma: TypedClient
   readonly dialect: Dialect

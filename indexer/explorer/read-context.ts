@@ -101,8 +101,8 @@ export class ReadContext {
       if (this.isOutdated) throw keepsChanging()
       return await use(snapshot)
     } catch (error) {
-      // The end of the transaction gives the database's own account of the error.
-      const cause = (await this.endTransaction({ error })?.catch((account: unknown) => account)) ?? error
+      // Rolling back gives the driver's own error, which Prisma has wrapped.
+      const cause = (await this.endTransaction({ error })?.catch((own: unknown) => own)) ?? error
       this.isOutdated ||= cause instanceof CancelledRead
       throw cause
     } finally {

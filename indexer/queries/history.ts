@@ -8,9 +8,8 @@ import { hashKey } from '../database/codec'
 import type { Session } from '../database/database'
 import { integerList, selectFrom, table } from '../database/sql'
 import { accountState, firstEntriesReaching, type AccountState } from './accounts'
-import { withReplacedIn } from './replaced-in'
 import type { Snapshot } from './snapshot'
-import { toTransaction, TRANSACTION_COLUMNS, TRANSACTION_JOINS } from './transaction-row'
+import { toTransaction, TRANSACTION_COLUMNS, TRANSACTION_JOINS, withReplacedIn } from './transaction-row'
 
 const MOST_WITH_ONE_NONCE = 100
 

@@ -6,9 +6,14 @@ import type { Parameter } from '../database/database'
 import type { Sql } from '../database/handwritten'
 import { integerList, selectFrom, subquery, table, type Expression, type RowOf } from '../database/sql'
 import type { Span } from './paging'
-import { withReplacedIn } from './replaced-in'
 import type { Snapshot } from './snapshot'
-import { toTransaction, TRANSACTION_COLUMNS, TRANSACTION_JOINS, type TransactionRow } from './transaction-row'
+import {
+  toTransaction,
+  TRANSACTION_COLUMNS,
+  TRANSACTION_JOINS,
+  withReplacedIn,
+  type TransactionRow,
+} from './transaction-row'
 
 const [t, b, e] = [table('Transaction', 't'), table('Block', 'b'), table('Entry', 'e')]
 

@@ -20,11 +20,10 @@ import { DoubleSigning } from './double-signing'
 import { bestTipThrough, FinalityGuard, keepsCheckpoint } from './finality-guard'
 import { Halting } from './halting'
 import { isAccepted, type ChainChange, type Outcome } from './outcome'
-import { putSideBlock, SideBlockLimit } from './side-blocks'
+import { putSideBlock, putSwitch, SideBlockLimit, writeTransactionsAhead } from './side-blocks'
 import { SigningRecords } from './signing-records'
 import { isStateCopyDepth, writeStateCopy } from './state-copy'
 import { SurplusBlocks } from './surplus-blocks'
-import { putSwitch, writeTransactionsAhead } from './switch'
 import { BlockValidator, type Candidate, type Valid } from './validator'
 
 /** A side branch that keeps growing needs its state for each block, and working it out anew costs its whole length. */
@@ -196,7 +195,7 @@ export class Chain {
     this.othersHeaders.complete()
   }
 
-  /** Goes on after the blocks that have an outcome. It stops early at one whose parent's state is not at hand. */
+  /** Adds the blocks that have no outcome yet. It stops early at one whose parent's accounts must first be worked out. */
   private async addRest(
     inspections: Inspection[],
     outcomes: Outcome[],

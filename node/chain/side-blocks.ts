@@ -1,8 +1,11 @@
+import type { Tip } from '../consensus/consensus'
 import { utf8Length } from '../protocol/bytes'
+import { hashTransaction } from '../protocol/hash'
 import type { Limits } from '../protocol/limits'
 import type { Hash } from '../protocol/types'
 import { KEY, PREFIX, type SideRecord } from '../store/layout'
 import type { StoreReader } from '../store/reader'
+import type { BranchState } from './branch-state'
 import type { ChainBatch } from './chain-batch'
 import type { Valid } from './validator'
 
@@ -25,6 +28,45 @@ export function keepForGood(batch: ChainBatch, store: StoreReader, hash: Hash): 
   if (side === undefined) return
   batch.record.sideBytes -= store.value<SideRecord>(KEY.side(side))!.size
   batch.writes.delete(KEY.side(side)).put(KEY.header(hash), header)
+}
+
+const TRANSACTIONS_PER_WRITE = 20_000
+
+/** These keys mean the same on any branch, so they go ahead of a switch and keep its one batch small. */
+export async function writeTransactionsAhead(
+  store: StoreReader,
+  hashes: Hash[],
+  newBatch: () => ChainBatch,
+): Promise<void> {
+  let batch = newBatch()
+  for (const hash of hashes) {
+    const block = store.block(hash)
+    batch.putTransactions(block, block.transactions.map(hashTransaction))
+    if (batch.writes.changes.size < TRANSACTIONS_PER_WRITE && hash !== hashes.at(-1)) continue
+    await batch.commit()
+    batch = newBatch()
+  }
+}
+
+/** Drafts the switch to a stored side branch that ends in `newTip`. Returns the replaced hashes, lowest first. */
+export function putSwitch(batch: ChainBatch, store: StoreReader, branch: BranchState, newTip: Tip, at: number): Hash[] {
+  const { fork } = branch
+  const oldTip = batch.record.tip
+  const removed: Hash[] = []
+  for (let depth = fork.depth + 1; depth <= oldTip.depth; depth++) {
+    const hash = store.hashAt(depth)!
+    removed.push(hash)
+    batch.writes.delete(KEY.depth(depth))
+    batch.note({ kind: 'orphaned', hash })
+  }
+  branch.hashes.forEach((hash, index) => {
+    batch.writes.put(KEY.depth(fork.depth + 1 + index), hash)
+    keepForGood(batch, store, hash)
+  })
+  batch.putAccounts(branch.differences)
+  batch.moveTip(newTip, store.blockJson(newTip.hash)!)
+  if (removed.length > 0) batch.note({ kind: 'switch', fork, oldTip, newTip, at })
+  return removed
 }
 
 /** Keeps the blocks that were never canonical within their limit, but spares a branch that is being fetched to win. */

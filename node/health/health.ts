@@ -48,7 +48,7 @@ function attendanceOf({ rules, chain, store, now }: FullNode): HealthFacts['atte
   }
 }
 
-/** A warning stays the same one while its counts change. Those about an authority name it. */
+/** Tells warnings apart by their code, since their figures change. Those about an authority differ by their text. */
 const identityOf = ({ code, detail }: Warning): string =>
   code === 'authority-away' || code === 'double-signed' ? detail : code
 

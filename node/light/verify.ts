@@ -5,8 +5,7 @@ import { hashBlock } from '../protocol/hash'
 import { LIMITS, type Limits } from '../protocol/limits'
 import { UserError } from '../protocol/refusal'
 import type { BlockRef, Hash, TransactionData } from '../protocol/types'
-import type { HeaderChain } from './header-chain'
-import { Witness } from './witness'
+import { Witness, type HeaderChain } from './witness'
 
 const LOOK_EVERY_MS = 100
 const PROGRESS_EVERY_MS = 2000
@@ -55,7 +54,7 @@ class Pacemaker {
 }
 
 /** Resolves when each has answered, failed or fallen too far behind. */
-async function questionAll(
+async function queryAll(
   witnesses: Witness[],
   hash: Hash,
   { limits = LIMITS, progress }: VerifyOptions,
@@ -71,7 +70,7 @@ async function questionAll(
   timers.add(interval(PROGRESS_EVERY_MS).subscribe(() => awaited().forEach((witness) => progress?.(witness.progress!))))
   await Promise.all(
     witnesses.map(async (witness) => {
-      await witness.question(hash)
+      await witness.query(hash)
       if (witness.stage === 'done') pacemaker.finished()
     }),
   )
@@ -79,8 +78,8 @@ async function questionAll(
 }
 
 /** Two histories that are both final leave no way to tell which is the true one. */
-function checkAgreement(best: HeaderChain, testimonies: Witness[]): void {
-  for (const { chain } of testimonies) {
+function checkAgreement(best: HeaderChain, usable: Witness[]): void {
+  for (const { chain } of usable) {
     const depth = chain.finalDepth ?? 0
     if (chain.hashAt(depth) === best.hashAt(depth)) continue
     throw new UserError(
@@ -98,18 +97,18 @@ export async function verifyTransaction(
 ): Promise<Verified> {
   const { limits = LIMITS, now = Date.now } = options
   const witnesses = peers.map((peer) => new Witness(peer, rules, { limits, now }))
-  await questionAll(witnesses, hash, options)
+  await queryAll(witnesses, hash, options)
   // What a late peer has shown is as valid as the rest.
-  const testimonies = witnesses.filter(({ stage }) => stage !== 'refused')
+  const usable = witnesses.filter(({ stage }) => stage !== 'refused')
   const failures = witnesses.flatMap(({ failure }) => failure ?? [])
-  if (testimonies.length === 0) throw new UserError(failures.join('. '))
+  if (usable.length === 0) throw new UserError(failures.join('. '))
   for (const failure of failures) options.warn?.(failure)
 
-  const { chain } = testimonies.reduce((best, other) =>
+  const { chain } = usable.reduce((best, other) =>
     rules.consensus.prefers(other.chain.tip, best.chain.tip) ? other : best,
   )
-  checkAgreement(chain, testimonies)
-  const proofs = testimonies.flatMap(({ proof }) => proof ?? [])
+  checkAgreement(chain, usable)
+  const proofs = usable.flatMap(({ proof }) => proof ?? [])
   const proof = proofs.find((each) => chain.hashAt(each.header.depth) === hashBlock(each))
   const tip = { hash: chain.tip.hash, depth: chain.tip.depth }
   if (!proof) {

@@ -1,6 +1,6 @@
 // Checks LevelDB's files before it opens them. It would skip a damaged part of a log without a word, miss a key whose
 // bytes have changed, and then write what it has read into new files with good checksums.
-import { readdir, readFile } from 'node:fs/promises'
+import { open, readdir, readFile } from 'node:fs/promises'
 import { join } from 'node:path'
 import { messageOf } from '../support/text'
 import { StoreDamage } from './damage'
@@ -8,12 +8,27 @@ import { checkTable, logRecords, readManifest, sequenceOf } from './leveldb-form
 
 const fileName = (number: number, ending: string): string => `${String(number).padStart(6, '0')}.${ending}`
 
+/** Reads each file into the same memory. New memory for each would set off a full garbage collection every few files. */
+function fileReader(): (path: string) => Promise<Buffer> {
+  let memory = Buffer.alloc(0)
+  return async (path) => {
+    const file = await open(path)
+    try {
+      const { size } = await file.stat()
+      if (size > memory.length) memory = Buffer.allocUnsafe(2 * size)
+      return memory.subarray(0, (await file.read(memory, 0, size, 0)).bytesRead)
+    } finally {
+      await file.close()
+    }
+  }
+}
+
 /** Throws StoreDamage. That means nothing while another process has the folder open. */
 export async function checkFiles(folder: string): Promise<void> {
-  const names = await readdir(folder)
+  const [names, readWhole] = [await readdir(folder), fileReader()]
   async function check<Result>(name: string, read: (bytes: Buffer) => Result): Promise<Result> {
     if (!names.includes(name)) throw new StoreDamage(folder, `it lacks the file ${name}`)
-    const bytes = await readFile(join(folder, name))
+    const bytes = await readWhole(join(folder, name))
     try {
       return read(bytes)
     } catch (error) {

@@ -14,7 +14,7 @@ import { Cursor } from './cursor'
 import { Demand } from './demand'
 import { packEffects, sizeOf, type ChainEvent, type FinalityAtTip, type Position, type ValidatedBlock } from './events'
 
-/** A consumer within this many bytes of the tip gets each block as validation left it, with no work done again. */
+/** A consumer within this many bytes of the tip gets each block from memory, with the effects that validation found. */
 const RECENT_BYTES = 12 * 1024 * 1024
 
 /** Streams validated blocks from any position. A subscriber costs one cursor, however far behind it is. */
@@ -78,11 +78,11 @@ export class ChainStream {
     for (const subscriber of this.readers.keys()) subscriber.complete()
   }
 
-  /** Emits from one snapshot. Returns false if it must go on after giving the thread a rest. */
+  /** Emits from one snapshot. Returns false if it paused to let other work run, and has more to emit. */
   private emit(cursor: Cursor, demand: Demand, pace: Pace, subscriber: Subscriber<ChainEvent>): boolean {
     if (subscriber.closed || !demand.isOpen) return true
     return this.store.snapshotSync((store) => {
-      // The store is a moment ahead of the chain's announcement, which will wake this reader again.
+      // The store has a write that the chain has not announced yet. That announcement wakes this reader again.
       if (store.chainRecord().tip.hash !== this.chain.tip.hash) return true
       for (const event of cursor.read(store, this.chain.revision, this.finality())) {
         demand.take(event)

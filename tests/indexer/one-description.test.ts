@@ -36,9 +36,7 @@ const ROWS = 'indexer/writer/block-rows.ts'
 const WRITERS = [
   ROWS,
   'indexer/writer/event-writer.ts',
-  ...['state', 'migrations/migrate', 'migrations/fills', 'balance-extremes', 'records'].map(
-    (name) => `indexer/database/${name}.ts`,
-  ),
+  ...['state', 'migrations/migrate', 'balance-extremes', 'records'].map((name) => `indexer/database/${name}.ts`),
 ]
 
 test('a nullable column that is added to the schema alone does not compile, in any table', () => {

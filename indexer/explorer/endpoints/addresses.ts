@@ -19,7 +19,7 @@ import { filteredListOf, RichListAnswer, StatementAnswer, type FilteredList } fr
 import { NameAnswer } from '../../search-answers'
 import type { ReadContext } from '../read-context'
 import { accountArgument, findAccount, findParty } from './arguments'
-import { endpoint } from './endpoint'
+import { endpoint, tagged } from './endpoint'
 import { ADDRESS, HISTORY_FILTER, MOMENT, PAGING, RANGE } from './inputs'
 
 export function toAddress({ network, names }: Snapshot, address: Address, state: AccountSummary): AddressAnswer {
@@ -108,18 +108,14 @@ async function names(context: ReadContext, paging: Paging = {}): Promise<List<Na
   return { ...page, items: page.items.map(([address, name]) => ({ address, name })) }
 }
 
-const tag = 'Addresses'
-
-export const ADDRESS_ENDPOINTS = {
+export const ADDRESS_ENDPOINTS = tagged('Addresses', {
   addresses: endpoint(addresses, {
-    tag,
     path: '/addresses',
     summary: 'Accounts, richest first',
     query: PAGING,
     answer: RichListAnswer,
   }),
   address: endpoint(address, {
-    tag,
     path: '/addresses/:id',
     summary: 'Balance, nonce and totals',
     id: ADDRESS,
@@ -128,7 +124,6 @@ export const ADDRESS_ENDPOINTS = {
     isLookup: true,
   }),
   addressTransactions: endpoint(addressTransactions, {
-    tag,
     path: '/addresses/:id/transactions',
     summary: 'History with the running balance, newest first',
     id: ADDRESS,
@@ -136,7 +131,6 @@ export const ADDRESS_ENDPOINTS = {
     answer: filteredListOf(AddressTransactionAnswer),
   }),
   balanceHistory: endpoint(balanceHistory, {
-    tag,
     path: '/addresses/:id/balances',
     summary: 'Points for a balance chart, oldest first',
     description: 'Up to 120. Each is the balance after its block, and the highest and the lowest are among them.',
@@ -145,7 +139,6 @@ export const ADDRESS_ENDPOINTS = {
     answer: z.array(BalancePointAnswer),
   }),
   statement: endpoint(statement, {
-    tag,
     path: '/addresses/:id/statement',
     summary: 'The opening and closing balance of a range, and the totals between',
     id: ADDRESS,
@@ -153,11 +146,10 @@ export const ADDRESS_ENDPOINTS = {
     answer: StatementAnswer,
   }),
   names: endpoint(names, {
-    tag,
     path: '/names',
     summary: "The public names that this explorer's operator gave",
     description: 'In the order of the file that `--names` read. They are not on the chain.',
     query: PAGING,
     answer: listOf(NameAnswer),
   }),
-}
+})

@@ -12,7 +12,7 @@ import { transactionsIn } from '../../queries/transactions'
 import { filteredListOf, type FilteredList } from '../../report-answers'
 import type { ReadContext } from '../read-context'
 import { findParty, found, quoteId } from './arguments'
-import { ANY_OBJECT, endpoint } from './endpoint'
+import { ANY_OBJECT, endpoint, tagged } from './endpoint'
 import { BLOCK_FILTER, BLOCK_ID, PAGING } from './inputs'
 
 export async function findBlock(snapshot: Snapshot, hashOrDepth: string): Promise<FoundBlock> {
@@ -52,18 +52,14 @@ export async function rawBlock(context: ReadContext, hashOrDepth: string): Promi
   return found(await context.askNode('rawBlock', { hash }), () => `The node no longer holds the block ${hash}.`)
 }
 
-const tag = 'Blocks'
-
-export const BLOCK_ENDPOINTS = {
+export const BLOCK_ENDPOINTS = tagged('Blocks', {
   blocks: endpoint(blocks, {
-    tag,
     path: '/blocks',
     summary: 'Canonical blocks, newest first',
     query: PAGING.extend(BLOCK_FILTER.shape),
     answer: filteredListOf(BlockAnswer),
   }),
   block: endpoint(block, {
-    tag,
     path: '/blocks/:id',
     summary: 'One block, canonical or not',
     id: BLOCK_ID,
@@ -71,7 +67,6 @@ export const BLOCK_ENDPOINTS = {
     isLookup: true,
   }),
   blockTransactions: endpoint(blockTransactions, {
-    tag,
     path: '/blocks/:id/transactions',
     summary: "A block's transactions, in order",
     id: BLOCK_ID,
@@ -79,7 +74,6 @@ export const BLOCK_ENDPOINTS = {
     answer: listOf(TransactionAnswer),
   }),
   rawBlock: endpoint(rawBlock, {
-    tag,
     path: '/blocks/:id/raw',
     summary: 'A block as it was signed',
     id: BLOCK_ID,
@@ -87,4 +81,4 @@ export const BLOCK_ENDPOINTS = {
     isLookup: true,
     isImmutable: (id) => parseHash(id) !== null,
   }),
-}
+})

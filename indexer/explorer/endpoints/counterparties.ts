@@ -9,7 +9,7 @@ import { CounterpartiesAnswer } from '../../report-answers'
 import { Rankings } from '../rankings'
 import type { ReadContext, Step } from '../read-context'
 import { accountArgument } from './arguments'
-import { endpoint } from './endpoint'
+import { endpoint, tagged } from './endpoint'
 import { ADDRESS, DIRECTION, PAGING, RANGE, whole } from './inputs'
 
 interface Ranking {
@@ -64,9 +64,8 @@ async function counterparties(
   )
 }
 
-export const COUNTERPARTY_ENDPOINTS = {
+export const COUNTERPARTY_ENDPOINTS = tagged('Addresses', {
   counterparties: endpoint(counterparties, {
-    tag: 'Addresses',
     path: '/addresses/:id/counterparties',
     summary: 'Whom an account dealt with in a range, greatest total first',
     description: 'Rewards and transfers to oneself are left out. Every page is as of the block of the first.',
@@ -77,4 +76,4 @@ export const COUNTERPARTY_ENDPOINTS = {
     }),
     answer: CounterpartiesAnswer,
   }),
-}
+})

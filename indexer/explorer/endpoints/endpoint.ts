@@ -22,7 +22,7 @@ type Ask = (context: ReadContext, ...args: never[]) => Promise<unknown>
 export type ArgumentsOf<Asked> = Asked extends (context: ReadContext, ...args: infer Args) => unknown ? Args : never
 
 /** The GET route of an endpoint. */
-export interface EndpointRoute<Result, Query extends z.ZodObject> extends Description {
+export interface EndpointRoute<Result, Query extends z.ZodObject> extends Omit<Description, 'tag'> {
   /** Below the API's root. `:id` stands for the one id that a path may hold. */
   path: string
   id?: IdParameter
@@ -41,7 +41,7 @@ interface Arguments<Args extends unknown[], Query extends z.ZodObject> {
 }
 
 export interface Endpoint<Asked = (context: ReadContext, ...args: unknown[]) => Promise<unknown>>
-  extends EndpointRoute<unknown, z.ZodObject>, Arguments<unknown[], z.ZodObject> {
+  extends Description, EndpointRoute<unknown, z.ZodObject>, Arguments<unknown[], z.ZodObject> {
   ask: Asked
 }
 
@@ -57,6 +57,11 @@ export function endpoint<Asked extends Ask, Query extends z.ZodObject, Id = unde
   route: EndpointRoute<Awaited<ReturnType<Asked>>, Query> & { id?: Id } & NoInfer<
       Asked extends UsualAsk<Id, Query> ? unknown : Arguments<ArgumentsOf<Asked>, Query>
     >,
-): Endpoint<Asked> {
+): Omit<Endpoint<Asked>, 'tag'> {
   return { args: ({ id, query }) => (route.id ? [id, query] : [query]), ...route, ask }
+}
+
+/** Puts endpoints under one heading of the OpenAPI document. */
+export function tagged<Group extends Record<string, object>>(tag: Description['tag'], group: Group): Group {
+  return Object.fromEntries(Object.entries(group).map(([name, each]) => [name, { ...each, tag }])) as Group
 }

@@ -4,11 +4,10 @@ import { Problem } from '../../problem'
 import { asOfBlock, blockAt } from '../../queries/blocks'
 import { accountsFrom } from '../../queries/many-accounts'
 import { depthAt } from '../../queries/range'
-import { supplySpread } from '../../queries/rich-list'
-import { HoldersAnswer, SupplyAnswer, type HolderAnswer } from '../../report-answers'
+import { HoldersAnswer, type HolderAnswer } from '../../report-answers'
 import { Rankings } from '../rankings'
 import type { ReadContext, Step } from '../read-context'
-import { endpoint } from './endpoint'
+import { endpoint, tagged } from './endpoint'
 import { MOMENT, PAGING } from './inputs'
 
 const rankings = new Rankings<{ rows: HolderAnswer[] }>('holder')
@@ -45,23 +44,12 @@ async function holders(context: ReadContext, query: Paging & Moment = {}): Promi
   })
 }
 
-function supply(context: ReadContext): Promise<SupplyAnswer> {
-  return context.query(supplySpread)
-}
-
-export const HOLDER_ENDPOINTS = {
+export const HOLDER_ENDPOINTS = tagged('Addresses', {
   holders: endpoint(holders, {
-    tag: 'Addresses',
     path: '/holders',
     summary: 'The richest accounts after a past block, or at a time',
     description: `It ranks ${LIMITS.rankedHolders}. /addresses.csv has them all.`,
     query: PAGING.extend(MOMENT.shape),
     answer: HoldersAnswer,
   }),
-  supply: endpoint(supply, {
-    tag: 'Network',
-    path: '/stats/supply',
-    summary: 'How the supply is spread over the accounts',
-    answer: SupplyAnswer,
-  }),
-}
+})

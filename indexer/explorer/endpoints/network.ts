@@ -18,11 +18,12 @@ import { forksPage } from '../../queries/blocks'
 import { daysPage } from '../../queries/days'
 import { authoritiesPage, producersPage } from '../../queries/producers'
 import { noSuchDepth, wholeArgument } from '../../queries/range'
+import { supplySpread } from '../../queries/rich-list'
 import { stats as statsOf } from '../../queries/stats'
-import { DayAnswer } from '../../report-answers'
+import { DayAnswer, SupplyAnswer } from '../../report-answers'
 import type { ReadContext } from '../read-context'
 import { nullIfAway } from '../readiness'
-import { endpoint } from './endpoint'
+import { endpoint, tagged } from './endpoint'
 import { ORDER, PAGING, RANGE, whole } from './inputs'
 
 const VERSION = packageVersion()
@@ -94,24 +95,23 @@ function days(context: ReadContext, query: Paging & DayFilter = {}): Promise<Lis
   return context.query((snapshot) => daysPage(snapshot, query))
 }
 
-const tag = 'Network'
+function supply(context: ReadContext): Promise<SupplyAnswer> {
+  return context.query(supplySpread)
+}
 
-export const NETWORK_ENDPOINTS = {
+export const NETWORK_ENDPOINTS = tagged('Network', {
   status: endpoint(status, {
-    tag,
     path: '/status',
     summary: 'The network, the tips and the totals',
     answer: StatusAnswer,
   }),
   producers: endpoint(producers, {
-    tag,
     path: '/producers',
     summary: 'Blocks and missed slots of each producer',
     query: PAGING,
     answer: listOf(ProducerAnswer),
   }),
   authorities: endpoint(authorities, {
-    tag,
     path: '/authorities',
     summary: 'Each term of membership: the current ones in the order of their turns, then the former ones',
     query: PAGING.extend({
@@ -121,28 +121,24 @@ export const NETWORK_ENDPOINTS = {
     answer: listOf(AuthorityAnswer),
   }),
   evidence: endpoint(evidence, {
-    tag,
     path: '/evidence',
     summary: 'Pairs of headers that no honest key signs, newest first',
     query: PAGING,
     answer: listOf(EvidenceAnswer),
   }),
   peers: endpoint(peers, {
-    tag,
     path: '/peers',
     summary: "The node's connections",
     query: PAGING,
     answer: listOf(PeerAnswer),
   }),
   forks: endpoint(forks, {
-    tag,
     path: '/forks',
     summary: 'Past branch switches, newest first',
     query: PAGING,
     answer: listOf(ForkAnswer),
   }),
   stats: endpoint(stats, {
-    tag,
     path: '/stats',
     summary: 'Series for charts',
     query: z.object({ blocks: whole('Over this many last blocks. By default, the whole chain', 1) }),
@@ -150,7 +146,6 @@ export const NETWORK_ENDPOINTS = {
     args: ({ query }) => [query.blocks],
   }),
   days: endpoint(days, {
-    tag,
     path: '/stats/days',
     summary: 'Figures for each UTC day, oldest first',
     description: 'It lists each day that has a block in the range, and counts that day whole.',
@@ -160,4 +155,9 @@ export const NETWORK_ENDPOINTS = {
     }),
     answer: listOf(DayAnswer),
   }),
-}
+  supply: endpoint(supply, {
+    path: '/stats/supply',
+    summary: 'How the supply is spread over the accounts',
+    answer: SupplyAnswer,
+  }),
+})

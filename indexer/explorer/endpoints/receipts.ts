@@ -10,7 +10,7 @@ import { Problem } from '../../problem'
 import { ReceiptAnswer } from '../../receipt-answer'
 import type { ReadContext } from '../read-context'
 import { rawBlock } from './blocks'
-import { endpoint } from './endpoint'
+import { endpoint, tagged } from './endpoint'
 import { HASH, PLACE } from './inputs'
 import { TRANSACTION_ENDPOINTS } from './transactions'
 
@@ -42,9 +42,8 @@ async function receipt(context: ReadContext, text: string, place: Place = {}): P
   throw new Problem('too-large', `Its receipt would pass the limit of ${formatCount(LIMITS.receiptBytes)} bytes.`)
 }
 
-export const RECEIPT_ENDPOINTS = {
+export const RECEIPT_ENDPOINTS = tagged('Transactions', {
   receipt: endpoint(receipt, {
-    tag: 'Transactions',
     path: '/transactions/:id/receipt',
     summary: 'The receipt of a confirmed transaction',
     description: 'One document that `ncoin verify --receipt FILE --genesis FILE` checks offline.',
@@ -52,4 +51,4 @@ export const RECEIPT_ENDPOINTS = {
     query: PLACE,
     answer: ReceiptAnswer,
   }),
-}
+})

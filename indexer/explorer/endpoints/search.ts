@@ -21,7 +21,7 @@ import { SearchAnswer, type MatchAnswer, type SearchOptions } from '../../search
 import type { Terms } from '../../search/terms'
 import { zoneOf } from '../../zones'
 import type { ReadContext } from '../read-context'
-import { endpoint } from './endpoint'
+import { endpoint, tagged } from './endpoint'
 import { PAGING, TZ, whole } from './inputs'
 import { addIndexed, addPending, findIds, type Findings } from './search-findings'
 
@@ -146,9 +146,8 @@ async function search(context: ReadContext, text: string, options: Options = {})
   })
 }
 
-export const SEARCH_ENDPOINTS = {
+export const SEARCH_ENDPOINTS = tagged('Network', {
   search: endpoint(search, {
-    tag: 'Network',
     path: '/search',
     summary: 'Find blocks, transactions and addresses',
     description:
@@ -163,4 +162,4 @@ export const SEARCH_ENDPOINTS = {
     answer: SearchAnswer,
     args: ({ query }) => [query.q, query],
   }),
-}
+})

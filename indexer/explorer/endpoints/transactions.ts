@@ -7,8 +7,8 @@ import { blockAt } from '../../queries/blocks'
 import { transactionsPage } from '../../queries/filtered-lists'
 import { densePage, type Span } from '../../queries/paging'
 import { noSuchDepth, wholeArgument } from '../../queries/range'
-import { withReplacedIn } from '../../queries/replaced-in'
 import type { Snapshot } from '../../queries/snapshot'
+import { withReplacedIn } from '../../queries/transaction-row'
 import {
   firstOccurrence,
   idWithin,
@@ -20,7 +20,7 @@ import { filteredListOf, type FilteredList } from '../../report-answers'
 import type { ReadContext } from '../read-context'
 import { accountArgument, findParty, found, hashArgument } from './arguments'
 import { rawBlock } from './blocks'
-import { ANY_OBJECT, endpoint } from './endpoint'
+import { ANY_OBJECT, endpoint, tagged } from './endpoint'
 import { ADDRESS, HASH, PAGING, PLACE, TRANSACTION_FILTER } from './inputs'
 
 function transactions(
@@ -115,26 +115,22 @@ async function proof(context: ReadContext, text: string, place: Place = {}): Pro
   }
 }
 
-const tag = 'Transactions'
 const Transactions = listOf(TransactionAnswer)
 
-export const TRANSACTION_ENDPOINTS = {
+export const TRANSACTION_ENDPOINTS = tagged('Transactions', {
   transactions: endpoint(transactions, {
-    tag,
     path: '/transactions',
     summary: 'Confirmed transactions, newest first',
     query: PAGING.extend(TRANSACTION_FILTER.shape),
     answer: filteredListOf(TransactionAnswer),
   }),
   pending: endpoint(pending, {
-    tag,
     path: '/pending',
     summary: 'Transfers in the pool, newest first',
     query: PAGING.extend({ address: ADDRESS.schema.optional() }),
     answer: Transactions,
   }),
   transaction: endpoint(transaction, {
-    tag,
     path: '/transactions/:id',
     summary: 'One transaction and its status',
     id: HASH,
@@ -143,14 +139,12 @@ export const TRANSACTION_ENDPOINTS = {
     isLookup: true,
   }),
   rawTransaction: endpoint(rawTransaction, {
-    tag,
     path: '/transactions/:id/raw',
     summary: 'A transaction as it was signed',
     id: HASH,
     answer: ANY_OBJECT,
   }),
   occurrences: endpoint(occurrences, {
-    tag,
     path: '/transactions/:id/occurrences',
     summary: 'Each place of a hash on the canonical chain, oldest first',
     id: HASH,
@@ -158,11 +152,10 @@ export const TRANSACTION_ENDPOINTS = {
     answer: Transactions,
   }),
   proof: endpoint(proof, {
-    tag,
     path: '/transactions/:id/proof',
     summary: 'The Merkle proof of a confirmed transaction',
     id: HASH,
     query: PLACE,
     answer: ProofAnswer,
   }),
-}
+})

@@ -115,7 +115,7 @@ export const NODE_CALLS = {
 
   /**
    * The nonce for each address's next transfer, which follows its pending ones. With `since`, it is null for an account
-   * that is as it was at that block. Not reading those from the store more than doubles the rate of a large batch.
+   * that is as it was at that block. Sparing the store those reads doubles the rate of a large batch of balances.
    */
   nextNonces: call({
     input: z.object({ addresses: z.array(z.string()).max(LIMITS.batchAddresses), since: z.string().optional() }),

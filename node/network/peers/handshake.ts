@@ -23,7 +23,7 @@ function kindOf(extensions: Extensions | null): Peer['kind'] {
   return ['locators', 'batches'].every((feature) => extensions.features.includes(feature)) ? 'full' : 'plain'
 }
 
-/** Where the plain peers listen that were last known to hold genesis alone. Any `getblock` kills such an original. */
+/** The addresses of plain peers that held only genesis when last seen. The original crashes on any `getblock` then. */
 class EmptyPeers {
   private readonly addresses: LRUCache<string, true>
   private readonly watched = new WeakSet<Peer>()

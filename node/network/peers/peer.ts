@@ -45,7 +45,7 @@ export class Peer {
   delivered: BlockRef | null = null
   /** Whether a block that it sent has become our tip. Unlike all that it says, that cannot be made up. */
   hasMovedTip = false
-  /** Whether it hears our news. A plain peer first gets time to show what it holds. */
+  /** Whether we announce new blocks and transfers to it. A plain peer first gets time to show what it holds. */
   isWelcomed = false
 
   private readonly answers = new Subject<{ make: Answer; hashes: number }>()

@@ -42,7 +42,7 @@ export class Gossip {
     this.subscription.add(() => clearTimeout(this.gathering))
   }
 
-  /** Brings a new peer up to date, after which it hears all news. */
+  /** Brings a new peer up to date, after which it is told of each new block and transfer. */
   welcome(peer: Peer): void {
     if (peer.isWelcomed) return
     peer.isWelcomed = true

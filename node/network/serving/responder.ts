@@ -19,7 +19,7 @@ export interface ResponderSources {
   locate?: (hash: Hash) => Promise<number | null>
 }
 
-/** Searches take short turns, so that many cannot crowd out the node's own work, nor a long one the others. */
+/** Searches for a proof take short turns, so that they hold up neither the node's own work nor each other. */
 const searches = new Mutex()
 
 /**
