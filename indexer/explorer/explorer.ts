@@ -22,17 +22,16 @@ export class Explorer {
   readonly job: Job = OWN_JOB
   readonly readiness = new Readiness()
   readonly pool: PoolSummary | undefined
-  private readonly snapshots: Snapshots
+  private readonly snapshots = new Snapshots()
   private readonly gateway: CallNode
 
   constructor(
     private readonly index: IndexReader,
     callNode: CallNode,
     poolSummary?: SharedArrayBuffer,
-    readonly names: Names = NO_NAMES,
+    public names: Names = NO_NAMES,
   ) {
     this.pool = poolSummary && new PoolSummary(poolSummary)
-    this.snapshots = new Snapshots(names)
     this.gateway = batchNonces(callNode)
   }
 
@@ -53,7 +52,7 @@ export class Explorer {
 
   /** Runs `use` in one read transaction. Requests call `answer` or `read`, which keep several of these consistent. */
   transact<Result>(use: (snapshot: Snapshot) => Promise<Result>, isLookup?: boolean): Promise<Result> {
-    return this.job.step(() => this.index.read((session) => this.snapshots.of(session).then(use), isLookup))
+    return this.job.step(() => this.index.read((session) => this.snapshots.of(session, this.names).then(use), isLookup))
   }
 
   /** Makes one answer from one state of the index. `ask` is run again if that state goes while the node is asked. */

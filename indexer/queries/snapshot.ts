@@ -41,15 +41,13 @@ export class Snapshots {
   private current: { session: Session; snapshot: Promise<Snapshot> } | undefined
   private latest: Omit<Snapshot, 'session' | 'final' | 'names'> | undefined
 
-  constructor(private readonly names: Names = NO_NAMES) {}
-
   /** The reads that share a transaction share its snapshot. */
-  of(session: Session): Promise<Snapshot> {
-    if (this.current?.session !== session) this.current = { session, snapshot: this.load(session) }
+  of(session: Session, names: Names = NO_NAMES): Promise<Snapshot> {
+    if (this.current?.session !== session) this.current = { session, snapshot: this.load(session, names) }
     return this.current.snapshot
   }
 
-  private async load(session: Session): Promise<Snapshot> {
+  private async load(session: Session, names: Names): Promise<Snapshot> {
     const totals = await loadTotals(session)
     if (!totals) throw new Problem('unavailable', 'The index is being built. Try again shortly.')
     if (totals.version !== this.version) this.statesSeen++
@@ -67,7 +65,7 @@ export class Snapshots {
     }
     const { network, membership, lastDepths } = latest
     const final = network.finality ? { depth: totals.finalDepth ?? 0, hash: totals.finalHash ?? network.genesis } : null
-    return { session, totals, network, membership, lastDepths, final, names: this.names }
+    return { session, totals, network, membership, lastDepths, final, names }
   }
 }
 
