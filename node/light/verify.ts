@@ -54,11 +54,7 @@ class Pacemaker {
 }
 
 /** Resolves when each has answered, failed or fallen too far behind. */
-async function queryAll(
-  witnesses: Witness[],
-  hash: Hash,
-  { limits = LIMITS, progress }: VerifyOptions,
-): Promise<void> {
+async function queryAll(witnesses: Witness[], hash: Hash, { limits = LIMITS, progress }: VerifyOptions): Promise<void> {
   const pacemaker = new Pacemaker(limits)
   const awaited = (): Witness[] => witnesses.filter((witness) => witness.progress !== null)
   const timers = interval(LOOK_EVERY_MS).subscribe(() => {
