@@ -1,10 +1,11 @@
 import type { Metadata, Viewport } from 'next'
-import localFont from 'next/font/local'
 import type { ReactNode } from 'react'
-import { SiteFooter, SiteHeader } from './_ui/site/site-chrome'
-import { sitePath } from './_ui/site/base-path'
+import { SearchBox } from './_ui/search/search-box'
+import { apiPath, sitePath } from './_ui/site/base-path'
 import { currentDisplay } from './_ui/site/current-display'
+import { SiteNav, ThemeSwitch } from './_ui/site/site-nav'
 import { hasPublicNames } from './_ui/values/names'
+import localFont from 'next/font/local'
 import './_ui/styles/index.css'
 
 // `optional` never swaps a font in after the first paint, so nothing shifts.
@@ -50,9 +51,28 @@ export default async function RootLayout({ children }: { children: ReactNode }):
         />
         {/* The first paint waits for the whole page, whose columns would otherwise move as they arrive. */}
         <link rel="expect" href="#footer" blocking="render" />
-        <SiteHeader zone={zone} />
+        <header className="site-header">
+          <a className="skip button" href="#main">
+            Skip to content
+          </a>
+          <a className="brand" href={sitePath('/')}>
+            <svg viewBox="0 0 32 32" aria-hidden>
+              <rect width="32" height="32" rx="8" />
+              <path d="M10.5 22.5v-13l11 13v-13" />
+            </svg>
+            NCoin <span>Explorer</span>
+          </a>
+          <SiteNav />
+          <SearchBox zone={zone} />
+          <ThemeSwitch />
+        </header>
         <main id="main">{children}</main>
-        <SiteFooter />
+        <footer id="footer" className="site-footer">
+          <span>Every block shown here was validated by this explorer’s own node.</span>
+          <a href={sitePath('/receipt')}>Check a receipt</a>
+          <a href={sitePath('/docs')}>API</a>
+          <a href={apiPath('/status')}>Status as JSON</a>
+        </footer>
       </body>
     </html>
   )

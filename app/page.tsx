@@ -1,19 +1,20 @@
 import type { ReactNode } from 'react'
 import type { BlockAnswer, StatusAnswer } from '../indexer/answers'
 import { countOf } from '../node/support/text'
-import { answerPage } from './_ui/site/answer-page'
-import { Frame } from './_ui/site/frame'
-import { Card, Empty, Fact, Headline } from './_ui/site/parts'
-import { Time } from './_ui/values/time'
-import { TransactionTable } from './_ui/lists/transaction-table'
-import { BlockStrip, type Tile } from './_ui/blocks/block-strip'
+import { BlockStrip } from './_ui/blocks/block-strip'
 import { ChainCharts, chartedBlocks } from './_ui/charts/chain-charts'
-import { sitePath } from './_ui/site/base-path'
-import { conditionOf, type Condition } from './_ui/network/condition'
-import { count, duration, hashRate } from './_ui/values/format'
-import { blockPath } from './_ui/site/links'
 import type { ListPageProps } from './_ui/filters/query'
+import { TransactionTable } from './_ui/lists/transaction-table'
 import { WhileCurrent } from './_ui/live/freshness'
+import { conditionOf, type Condition } from './_ui/network/condition'
+import { answerPage } from './_ui/site/answer-page'
+import { sitePath } from './_ui/site/base-path'
+import { Frame } from './_ui/site/frame'
+import { blockPath } from './_ui/site/links'
+import { Card, Empty, Fact, Headline } from './_ui/site/parts'
+import { count, duration, hashRate } from './_ui/values/format'
+import { publicName } from './_ui/values/names'
+import { Time } from './_ui/values/time'
 
 const ROWS = 6
 const STRIP_BLOCKS = 8
@@ -31,10 +32,6 @@ const LEADS: Record<Condition, string> = {
   'double-signed': 'An authority has signed twice, and the chain is at',
   'clock-ahead': 'This explorer’s clock is ahead, and the chain is at',
   'authority-away': 'The network is running without some of its authorities, at',
-}
-
-function tileOf({ hash, depth, producer, timestamp, transactionCount, size, final }: BlockAnswer): Tile {
-  return { hash, depth, producer, timestamp, transactionCount, size, final }
 }
 
 function Overview({ status, tip }: { status: StatusAnswer; tip: BlockAnswer }): ReactNode {
@@ -64,7 +61,7 @@ export default async function HomePage({ searchParams }: ListPageProps): Promise
     return (
       <Frame status={status} title="Overview" follow={{ blocks: true, pool: true }}>
         <Overview status={status} tip={blocks.items[0]!} />
-        <BlockStrip blocks={blocks.items.map(tileOf)} final={final && tileOf(final)} pending={status.pending} />
+        <BlockStrip blocks={blocks.items} final={final} pending={status.pending} />
         <dl className="figures">
           <Fact name="Transactions">{count(status.transactions)}</Fact>
           <Fact name="Supply">{count(status.supply)}</Fact>
@@ -83,11 +80,15 @@ export default async function HomePage({ searchParams }: ListPageProps): Promise
         <ChainCharts stats={stats} charted={charted} status={status} zone={zone} path={sitePath('/')} />
         <div className="columns">
           <Card title="Latest transactions" aside={<a href={sitePath('/txs')}>View all</a>}>
-            {transactions.items.length > 0 ? <TransactionTable rows={transactions.items} /> : <Empty>None yet.</Empty>}
+            {transactions.items.length > 0 ? (
+              <TransactionTable rows={transactions.items} nameOf={publicName} />
+            ) : (
+              <Empty>None yet.</Empty>
+            )}
           </Card>
           <Card title="Waiting for a block" aside={<a href={sitePath('/pending')}>View the pool</a>}>
             {pool?.total ? (
-              <TransactionTable rows={pool.items} />
+              <TransactionTable rows={pool.items} nameOf={publicName} />
             ) : (
               <Empty>{pool ? 'No transfer is waiting.' : 'The pool is unknown: the node cannot be reached.'}</Empty>
             )}

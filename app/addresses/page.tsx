@@ -2,65 +2,45 @@ import type { ReactNode } from 'react'
 import type { HolderAnswer } from '../../indexer/report-answers'
 import { capabilitiesOf } from '../../node/consensus/capabilities'
 import { countOf } from '../../node/support/text'
-import { answerPage } from '../_ui/site/answer-page'
-import { Frame } from '../_ui/site/frame'
-import { Account } from '../_ui/values/id'
-import { CsvLink } from '../_ui/lists/list-tools'
 import { MomentForms } from '../_ui/filters/moment-forms'
-import { Card, Headline, Meter } from '../_ui/site/parts'
-import { Paged } from '../_ui/lists/pager'
-import { DateTime } from '../_ui/values/time'
-import { apiPath, sitePath } from '../_ui/site/base-path'
-import { coins, count, percentOf, share } from '../_ui/values/format'
-import { blockPath } from '../_ui/site/links'
 import { momentOf, pagingOf, textParam, type ListPageProps } from '../_ui/filters/query'
 import { isAhead, momentWords } from '../_ui/filters/range-words'
 import { refuseFilters } from '../_ui/filters/valid-filter'
+import { CsvLink } from '../_ui/lists/list-tools'
+import { Paged } from '../_ui/lists/pager'
+import { Share, Table, type Columns } from '../_ui/lists/table'
+import { answerPage } from '../_ui/site/answer-page'
+import { apiPath, sitePath } from '../_ui/site/base-path'
+import { Frame } from '../_ui/site/frame'
+import { blockPath } from '../_ui/site/links'
+import { Card, Headline } from '../_ui/site/parts'
+import { Account } from '../_ui/values/account'
+import { coins, count } from '../_ui/values/format'
+import { DateTime } from '../_ui/values/time'
 
 const PATH = sitePath('/addresses')
 
-interface Ranking {
-  /** Only the present ones come with their transactions. */
-  items: (HolderAnswer & { transactionCount?: number })[]
-  offset: number
-  supply: string
-}
+/** Only the present holders come with a count of their transactions. */
+type Holder = HolderAnswer & { transactionCount?: number }
 
-function HolderTable({ items, offset, supply }: Ranking): ReactNode {
-  const hasCounts = items[0]?.transactionCount !== undefined
-  return (
-    <table className="folding">
-      <thead>
-        <tr>
-          <th>Rank</th>
-          <th>Address</th>
-          <th className="number">Balance</th>
-          <th className="c-share">Share of supply</th>
-          {hasCounts && <th className="number">Transactions</th>}
-        </tr>
-      </thead>
-      <tbody>
-        {items.map(({ address, balance, transactionCount }, index) => (
-          <tr key={address}>
-            <td className="c-wide muted">{count(offset + index + 1)}</td>
-            <td className="c-lead">
-              <Account account={address} />
-            </td>
-            <td className="c-end c-amount number">{count(balance)}</td>
-            <td className="c-under c-share">
-              <span>{share(balance, supply)}</span>
-              <Meter percent={percentOf(balance, supply)} />
-            </td>
-            {transactionCount !== undefined && (
-              <td className="c-corner number muted" data-unit={transactionCount === 1 ? 'tx' : 'txs'}>
-                {count(transactionCount)}
-              </td>
-            )}
-          </tr>
-        ))}
-      </tbody>
-    </table>
-  )
+function HolderTable({ items, offset, supply }: { items: Holder[]; offset: number; supply: string }): ReactNode {
+  const columns: Columns<Holder> = [
+    { heading: 'Rank', className: 'c-wide muted', cell: (_, index) => count(offset + index + 1) },
+    { heading: 'Address', className: 'c-lead', cell: ({ address }) => <Account account={address} /> },
+    { heading: 'Balance', className: 'c-end c-amount number', cell: ({ balance }) => count(balance) },
+    {
+      heading: 'Share of supply',
+      className: 'c-under c-share',
+      cell: ({ balance }) => <Share part={balance} whole={supply} />,
+    },
+    items[0]?.transactionCount !== undefined && {
+      heading: 'Transactions',
+      className: 'c-corner number muted',
+      unit: ({ transactionCount }) => (transactionCount === 1 ? 'tx' : 'txs'),
+      cell: ({ transactionCount }) => count(transactionCount!),
+    },
+  ]
+  return <Table className="folding" columns={columns} rows={items} keyOf={({ address }) => address} />
 }
 
 export default async function AddressesPage({ searchParams }: ListPageProps): Promise<ReactNode> {

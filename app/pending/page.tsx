@@ -1,14 +1,15 @@
 import type { ReactNode } from 'react'
 import { countOf } from '../../node/support/text'
-import { answerPage } from '../_ui/site/answer-page'
-import { Frame } from '../_ui/site/frame'
-import { Account } from '../_ui/values/id'
-import { Card, Headline } from '../_ui/site/parts'
+import { pagingOf, textParam, type ListPageProps } from '../_ui/filters/query'
 import { Paged } from '../_ui/lists/pager'
 import { TransactionLists } from '../_ui/lists/transaction-lists'
 import { TransactionTable } from '../_ui/lists/transaction-table'
+import { answerPage } from '../_ui/site/answer-page'
 import { sitePath } from '../_ui/site/base-path'
-import { pagingOf, textParam, type ListPageProps } from '../_ui/filters/query'
+import { Frame } from '../_ui/site/frame'
+import { Card, Headline } from '../_ui/site/parts'
+import { Account } from '../_ui/values/account'
+import { publicName } from '../_ui/values/names'
 
 export default async function PendingPage({ searchParams }: ListPageProps): Promise<ReactNode> {
   const query = await searchParams
@@ -45,7 +46,7 @@ export default async function PendingPage({ searchParams }: ListPageProps): Prom
             params={{ address }}
             empty="A transfer appears here as soon as this node hears of it."
           >
-            <TransactionTable rows={list.items} />
+            <TransactionTable rows={list.items} nameOf={publicName} />
           </Paged>
         </Card>
       </Frame>

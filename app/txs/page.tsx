@@ -1,18 +1,19 @@
 import type { ReactNode } from 'react'
 import { countOf } from '../../node/support/text'
-import { answerPage } from '../_ui/site/answer-page'
 import { FilterForm } from '../_ui/filters/filter-form'
-import { Frame } from '../_ui/site/frame'
-import { CsvLink, ListTools } from '../_ui/lists/list-tools'
-import { Card, Headline } from '../_ui/site/parts'
-import { Paged } from '../_ui/lists/pager'
-import { TransactionLists } from '../_ui/lists/transaction-lists'
-import { TransactionTable } from '../_ui/lists/transaction-table'
-import { apiPath, sitePath } from '../_ui/site/base-path'
 import { FilterReader, isNarrowed } from '../_ui/filters/filter-reader'
 import { endingAt, pagingOf, pinOf, type ListPageProps } from '../_ui/filters/query'
 import { matchWords } from '../_ui/filters/range-words'
 import { BAD_FILTER, ifValid } from '../_ui/filters/valid-filter'
+import { CsvLink, ListTools } from '../_ui/lists/list-tools'
+import { Paged } from '../_ui/lists/pager'
+import { TransactionLists } from '../_ui/lists/transaction-lists'
+import { TransactionTable } from '../_ui/lists/transaction-table'
+import { answerPage } from '../_ui/site/answer-page'
+import { apiPath, sitePath } from '../_ui/site/base-path'
+import { Frame } from '../_ui/site/frame'
+import { Card, Headline } from '../_ui/site/parts'
+import { publicName } from '../_ui/values/names'
 
 export default async function TransactionsPage({ searchParams }: ListPageProps): Promise<ReactNode> {
   const query = await searchParams
@@ -56,7 +57,7 @@ export default async function TransactionsPage({ searchParams }: ListPageProps):
               pin={pin}
               empty={narrowed ? 'Nothing fits this filter.' : 'The first block will bring the first transaction.'}
             >
-              <TransactionTable rows={list.items} />
+              <TransactionTable rows={list.items} nameOf={publicName} />
             </Paged>
           )}
         </Card>

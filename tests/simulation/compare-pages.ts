@@ -28,5 +28,9 @@ export async function comparePages(url: string, model: Model) {
     const block = model.blocks.get(Buffer.from(hash, 'base64url').toString('base64'))!
     assert(model.isCanonical(block), `/txs links to ${hash}, which is not on the chain`)
   }
-  assert.deepEqual(found(update, /\{"hash":"([^"]+)","depth"/g), blocks, 'The update of /blocks differs from the model')
+  assert.deepEqual(
+    found(update, /"href":"\/block\/([\w-]{43})"/g),
+    blocks,
+    'The update of /blocks differs from the model',
+  )
 }

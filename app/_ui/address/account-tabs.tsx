@@ -1,12 +1,12 @@
 import type { ReactNode } from 'react'
 import type { AddressAnswer, StatusAnswer } from '../../../indexer/answers'
-import { Frame } from '../site/frame'
-import { Account } from '../values/id'
-import { Choices, Headline } from '../site/parts'
-import { sitePath } from '../site/base-path'
 import { rangeOnly, type FilterParams } from '../filters/filter-reader'
-import { shortId } from '../values/format'
+import { sitePath } from '../site/base-path'
+import { Frame } from '../site/frame'
 import { accountPath, withParams } from '../site/links'
+import { Choices, Headline } from '../site/parts'
+import { Account } from '../values/account'
+import { shortId } from '../values/format'
 
 const TABS = { Overview: '', Counterparties: 'counterparties', Flow: 'flow', Statement: 'statement' }
 

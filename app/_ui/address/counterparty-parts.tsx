@@ -3,10 +3,10 @@ import type { CounterpartiesAnswer, CounterpartyAnswer } from '../../../indexer/
 import { accountUrlId } from '../../../node/protocol/ids'
 import { LIMITS } from '../../../node/protocol/limits'
 import { countOf } from '../../../node/support/text'
-import { Account } from '../values/id'
-import { Card } from '../site/parts'
-import { count } from '../values/format'
 import { accountPath, withParams, type Params } from '../site/links'
+import { Card } from '../site/parts'
+import { Account } from '../values/account'
+import { count } from '../values/format'
 import { tabPath } from './account-tabs'
 
 /** The history of `owner`, narrowed to its transfers with one other account. */

@@ -4,14 +4,15 @@ import type { HistoryFilter, TransactionKind } from '../../../indexer/parameters
 import type { FilteredList } from '../../../indexer/report-answers'
 import { accountUrlId } from '../../../node/protocol/ids'
 import { FilterForm } from '../filters/filter-form'
+import { hasRange, isNarrowed, type FilterState } from '../filters/filter-reader'
+import { endingAt, type Pin } from '../filters/query'
 import { CsvLink, ListTools } from '../lists/list-tools'
-import { Card } from '../site/parts'
 import { Paged } from '../lists/pager'
 import { TransactionTable } from '../lists/transaction-table'
 import { apiPath } from '../site/base-path'
-import { hasRange, isNarrowed, type FilterState } from '../filters/filter-reader'
 import { accountPath, type Params } from '../site/links'
-import { endingAt, type Pin } from '../filters/query'
+import { Card } from '../site/parts'
+import { publicName } from '../values/names'
 
 interface HistoryProps {
   address: string
@@ -61,7 +62,7 @@ export function History({ address, list, pending, filter, state, pin, moment }: 
       )}
     </ListTools>
   )
-  const table = list && <TransactionTable rows={[...waiting, ...list.items]} owner={address} />
+  const table = list && <TransactionTable rows={[...waiting, ...list.items]} owner={address} nameOf={publicName} />
   return (
     <Card id="history" title="History" aside={hasTools && tools}>
       {hasTools && (

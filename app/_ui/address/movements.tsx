@@ -1,11 +1,11 @@
 import type { ReactNode } from 'react'
 import type { AddressTransactionAnswer } from '../../../indexer/answers'
-import { Account } from '../values/id'
 import { sourceOfCoinbase } from '../lists/transaction-table'
-import { UserText } from '../values/user-text'
+import { occurrencePath } from '../site/links'
+import { Account } from '../values/account'
 import { localDateTime } from '../values/dates'
 import { count, shortId } from '../values/format'
-import { occurrencePath } from '../site/links'
+import { UserText } from '../values/user-text'
 
 /** A longer payload is cut here. The CSV has all of it. */
 const REFERENCE = /^[^]{0,140}/u

@@ -1,24 +1,18 @@
-'use client'
 import type { ReactNode } from 'react'
 import type { BlockAnswer } from '../../../indexer/answers'
 import { countOf } from '../../../node/support/text'
-import { Identicon } from '../values/id-view'
-import { Meter, Tag } from '../site/parts'
-import { Time } from '../values/time'
 import { sitePath } from '../site/base-path'
-import { byteSize, count } from '../values/format'
 import { blockPath } from '../site/links'
-
-export type Tile = Pick<
-  BlockAnswer,
-  'hash' | 'depth' | 'producer' | 'timestamp' | 'transactionCount' | 'size' | 'final'
->
+import { Meter, Tag } from '../site/parts'
+import { byteSize, count } from '../values/format'
+import { Identicon } from '../values/id'
+import { Time } from '../values/time'
 
 interface BlockStripProps {
   /** Newest first. */
-  blocks: Tile[]
+  blocks: BlockAnswer[]
   /** The deepest final block. It takes the last tile if it is older than those that fit. */
-  final: Tile | null
+  final: BlockAnswer | null
   pending: number | null
 }
 

@@ -1,20 +1,18 @@
 'use client'
-import { useMemo, useState, type KeyboardEvent, type PointerEvent, type ReactNode } from 'react'
-import { ChartDrawing, type Drawing } from './chart-drawing'
+import { useState, type KeyboardEvent, type PointerEvent, type ReactNode } from 'react'
 
 export type Reading = [x: number, y: number, reading: string, place: string]
 
 interface ReadoutProps {
   title: string
-  /** A list of `Reading` as JSON. React would spend far longer on its hundreds of values than on one text. */
-  readings: string
+  readings: Reading[]
   summary?: [reading: string, place: string]
-  drawing: Drawing
+  /** The chart itself, as SVG. */
+  children: ReactNode
 }
 
-/** Names the point under the pointer or the arrow keys. */
-export function ChartReadout({ title, readings: json, summary, drawing }: ReadoutProps): ReactNode {
-  const readings = useMemo(() => JSON.parse(json) as Reading[], [json])
+/** Shows the value of the point that the pointer or the arrow keys have picked. */
+export function ChartReadout({ title, readings, summary, children }: ReadoutProps): ReactNode {
   const [picked, setPicked] = useState<number | null>(null)
   const last = readings.length - 1
   const index = Math.min(picked ?? last, last)
@@ -50,7 +48,7 @@ export function ChartReadout({ title, readings: json, summary, drawing }: Readou
         onKeyDown={step}
       >
         <svg aria-hidden>
-          <ChartDrawing {...drawing} />
+          {children}
           {picked !== null && (
             <g className="cursor">
               <line x1={`${x}%`} x2={`${x}%`} y2="100%" />

@@ -1,7 +1,6 @@
 import { scaleLinear } from 'd3-scale'
 import { area, curveLinear, curveStepAfter, line } from 'd3-shape'
 import type { ReactNode } from 'react'
-import type { Drawing, Mark } from './chart-drawing'
 import { ChartReadout, type Reading } from './chart-readout'
 
 export interface ChartPoint {
@@ -38,17 +37,30 @@ const WIDEST_BAR = 8
 /** Where the axis has labels. A narrow chart leaves out those between the ends. */
 const MARKS = [0, 0.25, 0.5, 0.75, 1]
 
+type Mark = [percent: number, label: string]
+
+/** A label that would repeat its neighbour is left out. */
+function Axis({ marks }: { marks: Mark[] }): ReactNode {
+  const last = marks.length - 1
+  return marks.map(([percent, label], index) => {
+    const isInner = index > 0 && index < last
+    if (index > 0 && (label === marks[isInner ? index - 1 : 0]![1] || (isInner && label === marks[last]![1])))
+      return null
+    // A label near an edge would stick out if it were centred.
+    const [x, anchor] =
+      percent < 8 ? ([0, 'start'] as const) : percent > 92 ? ([100, 'end'] as const) : ([percent, 'middle'] as const)
+    const className = isInner ? `mark-${index}` : undefined
+    return (
+      <text key={index} className={className} x={`${x}%`} y="100%" dy="17" textAnchor={anchor}>
+        {label}
+      </text>
+    )
+  })
+}
+
 /** Drawn on the server in percent of its box, so it fits any width with no script. */
-export function Chart({
-  title,
-  points,
-  shape,
-  axis,
-  tick = compact.format,
-  whole,
-  fromLowest,
-  summary,
-}: ChartProps): ReactNode {
+export function Chart(props: ChartProps): ReactNode {
+  const { title, points, shape, axis, tick = compact.format, whole, fromLowest, summary } = props
   const [first, last] = [points[0], points.at(-1)]
   if (!first || !last || (points.length < 2 && shape !== 'bars'))
     return (
@@ -80,14 +92,27 @@ export function Chart({
     .y0(100)
     .y1(([, top]) => top)
     .curve(curve)
-  const paths: Drawing['paths'] =
-    shape === 'bars'
-      ? {
-          bars: spots.map(([left, top]) => `M${left} 100V${top}`).join(''),
-          barWidth: Math.min(WIDEST_BAR, slot * 0.68),
-        }
-      : { line: line().curve(curve)(spots) ?? '', area: zoomed ? null : fill(spots) }
-  const drawing: Drawing = { ticks: ticks.map((value) => [round(y(value)), tick(value)]), marks, paths }
+  const bars = spots.map(([left, top]) => `M${left} 100V${top}`).join('')
   const readings = points.map((point, i): Reading => [...spots[i]!, point.reading, point.place])
-  return <ChartReadout title={title} summary={summary} drawing={drawing} readings={JSON.stringify(readings)} />
+  return (
+    <ChartReadout title={title} summary={summary} readings={readings}>
+      {ticks.map((value) => {
+        const top = `${round(y(value))}%`
+        return (
+          <g key={value} className="tick">
+            <line x2="100%" y1={top} y2={top} />
+            <text x="-8" y={top} dy="0.32em">
+              {tick(value)}
+            </text>
+          </g>
+        )
+      })}
+      <svg viewBox="0 0 100 100" preserveAspectRatio="none">
+        {shape === 'bars' && <path className="bars" strokeWidth={Math.min(WIDEST_BAR, slot * 0.68)} d={bars} />}
+        {shape !== 'bars' && !zoomed && <path className="area" d={fill(spots)!} />}
+        {shape !== 'bars' && <path className="line" d={line().curve(curve)(spots)!} />}
+      </svg>
+      <Axis marks={marks} />
+    </ChartReadout>
+  )
 }

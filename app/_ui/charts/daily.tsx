@@ -1,14 +1,15 @@
 import type { ReactNode } from 'react'
 import { LIMITS } from '../../../node/protocol/limits'
 import { countOf } from '../../../node/support/text'
-import { Chart } from './chart'
-import { Paged } from '../lists/pager'
-import { Card } from '../site/parts'
-import { sitePath } from '../site/base-path'
-import { shortDate } from '../values/date-words'
 import type { FilterParams } from '../filters/filter-reader'
-import { coins, count, rounded } from '../values/format'
+import { Paged } from '../lists/pager'
+import { Table, type Columns } from '../lists/table'
+import { sitePath } from '../site/base-path'
 import { withParams } from '../site/links'
+import { Card } from '../site/parts'
+import { shortDate } from '../values/date-words'
+import { coins, count, rounded } from '../values/format'
+import { Chart } from './chart'
 import type { Day } from './read-days'
 
 type Figure = Exclude<keyof Day, 'date'>
@@ -54,6 +55,34 @@ export function DailyCharts({ days }: { days: Day[] }): ReactNode {
   )
 }
 
+const DAY_COLUMNS: Columns<Day> = [
+  {
+    heading: 'Day (UTC)',
+    className: 'c-lead',
+    cell: ({ date }) => <a href={withParams(sitePath('/txs'), { since: date, until: date, tz: 'UTC' })}>{date}</a>,
+  },
+  { heading: 'Blocks', className: 'c-wide number muted', cell: ({ blocks }) => count(blocks) },
+  {
+    heading: 'Transfers',
+    className: 'c-end number',
+    unit: ({ transfers }) => (transfers === 1 ? 'transfer' : 'transfers'),
+    cell: ({ transfers }) => count(transfers),
+  },
+  {
+    heading: 'Volume',
+    className: 'c-corner number',
+    unit: ({ volume }) => (volume === '1' ? 'coin' : 'coins'),
+    cell: ({ volume }) => count(volume),
+  },
+  {
+    heading: 'Active accounts',
+    className: 'c-under number',
+    unit: ({ newAccounts }) => `active, ${count(newAccounts)} new`,
+    cell: ({ activeAccounts }) => count(activeAccounts),
+  },
+  { heading: 'New accounts', className: 'c-wide number', cell: ({ newAccounts }) => count(newAccounts) },
+]
+
 /** The charts' figures, newest first. Each day leads to its transactions. */
 export function DayTable({ days, page, params }: { days: Day[]; page: number; params: FilterParams }): ReactNode {
   const offset = (page - 1) * LIMITS.defaultPageSize
@@ -62,38 +91,7 @@ export function DayTable({ days, page, params }: { days: Day[]; page: number; pa
   return (
     <Card title="Day by day">
       <Paged list={list} path={sitePath('/charts')} params={params} empty="">
-        <table className="folding">
-          <thead>
-            <tr>
-              <th>Day (UTC)</th>
-              <th className="number">Blocks</th>
-              <th className="number">Transfers</th>
-              <th className="number">Volume</th>
-              <th className="number">Active accounts</th>
-              <th className="number">New accounts</th>
-            </tr>
-          </thead>
-          <tbody>
-            {items.map(({ date, blocks, transfers, volume, activeAccounts, newAccounts }) => (
-              <tr key={date}>
-                <td className="c-lead">
-                  <a href={withParams(sitePath('/txs'), { since: date, until: date, tz: 'UTC' })}>{date}</a>
-                </td>
-                <td className="c-wide number muted">{count(blocks)}</td>
-                <td className="c-end number" data-unit={transfers === 1 ? 'transfer' : 'transfers'}>
-                  {count(transfers)}
-                </td>
-                <td className="c-corner number" data-unit={volume === '1' ? 'coin' : 'coins'}>
-                  {count(volume)}
-                </td>
-                <td className="c-under number" data-unit={`active, ${count(newAccounts)} new`}>
-                  {count(activeAccounts)}
-                </td>
-                <td className="c-wide number">{count(newAccounts)}</td>
-              </tr>
-            ))}
-          </tbody>
-        </table>
+        <Table className="folding" columns={DAY_COLUMNS} rows={items} keyOf={({ date }) => date} />
       </Paged>
       <p className="card-foot muted">
         An account is active on a day when a transaction names it, even a reward, and new on the first such day.

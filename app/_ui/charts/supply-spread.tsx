@@ -1,10 +1,11 @@
 import type { ReactNode } from 'react'
 import type { SupplyAnswer } from '../../../indexer/report-answers'
-import { Card, Fact, Meter } from '../site/parts'
+import { Table, type Columns } from '../lists/table'
 import { sitePath } from '../site/base-path'
+import { Card, Fact, Meter } from '../site/parts'
 import { count, percentOf, share } from '../values/format'
 
-function Share({ part, whole }: { part: number | string; whole: number | string }): ReactNode {
+function CountAndShare({ part, whole }: { part: number | string; whole: number | string }): ReactNode {
   return (
     <div className="spread-share">
       <span>{count(part)}</span>
@@ -14,15 +15,21 @@ function Share({ part, whole }: { part: number | string; whole: number | string 
   )
 }
 
-export function SupplySpread({
-  spread: { supply, accounts, bands, richest, depth },
-}: {
-  spread: SupplyAnswer
-}): ReactNode {
+export function SupplySpread({ spread }: { spread: SupplyAnswer }): ReactNode {
+  const { supply, accounts, bands, richest, depth } = spread
   const groups = richest.filter(
     (group, index) => group.accounts < accounts && group.accounts !== richest[index - 1]?.accounts,
   )
   const poorest = bands.findIndex((band) => band.accounts > 0)
+  const rows = bands.slice(poorest).toReversed()
+  const columns: Columns<(typeof bands)[number]> = [
+    {
+      heading: 'Balance',
+      cell: ({ minBalance, maxBalance }) => (maxBalance === 0 ? '0' : `${count(minBalance)} to ${count(maxBalance)}`),
+    },
+    { heading: 'Accounts', cell: (band) => <CountAndShare part={band.accounts} whole={accounts} /> },
+    { heading: 'Their coins', cell: (band) => <CountAndShare part={band.coins} whole={supply} /> },
+  ]
   return (
     <Card
       title="How the supply is spread"
@@ -41,31 +48,7 @@ export function SupplySpread({
         ))}
       </dl>
       {poorest >= 0 && (
-        <table className="spread">
-          <thead>
-            <tr>
-              <th>Balance</th>
-              <th>Accounts</th>
-              <th>Their coins</th>
-            </tr>
-          </thead>
-          <tbody>
-            {bands
-              .slice(poorest)
-              .toReversed()
-              .map((band) => (
-                <tr key={band.minBalance}>
-                  <td>{band.maxBalance === 0 ? '0' : `${count(band.minBalance)} to ${count(band.maxBalance)}`}</td>
-                  <td>
-                    <Share part={band.accounts} whole={accounts} />
-                  </td>
-                  <td>
-                    <Share part={band.coins} whole={supply} />
-                  </td>
-                </tr>
-              ))}
-          </tbody>
-        </table>
+        <Table className="spread" columns={columns} rows={rows} keyOf={({ minBalance }) => minBalance} />
       )}
     </Card>
   )

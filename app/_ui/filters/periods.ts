@@ -1,4 +1,3 @@
-import { LRUCache } from 'lru-cache'
 import { localDate } from '../values/dates'
 
 export interface Period {
@@ -8,15 +7,9 @@ export interface Period {
   until: string
 }
 
-/** By the date alone. At any time there are three dates on Earth at most. */
-const periodsByDate = new LRUCache<string, Period[]>({ max: 3, memoMethod: periodsOn })
-
 /** The presets of a filter, as the calendar stands in a zone. They are fixed dates, so a link to one keeps its meaning. */
 export function periodsAt(now: number, zone: string): Period[] {
-  return periodsByDate.memo(localDate(now, zone))
-}
-
-function periodsOn(date: string): Period[] {
+  const date = localDate(now, zone)
   const today = new Date(date)
   const [year, month, day] = [today.getUTCFullYear(), today.getUTCMonth(), today.getUTCDate()]
   // Months and days run over into their neighbours, so day 0 is the last of the month before.

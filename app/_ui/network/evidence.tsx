@@ -1,9 +1,10 @@
 import type { ReactNode } from 'react'
 import type { EvidenceAnswer } from '../../../indexer/answers'
-import { Account, Id } from '../values/id'
+import { blockPath } from '../site/links'
+import { Account } from '../values/account'
+import { Id } from '../values/id'
 import { Time } from '../values/time'
 import { Code } from '../values/user-text'
-import { blockPath } from '../site/links'
 
 const OFFENCES: Record<EvidenceAnswer['kind'], string> = {
   'same-slot': 'signed two blocks for one slot',

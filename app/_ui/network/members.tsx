@@ -2,13 +2,12 @@ import type { ReactNode } from 'react'
 import type { AuthorityAnswer } from '../../../indexer/answers'
 import { votesNeeded } from '../../../node/consensus/finality/membership'
 import { quorumOf } from '../../../node/consensus/finality/state'
-import { Account } from '../values/id'
-import { Card, Empty, Tag } from '../site/parts'
-import { Time } from '../values/time'
-import { VoteFor } from '../values/vote'
 import { apiPath } from '../site/base-path'
-import { count } from '../values/format'
 import { blockPath } from '../site/links'
+import { Card, Empty, Tag } from '../site/parts'
+import { Account, VoteFor } from '../values/account'
+import { count } from '../values/format'
+import { Time } from '../values/time'
 
 /** The API's first page of terms holds every member and the latest terms that ended, which covers this many changes. */
 const LISTED_CHANGES = 20

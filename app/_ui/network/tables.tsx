@@ -1,102 +1,91 @@
 import type { ReactNode } from 'react'
 import type { PeerAnswer, ProducerAnswer, StatusAnswer } from '../../../indexer/answers'
 import { countOf } from '../../../node/support/text'
-import { Account } from '../values/id'
-import { Meter, Tag } from '../site/parts'
+import { Share, Table, type Columns } from '../lists/table'
+import { blockPath } from '../site/links'
+import { Tag } from '../site/parts'
+import { Account } from '../values/account'
+import { count } from '../values/format'
 import { Time } from '../values/time'
 import { UserText } from '../values/user-text'
-import { count, percentOf, share } from '../values/format'
-import { blockPath } from '../site/links'
 import type { RecentMisses } from './recent-misses'
+
+function lastBlockOf({ lastDepth, lastTimestamp }: ProducerAnswer): ReactNode {
+  return (
+    <>
+      {lastDepth === null ? 'none' : <a href={blockPath(lastDepth)}>{count(lastDepth)}</a>}
+      {lastTimestamp !== null && (
+        <span className="since muted">
+          <Time at={lastTimestamp} />
+        </span>
+      )}
+    </>
+  )
+}
 
 interface ProducerTableProps {
   producers: ProducerAnswer[]
   status: StatusAnswer
-  /** Null without slots. */
+  /** Null on a network without time slots. */
   misses: RecentMisses | null
 }
 
 export function ProducerTable({ producers, status, misses }: ProducerTableProps): ReactNode {
   const { finality, authorities } = status.network
-  return (
-    <table className="folding">
-      <thead>
-        <tr>
-          <th>Address</th>
-          <th className="number">Blocks</th>
-          <th className="c-share">Share of blocks</th>
-          {misses && <th className="number">Missed slots, last {countOf(misses.blocks, 'block')}</th>}
-          <th className="number">Last block</th>
-        </tr>
-      </thead>
-      <tbody>
-        {producers.map(({ address, blocks, lastDepth, lastTimestamp }) => (
-          <tr key={address}>
-            <td className="c-lead">
-              <Account account={address} /> {finality && !authorities.includes(address) && <Tag>Former</Tag>}
-            </td>
-            <td className="c-end c-amount number" data-unit={blocks === 1 ? 'block' : 'blocks'}>
-              {count(blocks)}
-            </td>
-            <td className="c-under c-share">
-              <span>{share(blocks, status.index.depth)}</span>
-              <Meter percent={percentOf(blocks, status.index.depth)} />
-            </td>
-            {misses && (
-              <td className="c-corner number" data-unit="missed lately">
-                {count(misses.byAuthority.get(address) ?? 0)}
-              </td>
-            )}
-            <td className="c-wide number">
-              {lastDepth === null ? 'none' : <a href={blockPath(lastDepth)}>{count(lastDepth)}</a>}
-              {lastTimestamp !== null && (
-                <span className="since muted">
-                  <Time at={lastTimestamp} />
-                </span>
-              )}
-            </td>
-          </tr>
-        ))}
-      </tbody>
-    </table>
-  )
+  const columns: Columns<ProducerAnswer> = [
+    {
+      heading: 'Address',
+      className: 'c-lead',
+      cell: ({ address }) => (
+        <>
+          <Account account={address} /> {finality && !authorities.includes(address) && <Tag>Former</Tag>}
+        </>
+      ),
+    },
+    {
+      heading: 'Blocks',
+      className: 'c-end c-amount number',
+      unit: ({ blocks }) => (blocks === 1 ? 'block' : 'blocks'),
+      cell: ({ blocks }) => count(blocks),
+    },
+    {
+      heading: 'Share of blocks',
+      className: 'c-under c-share',
+      cell: ({ blocks }) => <Share part={blocks} whole={status.index.depth} />,
+    },
+    misses !== null && {
+      heading: `Missed slots, last ${countOf(misses.blocks, 'block')}`,
+      className: 'c-corner number',
+      unit: () => 'missed lately',
+      cell: ({ address }) => count(misses.byAuthority.get(address) ?? 0),
+    },
+    { heading: 'Last block', className: 'c-wide number', cell: lastBlockOf },
+  ]
+  return <Table className="folding" columns={columns} rows={producers} keyOf={({ address }) => address} />
 }
 
+const PEER_COLUMNS: Columns<PeerAnswer> = [
+  { heading: 'Peer', className: 'c-lead mono', cell: ({ address }) => <UserText text={address} /> },
+  { heading: 'Direction', className: 'c-wide', cell: ({ direction }) => direction },
+  {
+    heading: 'Version',
+    className: 'c-under',
+    cell: ({ version, plain }) =>
+      version === null ? (
+        <span className="muted">{plain ? 'plain peer' : 'no version'}</span>
+      ) : (
+        <UserText text={version} />
+      ),
+  },
+  {
+    heading: 'Known depth',
+    className: 'c-end number',
+    unit: () => 'deep',
+    cell: ({ depth }) => (depth === null ? '?' : count(depth)),
+  },
+  { heading: 'Connected', className: 'c-corner number muted', cell: ({ connectedAt }) => <Time at={connectedAt} /> },
+]
+
 export function PeerTable({ peers }: { peers: PeerAnswer[] }): ReactNode {
-  return (
-    <table className="folding">
-      <thead>
-        <tr>
-          <th>Peer</th>
-          <th>Direction</th>
-          <th>Version</th>
-          <th className="number">Known depth</th>
-          <th className="number">Connected</th>
-        </tr>
-      </thead>
-      <tbody>
-        {peers.map(({ address, direction, plain, version, depth, connectedAt }, index) => (
-          <tr key={index}>
-            <td className="c-lead mono">
-              <UserText text={address} />
-            </td>
-            <td className="c-wide">{direction}</td>
-            <td className="c-under">
-              {version === null ? (
-                <span className="muted">{plain ? 'plain peer' : 'no version'}</span>
-              ) : (
-                <UserText text={version} />
-              )}
-            </td>
-            <td className="c-end number" data-unit="deep">
-              {depth === null ? '?' : count(depth)}
-            </td>
-            <td className="c-corner number muted">
-              <Time at={connectedAt} />
-            </td>
-          </tr>
-        ))}
-      </tbody>
-    </table>
-  )
+  return <Table className="folding" columns={PEER_COLUMNS} rows={peers} keyOf={(_, index) => index} />
 }

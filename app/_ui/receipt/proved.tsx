@@ -4,13 +4,13 @@ import type { CheckedReceipt, ReceiptAuthority } from '../../../client/proofs/ch
 import { verdictOf } from '../../../client/proofs/verdict'
 import { describeReceipt } from '../../../client/proofs/words'
 import { isAddress } from '../../../node/protocol/ids'
-import { digestIn } from '../../../node/support/digest-forms'
 import { isRecord } from '../../../node/protocol/types'
-import { Account, Id } from '../values/id'
-import { Card, Fact, Notice, Tag } from '../site/parts'
-import { UserText } from '../values/user-text'
-import { coins, count, utcTime } from '../values/format'
+import { digestIn } from '../../../node/support/digest-forms'
 import { transactionPath } from '../site/links'
+import { Card, Fact, Notice, Tag } from '../site/parts'
+import { coins, count, utcTime } from '../values/format'
+import { AccountId, Id } from '../values/id'
+import { UserText } from '../values/user-text'
 import { ChosenFile } from '../wallet/chosen-file'
 import { FileField } from '../wallet/form'
 import { payloadOf, type FileDigest } from '../wallet/use-file-digest'
@@ -27,7 +27,7 @@ function Party({ name, account, plain }: { name: string; account: string; plain:
       <p className="caption">
         {name} {!isAddress(account) && <Tag tone="warn">Text, not an address</Tag>}
       </p>
-      <Account account={account} full plain={plain} />
+      <AccountId account={account} full plain={plain} />
     </div>
   )
 }
@@ -94,7 +94,7 @@ function Authorities({ authorities, changes }: { authorities: ReceiptAuthority[]
     <ul className="rows vouchers">
       {authorities.map(({ address, signed }) => (
         <li key={address}>
-          <Account account={address} full plain />
+          <AccountId account={address} full plain />
           <span className={signed && changes === 0 ? 'signed icon-check' : 'muted'}>
             {signed ? `Signed block ${count(signed.depth)}` : 'No signature'}
           </span>

@@ -3,10 +3,10 @@ import type { MatchAnswer } from '../../../indexer/search-answers'
 import { isAddress } from '../../../node/protocol/ids'
 import { countOf } from '../../../node/support/text'
 import { longDate } from '../values/date-words'
-import { excerptOf } from './excerpt'
 import { coins, count } from '../values/format'
-import { PublicName, ShortId } from '../values/id-view'
+import { PublicName, ShortId } from '../values/id'
 import { UserText } from '../values/user-text'
+import { excerptOf } from './excerpt'
 
 const KINDS = { block: 'Block', transaction: 'Transaction', address: 'Address' }
 

@@ -1,9 +1,9 @@
 import type { ReactNode } from 'react'
 import type { TransactionDetailAnswer } from '../../../indexer/answers'
 import { isAddress } from '../../../node/protocol/ids'
-import { Account } from '../values/id'
-import { Tag } from '../site/parts'
 import { sourceOfCoinbase } from '../lists/transaction-table'
+import { Tag } from '../site/parts'
+import { Account } from '../values/account'
 import { coins, count } from '../values/format'
 
 interface PartyProps {

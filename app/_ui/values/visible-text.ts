@@ -33,6 +33,17 @@ export function visibleText(text: string): string {
   return textRuns(text).reduce((all, run) => all + run.text, '')
 }
 
+/** Counts code points, so that it never splits a surrogate pair. */
+export function firstCharacters(text: string, count: number): string {
+  return [...text.slice(0, 2 * count)].slice(0, count).join('')
+}
+
+/** The same, with an ellipsis if something was left out. */
+export function truncated(text: string, count: number): string {
+  const start = firstCharacters(text, count)
+  return start === text ? text : `${start}…`
+}
+
 export function payloadBytes(text: string): number {
   return encodeWtf8(text).length
 }

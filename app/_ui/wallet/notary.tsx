@@ -1,13 +1,13 @@
 'use client'
 import { useEffect, useState, type ReactNode } from 'react'
-import type { TransactionAnswer } from '../../../indexer/answers'
 import { findFirstRecord, type FirstRecord } from '../../../client/payments/notary'
-import { Account } from '../values/id'
-import { Card, Notice } from '../site/parts'
-import { UserText } from '../values/user-text'
+import type { TransactionAnswer } from '../../../indexer/answers'
 import { describeError, explorerClient } from '../site/client'
-import { count, sentence, utcTime } from '../values/format'
 import { occurrencePath } from '../site/links'
+import { Card, Notice } from '../site/parts'
+import { count, sentence, utcTime } from '../values/format'
+import { AccountId } from '../values/id'
+import { UserText } from '../values/user-text'
 import { ChosenFile } from './chosen-file'
 import { FileField } from './form'
 import { payloadOf, useFileDigest, type FileDigest } from './use-file-digest'
@@ -69,7 +69,7 @@ function FindingNotice({ finding }: { finding: Finding | null }): ReactNode {
       <strong>First recorded</strong> {timestamp !== null && `on ${utcTime(timestamp)}, `}in block {count(depth!)}
       {final === false && ', which is not final yet'}, by{' '}
       <span className="author">
-        <Account account={to} full plain />
+        <AccountId account={to} full plain />
       </span>{' '}
       <a href={occurrencePath(record)}>See the record and its receipt</a>
     </Notice>

@@ -1,15 +1,15 @@
 'use client'
 import { memo, type MouseEvent, type ReactNode } from 'react'
 import type { NetworkAnswer } from '../../../indexer/answers'
-import { Account } from '../values/id'
-import { Card, Empty, Headline, Notice } from '../site/parts'
-import { QrCode } from '../values/qr-code'
 import { TransactionTable } from '../lists/transaction-table'
-import { explorerClient } from '../site/client'
-import { coins, pendingNote } from '../values/format'
-import { accountPath } from '../site/links'
 import { LiveContent } from '../live/live-content'
 import { usePaused } from '../live/pause'
+import { explorerClient } from '../site/client'
+import { accountPath } from '../site/links'
+import { Card, Empty, Headline, Notice } from '../site/parts'
+import { coins, pendingNote } from '../values/format'
+import { AccountId } from '../values/id'
+import { QrCode } from '../values/qr-code'
 import { useTask } from './form'
 import type { OpenKey } from './open-key'
 import { NETWORK_CHANGED, type PaymentTracker, type TrackedPayment } from './payment-tracker'
@@ -80,7 +80,7 @@ export function OpenWallet(props: OpenWalletProps): ReactNode {
           <Card title="Receive">
             <div className="identity">
               <div>
-                <Account account={address} full />
+                <AccountId account={address} full />
                 {faucet && (
                   <button type="button" className="button" aria-busy={faucetTask.busy} onClick={askFaucet}>
                     Get test coins

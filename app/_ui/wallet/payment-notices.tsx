@@ -1,15 +1,15 @@
 'use client'
 import { useRef, type ReactNode } from 'react'
-import type { NetworkAnswer } from '../../../indexer/answers'
 import type { Payment } from '../../../client/payments/payment-state'
-import { countOf } from '../../../node/support/text'
+import type { NetworkAnswer } from '../../../indexer/answers'
 import { isRecord, type Hash } from '../../../node/protocol/types'
-import { Account } from '../values/id'
+import { countOf } from '../../../node/support/text'
+import { transactionPath } from '../site/links'
 import { Notice, type Tone } from '../site/parts'
-import { UserText } from '../values/user-text'
 import { firmnessNote } from '../values/firmness'
 import { coins, count, sentence, shortId } from '../values/format'
-import { transactionPath } from '../site/links'
+import { AccountId } from '../values/id'
+import { UserText } from '../values/user-text'
 import { takeFocus } from './form'
 import { awaitsRival, type TrackedPayment } from './payment-tracker'
 import { canRevive } from './repeats'
@@ -31,13 +31,13 @@ function Subject({ payment, namesSender }: { payment: Payment; namesSender: bool
         </span>
       ) : (
         <>
-          <b>{coins(data.amount)}</b> to <Account account={data.to} plain />
+          <b>{coins(data.amount)}</b> to <AccountId account={data.to} plain />
         </>
       )}
       {namesSender && (
         <span className="subject">
           {' '}
-          from <Account account={data.from} plain />
+          from <AccountId account={data.from} plain />
         </span>
       )}
     </span>

@@ -1,10 +1,10 @@
 'use client'
 import { useEffect, useState, type ReactNode } from 'react'
-import { Account } from '../values/id'
-import { Fact, Notice } from '../site/parts'
-import { UserText } from '../values/user-text'
 import { describeError } from '../site/client'
+import { Fact, Notice } from '../site/parts'
 import { coins } from '../values/format'
+import { AccountId } from '../values/id'
+import { UserText } from '../values/user-text'
 import { LocalForm, takeFocus, useTask } from './form'
 import type { Order } from './order'
 
@@ -50,7 +50,7 @@ export function Review({ order: { to, amount, payload }, questions, onSend, onBa
               <strong>{coins(amount)}</strong>
             </Fact>
             <Fact name="To">
-              <Account account={to} full plain={!takesInput} />
+              <AccountId account={to} full plain={!takesInput} />
             </Fact>
           </>
         )}

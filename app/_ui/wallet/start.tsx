@@ -1,8 +1,8 @@
 'use client'
 import { useState, type ReactNode } from 'react'
 import { addressOf, generateKey } from '../../../node/protocol/keys'
-import { Account } from '../values/id'
 import { Card, Notice } from '../site/parts'
+import { AccountId } from '../values/id'
 import { Field, FileField, LocalForm, useTask } from './form'
 import { readKeyFile, readKeyText } from './key-file'
 import type { OpenKey } from './open-key'
@@ -64,7 +64,7 @@ export function UnlockKey({
       <LocalForm
         onSubmit={() => task.run(async () => onOpen(opened(await unseal(sealed, passphrase), sealed.hasCopy)))}
       >
-        <Account account={sealed.address} full />
+        <AccountId account={sealed.address} full />
         {!sealed.hasCopy && (
           <Notice tone="warn">
             This may be the key’s only copy, and a browser can erase it. Unlock it, and download its file.

@@ -3,20 +3,21 @@ import type { BlockAnswer } from '../../../indexer/answers'
 import { urlId } from '../../../node/protocol/ids'
 import { LIMITS } from '../../../node/protocol/limits'
 import { countOf } from '../../../node/support/text'
-import { answerPage } from '../../_ui/site/answer-page'
-import { Frame } from '../../_ui/site/frame'
-import { Card, Choices, Empty, Headline, Notice, StepLink } from '../../_ui/site/parts'
-import { Paged } from '../../_ui/lists/pager'
-import { TransactionTable } from '../../_ui/lists/transaction-table'
-import { Code } from '../../_ui/values/user-text'
-import { apiPath, sitePath } from '../../_ui/site/base-path'
-import { firmnessNote } from '../../_ui/values/firmness'
-import { byteSize, coins, count } from '../../_ui/values/format'
-import { blockPath } from '../../_ui/site/links'
-import { choiceParam, pagingOf, type IdPageProps } from '../../_ui/filters/query'
-import { indentJson } from '../../_ui/values/visible-text'
 import { BlockFacts } from '../../_ui/blocks/block-facts'
 import { Outcomes, outcomesOf } from '../../_ui/blocks/outcomes'
+import { choiceParam, pagingOf, type IdPageProps } from '../../_ui/filters/query'
+import { Paged } from '../../_ui/lists/pager'
+import { TransactionTable } from '../../_ui/lists/transaction-table'
+import { answerPage } from '../../_ui/site/answer-page'
+import { apiPath, sitePath } from '../../_ui/site/base-path'
+import { Frame } from '../../_ui/site/frame'
+import { blockPath } from '../../_ui/site/links'
+import { Card, Choices, Empty, Headline, Notice, StepLink } from '../../_ui/site/parts'
+import { firmnessNote } from '../../_ui/values/firmness'
+import { byteSize, coins, count } from '../../_ui/values/format'
+import { publicName } from '../../_ui/values/names'
+import { Code } from '../../_ui/values/user-text'
+import { indentJson } from '../../_ui/values/visible-text'
 
 function headlineOf({ depth, canonical, confirmations, final }: BlockAnswer): string {
   if (depth === 0) return 'Block 0 is the genesis of this network.'
@@ -97,7 +98,7 @@ export default async function BlockPage({ params, searchParams }: IdPageProps): 
         <Card title={countOf(block.transactionCount, 'transaction')} aside={<Choices label="View" choices={views} />}>
           {transactions ? (
             <Paged list={transactions} path={path} empty="This block holds no transaction.">
-              <TransactionTable rows={transactions.items} ofOneBlock />
+              <TransactionTable rows={transactions.items} ofOneBlock nameOf={publicName} />
             </Paged>
           ) : (
             <RawBlock block={block} json={json} />

@@ -2,24 +2,25 @@ import type { ReactNode } from 'react'
 import type { TransactionDetailAnswer } from '../../../indexer/answers'
 import { nullIfUnavailable } from '../../../indexer/problem'
 import { countOf } from '../../../node/support/text'
-import { answerPage } from '../../_ui/site/answer-page'
-import { Frame } from '../../_ui/site/frame'
-import { Id } from '../../_ui/values/id'
-import { Card, Empty, Fact } from '../../_ui/site/parts'
-import { Paged } from '../../_ui/lists/pager'
-import { Time } from '../../_ui/values/time'
-import { TransactionTable } from '../../_ui/lists/transaction-table'
-import { Code } from '../../_ui/values/user-text'
-import { sitePath } from '../../_ui/site/base-path'
-import { count, shortId } from '../../_ui/values/format'
-import { blockPath, placeOf, transactionPath } from '../../_ui/site/links'
 import { pagingOf, wholeParam, type IdPageProps } from '../../_ui/filters/query'
-import { indentJson } from '../../_ui/values/visible-text'
+import { Paged } from '../../_ui/lists/pager'
+import { TransactionTable } from '../../_ui/lists/transaction-table'
+import { answerPage } from '../../_ui/site/answer-page'
+import { sitePath } from '../../_ui/site/base-path'
+import { Frame } from '../../_ui/site/frame'
+import { blockPath, placeOf, transactionPath } from '../../_ui/site/links'
+import { Card, Empty, Fact } from '../../_ui/site/parts'
 import { Flow } from '../../_ui/transaction/flow'
 import { Payload } from '../../_ui/transaction/payload'
 import { ReceiptOffer } from '../../_ui/transaction/receipt-offer'
 import { Verdict } from '../../_ui/transaction/verdict'
 import { Verify } from '../../_ui/transaction/verify'
+import { count, shortId } from '../../_ui/values/format'
+import { Id } from '../../_ui/values/id'
+import { publicName } from '../../_ui/values/names'
+import { Time } from '../../_ui/values/time'
+import { Code } from '../../_ui/values/user-text'
+import { indentJson } from '../../_ui/values/visible-text'
 
 function TransactionFacts({ transaction }: { transaction: TransactionDetailAnswer }): ReactNode {
   const { hash, blockHash, depth, position, timestamp, seenAt, nonce, signature, network } = transaction
@@ -98,7 +99,7 @@ export default async function TransactionPage({ params, searchParams }: IdPagePr
         {occurrences && (
           <Card title={countOf(occurrences.total, 'occurrence')}>
             <Paged list={occurrences} path={transactionPath(hash)} params={placeOf(transaction)} empty="">
-              <TransactionTable rows={occurrences.items} />
+              <TransactionTable rows={occurrences.items} nameOf={publicName} />
             </Paged>
           </Card>
         )}

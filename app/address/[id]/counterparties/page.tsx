@@ -1,73 +1,58 @@
 import type { ReactNode } from 'react'
-import type { CounterpartiesAnswer } from '../../../../indexer/report-answers'
+import type { CounterpartiesAnswer, CounterpartyAnswer } from '../../../../indexer/report-answers'
 import { countOf } from '../../../../node/support/text'
-import { answerPage } from '../../../_ui/site/answer-page'
+import { ReportFrame, tabPath } from '../../../_ui/address/account-tabs'
+import { TransfersLink } from '../../../_ui/address/counterparty-parts'
 import { FilterForm } from '../../../_ui/filters/filter-form'
-import { Account } from '../../../_ui/values/id'
-import { Paged } from '../../../_ui/lists/pager'
-import { Card, Meter } from '../../../_ui/site/parts'
 import { FilterReader, type FilterParams } from '../../../_ui/filters/filter-reader'
-import { count, percentOf, share } from '../../../_ui/values/format'
 import { endingAt, pagingOf, pinOf, type IdPageProps } from '../../../_ui/filters/query'
 import { rangeWords } from '../../../_ui/filters/range-words'
 import { BAD_FILTER, ifValid } from '../../../_ui/filters/valid-filter'
-import { ReportFrame, tabPath } from '../../../_ui/address/account-tabs'
-import { TransfersLink } from '../../../_ui/address/counterparty-parts'
+import { Paged } from '../../../_ui/lists/pager'
+import { Share, Table, type Columns } from '../../../_ui/lists/table'
+import { answerPage } from '../../../_ui/site/answer-page'
+import { Card } from '../../../_ui/site/parts'
+import { Account } from '../../../_ui/values/account'
+import { count } from '../../../_ui/values/format'
 
-function CounterpartyTable({
-  owner,
-  list,
-  params,
-}: {
+interface CounterpartyTableProps {
   owner: string
   list: CounterpartiesAnswer
   params: FilterParams
-}): ReactNode {
+}
+
+function CounterpartyTable({ owner, list, params }: CounterpartyTableProps): ReactNode {
   const moved = ({ received, sent }: { received: string; sent: string }): string =>
     params.direction ? (params.direction === 'in' ? received : sent) : String(BigInt(received) + BigInt(sent))
-  // The count is of both directions.
-  const range = { ...params, direction: undefined }
-  return (
-    <table className="folding">
-      <thead>
-        <tr>
-          <th>Rank</th>
-          <th>Counterparty</th>
-          <th className="number">Received from it</th>
-          <th className="number">Sent to it</th>
-          <th className="c-share">Share of the coins moved</th>
-          <th className="number">Transfers</th>
-        </tr>
-      </thead>
-      <tbody>
-        {list.items.map((party, index) => (
-          <tr key={party.address}>
-            <td className="c-wide muted">{count(list.offset + index + 1)}</td>
-            <td className="c-lead">
-              <Account account={party.address} />
-            </td>
-            <td className="c-end c-amount number" data-unit="in">
-              {party.received === '0' ? (
-                <span className="muted">0</span>
-              ) : (
-                <span className="gain">+{count(party.received)}</span>
-              )}
-            </td>
-            <td className="c-corner c-amount number" data-unit="out">
-              {party.sent === '0' ? <span className="muted">0</span> : `−${count(party.sent)}`}
-            </td>
-            <td className="c-wide c-share">
-              <span>{share(moved(party), moved(list))}</span>
-              <Meter percent={percentOf(moved(party), moved(list))} />
-            </td>
-            <td className="c-under c-link">
-              <TransfersLink owner={owner} party={party} params={range} />
-            </td>
-          </tr>
-        ))}
-      </tbody>
-    </table>
-  )
+  const zero = <span className="muted">0</span>
+  const columns: Columns<CounterpartyAnswer> = [
+    { heading: 'Rank', className: 'c-wide muted', cell: (_, index) => count(list.offset + index + 1) },
+    { heading: 'Counterparty', className: 'c-lead', cell: ({ address }) => <Account account={address} /> },
+    {
+      heading: 'Received from it',
+      className: 'c-end c-amount number',
+      unit: () => 'in',
+      cell: ({ received }) => (received === '0' ? zero : <span className="gain">+{count(received)}</span>),
+    },
+    {
+      heading: 'Sent to it',
+      className: 'c-corner c-amount number',
+      unit: () => 'out',
+      cell: ({ sent }) => (sent === '0' ? zero : `−${count(sent)}`),
+    },
+    {
+      heading: 'Share of the coins moved',
+      className: 'c-wide c-share',
+      cell: (party) => <Share part={moved(party)} whole={moved(list)} />,
+    },
+    {
+      heading: 'Transfers',
+      className: 'c-under c-link',
+      // This counts both directions, so its link must not keep the page's.
+      cell: (party) => <TransfersLink owner={owner} party={party} params={{ ...params, direction: undefined }} />,
+    },
+  ]
+  return <Table className="folding" columns={columns} rows={list.items} keyOf={({ address }) => address} />
 }
 
 export default async function CounterpartiesPage({ params, searchParams }: IdPageProps): Promise<ReactNode> {

@@ -1,0 +1,146 @@
+// The flow of coins around an account, as a drawing and as tables that hold the same.
+import type { ReactNode } from 'react'
+import type { Direction } from '../../../indexer/parameters'
+import { countOf } from '../../../node/support/text'
+import { Table, type Columns } from '../lists/table'
+import { Card, Empty } from '../site/parts'
+import { Account } from '../values/account'
+import { coins, count, shortId } from '../values/format'
+import { visibleText } from '../values/visible-text'
+import { BOX, layOut, type Spot } from './flow-layout'
+import { detailPath, togglePath, type Flow } from './flow-links'
+import { everyBranch, type FlowBranch } from './flow-tree'
+
+function BranchName({ branch }: { branch: FlowBranch }): ReactNode {
+  if (branch.kind === 'account') return <Account account={branch.address} />
+  if (branch.kind === 'created') return <span className="source icon-spark">New coins</span>
+  return <span className="source">{countOf(branch.accounts, 'other account')}</span>
+}
+
+function amountLink(flow: Flow, direction: Direction, branch: FlowBranch): ReactNode {
+  return (
+    <a href={detailPath(flow, direction, branch)} title="See these transfers">
+      {count(branch.amount)}
+    </a>
+  )
+}
+
+interface ToggleProps {
+  flow: Flow
+  direction: Direction
+  branch: FlowBranch
+  /** The id of this link, so that the next page opens where this one was. */
+  id: string
+}
+
+/** Expands a branch by one hop, or folds it. */
+function Toggle({ flow, direction, branch, id }: ToggleProps): ReactNode {
+  if (branch.kind !== 'account' || branch.state === 'full') return <span className="toggle" />
+  if (branch.state === 'repeated')
+    return (
+      <span
+        className="toggle"
+        role="img"
+        aria-label="Expanded elsewhere"
+        title="This account is expanded elsewhere in the flow"
+      >
+        ↺
+      </span>
+    )
+  const name = visibleText(shortId(branch.address))
+  const label = `${branch.state === 'open' ? 'Hide' : 'Show'} ${direction === 'in' ? `who paid ${name}` : `whom ${name} paid`}`
+  return (
+    <a
+      id={id}
+      className="toggle"
+      href={`${togglePath(flow, direction, branch)}#${id}`}
+      aria-label={label}
+      title={label}
+    >
+      {branch.state === 'open' ? '−' : '+'}
+    </a>
+  )
+}
+
+/** What a reader must know about an expanded branch. */
+function branchNote(branch: FlowBranch, direction: Direction): string | null {
+  if (branch.kind !== 'account' || branch.state !== 'open') return null
+  if (branch.partial) return 'latest only'
+  if (branch.children.length > 0) return null
+  return direction === 'in' ? 'received none' : 'sent none'
+}
+
+function Box({ x, y, className, children }: Spot & { className: string; children: ReactNode }): ReactNode {
+  return (
+    <foreignObject x={x} y={y - BOX.height / 2} {...BOX}>
+      <div className={`flow-box ${className}`}>{children}</div>
+    </foreignObject>
+  )
+}
+
+export function FlowDrawing({ flow }: { flow: Flow }): ReactNode {
+  const { width, height, centre, boxes } = layOut(flow.sides)
+  return (
+    <div className="flow-drawing" role="group" aria-label="The flow, drawn. The tables below hold the same">
+      <a className="skip-drawing button" href="#flow-tables">
+        Skip to the tables
+      </a>
+      <div className="flow-sides" aria-hidden>
+        <span>Came from</span>
+        <span>Went to</span>
+      </div>
+      <svg width={width} height={height}>
+        {boxes.map(({ branch, ribbon }) => (
+          <path key={branch.key} className={`ribbon ${branch.kind}-ribbon`} d={ribbon} />
+        ))}
+        <Box {...centre} className="centre">
+          <Account account={flow.centre} />
+          <p>This account</p>
+        </Box>
+        {boxes.map(({ branch, direction, x, y }) => (
+          <Box key={branch.key} x={x} y={y} className={branch.kind === 'account' ? `side-${direction}` : 'summary'}>
+            <BranchName branch={branch} />
+            <p>
+              {amountLink(flow, direction, branch)} {branchNote(branch, direction)}
+            </p>
+            <Toggle flow={flow} direction={direction} branch={branch} id={`box-${branch.key}`} />
+          </Box>
+        ))}
+      </svg>
+    </div>
+  )
+}
+
+const WORDS = {
+  in: { title: 'Came from', party: 'Payer', none: 'It received nothing.' },
+  out: { title: 'Went to', party: 'Payee', none: 'It sent nothing.' },
+}
+
+/** One side of the flow. Each branch is followed by those one hop further out, which are indented. */
+export function FlowTable({ flow, direction }: { flow: Flow; direction: Direction }): ReactNode {
+  const { branches, total } = flow.sides[direction]
+  const { title, party, none } = WORDS[direction]
+  const columns: Columns<FlowBranch> = [
+    { heading: 'Hop', className: 'muted', cell: ({ hop }) => hop },
+    {
+      heading: party,
+      cell: (branch) => (
+        <div className={`flow-row hop-${Math.min(branch.hop, 5)}`}>
+          <Toggle flow={flow} direction={direction} branch={branch} id={`row-${branch.key}`} />
+          <BranchName branch={branch} />
+          <span className="caption">{branchNote(branch, direction)}</span>
+        </div>
+      ),
+    },
+    { heading: 'Coins', className: 'c-amount number', cell: (branch) => amountLink(flow, direction, branch) },
+  ]
+  return (
+    <Card title={title} aside={<span className="caption">{coins(total)}</span>}>
+      {branches.length === 0 ? (
+        <Empty>{none}</Empty>
+      ) : (
+        <Table className="flow-table" columns={columns} rows={everyBranch(branches)} keyOf={({ key }) => key} />
+      )}
+    </Card>
+  )
+}
