@@ -1,6 +1,6 @@
 'use client'
 import type { ReactNode } from 'react'
-import { Headline } from './_ui/site/parts'
+import { Headline } from './_ui/elements/basics'
 import { sitePath } from './_ui/site/base-path'
 
 export default function NotFound(): ReactNode {

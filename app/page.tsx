@@ -3,7 +3,9 @@ import type { BlockAnswer, StatusAnswer } from '../indexer/answers'
 import { countOf } from '../node/support/text'
 import { BlockStrip } from './_ui/blocks/block-strip'
 import { ChainCharts, chartedBlocks } from './_ui/charts/chain-charts'
+import { Card, Empty, Fact, Headline } from './_ui/elements/basics'
 import type { ListPageProps } from './_ui/filters/query'
+import { listed } from './_ui/lists/listed-transaction'
 import { TransactionTable } from './_ui/lists/transaction-table'
 import { WhileCurrent } from './_ui/live/freshness'
 import { conditionOf, type Condition } from './_ui/network/condition'
@@ -11,9 +13,7 @@ import { answerPage } from './_ui/site/answer-page'
 import { sitePath } from './_ui/site/base-path'
 import { Frame } from './_ui/site/frame'
 import { blockPath } from './_ui/site/links'
-import { Card, Empty, Fact, Headline } from './_ui/site/parts'
 import { count, duration, hashRate } from './_ui/values/format'
-import { publicName } from './_ui/values/names'
 import { Time } from './_ui/values/time'
 
 const ROWS = 6
@@ -81,14 +81,14 @@ export default async function HomePage({ searchParams }: ListPageProps): Promise
         <div className="columns">
           <Card title="Latest transactions" aside={<a href={sitePath('/txs')}>View all</a>}>
             {transactions.items.length > 0 ? (
-              <TransactionTable rows={transactions.items} nameOf={publicName} />
+              <TransactionTable rows={transactions.items.map(listed)} />
             ) : (
               <Empty>None yet.</Empty>
             )}
           </Card>
           <Card title="Waiting for a block" aside={<a href={sitePath('/pending')}>View the pool</a>}>
             {pool?.total ? (
-              <TransactionTable rows={pool.items} nameOf={publicName} />
+              <TransactionTable rows={pool.items.map(listed)} />
             ) : (
               <Empty>{pool ? 'No transfer is waiting.' : 'The pool is unknown: the node cannot be reached.'}</Empty>
             )}

@@ -11,7 +11,7 @@ import { Paged } from '../_ui/lists/pager'
 import { answerPage } from '../_ui/site/answer-page'
 import { sitePath } from '../_ui/site/base-path'
 import { Frame } from '../_ui/site/frame'
-import { Card, Headline } from '../_ui/site/parts'
+import { Card, Headline } from '../_ui/elements/basics'
 
 const PATH = sitePath('/blocks')
 

@@ -1,7 +1,7 @@
 import type { ReactNode } from 'react'
 import { answerPage } from '../_ui/site/answer-page'
 import { Frame } from '../_ui/site/frame'
-import { Card, Fact, Headline } from '../_ui/site/parts'
+import { Card, Fact, Headline } from '../_ui/elements/basics'
 import { apiPath } from '../_ui/site/base-path'
 import { shared } from '../_server/pages/slot'
 import { readExamples } from '../_ui/api-docs/examples'

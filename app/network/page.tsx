@@ -2,24 +2,23 @@ import type { ReactNode } from 'react'
 import type { StatsAnswer, StatusAnswer } from '../../indexer/answers'
 import { nullIfAway } from '../../indexer/explorer/readiness'
 import { countOf } from '../../node/support/text'
-import { answerPage } from '../_ui/site/answer-page'
-import { Frame } from '../_ui/site/frame'
-import { Id } from '../_ui/values/id'
-import { Card, Empty, Fact, Headline } from '../_ui/site/parts'
-import { Paged } from '../_ui/lists/pager'
-import { UserText } from '../_ui/values/user-text'
-import { sitePath } from '../_ui/site/base-path'
-import { consensusWords } from '../_ui/values/consensus-words'
-import { count, duration, hashRate } from '../_ui/values/format'
-import { blockPath } from '../_ui/site/links'
+import { Card, Empty, Fact, Headline } from '../_ui/elements/basics'
 import { wholeParam, type ListPageProps } from '../_ui/filters/query'
+import { Paged } from '../_ui/lists/pager'
 import { WhileCurrent } from '../_ui/live/freshness'
-import { Evidence } from '../_ui/network/evidence'
-import { Forks } from '../_ui/network/forks'
+import { verdictOf } from '../_ui/network/condition'
+import { Evidence, Forks } from '../_ui/network/forks'
 import { Away, Changes, Members } from '../_ui/network/members'
 import { RECENT_BLOCKS, recentMisses } from '../_ui/network/recent-misses'
 import { PeerTable, ProducerTable } from '../_ui/network/tables'
-import { verdictOf } from '../_ui/network/verdict'
+import { answerPage } from '../_ui/site/answer-page'
+import { sitePath } from '../_ui/site/base-path'
+import { Frame } from '../_ui/site/frame'
+import { blockPath } from '../_ui/site/links'
+import { consensusWords } from '../_ui/values/consensus-words'
+import { count, duration, hashRate } from '../_ui/values/format'
+import { Id } from '../_ui/values/id'
+import { UserText } from '../_ui/values/user-text'
 
 function NetworkFacts({ status, stats }: { status: StatusAnswer; stats: StatsAnswer }): ReactNode {
   const { network, node, index, final } = status
@@ -72,6 +71,7 @@ export default async function NetworkPage({ searchParams }: ListPageProps): Prom
       forks: wholeParam(query, 'forks', 1),
       evidence: wholeParam(query, 'evidence', 1),
     }
+    const paging = { path: sitePath('/network'), params: pages }
     const hasAuthorities = status.network.authorities.length > 0
     const terms = (await view.authorities()).items
     const members = terms.filter(({ until }) => until === null)
@@ -101,26 +101,14 @@ export default async function NetworkPage({ searchParams }: ListPageProps): Prom
           </div>
         )}
         <Card title={consensusWords(status.network).producers}>
-          <Paged
-            list={producers}
-            path={sitePath('/network')}
-            params={pages}
-            name="producers"
-            empty="Nobody has mined a block yet."
-          >
+          <Paged {...paging} list={producers} name="producers" empty="Nobody has mined a block yet.">
             <ProducerTable producers={producers.items} status={status} misses={misses} />
           </Paged>
         </Card>
         {hasAuthorities && (
           <Card title="Double signing">
             {evidence ? (
-              <Paged
-                list={evidence}
-                path={sitePath('/network')}
-                params={pages}
-                name="evidence"
-                empty="This node has seen none."
-              >
+              <Paged {...paging} list={evidence} name="evidence" empty="This node has seen none.">
                 <Evidence evidence={evidence.items} />
               </Paged>
             ) : (
@@ -130,7 +118,7 @@ export default async function NetworkPage({ searchParams }: ListPageProps): Prom
         )}
         <Card title="Peers">
           {peers ? (
-            <Paged list={peers} path={sitePath('/network')} params={pages} name="peers" empty="This node has no peers.">
+            <Paged {...paging} list={peers} name="peers" empty="This node has no peers.">
               <PeerTable peers={peers.items} />
             </Paged>
           ) : (
@@ -138,13 +126,7 @@ export default async function NetworkPage({ searchParams }: ListPageProps): Prom
           )}
         </Card>
         <Card title="Forks">
-          <Paged
-            list={forks}
-            path={sitePath('/network')}
-            params={pages}
-            name="forks"
-            empty="This node has never switched branch."
-          >
+          <Paged {...paging} list={forks} name="forks" empty="This node has never switched branch.">
             <Forks forks={forks.items} />
           </Paged>
         </Card>

@@ -1,15 +1,15 @@
 import type { ReactNode } from 'react'
 import { countOf } from '../../node/support/text'
+import { Card, Headline } from '../_ui/elements/basics'
 import { pagingOf, textParam, type ListPageProps } from '../_ui/filters/query'
+import { TransactionLists } from '../_ui/lists/list-tools'
+import { listed } from '../_ui/lists/listed-transaction'
 import { Paged } from '../_ui/lists/pager'
-import { TransactionLists } from '../_ui/lists/transaction-lists'
 import { TransactionTable } from '../_ui/lists/transaction-table'
 import { answerPage } from '../_ui/site/answer-page'
 import { sitePath } from '../_ui/site/base-path'
 import { Frame } from '../_ui/site/frame'
-import { Card, Headline } from '../_ui/site/parts'
 import { Account } from '../_ui/values/account'
-import { publicName } from '../_ui/values/names'
 
 export default async function PendingPage({ searchParams }: ListPageProps): Promise<ReactNode> {
   const query = await searchParams
@@ -18,25 +18,15 @@ export default async function PendingPage({ searchParams }: ListPageProps): Prom
     const account = address === undefined ? null : await view.address(address)
     const list = await view.pending({ address, ...pagingOf(query) })
     const waiting = list.total === 0 ? 'No transfer is' : countOf(list.total, 'transfer is', 'transfers are')
+    const detail = account && (
+      <>
+        Only those of <Account account={account.address} full />
+      </>
+    )
     return (
-      <Frame
-        status={status}
-        title="Pending"
-        parent={['Transactions', sitePath('/txs')]}
-        follow={{ blocks: true, pool: true }}
-      >
+      <Frame status={status} title="Pending" parent="Transactions" follow={{ blocks: true, pool: true }}>
         <div className="headline-row">
-          <Headline
-            detail={
-              account && (
-                <>
-                  Only those of <Account account={account.address} full />
-                </>
-              )
-            }
-          >
-            {waiting} waiting for a block.
-          </Headline>
+          <Headline detail={detail}>{waiting} waiting for a block.</Headline>
           <TransactionLists current={sitePath('/pending')} />
         </div>
         <Card>
@@ -46,7 +36,7 @@ export default async function PendingPage({ searchParams }: ListPageProps): Prom
             params={{ address }}
             empty="A transfer appears here as soon as this node hears of it."
           >
-            <TransactionTable rows={list.items} nameOf={publicName} />
+            <TransactionTable rows={list.items.map(listed)} />
           </Paged>
         </Card>
       </Frame>

@@ -3,20 +3,21 @@ import type { ReactNode } from 'react'
 import type { SearchAnswer } from '../../indexer/search-answers'
 import { LIMITS } from '../../node/protocol/limits'
 import { countOf } from '../../node/support/text'
-import { answerPage } from '../_ui/site/answer-page'
-import { Frame } from '../_ui/site/frame'
+import { Card, Fact, Headline, Notice } from '../_ui/elements/basics'
+import { pagingOf, textParam, wholeParam, type ListPageProps } from '../_ui/filters/query'
 import { Paged } from '../_ui/lists/pager'
-import { Card, Fact, Headline, Notice } from '../_ui/site/parts'
+import { Results } from '../_ui/search/results'
+import { answerPage } from '../_ui/site/answer-page'
+import { BASE_PATH, sitePath } from '../_ui/site/base-path'
+import { Frame } from '../_ui/site/frame'
+import { matchPath, withParams, type Params } from '../_ui/site/links'
+import { count } from '../_ui/values/format'
+import { hasPublicNames } from '../_ui/values/names'
 import { DateTime } from '../_ui/values/time'
 import { UserText } from '../_ui/values/user-text'
-import { BASE_PATH, sitePath } from '../_ui/site/base-path'
-import { count } from '../_ui/values/format'
-import { matchPath, withParams, type Params } from '../_ui/site/links'
-import { hasPublicNames } from '../_ui/values/names'
-import { pagingOf, textParam, wholeParam, type ListPageProps } from '../_ui/filters/query'
-import { Results } from '../_ui/search/results'
+import { truncated } from '../_ui/values/visible-text'
 
-const QUOTED = /^[^]{0,100}/u
+const QUOTED_CHARACTERS = 100
 
 /** A component, because `redirect` throws, and must do so outside the read. */
 function Redirect({ to }: { to: string }): never {
@@ -108,8 +109,7 @@ export default async function SearchPage({ searchParams }: ListPageProps): Promi
     const isOlder = before !== undefined
     if (found.total === 1 && found.items[0] && !found.capped && !isOlder)
       return <Redirect to={matchPath(found.items[0])} />
-    const start = QUOTED.exec(text)![0]
-    const quoted = start === text ? text : `${start}…`
+    const quoted = truncated(text, QUOTED_CHARACTERS)
     const [lead, end] = outcomeOf(found, isOlder)
     const newest = isOlder && (
       <a href={withParams(sitePath('/search'), { ...display.params, q: text })}>Back to the newest</a>

@@ -1,19 +1,20 @@
 import type { ReactNode } from 'react'
 import { countOf } from '../../node/support/text'
+import { Card, Headline } from '../_ui/elements/basics'
 import { FilterForm } from '../_ui/filters/filter-form'
 import { FilterReader, isNarrowed } from '../_ui/filters/filter-reader'
 import { endingAt, pagingOf, pinOf, type ListPageProps } from '../_ui/filters/query'
 import { matchWords } from '../_ui/filters/range-words'
 import { BAD_FILTER, ifValid } from '../_ui/filters/valid-filter'
-import { CsvLink, ListTools } from '../_ui/lists/list-tools'
+import { CsvLink, ListTools, TransactionLists } from '../_ui/lists/list-tools'
+import { listed } from '../_ui/lists/listed-transaction'
 import { Paged } from '../_ui/lists/pager'
-import { TransactionLists } from '../_ui/lists/transaction-lists'
 import { TransactionTable } from '../_ui/lists/transaction-table'
 import { answerPage } from '../_ui/site/answer-page'
 import { apiPath, sitePath } from '../_ui/site/base-path'
 import { Frame } from '../_ui/site/frame'
-import { Card, Headline } from '../_ui/site/parts'
-import { publicName } from '../_ui/values/names'
+
+const PATH = sitePath('/txs')
 
 export default async function TransactionsPage({ searchParams }: ListPageProps): Promise<ReactNode> {
   const query = await searchParams
@@ -24,11 +25,9 @@ export default async function TransactionsPage({ searchParams }: ListPageProps):
     const pin = pinOf(query, status.index.depth)
     const list = await ifValid(state, () => view.transactions({ ...endingAt(filter, pin.depth), ...pagingOf(query) }))
     const narrowed = isNarrowed(state.params)
-    const headline = !list
-      ? BAD_FILTER
-      : narrowed
-        ? matchWords(list.total, 'transaction', filter)
-        : `The chain holds ${countOf(status.transactions, 'transaction')}.`
+    const whole = `The chain holds ${countOf(status.transactions, 'transaction')}.`
+    const headline = !list ? BAD_FILTER : narrowed ? matchWords(list.total, 'transaction', filter) : whole
+    const empty = narrowed ? 'Nothing fits this filter.' : 'The first block will bring the first transaction.'
     const tools = (
       <ListTools hasTimes={state.zone !== null}>
         {list && (
@@ -40,24 +39,18 @@ export default async function TransactionsPage({ searchParams }: ListPageProps):
       <Frame status={status} title="Transactions" follow={{ blocks: true }}>
         <div className="headline-row">
           <Headline>{headline}</Headline>
-          <TransactionLists current={sitePath('/txs')} />
+          <TransactionLists current={PATH} />
         </div>
         <Card title="On the chain" aside={tools}>
           <FilterForm
-            path={sitePath('/txs')}
+            path={PATH}
             state={state}
             first={['minAmount', 'maxAmount']}
             more={['from', 'to', 'payload', 'kind', 'order']}
           />
           {list && (
-            <Paged
-              list={list}
-              path={sitePath('/txs')}
-              params={state.params}
-              pin={pin}
-              empty={narrowed ? 'Nothing fits this filter.' : 'The first block will bring the first transaction.'}
-            >
-              <TransactionTable rows={list.items} nameOf={publicName} />
+            <Paged list={list} path={PATH} params={state.params} pin={pin} empty={empty}>
+              <TransactionTable rows={list.items.map(listed)} />
             </Paged>
           )}
         </Card>

@@ -1,7 +1,7 @@
 import type { ReactNode } from 'react'
 import { answerPage } from '../_ui/site/answer-page'
 import { Frame } from '../_ui/site/frame'
-import { Notice } from '../_ui/site/parts'
+import { Notice } from '../_ui/elements/basics'
 import { Wallet } from '../_ui/wallet/wallet'
 import '../_ui/wallet/wallet.css'
 

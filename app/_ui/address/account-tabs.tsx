@@ -1,10 +1,9 @@
 import type { ReactNode } from 'react'
 import type { AddressAnswer, StatusAnswer } from '../../../indexer/answers'
+import { Choices, Headline } from '../elements/basics'
 import { rangeOnly, type FilterParams } from '../filters/filter-reader'
-import { sitePath } from '../site/base-path'
 import { Frame } from '../site/frame'
 import { accountPath, withParams } from '../site/links'
-import { Choices, Headline } from '../site/parts'
 import { Account } from '../values/account'
 import { shortId } from '../values/format'
 
@@ -20,16 +19,14 @@ export function accountTitle({ address, isAddress }: AddressAnswer): string {
   return isAddress ? `Address ${shortId(address)}` : `Text account “${address}”`
 }
 
-/** An account's pages. The range goes along from one to the next. */
-export function AccountTabs({
-  account,
-  current,
-  params,
-}: {
+interface AccountTabsProps {
   account: string
   current: Tab
   params: FilterParams
-}): ReactNode {
+}
+
+/** An account's pages. The chosen range is kept from one to the next. */
+export function AccountTabs({ account, current, params }: AccountTabsProps): ReactNode {
   const choices = (Object.keys(TABS) as Tab[]).map((name) => ({
     name,
     path: withParams(tabPath(account, name), rangeOnly(params)),
@@ -50,22 +47,11 @@ interface ReportFrameProps {
 }
 
 /** The top of a page that reports on one account over a range. */
-export function ReportFrame({
-  status,
-  account,
-  tab,
-  params,
-  headline,
-  followsBlocks = true,
-  children,
-}: ReportFrameProps): ReactNode {
+export function ReportFrame(props: ReportFrameProps): ReactNode {
+  const { status, account, tab, params, headline, followsBlocks = true, children } = props
+  const title = `${tab} of ${accountTitle(account).replace(/^./, (first) => first.toLowerCase())}`
   return (
-    <Frame
-      status={status}
-      title={`${tab} of ${accountTitle(account).replace(/^./, (first) => first.toLowerCase())}`}
-      parent={['Addresses', sitePath('/addresses')]}
-      follow={{ blocks: followsBlocks }}
-    >
+    <Frame status={status} title={title} parent="Addresses" follow={{ blocks: followsBlocks }}>
       <div className="headline-row">
         <Headline detail={<Account account={account.address} full />}>{headline}</Headline>
         <AccountTabs account={account.address} current={tab} params={params} />

@@ -3,16 +3,16 @@ import type { AddressTransactionAnswer, TransactionAnswer } from '../../../index
 import type { HistoryFilter, TransactionKind } from '../../../indexer/parameters'
 import type { FilteredList } from '../../../indexer/report-answers'
 import { accountUrlId } from '../../../node/protocol/ids'
+import { Card } from '../elements/basics'
 import { FilterForm } from '../filters/filter-form'
 import { hasRange, isNarrowed, type FilterState } from '../filters/filter-reader'
 import { endingAt, type Pin } from '../filters/query'
 import { CsvLink, ListTools } from '../lists/list-tools'
+import { listed } from '../lists/listed-transaction'
 import { Paged } from '../lists/pager'
 import { TransactionTable } from '../lists/transaction-table'
 import { apiPath } from '../site/base-path'
 import { accountPath, type Params } from '../site/links'
-import { Card } from '../site/parts'
-import { publicName } from '../values/names'
 
 interface HistoryProps {
   address: string
@@ -62,7 +62,7 @@ export function History({ address, list, pending, filter, state, pin, moment }: 
       )}
     </ListTools>
   )
-  const table = list && <TransactionTable rows={[...waiting, ...list.items]} owner={address} nameOf={publicName} />
+  const table = list && <TransactionTable rows={[...waiting, ...list.items].map(listed)} owner={address} />
   return (
     <Card id="history" title="History" aside={hasTools && tools}>
       {hasTools && (

@@ -2,7 +2,7 @@
 import { useEffect, useRef, useState, type ReactNode, type SubmitEvent } from 'react'
 import { LIMITS } from '../../../node/protocol/limits'
 import { messageOf } from '../../../node/support/text'
-import { saveLabel, useLabel } from '../values/labels'
+import { saveLabel, useLabel } from '../values/browser-names'
 
 export function LabelEditor({ account }: { account: string }): ReactNode {
   const label = useLabel(account) ?? ''

@@ -1,14 +1,43 @@
+// The rows of an account's statement. A long statement comes in parts, one to a page.
 import type { ReactNode } from 'react'
 import type { AddressTransactionAnswer } from '../../../indexer/answers'
-import { sourceOfCoinbase } from '../lists/transaction-table'
+import type { ExplorerView } from '../../../indexer/explorer/view'
+import type { StatementAnswer } from '../../../indexer/report-answers'
+import { LIMITS } from '../../../node/protocol/limits'
 import { occurrencePath } from '../site/links'
 import { Account } from '../values/account'
 import { localDateTime } from '../values/dates'
-import { count, shortId } from '../values/format'
+import { count, shortId, sourceOfCoinbase } from '../values/format'
 import { UserText } from '../values/user-text'
+import { truncated } from '../values/visible-text'
+
+/** The movements that one page of a statement holds. */
+export interface StatementPart {
+  rows: AddressTransactionAnswer[]
+  /** How many movements come before these, and the balance after those. */
+  offset: number
+  opening: number
+}
+
+/** `part` counts from 1. One past the end has no rows. */
+export async function readPart(view: ExplorerView, statement: StatementAnswer, part: number): Promise<StatementPart> {
+  const { address, fromDepth, toDepth, transactionCount } = statement
+  const offset = Math.min((part - 1) * LIMITS.statementRows, transactionCount)
+  const end = Math.min(offset + LIMITS.statementRows, transactionCount)
+  if (offset === end) return { rows: [], offset, opening: statement.closing }
+
+  const read = async (limit: number, page: number): Promise<AddressTransactionAnswer[]> =>
+    (await view.addressTransactions(address, { fromDepth: fromDepth!, toDepth: toDepth!, order: 'asc', limit, page }))
+      .items
+  const rows: AddressTransactionAnswer[] = []
+  // A part is a whole number of the list's pages.
+  for (let at = offset; at < end; at += LIMITS.pageSize)
+    rows.push(...(await read(LIMITS.pageSize, at / LIMITS.pageSize + 1)))
+  return { rows, offset, opening: offset === 0 ? statement.opening : (await read(1, offset))[0]!.balanceAfter }
+}
 
 /** A longer payload is cut here. The CSV has all of it. */
-const REFERENCE = /^[^]{0,140}/u
+const PAYLOAD_CHARACTERS = 140
 
 function Party({ row }: { row: AddressTransactionAnswer }): ReactNode {
   if (row.from === null) return sourceOfCoinbase(row)
@@ -20,7 +49,6 @@ function Party({ row }: { row: AddressTransactionAnswer }): ReactNode {
 function Movement({ row, before, zone }: { row: AddressTransactionAnswer; before: number; zone: string }): ReactNode {
   // By the balance and not by the amount, so that the columns add up to the totals for a transfer to oneself too.
   const change = row.balanceAfter - before
-  const reference = REFERENCE.exec(row.payload)![0]
   return (
     <tr>
       {row.timestamp !== null && <td className="s-date">{localDateTime(row.timestamp, zone)}</td>}
@@ -31,9 +59,7 @@ function Movement({ row, before, zone }: { row: AddressTransactionAnswer; before
       <td className="s-party">
         <Party row={row} />
       </td>
-      <td className="s-text">
-        {reference && <UserText text={reference === row.payload ? reference : `${reference}…`} />}
-      </td>
+      <td className="s-text">{row.payload && <UserText text={truncated(row.payload, PAYLOAD_CHARACTERS)} />}</td>
       <td className="s-in number">{change > 0 && count(change)}</td>
       <td className="s-out number">{change < 0 && count(-change)}</td>
       <td className="s-balance number">{count(row.balanceAfter)}</td>

@@ -1,7 +1,7 @@
 'use client'
 import Script from 'next/script'
 import { useState, type ReactNode } from 'react'
-import { Notice } from '../site/parts'
+import { Notice } from '../elements/basics'
 import { BASE_PATH, sitePath } from '../site/base-path'
 import { whyUnrunnable, withExamples, type Examples, type OpenApi } from './with-examples'
 

@@ -1,7 +1,7 @@
 import type { ReactNode } from 'react'
 import type { BlockAnswer, NetworkAnswer } from '../../../indexer/answers'
 import { capabilitiesOf } from '../../../node/consensus/capabilities'
-import { Table, type Columns } from '../lists/table'
+import { Table, type Columns } from '../elements/table'
 import { blockPath } from '../site/links'
 import { Account } from '../values/account'
 import { consensusWords } from '../values/consensus-words'

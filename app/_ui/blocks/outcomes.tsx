@@ -1,14 +1,14 @@
-// What became of the transfers of an orphan.
+// What became of the transfers of an orphaned block.
 import type { ReactNode } from 'react'
 import type { StatusAnswer, TransactionAnswer } from '../../../indexer/answers'
 import type { ExplorerView } from '../../../indexer/explorer/view'
 import { capabilitiesOf } from '../../../node/consensus/capabilities'
-import { Id } from '../values/id'
-import { Card, Tag } from '../site/parts'
-import { coins, count } from '../values/format'
+import { Card, Tag, type Tone } from '../elements/basics'
 import { blockPath, transactionPath } from '../site/links'
+import { coins, count } from '../values/format'
+import { Id } from '../values/id'
 
-export interface Outcome {
+interface Outcome {
   /** As it stands now. */
   transfer: TransactionAnswer
   /** The other transfer that has its nonce on the chain. */
@@ -16,7 +16,7 @@ export interface Outcome {
 }
 
 /** Null unless the transfer is off the chain, and another one has used its nonce. */
-export async function rivalOf(
+async function rivalOf(
   view: ExplorerView,
   { network }: StatusAnswer,
   { status, from, nonce }: TransactionAnswer,
@@ -40,38 +40,19 @@ export async function outcomesOf(
   return outcomes
 }
 
-function Now({ outcome: { transfer, rival }, hasPool }: { outcome: Outcome; hasPool: boolean }): ReactNode {
+function stateOf({ transfer, rival }: Outcome, hasPool: boolean): [tone: Tone, name: string, words: ReactNode] {
   const { status, final, blockHash, depth } = transfer
-  if (status === 'confirmed')
-    return (
-      <>
-        <Tag tone="good">{final ? 'Final' : 'Confirmed'}</Tag> It is on the chain, in{' '}
-        <a href={blockPath(blockHash!)}>block {count(depth!)}</a>.
-      </>
-    )
-  if (status === 'pending')
-    return (
-      <>
-        <Tag tone="warn">Pending</Tag> It is back in the pool, and waits for a block.
-      </>
-    )
-  if (rival)
-    return (
-      <>
-        <Tag tone="bad">Replaced</Tag> <a href={transactionPath(rival)}>Another transfer</a> has used its nonce.
-      </>
-    )
-  if (!hasPool)
-    return (
-      <>
-        <Tag>Unknown</Tag> It is not on the chain, and the node cannot be asked about its pool.
-      </>
-    )
-  return (
-    <>
-      <Tag tone="bad">Orphaned</Tag> It is neither on the chain nor in this node’s pool.
-    </>
-  )
+  if (status === 'confirmed') {
+    const block = <a href={blockPath(blockHash!)}>block {count(depth!)}</a>
+    return ['good', final ? 'Final' : 'Confirmed', <>It is on the chain, in {block}.</>]
+  }
+  if (status === 'pending') return ['warn', 'Pending', 'It is back in the pool, and waits for a block.']
+  if (rival) {
+    const other = <a href={transactionPath(rival)}>Another transfer</a>
+    return ['bad', 'Replaced', <>{other} has used its nonce.</>]
+  }
+  if (!hasPool) return ['plain', 'Unknown', 'It is not on the chain, and the node cannot be asked about its pool.']
+  return ['bad', 'Orphaned', 'It is neither on the chain nor in this node’s pool.']
 }
 
 export function Outcomes({ outcomes, of, hasPool }: { outcomes: Outcome[]; of: number; hasPool: boolean }): ReactNode {
@@ -79,17 +60,19 @@ export function Outcomes({ outcomes, of, hasPool }: { outcomes: Outcome[]; of: n
   return (
     <Card title={`What became of ${outcomes.length === of ? 'its transfers' : 'the transfers on this page'}`}>
       <ul className="outcomes">
-        {outcomes.map((outcome, at) => (
-          <li key={at}>
-            <Id id={outcome.transfer.hash} path={transactionPath(outcome.transfer.hash)} />
-            <span className="outcome-amount">
-              {outcome.transfer.record ? 'Record' : coins(outcome.transfer.amount)}
-            </span>
-            <span className="outcome-now">
-              <Now outcome={outcome} hasPool={hasPool} />
-            </span>
-          </li>
-        ))}
+        {outcomes.map((outcome, at) => {
+          const { hash, record, amount } = outcome.transfer
+          const [tone, name, words] = stateOf(outcome, hasPool)
+          return (
+            <li key={at}>
+              <Id id={hash} path={transactionPath(hash)} />
+              <span className="outcome-amount">{record ? 'Record' : coins(amount)}</span>
+              <span className="outcome-now">
+                <Tag tone={tone}>{name}</Tag> {words}
+              </span>
+            </li>
+          )
+        })}
       </ul>
     </Card>
   )

@@ -1,16 +1,52 @@
+// The chain's figures for each day in UTC: read, charted and listed.
 import type { ReactNode } from 'react'
+import type { ExplorerView } from '../../../indexer/explorer/view'
+import type { Range } from '../../../indexer/parameters'
+import type { DayAnswer } from '../../../indexer/report-answers'
 import { LIMITS } from '../../../node/protocol/limits'
 import { countOf } from '../../../node/support/text'
+import { DAY_MS } from '../../../node/support/time-units'
+import { Card } from '../elements/basics'
+import { Table, type Columns } from '../elements/table'
 import type { FilterParams } from '../filters/filter-reader'
 import { Paged } from '../lists/pager'
-import { Table, type Columns } from '../lists/table'
 import { sitePath } from '../site/base-path'
 import { withParams } from '../site/links'
-import { Card } from '../site/parts'
 import { shortDate } from '../values/date-words'
 import { coins, count, rounded } from '../values/format'
 import { Chart } from './chart'
-import type { Day } from './read-days'
+
+const QUIET = { blocks: 0, transfers: 0, volume: '0', activeAccounts: 0, newAccounts: 0 }
+
+type Day = Omit<DayAnswer, 'fromDepth' | 'toDepth'>
+
+interface Days {
+  /** Oldest first, with those that have no block. */
+  days: Day[]
+  /** The range has earlier days than a chart holds. */
+  isCut: boolean
+}
+
+export async function readDays(view: ExplorerView, range: Range): Promise<Days> {
+  const found: DayAnswer[] = []
+  let cursor: string | null | undefined
+  while (cursor !== null && found.length <= LIMITS.chartDays) {
+    const page = await view.days({ ...range, order: 'desc', limit: LIMITS.pageSize, cursor })
+    found.push(...page.items)
+    cursor = page.next
+  }
+  if (found.length === 0) return { days: [], isCut: false }
+
+  const last = Date.parse(found[0]!.date)
+  const kept = found.filter(({ date }) => last - Date.parse(date) < LIMITS.chartDays * DAY_MS)
+  const first = Date.parse(kept.at(-1)!.date)
+  const byDate = new Map(kept.map((day) => [day.date, day]))
+  const days = Array.from({ length: (last - first) / DAY_MS + 1 }, (_, index) => {
+    const date = new Date(first + index * DAY_MS).toISOString().slice(0, 10)
+    return byDate.get(date) ?? { date, ...QUIET }
+  })
+  return { days, isCut: kept.length < found.length }
+}
 
 type Figure = Exclude<keyof Day, 'date'>
 

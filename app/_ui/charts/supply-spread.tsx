@@ -1,8 +1,8 @@
 import type { ReactNode } from 'react'
 import type { SupplyAnswer } from '../../../indexer/report-answers'
-import { Table, type Columns } from '../lists/table'
+import { Table, type Columns } from '../elements/table'
 import { sitePath } from '../site/base-path'
-import { Card, Fact, Meter } from '../site/parts'
+import { Card, Fact, Meter } from '../elements/basics'
 import { count, percentOf, share } from '../values/format'
 
 function CountAndShare({ part, whole }: { part: number | string; whole: number | string }): ReactNode {

@@ -6,11 +6,28 @@ import { knownZone } from '../../../indexer/zones'
 import { capabilitiesOf } from '../../../node/consensus/capabilities'
 import { isAddress, parseAccount, parseAddress } from '../../../node/protocol/ids'
 import { quote } from '../../../node/support/text'
-import { FILTER_LABELS } from './filter-labels'
 import { parseWhole } from '../values/format'
 import { addressNamed, hasPublicNames } from '../values/names'
-import { textParam, type Query } from './query'
-import { RANGE_PARAMS, splitPeriod } from './range-params'
+import { splitPeriod, textParam, type Query } from './query'
+
+/** The label of every box that a filter can have. */
+export const FILTER_LABELS = {
+  since: 'From date',
+  until: 'To date',
+  fromDepth: 'From block',
+  toDepth: 'To block',
+  minAmount: 'Least amount',
+  maxAmount: 'Greatest amount',
+  from: 'Sender',
+  to: 'Recipient',
+  counterparty: 'Counterparty',
+  producer: 'Made by',
+  direction: 'Direction',
+  kind: 'Kind',
+  payload: 'Exact payload',
+  order: 'Order',
+  tz: 'Time zone',
+}
 
 export type FilterName = keyof typeof FILTER_LABELS
 export type FilterParams = Partial<Record<FilterName, string>>
@@ -148,8 +165,8 @@ export class FilterReader {
   }
 }
 
-export function hasRange(params: FilterParams): boolean {
-  return RANGE_PARAMS.some((name) => params[name] !== undefined)
+export function hasRange({ since, until, fromDepth, toDepth }: FilterParams): boolean {
+  return [since, until, fromDepth, toDepth].some((bound) => bound !== undefined)
 }
 
 /** Whether any row is left out. */

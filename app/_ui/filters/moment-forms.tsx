@@ -1,9 +1,8 @@
 import type { ReactNode } from 'react'
 import type { Moment } from '../../../indexer/parameters'
-import { isBareDate } from '../values/date-words'
 import type { Params } from '../site/links'
-import { NumberInput } from './number-input'
-import { HiddenParams, QueryForm } from './query-form'
+import { isBareDate } from '../values/date-words'
+import { HiddenParams, NumberInput, QueryForm } from './query-form'
 
 interface MomentFormsProps {
   path: string

@@ -1,7 +1,10 @@
 'use client'
+// Forms that only set the page's query, and their fields. They work without JavaScript too.
 import { useEffect, useRef, type ComponentProps, type ReactNode } from 'react'
+import { listen } from '../browser/listen'
 import type { Params } from '../site/links'
-import { splitPeriod } from './range-params'
+import { count, parseWhole } from '../values/format'
+import { splitPeriod } from './query'
 
 /** Carries the rest of a page's query through a form. */
 export function HiddenParams({ params }: { params: Params }): ReactNode {
@@ -13,9 +16,9 @@ export function HiddenParams({ params }: { params: Params }): ReactNode {
   )
 }
 
-/** Leaves a URL that is fit to share: with dates for a preset, and with no empty field or needless zone. */
+/** Makes the URL fit to share: a preset becomes its dates, and empty fields and a needless zone are left out. */
 function tidy(data: FormData, form: HTMLFormElement): void {
-  // The pressed button stands before the hidden field that has its former value.
+  // A pressed button and a hidden field can share a name. The button comes first, and only its value is kept.
   for (const { name } of form.querySelectorAll<HTMLButtonElement>('button[name]'))
     if (data.has(name)) data.set(name, data.get(name)!)
   const period = data.get('period')
@@ -40,21 +43,45 @@ export function QueryForm({ includes, ...props }: QueryFormProps): ReactNode {
   const ref = useRef<HTMLFormElement>(null)
   useEffect(() => {
     const form = ref.current!
-    const restore = ({ persisted }: PageTransitionEvent): void => void (persisted && form.reset())
-    const prepare = ({ formData }: FormDataEvent): void => {
+    return listen(form, ['formdata'], ({ formData }) => {
       const other = includes && document.getElementById(includes)
       if (other instanceof HTMLFormElement)
         for (const box of other.querySelectorAll<HTMLInputElement>('input:not([type=hidden]), select'))
           formData.set(box.name, box.value)
       tidy(formData, form)
-    }
-    addEventListener('pageshow', restore)
-    form.addEventListener('formdata', prepare)
-    return (): void => {
-      removeEventListener('pageshow', restore)
-      form.removeEventListener('formdata', prepare)
-    }
+    })
   }, [includes])
+  useEffect(() => listen(window, ['pageshow'], ({ persisted }) => persisted && ref.current!.reset()), [])
   // Without `autoComplete`, Back refills the boxes with what was typed last.
   return <form ref={ref} autoComplete="off" {...props} />
+}
+
+interface NumberInputProps extends Pick<
+  ComponentProps<'input'>,
+  'name' | 'required' | 'defaultValue' | 'aria-label' | 'aria-invalid'
+> {
+  min?: number
+  max?: number
+}
+
+/** A text field, because one of type `number` drops the commas as they are typed, and so reads `1,5` as 15. */
+export function NumberInput({ min = 0, max = Infinity, ...input }: NumberInputProps): ReactNode {
+  function validate(field: HTMLInputElement | null): void {
+    if (!field) return
+    const value = parseWhole(field.value)
+    const fits = field.value === '' || (value !== null && value >= min && value <= max)
+    const range = `from ${count(min)}${max === Infinity ? '' : ` to ${count(max)}`}`
+    field.setCustomValidity(fits ? '' : `Enter a whole number ${range}.`)
+  }
+  return (
+    <input
+      className="number-input"
+      inputMode="numeric"
+      autoComplete="off"
+      // The ref runs at each render, so a value is checked again when the chain has grown.
+      ref={validate}
+      onInput={({ currentTarget }) => validate(currentTarget)}
+      {...input}
+    />
+  )
 }

@@ -61,3 +61,14 @@ export function momentOf(query: Query, zone: string): Moment | undefined {
   if (at === undefined) return depth === undefined ? undefined : { depth }
   return { depth, at, tz: textParam(query, 'tz') ?? zone }
 }
+
+/** A button sends one value, so a preset sends both of its dates as `period=SINCE..UNTIL`. */
+export function joinPeriod({ since, until }: { since: string; until: string }): string {
+  return `${since}..${until}`
+}
+
+/** A preset replaces the whole range. */
+export function splitPeriod(period: string): Record<string, string> {
+  const [since = '', until = ''] = period.split('..')
+  return { since, until, fromDepth: '', toDepth: '' }
+}

@@ -1,6 +1,6 @@
 import { Problem, PROBLEM_STATUS } from '../../../indexer/problem'
 import { notePageOutcome } from '../../_server/pages/page-outcome'
-import { FILTER_LABELS } from './filter-labels'
+import { FILTER_LABELS } from './filter-reader'
 import type { FilterState } from './filter-reader'
 import { textParam, type Query } from './query'
 

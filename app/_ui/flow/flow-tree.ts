@@ -49,8 +49,8 @@ async function branchesOf(
   hop: number,
   direction: Direction,
   range: Range,
-  keyOf: (name: string) => string,
 ): Promise<{ branches: FlowBranch[]; partial: boolean }> {
+  const keyOf = (name: string): string => `${direction}-${hash('sha1', `${parent} ${name}`, 'hex').slice(0, 8)}`
   const bounds = hop === 1 ? { limit: BRANCHES.first } : { limit: BRANCHES.further, recent: LIMITS.flowTransactions }
   const list = await view.counterparties(parent, { ...range, direction, ...bounds })
   const moved = direction === 'in' ? 'received' : 'sent'
@@ -82,23 +82,14 @@ export async function readSide(
   range: Range,
   wanted: string[],
 ): Promise<FlowSide> {
-  const read = (parent: string, hop: number): ReturnType<typeof branchesOf> =>
-    branchesOf(
-      view,
-      parent,
-      hop,
-      direction,
-      range,
-      (name) => `${direction}-${hash('sha1', `${parent} ${name}`, 'hex').slice(0, 8)}`,
-    )
-  const { branches } = await read(centre, 1)
+  const { branches } = await branchesOf(view, centre, 1, direction, range)
   const opened: string[] = []
   const queue = [...branches]
   for (const branch of queue) {
     if (branch.kind !== 'account' || branch.address === centre || opened.includes(branch.address)) continue
     if (!wanted.includes(branch.address) || opened.length >= LIMITS.flowExpansions) continue
     opened.push(branch.address)
-    const { branches: children, partial } = await read(branch.address, branch.hop + 1)
+    const { branches: children, partial } = await branchesOf(view, branch.address, branch.hop + 1, direction, range)
     Object.assign(branch, { state: 'open', children, partial })
     queue.push(...children)
   }

@@ -1,4 +1,7 @@
+// The controls above a list.
 import type { ReactNode } from 'react'
+import { Choices } from '../elements/basics'
+import { sitePath } from '../site/base-path'
 import { withParams, type Params } from '../site/links'
 import { TimesSwitch } from '../values/time'
 
@@ -18,4 +21,13 @@ export function ListTools({ hasTimes, children }: { hasTimes: boolean; children?
       {children}
     </div>
   )
+}
+
+const LISTS = [
+  { name: 'Confirmed', path: sitePath('/txs') },
+  { name: 'Pending', path: sitePath('/pending') },
+]
+
+export function TransactionLists({ current }: { current: string }): ReactNode {
+  return <Choices label="Lists" choices={LISTS.map((list) => ({ ...list, current: list.path === current }))} />
 }

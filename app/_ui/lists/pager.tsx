@@ -1,12 +1,11 @@
 import type { ReactNode } from 'react'
 import { LIMITS } from '../../../node/protocol/limits'
 import { countOf } from '../../../node/support/text'
-import { NumberInput } from '../filters/number-input'
+import { Empty, StepLink } from '../elements/basics'
 import type { Pin } from '../filters/query'
-import { HiddenParams, QueryForm } from '../filters/query-form'
+import { HiddenParams, NumberInput, QueryForm } from '../filters/query-form'
 import { currentDisplay } from '../site/current-display'
 import { withParams, type Params } from '../site/links'
-import { Empty, StepLink } from '../site/parts'
 import { count } from '../values/format'
 
 interface PagedList {

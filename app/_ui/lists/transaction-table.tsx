@@ -1,26 +1,29 @@
+'use client'
+// A client component, although it has no state. Next.js sends a server component's elements twice, as HTML and as data,
+// and for this table, which most pages have, that makes a page about a tenth larger and costlier to render.
 import type { ReactNode } from 'react'
-import type { AddressTransactionAnswer, TransactionAnswer } from '../../../indexer/answers'
+import type { TransactionAnswer } from '../../../indexer/answers'
+import { Tag } from '../elements/basics'
+import { Table, type Columns } from '../elements/table'
 import { blockPath, occurrencePath } from '../site/links'
-import { Tag } from '../site/parts'
-import { count } from '../values/format'
+import { count, sourceOfCoinbase } from '../values/format'
 import { AccountId, Id } from '../values/id'
 import { ListTime, ListTimeHeading } from '../values/time'
 import { UserText } from '../values/user-text'
-import { firstCharacters } from '../values/visible-text'
-import { Table, type Columns } from './table'
 
-/** A row of an account's history has the balance after it. */
-type Row = TransactionAnswer & Partial<Pick<AddressTransactionAnswer, 'balanceAfter'>>
+type Content = 'hash' | 'from' | 'to' | 'amount' | 'payload' | 'record' | 'minting' | 'status' | 'replacedIn'
+type Place = 'blockHash' | 'depth' | 'position' | 'occurrences' | 'timestamp' | 'seenAt'
 
-/** More than fits in any cell. */
-const PREVIEW_CHARACTERS = 120
-
-export function sourceOfCoinbase({ depth }: TransactionAnswer): string {
-  return depth === 0 ? 'Starting balance' : 'Block reward'
+export interface ListedTransaction extends Pick<TransactionAnswer, Content | Place> {
+  /** Only in an account's history. */
+  balanceAfter?: number
+  /** The public names. The wallet leaves them out, and the browser then fetches them. */
+  fromName?: string | null
+  toName?: string | null
 }
 
 /** For a transfer that a fork sent back to the pool: a link to the block that had held it. */
-export function ReplacedMark({ transaction: { status, replacedIn } }: { transaction: TransactionAnswer }): ReactNode {
+export function ReplacedMark({ status, replacedIn }: Pick<TransactionAnswer, 'status' | 'replacedIn'>): ReactNode {
   if (status !== 'pending' || !replacedIn[0]) return null
   const title = 'It was in a block that a fork replaced. See that block'
   return (
@@ -30,7 +33,7 @@ export function ReplacedMark({ transaction: { status, replacedIn } }: { transact
   )
 }
 
-function Amount({ row, owner }: { row: Row; owner?: string }): ReactNode {
+function Amount({ row, owner }: { row: ListedTransaction; owner?: string }): ReactNode {
   if (row.record) return <Tag>Record</Tag>
   const amount = count(row.amount)
   const mark = row.from === row.to && (row.minting ? <Tag tone="warn">Mint</Tag> : <Tag>Self</Tag>)
@@ -43,65 +46,67 @@ function Amount({ row, owner }: { row: Row; owner?: string }): ReactNode {
   )
 }
 
-function blockOf({ status, blockHash, depth }: Row): ReactNode {
+function blockOf({ status, blockHash, depth }: ListedTransaction): ReactNode {
   if (status === 'pending') return <Tag tone="warn">Pending</Tag>
   return blockHash && depth !== null && <a href={blockPath(blockHash)}>{count(depth)}</a>
 }
 
-function timeOf({ timestamp, seenAt }: Row): ReactNode {
+function timeOf({ timestamp, seenAt }: ListedTransaction): ReactNode {
   const at = timestamp ?? seenAt
   return at !== null && <ListTime at={at} />
 }
 
 interface TransactionTableProps {
-  rows: Row[]
+  rows: ListedTransaction[]
   /** The account whose history this is: amounts get a sign. */
   owner?: string
   /** All rows are of one block, so its depth and time are left out. */
   ofOneBlock?: boolean
-  /** Gives an account's public name. The wallet leaves it out, and the browser then fetches the names. */
-  nameOf?(account: string): string | null
 }
 
-export function TransactionTable({ rows, owner, ofOneBlock, nameOf }: TransactionTableProps): ReactNode {
-  const party = (id: string): ReactNode => <AccountId account={id} name={nameOf?.(id)} plain={id === owner} />
+export function TransactionTable({ rows, owner, ofOneBlock }: TransactionTableProps): ReactNode {
+  const party = (id: string, name?: string | null): ReactNode => (
+    <AccountId account={id} name={name} plain={id === owner} />
+  )
   const hasBlocks = !ofOneBlock && (owner !== undefined || rows.some(({ blockHash }) => blockHash))
-  const columns: Columns<Row> = [
+  const hasTimes = !ofOneBlock && rows.some((row) => timeOf(row) !== false)
+  const columns: Columns<ListedTransaction> = [
     {
       heading: 'Transaction',
       className: 'c-id',
       cell: (row) => (
         <>
           <Id id={row.hash} path={occurrencePath(row)} />
-          <ReplacedMark transaction={row} />
+          <ReplacedMark {...row} />
         </>
       ),
     },
     hasBlocks && { heading: 'Block', className: 'c-block', cell: blockOf },
-    !ofOneBlock && rows.some(timeOf) && { heading: <ListTimeHeading />, className: 'c-age', cell: timeOf },
+    hasTimes && { heading: <ListTimeHeading />, className: 'c-age', cell: timeOf },
     {
       heading: 'From',
       className: 'c-from',
       cell: (row) =>
-        row.from === null ? <span className="source icon-spark">{sourceOfCoinbase(row)}</span> : party(row.from),
+        row.from === null ? (
+          <span className="source icon-spark">{sourceOfCoinbase(row)}</span>
+        ) : (
+          party(row.from, row.fromName)
+        ),
     },
     {
       heading: 'To',
       className: 'c-to',
-      cell: ({ record, to }) => (record ? <span className="source icon-record">Stored data</span> : party(to)),
+      cell: ({ record, to, toName }) =>
+        record ? <span className="source icon-record">Stored data</span> : party(to, toName),
     },
-    {
-      heading: 'Payload',
-      className: 'c-text',
-      cell: ({ payload }) => payload && <UserText text={firstCharacters(payload, PREVIEW_CHARACTERS)} />,
-    },
+    { heading: 'Payload', className: 'c-text', cell: ({ payload }) => payload && <UserText text={payload} /> },
     { heading: 'Amount', className: 'c-amount number', cell: (row) => <Amount row={row} owner={owner} /> },
-    rows.some((row) => 'balanceAfter' in row) && {
+    rows.some((row) => row.balanceAfter !== undefined) && {
       heading: 'Balance',
       className: 'c-balance number',
       cell: ({ balanceAfter }) => balanceAfter !== undefined && count(balanceAfter),
     },
   ]
-  const keyOf = ({ hash, depth, position }: Row): string => `${hash} ${depth} ${position}`
+  const keyOf = ({ hash, depth, position }: ListedTransaction): string => `${hash} ${depth} ${position}`
   return <Table className="transactions" columns={columns} rows={rows} keyOf={keyOf} />
 }

@@ -20,7 +20,7 @@ function disconnect(): void {
   state = null
 }
 
-/** A hidden tab takes no part. Its timers are slowed, so it could not serve the other windows. */
+/** A hidden tab disconnects. The browser slows its timers, so it could not pass events on to the other windows in time. */
 function updateConnection(): void {
   if (listeners.size === 0 || document.hidden) disconnect()
   else stream ??= typeof BroadcastChannel === 'function' ? new SharedStream(notify) : openStream(notify)

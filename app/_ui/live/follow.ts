@@ -5,7 +5,7 @@ export interface Follow {
   blocks?: boolean
   /** Any change of the pool, or only those that concern one transaction hash or account. */
   pool?: boolean | { about: string }
-  /** The page is never rendered again, because that could lose its state. What it follows, it reads by itself. */
+  /** The page is never refreshed, because that could lose its state, such as an open key. It fetches its own updates. */
   never?: boolean
 }
 
@@ -16,7 +16,7 @@ export interface Fingerprint {
   rest: string
 }
 
-/** Changes with every reason to distrust a page. */
+/** A text that changes whenever the network, the explorer's problems or the kinds of warning do. */
 export function healthOf({ network, problems, warnings }: StatusAnswer): string {
   return JSON.stringify([network.genesis, problems, warnings.map(({ code }) => code)])
 }

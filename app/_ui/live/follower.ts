@@ -1,7 +1,7 @@
-// Decides when an open page asks the server for what. A block costs one request, which is the same for every visitor.
+// Decides from the server's events when an open page must be refreshed. A block costs one request, which all visitors share.
 import type { StatusAnswer } from '../../../indexer/answers'
 import type { BlockRef } from '../../../node/protocol/types'
-import { explorerClient } from '../site/client'
+import { explorerClient } from '../browser/explorer-client'
 import { CHECK_MS, concerns, listenToFeed } from './feed'
 import { fingerprint, type Fingerprint, type Follow } from './follow'
 import { pace } from './pacer'
@@ -20,17 +20,17 @@ export interface FollowedPage {
   onCut(): void
 }
 
-/** What has been heard since the last request began. */
-interface News {
+/** What the events since the last request say about the page. */
+interface Changes {
   isStale?: boolean
-  /** Only the status can tell whether the page is stale. */
-  isInDoubt?: boolean
+  /** The page may be stale, and comparing it with the server's status will tell. */
+  needsCheck?: boolean
   tip?: string
   finalDepth?: number
 }
 
 export class Follower {
-  private news: News
+  private changes: Changes
   private isStreaming = false
   private hasOpened = false
   private timer: ReturnType<typeof setTimeout> | undefined
@@ -41,9 +41,9 @@ export class Follower {
     private readonly page: FollowedPage,
     isStale: boolean,
   ) {
-    this.news = { isStale }
+    this.changes = { isStale }
     this.checkAfter(CHECK_MS)
-    this.stopListening = listenToFeed((event, data) => this.hear(event, data))
+    this.stopListening = listenToFeed((event, data) => this.onEvent(event, data))
   }
 
   stop(): void {
@@ -53,16 +53,16 @@ export class Follower {
     this.stopListening()
   }
 
-  private hear(event: Parameters<FeedListener>[0], data = ''): void {
+  private onEvent(event: Parameters<FeedListener>[0], data = ''): void {
     this.isStreaming = event !== 'cut'
     if (event === 'cut') return this.page.onCut()
     const { blocks, pool, never } = this.page.read().follow
     if (event === 'open') {
-      // The first `open` is no news: the status shows whether anything happened since the page was rendered.
-      this.note({ isInDoubt: true, isStale: this.news.isStale || this.hasOpened })
+      // After a reconnection, events were missed. After the first connection, the status shows whether any were.
+      this.note({ needsCheck: true, isStale: this.changes.isStale || this.hasOpened })
       this.hasOpened = true
-    } else if (event === 'warnings') this.note({ isInDoubt: true })
-    else if (event === 'reorg') this.note(never ? { isInDoubt: true } : { isStale: true })
+    } else if (event === 'warnings') this.note({ needsCheck: true })
+    else if (event === 'reorg') this.note(never ? { needsCheck: true } : { isStale: true })
     else if (never) return
     else if (event === 'block' && blocks) this.note({ tip: (JSON.parse(data) as BlockRef).hash })
     else if (event === 'final' && blocks) this.note({ finalDepth: (JSON.parse(data) as BlockRef).depth })
@@ -70,8 +70,8 @@ export class Follower {
       this.note({ isStale: true })
   }
 
-  private note(news: News): void {
-    Object.assign(this.news, news)
+  private note(changes: Changes): void {
+    Object.assign(this.changes, changes)
     this.pacer.request()
   }
 
@@ -80,19 +80,19 @@ export class Follower {
     this.timer = setTimeout(() => {
       this.checkAfter(CHECK_MS)
       if (document.hidden) return
-      // A stream that a proxy holds back neither opens nor fails.
-      if (this.isStreaming) this.note({ isInDoubt: true })
+      // Behind a proxy that buffers it, the stream neither opens nor fails, so it is reported as cut here.
+      if (this.isStreaming) this.note({ needsCheck: true })
       else this.page.onCut()
     }, ms)
   }
 
   private async update(): Promise<void> {
     if (!this.isStreaming) return
-    const { isInDoubt } = this.news
-    let isStale = this.showsLessThan(this.news)
-    this.news = {}
-    if (!isStale && !isInDoubt) return
-    if (isInDoubt) {
+    const { needsCheck } = this.changes
+    let isStale = this.isBehind(this.changes)
+    this.changes = {}
+    if (!isStale && !needsCheck) return
+    if (needsCheck) {
       const status = await explorerClient()
         .status()
         .catch(() => null)
@@ -107,14 +107,14 @@ export class Follower {
   }
 
   private fail(isStale: boolean): void {
-    this.news.isStale ||= isStale
+    this.changes.isStale ||= isStale
     if (!this.isStreaming) return
     this.page.onCut()
     this.checkAfter(RETRY_MS * (0.5 + Math.random()))
   }
 
-  /** A page can be ahead of the events, since the server renders the newest state. */
-  private showsLessThan({ isStale, tip, finalDepth = -1 }: News): boolean {
+  /** A refresh renders the newest state, so the page may already show a block whose event comes later. */
+  private isBehind({ isStale, tip, finalDepth = -1 }: Changes): boolean {
     const { rendered } = this.page.read()
     return isStale || (tip !== undefined && tip !== rendered?.tip) || finalDepth > (rendered?.finalDepth ?? -1)
   }

@@ -1,12 +1,12 @@
 'use client'
-// What `Live` knows of the page's freshness, for the parts of the page that claim something about the present.
+// Whether the page is current, and whether the visitor has paused it. `Live` sets both, and any component can read them.
 import { useSyncExternalStore, type ReactNode } from 'react'
 import type { StatusAnswer } from '../../../indexer/answers'
 
 interface Freshness {
-  /** False from a cut or a pause until the page has caught up. */
+  /** False from a lost connection or a pause until the page has caught up. */
   isCurrent: boolean
-  /** The latest, for a page that is never rendered again. */
+  /** The latest status, kept only for a page that is never refreshed. */
   status: StatusAnswer | null
 }
 
@@ -14,14 +14,20 @@ const AS_RENDERED: Freshness = { isCurrent: true, status: null }
 const listeners = new Set<() => void>()
 let freshness = AS_RENDERED
 
+function notify(): void {
+  for (const listener of listeners) listener()
+}
+
 function subscribe(listener: () => void): () => void {
   listeners.add(listener)
+  // Back can restore a page as it was before it was paused.
+  addEventListener('pageshow', notify)
   return () => listeners.delete(listener)
 }
 
 export function setFreshness(change: Partial<Freshness>): void {
   freshness = { ...freshness, ...change }
-  for (const listener of listeners) listener()
+  notify()
 }
 
 export function useFreshness(): Freshness {
@@ -32,7 +38,38 @@ export function useFreshness(): Freshness {
   )
 }
 
-/** Takes a claim back while the page would not hear that it has become false. */
+/** For a statement about the present. While the page gets no updates, `otherwise` is shown in its place. */
 export function WhileCurrent({ children, otherwise }: { children: ReactNode; otherwise: ReactNode }): ReactNode {
   return useFreshness().isCurrent ? children : otherwise
+}
+
+/** The pause, if the session storage is blocked or full. */
+let unsaved: boolean | null = null
+
+/** A pause is for one URL in one tab, and lasts through Back and a reload. */
+function key(): string {
+  return `ncoin.paused ${location.pathname}${location.search}`
+}
+
+function isPaused(): boolean {
+  try {
+    return unsaved ?? sessionStorage.getItem(key()) !== null
+  } catch {
+    return false
+  }
+}
+
+export function setPaused(paused: boolean): void {
+  try {
+    if (paused) sessionStorage.setItem(key(), '1')
+    else sessionStorage.removeItem(key())
+    unsaved = null
+  } catch {
+    unsaved = paused
+  }
+  notify()
+}
+
+export function usePaused(): boolean {
+  return useSyncExternalStore(subscribe, isPaused, () => false)
 }

@@ -2,13 +2,13 @@
 import { useEffect, useLayoutEffect, useState, type ReactNode } from 'react'
 import { createPortal } from 'react-dom'
 import { countOf } from '../../../node/support/text'
-import { explorerClient } from '../site/client'
+import { explorerClient } from '../browser/explorer-client'
 import { useListsInUse, waitingIn, type Waiting } from './lists'
 
 interface Content {
   /** The hash of the newest block in the state that it shows. */
   tip: string | null
-  /** A change of this is shown at once. */
+  /** From `healthOf`. An update that changes it is never held back. */
   health: string | null
   children: ReactNode
 }
@@ -18,18 +18,15 @@ function wordsFor({ rows, mayBeMore }: Waiting): string {
   return `${mayBeMore ? 'At least ' : ''}${countOf(rows, 'new row waits', 'new rows wait')}`
 }
 
-/** Renders an update outside the document, to see what it would change. */
-function Update({
-  latest,
-  inUse,
-  shownTip,
-  show,
-}: {
+interface UpdateProps {
   latest: Content
   inUse: Element[]
   shownTip: string | null
   show: (content: Content) => void
-}): ReactNode {
+}
+
+/** Renders an update outside the document, to see what it would change. */
+function Update({ latest, inUse, shownTip, show }: UpdateProps): ReactNode {
   const [outside] = useState(() => document.createElement('div'))
   const [waiting, setWaiting] = useState<Waiting | null>(null)
   const [isForked, setForked] = useState(false)
@@ -40,7 +37,7 @@ function Update({
     else show(latest)
   }, [latest, inUse, isForked, outside, show])
 
-  // Rows of a branch that has lost are never kept. Asking works after a cut too, in which a `reorg` may be missed.
+  // Rows that a fork has replaced are never held. This asks the server, since a lost connection can miss a `reorg`.
   const isWaiting = waiting !== null
   useEffect(() => {
     if (!isWaiting || shownTip === null || latest.tip === shownTip) return

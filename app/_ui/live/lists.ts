@@ -1,7 +1,7 @@
 // The lists of a page, as the browser shows them: which are in use, and how an update would change them.
 import { useEffect, useState } from 'react'
 
-/** Verify's steps are no list of the chain's. */
+/** The lists that an update can change. The steps of Verify (`.checks`) are not among them. */
 const LISTS = 'table, ol:not(.checks), ul.rows, ul.outcomes, .strip'
 const ROWS = ':scope > tbody > tr, :scope > li, :scope > a'
 const USES = ['pointerover', 'pointerout', 'pointerdown', 'pointerup', 'focusin', 'focusout', 'selectionchange']
@@ -48,7 +48,7 @@ export function useListsInUse(): Element[] {
   return inUse
 }
 
-/** A row is known by where it leads. */
+/** A row is identified by its first link. */
 function rowsOf(list: Element | undefined): string[] {
   return [...(list?.querySelectorAll(ROWS) ?? [])].map(
     (row) => (row.closest('a') ?? row.querySelector('a'))?.getAttribute('href') ?? row.textContent,

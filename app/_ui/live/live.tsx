@@ -4,8 +4,7 @@ import { useEffect, useEffectEvent, useRef, useState, useTransition, type ReactN
 import { saveBrowserZone } from '../site/display'
 import type { Fingerprint, Follow } from './follow'
 import { Follower, type FollowedPage } from './follower'
-import { setFreshness } from './freshness'
-import { setPaused, usePaused } from './pause'
+import { setFreshness, setPaused, usePaused } from './freshness'
 import { attemptRefresh, markRefreshed } from './refresh'
 
 const WORDS = { connecting: 'Live', open: 'Live', cut: 'Offline', paused: 'Paused' }

@@ -2,7 +2,7 @@
 // and passes its events on. This needs only BroadcastChannel: Web Locks need HTTPS, and many phones lack SharedWorker.
 import { openStream, streamUrl, type FeedEvent, type FeedListener, type Stream } from './stream'
 
-const BEAT_MS = 1000
+const HEARTBEAT_MS = 1000
 /** A leader that has been silent for this long has crashed or hangs. */
 const SILENCE_MS = 3500
 /** How long a new window waits to hear of a leader. */
@@ -10,7 +10,7 @@ const ANSWER_MS = 80
 /** When a leader leaves, the others wait a random part of this, so that one of them is first. */
 const SUCCESSION_MS = 300
 
-/** A number counts the leader's connections, and means that the latest is open. */
+/** A number means open. It goes up with each reconnection, so that the other windows notice one. */
 type Connection = 'connecting' | 'cut' | number
 
 /** A leader's name starts with the time at which it began. Of two leaders, the earlier one stays. */
@@ -28,7 +28,7 @@ export class SharedStream {
   private heardAt = 0
   /** Only while this window leads. */
   private stream: Stream | null = null
-  /** The next beat of a leader, or the moment at which a follower takes over. */
+  /** The next heartbeat of a leader, or the moment at which a follower takes over. */
   private timer: ReturnType<typeof setTimeout> | undefined
 
   constructor(private readonly notify: FeedListener) {
@@ -58,13 +58,14 @@ export class SharedStream {
     // A page has just been loaded, so the server may be back.
     if (this.connection === 'cut') this.connection = 'connecting'
     this.stream.hurry()
-    this.beat()
+    this.heartbeat()
   }
 
   private hearLeader(leader: string, connection: Connection): void {
-    // A leader that has missed its beats has been replaced, so the other windows need not try as well.
-    const hasLeader = this.stream !== null || (this.leader !== null && performance.now() - this.heardAt < 2 * BEAT_MS)
-    if (hasLeader && leader > this.leader!) return this.beat()
+    // A leader that has missed its heartbeats has been replaced, so the other windows need not try as well.
+    const hasLeader =
+      this.stream !== null || (this.leader !== null && performance.now() - this.heardAt < 2 * HEARTBEAT_MS)
+    if (hasLeader && leader > this.leader!) return this.heartbeat()
     this.heardAt = performance.now()
     this.stream?.close()
     this.stream = null
@@ -72,7 +73,7 @@ export class SharedStream {
     this.adopt(leader, connection)
   }
 
-  /** A change of leader is a gap too, so it is reported as a new `open`. */
+  /** Events can be missed while the leader changes, so that is reported as a new `open` too. */
   private adopt(leader: string, connection: Connection): void {
     if (leader === this.leader && connection === this.connection) return
     this.leader = leader
@@ -92,19 +93,19 @@ export class SharedStream {
     this.stream = openStream((event, data) => {
       if (event === 'open' || event === 'cut') {
         this.adopt(leader, event === 'open' ? ++connections : event)
-        return this.beat()
+        return this.heartbeat()
       }
       this.post({ kind: 'event', leader, event, data })
       this.notify(event, data)
     })
-    this.beat()
+    this.heartbeat()
   }
 
-  private beat(): void {
+  private heartbeat(): void {
     if (!this.stream) return
     this.post({ kind: 'lead', leader: this.leader!, connection: this.connection })
     clearTimeout(this.timer)
-    this.timer = setTimeout(() => this.beat(), BEAT_MS)
+    this.timer = setTimeout(() => this.heartbeat(), HEARTBEAT_MS)
   }
 
   private post(message: Message): void {

@@ -4,7 +4,7 @@ import { apiPath } from '../site/base-path'
 export const FEED_EVENTS = ['block', 'reorg', 'pool', 'final', 'warnings'] as const
 export type FeedEvent = (typeof FEED_EVENTS)[number]
 
-/** Besides the server's events: `open` after any gap, in which events were missed, and `cut` when one begins. */
+/** Besides the server's events: `cut` when the connection is lost, and `open` when it is made, so some may be missed. */
 export type FeedListener = (event: FeedEvent | 'open' | 'cut', data?: string) => void
 
 const RETRY_MS = { first: 500, last: 8000 }

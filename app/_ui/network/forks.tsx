@@ -1,9 +1,13 @@
+// Where the chain has branched: forks that the node followed, and authorities that signed two conflicting blocks.
 import type { ReactNode } from 'react'
-import type { ForkAnswer } from '../../../indexer/answers'
+import type { EvidenceAnswer, ForkAnswer } from '../../../indexer/answers'
 import { countOf } from '../../../node/support/text'
-import { Time } from '../values/time'
-import { count } from '../values/format'
 import { blockPath } from '../site/links'
+import { Account } from '../values/account'
+import { count } from '../values/format'
+import { Id } from '../values/id'
+import { Time } from '../values/time'
+import { Code } from '../values/user-text'
 
 const DRAWN_BLOCKS = 10
 const STEP = 22
@@ -70,6 +74,33 @@ export function Forks({ forks }: { forks: ForkAnswer[] }): ReactNode {
     <ol className="forks">
       {forks.map((fork) => (
         <Fork key={`${fork.at} ${fork.oldTip.hash} ${fork.newTip.hash}`} fork={fork} />
+      ))}
+    </ol>
+  )
+}
+
+const OFFENCES: Record<EvidenceAnswer['kind'], string> = {
+  'same-slot': 'signed two blocks for one slot',
+  contradiction: 'signed two headers that contradict each other',
+}
+
+export function Evidence({ evidence }: { evidence: EvidenceAnswer[] }): ReactNode {
+  return (
+    <ol className="rows">
+      {evidence.map(({ producer, kind, seenAt, headers }) => (
+        <li key={headers.map(({ hash }) => hash).join()}>
+          <Account account={producer} /> <span>{OFFENCES[kind]}:</span>{' '}
+          {headers.map(({ hash }) => (
+            <Id key={hash} id={hash} path={blockPath(hash)} />
+          ))}{' '}
+          <span className="muted">
+            Seen <Time at={seenAt} />.
+          </span>
+          <details>
+            <summary>Both headers and their signatures</summary>
+            <Code text={JSON.stringify(headers, null, 2)} />
+          </details>
+        </li>
       ))}
     </ol>
   )

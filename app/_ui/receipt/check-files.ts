@@ -11,7 +11,7 @@ import { LIMITS } from '../../../node/protocol/limits'
 import { Refusal } from '../../../node/protocol/refusal'
 import { parseSavedJson } from '../../../node/support/saved-json'
 import { countOf } from '../../../node/support/text'
-import { describeError, explorerClient } from '../site/client'
+import { describeError, explorerClient } from '../browser/explorer-client'
 
 export interface Files {
   receipt: File | null

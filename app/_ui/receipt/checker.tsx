@@ -1,35 +1,46 @@
 'use client'
-import { useEffect, useState, type ReactNode } from 'react'
-import type { NetworkAnswer } from '../../../indexer/answers'
+import { useEffect, useEffectEvent, useState, type ReactNode } from 'react'
 import type { CheckedReceipt } from '../../../client/proofs/check-receipt'
 import { NOT_FINAL, verdictOf } from '../../../client/proofs/verdict'
 import { describeReceipt } from '../../../client/proofs/words'
+import type { NetworkAnswer } from '../../../indexer/answers'
 import { isRecord } from '../../../node/protocol/types'
-import { Card, Headline, Notice } from '../site/parts'
-import { UserText } from '../values/user-text'
+import { listen } from '../browser/listen'
+import { useLoaded } from '../browser/use-loaded'
+import { Card, Headline, Notice } from '../elements/basics'
+import { takeFiles } from '../elements/fields'
+import { payloadOf, useFileDigest, type FileDigest } from '../elements/file-digest'
 import { count, sentence } from '../values/format'
-import { payloadOf, useFileDigest, type FileDigest } from '../wallet/use-file-digest'
+import { UserText } from '../values/user-text'
 import { checkFiles, isGenesisFile, networkIdOf, type Files, type Outcome } from './check-files'
 import { CompareFile, Proved } from './proved'
 import { TrustedGenesis } from './trusted-genesis'
-import { useDroppedFiles } from './use-dropped-files'
 
-/** An outcome is given only for the files that it is of, so a verdict never outlasts its receipt or its genesis. */
-function useOutcome(files: Files, network: NetworkAnswer): Outcome | null {
-  const [latest, setLatest] = useState<{ files: Files; outcome: Outcome } | null>(null)
+/** The fields for a genesis and for a document handle their own drops. */
+function isOverField({ target }: DragEvent): boolean {
+  return target instanceof Element && target.matches('input[type=file]:not([multiple])')
+}
+
+/** Takes files that are dropped anywhere on the page. Returns whether some are being dragged over it. */
+function useDroppedFiles(onFiles: (files: File[]) => void): boolean {
+  const [isDragging, setIsDragging] = useState(false)
+  const take = useEffectEvent(onFiles)
   useEffect(() => {
-    if (!files.receipt && !files.genesis) return
-    let isWanted = true
-    void checkFiles(files, network).then((outcome) => isWanted && setLatest({ files, outcome }))
-    return (): void => void (isWanted = false)
-  }, [files, network])
-  return latest?.files === files ? latest.outcome : null
+    return listen(window, ['dragover', 'dragleave', 'drop'], (event) => {
+      if (!event.dataTransfer?.types.includes('Files')) return
+      const isOurs = event.type !== 'dragleave' && !isOverField(event)
+      setIsDragging(isOurs && event.type === 'dragover')
+      if (isOurs) event.preventDefault()
+      if (isOurs && event.type === 'drop') take([...event.dataTransfer.files])
+    })
+  }, [])
+  return isDragging
 }
 
 interface VerdictProps {
   files: Files
   outcome: Outcome | null
-  /** Of the document that is held against the receipt. */
+  /** Of the document that is compared with the receipt. */
   digest: FileDigest | null
 }
 
@@ -89,7 +100,7 @@ export function ReceiptChecker({ network }: { network: NetworkAnswer }): ReactNo
   const [files, setFiles] = useState<Files>({ receipt: null, genesis: null })
   const [hasTooMany, setHasTooMany] = useState(false)
   const [document, setDocument] = useState<File | null>(null)
-  const outcome = useOutcome(files, network)
+  const outcome = useLoaded(files.receipt || files.genesis ? files : null, () => checkFiles(files, network))
   const digest = useFileDigest(document)
 
   async function take(chosen: File[]): Promise<void> {
@@ -99,13 +110,6 @@ export function ReceiptChecker({ network }: { network: NetworkAnswer }): ReactNo
     const taken = isAmbiguous ? { receipt: null } : Object.fromEntries(kinds.map((kind, at) => [kind, chosen[at]]))
     if ('receipt' in taken) setDocument(null)
     setFiles((before) => ({ ...before, ...taken }))
-  }
-
-  function choose(input: HTMLInputElement): void {
-    const chosen = [...input.files!]
-    // Otherwise choosing the same file again would raise no event.
-    input.value = ''
-    void take(chosen)
   }
 
   const isDragging = useDroppedFiles((dropped) => void take(dropped))
@@ -139,7 +143,7 @@ export function ReceiptChecker({ network }: { network: NetworkAnswer }): ReactNo
                 ? 'Drop or choose another receipt'
                 : 'or choose its file. Every confirmed transaction’s page offers one.'}
             </span>
-            <input type="file" multiple onChange={({ target }) => choose(target)} />
+            <input type="file" multiple onChange={({ target }) => void take(takeFiles(target))} />
           </label>
         </Card>
         <TrustedGenesis

@@ -3,59 +3,16 @@ import type { ReactNode } from 'react'
 import type { CheckedReceipt, ReceiptAuthority } from '../../../client/proofs/check-receipt'
 import { verdictOf } from '../../../client/proofs/verdict'
 import { describeReceipt } from '../../../client/proofs/words'
-import { isAddress } from '../../../node/protocol/ids'
 import { isRecord } from '../../../node/protocol/types'
 import { digestIn } from '../../../node/support/digest-forms'
+import { Card, Fact, Notice } from '../elements/basics'
+import { FileField } from '../elements/fields'
+import { ChosenFile, payloadOf, type FileDigest } from '../elements/file-digest'
 import { transactionPath } from '../site/links'
-import { Card, Fact, Notice, Tag } from '../site/parts'
-import { coins, count, utcTime } from '../values/format'
+import { Parties } from '../transaction/parties'
+import { count, utcTime } from '../values/format'
 import { AccountId, Id } from '../values/id'
 import { UserText } from '../values/user-text'
-import { ChosenFile } from '../wallet/chosen-file'
-import { FileField } from '../wallet/form'
-import { payloadOf, type FileDigest } from '../wallet/use-file-digest'
-
-interface ProvedProps {
-  receipt: CheckedReceipt
-  /** Otherwise this explorer's pages say nothing about it, and are not linked. */
-  isOfThisNetwork: boolean
-}
-
-function Party({ name, account, plain }: { name: string; account: string; plain: boolean }): ReactNode {
-  return (
-    <div className="party">
-      <p className="caption">
-        {name} {!isAddress(account) && <Tag tone="warn">Text, not an address</Tag>}
-      </p>
-      <AccountId account={account} full plain={plain} />
-    </div>
-  )
-}
-
-function Parties({ receipt, isOfThisNetwork }: ProvedProps): ReactNode {
-  const { from, to, amount } = receipt
-  const plain = !isOfThisNetwork
-  if (isRecord(receipt))
-    return (
-      <div className="flow single">
-        <Party name="Recorded by" account={to} plain={plain} />
-      </div>
-    )
-  return (
-    <div className="flow">
-      {from === null ? (
-        <div className="party">
-          <p className="caption">Payer</p>
-          <span className="source icon-spark">Nobody: new coins</span>
-        </div>
-      ) : (
-        <Party name="Payer" account={from} plain={plain} />
-      )}
-      <p className="flow-amount">{coins(amount)}</p>
-      <Party name="Payee" account={to} plain={plain} />
-    </div>
-  )
-}
 
 interface CompareFileProps {
   receipt: CheckedReceipt
@@ -104,19 +61,33 @@ function Authorities({ authorities, changes }: { authorities: ReceiptAuthority[]
   )
 }
 
+interface ProvedProps {
+  receipt: CheckedReceipt
+  /** Otherwise this explorer's pages say nothing about it, and are not linked. */
+  isOfThisNetwork: boolean
+  children: ReactNode
+}
+
 /** All that a valid receipt shows, and what it leaves open. */
-export function Proved({ receipt, isOfThisNetwork, children }: ProvedProps & { children: ReactNode }): ReactNode {
+export function Proved({ receipt, isOfThisNetwork, children }: ProvedProps): ReactNode {
   const { hash, payload, timestamp, depth, blockHash, vouching } = receipt
   const words = describeReceipt(receipt)
+  const haveAuthoritiesChanged = vouching.by === 'authorities' && vouching.changes > 0
   return (
     <>
       <Card>
-        <Parties receipt={receipt} isOfThisNetwork={isOfThisNetwork} />
+        <Parties
+          transfer={receipt}
+          isRecord={isRecord(receipt)}
+          captions={['Payer', 'Payee']}
+          source="Nobody"
+          show={(account) => <AccountId account={account} full plain={!isOfThisNetwork} />}
+        />
         <dl className="facts">
           <Fact name="Time">{timestamp === null ? 'None: classic blocks have no time' : utcTime(timestamp)}</Fact>
           {payload && (
             <Fact name="Payload">
-              <span className={digestIn(payload) === payload ? 'id full' : 'receipt-payload'}>
+              <span className={digestIn(payload) === payload ? 'id full' : 'lines'}>
                 <UserText text={payload} keepLines />
               </span>
             </Fact>
@@ -131,13 +102,7 @@ export function Proved({ receipt, isOfThisNetwork, children }: ProvedProps & { c
       </Card>
       {children}
       <div className="columns">
-        <Card
-          title={
-            vouching.by === 'authorities' && vouching.changes > 0
-              ? 'Who it says were the authorities'
-              : 'Who vouches for it'
-          }
-        >
+        <Card title={haveAuthoritiesChanged ? 'Who it says were the authorities' : 'Who vouches for it'}>
           {vouching.by === 'authorities' ? (
             <Authorities {...vouching} />
           ) : (

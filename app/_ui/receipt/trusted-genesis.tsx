@@ -4,10 +4,10 @@ import type { NetworkAnswer } from '../../../indexer/answers'
 import { networkName } from '../../../node/consensus/genesis'
 import type { Rules } from '../../../node/consensus/rules'
 import { Id } from '../values/id'
-import { Card, Fact, Tag } from '../site/parts'
+import { Card, Fact, Tag } from '../elements/basics'
 import { UserText } from '../values/user-text'
 import { apiPath } from '../site/base-path'
-import { FileField } from '../wallet/form'
+import { FileField } from '../elements/fields'
 import { networkIdOf } from './check-files'
 
 interface TrustedGenesisProps {

@@ -2,13 +2,13 @@ import type { ReactNode } from 'react'
 import type { TransactionAnswer } from '../../../indexer/answers'
 import type { MatchAnswer } from '../../../indexer/search-answers'
 import { countOf } from '../../../node/support/text'
-import { ReplacedMark, sourceOfCoinbase } from '../lists/transaction-table'
+import { Tag } from '../elements/basics'
+import { ReplacedMark } from '../lists/transaction-table'
 import { sitePath } from '../site/base-path'
 import { matchPath, withParams } from '../site/links'
-import { Tag } from '../site/parts'
 import { Account } from '../values/account'
 import { longDate } from '../values/date-words'
-import { coins, count } from '../values/format'
+import { coins, count, sourceOfCoinbase } from '../values/format'
 import { Id } from '../values/id'
 import { DateTime } from '../values/time'
 import { Excerpt, kindOf } from './match'
@@ -57,7 +57,7 @@ function transactionParts(match: MatchAnswer, transaction: TransactionAnswer): P
         <span className="result-parties">
           <Parties transaction={transaction} />
         </span>
-        <ReplacedMark transaction={transaction} />
+        <ReplacedMark status={status} replacedIn={transaction.replacedIn} />
         {payload && <Id id={match.id} path={matchPath(match)} />}
       </>
     ),

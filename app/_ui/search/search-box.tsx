@@ -3,8 +3,9 @@ import { usePathname, useSearchParams } from 'next/navigation'
 import { useEffect, useRef, useState, type KeyboardEvent, type ReactNode } from 'react'
 import type { MatchAnswer } from '../../../indexer/search-answers'
 import { LIMITS } from '../../../node/protocol/limits'
+import { describeError, explorerClient } from '../browser/explorer-client'
+import { listen } from '../browser/listen'
 import { sitePath } from '../site/base-path'
-import { describeError, explorerClient } from '../site/client'
 import { matchPath } from '../site/links'
 import { MatchSummary } from './match'
 
@@ -54,15 +55,13 @@ export function SearchBox({ zone }: { zone: string }): ReactNode {
   const matches = suggestions?.matches ?? []
 
   useEffect(() => {
-    function focusOnSlash(event: globalThis.KeyboardEvent): void {
+    return listen(window, ['keydown'], (event) => {
       const typing = event.target instanceof Element && event.target.closest('input, textarea, select')
       if (event.key !== '/' || event.ctrlKey || event.metaKey || typing) return
       event.preventDefault()
       input.current?.focus()
       input.current?.select()
-    }
-    addEventListener('keydown', focusOnSlash)
-    return (): void => removeEventListener('keydown', focusOnSlash)
+    })
   }, [])
 
   function suggestFor(text: string): void {

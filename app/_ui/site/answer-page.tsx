@@ -8,7 +8,7 @@ import { sentence } from '../values/format'
 import { notePageOutcome } from '../../_server/pages/page-outcome'
 import { shared } from '../../_server/pages/slot'
 import { Frame } from './frame'
-import { Headline } from './parts'
+import { Headline } from '../elements/basics'
 import { UserText } from '../values/user-text'
 
 type Wording = [title: string, headline: string, advice: string]

@@ -41,7 +41,7 @@ export function saveChoices(change: DisplayChoices): void {
   document.cookie = `${THEME_COOKIE}=; path=${COOKIE_PATH}; max-age=0`
 }
 
-/** Tells the server the browser's zone. True if that is news to it, so that the open page was made for another. */
+/** Tells the server the browser's zone. True if it has changed, so that the open page was rendered for another zone. */
 export function saveBrowserZone(): boolean {
   const zone = new Intl.DateTimeFormat().resolvedOptions().timeZone
   const savedZone = (): string => readChoices(document.cookie).zone ?? 'UTC'

@@ -3,40 +3,35 @@ import type { StatusAnswer } from '../../../indexer/answers'
 import { offsetsUpTo } from '../../../indexer/zones'
 import { capabilitiesOf } from '../../../node/consensus/capabilities'
 import { DAY_MS } from '../../../node/support/time-units'
-import { sitePath } from './base-path'
-import { consensusWords } from '../values/consensus-words'
-import { currentDisplay } from './current-display'
-import { sentence } from '../values/format'
-import { visibleText } from '../values/visible-text'
-import { fingerprint, type Follow } from '../live/follow'
+import { Notice } from '../elements/basics'
+import { fingerprint, healthOf, type Follow } from '../live/follow'
+import { Held } from '../live/held'
 import { Live } from '../live/live'
-import { LiveContent } from '../live/live-content'
-import { Notice } from './parts'
+import { consensusWords } from '../values/consensus-words'
+import { sentence } from '../values/format'
 import { Clock } from '../values/time'
 import { UserText } from '../values/user-text'
+import { visibleText } from '../values/visible-text'
+import { sitePath } from './base-path'
+import { currentDisplay } from './current-display'
+import { SECTIONS } from './links'
 import { Warnings } from './warnings'
 
 interface FrameProps {
   /** Null when even the status could not be read. */
   status: StatusAnswer | null
   title: string
-  parent?: [name: string, path: string]
+  parent?: keyof typeof SECTIONS
   follow?: Follow
   showsAllWarnings?: boolean
   children: ReactNode
 }
 
 /** What every page starts with: its title, the network that it shows, and any reason to distrust it. */
-export async function Frame({
-  status,
-  title,
-  parent,
-  follow = {},
-  showsAllWarnings = false,
-  children,
-}: FrameProps): Promise<ReactNode> {
+export async function Frame(props: FrameProps): Promise<ReactNode> {
+  const { status, title, parent, follow = {}, showsAllWarnings = false, children } = props
   const { zone, dates } = await currentDisplay()
-  // Rules that repeat would go on for centuries, and no block is made far ahead of the clock.
+  // The browser gets the zone's changes of offset for the next ten years. No block is dated later than that.
   const offsets = offsetsUpTo(zone, Date.now() + 3650 * DAY_MS)
   return (
     <Clock serverTime={Date.now()} zone={zone} offsets={offsets} dates={dates}>
@@ -48,7 +43,7 @@ export async function Frame({
       )}
       <div className="context">
         <p className="crumbs">
-          {parent && <a href={parent[1]}>{parent[0]}</a>}
+          {parent && <a href={SECTIONS[parent].path}>{parent}</a>}
           <UserText text={title} />
         </p>
         {status && (
@@ -65,7 +60,9 @@ export async function Frame({
         </Notice>
       )}
       {status && <Warnings rendered={status.warnings} showsAll={showsAllWarnings} />}
-      <LiveContent status={status}>{children}</LiveContent>
+      <Held tip={status && status.index.hash} health={status && healthOf(status)}>
+        {children}
+      </Held>
     </Clock>
   )
 }

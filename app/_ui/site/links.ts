@@ -3,6 +3,17 @@ import type { MatchAnswer } from '../../../indexer/search-answers'
 import { accountUrlId, urlId } from '../../../node/protocol/ids'
 import { sitePath } from './base-path'
 
+/** The site's sections: where each starts, and which pages belong to it. */
+export const SECTIONS = {
+  Blocks: { path: sitePath('/blocks'), pages: /^\/block/ },
+  Transactions: { path: sitePath('/txs'), pages: /^\/(tx|pending)/ },
+  Addresses: { path: sitePath('/addresses'), pages: /^\/address/ },
+  Charts: { path: sitePath('/charts'), pages: /^\/charts/ },
+  Network: { path: sitePath('/network'), pages: /^\/network/ },
+  Wallet: { path: sitePath('/wallet'), pages: /^\/wallet/ },
+  API: { path: sitePath('/docs'), pages: /^\/docs/ },
+}
+
 /** A list stands for a repeated parameter. */
 export type Params = Record<string, string | number | string[] | null | undefined>
 
@@ -26,15 +37,14 @@ export function transactionPath(hash: string): string {
   return sitePath(`/tx/${urlId(hash)}`)
 }
 
+type Occurrence = Pick<TransactionAnswer, 'hash' | 'occurrences' | 'status' | 'depth' | 'position'>
+
 /** The query that selects this occurrence of a hash that is on the chain more than once. */
-export function placeOf({ occurrences, status, depth, position }: TransactionAnswer): {
-  depth?: number
-  position?: number
-} {
+export function placeOf({ occurrences, status, depth, position }: Occurrence): { depth?: number; position?: number } {
   return occurrences > 1 && status === 'confirmed' ? { depth: depth!, position: position! } : {}
 }
 
-export function occurrencePath(transaction: TransactionAnswer): string {
+export function occurrencePath(transaction: Occurrence): string {
   return withParams(transactionPath(transaction.hash), placeOf(transaction))
 }
 

@@ -1,24 +1,14 @@
 'use client'
 import { usePathname } from 'next/navigation'
 import type { ReactNode } from 'react'
-import { sitePath } from './base-path'
 import { saveChoices } from './display'
-
-const SECTIONS = [
-  ['Blocks', sitePath('/blocks'), /^\/block/],
-  ['Transactions', sitePath('/txs'), /^\/(tx|pending)/],
-  ['Addresses', sitePath('/addresses'), /^\/address/],
-  ['Charts', sitePath('/charts'), /^\/charts/],
-  ['Network', sitePath('/network'), /^\/network/],
-  ['Wallet', sitePath('/wallet'), /^\/wallet/],
-  ['API', sitePath('/docs'), /^\/docs/],
-] as const
+import { SECTIONS } from './links'
 
 export function SiteNav(): ReactNode {
   const pathname = usePathname()
   return (
     <nav className="site-nav" aria-label="Sections">
-      {SECTIONS.map(([name, path, pages]) => (
+      {Object.entries(SECTIONS).map(([name, { path, pages }]) => (
         <a key={path} href={path} aria-current={pages.test(pathname) || undefined}>
           {name}
         </a>

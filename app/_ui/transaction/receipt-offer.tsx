@@ -1,7 +1,7 @@
 import type { ReactNode } from 'react'
 import type { TransactionAnswer } from '../../../indexer/answers'
 import { urlId } from '../../../node/protocol/ids'
-import { Card } from '../site/parts'
+import { Card } from '../elements/basics'
 import { apiPath, sitePath } from '../site/base-path'
 import { placeOf, withParams } from '../site/links'
 

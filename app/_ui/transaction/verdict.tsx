@@ -1,11 +1,11 @@
 import type { ReactNode } from 'react'
 import type { TransactionAnswer } from '../../../indexer/answers'
 import { countOf } from '../../../node/support/text'
-import { Headline, Notice } from '../site/parts'
-import { UserText } from '../values/user-text'
-import { firmnessNote } from '../values/firmness'
-import { coins, count, sentence } from '../values/format'
+import { Headline, Notice } from '../elements/basics'
 import { blockPath } from '../site/links'
+import { finalityNote } from '../values/consensus-words'
+import { coins, count, sentence } from '../values/format'
+import { UserText } from '../values/user-text'
 
 const STATES = {
   final: { word: 'Final', tone: 'good' },
@@ -35,7 +35,7 @@ function detailOf(transaction: TransactionAnswer, authorities: number): ReactNod
   if (status === 'pending') return 'Nothing counts until a block holds it.'
   if (status === 'orphaned') return 'Its block lost to another branch, so it does not count.'
   if (status === 'dropped') return <UserText text={sentence(`It left the pool: ${dropReason ?? 'no block took it'}`)} />
-  return `It has ${countOf(confirmations, 'confirmation')}. ${firmnessNote(transaction, authorities)}`.trim()
+  return `It has ${countOf(confirmations, 'confirmation')}. ${finalityNote(transaction, authorities)}`.trim()
 }
 
 /** Someone may have seen it confirmed in a block that no longer counts. */
@@ -54,14 +54,13 @@ function ForkNotice({ transaction }: { transaction: TransactionAnswer }): ReactN
   )
 }
 
-/** Did it arrive? And whatever would make the plain answer misleading. */
-export function Verdict({
-  transaction,
-  authorities,
-}: {
+interface VerdictProps {
   transaction: TransactionAnswer
   authorities: number
-}): ReactNode {
+}
+
+/** Says whether it arrived, and adds a notice for whatever would make that answer misleading. */
+export function Verdict({ transaction, authorities }: VerdictProps): ReactNode {
   const { status, final, minting, record, occurrences, from, to, amount } = transaction
   const { word, tone } = STATES[final ? 'final' : status]
   return (

@@ -1,15 +1,14 @@
 'use client'
 import { useState, type ReactNode } from 'react'
-import { ApiError } from '../../../client/api/client'
-import type { Genesis } from '../../../node/protocol/types'
-import { Card, Notice } from '../site/parts'
-import { UserText } from '../values/user-text'
-import { describeError, explorerClient } from '../site/client'
-import { count } from '../values/format'
-import { placeOf } from '../site/links'
 import type { Check, Claim, Verification } from '../../../client/proofs/proof-checks'
+import type { Genesis } from '../../../node/protocol/types'
+import { describeError, explorerClient, uncheckedReceipt } from '../browser/explorer-client'
+import { Card, Fact, Notice } from '../elements/basics'
+import { placeOf } from '../site/links'
+import { count } from '../values/format'
+import { UserText } from '../values/user-text'
 
-/** The curve is the largest script of the site, so it is fetched only when it is needed. */
+/** The elliptic curve library is the largest script of the site, so it is fetched only when it is needed. */
 function loadChecks(): Promise<typeof import('../../../client/proofs/proof-checks')> {
   return import('../../../client/proofs/proof-checks').catch(() => {
     throw new Error('the script that checks proofs could not be loaded. Reload the page and try again')
@@ -23,15 +22,8 @@ async function networkAtBlock({ network, transaction }: Claim): Promise<Claim['n
   return { ...network, authorities: items.map(({ address }) => address) }
 }
 
-/** A receipt for another transaction must fail the checks, and not pass for a failed request. */
-function wrongAnswerOf(error: unknown): unknown {
-  if (error instanceof ApiError && error.answer) return error.answer
-  throw error
-}
-
 function receiptAndGenesis({ transaction }: Claim): Promise<[unknown, Genesis]> {
-  const receipt = explorerClient().receipt(transaction.hash).catch(wrongAnswerOf)
-  return Promise.all([receipt, explorerClient().rawBlock(0) as Promise<Genesis>])
+  return Promise.all([uncheckedReceipt(transaction.hash), explorerClient().rawBlock(0) as Promise<Genesis>])
 }
 
 /** What the checks cannot show. */
@@ -77,12 +69,9 @@ function Step({ check }: { check: Check }): ReactNode {
           </div>
         ))}
         {check.evidence.map(([name, value], index) => (
-          <div key={index}>
-            <dt>{name}</dt>
-            <dd>
-              <UserText text={value} />
-            </dd>
-          </div>
+          <Fact key={index} name={name}>
+            <UserText text={value} />
+          </Fact>
         ))}
       </dl>
     </li>

@@ -1,5 +1,7 @@
+// Wording that depends on the network's consensus.
 import type { NetworkAnswer } from '../../../indexer/answers'
 import type { ConsensusKind } from '../../../node/protocol/types'
+import { count } from './format'
 
 interface ConsensusWords {
   name: string
@@ -27,4 +29,21 @@ const WORDS: Record<ConsensusKind, ConsensusWords> = {
 
 export function consensusWords({ consensus }: NetworkAnswer): ConsensusWords {
   return WORDS[consensus]
+}
+
+/** Empty where there are no authorities. */
+function endorsementNote(endorsements: number | null, authorities: number): string {
+  if (endorsements === null) return ''
+  const noun = authorities === 1 ? 'authority' : 'authorities'
+  return `${count(endorsements)} of ${count(authorities)} ${noun} ${endorsements === 1 ? 'has' : 'have'} built on it.`
+}
+
+/** How safe a block of the chain is from forks. `final` is null on a network without finality. */
+export function finalityNote(
+  { final, endorsements }: { final: boolean | null; endorsements: number | null },
+  authorities: number,
+): string {
+  if (final) return 'No fork can replace it.'
+  const note = endorsementNote(endorsements, authorities)
+  return final === null ? note : `${note} It is not final yet.`.trim()
 }

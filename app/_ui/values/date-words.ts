@@ -6,11 +6,8 @@ const MONTHS = 'January February March April May June July August September Octo
 
 /** `2026-11-03 14:05:09`, on a clock that is so many milliseconds ahead of UTC. */
 export function clockText(at: number, offset: number): string {
-  return (
-    isoTime(at + offset)
-      ?.slice(0, -5)
-      .replace('T', ' ') ?? utcTime(at)
-  )
+  const iso = isoTime(at + offset)
+  return iso ? iso.slice(0, -5).replace('T', ' ') : utcTime(at)
 }
 
 /** The same for a browser, whose own data of zones may be of any age. */

@@ -89,11 +89,8 @@ export function isoTime(at: number): string | null {
 }
 
 export function utcTime(at: number): string {
-  return (
-    isoTime(at)
-      ?.replace('T', ' ')
-      .replace(/\.\d+Z$/, ' UTC') ?? `${count(at)} ms after 1970`
-  )
+  const iso = isoTime(at)
+  return iso ? iso.replace('T', ' ').replace(/\.\d+Z$/, ' UTC') : `${count(at)} ms after 1970`
 }
 
 /** An id in three parts, of which the middle may be hidden. The first is long enough to search for. */
@@ -122,4 +119,8 @@ export function parseWhole(text: string): number | null {
 export function pendingNote(transfers: number): string {
   if (transfers === 0) return 'Nothing is pending.'
   return `${countOf(transfers, 'transfer is', 'transfers are')} pending, and not counted yet.`
+}
+
+export function sourceOfCoinbase({ depth }: { depth: number | null }): string {
+  return depth === 0 ? 'Starting balance' : 'Block reward'
 }

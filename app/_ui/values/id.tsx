@@ -1,12 +1,12 @@
 'use client'
 // Hashes and accounts as the pages show them: shortened, linked, and with a button to copy them.
 import { useState, type ReactNode } from 'react'
-import { isAddress } from '../../../node/protocol/ids'
+import { isAddress, urlId } from '../../../node/protocol/ids'
+import { sitePath } from '../site/base-path'
 import { accountPath } from '../site/links'
-import { useFetchedName } from './fetched-name'
+import { useFetchedName, useLabel } from './browser-names'
 import { idParts } from './format'
 import { identiconOf } from './identicon'
-import { useLabel } from './labels'
 import { UserText } from './user-text'
 
 const FEEDBACK_MS = 1500
@@ -144,4 +144,9 @@ export function AccountId({ account, full, plain, name: given }: AccountProps & 
       {label && full && !plain && <PrivateLabel label={label} />}
     </span>
   )
+}
+
+export function QrCode({ address }: { address: string }): ReactNode {
+  const src = sitePath(`/qr/${urlId(address)}`)
+  return <img className="qr" src={src} width={117} height={117} alt="The address as a QR code" />
 }

@@ -7,18 +7,17 @@ import { clockAt } from './date-words'
 import { saveChoices } from '../site/display'
 import { age, isoTime, utcTime } from './format'
 
-const Now = createContext({ now: 0, inBrowser: false })
-/** Apart from `Now`, so that dates are not written again every second. */
-const Calendar = createContext<{
+interface CalendarSettings {
   zone: string
   offsets: ZoneOffsets
+  /** Lists show dates in place of ages. */
   dates: boolean
   setDates?: (dates: boolean) => void
-}>({
-  zone: 'UTC',
-  offsets: [[0, 0]],
-  dates: false,
-})
+}
+
+const Now = createContext({ now: 0, inBrowser: false })
+/** Apart from `Now`, so that dates are not rendered again every second. */
+const Calendar = createContext<CalendarSettings>({ zone: 'UTC', offsets: [[0, 0]], dates: false })
 let localFormat: Intl.DateTimeFormat | undefined
 let firstServerTime: number | undefined
 
@@ -35,12 +34,8 @@ function arrivalOf(serverTime: number): number {
   return Date.now() - (performance.now() - navigation.responseStart)
 }
 
-interface ClockProps {
+interface ClockProps extends Omit<CalendarSettings, 'setDates'> {
   serverTime: number
-  zone: string
-  offsets: ZoneOffsets
-  /** Lists show dates in place of ages. */
-  dates: boolean
   children: ReactNode
 }
 

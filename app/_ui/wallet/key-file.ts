@@ -1,9 +1,20 @@
+// An open key, and how it is read from a file or from text, and saved as a file.
 import { toHex, utf8 } from '../../../node/protocol/bytes'
 import { urlId } from '../../../node/protocol/ids'
 import { addressOf, keyWarning, parseKey } from '../../../node/protocol/keys'
 import { LIMITS } from '../../../node/protocol/limits'
+import type { Address } from '../../../node/protocol/types'
 import { countOf } from '../../../node/support/text'
-import type { OpenKey } from './open-key'
+
+/** A private key in the page's memory, which is the only place that holds it unencrypted. */
+export interface OpenKey {
+  key: Uint8Array
+  address: Address
+  /** Whether a copy outside this browser has been read, as a file or as pasted text, now or when it was kept. */
+  hasCopy: boolean
+  /** Why the file that it came from may be no key at all. */
+  warning: string | null
+}
 
 function openCopy(content: Uint8Array): OpenKey {
   const key = parseKey(content)

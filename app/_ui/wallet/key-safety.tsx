@@ -1,13 +1,10 @@
 'use client'
 import { useEffect, useEffectEvent, useState, type ReactNode } from 'react'
 import { LIMITS } from '../../../node/protocol/limits'
-import { Card, Notice } from '../site/parts'
-import { Field, FileField, LocalForm, takeFocus, useTask } from './form'
-import { downloadKeyFile, readKeyFile } from './key-file'
-import type { OpenKey } from './open-key'
+import { Card, Notice } from '../elements/basics'
+import { Field, FileField, LocalForm, takeFocus, useLeaveWarning, useTask } from '../elements/fields'
+import { downloadKeyFile, readKeyFile, type OpenKey } from './key-file'
 import type { KeptKey } from './use-kept-keys'
-import { useLeaveWarning } from './use-leave-warning'
-import { usePersistentStorage } from './use-persistent-storage'
 import { canSeal } from './vault'
 
 /** A page cannot see whether a download was saved. Only reading the file back proves that. */
@@ -15,15 +12,23 @@ type Download = 'none' | 'started' | 'checked'
 
 const DONE = { passphrase: 'The passphrase is set.', file: 'The file is checked.' }
 
-function SafetyNotice({
-  isKept,
-  hasCopy,
-  download,
-}: {
+/** While `isNeeded`, asks the browser not to erase this site's storage by itself, and gives whether it has agreed. */
+function usePersistentStorage(isNeeded: boolean): boolean {
+  const [isGranted, setIsGranted] = useState(false)
+  useEffect(() => {
+    // Plain HTTP and older browsers have no such request.
+    if (isNeeded) navigator.storage?.persist?.().then(setIsGranted, () => setIsGranted(false))
+  }, [isNeeded])
+  return isGranted
+}
+
+interface SafetyNoticeProps {
   isKept: boolean
   hasCopy: boolean
   download: Download
-}): ReactNode {
+}
+
+function SafetyNotice({ isKept, hasCopy, download }: SafetyNoticeProps): ReactNode {
   const isPersistent = usePersistentStorage(isKept)
   if (isKept && hasCopy)
     return (

@@ -1,16 +1,16 @@
 'use client'
-import { useEffect, useState, type ReactNode } from 'react'
+import { useState, type ReactNode } from 'react'
 import { findFirstRecord, type FirstRecord } from '../../../client/payments/notary'
 import type { TransactionAnswer } from '../../../indexer/answers'
-import { describeError, explorerClient } from '../site/client'
+import { describeError, explorerClient } from '../browser/explorer-client'
+import { useLoaded } from '../browser/use-loaded'
+import { Card, Notice } from '../elements/basics'
+import { FileField } from '../elements/fields'
+import { ChosenFile, payloadOf, useFileDigest, type FileDigest } from '../elements/file-digest'
 import { occurrencePath } from '../site/links'
-import { Card, Notice } from '../site/parts'
 import { count, sentence, utcTime } from '../values/format'
 import { AccountId } from '../values/id'
 import { UserText } from '../values/user-text'
-import { ChosenFile } from './chosen-file'
-import { FileField } from './form'
-import { payloadOf, useFileDigest, type FileDigest } from './use-file-digest'
 
 type Finding = FirstRecord<TransactionAnswer> | { failure: string }
 
@@ -25,18 +25,12 @@ export interface Notary {
 /** Hashes the chosen file, and asks who recorded it first. */
 export function useNotary(): Notary {
   const [file, choose] = useState<File | null>(null)
-  const [latest, setLatest] = useState<{ file: File; finding: Finding } | null>(null)
   const digest = useFileDigest(file)
   const payload = payloadOf(digest)
-  useEffect(() => {
-    if (!file || payload === null) return
-    let isWanted = true
-    void findFirstRecord(explorerClient(), payload)
-      .catch((error: unknown) => ({ failure: describeError(error) }))
-      .then((finding) => isWanted && setLatest({ file, finding }))
-    return (): void => void (isWanted = false)
-  }, [file, payload])
-  return { file, choose, digest, finding: latest?.file === file ? latest.finding : null }
+  const finding = useLoaded<File, Finding>(payload === null ? null : file, () =>
+    findFirstRecord(explorerClient(), payload!).catch((error: unknown) => ({ failure: describeError(error) })),
+  )
+  return { file, choose, digest, finding }
 }
 
 export function earlierRecord({ finding }: Notary): TransactionAnswer | null {

@@ -1,17 +1,17 @@
 'use client'
 import { memo, type MouseEvent, type ReactNode } from 'react'
 import type { NetworkAnswer } from '../../../indexer/answers'
+import { explorerClient } from '../browser/explorer-client'
+import { Card, Empty, Headline, Notice } from '../elements/basics'
+import { useTask } from '../elements/fields'
 import { TransactionTable } from '../lists/transaction-table'
-import { LiveContent } from '../live/live-content'
-import { usePaused } from '../live/pause'
-import { explorerClient } from '../site/client'
+import { healthOf } from '../live/follow'
+import { usePaused } from '../live/freshness'
+import { Held } from '../live/held'
 import { accountPath } from '../site/links'
-import { Card, Empty, Headline, Notice } from '../site/parts'
 import { coins, pendingNote } from '../values/format'
-import { AccountId } from '../values/id'
-import { QrCode } from '../values/qr-code'
-import { useTask } from './form'
-import type { OpenKey } from './open-key'
+import { AccountId, QrCode } from '../values/id'
+import type { OpenKey } from './key-file'
 import { NETWORK_CHANGED, type PaymentTracker, type TrackedPayment } from './payment-tracker'
 import { Send } from './send'
 import { useActivity, type Activity } from './use-activity'
@@ -33,21 +33,16 @@ interface OpenWalletProps {
   children: ReactNode
 }
 
-/** Apart from the rest of the wallet, which keeps changing while these rows are held. */
-const LatestActivity = memo(function LatestActivity({
-  activity,
-  address,
-}: {
-  activity: Activity
-  address: string
-}): ReactNode {
+/** Memoised, so that only new activity counts as an update for `Held`, and not each change elsewhere in the wallet. */
+const LatestActivity = memo(function LatestActivity({ activity }: { activity: Activity }): ReactNode {
+  const { address } = activity.account
   const rows = [...activity.pending.items, ...activity.history.items]
   return (
-    <LiveContent status={activity.status}>
+    <Held tip={activity.status.index.hash} health={healthOf(activity.status)}>
       <Card title="Latest activity" aside={<a href={accountPath(address)}>Full history</a>}>
         {rows.length > 0 ? <TransactionTable rows={rows} owner={address} /> : <Empty>Nothing yet.</Empty>}
       </Card>
-    </LiveContent>
+    </Held>
   )
 })
 
@@ -102,7 +97,7 @@ export function OpenWallet(props: OpenWalletProps): ReactNode {
           readOnly={readOnly}
         />
       </div>
-      {activity && <LatestActivity activity={activity} address={address} />}
+      {activity && <LatestActivity activity={activity} />}
     </div>
   )
 }

@@ -4,17 +4,18 @@ import type { Payment } from '../../../client/payments/payment-state'
 import type { NetworkAnswer } from '../../../indexer/answers'
 import { isRecord, type Hash } from '../../../node/protocol/types'
 import { countOf } from '../../../node/support/text'
+import { Notice, type Tone } from '../elements/basics'
+import { takeFocus } from '../elements/fields'
 import { transactionPath } from '../site/links'
-import { Notice, type Tone } from '../site/parts'
-import { firmnessNote } from '../values/firmness'
+import { finalityNote } from '../values/consensus-words'
 import { coins, count, sentence, shortId } from '../values/format'
 import { AccountId } from '../values/id'
 import { UserText } from '../values/user-text'
-import { takeFocus } from './form'
+import { truncated } from '../values/visible-text'
 import { awaitsRival, type TrackedPayment } from './payment-tracker'
 import { canRevive } from './repeats'
 
-const RECORD_PREVIEW = /^[^]{0,40}/u
+const RECORD_PREVIEW_CHARACTERS = 40
 
 export function isUnfinished({ status }: Payment): boolean {
   return status !== 'confirmed' && status !== 'failed'
@@ -22,12 +23,11 @@ export function isUnfinished({ status }: Payment): boolean {
 
 function Subject({ payment, namesSender }: { payment: Payment; namesSender: boolean }): ReactNode {
   const { data } = payment.transfer
-  const preview = RECORD_PREVIEW.exec(data.payload)![0]
   return (
     <span className="subject">
       {isRecord(data) ? (
         <span>
-          <b>Record</b> “<UserText text={preview === data.payload ? preview : `${preview}…`} />”
+          <b>Record</b> “<UserText text={truncated(data.payload, RECORD_PREVIEW_CHARACTERS)} />”
         </span>
       ) : (
         <>
@@ -56,7 +56,13 @@ function wordingOf(tracked: TrackedPayment, network: NetworkAnswer, tipDepth?: n
   const { status, hash, block, final, endorsements = null, waitingForNonce, conflictsWith, allowsReplay } = payment
   const link: Wording['link'] = ['See the transaction', hash]
   const detail = sentence(payment.detail ?? 'no cause is known')
-  const cause = <UserText text={conflictsWith ? detail.replace(conflictsWith, shortId(conflictsWith)) : detail} />
+  const cause = conflictsWith ? detail.replace(conflictsWith, shortId(conflictsWith)) : detail
+  const causeAnd = (more: string): ReactNode => (
+    <>
+      <UserText text={cause} />
+      {more}
+    </>
+  )
   const outlook = allowsReplay
     ? 'The wallet keeps checking. It does not send it again, because this network could mine both.'
     : 'Do not send it anew: the wallet repeats this same transfer, which can count only once.'
@@ -74,24 +80,16 @@ function wordingOf(tracked: TrackedPayment, network: NetworkAnswer, tipDepth?: n
         sendingUntil > 0 && awaitsRival(payment)
           ? `Keep this key open in the tab that sent it. Once the other is ${settled}, the wallet takes the next nonce, unless that would repeat a payment.`
           : `${conflictsWith && network.finality ? 'This one has failed only once the other is final. ' : ''}${outlook}`
-      return {
-        tone: 'warn',
-        title: 'Held up, but it can still go through.',
-        text: (
-          <>
-            {cause} {plan}
-          </>
-        ),
-      }
+      return { tone: 'warn', title: 'Held up, but it can still go through.', text: causeAnd(` ${plan}`) }
     }
     case 'confirmed': {
       const confirmations = Math.max(0, (tipDepth ?? 0) - block!.depth) + 1
-      const firmness = { final: network.finality ? final : null, endorsements }
+      const standing = { final: network.finality ? final : null, endorsements }
       const text = (
         <>
           in block {count(block!.depth)}
           {tipDepth !== undefined && <span aria-live="off">, with {countOf(confirmations, 'confirmation')}</span>}.{' '}
-          <span aria-live="off">{firmnessNote(firmness, network.authorities.length)}</span>
+          <span aria-live="off">{finalityNote(standing, network.authorities.length)}</span>
         </>
       )
       return { tone: 'good', title: final ? 'Final' : 'Confirmed', text, link }
@@ -106,19 +104,8 @@ function wordingOf(tracked: TrackedPayment, network: NetworkAnswer, tipDepth?: n
         const text = `This try failed, but an equal transfer from this key was sent.${revival}`
         return { tone: 'plain', title: 'Sent another time.', text, link: ['See that one', sentAs] }
       }
-      if (revival)
-        return {
-          tone: 'warn',
-          title: `${title} so far.`,
-          text: (
-            <>
-              {cause}
-              {revival}
-            </>
-          ),
-          link: rival,
-        }
-      return { tone: 'bad', title: `${title}.`, text: cause, link: rival }
+      if (revival) return { tone: 'warn', title: `${title} so far.`, text: causeAnd(revival), link: rival }
+      return { tone: 'bad', title: `${title}.`, text: <UserText text={cause} />, link: rival }
     }
   }
 }

@@ -6,8 +6,8 @@ import { lookUp } from '../../../client/payments/payment-requests'
 import { advancePayment, type Payment } from '../../../client/payments/payment-state'
 import { messageOf } from '../../../node/support/text'
 import { isRecord, type Hash } from '../../../node/protocol/types'
-import { explorerClient } from '../site/client'
-import { watchStored } from '../site/stored'
+import { explorerClient } from '../browser/explorer-client'
+import { watchStored } from '../browser/stored'
 import { CHECK_MS, listenToFeed } from '../live/feed'
 import { pace } from '../live/pacer'
 import type { Order } from './order'
@@ -23,7 +23,7 @@ import {
 import { readPayments, removePayment, savePayment, type SavedPayment } from './saved-payments'
 
 const POLL_MS = 1000
-/** A tab that is sending renews its claim. Only after its crash or sleep does another tab wait this long. */
+/** How long a tab's claim on a payment that it is sending lasts. The tab renews it, unless it has crashed or sleeps. */
 const SENDING_MS = 90_000
 /** How many complete payments are still checked for forks after their notices have gone. */
 const HIDDEN_PAYMENTS = 20
@@ -51,7 +51,7 @@ function isComplete({ status, hasFinality, final }: Payment): boolean {
   return status === 'confirmed' && (final || !hasFinality)
 }
 
-/** A rival has its nonce for now. Once that has settled, it can be signed again with the next. */
+/** Another transfer holds its nonce for now. Once that one has settled, this can be signed again with the next nonce. */
 export function awaitsRival({ status, wasTurnedAway }: Payment): boolean {
   return status === 'stalled' && wasTurnedAway === true
 }

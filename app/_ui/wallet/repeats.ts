@@ -4,7 +4,7 @@ import { LIMITS } from '../../../node/protocol/limits'
 import { pause } from '../../../node/support/pause'
 import type { Payment } from '../../../client/payments/payment-state'
 import type { Address } from '../../../node/protocol/types'
-import { explorerClient } from '../site/client'
+import { explorerClient } from '../browser/explorer-client'
 import { coins, count, utcTime } from '../values/format'
 import type { Order } from './order'
 import type { Question } from './review'
@@ -23,7 +23,7 @@ export class UnaskedRepeat extends Error {
   }
 }
 
-/** It lost its nonce on a network without finality, where a fork can give that back. */
+/** It failed because another transfer took its nonce. Without finality, a fork can undo that one and let this through. */
 export function canRevive({ status, hasFinality, conflictsWith, code }: Payment): boolean {
   return status === 'failed' && !hasFinality && (conflictsWith !== null || code === 'duplicate')
 }

@@ -1,11 +1,11 @@
 'use client'
 import { useEffect, useState, type ReactNode } from 'react'
-import { describeError } from '../site/client'
-import { Fact, Notice } from '../site/parts'
+import { describeError } from '../browser/explorer-client'
+import { Fact, Notice } from '../elements/basics'
 import { coins } from '../values/format'
 import { AccountId } from '../values/id'
 import { UserText } from '../values/user-text'
-import { LocalForm, takeFocus, useTask } from './form'
+import { LocalForm, takeFocus, useTask } from '../elements/fields'
 import type { Order } from './order'
 
 /** The second tap of a double tap on Review lands on this step, so it takes no input until that time has passed. */

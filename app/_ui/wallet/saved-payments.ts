@@ -3,7 +3,7 @@ import { hashTransaction } from '../../../node/protocol/hash'
 import type { Payment } from '../../../client/payments/payment-state'
 import { messageOf } from '../../../node/support/text'
 import type { Hash } from '../../../node/protocol/types'
-import { readStored, removeStored, storedNames, writeStored } from '../site/stored'
+import { readStored, removeStored, storedNames, writeStored } from '../browser/stored'
 
 const PREFIX = 'payment.'
 

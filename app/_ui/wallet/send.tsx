@@ -1,21 +1,20 @@
 'use client'
 import { useState, type ReactNode } from 'react'
+import { recipientWarning } from '../../../client/payments/typed-input'
 import type { NetworkAnswer } from '../../../indexer/answers'
 import { capabilitiesOf } from '../../../node/consensus/capabilities'
-import { recipientWarning } from '../../../client/payments/typed-input'
-import { Card } from '../site/parts'
-import { explorerClient } from '../site/client'
+import { explorerClient } from '../browser/explorer-client'
+import { Card, Notice } from '../elements/basics'
+import { Field, LocalForm, useTask } from '../elements/fields'
+import { payloadOf } from '../elements/file-digest'
 import { count, shortId } from '../values/format'
-import { Field, LocalForm, MultilineField, useTask } from './form'
+import type { OpenKey } from './key-file'
 import { earlierRecord, NotaryField, useNotary, type Notary } from './notary'
-import type { OpenKey } from './open-key'
 import { paymentOrder, recordOrder, type Order, type PaymentForm } from './order'
 import { PaymentNotices } from './payment-notices'
 import type { PaymentTracker, TrackedPayment } from './payment-tracker'
-import { ReadOnlyNotice } from './read-only-notice'
 import { repeatQuestion, UnaskedRepeat, type EarlierPayment } from './repeats'
 import { Review, type Question } from './review'
-import { payloadOf } from './use-file-digest'
 
 const BLANK: PaymentForm = { to: '', amount: '', note: '' }
 const KINDS = ['Payment', 'Record', 'File'] as const
@@ -48,6 +47,15 @@ function filePayloadOf({ file, digest }: Notary): string {
   const payload = payloadOf(digest)
   if (payload === null) throw new Error(file ? 'the file has not been read to its end' : 'choose a file first')
   return payload
+}
+
+export function ReadOnlyNotice(): ReactNode {
+  return (
+    <Notice tone="warn">
+      <strong>This explorer takes no transfers.</strong> You can see your balance and receive coins here. To send, use
+      another explorer of this network.
+    </Notice>
+  )
 }
 
 interface SendProps {
@@ -176,7 +184,7 @@ export function Send({ open: { key, address }, network, tracker, payments, tipDe
                 {...bind('to')}
               />
               <Field label="Amount" inputMode="numeric" placeholder="Whole coins" required {...bind('amount')} />
-              <MultilineField label="Note" rows={1} hint="Optional. Anyone can read it, for ever." {...bind('note')} />
+              <Field multiline label="Note" rows={1} hint="Optional. Anyone can read it, for ever." {...bind('note')} />
             </>
           ) : kind === 'File' ? (
             <div className="stack notary">
@@ -187,7 +195,8 @@ export function Send({ open: { key, address }, network, tracker, payments, tipDe
               />
             </div>
           ) : (
-            <MultilineField
+            <Field
+              multiline
               label="Data"
               className="record"
               hint="A record needs no coins. Anyone can read it, for ever."

@@ -1,11 +1,10 @@
 'use client'
 import { useState, type ReactNode } from 'react'
 import { addressOf, generateKey } from '../../../node/protocol/keys'
-import { Card, Notice } from '../site/parts'
+import { Card, Notice } from '../elements/basics'
+import { Field, FileField, LocalForm, useTask } from '../elements/fields'
 import { AccountId } from '../values/id'
-import { Field, FileField, LocalForm, useTask } from './form'
-import { readKeyFile, readKeyText } from './key-file'
-import type { OpenKey } from './open-key'
+import { readKeyFile, readKeyText, type OpenKey } from './key-file'
 import type { KeptKey } from './use-kept-keys'
 import { unseal } from './vault'
 
@@ -48,11 +47,12 @@ export function LoadKey({ onOpen }: OpenerProps): ReactNode {
   )
 }
 
-export function UnlockKey({
-  sealed,
-  onOpen,
-  onForget,
-}: OpenerProps & { sealed: KeptKey; onForget: () => void }): ReactNode {
+interface UnlockKeyProps extends OpenerProps {
+  sealed: KeptKey
+  onForget: () => void
+}
+
+export function UnlockKey({ sealed, onOpen, onForget }: UnlockKeyProps): ReactNode {
   const [passphrase, setPassphrase] = useState('')
   const task = useTask()
   function forget(): void {

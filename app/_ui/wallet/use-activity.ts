@@ -6,11 +6,11 @@ import type {
   StatusAnswer,
   TransactionAnswer,
 } from '../../../indexer/answers'
-import { describeError, explorerClient } from '../site/client'
-import { sentence } from '../values/format'
+import { describeError, explorerClient } from '../browser/explorer-client'
 import { CHECK_MS, concerns, listenToFeed } from '../live/feed'
+import { usePaused } from '../live/freshness'
 import { pace } from '../live/pacer'
-import { usePaused } from '../live/pause'
+import { sentence } from '../values/format'
 
 const ROWS = 10
 

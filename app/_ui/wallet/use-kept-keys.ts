@@ -1,8 +1,8 @@
 import { useEffect, useState } from 'react'
-import { messageOf } from '../../../node/support/text'
 import type { Address } from '../../../node/protocol/types'
-import { readStored, removeStored, watchStored, writeStored } from '../site/stored'
-import type { OpenKey } from './open-key'
+import { messageOf } from '../../../node/support/text'
+import { readStored, removeStored, watchStored, writeStored } from '../browser/stored'
+import type { OpenKey } from './key-file'
 import { seal, type SealedKey } from './vault'
 
 export interface KeptKey extends SealedKey {

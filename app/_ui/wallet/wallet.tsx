@@ -1,18 +1,18 @@
 'use client'
 import { useEffect, useRef, useState, type ReactNode } from 'react'
 import type { NetworkAnswer } from '../../../indexer/answers'
-import { Card, Headline, Notice } from '../site/parts'
+import { Card, Headline, Notice } from '../elements/basics'
+import { useLeaveWarning } from '../elements/fields'
 import { useFreshness } from '../live/freshness'
+import type { OpenKey } from './key-file'
 import { KeySafety } from './key-safety'
 import { LookUpFile } from './notary'
-import type { OpenKey } from './open-key'
 import { OpenWallet } from './open-wallet'
 import { isUnfinished, PaymentNotices } from './payment-notices'
 import { PaymentTracker } from './payment-tracker'
-import { ReadOnlyNotice } from './read-only-notice'
+import { ReadOnlyNotice } from './send'
 import { CreateKey, LoadKey, UnlockKey } from './start'
 import { useKeptKeys } from './use-kept-keys'
-import { useLeaveWarning } from './use-leave-warning'
 
 interface WalletProps {
   network: NetworkAnswer

@@ -6,9 +6,10 @@ import { accountUrlId } from '../../../node/protocol/ids'
 import { LIMITS } from '../../../node/protocol/limits'
 import { AccountTabs, accountTitle } from '../../_ui/address/account-tabs'
 import { BalanceChart, BalanceExtremes } from '../../_ui/address/balance-chart'
-import { MainCounterparties } from '../../_ui/address/counterparty-parts'
+import { MainCounterparties } from '../../_ui/address/counterparties'
 import { History } from '../../_ui/address/history'
 import { LabelEditor } from '../../_ui/address/label-editor'
+import { Card, Fact, Headline, Notice } from '../../_ui/elements/basics'
 import { FILTER_FORM } from '../../_ui/filters/filter-form'
 import { FilterReader } from '../../_ui/filters/filter-reader'
 import { MomentForms } from '../../_ui/filters/moment-forms'
@@ -19,10 +20,9 @@ import { answerPage } from '../../_ui/site/answer-page'
 import { sitePath } from '../../_ui/site/base-path'
 import { Frame } from '../../_ui/site/frame'
 import { accountPath, blockPath, withParams } from '../../_ui/site/links'
-import { Card, Fact, Headline, Notice } from '../../_ui/site/parts'
 import { Account } from '../../_ui/values/account'
 import { coins, count, pendingNote, share } from '../../_ui/values/format'
-import { QrCode } from '../../_ui/values/qr-code'
+import { QrCode } from '../../_ui/values/id'
 
 const PENDING_ROWS = 10
 const MAIN_COUNTERPARTIES = 5
@@ -59,6 +59,10 @@ function PastNote({ moment: { at, tz }, depth, now }: { moment: Moment; depth: n
       <a href={now}>See what it holds now</a>
     </>
   )
+}
+
+function placeWords(depth: number): string {
+  return depth === NO_BLOCK ? 'before the genesis' : `after block ${count(depth)}`
 }
 
 async function depthOf(view: ExplorerView, { depth, at, tz }: Moment): Promise<number> {
@@ -105,13 +109,10 @@ export default async function AddressPage({ params, searchParams }: IdPageProps)
     ) : (
       <PendingNote address={address} total={pending?.total} />
     )
+    const pastBalance: [string, string] | undefined = moment && [coins(account.balance), placeWords(depth!)]
+    const follow = { blocks: true, pool: { about: address } }
     return (
-      <Frame
-        status={status}
-        title={accountTitle(account)}
-        parent={['Addresses', sitePath('/addresses')]}
-        follow={{ blocks: true, pool: { about: address } }}
-      >
+      <Frame status={status} title={accountTitle(account)} parent="Addresses" follow={follow}>
         <div className="headline-row">
           <Headline detail={detail}>{holdingOf(account, moment)}</Headline>
           <AccountTabs account={address} current="Overview" params={state.params} />
@@ -141,20 +142,7 @@ export default async function AddressPage({ params, searchParams }: IdPageProps)
           </Card>
           {balances.length > 0 && (
             <Card title="Balance" aside={<BalanceExtremes history={balances} />}>
-              <BalanceChart
-                history={balances}
-                tip={tipBlock}
-                start={start}
-                zone={zone}
-                summary={
-                  depth === undefined
-                    ? undefined
-                    : [
-                        coins(account.balance),
-                        depth === NO_BLOCK ? 'before the genesis' : `after block ${count(depth)}`,
-                      ]
-                }
-              />
+              <BalanceChart history={balances} tip={tipBlock} start={start} zone={zone} summary={pastBalance} />
               <div className="card-foot">
                 <MomentForms
                   path={path}

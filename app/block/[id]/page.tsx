@@ -5,17 +5,17 @@ import { LIMITS } from '../../../node/protocol/limits'
 import { countOf } from '../../../node/support/text'
 import { BlockFacts } from '../../_ui/blocks/block-facts'
 import { Outcomes, outcomesOf } from '../../_ui/blocks/outcomes'
+import { Card, Choices, Empty, Headline, Notice, StepLink } from '../../_ui/elements/basics'
 import { choiceParam, pagingOf, type IdPageProps } from '../../_ui/filters/query'
+import { listed } from '../../_ui/lists/listed-transaction'
 import { Paged } from '../../_ui/lists/pager'
 import { TransactionTable } from '../../_ui/lists/transaction-table'
 import { answerPage } from '../../_ui/site/answer-page'
 import { apiPath, sitePath } from '../../_ui/site/base-path'
 import { Frame } from '../../_ui/site/frame'
 import { blockPath } from '../../_ui/site/links'
-import { Card, Choices, Empty, Headline, Notice, StepLink } from '../../_ui/site/parts'
-import { firmnessNote } from '../../_ui/values/firmness'
+import { finalityNote } from '../../_ui/values/consensus-words'
 import { byteSize, coins, count } from '../../_ui/values/format'
-import { publicName } from '../../_ui/values/names'
 import { Code } from '../../_ui/values/user-text'
 import { indentJson } from '../../_ui/values/visible-text'
 
@@ -66,28 +66,21 @@ export default async function BlockPage({ params, searchParams }: IdPageProps): 
     const transactions = raw ? null : await view.blockTransactions(block.hash, pagingOf(query))
     const outcomes = transactions && !block.canonical ? await outcomesOf(view, status, transactions.items) : []
     const path = blockPath(block.hash)
-    const hasNext = block.canonical && block.depth < status.index.depth
-    const firmness = block.canonical && block.depth > 0 ? firmnessNote(block, status.network.authorities.length) : ''
+    const previous = block.previousBlockHash && blockPath(block.previousBlockHash)
+    const next = block.canonical && block.depth < status.index.depth ? blockPath(block.depth + 1) : null
+    const finality = block.canonical && block.depth > 0 ? finalityNote(block, status.network.authorities.length) : ''
+    const title = `Block ${count(block.depth)}${block.canonical ? '' : ' (orphan)'}`
     const views = [
       { name: 'List', path, current: !raw },
       { name: 'Raw JSON', path: `${path}?view=raw`, current: raw },
     ]
     return (
-      <Frame
-        status={status}
-        title={`Block ${count(block.depth)}${block.canonical ? '' : ' (orphan)'}`}
-        parent={['Blocks', sitePath('/blocks')]}
-        follow={{ blocks: true, pool: outcomes.length > 0 }}
-      >
+      <Frame status={status} title={title} parent="Blocks" follow={{ blocks: true, pool: outcomes.length > 0 }}>
         <div className="headline-row">
-          <Headline detail={`${firmness} ${contentOf(block)}`.trim()}>{headlineOf(block)}</Headline>
+          <Headline detail={`${finality} ${contentOf(block)}`.trim()}>{headlineOf(block)}</Headline>
           <nav className="steps" aria-label="Neighbouring blocks">
-            <StepLink
-              icon="left"
-              name="Previous block"
-              path={block.previousBlockHash && blockPath(block.previousBlockHash)}
-            />
-            <StepLink icon="right" name="Next block" path={hasNext ? blockPath(block.depth + 1) : null} />
+            <StepLink icon="left" name="Previous block" path={previous} />
+            <StepLink icon="right" name="Next block" path={next} />
           </nav>
         </div>
         {!block.canonical && <OrphanBanner block={block} />}
@@ -98,7 +91,7 @@ export default async function BlockPage({ params, searchParams }: IdPageProps): 
         <Card title={countOf(block.transactionCount, 'transaction')} aside={<Choices label="View" choices={views} />}>
           {transactions ? (
             <Paged list={transactions} path={path} empty="This block holds no transaction.">
-              <TransactionTable rows={transactions.items} ofOneBlock nameOf={publicName} />
+              <TransactionTable rows={transactions.items.map(listed)} ofOneBlock />
             </Paged>
           ) : (
             <RawBlock block={block} json={json} />

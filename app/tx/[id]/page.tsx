@@ -2,25 +2,39 @@ import type { ReactNode } from 'react'
 import type { TransactionDetailAnswer } from '../../../indexer/answers'
 import { nullIfUnavailable } from '../../../indexer/problem'
 import { countOf } from '../../../node/support/text'
+import { Card, Empty, Fact } from '../../_ui/elements/basics'
 import { pagingOf, wholeParam, type IdPageProps } from '../../_ui/filters/query'
+import { listed } from '../../_ui/lists/listed-transaction'
 import { Paged } from '../../_ui/lists/pager'
 import { TransactionTable } from '../../_ui/lists/transaction-table'
 import { answerPage } from '../../_ui/site/answer-page'
-import { sitePath } from '../../_ui/site/base-path'
 import { Frame } from '../../_ui/site/frame'
 import { blockPath, placeOf, transactionPath } from '../../_ui/site/links'
-import { Card, Empty, Fact } from '../../_ui/site/parts'
-import { Flow } from '../../_ui/transaction/flow'
+import { Parties } from '../../_ui/transaction/parties'
 import { Payload } from '../../_ui/transaction/payload'
 import { ReceiptOffer } from '../../_ui/transaction/receipt-offer'
 import { Verdict } from '../../_ui/transaction/verdict'
 import { Verify } from '../../_ui/transaction/verify'
-import { count, shortId } from '../../_ui/values/format'
+import { Account } from '../../_ui/values/account'
+import { count, shortId, sourceOfCoinbase } from '../../_ui/values/format'
 import { Id } from '../../_ui/values/id'
-import { publicName } from '../../_ui/values/names'
 import { Time } from '../../_ui/values/time'
 import { Code } from '../../_ui/values/user-text'
 import { indentJson } from '../../_ui/values/visible-text'
+
+function Party({ account, transaction }: { account: string; transaction: TransactionDetailAnswer }): ReactNode {
+  const balance = !transaction.record && transaction.balances?.find(({ address }) => address === account)
+  return (
+    <>
+      <Account account={account} full />
+      {balance && (
+        <p className="muted">
+          Balance <b>{count(balance.before)}</b> before, <b>{count(balance.after)}</b> after
+        </p>
+      )}
+    </>
+  )
+}
 
 function TransactionFacts({ transaction }: { transaction: TransactionDetailAnswer }): ReactNode {
   const { hash, blockHash, depth, position, timestamp, seenAt, nonce, signature, network } = transaction
@@ -79,14 +93,20 @@ export default async function TransactionPage({ params, searchParams }: IdPagePr
       <Frame
         status={status}
         title={`${record ? 'Record' : 'Transaction'} ${shortId(hash)}`}
-        parent={['Transactions', sitePath('/txs')]}
+        parent="Transactions"
         // The transfer that fills a gap has another hash, but the same sender.
         follow={{ blocks: true, pool: { about: (transaction.status === 'pending' && transaction.from) || hash } }}
       >
         <Verdict transaction={transaction} authorities={status.network.authorities.length} />
         {record && <Payload title="Data" text={payload} />}
         <Card>
-          <Flow transaction={transaction} />
+          <Parties
+            transfer={transaction}
+            isRecord={record}
+            captions={['From', 'To']}
+            source={sourceOfCoinbase(transaction)}
+            show={(account) => <Party account={account} transaction={transaction} />}
+          />
           <TransactionFacts transaction={transaction} />
         </Card>
         {!record && payload && <Payload title="Payload" text={payload} />}
@@ -99,7 +119,7 @@ export default async function TransactionPage({ params, searchParams }: IdPagePr
         {occurrences && (
           <Card title={countOf(occurrences.total, 'occurrence')}>
             <Paged list={occurrences} path={transactionPath(hash)} params={placeOf(transaction)} empty="">
-              <TransactionTable rows={occurrences.items} nameOf={publicName} />
+              <TransactionTable rows={occurrences.items.map(listed)} />
             </Paged>
           </Card>
         )}

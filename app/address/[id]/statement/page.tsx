@@ -7,9 +7,9 @@ import { accountUrlId } from '../../../../node/protocol/ids'
 import { LIMITS } from '../../../../node/protocol/limits'
 import { countOf } from '../../../../node/support/text'
 import { ReportFrame, tabPath } from '../../../_ui/address/account-tabs'
-import { Movements, WholeAddresses } from '../../../_ui/address/movements'
+import { Movements, readPart, WholeAddresses, type StatementPart } from '../../../_ui/address/movements'
 import { PrintButton } from '../../../_ui/address/print-button'
-import { readPart, type StatementPart } from '../../../_ui/address/read-part'
+import { Card, Fact } from '../../../_ui/elements/basics'
 import { FilterForm } from '../../../_ui/filters/filter-form'
 import { FilterReader } from '../../../_ui/filters/filter-reader'
 import { endingAt, pinOf, wholeParam, type IdPageProps } from '../../../_ui/filters/query'
@@ -19,7 +19,6 @@ import { CsvLink } from '../../../_ui/lists/list-tools'
 import { Paged } from '../../../_ui/lists/pager'
 import { answerPage } from '../../../_ui/site/answer-page'
 import { apiPath } from '../../../_ui/site/base-path'
-import { Card, Fact } from '../../../_ui/site/parts'
 import { Account } from '../../../_ui/values/account'
 import { shortDateTime } from '../../../_ui/values/dates'
 import { coins, count, sentence } from '../../../_ui/values/format'
@@ -36,13 +35,13 @@ function isFinal({ toDepth }: StatementAnswer, { final }: StatusAnswer): boolean
 
 function caveats(statement: StatementAnswer, open: boolean, status: StatusAnswer): string {
   const { final } = status
-  const firmness = isFinal(statement, status)
+  const finality = isFinal(statement, status)
     ? 'All of these blocks are final.'
     : `A fork can still replace ${final ? `the blocks after ${count(final.depth)}` : 'recent blocks'}.`
   return [
     'Amounts are in coins. Pending transfers are left out.',
     open && 'The period is still open, so further blocks can add to it.',
-    statement.toDepth !== null && firmness,
+    statement.toDepth !== null && finality,
   ]
     .filter(Boolean)
     .join(' ')
@@ -135,9 +134,6 @@ export default async function StatementPage({ params, searchParams }: IdPageProp
     const lastHash = toDepth === null ? null : (await view.block(String(toDepth))).hash
     const open = isOpen(range, await view.block(String(pin.depth)))
     const blocks = toDepth === null ? '' : ` ${depthWords({ fromDepth: fromDepth!, toDepth })}`
-    const movements = (
-      <Movements {...part} isFirst={part.offset === 0} isLast={isLast} totals={statement} zone={state.zone} />
-    )
     const tools = (
       <div className="list-tools">
         <PrintButton />
@@ -178,7 +174,7 @@ export default async function StatementPage({ params, searchParams }: IdPageProp
               size={LIMITS.statementRows}
               empty={toDepth === null ? 'No block falls into this period.' : 'Nothing moved in this period.'}
             >
-              {movements}
+              <Movements {...part} isFirst={part.offset === 0} isLast={isLast} totals={statement} zone={state.zone} />
             </Paged>
             <p className="card-foot muted">{caveats(statement, open, status)}</p>
           </Card>

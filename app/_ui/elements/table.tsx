@@ -1,5 +1,5 @@
 import type { ReactNode } from 'react'
-import { Meter } from '../site/parts'
+import { Meter } from './basics'
 import { percentOf, share } from '../values/format'
 
 export interface Column<Row> {

@@ -4,7 +4,7 @@ import { accountUrlId } from '../../../node/protocol/ids'
 import { LIMITS } from '../../../node/protocol/limits'
 import { countOf } from '../../../node/support/text'
 import { accountPath, withParams, type Params } from '../site/links'
-import { Card } from '../site/parts'
+import { Card } from '../elements/basics'
 import { Account } from '../values/account'
 import { count } from '../values/format'
 import { tabPath } from './account-tabs'
@@ -14,15 +14,13 @@ export function transfersPath(owner: string, counterparty: string, params: Param
   return `${withParams(accountPath(owner), { ...params, counterparty: accountUrlId(counterparty) })}#history`
 }
 
-export function TransfersLink({
-  owner,
-  party,
-  params,
-}: {
+interface TransfersLinkProps {
   owner: string
   party: CounterpartyAnswer
   params: Params
-}): ReactNode {
+}
+
+export function TransfersLink({ owner, party, params }: TransfersLinkProps): ReactNode {
   return <a href={transfersPath(owner, party.address, params)}>{countOf(party.transactionCount, 'transfer')}</a>
 }
 

@@ -1,7 +1,9 @@
 import { ApiError, Client } from '../../../client/api/client'
+import { Transport } from '../../../client/api/transport'
+import { urlId } from '../../../node/protocol/ids'
 import { Refusal } from '../../../node/protocol/refusal'
 import { messageOf } from '../../../node/support/text'
-import { apiPath } from './base-path'
+import { apiPath } from '../site/base-path'
 import { sentence } from '../values/format'
 
 const TIMEOUT_MS = 20_000
@@ -11,6 +13,13 @@ let client: Client | undefined
 /** The client for the explorer that served this page. Only a browser can call this. */
 export function explorerClient(): Client {
   return (client ??= new Client(location.origin + apiPath(''), { timeoutMs: TIMEOUT_MS }))
+}
+
+/** For Verify, whose own checks must see a receipt for another transaction. The client would refuse one. */
+export function uncheckedReceipt(hash: string): Promise<unknown> {
+  const transport = new Transport(location.origin + apiPath(''), { timeoutMs: TIMEOUT_MS })
+  // eslint-disable-next-line no-restricted-syntax -- The transport adds the base path.
+  return transport.get(`/transactions/${urlId(hash)}/receipt`)
 }
 
 /** An error as a sentence for a visitor, without the API's code or URL. */

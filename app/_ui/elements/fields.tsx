@@ -1,8 +1,9 @@
 'use client'
-import { useId, useRef, useState, type ComponentProps, type ReactNode, type SubmitEvent } from 'react'
-import { Notice } from '../site/parts'
+import { useEffect, useId, useRef, useState, type AllHTMLAttributes, type ReactNode, type SubmitEvent } from 'react'
+import { describeError } from '../browser/explorer-client'
+import { listen } from '../browser/listen'
 import { UserText } from '../values/user-text'
-import { describeError } from '../site/client'
+import { Notice } from './basics'
 
 export interface Task {
   busy: boolean
@@ -45,6 +46,13 @@ export function useTask(): Task {
   return { busy, failure, run, clearFailure: () => setMessage(null) }
 }
 
+/** While `isNeeded`, the browser asks before it leaves the page. */
+export function useLeaveWarning(isNeeded: boolean): void {
+  useEffect(() => {
+    if (isNeeded) return listen(window, ['beforeunload'], (event) => event.preventDefault())
+  }, [isNeeded])
+}
+
 /** A `ref` that moves the focus to an element when it appears. */
 export function takeFocus(element: HTMLElement | null): void {
   element?.focus()
@@ -63,61 +71,48 @@ export function LocalForm({ onSubmit, children }: { onSubmit: () => void; childr
   )
 }
 
-interface LabelProps {
+/** It has no `name`: see `LocalForm`. */
+interface FieldProps extends Omit<AllHTMLAttributes<HTMLInputElement | HTMLTextAreaElement>, 'name'> {
   label: string
   hint?: string
+  /** For text that is stored on the chain: an `input` would turn its line breaks into spaces. */
+  multiline?: boolean
+  onText?: (text: string) => void
 }
-
-type FieldProps<Tag extends 'input' | 'textarea'> = LabelProps &
-  Omit<ComponentProps<Tag>, 'name'> & { onText?: (text: string) => void }
 
 const AS_TYPED = { autoComplete: 'off', autoCapitalize: 'off', autoCorrect: 'off', spellCheck: false }
 
-function Labelled({
-  label,
-  hint,
-  control,
-}: LabelProps & { control: (ids: { id: string; 'aria-describedby'?: string }) => ReactNode }): ReactNode {
+export function Field({ label, hint, onText, multiline, ...props }: FieldProps): ReactNode {
   const id = useId()
+  const Control = multiline ? 'textarea' : 'input'
   return (
     <div className="field">
       <label htmlFor={id}>{label}</label>
-      {control({ id, 'aria-describedby': hint && `${id}-hint` })}
+      <Control
+        id={id}
+        aria-describedby={hint && `${id}-hint`}
+        onChange={({ currentTarget }) => onText?.(currentTarget.value)}
+        {...AS_TYPED}
+        {...props}
+      />
       {hint && <small id={`${id}-hint`}>{hint}</small>}
     </div>
   )
 }
 
-export function Field({ label, hint, onText, ...input }: FieldProps<'input'>): ReactNode {
-  return (
-    <Labelled
-      label={label}
-      hint={hint}
-      control={(ids) => <input {...ids} {...AS_TYPED} onChange={({ target }) => onText?.(target.value)} {...input} />}
-    />
-  )
+/** Empties the input, since choosing the same file again would otherwise raise no event. */
+export function takeFiles(input: HTMLInputElement): File[] {
+  const files = [...input.files!]
+  input.value = ''
+  return files
 }
 
-/** For text that is stored on the chain: an `input` would turn its line breaks into spaces. */
-export function MultilineField({ label, hint, onText, ...area }: FieldProps<'textarea'>): ReactNode {
+export function FileField({ onFile, ...field }: FieldProps & { onFile: (file: File) => void }): ReactNode {
   return (
-    <Labelled
-      label={label}
-      hint={hint}
-      control={(ids) => <textarea {...ids} {...AS_TYPED} onChange={({ target }) => onText?.(target.value)} {...area} />}
+    <Field
+      {...field}
+      type="file"
+      onChange={({ target }) => takeFiles(target as HTMLInputElement).forEach((file) => onFile(file))}
     />
   )
-}
-
-export function FileField({
-  onFile,
-  ...labels
-}: LabelProps & { onFile: (file: File) => void; autoFocus?: boolean; className?: string }): ReactNode {
-  function choose(input: HTMLInputElement): void {
-    const file = input.files?.[0]
-    // Otherwise choosing the same file again, after mending it, would raise no event.
-    input.value = ''
-    if (file) onFile(file)
-  }
-  return <Field {...labels} type="file" onChange={({ target }) => choose(target)} />
 }

@@ -2,7 +2,7 @@ import type { ReactNode } from 'react'
 
 export type Tone = 'good' | 'warn' | 'bad' | 'plain'
 
-/** A page's first line, which answers its question. */
+/** A page's first line, which says what its visitor came to learn. */
 export function Headline({ children, detail }: { children: ReactNode; detail?: ReactNode }): ReactNode {
   return (
     <div className="headline">
@@ -12,17 +12,14 @@ export function Headline({ children, detail }: { children: ReactNode; detail?: R
   )
 }
 
-export function Card({
-  id,
-  title,
-  aside,
-  children,
-}: {
+interface CardProps {
   id?: string
   title?: string
   aside?: ReactNode
   children: ReactNode
-}): ReactNode {
+}
+
+export function Card({ id, title, aside, children }: CardProps): ReactNode {
   return (
     <section id={id} className="card" aria-label={title}>
       {title && (
@@ -62,7 +59,7 @@ export function Fact({ name, children }: { name: string; children: ReactNode }):
   )
 }
 
-export interface Choice {
+interface Choice {
   name: string
   path: string
   current: boolean

@@ -1,4 +1,6 @@
 // What the pages keep in the browser's local storage. Each entry is JSON that names its format.
+import { listen } from './listen'
+
 const FORMAT = 1
 const PREFIX = 'ncoin.'
 
@@ -51,10 +53,5 @@ export function storedNames(start: string): string[] {
 
 /** Calls back whenever another tab may have changed the storage. A page that Back restores has missed those events. */
 export function watchStored(listener: () => void): () => void {
-  addEventListener('storage', listener)
-  addEventListener('pageshow', listener)
-  return () => {
-    removeEventListener('storage', listener)
-    removeEventListener('pageshow', listener)
-  }
+  return listen(window, ['storage', 'pageshow'], listener)
 }
