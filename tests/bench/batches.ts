@@ -1,4 +1,3 @@
-import { writeFileSync } from 'node:fs'
 import { join } from 'node:path'
 import { setTimeout } from 'node:timers/promises'
 import { urlId } from '../../node/protocol/ids'
@@ -8,7 +7,7 @@ import { authorities, Branch, person, poaGenesis } from '../support/chains'
 import { ask } from '../support/http'
 import { seededRandom } from './chains'
 import { openConnection } from './load'
-import { cpuSeconds, getJson, serve, type Served } from './product'
+import { cpuSeconds, getJson, serve, soleMinerFlags, type Served } from './product'
 import { higher, lower, report, shown } from './report'
 import { placeOf, type Setting } from './setting'
 import { nativeChecksPerSecond } from './syncing'
@@ -40,22 +39,10 @@ export async function measureBatchedTransfers(setting: BatchSetting) {
   )
   const bodies = inSlices(signed, LIMITS.batchTransfers).map((batch) => JSON.stringify(batch))
 
-  const [genesisFile, keyFile] = [join(folder, 'batches-genesis.json'), join(folder, 'batches.key')]
-  writeFileSync(genesisFile, JSON.stringify(branch.genesis))
-  writeFileSync(keyFile, key, { mode: 0o600 })
   const place = placeOf(setting, 'batches')
   await place.clear()
   const checks = nativeChecksPerSecond(Math.min(10, setting.repeats))
-  const node = await serve([
-    ...place.flags,
-    '--genesis',
-    genesisFile,
-    '--mining',
-    '-k',
-    keyFile,
-    '--nb',
-    '--no-newer-blocks',
-  ])
+  const node = await serve([...place.flags, ...soleMinerFlags(join(folder, 'batches'), branch.genesis, key)])
 
   let [posted, confirmed] = [0, 0]
   const start = performance.now()

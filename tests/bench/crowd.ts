@@ -1,13 +1,13 @@
 // What visitors cost the node. It needs only the command line and the API, so `--ncoin` can name any release.
 // It always runs on SQLite.
-import { mkdirSync, rmSync, writeFileSync } from 'node:fs'
+import { mkdirSync, rmSync } from 'node:fs'
 import { Agent, request } from 'node:http'
 import { join } from 'node:path'
 import { setTimeout } from 'node:timers/promises'
 import { urlId } from '../../node/protocol/ids'
 import { alice, authorities, bob, Branch, poaGenesis } from '../support/chains'
 import { percentile } from './load'
-import { getJson, residentMB, serve, waitFor, type Served } from './product'
+import { getJson, residentMB, serve, soleMinerFlags, waitFor, type Served } from './product'
 import { higher, lower, report, shown } from './report'
 
 interface Setting {
@@ -75,21 +75,12 @@ async function peakMB(node: Served, seconds: number) {
 
 export async function measureCrowd(setting: Setting) {
   const folder = freshFolder(setting, 'crowd')
-  const [genesisFile, keyFile] = [join(folder, 'genesis.json'), join(folder, 'authority.key')]
   const { address, key } = authorities[0]!
   const branch = new Branch(poaGenesis({ authorities: [address], blockInterval: SLOT_MS, timestamp: Date.now() }))
-  writeFileSync(genesisFile, JSON.stringify(branch.genesis))
-  writeFileSync(keyFile, key, { mode: 0o600 })
   const node = await serve([
     '-d',
     join(folder, 'data'),
-    '--genesis',
-    genesisFile,
-    '--mining',
-    '-k',
-    keyFile,
-    '--nb',
-    '--no-newer-blocks',
+    ...soleMinerFlags(join(folder, 'authority'), branch.genesis, key),
   ])
   const tip = async () => (await getJson(`${node.url}/api/v1/blocks?limit=1`)).items[0]
 

@@ -1,9 +1,11 @@
 // Drives the built command from outside.
 import { spawn, type ChildProcess } from 'node:child_process'
 import { once } from 'node:events'
+import { writeFileSync } from 'node:fs'
 import { dirname, join } from 'node:path'
 import { setTimeout } from 'node:timers/promises'
 import { fileURLToPath } from 'node:url'
+import type { Genesis } from '../../node/protocol/types'
 import { freePort } from '../support/ports'
 
 let ncoin = fileURLToPath(new URL('../../dist/index.js', import.meta.url))
@@ -60,6 +62,13 @@ export async function serve(args: string[], readyPath = '/ready') {
   const url = `http://127.0.0.1:${port}`
   await waitFor(running, async () => running.output().includes(url) && (await fetch(url + readyPath)).ok)
   return { ...running, url, port, peerPort, start, readySeconds: (performance.now() - start) / 1000 }
+}
+
+/** The flags of a network's only producer. Its genesis and its key go to files whose paths start with `stem`. */
+export function soleMinerFlags(stem: string, genesis: Genesis, key: Buffer) {
+  writeFileSync(`${stem}-genesis.json`, JSON.stringify(genesis))
+  writeFileSync(`${stem}.key`, key, { mode: 0o600 })
+  return ['--genesis', `${stem}-genesis.json`, '--mining', '-k', `${stem}.key`, '--nb', '--no-newer-blocks']
 }
 
 export type Served = Awaited<ReturnType<typeof serve>>
