@@ -10,9 +10,9 @@ import { WriterThread } from '../../indexer/writer/writer-thread'
 import { hashBlock, hashTransaction } from '../../node/protocol/hash'
 import { hexId, urlId } from '../../node/protocol/ids'
 import { LIMITS } from '../../node/protocol/limits'
-import { pause } from '../../node/support/pause'
 import { alice, authorities, bob, Branch, carol, classicGenesis, person, poaGenesis } from '../support/chains'
 import { ask } from '../support/http'
+import { until } from '../support/scratch'
 import { everyRow, startServer, type TestServer } from '../support/servers'
 
 /** What is typed, and the payload that it must find. */
@@ -245,8 +245,11 @@ describe('the payload index, when it is behind the blocks', () => {
     // The clock stands still, so that a busy machine cannot use up the wait.
     vi.useFakeTimers({ toFake: ['performance'] })
     onTestFinished(() => void vi.useRealTimers())
-    const search = server.explorer.read((view) => view.search('early'))
-    expect(await Promise.race([search, pause(300)])).toBeUndefined()
+    const looks = vi.spyOn(server.indexer, 'read')
+    let isAnswered = false
+    const search = server.explorer.read((view) => view.search('early')).finally(() => (isAnswered = true))
+    await until(() => isAnswered || looks.mock.calls.length >= 8)
+    expect(isAnswered).toBe(false)
     await moveCursor(near)
     expect(await search).toMatchObject({ total: 1, capped: false })
   })

@@ -52,7 +52,9 @@ describe('side blocks of one key and slot', () => {
     const relay = await startRelay((await startMember({ genesis, blocks: twins.at(-1)!.blocks })).port)
     await dial(member, relay)
     await until(() => relay.heard.some(({ type }) => type === 'batch'))
-    await setTimeout(1500)
+    // Each tick is a chance to ask again, and a peer rests for the first sixteen.
+    const ticks = vi.spyOn(member.network.services.blocks, 'tick').mock
+    await until(() => ticks.calls.length >= 30)
     expect([relay.heard.filter(({ type }) => type === 'batch').length, member.reasons]).toEqual([1, []])
   })
 })

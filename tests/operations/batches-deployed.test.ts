@@ -4,6 +4,7 @@ import { startReplica } from '../../cli/runtime/replica'
 import { postgresqlAt } from '../../indexer/database/open'
 import { Client } from '../../client/api/client'
 import { hexId } from '../../node/protocol/ids'
+import { LIMITS } from '../../node/protocol/limits'
 import { SILENT } from '../../node/support/log'
 import { alice, bob, Branch, carol, poaGenesis } from '../support/chains'
 import { startFaultyProxy } from '../support/faulty-proxy'
@@ -12,6 +13,9 @@ import { describeWithPostgres, freshDatabase } from '../support/postgres'
 import { cleanUpLater } from '../support/scratch'
 import { startServer } from '../support/servers'
 import { withoutThreads } from '../support/without-threads'
+
+// Node, replica and client share one thread here, so on a busy machine a full batch outlasts the real limit.
+Object.assign(LIMITS, { replicaNodeMs: 120_000 })
 
 /** Both at their most items, and the transfers with over a mebibyte of payloads. */
 async function sendFullBatches(client: Client, branch: Branch) {
