@@ -1,42 +1,71 @@
+import { readFileSync } from 'node:fs'
+import { fileURLToPath } from 'node:url'
 import { defineConfig } from 'vitest/config'
 import { BaseSequencer } from 'vitest/node'
+import { SHORT_LIVED_FLAGS } from './tests/support/node-flags.ts'
 import { hasPostgres } from './tests/support/postgres-programs.ts'
 
-const ON_BOTH_DATABASES = ['tests/api/**/*.test.ts', 'tests/simulation/**/*.test.ts']
 if (!hasPostgres) console.error('Skipping the second run of the API tests and the simulation: it needs PostgreSQL')
 
-const execArgv = [
-  // As in cli/index.ts: optimising Prisma's compiler would cost each test file more than it saves.
-  '--wasm-tiering-budget=100000000',
-  // The cores are busy, so the garbage collector should run seldom, and without helpers.
-  '--single-threaded-gc',
-  '--max-semi-space-size=64',
+/** These replace a module, or load Next.js with other settings, so each needs a process of its own. */
+const ISOLATED = [
+  'tests/indexer/{migrations,writer-plans}.test.ts',
+  'tests/liar/simulation.test.ts',
+  'tests/browser/base-path.test.ts',
 ]
-const project = (name, test) => ({ test: { name, execArgv, testTimeout: 120_000, hookTimeout: 120_000, ...test } })
 
-const SLOW = /\/(simulation\/simulation|limits\/peers|operations\/package|faults\/kills|browser\/pages)\.test\.ts$/
+export const SETTINGS = {
+  // A process runs one file after another, since loading the product costs more than most files' tests.
+  isolate: false,
+  setupFiles: ['tests/support/each-file.ts'],
+  alias: { './writer/writer-thread': fileURLToPath(new URL('tests/support/writer.ts', import.meta.url)) },
+  execArgv: [
+    ...SHORT_LIVED_FLAGS,
+    // As in cli/index.ts: optimising Prisma's compiler would cost more than it saves.
+    '--wasm-tiering-budget=100000000',
+    '--max-semi-space-size=64',
+  ],
+  testTimeout: 120_000,
+  hookTimeout: 120_000,
+}
 
-/** Vitest guesses a file's time from its size. The slowest are small, and would run alone at the end. */
-class SlowFirst extends BaseSequencer {
+export function projects({ isFullSize }) {
+  const env = isFullSize ? { FULL_SIZE: '1' } : {}
+  const project = (name, test) => ({ test: { name, ...SETTINGS, env, ...test } })
+  const api = isFullSize ? '*' : '{contract,questions,search}'
+  return [
+    project('isolated', { include: ISOLATED, isolate: true }),
+    project('main', { include: ['tests/**/*.test.ts'], exclude: ISOLATED }),
+    project('postgresql', {
+      include: hasPostgres ? [`tests/api/${api}.test.ts`, 'tests/simulation/*.test.ts'] : [],
+      env: { ...env, TEST_DATABASE: 'postgresql' },
+      testTimeout: 300_000,
+    }),
+  ]
+}
+
+const LOADS_NEXT = /pages: true|openSite|hasPages/
+const SLOW = /\/(simulation|package|kills|four-authorities|second-history|replicas|live|payments)\.test\.ts$/
+
+/**
+ * A process is only kept for a file of the same project. Next.js patches globals, so the files that load it come last.
+ * Otherwise the slowest come first, or they would run alone at the end.
+ */
+export class Sequencer extends BaseSequencer {
   async sort(files) {
-    const isSlow = ({ moduleId }) => Number(SLOW.test(moduleId))
-    return (await super.sort(files)).sort((a, b) => isSlow(b) - isSlow(a))
+    const rank = ({ project, moduleId }) =>
+      4 * ['isolated', 'postgresql', 'main'].indexOf(project.name) +
+      2 * Number(LOADS_NEXT.test(readFileSync(moduleId, 'utf8'))) +
+      Number(!SLOW.test(moduleId))
+    return (await super.sort(files)).sort((a, b) => rank(a) - rank(b))
   }
 }
 
 export default defineConfig({
   test: {
-    sequence: { sequencer: SlowFirst },
+    sequence: { sequencer: Sequencer },
     // Many tests wait for a process or a timer, so this fills two cores.
     maxWorkers: 4,
-    projects: [
-      project('main', { include: ['tests/**/*.test.ts'] }),
-      project('postgresql', {
-        include: hasPostgres ? ON_BOTH_DATABASES : [],
-        // The soak runs the simulation's other seeds on PostgreSQL.
-        env: { TEST_DATABASE: 'postgresql', SEEDS: '3,1,5' },
-        testTimeout: 300_000,
-      }),
-    ],
+    projects: projects({ isFullSize: false }),
   },
 })

@@ -1,11 +1,26 @@
-// The tests that need no browser, PostgreSQL or spawned server, and no long random run.
+// A broad check of rules, chain, pool, peers, index, API and client, without a browser or a long random run.
 import { defineConfig } from 'vitest/config'
+import { Sequencer, SETTINGS } from '../vitest.config.js'
+
+const FILES = [
+  'node/*',
+  'miner/*',
+  'app/*',
+  'api/{access,batches,contract,original-routes,questions,reading,route-table,submit}',
+  'indexer/{sqlite-packing,time}',
+  'finality/folders',
+  'network/{api-follows-peers,classic-gossip,light-client,recent-misses,rules-of-connection}',
+  'library/{client,client-routes}',
+  'payments/{lying-server,recorder,rival,typed-input}',
+  'receipts/checking',
+  'cli/names-file',
+]
 
 export default defineConfig({
   test: {
-    include: ['tests/{api,app,fixtures,indexer,miner,node}/**/*.test.ts', 'tests/library/node.test.ts'],
-    maxWorkers: 3,
-    testTimeout: 120_000,
-    hookTimeout: 120_000,
+    ...SETTINGS,
+    include: FILES.map((files) => `tests/${files}.test.ts`),
+    sequence: { sequencer: Sequencer },
+    maxWorkers: 2,
   },
 })

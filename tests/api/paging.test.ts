@@ -4,6 +4,7 @@ import { hashTransaction } from '../../node/protocol/hash'
 import { parseHash, urlId } from '../../node/protocol/ids'
 import { alice, bob, Branch, person, poaGenesis } from '../support/chains'
 import { startServer } from '../support/servers'
+import { sized } from '../support/size'
 
 async function start() {
   const genesis = poaGenesis()
@@ -13,10 +14,12 @@ async function start() {
 }
 const rowsOf = async (response: Response) => parse<any>(await response.text(), { columns: true })
 
-test('an address with 30,000 transfers gives each row once while blocks arrive, by cursor and as CSV', async () => {
+const TRANSFERS = sized(6000, 30_000)
+
+test('an address with thousands of transfers gives each row once while blocks arrive, by cursor and as CSV', async () => {
   const { server, client, branch, csv } = await start()
   const payment = (n) => (n % 3 ? branch.transfer(alice, bob, 1 + (n % 7)) : branch.transfer(bob, alice, 5))
-  for (let block = 0; block < 30; block++) branch.mine(Array.from({ length: 1000 }, (_, n) => payment(n)))
+  for (let block = 0; block < TRANSFERS / 1000; block++) branch.mine(Array.from({ length: 1000 }, (_, n) => payment(n)))
   await server.feed(branch.blocks)
   const history = () =>
     [branch.genesis.transactions[0]!, ...branch.blocks.flatMap((block) => block.transactions.slice(1))]
@@ -28,7 +31,7 @@ test('an address with 30,000 transfers gives each row once while blocks arrive, 
   for await (const { hash } of client.all((paging) => client.addressTransactions(alice.address, paging))) {
     if (seen.push(hash) % 2000 === 0) await server.feed([branch.mine([payment(0), payment(1)])])
   }
-  expect(seen).toHaveLength(30_001)
+  expect(seen).toHaveLength(TRANSFERS + 1)
   expect(seen).toEqual(expected)
 
   const [atStart, { balance }, response] = [history(), await client.address(alice.address), await csv(alice.address)]
@@ -37,7 +40,7 @@ test('an address with 30,000 transfers gives each row once while blocks arrive, 
   expect(rows.map(({ hash }) => parseHash(hash))).toEqual(atStart)
   expect(rows[0].balanceAfter).toBe(String(balance))
   expect(rows.filter(({ hash }) => hash.startsWith('+'))).toEqual([])
-  expect(rows.filter(({ hash }) => hash.startsWith("'+")).length).toBeGreaterThan(100)
+  expect(rows.filter(({ hash }) => hash.startsWith("'+")).length).toBeGreaterThan(TRANSFERS / 300)
 })
 
 test('no CSV cell starts a formula, and text keeps its commas, quotes and line breaks', async () => {

@@ -3,6 +3,7 @@ import { createHash } from 'node:crypto'
 import { expect, test } from 'vitest'
 import { startServer } from '../support/servers'
 import { describeWithShared, sharedJson, sharedLines } from '../support/shared'
+import { sized } from '../support/size'
 
 const sha256 = (...parts) => createHash('sha256').update(Buffer.concat(parts)).digest()
 const encoding = (flat) =>
@@ -32,7 +33,7 @@ describeWithShared('Merkle proofs', () => {
     ['strict/pow-blocks.ndjson', 'strict/pow-genesis.json', strictRoot],
   ])('every transaction of %s has one that leads to its header', async (file, genesisFile, rootOf) => {
     const genesis = genesisFile ? sharedJson(genesisFile) : undefined
-    const blocks = sharedLines(file)
+    const blocks = sharedLines(file).slice(0, sized(100, Infinity))
     const server = await startServer({ genesis })
     await server.feed(blocks)
     for (const { header, transactions } of genesis ? [genesis, ...blocks] : blocks) {

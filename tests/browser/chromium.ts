@@ -41,7 +41,7 @@ interface TabOptions extends BrowserContextOptions {
 /** A tab with a fresh profile. Its test fails on any console error, and on any request to another origin. */
 export async function openTab(baseURL: string, { tolerate, ...options }: TabOptions = {}) {
   browser ??= chromium.launch(launchOptions).then((launched) => {
-    cleanUpLater(() => launched.close())
+    cleanUpLater(() => ((browser = undefined), launched.close()))
     return launched
   })
   const context = await (await browser).newContext({ baseURL, ...options })

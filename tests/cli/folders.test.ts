@@ -1,12 +1,13 @@
-import { rmSync, writeFileSync } from 'node:fs'
+import { readFileSync, rmSync, writeFileSync } from 'node:fs'
 import { join } from 'node:path'
 import Libsql from 'libsql'
 import { expect, test } from 'vitest'
 import { hashBlock } from '../../node/protocol/hash'
 import { toLines } from '../support/chains'
-import { ncoin, startNcoin } from '../support/processes'
+import { fileOf, ncoin, startNcoin } from '../support/processes'
 import { scratchFolder } from '../support/scratch'
 import { describeWithShared, sharedJson, sharedLines, sharedPath } from '../support/shared'
+import { sized } from '../support/size'
 
 async function expectAccounts(client, accounts) {
   for (const [address, { value, nonce }] of Object.entries<any>(accounts)) {
@@ -17,13 +18,18 @@ async function expectAccounts(client, accounts) {
 describeWithShared('import, export, audit and reindex', () => {
   test('the classic chain goes in and comes out, and its index is checked and mended', async () => {
     const data = scratchFolder()
-    const { accounts } = sharedJson('classic/states.json')[600]
-    const imported = await ncoin(['import', sharedPath('classic/blocks.ndjson'), '-d', data, '--json'])
-    expect(JSON.parse(imported.stdout)).toMatchObject({ imported: 600, known: 0, depth: 600 })
-    expect((await ncoin(['export', '-d', data])).stdout).toBe(toLines(sharedLines('classic/blocks.ndjson')))
+    const { depth, transactions, supply, holders } = sized(
+      { depth: 100, transactions: 551, supply: '10735', holders: 64 },
+      { depth: 600, transactions: 3201, supply: '68659', holders: 67 },
+    )
+    const { accounts } = sharedJson('classic/states.json')[depth]
+    const lines = readFileSync(sharedPath('classic/blocks.ndjson'), 'utf8').split(/^/m).slice(0, depth)
+    const imported = await ncoin(['import', fileOf(lines.join('')), '-d', data, '--json'])
+    expect(JSON.parse(imported.stdout)).toMatchObject({ imported: depth, known: 0, depth })
+    expect((await ncoin(['export', '-d', data])).stdout).toBe(toLines(lines.map((line) => JSON.parse(line))))
     expect(await ncoin(['audit', '-d', data])).toMatchObject({
       status: 0,
-      stdout: 'Audit passed: 600 blocks, 3,201 transactions, 67 accounts\n',
+      stdout: `Audit passed: ${depth} blocks, ${transactions.toLocaleString('en-US')} transactions, ${holders} accounts\n`,
     })
 
     const victim = Object.keys(accounts).find((address) => address.length === 44)!
@@ -40,7 +46,7 @@ describeWithShared('import, export, audit and reindex', () => {
 
     rmSync(join(data, 'index.sqlite'))
     const node = await startNcoin(['-d', data, '--nb'])
-    expect(await node.client.status()).toMatchObject({ supply: '68659', transactions: 3201, accounts: 67 })
+    expect(await node.client.status()).toMatchObject({ supply, transactions, accounts: holders })
     await expectAccounts(node.client, accounts)
     expect((await node.stop('SIGINT')).status).toBe(0)
   })

@@ -1,6 +1,7 @@
 import { expect, test } from 'vitest'
 import { operatorVote, setVote } from '../../node/miner/voting'
 import { finalityGenesis, members } from '../support/chains'
+import { inSoak } from '../support/size'
 import { Cluster, finalDepthOf, type Honest } from './cluster'
 import { splitAndLie } from './safety'
 
@@ -12,7 +13,8 @@ async function clusterOf(people = members.slice(0, 4), genesis = finalityGenesis
 
 test('with splits, restarts, votes and one liar, no conflicting blocks become final', async () => {
   const runs = []
-  for (const seed of process.env.SEED ? [Number(process.env.SEED)] : [1, 2, 3, 4]) runs.push(await splitAndLie(seed, 8))
+  for (const seed of process.env.SEED ? [Number(process.env.SEED)] : [1, 2, ...inSoak(3, 4)])
+    runs.push(await splitAndLie(seed, 8))
   for (const figure of ['final', 'changes', 'lies'])
     expect(
       runs.some((run) => run[figure] > 0),

@@ -10,6 +10,7 @@ import { accountsOf, feed, openNode } from '../support/nodes'
 import { dial, reaches, startMember } from '../support/peers'
 import { scratchFolder, until } from '../support/scratch'
 import { describeWithShared, sharedJson, sharedLines, sharedPath } from '../support/shared'
+import { inSoak } from '../support/size'
 
 const chain = (name: string) => sharedLines(`finality/${name}.ndjson`)
 const open = (data?: string) => openNode({ genesis: sharedJson('finality/genesis.json'), data })
@@ -50,7 +51,7 @@ describeWithShared('the sample chains with finality', () => {
       expect(chain(name).map((block) => summary(again, hashBlock(block)))).toEqual(expected(name).states)
   })
 
-  test.each([1, 2, 3, 4, 5, 6])('end at the same tip in the order of seed %i', async (seed) => {
+  test.each([1, 2, ...inSoak(3, 4, 5, 6)])('end at the same tip in the order of seed %i', async (seed) => {
     const random = new Random(seed)
     const node = await open()
     const main = chain('blocks')

@@ -1,9 +1,10 @@
 import fc from 'fast-check'
+import { sized } from '../support/size'
 
 /** `SEED` tries other inputs, and `RUNS` more of them. */
 export const runs = (count: number) => ({
   seed: Number(process.env.SEED ?? 1),
-  numRuns: Number(process.env.RUNS ?? count),
+  numRuns: Number(process.env.RUNS ?? sized(Math.ceil(count / 4), count)),
 })
 
 const AWKWARD = [

@@ -1,4 +1,5 @@
 import { describe, test } from 'vitest'
+import { inSoak } from '../support/size'
 import { simulateLiar } from './simulation'
 import type { Tactics } from './liar'
 
@@ -26,5 +27,5 @@ describe('three honest authorities keep their slots and finality, are not blamed
     ['misstates the time', { habits: ['misstates the time', 'claims a far tip'] }],
   ])('%s', (name, tactics) => simulateLiar(name, ROUNDS, { ...PLAIN, ...tactics }))
 
-  test.each([1, 2, 3])('lies as seed %i has it', (seed) => simulateLiar(seed, ROUNDS))
+  test.each([1, ...inSoak(2, 3)])('lies as seed %i has it', (seed) => simulateLiar(seed, ROUNDS))
 })

@@ -4,6 +4,7 @@ import { startLogged } from '../faults/setting'
 import { alice, bob, Branch, classicGenesis, poaGenesis, toLines } from '../support/chains'
 import { ncoin } from '../support/processes'
 import { scratchFolder } from '../support/scratch'
+import { sized } from '../support/size'
 import { CAPPED, expectWithinCap } from './capped'
 
 async function imported({ genesis, blocks }: Branch, residentMiB?: number) {
@@ -27,8 +28,9 @@ test('a strict block of 4 MiB of payloads is indexed, and its first and last are
 test('classic payloads that fill the line come back unchanged, and their first 65,536 characters are searched', async () => {
   const branch = new Branch(classicGenesis())
   const payload = `${'é\ud800'.padEnd(65_532, '-')}last${'beyond'.padEnd(2_440_000, '-')}\udc00`
-  expect(JSON.stringify(branch.mineEmpty(6, { payload })[0]).length).toBeGreaterThan(8_300_000)
+  const count = sized(2, 6)
+  expect(JSON.stringify(branch.mineEmpty(count, { payload })[0]).length).toBeGreaterThan(8_300_000)
   const { client, find } = await imported(branch, 1280)
-  expect((await client.block(6)).payload === payload).toBe(true)
-  expect([await find('-last'), await find('lastb')]).toEqual([6, 0])
+  expect((await client.block(count)).payload === payload).toBe(true)
+  expect([await find('-last'), await find('lastb')]).toEqual([count, 0])
 })

@@ -8,6 +8,7 @@ import { openNode } from '../support/nodes'
 import { startNcoin } from '../support/processes'
 import { scratchFolder, until } from '../support/scratch'
 import { startServer } from '../support/servers'
+import { soakTest } from '../support/size'
 import { CAPPED, expectWithinCap } from './capped'
 import { head, rawClient } from './sockets'
 
@@ -18,25 +19,29 @@ const post = async (url: string, transfer: Transfer) =>
   (await ask(url, '/api/v1/transactions', { body: JSON.stringify(transfer) })).json
 const fullAt = (limit: string) => ({ status: 429, code: 'pool-full', detail: expect.stringContaining(limit) })
 
-test('the pool holds 50,000 transfers within the memory cap, 1,000 of one sender, and still takes a newcomer', async () => {
-  const branch = new Branch(genesis)
-  const data = scratchFolder()
-  const node = await openNode({ data, genesis })
-  for (const sender of senders.slice(0, 50)) {
-    // Each leaves a gap after every nonce.
-    await Promise.all(times(1000, (n) => node.pool.submit(branch.transfer(sender, bob, 1, { nonce: 2 * n + 1 }))))
-  }
-  await node.close()
+// node/pool.test.ts has the same limits at lower values.
+soakTest(
+  'the pool holds 50,000 transfers within the memory cap, 1,000 of one sender, and still takes a newcomer',
+  async () => {
+    const branch = new Branch(genesis)
+    const data = scratchFolder()
+    const node = await openNode({ data, genesis })
+    for (const sender of senders.slice(0, 50)) {
+      // Each leaves a gap after every nonce.
+      await Promise.all(times(1000, (n) => node.pool.submit(branch.transfer(sender, bob, 1, { nonce: 2 * n + 1 }))))
+    }
+    await node.close()
 
-  const { url, client, stop } = await startNcoin(['-d', data], CAPPED)
-  expect((await client.status()).pending).toBe(50_000)
-  expect(await post(url, branch.transfer(senders[0]!, bob, 1, { nonce: 5000 }))).toMatchObject(fullAt('1,000'))
-  expect(await post(url, branch.transfer(person('fresh'), bob, 0))).toHaveProperty('hash')
-  for (const transfer of times(100, () => branch.transfer(senders[50]!, bob, 1))) await client.submit(transfer)
-  const { hash } = await client.submit(branch.transfer(alice, bob, 1))
-  expect(await client.pending({ limit: 1 })).toMatchObject({ total: 50_000, items: [{ hash }] })
-  expectWithinCap(await stop())
-})
+    const { url, client, stop } = await startNcoin(['-d', data], CAPPED)
+    expect((await client.status()).pending).toBe(50_000)
+    expect(await post(url, branch.transfer(senders[0]!, bob, 1, { nonce: 5000 }))).toMatchObject(fullAt('1,000'))
+    expect(await post(url, branch.transfer(person('fresh'), bob, 0))).toHaveProperty('hash')
+    for (const transfer of times(100, () => branch.transfer(senders[50]!, bob, 1))) await client.submit(transfer)
+    const { hash } = await client.submit(branch.transfer(alice, bob, 1))
+    expect(await client.pending({ limit: 1 })).toMatchObject({ total: 50_000, items: [{ hash }] })
+    expectWithinCap(await stop())
+  },
+)
 
 test('a flood from fresh keys displaces only itself, and a funded transfer is mined first', async () => {
   const branch = new Branch(genesis)

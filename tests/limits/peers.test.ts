@@ -1,4 +1,5 @@
 // Real processes under a memory cap meet the peer limits at their real values, and must serve an honest peer throughout.
+// The soak's tests have small forms, at lower limits, in floods.test.ts and network/hostile-peers.test.ts.
 import { randomUUID } from 'node:crypto'
 import { cpSync } from 'node:fs'
 import { expect, onTestFinished, test, vi } from 'vitest'
@@ -11,6 +12,7 @@ import { ask } from '../support/http'
 import { inventory, RawPeer } from '../support/peers'
 import { startNcoin } from '../support/processes'
 import { freePort, scratchFolder, until } from '../support/scratch'
+import { sized, soakTest } from '../support/size'
 import { CAPPED, expectWithinCap } from './capped'
 
 // Each moves hundreds of megabytes, which takes minutes on a busy machine.
@@ -85,23 +87,26 @@ async function sendEach(peer: RawPeer, count: number, next: ReturnType<typeof la
   return hashes
 }
 
-test('256 MiB of side blocks are kept, and past that the oldest go, even if they are one growing branch', async () => {
-  const node = await startNode()
-  const [peer, side] = [await node.dial(), largeBlocksOn(genesis, 'side')]
-  const first = await sendEach(peer, 64, side)
-  await until(() => node.holds(first.at(-1)!))
-  expect(await node.holds(first[0]!)).toBe(true)
+soakTest(
+  '256 MiB of side blocks are kept, and past that the oldest go, even if they are one growing branch',
+  async () => {
+    const node = await startNode()
+    const [peer, side] = [await node.dial(), largeBlocksOn(genesis, 'side')]
+    const first = await sendEach(peer, 64, side)
+    await until(() => node.holds(first.at(-1)!))
+    expect(await node.holds(first[0]!)).toBe(true)
 
-  const [last] = await sendEach(peer, 1, side)
-  await until(async () => !(await node.holds(first[0]!)) && !(await node.holds(first.at(-1)!)))
-  const [next] = await sendEach(peer, 1, largeBlocksOn(genesis, 'next'))
-  await until(() => node.holds(next!))
-  expect(await node.holds(last!)).toBe(false)
-  await node.expectServed()
-  await node.expectWithinCap()
-})
+    const [last] = await sendEach(peer, 1, side)
+    await until(async () => !(await node.holds(first[0]!)) && !(await node.holds(first.at(-1)!)))
+    const [next] = await sendEach(peer, 1, largeBlocksOn(genesis, 'next'))
+    await until(() => node.holds(next!))
+    expect(await node.holds(last!)).toBe(false)
+    await node.expectServed()
+    await node.expectWithinCap()
+  },
+)
 
-test('blocks wait for their parent up to 64 MiB, and a flood of 160 MiB displaces only itself', async () => {
+soakTest('blocks wait for their parent up to 64 MiB, and a flood of 160 MiB displaces only itself', async () => {
   const node = await startNode()
   const [patient, flooder] = [await node.dial(), await node.dial()]
   const waitsFor = async (count: number, name: string, meanwhile: () => unknown) => {
@@ -118,11 +123,14 @@ test('blocks wait for their parent up to 64 MiB, and a flood of 160 MiB displace
   await node.expectWithinCap()
 })
 
+/** Even the smaller crowd sends more than the limit on long lines. */
+const IN_TURN = sized(9, 30)
+
 test('all other peers together cannot fill the memory with long lines, sent or left unread', async () => {
   const node = await startNode()
   const { hash, line: large } = largeBlocksOn(genesis, 'valid')()
   const crowd = async (act: (peer: RawPeer, at: number) => Promise<unknown>, { inTurn = false } = {}) => {
-    const peers = await Promise.all(times(inTurn ? 30 : 60, node.dial))
+    const peers = await Promise.all(times(inTurn ? IN_TURN : 2 * IN_TURN, node.dial))
     if (inTurn) for (const [at, peer] of peers.entries()) await act(peer, at)
     await Promise.all([...(inTurn ? [] : peers.map(act)), node.expectServed()])
     const left = peers.filter(({ isClosed }) => !isClosed).length
@@ -149,7 +157,7 @@ test('all other peers together cannot fill the memory with long lines, sent or l
   await crowd((peer, at) => write(peer, swelling[at % swelling.length]!))
 
   // A peer that has been dealt with holds nothing, so none has to go.
-  expect(await crowd((peer) => write(peer, large).then(() => peer.flush()), { inTurn: true })).toBe(30)
+  expect(await crowd((peer) => write(peer, large).then(() => peer.flush()), { inTurn: true })).toBe(IN_TURN)
 
   const asking = Buffer.concat(Array(5).fill(lineOf('getdata', { type: 1, hash })))
   await crowd(({ socket }) => {

@@ -9,76 +9,71 @@ import { RawPeer, startRelay, withoutAddresses } from '../support/peers'
 import { fileOf, mining, ncoin, peerPort, spawnNcoin, startNcoin } from '../support/processes'
 import { freePort, scratchFolder, until } from '../support/scratch'
 import { describeWithShared, sharedJson, sharedPath } from '../support/shared'
+import { soakTest } from '../support/size'
 
 const SLOW = 400_000
 
-test(
-  'three authorities and an explorer agree, carry on without one, and converge after a split',
-  { timeout: SLOW },
-  async () => {
-    const branch = new Branch(poaGenesis({ blockInterval: 400 }))
-    const genesis = fileOf(JSON.stringify(branch.genesis))
-    const folders = [0, 1, 2, 3].map(() => scratchFolder())
-    const start = (at: number, ...args) => startNcoin(['-d', folders[at]!, '--genesis', genesis, ...args])
+// four-authorities.test.ts takes real processes through a loss and a split too.
+soakTest('three authorities and an explorer agree, carry on without one, and converge after a split', async () => {
+  const branch = new Branch(poaGenesis({ blockInterval: 400 }))
+  const genesis = fileOf(JSON.stringify(branch.genesis))
+  const folders = [0, 1, 2, 3].map(() => scratchFolder())
+  const start = (at: number, ...args) => startNcoin(['-d', folders[at]!, '--genesis', genesis, ...args])
 
-    // second - first -/- third, and the explorer on the first. Only the way to the third is cut.
-    const first = await start(0, ...mining(authorities[0]!))
-    const firstPort = await peerPort(first)
-    const [way, wayToCut] = [
-      await startRelay(firstPort, withoutAddresses),
-      await startRelay(firstPort, withoutAddresses),
-    ]
-    const [leaver, third, explorer] = await Promise.all([
-      start(1, ...mining(authorities[1]!), '--peer', way.address),
-      start(2, ...mining(authorities[2]!), '--peer', wayToCut.address),
-      start(3, '--peer', way.address),
-    ])
-    const tipOf = async ({ client }) => (await client.status()).index
-    const agree = (...nodes) =>
-      until(async () => new Set((await Promise.all(nodes.map(tipOf))).map(({ hash }) => hash)).size === 1)
-    const isConfirmed = async ({ client }, hash: string) =>
-      (await client.transaction(hash).catch(() => null))?.status === 'confirmed'
+  // second - first -/- third, and the explorer on the first. Only the way to the third is cut.
+  const first = await start(0, ...mining(authorities[0]!))
+  const firstPort = await peerPort(first)
+  const [way, wayToCut] = [await startRelay(firstPort, withoutAddresses), await startRelay(firstPort, withoutAddresses)]
+  const [leaver, third, explorer] = await Promise.all([
+    start(1, ...mining(authorities[1]!), '--peer', way.address),
+    start(2, ...mining(authorities[2]!), '--peer', wayToCut.address),
+    start(3, '--peer', way.address),
+  ])
+  const tipOf = async ({ client }) => (await client.status()).index
+  const agree = (...nodes) =>
+    until(async () => new Set((await Promise.all(nodes.map(tipOf))).map(({ hash }) => hash)).size === 1)
+  const isConfirmed = async ({ client }, hash: string) =>
+    (await client.transaction(hash).catch(() => null))?.status === 'confirmed'
 
-    await until(
-      async () =>
-        (await explorer.client.blocks()).items.reduce(
-          (all, { producer }) => all.add(producer ?? authorities[0]!.address),
-          new Set(),
-        ).size === 3,
-    )
-    await agree(first, leaver, third, explorer)
-    expect((await first.client.peers()).items).toMatchObject(Array(3).fill({ direction: 'inbound', plain: false }))
-    const posted = await explorer.client.submit(branch.transfer(alice, carol, 25))
-    await until(() => isConfirmed(explorer, posted.hash))
+  await until(
+    async () =>
+      (await explorer.client.blocks()).items.reduce(
+        (all, { producer }) => all.add(producer ?? authorities[0]!.address),
+        new Set(),
+      ).size === 3,
+  )
+  await agree(first, leaver, third, explorer)
+  expect((await first.client.peers()).items).toMatchObject(Array(3).fill({ direction: 'inbound', plain: false }))
+  const posted = await explorer.client.submit(branch.transfer(alice, carol, 25))
+  await until(() => isConfirmed(explorer, posted.hash))
 
-    expect((await leaver.stop()).status).toBe(0)
-    await until(async () => (await first.client.status()).peers === 2)
-    wayToCut.cut()
-    const apart = [
-      await explorer.client.submit(branch.transfer(alice, carol, 1)),
-      await third.client.submit(branch.transfer(bob, carol, 2)),
-    ]
-    await until(async () => (await isConfirmed(explorer, apart[0]!.hash)) && (await isConfirmed(third, apart[1]!.hash)))
-    expect([await isConfirmed(third, apart[0]!.hash), await isConfirmed(explorer, apart[1]!.hash)]).toEqual([
-      false,
-      false,
-    ])
+  expect((await leaver.stop()).status).toBe(0)
+  await until(async () => (await first.client.status()).peers === 2)
+  wayToCut.cut()
+  const apart = [
+    await explorer.client.submit(branch.transfer(alice, carol, 1)),
+    await third.client.submit(branch.transfer(bob, carol, 2)),
+  ]
+  await until(async () => (await isConfirmed(explorer, apart[0]!.hash)) && (await isConfirmed(third, apart[1]!.hash)))
+  expect([await isConfirmed(third, apart[0]!.hash), await isConfirmed(explorer, apart[1]!.hash)]).toEqual([
+    false,
+    false,
+  ])
 
-    wayToCut.heal()
-    // It has no --peer this time, and remembers the way.
-    const second = await start(1, ...mining(authorities[1]!))
-    const nodes = [first, second, third, explorer]
-    for (const { client } of nodes)
-      await until(async () => (await client.address(carol.address)).balance === 28, 'both sides', 120_000)
-    await agree(...nodes)
-    expect((await first.client.forks()).total + (await third.client.forks()).total).toBeGreaterThan(0)
+  wayToCut.heal()
+  // It has no --peer this time, and remembers the way.
+  const second = await start(1, ...mining(authorities[1]!))
+  const nodes = [first, second, third, explorer]
+  for (const { client } of nodes)
+    await until(async () => (await client.address(carol.address)).balance === 28, 'both sides', 120_000)
+  await agree(...nodes)
+  expect((await first.client.forks()).total + (await third.client.forks()).total).toBeGreaterThan(0)
 
-    for (const { status } of await Promise.all(nodes.map((node) => node.stop()))) expect(status).toBe(0)
-    for (const audit of await Promise.all(folders.map((folder) => ncoin(['audit', '-d', folder])))) {
-      expect(audit).toMatchObject({ status: 0, stdout: expect.stringContaining('Audit passed') })
-    }
-  },
-)
+  for (const { status } of await Promise.all(nodes.map((node) => node.stop()))) expect(status).toBe(0)
+  for (const audit of await Promise.all(folders.map((folder) => ncoin(['audit', '-d', folder])))) {
+    expect(audit).toMatchObject({ status: 0, stdout: expect.stringContaining('Audit passed') })
+  }
+})
 
 test(
   'two miners at 16 bits and an explorer converge; a record is found by its text and verified',

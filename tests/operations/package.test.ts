@@ -17,6 +17,7 @@ const FREE_PORTS = ['-r', '0', '-p', '0']
 const CONSUMER = `
 import { Client, Node, type BlockAnswer } from 'ncoin-explorer'
 import { LIMITS } from 'ncoin-explorer/browser'
+import { soakTest } from '../support/size'
 export const tipOf = (client: Client): Promise<BlockAnswer> => client.block(LIMITS.pageSize)
 // @ts-expect-error Without real types this would compile, and the build would fail.
 export const wrong = (block: BlockAnswer): string => block.depth
@@ -175,8 +176,11 @@ describe('the tarball', { timeout: INSTALL_MS }, () => {
     })
   })
 
-  test('runs an exchange whose books equal a replay of the chain, through a fork and kills of its node and itself', () =>
-    playExchange(installed))
+  // tests/examples runs the same two programs on small books.
+  soakTest(
+    'runs an exchange whose books equal a replay of the chain, through a fork and kills of its node and itself',
+    () => playExchange(installed),
+  )
 
   test('has a typed library that a TypeScript program compiles against and runs', async () => {
     writeFileSync(join(project, 'main.ts'), CONSUMER)

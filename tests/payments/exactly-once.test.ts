@@ -8,6 +8,7 @@ import { Random } from '../simulation/random'
 import { authorities, Branch, carol, classicGenesis, person, poaGenesis, type Person } from '../support/chains'
 import { startFaultyProxy, type Mishap, type Passing } from '../support/faulty-proxy'
 import { startServer } from '../support/servers'
+import { inSoak } from '../support/size'
 
 const SEED = process.env.SEED ?? 1
 const TIMEOUT_MS = 1500
@@ -44,7 +45,7 @@ function ordersOf(name: number, random: Random): PaymentOrder[][] {
   })
 }
 
-test.each(['strict', 'classic'])(
+test.each(['strict', ...inSoak('classic')])(
   `under %s rules, what is reported is what the chain holds (seed ${SEED})`,
   async (rules) => {
     const isStrict = rules === 'strict'

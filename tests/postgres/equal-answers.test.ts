@@ -5,6 +5,7 @@ import type { Block, Genesis } from '../../node/protocol/types'
 import { alice, bob, Branch, carol, classicGenesis, person, poaGenesis, powGenesis } from '../support/chains'
 import { describeWithPostgres } from '../support/postgres'
 import { startServer } from '../support/servers'
+import { inSoak } from '../support/size'
 
 const PAYLOADS = [
   '100% sure',
@@ -111,9 +112,8 @@ async function pagesOf(url: string, path: string) {
 describeWithPostgres('SQLite and PostgreSQL', () => {
   test.each([
     ['proof of authority', poaGenesis()],
-    ['proof of work', powGenesis()],
-    ['classic rules', classicGenesis()],
-  ])('answer every route alike after two forks, under %s', async (_name, genesis) => {
+    ...inSoak(['proof of work', powGenesis()], ['classic rules', classicGenesis()]),
+  ] as const)('answer every route alike after two forks, under %s', async (_name, genesis) => {
     const { steps, waiting } = history(genesis)
     const sqlite = await startServer({ genesis, now: () => NOW, database: 'sqlite' })
     const postgres = await startServer({ genesis, now: () => NOW, database: 'postgresql' })

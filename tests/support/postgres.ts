@@ -31,6 +31,7 @@ let server: Promise<string> | undefined
 
 /** The URL of a new, empty database. */
 export async function freshDatabase(options = '') {
+  if (!server) cleanUpLater(() => (server = undefined))
   const serverUrl = await (server ??= given ? Promise.resolve(given) : startCluster().then(({ url }) => url))
   const name = `ncoin_test_${randomBytes(6).toString('hex')}`
   await sql(serverUrl, `CREATE DATABASE ${name} ${options}`)

@@ -4,6 +4,7 @@ import { writeFileSync } from 'node:fs'
 import { join } from 'node:path'
 import { fileURLToPath } from 'node:url'
 import { Client } from '../../client/api/client'
+import { SHORT_LIVED_FLAGS } from './node-flags'
 import { cleanUpLater, freePort, scratchFolder, until } from './scratch'
 
 export const NCOIN = fileURLToPath(new URL('../../dist/index.js', import.meta.url))
@@ -16,7 +17,7 @@ export interface NcoinOptions extends SpawnOptions {
 
 export function spawnNcoin(
   args: (string | number)[],
-  { input, launcher = [process.execPath], ...options }: NcoinOptions = {},
+  { input, launcher = [process.execPath, ...SHORT_LIVED_FLAGS], ...options }: NcoinOptions = {},
 ) {
   const child = spawn(launcher[0]!, [...launcher.slice(1), NCOIN, ...args.map(String)], options)
   const output = { stdout: '', stderr: '' }

@@ -2,21 +2,24 @@ import { mkdtempSync, rmSync } from 'node:fs'
 import { tmpdir } from 'node:os'
 import { join } from 'node:path'
 import { setTimeout } from 'node:timers/promises'
-import { afterAll } from 'vitest'
 
 export { freePort } from './ports'
 
 const cleanUps = new Set<() => unknown>()
 
 /** Runs when the test file ends, last in first out. What it returns calls that off. */
-export function cleanUpLater(cleanUp: () => unknown) {
-  cleanUps.add(cleanUp)
-  return () => cleanUps.delete(cleanUp)
+export function cleanUpLater(step: () => unknown) {
+  cleanUps.add(step)
+  return () => cleanUps.delete(step)
 }
 
-afterAll(async () => {
-  for (const cleanUp of [...cleanUps].reverse()) await cleanUp()
-})
+/** One that fails does not stop the others, since the next file runs in this process. */
+export async function cleanUp() {
+  const failures: unknown[] = []
+  for (const step of [...cleanUps].reverse()) await (async () => step())().catch((error) => failures.push(error))
+  cleanUps.clear()
+  if (failures.length > 0) throw failures[0]
+}
 
 export function scratchFolder() {
   const folder = mkdtempSync(join(tmpdir(), 'ncoin-'))
@@ -27,10 +30,11 @@ export function scratchFolder() {
 /** Polls until `look` gives something truthy. The deadline only ends a test that would hang. */
 export async function until<Value>(look: () => Value | Promise<Value>, what = String(look), deadlineMs = 60_000) {
   const deadline = Date.now() + deadlineMs
-  for (;;) {
+  for (let looks = 0; ; looks++) {
     const value = await look()
     if (value) return value as NonNullable<Value>
     if (Date.now() > deadline) throw new Error(`Gave up waiting for ${what}`)
-    await setTimeout(15)
+    // A look is often a request, which takes a core from the work that it waits for.
+    await setTimeout(Math.min(15 + 2 * looks, 100))
   }
 }

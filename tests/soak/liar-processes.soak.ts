@@ -4,7 +4,7 @@ import { Random } from '../simulation/random'
 import { finalityGenesis, members } from '../support/chains'
 import { fileOf, mining, ncoin, startNcoin } from '../support/processes'
 import { cleanUpLater, freePort, scratchFolder, until } from '../support/scratch'
-import { Liar } from './liar'
+import { Liar } from '../liar/liar'
 
 const SLOT_MS = 500
 const ROUND_MS = 4 * SLOT_MS
