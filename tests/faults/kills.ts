@@ -18,7 +18,7 @@ import { ask } from '../support/http'
 import { keptLog } from '../support/logs'
 import { feed } from '../support/nodes'
 import { spawnNcoin, startNcoin } from '../support/processes'
-import { scratchFolder } from '../support/scratch'
+import { scratchFolder, until } from '../support/scratch'
 import { startServer, type TestServer } from '../support/servers'
 
 export const MOMENTS = ['import', 'switch', 'migration', 'reindex', 'mining'] as const
@@ -27,8 +27,19 @@ export interface KillPlan {
   /** It picks the network, the blocks and the delays. What a delay hits is up to the machine. */
   seed: number
   during: (typeof MOMENTS)[number]
+  /** More follow until one has hit the work itself. */
   kills: number
 }
+
+/** What a kill leaves when it comes in the middle of the work, and not before or after it. */
+const INTERRUPTED = {
+  import: /the store holds a part|the index is behind/,
+  switch: /made in the store alone/,
+  migration: /rolled back/,
+  reindex: /no tables yet|no blocks yet|a part is indexed/,
+  mining: /transfers are waiting/,
+}
+const MOST_TRIES = 30
 
 const IS_DONE = /all is indexed|made in both|^migration: committed|^mining/
 
@@ -63,12 +74,17 @@ class Kills {
     return join(this.data, 'index.sqlite')
   }
 
+  private get hasHit() {
+    return Object.keys(this.left).some((state) => INTERRUPTED[this.plan.during].test(state))
+  }
+
   async run() {
     await this.start()
     // An index takes this much in two commits, so that a kill can leave a part of it.
     for (let n = 0; this.plan.during === 'reindex' && n < 3; n++) await this.add([this.builder.ballast(this.model.tip)])
     await this.add(this.builder.branch(this.model.tip, 40, 8, { isHonest: true }).blocks)
-    for (let kills = 0; kills < this.plan.kills;) {
+    for (let kills = 0, tries = 0; kills < this.plan.kills || !this.hasHit; tries++) {
+      assert(this.hasHit || tries < MOST_TRIES, `No kill has hit its moment: ${JSON.stringify(this.left)}`)
       const state = await this[this.plan.during]()
       await this.check()
       // Machines differ, so the kills feel their way to where the work is committed.
@@ -153,7 +169,7 @@ class Kills {
     const acknowledged: string[] = []
     const shown = new Set<string>()
     const finalBefore = model.final.header.depth
-    let shownFinal = 0
+    let [shownFinal, killsAtAnswer] = [0, false]
     const post = async (sender = person(`sender ${random.fraction()}`)) => {
       for (let nonce = 1; ; nonce++) {
         const transfer = this.builder.sign(sender, { to: bob.address, amount: 0, nonce, payload: 'kept' })
@@ -163,13 +179,17 @@ class Kills {
         if (!answer) return
         assert.equal(answer.status, 202, answer.text)
         acknowledged.push(answer.json.hash)
+        if (killsAtAnswer) running.child.kill('SIGKILL')
         const status = await ask(running.url, '/api/v1/status').catch(() => null)
         if (status) shown.add(status.json.node.hash).add(status.json.index.hash)
         shownFinal = Math.max(shownFinal, status?.json.final?.depth ?? 0)
       }
     }
     const isMining = () => shown.size > 1 && acknowledged.length > 0 && (!model.hasFinality || shownFinal > finalBefore)
-    await Promise.all([post(), post(), this.kill(running, isMining)])
+    // A transfer waits for a slot at most, which chance seldom hits. So the first kill follows an acknowledgement.
+    const aim = () => until(isMining).then(() => ((killsAtAnswer = true), running.exited))
+    await Promise.all([post(), post(), this.hasHit ? this.kill(running, isMining) : aim()])
+    assert.equal(running.child.signalCode, 'SIGKILL', running.output.stderr)
 
     await this.start()
     const { chain, store } = this.server.node

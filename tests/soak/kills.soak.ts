@@ -14,6 +14,6 @@ describe.skipIf(seeds.length === 0)('kills', () => {
   const add = totalsOf('Killed')
   test.concurrent.each(seeds)('seed %i', async (seed) => {
     const left = await killRepeatedly({ seed, during: momentFor(seed), kills: KILLS_IN_A_RUN })
-    add(`Seed ${seed}`, { kills: KILLS_IN_A_RUN, ...left })
+    add(`Seed ${seed}`, { kills: Object.values(left).reduce((sum, count) => sum + count), ...left })
   })
 })
