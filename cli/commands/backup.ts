@@ -40,7 +40,7 @@ export default async function backup(flags: FolderToolFlags & { output: string }
   const { depth, hash }: BlockRef = running
     ? await writeWhole(file, running.lines, signal).then(() => running.tip)
     : await withExistingNode(flags, async ({ rules, store, chain }) => {
-        await store.snapshot((snapshot) => writeWhole(file, backupLines(rules, snapshot), signal))
+        await store.read((state) => writeWhole(file, backupLines(rules, state), signal))
         return chain.tip
       })
   const { size: bytes } = await stat(file)

@@ -35,9 +35,9 @@ function socketAddress(data: string): { path: string; release(): void } {
 }
 
 async function sendBackup({ rules, store }: FullNode, response: ServerResponse): Promise<void> {
-  await store.snapshot((snapshot) => {
-    const { depth, hash } = snapshot.chainRecord().tip
-    return pipeline(backupLines(rules, snapshot), response.setHeader('tip', JSON.stringify({ depth, hash })))
+  await store.read((state) => {
+    const { depth, hash } = state.chainRecord().tip
+    return pipeline(backupLines(rules, state), response.setHeader('tip', JSON.stringify({ depth, hash })))
   })
 }
 

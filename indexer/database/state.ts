@@ -92,6 +92,6 @@ export async function saveState({ prisma }: Session, state: IndexState): Promise
 }
 
 /** What every read starts with. Undefined before the first commit, and while a migration fills columns. */
-export async function loadTotals(session: Session): Promise<Totals | undefined> {
-  return (await session.rows(SELECT_TOTALS))[0]
+export function loadTotals(session: Session): Promise<Totals | undefined> {
+  return session.row(SELECT_TOTALS)
 }

@@ -31,7 +31,7 @@ export class BranchState {
     return state
   }
 
-  /** The same state against `store`, whose tip may have moved since this one's snapshot. Null if the branch is gone. */
+  /** The same state against `store`, whose tip may have moved since this one was worked out. Null if the branch is gone. */
   movedTo(store: StoreReader): BranchState | null {
     const branch = store.branchOf(this.hashes.at(-1) ?? this.fork.hash)
     if (!branch) return null

@@ -220,15 +220,15 @@ export class Chain {
 
   /** Works out the state after a stored block while other blocks are added, and then runs `write` as the writer. */
   private withBranchAt<Result>(hash: Hash, write: () => Promise<Result>): Promise<Result> {
-    const work = async (snapshot: StoreReader): Promise<Result> => {
-      const branch = snapshot.header(hash) && (await BranchState.at(this.rules, snapshot, hash))
+    const work = async (state: StoreReader): Promise<Result> => {
+      const branch = state.header(hash) && (await BranchState.at(this.rules, state, hash))
       return this.writer.runExclusive(() => {
         const moved = branch?.movedTo(this.store)
         if (moved) this.branches.set(hash, moved)
         return write()
       })
     }
-    return this.farBranches.runExclusive(() => this.store.snapshot(work))
+    return this.farBranches.runExclusive(() => this.store.read(work))
   }
 
   private async addOne(inspection: Inspection, options: AddOptions): Promise<Outcome | FarParent> {

@@ -71,7 +71,7 @@ async function* contentLines(rules: Rules, store: StoreReader): AsyncGenerator<s
     yield wrapLine('pending', JSON.stringify(transfer))
 }
 
-/** The lines of a backup. `store` must be a snapshot if the node is running. */
+/** The lines of a backup. `store` must come from `Store.read` if the node is running. */
 export function backupLines(rules: Rules, store: StoreReader): AsyncGenerator<string> {
   return framed(contentLines(rules, store))
 }

@@ -116,7 +116,7 @@ async function headersFrom(
 /** Null if the block is not canonical. */
 export function receiptHeaders(node: FullNode, blockHash: Hash): Promise<ReceiptHeaders | null> {
   const { rules, chain } = node
-  return node.store.snapshot(async (store) => {
+  return node.store.read(async (store) => {
     const depth = store.header(blockHash)?.header.depth
     if (depth === undefined || store.hashAt(depth) !== blockHash) return null
     const { headers, isFinal } =

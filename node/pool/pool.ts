@@ -246,6 +246,6 @@ export class Pool {
       await this.editor.follow(state)
       return act(state)
     }
-    return this.mutex.runExclusive(() => this.options.store.snapshot(turn), priority)
+    return this.mutex.runExclusive(() => this.options.store.read(turn), priority)
   }
 }

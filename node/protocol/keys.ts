@@ -6,11 +6,14 @@ import { UserError } from './refusal'
 import { countOf, decodeExactText, decodeText } from '../support/text'
 import { TRANSFER, type Address, type Block, type Hash, type Transfer } from './types'
 
-const secp256k1 = new elliptic.ec('secp256k1')
-const ORDER = BigInt(`0x${secp256k1.n!.toString(16)}`)
+const ORDER = 0xfffffffffffffffffffffffffffffffebaaedce6af48a03bbfd25e8cd0364141n
 const KEY_BYTES = 32
 
-/** The two questions that the rules ask of secp256k1. Neither throws. */
+let context: elliptic.ec | undefined
+/** Made on first use. That takes tens of milliseconds, and most threads never sign. */
+const secp256k1 = (): elliptic.ec => (context ??= new elliptic.ec('secp256k1'))
+
+/** The two checks that the rules need of secp256k1. Neither throws. */
 export interface Curve {
   verify(hash: Hash, signature: string, address: Address): boolean
   isPoint(address: Address): boolean
@@ -59,23 +62,23 @@ function keyFromText(text: string): Uint8Array | null {
 }
 
 export function addressOf(key: Uint8Array): Address {
-  return toBase64(Uint8Array.from(secp256k1.keyFromPrivate(key).getPublic(true, 'array')))
+  return toBase64(Uint8Array.from(secp256k1().keyFromPrivate(key).getPublic(true, 'array')))
 }
 
 /** One hash and key always give one signature, unless `entropy` is mixed in (RFC 6979, section 3.6). */
 export function sign(hash: Hash, key: Uint8Array, entropy?: Uint8Array): string {
   const options = { canonical: true, pers: entropy && toHex(entropy), persEnc: 'hex' }
-  const { r, s } = secp256k1.sign(fromBase64(hash), secp256k1.keyFromPrivate(key), options)
+  const { r, s } = secp256k1().sign(fromBase64(hash), secp256k1().keyFromPrivate(key), options)
   return toBase64(concat(Uint8Array.from(r.toArray('be', 32)), Uint8Array.from(s.toArray('be', 32))))
 }
 
 function publicKeyOf(address: Address): elliptic.ec.KeyPair | null {
   const bytes = fromBase64(address)
   try {
-    const key = secp256k1.keyFromPublic(bytes)
+    const key = secp256k1().keyFromPublic(bytes)
     // elliptic reduces a coordinate past the field's prime, where libsecp256k1 refuses it.
     const canonical = toHex(bytes.subarray(1)) === key.getPublic(bytes.length === 33, 'hex').slice(2)
-    return canonical && secp256k1.curve.validate(key.getPublic()) ? key : null
+    return canonical && secp256k1().curve.validate(key.getPublic()) ? key : null
   } catch {
     return null
   }

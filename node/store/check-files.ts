@@ -25,8 +25,13 @@ function fileReader(): (path: string) => Promise<Buffer> {
 
 /** Throws StoreDamage. That means nothing while another process has the folder open. */
 export async function checkFiles(folder: string): Promise<void> {
-  const [names, readWhole] = [await readdir(folder), fileReader()]
-  async function check<Result>(name: string, read: (bytes: Buffer) => Result): Promise<Result> {
+  const names = await readdir(folder)
+  const usualReader = fileReader()
+  async function check<Result>(
+    name: string,
+    read: (bytes: Buffer) => Result,
+    readWhole = usualReader,
+  ): Promise<Result> {
     if (!names.includes(name)) throw new StoreDamage(folder, `it lacks the file ${name}`)
     const bytes = await readWhole(join(folder, name))
     try {
@@ -47,12 +52,15 @@ export async function checkFiles(folder: string): Promise<void> {
   }
 
   const { tables, firstLog, lastSequence } = await check(manifest, readManifest)
-  for (const [number, size] of tables) {
-    await check(fileName(number, names.includes(fileName(number, 'sst')) ? 'sst' : 'ldb'), (bytes) => {
-      if (bytes.length !== size) throw new Error(`has ${bytes.length} bytes, not ${size}`)
-      checkTable(bytes)
-    })
+  const unchecked = tables.entries()
+  async function checkTables(readWhole: typeof usualReader): Promise<void> {
+    for (const [number, size] of unchecked) {
+      const name = fileName(number, names.includes(fileName(number, 'sst')) ? 'sst' : 'ldb')
+      await check(name, (bytes) => checkTable(bytes, size), readWhole)
+    }
   }
+  // Other tables are being read while one is checked.
+  await Promise.all([usualReader, fileReader(), fileReader()].map(checkTables))
 
   const laterLogs = names.flatMap((name) =>
     /^\d+\.log$/.test(name) && parseInt(name) > firstLog ? parseInt(name) : [],

@@ -111,7 +111,8 @@ function checkedBlock(file: Buffer, handle: Cursor): { bytes: Buffer; isCompress
 }
 
 /** A table's footer leads to two indexes, of its filter and of its data, and they lead to every other block. */
-export function checkTable(file: Buffer): void {
+export function checkTable(file: Buffer, size: number): void {
+  if (file.length !== size) throw new Error(`has ${file.length} bytes, not ${size}`)
   if (file.readBigUInt64LE(file.length - 8) !== TABLE_MAGIC) throw new Error('does not end as a table does')
   const footer = new Cursor(file, file.length - TABLE_FOOTER_BYTES)
   for (const { bytes, isCompressed } of [checkedBlock(file, footer), checkedBlock(file, footer)]) {

@@ -22,7 +22,7 @@ export interface Range {
 }
 
 /**
- * Reads the store, either as it is now or from a snapshot, and checks each value. Single keys are read synchronously,
+ * Reads the store, either as it is now or as LevelDB froze it for `Store.read`, and checks each value. Single keys are read synchronously,
  * which is quicker.
  */
 export class StoreReader {

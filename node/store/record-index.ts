@@ -77,9 +77,7 @@ export class RecordIndex {
     return this.writer.runExclusive(async () => {
       for (;;) {
         if (this.isClosed) throw new UserError('The node was closed')
-        const done = await this.store.snapshot(async (reader) =>
-          (await this.listMore(reader)) ? null : [read(reader)],
-        )
+        const done = await this.store.read(async (reader) => ((await this.listMore(reader)) ? null : [read(reader)]))
         if (done) return done[0]!
       }
     })

@@ -167,7 +167,7 @@ export class Store extends StoreReader {
   }
 
   /** Runs `use` on a state that no write changes meanwhile. */
-  async snapshot<Result>(use: (reader: StoreReader) => Result | Promise<Result>): Promise<Result> {
+  async read<Result>(use: (reader: StoreReader) => Result | Promise<Result>): Promise<Result> {
     const snapshot = this.db.snapshot()
     try {
       return await use(new StoreReader(this.db, this.damaged, snapshot))
@@ -177,7 +177,7 @@ export class Store extends StoreReader {
   }
 
   /** The same for a `use` that does not wait. */
-  snapshotSync<Result>(use: (reader: StoreReader) => Result): Result {
+  readSync<Result>(use: (reader: StoreReader) => Result): Result {
     const snapshot = this.db.snapshot()
     try {
       return use(new StoreReader(this.db, this.damaged, snapshot))

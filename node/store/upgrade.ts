@@ -80,7 +80,7 @@ export async function upgradeStore(store: Store, log: Log, upgrades: Upgrade[] =
   }
   for (let format = Number(text); format < current; format++) {
     log.info({ from: format, to: format + 1 }, 'Upgrading the data folder')
-    await store.snapshot(async (before) => {
+    await store.read(async (before) => {
       for await (const batch of upgrades[format - 1]!(before)) await store.write(batch)
     })
     await store.write(new Batch().put(KEY.format, format + 1))

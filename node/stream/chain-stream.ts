@@ -78,10 +78,10 @@ export class ChainStream {
     for (const subscriber of this.readers.keys()) subscriber.complete()
   }
 
-  /** Emits from one snapshot. Returns false if it paused to let other work run, and has more to emit. */
+  /** Emits from one state of the store. Returns false if it paused to let other work run, and has more to emit. */
   private emit(cursor: Cursor, demand: Demand, pace: Pace, subscriber: Subscriber<ChainEvent>): boolean {
     if (subscriber.closed || !demand.isOpen) return true
-    return this.store.snapshotSync((store) => {
+    return this.store.readSync((store) => {
       // The store has a write that the chain has not announced yet. That announcement wakes this reader again.
       if (store.chainRecord().tip.hash !== this.chain.tip.hash) return true
       for (const event of cursor.read(store, this.chain.revision, this.finality())) {

@@ -30,7 +30,7 @@ export class Cursor {
     this.position = { ...from }
   }
 
-  /** What leads from here to the tip of one snapshot. The caller may stop after any event, and read on later. */
+  /** What leads from here to the tip of `store`. The caller may stop after any event, and read on later. */
   *read(store: StoreReader, revision: number, finality: FinalityAtTip | null): Generator<ChainEvent> {
     const { position } = this
     if (!isKnown(store, position)) throw new UnknownPosition()

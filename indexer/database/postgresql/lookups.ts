@@ -53,6 +53,7 @@ export function batchLookups(connection: PostgresqlConnection): Session['row'] {
   }
 
   return async <Row>(sql: string, ...parameters: Parameter[]): Promise<Row | undefined> => {
+    if (parameters.length === 0) return (await connection.rows<Row>(sql, []))[0]
     const { wanted, found } = open.get(sql) ?? openBatch(sql)
     const at = wanted.push(parameters) - 1
     return (await found)[at] as Row | undefined

@@ -12,6 +12,8 @@ const DAMAGE =
 
 export interface Prepared {
   statement: Libsql.Statement<[Value[]]>
+  /** A second copy for `get`, which would ignore its parameters on a statement that has run `all`. */
+  forFirst?: Libsql.Statement<[Value[]]>
   columns: string[]
   packing: Packing | null
 }
@@ -45,8 +47,17 @@ export class SqliteConnection {
   query(sql: string, values: Value[]): { columns: string[]; rows: Value[][] } {
     return this.guard(sql, () => {
       const { statement, columns, packing } = this.prepare(sql)
-      const unpacked = packing?.unpack(this.onlyValue(packing.sql, values))
+      const unpacked = packing?.unpack(this.first(packing.sql, values).row![0] as string)
       return { columns, rows: unpacked ?? (statement.all(values) as Value[][]) }
+    })
+  }
+
+  /** The first row alone. Without this, reads by random id lose about a tenth of their rate. */
+  first(sql: string, values: Value[]): { columns: string[]; row: Value[] | undefined } {
+    return this.guard(sql, () => {
+      const prepared = this.prepare(sql)
+      prepared.forFirst ??= this.db.prepare<[Value[]]>(sql).raw(true)
+      return { columns: prepared.columns, row: prepared.forFirst.get(values) as Value[] | undefined }
     })
   }
 
@@ -65,11 +76,6 @@ export class SqliteConnection {
     } finally {
       this.db.close()
     }
-  }
-
-  /** `get` costs half as much as `all`. Never mix the two on one statement: after `all`, it ignores its parameters. */
-  private onlyValue(sql: string, values: Value[]): string {
-    return this.guard(sql, () => (this.prepare(sql).statement.get(values) as [string])[0])
   }
 
   private prepare(sql: string): Prepared {

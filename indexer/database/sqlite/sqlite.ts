@@ -61,22 +61,26 @@ const SETTINGS: Record<Role, string> = {
 
 const toValue = (parameter: Parameter): Value => (typeof parameter === 'number' ? BigInt(parameter) : parameter)
 
+function toRow(columns: string[], values: Value[]): Record<string, Value> {
+  const row: Record<string, Value> = {}
+  for (let at = 0; at < columns.length; at++) row[columns[at]!] = values[at]!
+  return row
+}
+
 function sessionOn(connection: SqliteConnection): Session & { prisma: PrismaClient } {
   // The client loads its query compiler at the first typed call, so a thread that makes none does not pay for it.
   const prisma = new PrismaClient({ ...PRISMA_OPTIONS, adapter: sqliteAdapter(connection) })
-  async function rows<Row>(sql: string, ...parameters: Parameter[]): Promise<Row[]> {
-    const { columns, rows: lists } = connection.query(sql, parameters.map(toValue))
-    return lists.map((values) => {
-      const row: Record<string, Value> = {}
-      for (let at = 0; at < columns.length; at++) row[columns[at]!] = values[at]!
-      return row as Row
-    })
-  }
   return {
     prisma,
     dialect: DIALECT,
-    rows,
-    row: async <Row>(sql: string, ...parameters: Parameter[]) => (await rows<Row>(sql, ...parameters))[0],
+    async rows<Row>(sql: string, ...parameters: Parameter[]): Promise<Row[]> {
+      const { columns, rows } = connection.query(sql, parameters.map(toValue))
+      return rows.map((values) => toRow(columns, values) as Row)
+    },
+    async row<Row>(sql: string, ...parameters: Parameter[]): Promise<Row | undefined> {
+      const { columns, row } = connection.first(sql, parameters.map(toValue))
+      return row && (toRow(columns, row) as Row)
+    },
     run: async (sql, ...parameters) => void (await prisma.$executeRawUnsafe(sql, ...parameters)),
     script: async (sql) => connection.script(sql),
   }

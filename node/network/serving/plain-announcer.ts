@@ -138,7 +138,7 @@ export class PlainAnnouncer {
 
   /** As many as fit in a line, from the deepest point at which any of these blocks meets our chain. */
   private blocksAfter(held: Hash[]): Promise<Hash[]> {
-    return this.node.store.snapshot(async (state) => {
+    return this.node.store.read(async (state) => {
       const start = Math.max(...held.map((hash) => state.branchOf(hash)?.fork.depth ?? 0))
       const pace = new Pace()
       const after: Hash[] = []

@@ -111,7 +111,7 @@ export class Responder {
     const { store, rules } = this.node
     const likelyDepth = (await this.sources.locate?.(hash).catch(() => null)) ?? null
     const search = { likelyDepth, isWanted: (): boolean => connection.isOpen }
-    connection.send('proof', await store.snapshot((state) => findProof(state, rules, hash, search)))
+    connection.send('proof', await store.read((state) => findProof(state, rules, hash, search)))
   }
 
   private transactionFor(peer: Peer, hash: Hash): string | undefined {
@@ -136,6 +136,6 @@ export class Responder {
       }
       return { last, more: false }
     }
-    return this.walks.runExclusive(() => this.node.store.snapshot(walk))
+    return this.walks.runExclusive(() => this.node.store.read(walk))
   }
 }
