@@ -8,7 +8,7 @@ import { Network, type PeerEvent } from '../node/network/network'
 import { hexId, parseHash } from '../node/protocol/ids'
 import { UserError } from '../node/protocol/refusal'
 import { quote } from '../node/support/text'
-import type { Address, Block, Genesis } from '../node/protocol/types'
+import type { Address, Genesis } from '../node/protocol/types'
 import type { RecordPlace } from '../node/store/layout'
 import { RecordIndex } from '../node/store/record-index'
 import { toChainBlock, toChainRecord, type ChainBlock, type FoundRecord } from './blocks'
@@ -56,7 +56,8 @@ export class Node {
     this.genesis = node.rules.genesis
     this.chain$ = node.stream.from({ hash: null }).pipe(
       filter((event) => event.kind === 'block'),
-      map(({ block }) => toChainBlock(JSON.parse(block.json) as Block)),
+      // A copy, since the node and other subscribers hold the same object.
+      map((event) => toChainBlock(structuredClone(event.block.block))),
     )
     this.reorg$ = node.chain.changes$.pipe(
       filter(({ removed }) => removed.length > 0),

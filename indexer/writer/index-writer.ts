@@ -3,7 +3,7 @@ import { networkName, rulesOf } from '../../node/consensus/genesis'
 import type { Rules } from '../../node/consensus/rules'
 import type { BlockRef, Genesis } from '../../node/protocol/types'
 import type { AppliedBlock } from '../../node/store/replay'
-import { unpackBlock, type ChainEvent } from '../../node/stream/events'
+import type { ChainEvent } from '../../node/stream/events'
 import type { NetworkAnswer } from '../answers'
 import {
   ForeignIndex,
@@ -201,11 +201,11 @@ export class IndexWriter {
           break
         case 'block':
           // A run of blocks shares its statements.
-          blocks.push(unpackBlock(event.block))
+          blocks.push(event.block)
           if (events[at + 1]?.kind !== 'block') await rows.append(blocks.splice(0))
           break
         case 'orphan':
-          await rows.addOrphan(unpackBlock(event.block))
+          await rows.addOrphan(event.block)
           break
         case 'pruned':
           await rows.deleteOrphans([event.hash])

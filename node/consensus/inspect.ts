@@ -14,7 +14,7 @@ import { isObject } from './shape'
 export interface Inspected {
   hash: Hash
   depth: number
-  /** Compact JSON, as it is stored and relayed. */
+  /** Compact JSON, as it is stored and relayed. A waiting block is kept only as this, which its limits count. */
   json: string
   transactionHashes: Hash[]
   /** Of the coinbase, producer, work, root or header signature. */

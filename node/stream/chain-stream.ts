@@ -3,25 +3,26 @@ import { merge, Observable, type Subscriber } from 'rxjs'
 import type { Chain } from '../chain/chain'
 import { changedAuthorities } from '../consensus/consensus'
 import type { Rules } from '../consensus/rules'
+import { utf8Length } from '../protocol/bytes'
 import { hashTransaction } from '../protocol/hash'
 import type { Block, Hash } from '../protocol/types'
 import type { StoreReader } from '../store/reader'
-import { accountsBefore, reapply } from '../store/replay'
+import { accountsBefore, reapply, type AppliedBlock } from '../store/replay'
 import type { Store } from '../store/store'
 import { Pace } from '../support/pace'
 import { Backlogs } from './backlogs'
 import { Cursor } from './cursor'
 import { Demand } from './demand'
-import { packEffects, sizeOf, type ChainEvent, type FinalityAtTip, type Position, type ValidatedBlock } from './events'
+import { sizeOf, type ChainEvent, type FinalityAtTip, type Position } from './events'
 
 /** A consumer within this many bytes of the tip gets each block from memory, with the effects that validation found. */
 const RECENT_BYTES = 12 * 1024 * 1024
 
 /** Streams validated blocks from any position. A subscriber costs one cursor, however far behind it is. */
 export class ChainStream {
-  private readonly recent = new LRUCache<Hash, ValidatedBlock>({
+  private readonly recent = new LRUCache<Hash, AppliedBlock>({
     maxSize: RECENT_BYTES,
-    sizeCalculation: ({ json }): number => json.length,
+    sizeCalculation: ({ size }): number => size,
   })
   /** Each subscriber, with its latest run of `read`, which `close` waits for. */
   private readonly readers = new Map<Subscriber<ChainEvent>, Promise<void>>()
@@ -34,11 +35,11 @@ export class ChainStream {
     private readonly store: Store,
     private readonly chain: Chain,
   ) {
-    chain.validated$.subscribe(({ hash, json, transactionHashes, applied, state }) => {
+    chain.validated$.subscribe(({ hash, block, json, transactionHashes, applied: { effects }, state }) => {
       if (this.readers.size === 0) return
-      const effects = packEffects(applied.effects)
-      this.recent.set(hash, { hash, json, transactionHashes, effects, authorities: changedAuthorities(state) })
-      this.backlogs.grow(json.length)
+      const [size, authorities] = [utf8Length(json), changedAuthorities(state)]
+      this.recent.set(hash, { hash, block, size, transactionHashes, applied: { effects }, authorities })
+      this.backlogs.grow(size)
     })
   }
 
@@ -103,14 +104,14 @@ export class ChainStream {
   }
 
   /** A block that its only subscriber has read is let go, since keeping many would slow every garbage collection. */
-  private takeRecent(hash: Hash): ValidatedBlock | undefined {
+  private takeRecent(hash: Hash): AppliedBlock | undefined {
     const block = this.recent.peek(hash)
     if (this.readers.size === 1) this.recent.delete(hash)
     return block
   }
 
   /** Works out what an older block did, from its undo record. */
-  private load(store: StoreReader, hash: Hash): ValidatedBlock {
+  private load(store: StoreReader, hash: Hash): AppliedBlock {
     const json = store.requireBlockJson(hash)
     const block = JSON.parse(json) as Block
     const before = accountsBefore(block, store.undo(hash))
@@ -118,6 +119,6 @@ export class ChainStream {
     // Only a header with a vote can change the authorities.
     const authorities = block.header.vote ? changedAuthorities(this.chain.states.after(hash)!) : undefined
     const transactionHashes = block.transactions.map(hashTransaction)
-    return { hash, json, transactionHashes, effects: packEffects(effects), authorities }
+    return { hash, block, size: utf8Length(json), transactionHashes, applied: { effects }, authorities }
   }
 }

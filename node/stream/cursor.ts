@@ -1,9 +1,10 @@
 import { UserError } from '../protocol/refusal'
 import type { Hash } from '../protocol/types'
 import type { StoreReader } from '../store/reader'
-import type { ChainEvent, FinalityAtTip, JournalEvent, Position, ValidatedBlock } from './events'
+import type { AppliedBlock } from '../store/replay'
+import type { ChainEvent, FinalityAtTip, JournalEvent, Position } from './events'
 
-export type LoadBlock = (store: StoreReader, hash: Hash) => ValidatedBlock
+export type LoadBlock = (store: StoreReader, hash: Hash) => AppliedBlock
 
 /** The position is of another store, or of this one before it was restored from an older copy. */
 export class UnknownPosition extends UserError {

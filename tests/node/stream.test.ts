@@ -5,7 +5,7 @@ import type { FullNode } from '../../node/full-node'
 import { hashBlock, hashTransaction } from '../../node/protocol/hash'
 import { Backlogs } from '../../node/stream/backlogs'
 import { Demand } from '../../node/stream/demand'
-import { unpackBlock, type ChainEvent, type Position } from '../../node/stream/events'
+import type { ChainEvent, Position } from '../../node/stream/events'
 import { concatMapBatches } from '../../node/support/batches'
 import { alice, bob, Branch, poaGenesis } from '../support/chains'
 import { feed, openNode } from '../support/nodes'
@@ -49,7 +49,7 @@ test('a live block comes with its effects and is not read again, and equals the 
   expect(reads).toHaveBeenCalledTimes(6)
   reads.mockRestore()
   expect(live.slice(1, -1)).toEqual(stored)
-  expect(unpackBlock((stored[1] as any).block)).toMatchObject({
+  expect((stored[1] as any).block).toMatchObject({
     block: main.blocks[1],
     transactionHashes: main.blocks[1]!.transactions.map(hashTransaction),
     applied: {
