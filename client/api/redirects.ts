@@ -51,7 +51,7 @@ export async function fetchTarget(root: string, target: string, init: RequestIni
   throw redirected(root, response.url, response.status)
 }
 
-/** Whether a post that a browser has redirected, and that then failed, got what a GET of its route gets. */
+/** Whether a failed POST looks as if a browser's redirect had turned it into a GET. */
 export function becameGet(response: Response, { code }: ApiError): boolean {
   return response.redirected && (response.ok || code === 'method-not-allowed' || code === 'malformed')
 }

@@ -1,10 +1,10 @@
 // The HTTP beneath Client: what is repeated, what times out, and which failure becomes which ApiError.
 import type { StatusAnswer } from '../../indexer/answers'
 import { toBase64, utf8 } from '../../node/protocol/bytes'
-import { parseExplorerUrl } from './explorer-url'
 import { percentDecode } from '../../node/protocol/ids'
 import { messageOf } from '../../node/support/text'
 import { isObject, type Fits } from './checks'
+import { parseExplorerUrl } from './explorer-url'
 import { becameGet, fetchTarget, redirected } from './redirects'
 import { ApiError, type ClientOptions } from './types'
 

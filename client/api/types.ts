@@ -1,9 +1,9 @@
 // What a caller of Client gives and gets, besides the API's own answers. None of it needs the DOM's types or Node's.
 import type { BlockAnswer, PoolTransaction, ReorgAnswer, TransactionAnswer, WarningAnswer } from '../../indexer/answers'
-import type { StopSignal } from '../../node/support/pause'
 import { UserError } from '../../node/protocol/refusal'
-import { escapeInvisible } from '../../node/support/text'
 import type { BlockRef, Hash } from '../../node/protocol/types'
+import type { StopSignal } from '../../node/support/pause'
+import { escapeInvisible } from '../../node/support/text'
 
 /** The server's problem+json, or `unreachable` with status 0 if there was no answer. */
 export class ApiError extends UserError {

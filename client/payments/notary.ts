@@ -1,7 +1,7 @@
 // Notarising a file: its digest is stored as a record, and found again however a tool spells it.
 import { sha256 } from '@noble/hashes/sha2'
-import { toHex } from '../../node/protocol/bytes'
 import type { TransactionAnswer } from '../../indexer/answers'
+import { toHex } from '../../node/protocol/bytes'
 import { digestIn } from '../../node/support/digest-forms'
 import type { Client } from '../api/client'
 import { everyRow } from '../api/paging'

@@ -1,14 +1,14 @@
 // Makes a payment once, and finds out which way it went. The wallet, the commands and the library all use this.
 import type { StatusAnswer } from '../../indexer/answers'
-import { ApiError } from '../api/types'
 import { capabilitiesOf } from '../../node/consensus/capabilities'
 import { toHex } from '../../node/protocol/bytes'
 import { hashTransaction } from '../../node/protocol/hash'
 import { addressOf, signTransfer } from '../../node/protocol/keys'
+import { UserError } from '../../node/protocol/refusal'
 import { pause, type StopSignal } from '../../node/support/pause'
+import { ApiError } from '../api/types'
 import { lookUp, lookUpRival, post, type PaymentApi } from './payment-requests'
 import { advancePayment, awaitsNewNonce, hasChanged, newPayment, type Observation, type Payment } from './payment-state'
-import { UserError } from '../../node/protocol/refusal'
 import { checkedPayload, checkedRecipient } from './typed-input'
 
 const POLL_MS = 250

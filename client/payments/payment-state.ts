@@ -1,7 +1,7 @@
 // What is known of one payment, and what to do next. Pure: payment-flow.ts makes the requests.
 import type { TransactionAnswer } from '../../indexer/answers'
-import { standingOfRival, type RivalReport } from './rival'
 import type { BlockRef, Hash, Transfer } from '../../node/protocol/types'
+import { standingOfRival, type RivalReport } from './rival'
 
 export type PaymentStatus =
   /** It may or may not have reached the node. */
@@ -43,7 +43,7 @@ export interface Payment {
   /** The caller chose the nonce, so any transfer with this hash is this payment, whoever signed it. */
   hasFixedNonce: boolean
   signedAtDepth: number
-  /** 2 stands for two or more. */
+  /** How often it has been posted. 2 stands for two or more. */
   posts: number
   /** Its first post met a rival at its nonce, and no node has been seen to hold it since. */
   wasTurnedAway?: boolean
@@ -169,7 +169,7 @@ function lostNonce(payment: Payment, findings: Partial<Payment>): Payment {
 
 function afterFindingEqual(payment: Payment, equal: TransactionReport): Payment {
   const standing = standingOfRival(payment, equal)
-  // Where a hash can be mined again, an equal payment only keeps out one that never entered a pool.
+  // Classic rules can mine both of two equal payments, unless ours never entered a pool.
   if (standing === 'none' || (payment.allowsReplay && !payment.wasTurnedAway)) return afterAbsence(payment)
   const findings = {
     code: 'duplicate',

@@ -1,11 +1,11 @@
 // The checks of a payout's list. They are all made before anything is signed.
 import type { Capabilities } from '../../node/consensus/capabilities'
 import { hashTransaction } from '../../node/protocol/hash'
-import type { Payment } from './payment-state'
 import { fault, Refusal, UserError } from '../../node/protocol/refusal'
-import { formatCount, quote } from '../../node/support/text'
-import { checkedPayload, checkedRecipient } from './typed-input'
 import type { Address, Hash } from '../../node/protocol/types'
+import { formatCount, quote } from '../../node/support/text'
+import type { Payment } from './payment-state'
+import { checkedPayload, checkedRecipient } from './typed-input'
 
 export interface PayoutOrder {
   /** Tells the order from the others, in this run and in the next. By default its place in the list, from "1". */

@@ -1,16 +1,16 @@
 // Finds the orders that the key has paid already, as after a run whose saved payments are lost or out of date.
 import type { StatusAnswer, TransactionAnswer } from '../../indexer/answers'
-import { everyRow } from '../api/paging'
 import { accountUrlId } from '../../node/protocol/ids'
 import { LIMITS } from '../../node/protocol/limits'
+import { UserError } from '../../node/protocol/refusal'
+import type { Address } from '../../node/protocol/types'
 import { pause, type StopSignal } from '../../node/support/pause'
+import { countOf, escapeInvisible, formatCount, quote } from '../../node/support/text'
+import { everyRow } from '../api/paging'
 import { hasReached } from './payment-flow'
 import type { Payment } from './payment-state'
 import type { CheckedOrder } from './payout-orders'
 import type { PayoutApi } from './payout-requests'
-import { UserError } from '../../node/protocol/refusal'
-import { countOf, escapeInvisible, formatCount, quote } from '../../node/support/text'
-import type { Address } from '../../node/protocol/types'
 
 export interface Repeat {
   order: CheckedOrder

@@ -2,15 +2,15 @@
 import { capabilitiesOf } from '../../node/consensus/capabilities'
 import { addressOf } from '../../node/protocol/keys'
 import { LIMITS } from '../../node/protocol/limits'
+import { UserError } from '../../node/protocol/refusal'
 import { pause } from '../../node/support/pause'
+import { inSlices } from '../../node/support/slices'
 import { checkGoal, hasReached, PATIENCE_MS, signerFor, transferNetwork } from './payment-flow'
 import type { PaymentOptions, Sign } from './payment-flow'
 import { advancePayment, awaitsNewNonce, hasChanged, type Observation, type Payment } from './payment-state'
 import { checkedOrders, checkFunds, checkSaved, type CheckedOrder, type PayoutOrder } from './payout-orders'
 import { EarlierTransfers, repeatsError } from './payout-repeats'
 import { lookUpAll, patientApi, postAll, type PayoutApi } from './payout-requests'
-import { UserError } from '../../node/protocol/refusal'
-import { inSlices } from '../../node/support/slices'
 
 const POLL_MS = 1000
 /** At most this many wait for a block. The rest of the sender's room in the pool is left to its other payments. */
@@ -27,7 +27,7 @@ export interface PayoutOptions extends Omit<PaymentOptions, 'onChange'> {
 
 const nonceOf = ({ transfer }: Payment): number => transfer.data.nonce
 const isOpen = ({ status }: Payment): boolean => status !== 'confirmed' && status !== 'failed'
-/** An equal transfer at our nonce is most likely this order from another run, so it is not paid again. */
+/** An order that lost its nonce is signed again, unless an equal transfer took it: that is most likely another run's. */
 const needsSigning = (payment?: Payment): boolean => !payment || (payment.needsNewNonce && payment.code !== 'duplicate')
 
 function advanceInPayout(payment: Payment, observation: Observation): Payment {
@@ -73,7 +73,7 @@ class Payout {
       if (isAlive || wasAccepted || metRival) aliveAt = performance.now()
       else if (performance.now() - aliveAt > patienceMs) return
 
-      // A fork may have undone what has reached the goal. That shows as a gap, and is ruled out once more at the end.
+      // A fork may undo a finished payment. So all are looked up again if one waits for a nonce, and once at the end.
       const isLastLook: boolean = this.isDone() && (wasAccepted || !looksAtAll)
       looksAtAll = this.isDone() || this.payments.some(({ waitingForNonce }) => waitingForNonce !== null)
       if (!isLastLook) await pause(pollMs, signal)

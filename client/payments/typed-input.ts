@@ -5,8 +5,8 @@ import { parseAccount, parseAddress } from '../../node/protocol/ids'
 import { isPoint } from '../../node/protocol/keys'
 import { LIMITS } from '../../node/protocol/limits'
 import { fault, Refusal } from '../../node/protocol/refusal'
-import { formatCount, quote } from '../../node/support/text'
 import type { Address } from '../../node/protocol/types'
+import { formatCount, quote } from '../../node/support/text'
 
 const malformed = (detail: string): Refusal => new Refusal(fault('malformed', detail))
 

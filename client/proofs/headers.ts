@@ -1,14 +1,14 @@
 // A receipt's headers start in the middle of the chain. This checks them by the rules, without the state before them.
-import { fault, type Fault } from '../../node/protocol/refusal'
-import type { Address, Header } from '../../node/protocol/types'
 import { tipOf, type Consensus, type ConsensusState, type ProducedHeader } from '../../node/consensus/consensus'
 import { countVotes } from '../../node/consensus/finality/implied-votes'
 import { initialFinality, newMember, type FinalityState } from '../../node/consensus/finality/state'
+import type { ReceiptHeader } from '../../node/consensus/receipt/format'
+import { checkSignedHeader, refuseAt } from '../../node/consensus/receipt/signed-header'
 import type { Rules } from '../../node/consensus/rules'
 import { checkDepthAndTime } from '../../node/consensus/validate'
-import type { ReceiptHeader } from '../../node/consensus/receipt/format'
+import { fault, type Fault } from '../../node/protocol/refusal'
+import type { Address, Header } from '../../node/protocol/types'
 import type { Membership } from './membership'
-import { checkSignedHeader, refuseAt } from '../../node/consensus/receipt/signed-header'
 
 export interface CheckedHeaders {
   blocks: ProducedHeader[]

@@ -1,11 +1,11 @@
 // Who a receipt says the authorities were. Each change has its votes, but nothing shows that none was left out.
-import { fault } from '../../node/protocol/refusal'
-import type { Address } from '../../node/protocol/types'
 import { tipOf, type ConsensusState } from '../../node/consensus/consensus'
 import { isEffective, votesNeeded } from '../../node/consensus/finality/membership'
-import type { Rules } from '../../node/consensus/rules'
 import type { Receipt, ReceiptHeader } from '../../node/consensus/receipt/format'
 import { checkSignedHeader, refuseAt } from '../../node/consensus/receipt/signed-header'
+import type { Rules } from '../../node/consensus/rules'
+import { fault } from '../../node/protocol/refusal'
+import type { Address } from '../../node/protocol/types'
 
 /** The authorities from the block after `tip` on. */
 export type Membership = Pick<ConsensusState, 'tip' | 'authorities'>

@@ -1,6 +1,4 @@
 import type { NetworkAnswer, ProofAnswer, TransactionAnswer } from '../../indexer/answers'
-import { checkReceipt } from './check-receipt'
-import { verdictOf, type Verdict } from './verdict'
 import { producerAt, scheduleOf } from '../../node/consensus/schedule'
 import { encode, hashBlock, hashTransaction, leadingZeroBits } from '../../node/protocol/hash'
 import { hexId } from '../../node/protocol/ids'
@@ -8,6 +6,8 @@ import { verify } from '../../node/protocol/keys'
 import { followMerklePath } from '../../node/protocol/merkle'
 import { COINBASE, isRecord } from '../../node/protocol/types'
 import type { Address, ConsensusKind, Genesis, Header, Transaction } from '../../node/protocol/types'
+import { checkReceipt } from './check-receipt'
+import { verdictOf, type Verdict } from './verdict'
 
 /** What the page shows. A proof is checked against this, not merely against itself. */
 export interface Claim {

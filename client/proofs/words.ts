@@ -1,7 +1,7 @@
 // What a checked receipt means, in the words that the command and the page share.
-import { countOf, formatCount } from '../../node/support/text'
-import { isRecord } from '../../node/protocol/types'
 import { capabilitiesOf } from '../../node/consensus/capabilities'
+import { isRecord } from '../../node/protocol/types'
+import { countOf, formatCount } from '../../node/support/text'
 import type { CheckedReceipt, Vouching } from './check-receipt'
 
 export interface ReceiptWords {
