@@ -66,9 +66,9 @@ export function recordPayload(text: string): string {
 
 type NotaryApi = Pick<Client, 'status' | 'transactions'>
 
-export interface FirstRecord<Row = TransactionAnswer> {
+export interface FirstRecord {
   /** Null if no block up to `throughDepth` holds one. The pool is not searched. */
-  record: Row | null
+  record: TransactionAnswer | null
   throughDepth: number
   /** Why the explorer may lack blocks that the network has, as sentences. Then null does not mean "not recorded". */
   doubts: string[]

@@ -21,6 +21,8 @@ interface Waiting {
   patienceMs: number
   pollMs: number
   signal?: StopSignal
+  /** False also takes the word of an explorer that is not ready. */
+  needsReady?: boolean
 }
 
 const termsOf = ({ to, amount, payload }: Omit<CheckedOrder, 'id'>): string => JSON.stringify([to, amount, payload])
@@ -43,13 +45,15 @@ export function repeatsError(repeats: Repeat[]): UserError {
  * explorer is ready and its index has every block that the node has now.
  */
 export async function indexedStatus(api: Pick<PayoutApi, 'status'>, waiting: Waiting): Promise<StatusAnswer> {
-  const { patienceMs, pollMs, signal } = waiting
+  const { patienceMs, pollMs, signal, needsReady = true } = waiting
   let goal = Infinity
   for (const deadline = performance.now() + patienceMs; ; await pause(pollMs, signal)) {
     const status = await api.status()
     const { ready, problems, index, node } = status
-    if (ready && node) goal = Math.min(goal, node.depth)
-    if (ready && index.depth >= goal) return status
+    if (ready || !needsReady) {
+      goal = Math.min(goal, node?.depth ?? 0)
+      if (index.depth >= goal) return status
+    }
     signal?.throwIfAborted()
     if (performance.now() <= deadline) continue
     const cause = escapeInvisible(problems.join(' ')) || 'Its index is behind its node.'

@@ -12,7 +12,7 @@ import { count, sentence, utcTime } from '../values/format'
 import { AccountId } from '../values/id'
 import { UserText } from '../values/user-text'
 
-type Finding = FirstRecord<TransactionAnswer> | { failure: string }
+type Finding = FirstRecord | { failure: string }
 
 export interface Notary {
   file: File | null

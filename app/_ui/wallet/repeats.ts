@@ -1,7 +1,7 @@
 // Finds the payments that a new one would repeat. Someone who doubts that a payment went through tends to enter it again.
 import type { TransactionAnswer } from '../../../indexer/answers'
 import { LIMITS } from '../../../node/protocol/limits'
-import { pause } from '../../../node/support/pause'
+import { indexedStatus } from '../../../client/payments/payout-repeats'
 import type { Payment } from '../../../client/payments/payment-state'
 import type { Address } from '../../../node/protocol/types'
 import { explorerClient } from '../browser/explorer-client'
@@ -34,25 +34,13 @@ export function isEqualOrder(order: SentOrder, other: Order & { from: Address | 
   return other.from === from && other.to === to && other.amount === amount && (amount > 0 || other.payload === payload)
 }
 
-/** A transfer that has left the pool for a block is in no list until the index has that block. */
-async function untilIndexed(): Promise<void> {
-  let depth: number | undefined
-  for (let waited = 0; waited < LIMITS.walletIndexWaitMs; waited += INDEX_POLL_MS) {
-    const { node, index } = await explorerClient().status()
-    depth = Math.min(depth ?? Infinity, node?.depth ?? 0)
-    if (index.depth >= depth) return
-    await pause(INDEX_POLL_MS)
-  }
-  throw new Error('the explorer is behind its node, so it cannot tell whether this was paid already. Try again later')
-}
-
 /** From the pool and the sender's recent history, so it includes what other browsers and programs have sent. */
 export async function findEqual(order: SentOrder): Promise<TransactionAnswer[]> {
   const client = explorerClient()
   const { from, to, amount, payload } = order
   const pooled: TransactionAnswer[] = []
   for await (const row of client.all((paging) => client.pending({ ...paging, address: from }))) pooled.push(row)
-  await untilIndexed()
+  await indexedStatus(client, { patienceMs: LIMITS.walletIndexWaitMs, pollMs: INDEX_POLL_MS, needsReady: false })
   const same = amount > 0 ? { minAmount: amount, maxAmount: amount } : { payload }
   const filter = { direction: 'out', counterparty: to, limit: LIMITS.pageSize, ...same } as const
   const { items } = await client.addressTransactions(from, filter)
