@@ -54,7 +54,7 @@ export default tseslint.config(
     },
   },
   {
-    files: ['{app,cli,client,indexer,library,node,scripts}/**/*.{ts,tsx}'],
+    files: ['{app,cli,client,indexer,library,node,scripts}/**/*.{ts,tsx}', 'instrumentation.ts'],
     languageOptions: { parserOptions: { projectService: true } },
     rules: {
       '@typescript-eslint/explicit-function-return-type': 'error',

@@ -14,8 +14,10 @@ function basePathIn(phase) {
 /** @type {import('next').NextConfig} */
 const config = {
   poweredByHeader: false,
-  // Our server compresses a page once, for all who share it.
-  compress: false,
+  // Every visitor's request goes through the app, which then asks for a page with this header.
+  rewrites: async () => ({
+    beforeFiles: [{ source: '/:path*', missing: [{ type: 'header', key: 'x-ncoin-rendering' }], destination: '/api' }],
+  }),
   // `npm run typecheck` checks the whole source, so the build need not do it again.
   typescript: { ignoreBuildErrors: true },
   // Our server has put ids in their one spelling already, and a redirect could change one.

@@ -16,6 +16,7 @@ const SOURCES = [
   'node',
   'prisma',
   'scripts',
+  'instrumentation.ts',
   'next.config.js',
   'package-lock.json',
 ]

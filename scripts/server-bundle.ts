@@ -8,6 +8,7 @@ export const SERVER_BUNDLE = {
     ...LIBRARY,
     'work-worker': 'node/miner/work-worker.ts',
     index: 'cli/index.ts',
+    'next-replica': 'cli/next-replica.ts',
     'index-worker': 'indexer/writer/index-worker.ts',
     'api-worker': 'app/_server/threads/api-worker.ts',
     'pages-worker': 'app/_server/threads/pages-worker.ts',

@@ -3,7 +3,7 @@ import { UserError } from '../../node/protocol/refusal'
 import { quote } from '../../node/support/text'
 import { IS_DEV_BUILD, packagePath } from '../../node/support/package-root'
 import { ROUTES } from './api/route-table'
-import { PAGES } from './page-table'
+import { PAGES } from './pages/page-table'
 
 function builtBasePath(): string {
   const manifest = packagePath('.next', 'routes-manifest.json')

@@ -1,3 +1,4 @@
+// An id in a path may be base64, with its slashes, or any text at all. It is respelled before the router sees it.
 import type { IdKind } from '../../indexer/explorer/endpoints/inputs'
 import { Problem } from '../../indexer/problem'
 import { parseDepth } from '../../indexer/queries/search-text'
@@ -11,86 +12,52 @@ import {
   urlId,
 } from '../../node/protocol/ids'
 import { ROUTES } from './api/route-table'
-import { PAGES } from './page-table'
+import { PAGES } from './pages/page-table'
 
-export interface Target {
-  handler: 'api' | 'pages'
-  /** With any id in its URL-safe spelling, so that no router can mistake its slashes. */
-  path: string
+const PATHS = [...ROUTES, ...PAGES]
+const WITHOUT_ID = new Set(PATHS.filter(({ idKind }) => !idKind).map(({ path }) => path))
+
+/** By what stands before an id: its kind, and all that can follow it. */
+const ID_PLACES = new Map<string, { kind: IdKind; suffixes: string[] }>()
+for (const { path, idKind: kind } of PATHS) {
+  const [prefix = '', suffix] = path.split(/:\w+/)
+  if (kind && prefix !== '/')
+    ID_PLACES.set(prefix, { kind, suffixes: [ID_PLACES.get(prefix)?.suffixes ?? [], suffix || []].flat() })
 }
 
-/** The paths that have an id after one prefix. */
-interface IdPaths {
-  handler: Target['handler']
-  prefix: string
-  kind: IdKind
-  /** What can follow the id, the longest first. */
-  suffixes: string[]
-}
+/** The original's one route whose path starts with its id. */
+const NONCE_PATH = /^\/(?!\/*api\/)(.+)\/nonce$/
 
-function idPathsOf(handler: Target['handler'], declared: { path: string; idKind?: IdKind }[]): IdPaths[] {
-  const byPrefix = new Map<string, IdPaths>()
-  for (const { path, idKind: kind } of declared) {
-    if (!kind) continue
-    const [prefix = '', suffix] = path.split(/:\w+/)
-    if (!byPrefix.has(prefix)) byPrefix.set(prefix, { handler, prefix, kind, suffixes: [] })
-    if (suffix) byPrefix.get(prefix)!.suffixes.push(suffix)
-  }
-  for (const { suffixes } of byPrefix.values()) suffixes.sort((a, b) => b.length - a.length)
-  return [...byPrefix.values()]
-}
-
-const ID_PATHS = [...idPathsOf('api', ROUTES), ...idPathsOf('pages', PAGES)]
-const AFTER_A_PREFIX = ID_PATHS.filter(({ prefix }) => prefix !== '/')
-/** A path that starts with its id is known only by its suffix. */
-const AT_THE_ROOT = ID_PATHS.filter(({ prefix }) => prefix === '/')
-const FIXED_API_PATHS = new Set(ROUTES.filter(({ idKind }) => !idKind).map(({ path }) => path))
-/** What is missing below these is the API's to say, in JSON. */
-const API_FOLDERS = /^\/(api(\/|$)|docs\/assets\/)/
-
-function decode(escaped: string): string {
-  const text = percentDecode(escaped)
-  if (text === null)
-    throw new Problem('malformed', 'The path holds a % that starts no valid escape. Write a real % as %25.')
-  return text
-}
-
-function wellFormedId(kind: IdKind, text: string): string | null {
+function wellFormedId(kind: IdKind, escaped: string): string | null {
+  const text = decodeURIComponent(escaped)
   const id = kind === 'account' ? parseAddress(text) : parseHash(text)
   if (id) return urlId(id)
   return (kind === 'block' && parseDepth(text)?.toString()) || null
 }
 
 /** Text that is no id goes on in the `~` form, which is safe for any text. The route then says what is wrong with it. */
-function safeId(kind: IdKind, text: string): string {
-  return wellFormedId(kind, text) ?? accountUrlId(parseAccount(text))
+function safeId(kind: IdKind, escaped: string): string {
+  return wellFormedId(kind, escaped) ?? accountUrlId(parseAccount(decodeURIComponent(escaped)))
 }
 
-function normalise(rest: string, { kind, suffixes }: IdPaths): string {
-  if (isLinkSpelling(rest)) return rest
+function respell(rest: string, kind: IdKind, suffixes: string[]): string {
   // The whole may be one id, even if it happens to end like a suffix or in a slash.
-  const whole = wellFormedId(kind, decode(rest))
+  const whole = isLinkSpelling(rest) ? rest : wellFormedId(kind, rest)
   if (whole) return whole
   const trimmed = rest.replace(/(?<=.)\/$/, '')
   const suffix = suffixes.find((each) => trimmed.endsWith(each))
-  if (suffix) return safeId(kind, decode(trimmed.slice(0, -suffix.length))) + suffix
-  return wellFormedId(kind, decode(trimmed)) ?? safeId(kind, decode(rest))
+  if (suffix) return safeId(kind, trimmed.slice(0, -suffix.length)) + suffix
+  return wellFormedId(kind, trimmed) ?? safeId(kind, rest)
 }
 
-/** Says who serves a request's path, and in which spelling. Throws a Problem for a bad escape. */
-export function route(path: string): Target {
-  if (FIXED_API_PATHS.has(path)) return { handler: 'api', path }
-  for (const paths of AFTER_A_PREFIX) {
-    const { handler, prefix } = paths
-    if (path.startsWith(prefix) && path.length > prefix.length)
-      return { handler, path: prefix + normalise(path.slice(prefix.length), paths) }
-  }
-  decode(path)
-  const plain = path.replace(/[/\\]+/g, '/').replace(/(?<=.)\/$/, '')
-  if (FIXED_API_PATHS.has(plain) || API_FOLDERS.test(plain)) return { handler: 'api', path: plain }
-  for (const { handler, kind, suffixes } of AT_THE_ROOT) {
-    const suffix = suffixes.find((each) => path.endsWith(each) && path.length > each.length + 1)
-    if (suffix) return { handler, path: `/${safeId(kind, decode(path.slice(1, -suffix.length)))}${suffix}` }
-  }
-  return { handler: 'pages', path: plain }
+/** The one spelling of a path: its id is safe for a URL, and it has no spare slash. */
+export function canonicalPath(path: string): string {
+  if (WITHOUT_ID.has(path)) return path
+  if (!path.startsWith('/')) throw new Problem('malformed', 'The target of a request must be a path.')
+  if (percentDecode(path) === null)
+    throw new Problem('malformed', 'The path holds a % that starts no valid escape. Write a real % as %25.')
+  for (const [prefix, { kind, suffixes }] of ID_PLACES)
+    if (path.startsWith(prefix) && path !== prefix) return prefix + respell(path.slice(prefix.length), kind, suffixes)
+  const account = NONCE_PATH.exec(path)?.[1]
+  return account ? `/${safeId('account', account)}/nonce` : path.replace(/[/\\]+/g, '/').replace(/(?<=.)\/$/, '')
 }

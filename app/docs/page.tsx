@@ -29,7 +29,7 @@ function RouteList({ paths }: OpenApi): ReactNode {
 }
 
 export default async function DocsPage(): Promise<ReactNode> {
-  const { paths } = JSON.parse(await shared().openApi()) as OpenApi
+  const { paths } = (await shared().openApi()) as OpenApi
   const detail = (
     <>
       No key is needed. Open a route to run it against this node, or take the <a href={DOCUMENT}>OpenAPI document</a>.

@@ -5,7 +5,7 @@ import { startReplica } from '../runtime/replica'
 import { httpSettings, type HttpFlags, type JsonFlags } from '../flags/shared'
 import { stopped, stopSignal } from '../runtime/signals'
 
-interface WebFlags extends HttpFlags, JsonFlags {
+export interface WebFlags extends HttpFlags, JsonFlags {
   databaseUrl: string
   node: string
   rest: number

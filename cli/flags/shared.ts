@@ -1,6 +1,6 @@
 // The flags that several commands take, each group with the type of what it gives.
 import { Option } from 'commander'
-import type { HttpSettings } from '../../app/_server/http-server'
+import type { HttpSettings } from '../../app/_server/listener/listener'
 import { LIMITS } from '../../node/protocol/limits'
 import * as read from './values'
 

@@ -1,7 +1,7 @@
 // Wires a replica together: an index that a node writes, the gateway to that node, and the reader threads.
-import type { HttpSettings } from '../../app/_server/http-server'
+import type { HttpSettings } from '../../app/_server/listener/listener'
 import type { Launch } from '../../app/_server/threads/launch'
-import { Readers } from '../../app/_server/threads/readers'
+import { Readers, type ReadersOptions } from '../../app/_server/threads/readers'
 import { postgresqlAt } from '../../indexer/database/open'
 import { readOnlyGateway } from '../../indexer/explorer/gateway/read-only-gateway'
 import { remoteGateway } from '../../indexer/explorer/gateway/remote-gateway'
@@ -9,24 +9,30 @@ import { IndexWatcher } from '../../indexer/index-watcher'
 import type { Names } from '../../indexer/search/names'
 import type { Log } from '../../node/support/log'
 
-export interface ReplicaOptions extends HttpSettings {
+interface ReplicaSources {
   databaseUrl: string
   /** The URL of the node. */
   node: string
   log: Log
   readOnly?: boolean
-  names?: Names
-  launch?: Launch
 }
 
-export async function startReplica(options: ReplicaOptions): Promise<{ url: string; close(): Promise<void> }> {
-  const { databaseUrl, node: nodeUrl, log, readOnly, names, launch, ...http } = options
+type Connected = Pick<ReadersOptions, 'location' | 'index' | 'node'> & { disconnect(): Promise<unknown> }
+
+export async function connectReplica({ databaseUrl, node, log, readOnly }: ReplicaSources): Promise<Connected> {
   const index = await IndexWatcher.start(databaseUrl, log)
-  const remote = await remoteGateway(nodeUrl, log)
-  const node = readOnly ? readOnlyGateway(remote) : remote
-  const disconnect = async (): Promise<void> => void (await Promise.all([remote.close(), index.close()]))
+  const remote = await remoteGateway(node, log)
+  const disconnect = (): Promise<unknown> => Promise.all([remote.close(), index.close()])
+  return { location: postgresqlAt(databaseUrl), index, node: readOnly ? readOnlyGateway(remote) : remote, disconnect }
+}
+
+export async function startReplica(
+  options: ReplicaSources & HttpSettings & { names?: Names; launch?: Launch },
+): Promise<{ url: string; close(): Promise<unknown> }> {
+  const { databaseUrl, node, log, readOnly, names, launch, ...http } = options
+  const { disconnect, ...sources } = await connectReplica({ databaseUrl, node, log, readOnly })
   try {
-    const readers = await Readers.start({ location: postgresqlAt(databaseUrl), index, node, log, http, names, launch })
+    const readers = await Readers.start({ ...sources, log, http, names, launch })
     return { url: readers.url!, close: () => readers.close().then(disconnect) }
   } catch (error) {
     await disconnect()

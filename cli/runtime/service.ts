@@ -1,6 +1,6 @@
 // Wires a running node together: store, index, peers, miner and the reader threads.
 import { firstValueFrom, merge } from 'rxjs'
-import type { HttpSettings } from '../../app/_server/http-server'
+import type { HttpSettings } from '../../app/_server/listener/listener'
 import type { Launch } from '../../app/_server/threads/launch'
 import { Readers } from '../../app/_server/threads/readers'
 import type { IndexLocation } from '../../indexer/database/database'

@@ -1,7 +1,7 @@
 import { Semaphore } from 'async-mutex'
 import { Problem } from '../problem'
 
-/** The work of one request, as far as the index needs to know it. app/_server/allowances.ts makes them. */
+/** The work of one request, as far as the index needs to know it. app/_server/clients/allowances.ts makes them. */
 export interface Job {
   /** Jobs with the same client take their turns together. */
   readonly client: string

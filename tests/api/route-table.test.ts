@@ -1,23 +1,21 @@
 import { expect, test } from 'vitest'
 import { ROUTES } from '../../app/_server/api/route-table'
-import { route } from '../../app/_server/paths'
-import { routeName } from '../../app/_server/route-names'
 import { replicaPath, type CallName } from '../../indexer/explorer/gateway/calls'
 import { hashTransaction } from '../../node/protocol/hash'
 import { alice, bob, Branch, poaGenesis } from '../support/chains'
 import { ask } from '../support/http'
 import { startServer } from '../support/servers'
 
-test("each route's path is the API's, has its id respelled, and is named after the route", () => {
-  const slashes = (length: number) => Buffer.concat([Buffer.of(2), Buffer.alloc(length - 1, 0xff)])
-  for (const { path, idKind } of ROUTES) {
-    const id = slashes(idKind === 'account' ? 33 : 32)
-    const [sent, routed] = (['base64', 'base64url'] as const).map((spelling) =>
-      path.replace(/:\w+/, id.toString(spelling)),
-    )
-    expect(route(sent!)).toEqual({ handler: 'api', path: routed })
-    expect(routeName(routed!)).toBe(path)
-  }
+test("a request reaches its route with slashes in its id, and has the route's name in the metrics", async () => {
+  const { url } = await startServer()
+  const slashes = (length: number) => Buffer.concat([Buffer.of(2), Buffer.alloc(length - 1, 0xff)]).toString('base64')
+  const routes = ROUTES.filter(({ path }) => !path.endsWith('/events'))
+  for (const { method, path, idKind } of routes)
+    await ask(url, path.replace(/:\w+/, slashes(idKind === 'account' ? 33 : 32)), { method: method?.toUpperCase() })
+  for (const path of ['/api/v1/nothing', '/nothing', '/%zz']) await ask(url, path)
+  const { text } = await ask(url, '/metrics')
+  const labels = Array.from(text.matchAll(/duration_seconds_count\{route="(.*?)"/g), ([, label]) => label)
+  expect(new Set(labels)).toEqual(new Set([...routes.map(({ path }) => path), 'other']))
 })
 
 test('a node answers the calls of its replicas', async () => {

@@ -1,7 +1,7 @@
 // How pages reach their visitors: shared, compressed, and in the HTTP that each client speaks.
 import { hash } from 'node:crypto'
 import { describe, expect, test } from 'vitest'
-import { Allowances } from '../../app/_server/allowances'
+import { Allowances } from '../../app/_server/clients/allowances'
 import { hashInlineCode } from '../../app/_server/pages/inline-code'
 import { RenderQueue } from '../../app/_server/pages/render-queue'
 import type { RenderedPage } from '../../app/_server/pages/rendering'

@@ -122,10 +122,9 @@ describeInBrowser('an open page', () => {
     await visit(page, '/txs')
     await textOf(page.locator('main').getByRole('alert')).toContain('cannot follow the chain past depth 1')
 
-    share({
-      ...shared(),
-      explorer: { names: new Map(), read: () => Promise.reject(new Problem('unavailable', 'the index is away')) },
-    })
+    const read = () => Promise.reject(new Problem('unavailable', 'the index is away'))
+    const { renderings } = shared()
+    share({ ...shared(), renderings: { get: (id) => Object.assign(renderings.get(id)!, { read }) } as any })
     expect((await page.goto('/txs'))!.status()).toBe(503)
     await textOf(page.locator('.headline')).toBe('This cannot be shown right now.The index is away.')
   })

@@ -1,5 +1,5 @@
 import { expect, it, vi } from 'vitest'
-import { ClientJob } from '../../app/_server/allowances'
+import { ClientJob } from '../../app/_server/clients/allowances'
 import { urlId } from '../../node/protocol/ids'
 import { LIMITS } from '../../node/protocol/limits'
 import { alice, bob, Branch, poaGenesis } from '../support/chains'

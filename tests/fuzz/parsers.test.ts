@@ -4,7 +4,7 @@ import { Readable } from 'node:stream'
 import { gzipSync } from 'node:zlib'
 import fc from 'fast-check'
 import { describe, expect, test } from 'vitest'
-import { route } from '../../app/_server/paths'
+import { canonicalPath } from '../../app/_server/paths'
 import { decodeCursor, encodeCursor } from '../../indexer/queries/paging'
 import { readSearchText } from '../../indexer/queries/search-text'
 import { readBlockFile } from '../../node/files/block-file'
@@ -61,7 +61,7 @@ describe('ids, search text, cursors and paths', () => {
             const read = [
               parse(spelling),
               readSearchText(spelling)[kind],
-              route(start + encodeURIComponent(spelling)).path,
+              canonicalPath(start + encodeURIComponent(spelling)),
             ]
             expect(read).toEqual([
               bytes.toString('base64'),
@@ -78,7 +78,7 @@ describe('ids, search text, cursors and paths', () => {
     fc.assert(
       fc.property(text, (typed) => {
         for (const { keys } of readSearchText(typed).prefixes) expect(keys.low).toBeLessThanOrEqual(keys.high)
-        expect(parseAccount(route(`/address/${accountUrlId(typed)}`).path.slice('/address/'.length))).toBe(typed)
+        expect(parseAccount(canonicalPath(`/address/${accountUrlId(typed)}`).slice('/address/'.length))).toBe(typed)
       }),
       runs(3000),
     ))

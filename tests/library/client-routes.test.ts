@@ -3,8 +3,6 @@ import { writeFile } from 'node:fs/promises'
 import { join } from 'node:path'
 import { expect, test } from 'vitest'
 import { ROUTES } from '../../app/_server/api/route-table'
-import { route } from '../../app/_server/paths'
-import { routeName } from '../../app/_server/route-names'
 import { Client } from '../../client/api/client'
 import { urlId } from '../../node/protocol/ids'
 import { alice, bob, Branch, poaGenesis } from '../support/chains'
@@ -16,7 +14,7 @@ test('every route of the API has a method of its name, which asks for it', async
   const branch = new Branch(poaGenesis())
   const asked: string[] = []
   const proxy = await startFaultyProxy('', ({ method, path }) => {
-    asked.push(`${method} ${routeName(route(path.split('?')[0]!).path)}`)
+    asked.push(`${method} ${path.split('?')[0]!.replace(/[\w=-]{43,}/, ':id')}`)
     return { lose: 'request', status: 418 }
   })
   const client = new Client(proxy.url)

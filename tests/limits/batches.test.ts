@@ -1,6 +1,6 @@
 // What batches do whatever the database is. tests/api/batches.test.ts has their answers.
 import { describe, expect, onTestFinished, test, vi } from 'vitest'
-import { Allowances } from '../../app/_server/allowances'
+import { Allowances } from '../../app/_server/clients/allowances'
 import { hashTransaction } from '../../node/protocol/hash'
 import { alice, bob, Branch, poaGenesis } from '../support/chains'
 import { ask } from '../support/http'

@@ -3,7 +3,7 @@ import { readdirSync } from 'node:fs'
 import { setTimeout } from 'node:timers/promises'
 import { expect, test, vi } from 'vitest'
 import { ROUTES } from '../../app/_server/api/route-table'
-import { ClientJob } from '../../app/_server/allowances'
+import { ClientJob } from '../../app/_server/clients/allowances'
 import { definitionOf, NODE_CALLS, type CallName } from '../../indexer/explorer/gateway/calls'
 import { IndexConnection } from '../../indexer/index-connection'
 import { urlId } from '../../node/protocol/ids'
@@ -71,7 +71,7 @@ const routes = ROUTES.map(({ method, path, idKind }) => ({
   body: method === 'post' ? JSON.stringify(BODIES[path] ?? NODE_INPUT) : undefined,
 }))
 const pages = readdirSync(packagePath('app'), { recursive: true, encoding: 'utf8' })
-  .filter((file) => /(^|\/)(page\.tsx|route\.ts)$/.test(file))
+  .filter((file) => /(^|\/)(page\.tsx|route\.ts)$/.test(file) && !file.startsWith('api/'))
   .map((file) => `/${file}`.replace(/(?<=.)\/[^/]+$|[^/]+$/, ''))
   .map((path) => path.replace('[id]', path.startsWith('/block') ? '1' : path.startsWith('/tx') ? hash : account))
   .map((path) => ({ path, body: undefined }))

@@ -2,7 +2,7 @@ import { once } from 'node:events'
 import { createServer, type ServerResponse } from 'node:http'
 import type { AddressInfo } from 'node:net'
 import { expect, onTestFinished, test } from 'vitest'
-import { UnreadAnswers } from '../../app/_server/unread-answers'
+import { UnreadAnswers } from '../../app/_server/clients/unread-answers'
 import { until } from '../support/scratch'
 import { head, rawClient } from './sockets'
 
@@ -14,11 +14,11 @@ async function startAnswering() {
   const responses: ServerResponse[] = []
   const server = createServer((request, response) => {
     const [, client, size] = request.url!.split('/')
-    unread.watch(response, client!)
+    unread.watch(request.socket, client!)
     responses.push(response.end(Buffer.alloc(Number(size) * MiB)))
   })
   await once(server.listen(0, '127.0.0.1'), 'listening')
-  onTestFinished(() => (unread.subscription.unsubscribe(), void server.close()))
+  onTestFinished(() => (unread.close(), void server.close()))
   return { url: `http://127.0.0.1:${(server.address() as AddressInfo).port}`, responses }
 }
 

@@ -32,10 +32,9 @@ function circlesIn(imports: Map<string, string[]>) {
 
 test('no file imports itself by way of others', () => {
   const imports = importsIn(['app', 'cli', 'client', 'indexer', 'library', 'node'])
-  const ours = () => circlesIn(imports).filter((circle) => !circle.startsWith(join('app', '_server')))
-  expect(ours()).toEqual([])
+  expect(circlesIn(imports)).toEqual([])
 
   // The chain imports only the type of the store.
   imports.get(join('node', 'store', 'store'))!.push(join('node', 'chain', 'chain'))
-  expect(ours()).not.toEqual([])
+  expect(circlesIn(imports)).not.toEqual([])
 })

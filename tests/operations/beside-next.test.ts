@@ -19,7 +19,7 @@ const SPOIL_PAGES = `
   import { subscribe } from 'node:diagnostics_channel'
   subscribe('http.server.request.start', ({ request }) => {
     const shared = globalThis[Symbol.for('ncoin.shared')]
-    if (shared && request.url === '/wallet') shared.explorer = { names: new Map(), read: async () => ({ spoilt: true }) }
+    if (shared && request.url === '/wallet') shared.renderings = { get: () => ({ query: '', read: async () => ({ spoilt: true }) }) }
   })`
 
 test('offers to upgrade are answered in HTTP/1.1, a failed render is logged, and SIGTERM still ends it', async () => {

@@ -3,8 +3,8 @@ import { Problem } from '../../../indexer/problem'
 import { measureJson } from '../../../node/support/json-structure'
 import { LIMITS } from '../../../node/protocol/limits'
 import { formatCount } from '../../../node/support/text'
-import type { ApiContext } from './define-route'
-import type { Reply } from './reply'
+import type { RouteContext } from '../visit'
+import type { Reply } from '../reply'
 import { bodyText, parseBody } from './request'
 
 /** Enough to keep the workers busy while other batches wait for the disk. */
@@ -16,7 +16,7 @@ export class BatchQueue {
   private heldBytes = 0
 
   /** The client is charged for the body's size as it arrives, so that one which turns out bad is not free. */
-  async serve(c: ApiContext, maxBytes: number, answer: (body: unknown) => Promise<Reply>): Promise<Reply> {
+  async serve(c: RouteContext, maxBytes: number, answer: (body: unknown) => Promise<Reply>): Promise<Reply> {
     const { job } = c.env
     let size = 0
     try {

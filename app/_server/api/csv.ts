@@ -1,7 +1,7 @@
 // Writes and streams CSV files that spreadsheets open safely.
 import { stringify } from 'csv-stringify/sync'
-import type { ApiContext } from './define-route'
-import { COMMON_HEADERS } from './reply'
+import type { RouteContext } from '../visit'
+import { COMMON_HEADERS, type Reply } from '../reply'
 
 /** A spreadsheet may trim spaces first, and reads the full-width signs as the plain ones. */
 const FORMULA = /^([\t\r\n]|\s*[=+\-@＝＋－＠])/
@@ -25,7 +25,7 @@ function toCsv(columns: string[], rows: object[], isFirst: boolean): Buffer {
 }
 
 /** Takes more rows only as the client reads. If that fails, it cuts the connection. */
-export function csvResponse(c: ApiContext, name: string, columns: string[], rows: AsyncIterator<object[]>): Response {
+export function csvReply(c: RouteContext, name: string, columns: string[], rows: AsyncIterator<object[]>): Reply {
   let isCancelled = false
   const body = new ReadableStream<Uint8Array>({
     start: (controller): void => controller.enqueue(toCsv(columns, [], true)),
@@ -35,7 +35,7 @@ export function csvResponse(c: ApiContext, name: string, columns: string[], rows
       do step = await rows.next().catch(() => null)
       while (step && !step.done && step.value.length === 0 && !isCancelled)
       if (isCancelled) return
-      if (!step) c.env.cut()
+      if (!step) c.env.connection.cut()
       else if (step.done) controller.close()
       else controller.enqueue(toCsv(columns, step.value, false))
     },
@@ -47,5 +47,5 @@ export function csvResponse(c: ApiContext, name: string, columns: string[], rows
     'content-disposition': `attachment; filename="ncoin-${name}.csv"`,
     'cache-control': 'no-store',
   }
-  return new Response(body, { headers })
+  return { status: 200, headers, body }
 }

@@ -1,43 +1,24 @@
-import type { ServerResponse } from 'node:http'
-import type { Context } from 'hono'
 import type { z } from 'zod'
-import type { Explorer } from '../../../indexer/explorer/explorer'
-import type { IdKind } from '../../../indexer/explorer/endpoints/inputs'
 import type { Description, RouteInput } from '../../../indexer/explorer/endpoints/endpoint'
-import type { ClientJob } from '../allowances'
+import type { IdKind } from '../../../indexer/explorer/endpoints/inputs'
+import type { Explorer } from '../../../indexer/explorer/explorer'
+import type { UnreadAnswers } from '../clients/unread-answers'
+import type { RouteContext } from '../visit'
+import type { EventHub } from '../events/event-hub'
+import type { Metrics } from '../metrics/metrics'
+import type { Reply } from '../reply'
+import type { AnswerCache } from './answer-cache'
 import type { BatchQueue } from './batch-queue'
-import type { EventHub } from './event-hub'
-import type { Reply } from './reply'
 
 export { API_ROOT } from '../../_ui/site/base-path'
 
-/** What our server tells the API about a request. */
-export interface Connection {
-  job: ClientJob
-  /** It works in the turns of `job`, and charges its client. */
-  explorer: Explorer
-  response: ServerResponse
-  /** The path as the client spelled it, before anything tidied it. */
-  sentPath: string
-  /** Takes the answer out of `httpUnreadBytes`, for one that has another limit. */
-  unwatch(): void
-  /** Cuts the connection, so that a client cannot take half an answer for a whole one. */
-  cut(): void
-}
-
-export interface ApiEnv {
-  Bindings: Connection
-}
-
-export type ApiContext = Context<ApiEnv>
-
-/** What routes answer from. */
+/** What a few routes need besides the explorer. */
 export interface Services {
-  /** That of the request's connection. */
-  explorer: Explorer
+  cache: AnswerCache
   hub: EventHub
   batches: BatchQueue
-  metrics(explorer: Explorer): Promise<Reply>
+  metrics: Metrics
+  unread: UnreadAnswers
   openApi(): Reply
 }
 
@@ -63,7 +44,12 @@ export interface Route<Query extends z.ZodObject = z.ZodObject> {
   isPrivate?: true
   /** Left out for a route that is no part of the versioned API. */
   operation?: Operation
-  handle(c: ApiContext, input: RouteInput<Query>, services: Services): Reply | Response | Promise<Reply | Response>
+  handle(
+    c: RouteContext,
+    input: RouteInput<Query>,
+    explorer: Explorer,
+    services: Services,
+  ): Reply | Promise<Reply | Response>
 }
 
 /** Types a route's input by its query's schema. */

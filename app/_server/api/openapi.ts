@@ -2,6 +2,7 @@ import { OpenAPIHono, type RouteConfig } from '@hono/zod-openapi'
 import { z } from 'zod'
 import { ProblemAnswer } from '../../../indexer/problem-document'
 import { packageVersion } from '../../../node/support/package-root'
+import { readReply, type Reply } from '../reply'
 import type { Operation, Route } from './define-route'
 
 function describe({ method = 'get', path, query }: Route, operation: Operation): RouteConfig {
@@ -39,4 +40,11 @@ export function openApiDocument(routes: Route[]): object {
         'Ids are base64 in answers, and may be sent in base64, base64url or hex. Each answer is read from one state of the chain.',
     },
   })
+}
+
+/** The document is made when it is first asked for. `base` is the path under which the explorer lives. */
+export function openApiReply(routes: Route[], base: string): () => Reply {
+  const servers = base ? [{ url: base }] : undefined
+  let reply: Reply | undefined
+  return () => (reply ??= readReply(JSON.stringify({ ...openApiDocument(routes), servers })))
 }

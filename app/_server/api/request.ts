@@ -1,11 +1,11 @@
 // Reads and checks what a request brings.
-import type { IncomingMessage } from 'node:http'
+import type { Readable } from 'node:stream'
 import { z } from 'zod'
 import { Problem } from '../../../indexer/problem'
 import { LIMITS } from '../../../node/protocol/limits'
 import { Refusal, fault } from '../../../node/protocol/refusal'
 import { decodeExactText, formatCount, quote } from '../../../node/support/text'
-import type { ApiContext } from './define-route'
+import type { RouteContext } from '../visit'
 
 export function checked<Schema extends z.ZodType>(schema: Schema, value: unknown): z.output<Schema> {
   const result = schema.safeParse(value)
@@ -26,26 +26,25 @@ export function bodyWith<Shape extends z.ZodRawShape>(shape: Shape): z.ZodObject
 }
 
 /** The connection stays open if the reading stops early, so that the refusal can be sent. */
-async function* chunksOf(request: IncomingMessage): AsyncGenerator<Buffer> {
+async function* chunksOf(body: Readable): AsyncGenerator<Buffer> {
   try {
-    yield* request.iterator({ destroyOnReturn: false })
+    yield* body.iterator({ destroyOnReturn: false })
   } catch {
     throw new Refusal(fault('malformed', 'the body was cut off'))
   }
 }
 
 /** `onChunk` hears the size of each part as it arrives, and may throw to stop the reading. */
-export async function bodyText(c: ApiContext, maxBytes: number, onChunk?: (bytes: number) => void): Promise<string> {
+export async function bodyText(c: RouteContext, maxBytes: number, onChunk?: (bytes: number) => void): Promise<string> {
   const checkSize = (bytes: number): void => {
     if (bytes > maxBytes)
       throw new Refusal(fault('too-large', `a request's body is at most ${formatCount(maxBytes)} bytes`))
   }
-  // Node's own request is read, since making a web stream of it costs a third of a POST.
-  const request = c.env.response.req
-  checkSize(Number(request.headers['content-length']))
+  checkSize(Number(c.req.header('content-length')))
   const chunks: Buffer[] = []
   let size = 0
-  for await (const chunk of chunksOf(request)) {
+  // Hono's `bodyLimit` would make a web stream of the body, which costs a third of a POST.
+  for await (const chunk of chunksOf(c.env.connection.body)) {
     checkSize((size += chunk.length))
     onChunk?.(chunk.length)
     chunks.push(chunk)
@@ -64,7 +63,7 @@ export function parseBody(text: string): unknown {
 }
 
 /** A request's body as JSON text and as its value, whatever content type it claims. */
-export async function jsonBody(c: ApiContext): Promise<{ json: string; value: unknown }> {
+export async function jsonBody(c: RouteContext): Promise<{ json: string; value: unknown }> {
   const json = await bodyText(c, LIMITS.httpBodyBytes)
   return { json, value: parseBody(json) }
 }

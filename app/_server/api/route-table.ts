@@ -9,7 +9,7 @@ import { REPLICA_ROUTES } from './routes/replica'
 import { SERVICE_ROUTES } from './routes/service'
 import { WRITE_ROUTES } from './routes/writes'
 
-/** Everything over HTTP that is not a page. A path without an id wins over one with, whatever the order here. */
+/** Everything over HTTP that is not a page. A path without an id comes first, as one with an id can match it too. */
 export const ROUTES: Route[] = [
   ...ENDPOINT_ROUTES,
   ...WRITE_ROUTES,
@@ -20,4 +20,4 @@ export const ROUTES: Route[] = [
   ...SERVICE_ROUTES,
   ...REPLICA_ROUTES,
   ...ORIGINAL_ROUTES,
-]
+].sort((a, b) => Number(Boolean(a.idKind)) - Number(Boolean(b.idKind)))

@@ -10,7 +10,7 @@ const SMALLEST_COMPRESSED = 1024
 const GZIP_LEVELS = { page: 3, immutable: 6 }
 
 /** What Next.js answered. */
-export interface Draft {
+interface Draft {
   status: number
   headers: IncomingHttpHeaders
   body: Buffer
@@ -26,7 +26,7 @@ export function finishPage({ url, gzip }: PageRequest, draft: Draft, mark: strin
     ...passedOn(draft.headers, 'date', 'accept-ranges'),
     ...pageHeaders(url.split('?')[0]!, hashes),
   }
-  if (headers.link) headers.link = String(headers.link).replaceAll(`; nonce="${mark}"`, '')
+  if (headers.link) headers.link = headers.link.replaceAll(`; nonce="${mark}"`, '')
 
   let body = plain
   if (COMPRESSIBLE.test(type) && plain.length >= SMALLEST_COMPRESSED) {
@@ -38,7 +38,7 @@ export function finishPage({ url, gzip }: PageRequest, draft: Draft, mark: strin
       headers['content-encoding'] = 'gzip'
     }
   }
-  if (draft.status !== 304) headers['content-length'] = String(body.length)
+  headers['content-length'] = String(body.length)
   // A copy, because a Buffer can be a part of a larger one, all of which would be sent to the other thread.
   return { status: draft.status, headers, body: new Uint8Array(body) }
 }

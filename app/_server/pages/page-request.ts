@@ -1,6 +1,6 @@
-import type { IncomingHttpHeaders } from 'node:http'
 import { IS_DEV_BUILD } from '../../../node/support/package-root'
-import { acceptsGzip } from '../api/encoding'
+import type { Visit } from '../visit'
+import { acceptsGzip } from '../encoding'
 import { displayCookie, readChoices } from '../../_ui/site/display'
 import { passedOn, type PageRequest } from './rendering'
 
@@ -15,6 +15,7 @@ const ROUTER_HEADERS = [
 /** The one answer that holds absolute URLs. */
 const OPEN_SEARCH = '/opensearch.xml'
 const ORIGIN_HEADERS = ['host', 'x-forwarded-proto']
+const NO_CHOICES = displayCookie({})
 
 export function isBuiltFile(url: string): boolean {
   return url.startsWith('/_next/static/')
@@ -24,15 +25,28 @@ export function isBuiltFile(url: string): boolean {
  * Keeps only what an answer may depend on. A page cannot read a header that is left out here, so it cannot differ
  * between two visitors who share it.
  */
-export function pageRequestOf(url: string, sent: IncomingHttpHeaders): PageRequest {
-  const gzip = acceptsGzip(sent['accept-encoding'])
+export function pageRequestOf(url: string, visit: Visit): PageRequest {
+  const gzip = acceptsGzip(visit)
   // Next.js's own tools need more, and nothing is shared there.
-  if (IS_DEV_BUILD) return { url, gzip, headers: passedOn(sent, 'content-length', 'accept-encoding') }
-  const headers: IncomingHttpHeaders = {}
+  if (IS_DEV_BUILD)
+    return {
+      url,
+      gzip,
+      headers: passedOn(
+        Object.fromEntries(visit.request.headers),
+        'content-length',
+        'accept-encoding',
+        'if-none-match',
+      ),
+    }
+  const headers: PageRequest['headers'] = {}
   if (isBuiltFile(url)) return { url, gzip, headers }
-  for (const name of url.startsWith(OPEN_SEARCH) ? ORIGIN_HEADERS : ROUTER_HEADERS)
-    if (sent[name] !== undefined) headers[name] = sent[name]
-  const cookie = sent.cookie && displayCookie(readChoices(sent.cookie))
-  if (cookie && cookie !== displayCookie({})) headers.cookie = cookie
+  for (const name of url.startsWith(OPEN_SEARCH) ? ORIGIN_HEADERS : ROUTER_HEADERS) {
+    const value = visit.header(name)
+    if (value !== undefined) headers[name] = value
+  }
+  const sent = visit.header('cookie')
+  const cookie = sent && displayCookie(readChoices(sent))
+  if (cookie && cookie !== NO_CHOICES) headers.cookie = cookie
   return { url, gzip, headers }
 }

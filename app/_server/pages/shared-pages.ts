@@ -2,7 +2,8 @@ import { LRUCache } from 'lru-cache'
 import type { Job } from '../../../indexer/explorer/job'
 import { LIMITS } from '../../../node/protocol/limits'
 import type { Hash } from '../../../node/protocol/types'
-import type { ClientJob } from '../allowances'
+import type { ClientJob } from '../clients/allowances'
+import type { KeptReply } from '../reply'
 import type { RenderQueue } from './render-queue'
 import type { RenderedPage } from './rendering'
 
@@ -10,13 +11,14 @@ const MINUTE_MS = 60_000
 /** About what a kept page takes besides its key and its body. */
 const ENTRY_BYTES = 2048
 
+type Page = RenderedPage & KeptReply
 type Visitor = Job & Pick<ClientJob, 'onLeave'>
 
 /** Renders for one of the visitors, who is charged. The signal says that all of them have left. */
-type Make = (payer: Job, signal: AbortSignal) => Promise<RenderedPage>
+type Make = (payer: Job, signal: AbortSignal) => Promise<Page>
 
 interface Kept {
-  page: RenderedPage
+  page: Page
   state: number
   at: number
 }
@@ -28,12 +30,12 @@ interface Rendering {
   visitors: number
   /** Settles when it may begin. */
   ready: Promise<unknown>
-  page: Promise<RenderedPage | null>
-  settle(page: Promise<RenderedPage | null> | null): void
+  page: Promise<Page | null>
+  settle(page: Promise<Page | null> | null): void
   stopping: AbortController
 }
 
-function isImmutable({ status, headers }: RenderedPage): boolean {
+function isImmutable({ status, headers }: Page): boolean {
   return status === 200 && headers['cache-control']?.includes('immutable') === true
 }
 
@@ -54,7 +56,7 @@ export class SharedPages {
   /** `generation` rises with every change of the chain, the index, the pool, the peers and the warnings. */
   constructor(private readonly generation: () => number) {}
 
-  get(key: string): RenderedPage | undefined {
+  get(key: string): Page | undefined {
     const kept = this.kept.get(key)
     if (!kept) return undefined
     const isCurrent = kept.state === this.state() && performance.now() - kept.at < LIMITS.sharedPageMs
@@ -62,7 +64,7 @@ export class SharedPages {
   }
 
   /** Joins a rendering that is new enough, or else adds one to the queue. Null if all its visitors have left. */
-  render(key: string, visitor: Visitor, queue: RenderQueue, make: Make): Promise<RenderedPage | null> {
+  render(key: string, visitor: Visitor, queue: RenderQueue, make: Make): Promise<Page | null> {
     const newest = this.renderings.get(key)
     const isNewEnough = newest && newest.visitors > 0 && (newest.state === null || newest.state === this.state())
     const rendering = isNewEnough ? newest : this.add(key, queue, newest)
@@ -86,7 +88,7 @@ export class SharedPages {
   private add(key: string, queue: RenderQueue, outdated: Rendering | undefined): Rendering {
     const giveRoomBack = queue.reserve()
     let settle!: Rendering['settle']
-    const page = new Promise<RenderedPage | null>((resolve) => (settle = resolve)).finally(() => {
+    const page = new Promise<Page | null>((resolve) => (settle = resolve)).finally(() => {
       giveRoomBack()
       if (this.renderings.get(key) === rendering) this.renderings.delete(key)
     })
@@ -97,11 +99,7 @@ export class SharedPages {
     return rendering
   }
 
-  private async make(
-    key: string,
-    rendering: Rendering,
-    make: () => Promise<RenderedPage>,
-  ): Promise<RenderedPage | null> {
+  private async make(key: string, rendering: Rendering, make: () => Promise<Page>): Promise<Page | null> {
     const state = (rendering.state = this.state())
     const page = await make()
     // What was stopped midway is no page to show.
@@ -115,9 +113,9 @@ export class SharedPages {
     return this.generation() + this.tipsSeen + Math.floor(Date.now() / MINUTE_MS)
   }
 
-  private keep(key: string, page: RenderedPage, begunIn: number): void {
+  private keep(key: string, page: Page, begunIn: number): void {
     const isCurrent = begunIn === this.state()
-    // A page can find a new tip before the news of it comes. No other page may then show the old one.
+    // A page can find a new tip before the event of its commit comes. No other page may then show the old one.
     if (page.tip !== undefined && page.tip !== this.tip) {
       this.tip = page.tip
       this.tipsSeen++

@@ -8,7 +8,7 @@ import type { Names } from '../../../indexer/search/names'
 import type { Hash } from '../../../node/protocol/types'
 import type { Warning } from '../../../node/protocol/warnings'
 import type { Log } from '../../../node/support/log'
-import type { HttpSettings } from '../http-server'
+import type { HttpSettings } from '../listener/listener'
 
 export type ReaderRole = 'api' | 'pages'
 
@@ -47,7 +47,7 @@ export interface ApiCalls extends ReaderCalls {
   /** The depth of a transaction's block, if it has one. */
   locate(hash: Hash): Promise<number | null>
   committed(): void
-  poolChanged(news: PoolUpdate[]): void
+  poolChanged(updates: PoolUpdate[]): void
   warningsChanged(warnings: Warning[]): void
 }
 

@@ -7,8 +7,8 @@ import type { Names } from '../../../indexer/search/names'
 import type { Hash } from '../../../node/protocol/types'
 import { concatMapBatches } from '../../../node/support/batches'
 import type { Log } from '../../../node/support/log'
-import type { HttpSettings } from '../http-server'
-import { processMetrics, watchProcess } from '../process-metrics'
+import type { HttpSettings } from '../listener/listener'
+import { processMetrics, watchProcess } from '../metrics/process-metrics'
 import type { Channel } from './channel'
 import { launchWorker, type Launch, type Thread } from './launch'
 import type { ApiCalls, MainCalls, PagesCalls, ReaderCalls } from './messages'
@@ -132,7 +132,9 @@ export class Readers {
     whileAlive.add(this.passAccess(calls))
     if (!this.http) return
     whileAlive.add(index.commits$.subscribe(() => void calls.committed()))
-    whileAlive.add(node.poolUpdates$.pipe(concatMapBatches(async (news) => void calls.poolChanged(news))).subscribe())
+    whileAlive.add(
+      node.poolUpdates$.pipe(concatMapBatches(async (updates) => void calls.poolChanged(updates))).subscribe(),
+    )
     whileAlive.add(node.warnings$.subscribe((warnings) => void calls.warningsChanged(warnings)))
     const { url, port } = await calls.listen(this.http)
     this.url = url

@@ -1,6 +1,6 @@
 import { Problem, PROBLEM_STATUS } from '../../../indexer/problem'
-import { notePageOutcome } from '../../_server/pages/page-outcome'
 import { FILTER_LABELS } from './filter-reader'
+import { currentRendering } from '../../_server/pages/current-rendering'
 import type { FilterState } from './filter-reader'
 import { textParam, type Query } from './query'
 
@@ -9,7 +9,8 @@ export const BAD_FILTER = 'This filter cannot be applied.'
 /** Asks only under a valid filter. Otherwise the page gets null and status 400, and its form names the faults. */
 export async function ifValid<Answer>({ faults }: FilterState, ask: () => Promise<Answer>): Promise<Answer | null> {
   if (faults.length === 0) return ask()
-  notePageOutcome({ status: PROBLEM_STATUS.malformed })
+  const rendering = await currentRendering()
+  rendering.status = PROBLEM_STATUS.malformed
   return null
 }
 

@@ -5,7 +5,7 @@ import type { ExplorerView } from '../../../indexer/explorer/view'
 import { sitePath } from './base-path'
 import { currentDisplay, type Display } from './current-display'
 import { sentence } from '../values/format'
-import { notePageOutcome } from '../../_server/pages/page-outcome'
+import { currentRendering } from '../../_server/pages/current-rendering'
 import { shared } from '../../_server/pages/slot'
 import { Frame } from './frame'
 import { Headline } from '../elements/basics'
@@ -49,17 +49,17 @@ export async function answerPage(
   build: (view: ExplorerView, status: StatusAnswer, display: Display) => ReactNode | Promise<ReactNode>,
 ): Promise<ReactNode> {
   let status: StatusAnswer | null = null
-  const display = await currentDisplay()
+  const [display, rendering] = [await currentDisplay(), await currentRendering()]
   try {
-    return await shared().explorer.read(async (view) => {
+    return await rendering.read(async (view) => {
       status = await view.status()
-      notePageOutcome({ tip: status.index.hash })
+      rendering.tip = status.index.hash
       return build(view, status, display)
     })
   } catch (error) {
     if (!isProblem(error)) shared().log.error({ err: error }, 'A page failed')
     const problem = isProblem(error) ? error : new Problem('internal', 'the cause is in the server’s log')
-    notePageOutcome({ status: PROBLEM_STATUS[problem.code] })
+    rendering.status = PROBLEM_STATUS[problem.code]
     return <ProblemPage problem={problem} status={status} />
   }
 }

@@ -1,7 +1,7 @@
 import { headers } from 'next/headers'
 import { cache } from 'react'
 import { knownZone } from '../../../indexer/zones'
-import { QUERY_HEADER } from '../../_server/pages/rendering'
+import { currentRendering } from '../../_server/pages/current-rendering'
 import { readChoices } from './display'
 
 export interface Display {
@@ -16,7 +16,7 @@ export interface Display {
 
 /** The query of the request that is being rendered. */
 export async function currentQuery(): Promise<URLSearchParams> {
-  return new URLSearchParams((await headers()).get(QUERY_HEADER) ?? '')
+  return new URLSearchParams((await currentRendering()).query)
 }
 
 /** How the request that is being rendered wants its page shown. */

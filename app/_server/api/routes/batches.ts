@@ -5,8 +5,9 @@ import { submitTransfers } from '../../../../indexer/explorer/submit'
 import { Problem } from '../../../../indexer/problem'
 import { LIMITS } from '../../../../node/protocol/limits'
 import { formatCount } from '../../../../node/support/text'
-import { API_ROOT, type ApiContext, type Route } from '../define-route'
-import { jsonReply, uncachedReply } from '../reply'
+import type { RouteContext } from '../../visit'
+import { API_ROOT, type Route } from '../define-route'
+import { jsonReply, uncachedReply } from '../../reply'
 import { bodyWith, checked } from '../request'
 import { SignedTransfer } from './writes'
 
@@ -16,7 +17,7 @@ const SIZES = {
   transfers: { most: LIMITS.batchTransfers, perRequest: 10 },
 }
 
-function chargeFor(c: ApiContext, kind: keyof typeof SIZES, count: number): void {
+function chargeFor(c: RouteContext, kind: keyof typeof SIZES, count: number): void {
   const { most, perRequest } = SIZES[kind]
   if (count > most)
     throw new Problem('too-large', `A batch has at most ${formatCount(most)} ${kind}, not ${formatCount(count)}.`)
@@ -53,7 +54,7 @@ export const BATCH_ROUTES: Route[] = [
       }),
       answer: BalancesAnswer,
     },
-    handle: (c, _input, { explorer, batches }) =>
+    handle: (c, _input, explorer, { batches }) =>
       batches.serve(c, LIMITS.batchAddressesBytes, async (body) => {
         const { addresses, ...moment } = checked(BalancesBody, body)
         chargeFor(c, 'addresses', addresses.length)
@@ -73,7 +74,7 @@ export const BATCH_ROUTES: Route[] = [
       body: z.array(SignedTransfer).max(LIMITS.batchTransfers),
       answer: BatchAnswer,
     },
-    handle: (c, _input, { explorer, batches }) =>
+    handle: (c, _input, explorer, { batches }) =>
       batches.serve(c, LIMITS.batchTransfersBytes, async (body) => {
         if (!Array.isArray(body)) throw new Problem('malformed', 'The body must be a list of signed transfers.')
         chargeFor(c, 'transfers', body.length)

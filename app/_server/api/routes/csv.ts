@@ -20,7 +20,7 @@ import { formatTime } from '../../../../indexer/time'
 import { accountUrlId } from '../../../../node/protocol/ids'
 import { LIMITS } from '../../../../node/protocol/limits'
 import type { Address, BlockRef } from '../../../../node/protocol/types'
-import { csvResponse } from '../csv'
+import { csvReply } from '../csv'
 import { API_ROOT, route, type Route } from '../define-route'
 
 const PLACE = ['hash', 'depth', 'position', 'time']
@@ -108,10 +108,10 @@ const TRANSACTIONS = route({
   path: `${API_ROOT}/transactions.csv`,
   query: TRANSACTION_FILTER,
   operation: { tag: 'Transactions', name: 'transactionsCsv', summary: 'All that a filter finds, as CSV', ...DOWNLOAD },
-  async handle(c, { query }, { explorer }) {
+  async handle(c, { query }, explorer) {
     const list: ListOf<TransactionAnswer> = (view, page) => view.transactions(page)
     const newest = await explorer.read((view) => newestBlock(view, list, query))
-    return csvResponse(c, 'transactions', TRANSACTION_COLUMNS, rowsOf(pagesOf(explorer, list, query, newest), query.tz))
+    return csvReply(c, 'transactions', TRANSACTION_COLUMNS, rowsOf(pagesOf(explorer, list, query, newest), query.tz))
   },
 })
 
@@ -120,13 +120,13 @@ const HISTORY = route({
   idKind: ADDRESS.kind,
   query: HISTORY_FILTER,
   operation: { tag: 'Addresses', name: 'addressCsv', summary: 'The whole history as CSV', id: ADDRESS, ...DOWNLOAD },
-  async handle(c, { id, query }, { explorer }) {
+  async handle(c, { id, query }, explorer) {
     const { address, newest } = await explorer.read(async (view) => ({
       address: (await view.address(id, 0)).address,
       newest: await newestBlock(view, historyOf(id), query),
     }))
     const rows = rowsOf(pagesOf(explorer, historyOf(id), query, newest), query.tz)
-    return csvResponse(c, fileName(address), HISTORY_COLUMNS, rows)
+    return csvReply(c, fileName(address), HISTORY_COLUMNS, rows)
   },
 })
 
@@ -141,7 +141,7 @@ const STATEMENT = route({
     id: ADDRESS,
     ...DOWNLOAD,
   },
-  async handle(c, { id, query }, { explorer }) {
+  async handle(c, { id, query }, explorer) {
     const { statement, newest } = await explorer.read(async (view) => ({
       statement: await view.statement(id, query),
       newest: await newestBlock(view, historyOf(id), query),
@@ -151,7 +151,7 @@ const STATEMENT = route({
       pagesOf(explorer, historyOf(id), { ...query, order: 'asc' }, newest),
       query.tz,
     )
-    return csvResponse(c, `statement-${fileName(statement.address)}`, STATEMENT_COLUMNS, rows)
+    return csvReply(c, `statement-${fileName(statement.address)}`, STATEMENT_COLUMNS, rows)
   },
 })
 
@@ -164,7 +164,7 @@ const HOLDERS = route({
     summary: 'Every account as CSV: now, after a block or at a time',
     ...DOWNLOAD,
   },
-  async handle(c, { query }, { explorer }) {
+  async handle(c, { query }, explorer) {
     const { depth, block } = await explorer.answer((context) =>
       context.query(async (snapshot) => {
         const depth = await depthAt(snapshot, query)
@@ -172,7 +172,7 @@ const HOLDERS = route({
       }),
     )
     const name = depth < 0 ? 'accounts' : `accounts-after-block-${depth}`
-    return csvResponse(c, name, HOLDER_COLUMNS, allHolders(explorer.stepsAt(block), depth))
+    return csvReply(c, name, HOLDER_COLUMNS, allHolders(explorer.stepsAt(block), depth))
   },
 })
 

@@ -3,12 +3,12 @@ import { readFile } from 'node:fs/promises'
 import { gzipSync } from 'node:zlib'
 import { ANY_OBJECT } from '../../../../indexer/explorer/endpoints/endpoint'
 import { builtPath } from '../../../../node/support/package-root'
-import { acceptsGzip } from '../encoding'
-import { COMMON_HEADERS } from '../reply'
+import { acceptsGzip } from '../../encoding'
+import { COMMON_HEADERS, type Reply } from '../../reply'
 import { API_ROOT, type Route } from '../define-route'
 
 function assetRoute(name: string, type: string): Route {
-  let loading: Promise<{ plain: Buffer; gzip: Buffer }> | undefined
+  let loading: Promise<Record<'plain' | 'gzip', Buffer<ArrayBuffer>>> | undefined
   const headers = {
     ...COMMON_HEADERS,
     'content-type': `${type}; charset=utf-8`,
@@ -17,14 +17,14 @@ function assetRoute(name: string, type: string): Route {
   }
   return {
     path: `/docs/assets/${name}`,
-    async handle(c): Promise<Response> {
+    async handle(c): Promise<Reply> {
       const { plain, gzip } = await (loading ??= readFile(builtPath('swagger-ui', name)).then((plain) => ({
         plain,
         gzip: gzipSync(plain, { level: 4 }),
       })))
-      return acceptsGzip(c.req.header('accept-encoding'))
-        ? new Response(new Uint8Array(gzip), { headers: { ...headers, 'content-encoding': 'gzip' } })
-        : new Response(new Uint8Array(plain), { headers: { ...headers } })
+      return acceptsGzip(c.env)
+        ? { status: 200, body: gzip, headers: { ...headers, 'content-encoding': 'gzip' } }
+        : { status: 200, body: plain, headers }
     },
   }
 }
@@ -33,7 +33,7 @@ export const DOCS_ROUTES: Route[] = [
   {
     path: `${API_ROOT}/openapi.json`,
     operation: { tag: 'Network', name: 'openapi', summary: 'This document', answer: ANY_OBJECT },
-    handle: (_c, _input, { openApi }) => openApi(),
+    handle: (_c, _input, _explorer, { openApi }) => openApi(),
   },
   assetRoute('swagger-ui-bundle.js', 'text/javascript'),
   assetRoute('swagger-ui.css', 'text/css'),

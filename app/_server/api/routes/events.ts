@@ -1,4 +1,3 @@
-import { RESPONSE_ALREADY_SENT } from '@hono/node-server/utils/response'
 import { z } from 'zod'
 import type { Explorer } from '../../../../indexer/explorer/explorer'
 import { accountArgument } from '../../../../indexer/explorer/endpoints/arguments'
@@ -8,10 +7,17 @@ import { parseHash } from '../../../../node/protocol/ids'
 import { LIMITS } from '../../../../node/protocol/limits'
 import { quote } from '../../../../node/support/text'
 import type { BlockRef } from '../../../../node/protocol/types'
-import { EventFilter } from '../event-frames'
-import { isLost } from '../event-hub'
-import { startListener, STREAM_HEADERS } from '../event-listener'
+import { EventFilter } from '../../events/event-frames'
+import { isLost } from '../../events/event-hub'
+import { COMMON_HEADERS } from '../../reply'
 import { API_ROOT, route, type Operation } from '../define-route'
+
+const HEADERS = {
+  ...COMMON_HEADERS,
+  'content-type': 'text/event-stream; charset=utf-8',
+  'cache-control': 'no-store, no-transform',
+  'x-accel-buffering': 'no',
+}
 
 const POOL_DETAILS = { true: 'each', summary: 'summary', false: 'none' } as const
 
@@ -63,8 +69,8 @@ export const EVENTS_ROUTE = route({
   path: `${API_ROOT}/events`,
   query: QUERY,
   operation: OPERATION,
-  async handle(c, { query }, { explorer, hub }) {
-    const { job } = c.env
+  async handle(c, { query }, explorer, { hub, unread }) {
+    const { job, connection, cors } = c.env
     job.hold('clientStreams')
     const lastId = c.req.header('last-event-id')
     const { network, start } = await explorer.read(async (view) => {
@@ -76,10 +82,11 @@ export const EVENTS_ROUTE = route({
     const seen = lastId ? await resumeFrom(explorer, lastId) : start
     hub.checkRoom()
     // Nobody would ever read or cancel the stream of a HEAD request.
-    if (c.req.raw.method === 'HEAD') return new Response(null, { headers: { ...STREAM_HEADERS } })
-    const listener = startListener(c.env.response)
-    c.env.unwatch()
-    if (listener) hub.add(job, listener, filter, seen)
-    return RESPONSE_ALREADY_SENT
+    if (c.req.method === 'HEAD' || job.hasLeft) return { status: 200, headers: HEADERS, body: null }
+    const response = connection.openStream({ ...HEADERS, ...cors })
+    // The hub has a limit of its own for what streams leave unread.
+    unread.forget(connection.socket)
+    hub.add(job, connection, filter, seen)
+    return response
   },
 })

@@ -5,7 +5,7 @@ import { Problem } from '../../../../indexer/problem'
 import { toProblemDocument } from '../../../../indexer/problem-document'
 import { parseAccount, parseHash } from '../../../../node/protocol/ids'
 import { REFUSAL_CODES } from '../../../../node/protocol/refusal'
-import { readReply, uncachedReply, type Reply } from '../reply'
+import { readReply, uncachedReply, type Reply } from '../../reply'
 import { jsonBody } from '../request'
 import type { Route } from '../define-route'
 
@@ -15,7 +15,7 @@ function rawRoute(path: string, call: 'rawBlock' | 'rawTransaction'): Route {
   return {
     path,
     idKind: 'hash',
-    async handle(_c, { id }, { explorer }): Promise<Reply> {
+    async handle(_c, { id }, explorer): Promise<Reply> {
       const hash = parseHash(id)
       const json = hash && (await explorer.callNode(call, { hash }))
       return json ? readReply(json) : uncachedReply(400, 'NOT EXISTS', HTML)
@@ -26,7 +26,7 @@ function rawRoute(path: string, call: 'rawBlock' | 'rawTransaction'): Route {
 export const ORIGINAL_ROUTES: Route[] = [
   {
     path: '/blocksCount',
-    async handle(_c, _input, { explorer }): Promise<Reply> {
+    async handle(_c, _input, explorer): Promise<Reply> {
       const status = await explorer.callNode('status', {}).catch(nullIfAway)
       if (!status) throw new Problem('unavailable', 'The node cannot be reached.')
       return readReply(JSON.stringify({ blocksCount: status.tip.depth }))
@@ -37,7 +37,7 @@ export const ORIGINAL_ROUTES: Route[] = [
   {
     path: '/:address/nonce',
     idKind: 'account',
-    async handle(_c, { id }, { explorer }): Promise<Reply> {
+    async handle(_c, { id }, explorer): Promise<Reply> {
       const nonce = (await explorer.callNode('storedNonce', { address: parseAccount(id) })) + 1
       return readReply(JSON.stringify({ nonce }))
     },
@@ -45,7 +45,7 @@ export const ORIGINAL_ROUTES: Route[] = [
   {
     method: 'post',
     path: '/transactions',
-    async handle(c, _input, { explorer }): Promise<Reply> {
+    async handle(c, _input, explorer): Promise<Reply> {
       try {
         await submitTransfer(explorer, (await jsonBody(c)).json, c.env.job.client)
         return uncachedReply(200, 'ok', HTML)

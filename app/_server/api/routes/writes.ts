@@ -4,7 +4,7 @@ import { submitTransfer } from '../../../../indexer/explorer/submit'
 import { Problem } from '../../../../indexer/problem'
 import { parseAddress } from '../../../../node/protocol/ids'
 import { quote } from '../../../../node/support/text'
-import { jsonReply, type Reply } from '../reply'
+import { jsonReply, type Reply } from '../../reply'
 import { bodyWith, checked, jsonBody } from '../request'
 import { API_ROOT, type Route } from '../define-route'
 
@@ -39,7 +39,7 @@ export const WRITE_ROUTES: Route[] = [
       status: 202,
       answer: SubmitAnswer,
     },
-    handle: async (c, _input, { explorer }) =>
+    handle: async (c, _input, explorer) =>
       jsonReply(202, await submitTransfer(explorer, (await jsonBody(c)).json, c.env.job.client)),
   },
   {
@@ -53,7 +53,7 @@ export const WRITE_ROUTES: Route[] = [
       status: 202,
       answer: z.object({ hash: z.string() }),
     },
-    async handle(c, _input, { explorer }): Promise<Reply> {
+    async handle(c, _input, explorer): Promise<Reply> {
       const text = checked(FaucetRequest, (await jsonBody(c)).value).address
       const address = parseAddress(text)
       if (!address) throw new Problem('malformed', `${quote(text)} is not an address.`)

@@ -1,12 +1,19 @@
 import { hash } from 'node:crypto'
 import { STATUS_CODES } from 'node:http'
-import { isProblem } from '../../../indexer/problem'
-import { toProblemDocument } from '../../../indexer/problem-document'
+import { isProblem } from '../../indexer/problem'
+import { toProblemDocument } from '../../indexer/problem-document'
+import type { Visit } from './visit'
 
+/** An answer as plain data, which is far cheaper to make and to change than a `Response`, and can be sent again. */
 export interface Reply {
   status: number
   headers: Record<string, string>
-  body: string | Buffer<ArrayBuffer>
+  body: string | Uint8Array<ArrayBuffer> | ReadableStream | null
+}
+
+export interface KeptReply extends Reply {
+  /** Its label in the metrics. */
+  route: string
 }
 
 export const JSON_TYPE = 'application/json; charset=utf-8'
@@ -19,29 +26,17 @@ export const COMMON_HEADERS = {
 export const REVALIDATE = 'no-cache'
 export const IMMUTABLE = 'public, max-age=31536000, immutable'
 
-/** V8 takes ten times as long to add to an object that a spread has made, and the server adds the length. */
-function withCommonHeaders(headers: Reply['headers']): Reply['headers'] {
-  return Object.assign(headers, COMMON_HEADERS)
-}
-
 export function readReply(body: string, type: string = JSON_TYPE, caching: string = REVALIDATE): Reply {
   const etag = `"${hash('sha1', body, 'base64url')}"`
-  return { status: 200, body, headers: withCommonHeaders({ 'content-type': type, 'cache-control': caching, etag }) }
+  return { status: 200, body, headers: { 'content-type': type, 'cache-control': caching, etag, ...COMMON_HEADERS } }
 }
 
 export function uncachedReply(status: number, body: Reply['body'], type: string = JSON_TYPE): Reply {
-  return { status, body, headers: withCommonHeaders({ 'content-type': type, 'cache-control': 'no-store' }) }
+  return { status, body, headers: { 'content-type': type, 'cache-control': 'no-store', ...COMMON_HEADERS } }
 }
 
 export function jsonReply(status: number, answer: unknown): Reply {
   return uncachedReply(status, JSON.stringify(answer))
-}
-
-export function isUnchanged(
-  { headers: { etag } }: { headers: { etag?: string } },
-  ifNoneMatch: string | undefined,
-): boolean {
-  return etag !== undefined && ifNoneMatch !== undefined && (ifNoneMatch === '*' || ifNoneMatch.includes(etag))
 }
 
 export function problemReply(error: unknown): Reply {
@@ -51,4 +46,13 @@ export function problemReply(error: unknown): Reply {
   if (problem.status === 429 || problem.status === 503)
     reply.headers['retry-after'] = String((isProblem(error) && error.retryAfterSeconds) || 1)
   return reply
+}
+
+/** Adds the CORS headers, and leaves out a body that the client has already. */
+export function send(visit: Visit, reply: Reply, cors: Reply['headers'] = visit.cors): Response {
+  const headers = Object.assign({}, reply.headers, cors)
+  const known = headers.etag && visit.header('if-none-match')
+  const isUnchanged = known && (known === '*' || known.includes(headers.etag!))
+  visit.status = isUnchanged ? 304 : reply.status
+  return new Response(isUnchanged ? null : reply.body, { status: visit.status, headers })
 }

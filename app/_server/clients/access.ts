@@ -1,14 +1,15 @@
 // Which hosts and origins a request may name. A server on loopback is meant for its own machine, but any web page that
 // is open there can reach it: across origins, or under the page's own name once that name is pointed at 127.0.0.1.
-import type { IncomingHttpHeaders } from 'node:http'
 import { isIP } from 'node:net'
 import ipaddr from 'ipaddr.js'
 import { LRUCache } from 'lru-cache'
-import { Problem } from '../../indexer/problem'
-import { quote } from '../../node/support/text'
-import { ROUTES } from './api/route-table'
+import { Problem } from '../../../indexer/problem'
+import type { Log } from '../../../node/support/log'
+import { quote } from '../../../node/support/text'
+import { ROUTES } from '../api/route-table'
+import type { Middleware } from '../visit'
 
-export const HOST_ADVICE = 'Ask for localhost or 127.0.0.1. Behind a proxy, run ncoin with --trust-proxy'
+const HOST_ADVICE = 'Ask for localhost or 127.0.0.1. Behind a proxy, run ncoin with --trust-proxy'
 
 export interface AccessRules {
   isOnLoopback: boolean
@@ -17,7 +18,7 @@ export interface AccessRules {
   cors?: string[]
 }
 
-export interface Access {
+interface Access {
   /** For whatever the API answers. Without them, no other origin can read it. */
   headers: Readonly<Record<string, string>>
   refusal?: Problem
@@ -48,9 +49,14 @@ export function isLoopbackHost(host: string): boolean {
 const hostOf = (origin: string): string => /^https?:\/\/(.*)$/.exec(origin)?.[1] ?? ''
 
 /** `path` is without the base path and the query. */
-export function accessOf(rules: AccessRules, method: string, path: string, headers: IncomingHttpHeaders): Access {
-  const { host, origin } = headers
-  const isLocal = rules.isOnLoopback && !(rules.trustProxy && headers['x-forwarded-for'])
+export function accessOf(
+  rules: AccessRules,
+  method: string,
+  path: string,
+  header: (name: string) => string | undefined,
+): Access {
+  const [host, origin] = [header('host'), header('origin')]
+  const isLocal = rules.isOnLoopback && !(rules.trustProxy && header('x-forwarded-for'))
   // A health check may send no Host. A browser always does.
   if (isLocal && host !== undefined && !isLoopbackHost(host)) {
     const detail = `This server is bound to loopback, and does not answer for ${quote(host)}. ${HOST_ADVICE}, and have the proxy send X-Forwarded-For.`
@@ -64,9 +70,25 @@ export function accessOf(rules: AccessRules, method: string, path: string, heade
     return { headers: { 'access-control-allow-origin': origin, ...EXPOSED, ...OWN_ORIGIN.headers } }
 
   // A browser hides the answer from the page, but sends a plain POST without asking first.
-  const onlyReads = (method === 'GET' || method === 'HEAD') && headers.upgrade === undefined
-  if (onlyReads || hostOf(origin) === host || headers['sec-fetch-site'] === 'same-origin') return OWN_ORIGIN
+  const onlyReads = (method === 'GET' || method === 'HEAD') && header('upgrade') === undefined
+  if (onlyReads || hostOf(origin) === host || header('sec-fetch-site') === 'same-origin') return OWN_ORIGIN
   const advice = isPrivate ? 'This route is not for web pages' : 'To allow that, run ncoin with --cors ORIGIN'
   const detail = `A page at ${quote(origin)} may not use this server. ${advice}.`
   return { ...OWN_ORIGIN, refusal: new Problem('foreign-origin', detail) }
+}
+
+export function checkAccess(rules: AccessRules, log: Log): Middleware {
+  let hasWarnedOfHost = false
+  return (next) => (visit) => {
+    const { headers, refusal } = accessOf(rules, visit.request.method, visit.path, (name) => visit.header(name))
+    visit.cors = headers
+    if (refusal?.code === 'misdirected') {
+      // Prometheus shows only the status line of a refusal, and a proxy's operator may look only in the log.
+      visit.connection.response.statusMessage = `Misdirected Request. ${HOST_ADVICE}`
+      if (!hasWarnedOfHost) log.warn({}, refusal.message)
+      hasWarnedOfHost = true
+    }
+    if (refusal) throw refusal
+    return next(visit)
+  }
 }

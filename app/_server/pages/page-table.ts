@@ -1,4 +1,4 @@
-import type { IdKind } from '../../indexer/explorer/endpoints/inputs'
+import type { IdKind } from '../../../indexer/explorer/endpoints/inputs'
 
 /** The paths that Next.js serves, for their ids' spelling and their names in the metrics. */
 export const PAGES: { path: string; idKind?: IdKind }[] = [

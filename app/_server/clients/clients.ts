@@ -1,11 +1,9 @@
-import type { IncomingMessage } from 'node:http'
-import type { Socket } from 'node:net'
 import ipaddr from 'ipaddr.js'
 import { LRUCache } from 'lru-cache'
 
 export const CLIENTS_KEPT = 50_000
 export const LOOPBACK = 'loopback'
-/** All visitors of a proxy on this machine, as far as they cannot be told apart. */
+/** All visitors of a proxy on this machine or of `next start`, as far as they cannot be told apart. */
 const LOCAL_PROXY = '127.0.0.1'
 
 const names = new LRUCache<string, string>({ max: CLIENTS_KEPT, memoMethod: nameOf })
@@ -22,13 +20,13 @@ function nameOf(address: string): string {
 }
 
 /** Who is at the other end of a connection. */
-export function clientAt(socket: Socket): string {
-  return names.memo(socket.remoteAddress ?? 'unknown')
+export function clientAt(address: string | undefined): string {
+  return address === undefined ? LOCAL_PROXY : names.memo(address)
 }
 
 /** Who a request is from. Behind a proxy that is the last forwarded address: the client can write all the others. */
-export function clientOf(request: IncomingMessage, trustProxy: boolean): string {
-  const forwarded = request.headers['x-forwarded-for']?.toString().split(',').at(-1)!.trim()
-  const name = trustProxy && forwarded ? names.memo(forwarded.slice(0, 64)) : clientAt(request.socket)
+export function clientOf(address: string | undefined, forwardedFor: string | undefined, trustProxy: boolean): string {
+  const forwarded = forwardedFor?.split(',').at(-1)!.trim()
+  const name = clientAt(trustProxy && forwarded ? forwarded.slice(0, 64) : address)
   return name === LOOPBACK && forwarded !== undefined ? LOCAL_PROXY : name
 }

@@ -1,11 +1,11 @@
 import { once } from 'node:events'
 import { createServer, type RequestListener, type Server } from 'node:http'
 import type { AddressInfo, Socket } from 'node:net'
-import { LIMITS } from '../../node/protocol/limits'
-import { UserError } from '../../node/protocol/refusal'
-import { causeOf } from '../../node/support/system-error'
-import { isLoopbackAddress, isLoopbackHost } from './access'
-import type { ClientJob } from './allowances'
+import { LIMITS } from '../../../node/protocol/limits'
+import { UserError } from '../../../node/protocol/refusal'
+import { causeOf } from '../../../node/support/system-error'
+import { isLoopbackAddress, isLoopbackHost } from '../clients/access'
+import type { ClientJob } from '../clients/allowances'
 import { answerInTurn, refuseUnread } from './protocol-errors'
 
 const SHUTDOWN_GRACE_MS = 10_000

@@ -84,17 +84,17 @@ export function stepRenderer(step: FeedStep): (filter: EventFilter, withFinal: b
   }
 }
 
-function summaryParts(news: PoolUpdate[]): Uint8Array[] {
-  if (news.length === 0) return []
-  const ids = news.flatMap(({ transaction: { hash, from, to } }) => (from === null ? [hash, to] : [hash, from, to]))
+function summaryParts(updates: PoolUpdate[]): Uint8Array[] {
+  if (updates.length === 0) return []
+  const ids = updates.flatMap(({ transaction: { hash, from, to } }) => (from === null ? [hash, to] : [hash, from, to]))
   const starts = new Set(ids.map((id) => id.slice(0, ID_START)))
-  const pending = news.filter(({ kind }) => kind === 'pending').length
+  const pending = updates.filter(({ kind }) => kind === 'pending').length
   const about = starts.size > LIMITS.poolEventIds ? null : [...starts]
-  return [Buffer.from(frame('pool', { pending, dropped: news.length - pending, about }))]
+  return [Buffer.from(frame('pool', { pending, dropped: updates.length - pending, about }))]
 }
 
 /** What to write to each stream. All streams share these bytes, so slow ones do not multiply the memory. */
-export function poolRenderer(news: PoolUpdate[]): (filter: EventFilter) => Uint8Array[] {
+export function poolRenderer(updates: PoolUpdate[]): (filter: EventFilter) => Uint8Array[] {
   const frames: Uint8Array[] = []
   let whole: Uint8Array[] | undefined
   let summary: Uint8Array[] | undefined
@@ -103,10 +103,10 @@ export function poolRenderer(news: PoolUpdate[]): (filter: EventFilter) => Uint8
     if (filter.pool === 'none') return []
     if (filter.pool === 'summary')
       return filter.hasAddresses
-        ? summaryParts(news.filter(({ transaction }) => filter.matches(transaction)))
-        : (summary ??= summaryParts(news))
-    if (!filter.hasAddresses) return (whole ??= [Buffer.from(news.map(textOf).join(''))])
-    return news.flatMap((each, at) =>
+        ? summaryParts(updates.filter(({ transaction }) => filter.matches(transaction)))
+        : (summary ??= summaryParts(updates))
+    if (!filter.hasAddresses) return (whole ??= [Buffer.from(updates.map(textOf).join(''))])
+    return updates.flatMap((each, at) =>
       filter.matches(each.transaction) ? [(frames[at] ??= Buffer.from(textOf(each)))] : [],
     )
   }

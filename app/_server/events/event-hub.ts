@@ -7,24 +7,25 @@ import { LIMITS } from '../../../node/protocol/limits'
 import { formatCount } from '../../../node/support/text'
 import type { BlockRef } from '../../../node/protocol/types'
 import type { Warning } from '../../../node/protocol/warnings'
-import type { ClientJob } from '../allowances'
-import { UnreadAnswers } from '../unread-answers'
+import type { ClientJob } from '../clients/allowances'
+import type { Connection } from '../visit'
+import { UnreadAnswers } from '../clients/unread-answers'
 import { frame, poolRenderer, stepRenderer, tipFrame, type EventFilter } from './event-frames'
-import type { Listener } from './event-listener'
+import { EventSocket } from './event-socket'
 
 const HEARTBEAT_MS = 15_000
 const HEARTBEAT = [Buffer.from(':\n\n')]
 /**
- * News of the pool is gathered, and costs one write to each stream however much it is. The rest between two such
- * rounds grows with the streams, so that they take about the same small share of the thread's time.
+ * Pool events are sent in batches, with one write to each stream. The pause between two batches is `perStream` for
+ * each open stream, so that many streams cannot keep the thread busy.
  */
-const GATHER_MS = { least: 5, perStream: 5, most: 1000 }
-/** So much news is sent without waiting for the rest to end. */
-const MOST_GATHERED = 1000
+const BATCH_PAUSE_MS = { least: 5, perStream: 5, most: 1000 }
+/** A batch of this many events is sent at once. */
+const FULL_BATCH = 1000
 /** Blocks wait in the index while a client has this much to read. */
 const PAUSE_BYTES = 64 * 1024
 
-export interface News {
+export interface Updates {
   /** Emits after each commit of the index. */
   commits$: Observable<unknown>
   poolUpdates$: Observable<PoolUpdate>
@@ -33,7 +34,7 @@ export interface News {
 
 interface Stream {
   job: ClientJob
-  listener: Listener
+  socket: EventSocket
   filter: EventFilter
   /** The last block that it was sent. */
   seen: BlockRef
@@ -69,19 +70,19 @@ export class EventHub {
   private readonly unread = new UnreadAnswers(LIMITS.streamsUnreadBytes)
   /** The streams that wait for each query, by the block that they have seen. A commit starts this anew. */
   private waiting = new Map<string, { streams: Stream[]; sent: Promise<void> }>()
-  private readonly poolNews: PoolUpdate[] = []
+  private readonly poolBatch: PoolUpdate[] = []
   private poolTimer: NodeJS.Timeout | undefined
   private poolSentAt = -Infinity
 
   constructor(
     private readonly explorer: Explorer,
-    news: News,
+    updates: Updates,
     private readonly limit: number,
   ) {
-    this.subscription.add(this.unread.subscription)
-    this.subscription.add(news.commits$.subscribe(() => this.wakeAll()))
-    this.subscription.add(news.poolUpdates$.subscribe((poolNews) => this.gather(poolNews)))
-    this.subscription.add(news.warnings$.subscribe((warnings) => this.sendWarnings(warnings)))
+    this.subscription.add(() => this.unread.close())
+    this.subscription.add(updates.commits$.subscribe(() => this.wakeAll()))
+    this.subscription.add(updates.poolUpdates$.subscribe((update) => this.gather(update)))
+    this.subscription.add(updates.warnings$.subscribe((warnings) => this.sendWarnings(warnings)))
     this.subscription.add(interval(HEARTBEAT_MS).subscribe(() => this.beat()))
   }
 
@@ -94,41 +95,42 @@ export class EventHub {
     throw new Problem('unavailable', `This server holds at most ${formatCount(this.limit)} event streams.`)
   }
 
-  add(job: ClientJob, listener: Listener, filter: EventFilter, seen: BlockRef): void {
+  add(job: ClientJob, connection: Connection, filter: EventFilter, seen: BlockRef): void {
     // Transfers from before it connected are not for this stream. In a summary they do no harm.
-    if (filter.pool === 'each') this.sendPoolNews()
+    if (filter.pool === 'each') this.sendPoolBatch()
+    const socket = new EventSocket(connection)
     const stream = {
       job,
-      listener,
+      socket,
       filter,
       seen,
       finalDepth: -1,
       stepBytes: 0,
       isPumping: false,
       isBehind: true,
-      takenAtBeat: -1,
+      takenAtBeat: -Infinity,
     }
     this.streams.add(stream)
-    this.unread.watch(listener.response, job.client, listener.memory)
-    listener.onDrain(() => this.pump(stream, false))
-    listener.onClose(() => this.streams.delete(stream))
+    this.unread.watch(connection.socket, job.client, () => socket.memory)
+    connection.socket.on('drain', () => this.pump(stream, false))
+    connection.response.on('close', () => this.streams.delete(stream))
     // An id without data is lost on many clients, and one that drops before its first block needs this one.
-    listener.write([Buffer.from(`retry: 1000\n${tipFrame(seen)}`)])
+    socket.write([Buffer.from(`retry: 1000\n${tipFrame(seen)}`)])
     this.pump(stream, false)
   }
 
   close(): void {
-    this.sendPoolNews()
+    this.sendPoolBatch()
     this.subscription.unsubscribe()
     for (const stream of this.streams) this.end(stream)
   }
 
   private end(stream: Stream): void {
-    if (this.streams.delete(stream)) stream.listener.end()
+    if (this.streams.delete(stream)) stream.socket.end()
   }
 
   private drop(stream: Stream): void {
-    if (this.streams.delete(stream)) stream.listener.cut()
+    if (this.streams.delete(stream)) stream.socket.connection.cut()
   }
 
   private wakeAll(): void {
@@ -144,7 +146,7 @@ export class EventHub {
    * and waits for nobody's turn. Any other read is the work of the stream's own client.
    */
   private pump(stream: Stream, isAtTip: boolean): void {
-    if (stream.isPumping || !stream.isBehind || stream.listener.backlog() >= PAUSE_BYTES) return
+    if (stream.isPumping || !stream.isBehind || stream.socket.backlog >= PAUSE_BYTES) return
     if (!this.streams.has(stream)) return
     stream.isPumping = true
     const { job } = stream
@@ -182,9 +184,9 @@ export class EventHub {
   private sendStep(group: Stream[], step: FeedStep | null): void {
     if (step) {
       // A transfer's `pending` event comes before its block, and in the same write.
-      const newsFor = step.blocks.length > 0 || step.reorg ? this.takePoolNews() : null
+      const batchFor = step.blocks.length > 0 || step.reorg ? this.takePoolBatch() : null
       const bytesFor = stepRenderer(step)
-      const others = new Set(newsFor && this.streams)
+      const others = new Set(batchFor && this.streams)
       for (const stream of group) {
         if (!this.streams.has(stream)) continue
         // Each filter takes time of its own. A client that has used up its time gets the step in its next turn.
@@ -195,10 +197,10 @@ export class EventHub {
         others.delete(stream)
         const start = performance.now()
         const parts = advance(stream, step, bytesFor)
-        stream.listener.write(newsFor ? [...newsFor(stream.filter), ...parts] : parts)
+        stream.socket.write(batchFor ? [...batchFor(stream.filter), ...parts] : parts)
         if (stream.isOutOfTurn) stream.job.chargeSince(start)
       }
-      for (const stream of others) this.sendNews(stream, newsFor!(stream.filter))
+      for (const stream of others) this.sendNow(stream, batchFor!(stream.filter))
     }
     for (const stream of group) {
       stream.isPumping = false
@@ -206,46 +208,46 @@ export class EventHub {
     }
   }
 
-  private gather(news: PoolUpdate): void {
+  private gather(update: PoolUpdate): void {
     if (this.streams.size === 0) return
-    if (this.poolNews.push(news) >= MOST_GATHERED) return this.sendPoolNews()
-    const { least, perStream, most } = GATHER_MS
-    const restEnd = this.poolSentAt + Math.min(most, perStream * this.streams.size)
-    this.poolTimer ??= setTimeout(() => this.sendPoolNews(), Math.max(least, restEnd - performance.now()))
+    if (this.poolBatch.push(update) >= FULL_BATCH) return this.sendPoolBatch()
+    const { least, perStream, most } = BATCH_PAUSE_MS
+    const pauseEnd = this.poolSentAt + Math.min(most, perStream * this.streams.size)
+    this.poolTimer ??= setTimeout(() => this.sendPoolBatch(), Math.max(least, pauseEnd - performance.now()))
   }
 
   /** The caller has to send it to every stream. */
-  private takePoolNews(): ReturnType<typeof poolRenderer> | null {
-    if (this.poolNews.length === 0) return null
+  private takePoolBatch(): ReturnType<typeof poolRenderer> | null {
+    if (this.poolBatch.length === 0) return null
     clearTimeout(this.poolTimer)
     this.poolTimer = undefined
     this.poolSentAt = performance.now()
-    return poolRenderer(this.poolNews.splice(0))
+    return poolRenderer(this.poolBatch.splice(0))
   }
 
-  private sendPoolNews(): void {
-    const newsFor = this.takePoolNews()
-    if (newsFor) for (const stream of this.streams) this.sendNews(stream, newsFor(stream.filter))
+  private sendPoolBatch(): void {
+    const batchFor = this.takePoolBatch()
+    if (batchFor) for (const stream of this.streams) this.sendNow(stream, batchFor(stream.filter))
   }
 
   private sendWarnings(warnings: Warning[]): void {
     const parts = [Buffer.from(frame('warnings', warnings))]
-    for (const stream of this.streams) this.sendNews(stream, parts)
+    for (const stream of this.streams) this.sendNow(stream, parts)
   }
 
-  private sendNews(stream: Stream, parts: Uint8Array[]): void {
+  private sendNow(stream: Stream, parts: Uint8Array[]): void {
     if (parts.length === 0) return
-    // News cannot wait in the index, as blocks do. The size of a block is no fault of the client's.
-    if (stream.listener.backlog() > stream.stepBytes + LIMITS.streamBacklogBytes) this.drop(stream)
-    else stream.listener.write(parts)
+    // These events cannot wait in the index, as blocks do, so a slow client is cut off. Its last block does not count.
+    if (stream.socket.backlog > stream.stepBytes + LIMITS.streamBacklogBytes) this.drop(stream)
+    else stream.socket.write(parts)
   }
 
   /** Drops each stream that has taken nothing since the last heartbeat, not even that. */
   private beat(): void {
     for (const stream of this.streams) {
-      const taken = stream.listener.taken()
+      const taken = stream.socket.taken
       if (taken === stream.takenAtBeat) this.drop(stream)
-      else stream.listener.write(HEARTBEAT)
+      else stream.socket.write(HEARTBEAT)
       stream.takenAtBeat = taken
     }
   }

@@ -1,8 +1,8 @@
 import { STATUS_CODES, type RequestListener, type ServerResponse } from 'node:http'
 import type { Duplex } from 'node:stream'
-import { LIMITS } from '../../node/protocol/limits'
-import { formatCount } from '../../node/support/text'
-import { codeOf } from '../../node/support/system-error'
+import { LIMITS } from '../../../node/protocol/limits'
+import { formatCount } from '../../../node/support/text'
+import { codeOf } from '../../../node/support/system-error'
 
 const UNREADABLE = { status: 400, code: 'malformed', detail: 'This is not an HTTP request.' }
 const PROBLEMS: Record<string, typeof UNREADABLE> = {

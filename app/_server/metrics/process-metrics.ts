@@ -1,5 +1,5 @@
 import { collectDefaultMetrics, Counter, Registry } from 'prom-client'
-import type { ReaderRole } from './threads/messages'
+import type { ReaderRole } from '../threads/messages'
 
 /** Its watchers cannot be stopped, so a process has one. */
 let defaults: Registry | undefined

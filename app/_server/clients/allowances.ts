@@ -2,10 +2,10 @@
 import { setTimeout } from 'node:timers/promises'
 import { Mutex } from 'async-mutex'
 import { LRUCache } from 'lru-cache'
-import { abandoned, type Job } from '../../indexer/explorer/job'
-import { Problem } from '../../indexer/problem'
-import { LIMITS } from '../../node/protocol/limits'
-import { formatCount } from '../../node/support/text'
+import { abandoned, type Job } from '../../../indexer/explorer/job'
+import { Problem } from '../../../indexer/problem'
+import { LIMITS } from '../../../node/protocol/limits'
+import { formatCount } from '../../../node/support/text'
 import { CLIENTS_KEPT, LOOPBACK } from './clients'
 
 /** What a client can hold only so much of at once, and its words in a refusal. */
@@ -85,12 +85,11 @@ export class ClientJob implements Job {
     return this.allowance !== null && this.allowance.workMs.balance < 0
   }
 
-  /** Counts the job as one request, or gives the refusal. */
-  admit(): Problem | undefined {
+  /** Counts the job as one request, or throws the refusal. */
+  admit(): void {
     const requests = this.allowance?.requests
-    if (requests && requests.balance < 1) return tooOften(requests)
+    if (requests && requests.balance < 1) throw tooOften(requests)
     requests?.take(1)
-    return undefined
   }
 
   /**

@@ -1,12 +1,12 @@
 // The metrics of the chain and the network. docs/operate.md lists them, and deploy/alerts.yml has rules for them.
 import { Counter, Gauge, Registry } from 'prom-client'
-import type { AuthorityAnswer, StatusAnswer } from '../../indexer/answers'
-import type { Explorer } from '../../indexer/explorer/explorer'
-import type { NodeStatus } from '../../indexer/explorer/gateway/calls'
-import { nullIfAway } from '../../indexer/explorer/readiness'
-import type { ExplorerView } from '../../indexer/explorer/view'
-import { WARNING_CODES } from '../../node/protocol/warnings'
-import { packageVersion } from '../../node/support/package-root'
+import type { AuthorityAnswer, StatusAnswer } from '../../../indexer/answers'
+import type { Explorer } from '../../../indexer/explorer/explorer'
+import type { NodeStatus } from '../../../indexer/explorer/gateway/calls'
+import { nullIfAway } from '../../../indexer/explorer/readiness'
+import type { ExplorerView } from '../../../indexer/explorer/view'
+import { WARNING_CODES } from '../../../node/protocol/warnings'
+import { packageVersion } from '../../../node/support/package-root'
 
 /** Anything but a number stands for what cannot be known. */
 type Value = number | null | undefined

@@ -1,0 +1,30 @@
+import type { Middleware } from '../visit'
+import type { Allowances } from './allowances'
+import { clientOf } from './clients'
+import type { UnreadAnswers } from './unread-answers'
+
+/** Makes a request a job of its client, or refuses it if the client is past its rate. */
+export function admitClient(allowances: Allowances, unread: UnreadAnswers, trustProxy: boolean = false): Middleware {
+  return (next) => (visit) => {
+    const { address, socket } = visit.connection
+    visit.job = allowances.jobFor(clientOf(address, visit.header('x-forwarded-for'), trustProxy))
+    unread.watch(socket, visit.job.client)
+    visit.job.admit()
+    return next(visit)
+  }
+}
+
+/** Runs the rest in its client's turn, and stops it if the client leaves. */
+export const runAsJob: Middleware = (next) => (visit) => {
+  const { job } = visit
+  job.hold('clientRequests')
+  // The first step is all that the route does before it waits for anything.
+  const served = job.step(async () => {}).then(() => next(visit))
+  const end = (): void => job.end()
+  visit.connection.response.on('close', () => {
+    job.leave()
+    // A request counts until its work has stopped, so that leaving makes no room for more.
+    served.then(end, end)
+  })
+  return served
+}

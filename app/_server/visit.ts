@@ -1,0 +1,56 @@
+import type { Readable, Writable } from 'node:stream'
+import type { Context } from 'hono'
+import type { ClientJob } from './clients/allowances'
+
+/** What the app needs of a request beyond the web's `Request`. listener.ts and route-handler.ts each make one. */
+export interface Connection {
+  /** As the client spelled it. The path of a `Request` has been tidied, which can change an id. */
+  sentPath: string
+  /** Of the other end. A route handler does not know it. */
+  address: string | undefined
+  body: Readable
+  /** It closes when the answer has been sent, or the client has left. */
+  response: Writable & { statusMessage?: string }
+  /** It holds what the client has yet to read. */
+  socket: Writable
+  /** Begins an answer whose body is written straight to `socket`. */
+  openStream(headers: Record<string, string>): Response
+  /** Ends the answer with a failure, so that a client cannot take half of it for the whole. */
+  cut(): void
+}
+
+/** One request on its way through the app. */
+export class Visit {
+  /** The path and the query as they were sent, without the base path. */
+  readonly target: string
+  /** The CORS headers for an answer of the API. `checkAccess` sets them. */
+  cors: Readonly<Record<string, string>> = {}
+  /** `admitClient` sets it. */
+  job!: ClientJob
+  /** These two are its labels in the metrics. */
+  route = 'other'
+  status = 200
+
+  /** `path` is without the base path. */
+  constructor(
+    readonly request: Request,
+    readonly connection: Connection,
+    readonly path: string,
+  ) {
+    this.target = path + this.query
+  }
+
+  /** With its `?`, or empty. */
+  get query(): string {
+    const { url } = this.request
+    return url.includes('?') ? url.slice(url.indexOf('?')) : ''
+  }
+
+  header(name: string): string | undefined {
+    return this.request.headers.get(name) ?? undefined
+  }
+}
+
+export type Handler = (visit: Visit) => Response | Promise<Response>
+export type Middleware = (next: Handler) => Handler
+export type RouteContext = Context<{ Bindings: Visit }>
