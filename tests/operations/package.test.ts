@@ -10,6 +10,7 @@ import { alice, bob, toLines } from '../support/chains'
 import { fileOf } from '../support/processes'
 import { scratchFolder, until } from '../support/scratch'
 import { describeNeeding } from '../support/shared'
+import { soakTest } from '../support/size'
 import { playExchange } from './exchange'
 
 const INSTALL_MS = 600_000
@@ -17,7 +18,6 @@ const FREE_PORTS = ['-r', '0', '-p', '0']
 const CONSUMER = `
 import { Client, Node, type BlockAnswer } from 'ncoin-explorer'
 import { LIMITS } from 'ncoin-explorer/browser'
-import { soakTest } from '../support/size'
 export const tipOf = (client: Client): Promise<BlockAnswer> => client.block(LIMITS.pageSize)
 // @ts-expect-error Without real types this would compile, and the build would fail.
 export const wrong = (block: BlockAnswer): string => block.depth
