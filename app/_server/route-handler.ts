@@ -16,23 +16,25 @@ import { createRenderer } from './pages/renderer'
 import { share, shared } from './pages/slot'
 import type { ReadersOptions } from './threads/readers'
 
-function headersFor(request: Request): Headers {
-  const headers = new Headers(request.headers)
+function headerOf({ headers }: Request, name: string): string | undefined {
+  const value = headers.get(name) ?? undefined
   // Next.js drops an answer's Content-Encoding, and compresses by itself.
-  headers.delete('accept-encoding')
+  if (name === 'accept-encoding') return undefined
   // Where no proxy has sent this, Next.js puts the other end's address in it.
-  if (isLoopbackAddress(headers.get('x-forwarded-for') ?? '')) headers.delete('x-forwarded-for')
-  return headers
+  return name === 'x-forwarded-for' && isLoopbackAddress(value ?? '') ? undefined : value
 }
 
 async function handle(app: App, request: Request): Promise<Response> {
-  const { url, method, body, signal } = request
+  const { body, signal } = request
+  const { pathname, search } = new URL(request.url)
   signal.throwIfAborted()
   const socket = new PassThrough()
   const cutting = new AbortController()
   for (const each of [signal, cutting.signal]) each.addEventListener('abort', () => socket.destroy())
   const connection: Connection = {
-    sentPath: new URL(url).pathname,
+    sentPath: pathname,
+    query: search,
+    header: (name) => headerOf(request, name),
     address: undefined,
     body: Readable.from(body ?? []),
     response: socket,
@@ -40,7 +42,7 @@ async function handle(app: App, request: Request): Promise<Response> {
     openStream: (headers) => new Response(NodeStream.from(socket) as ReadableStream, { headers }),
     cut: () => cutting.abort(),
   }
-  const response = await app.fetch(new Request(url, { method, headers: headersFor(request) }), connection)
+  const response = await app.fetch(request, connection)
 
   // The request has ended once Next.js has taken its whole answer, or will take no more.
   const { readable, writable } = new TransformStream()

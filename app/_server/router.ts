@@ -44,7 +44,7 @@ function handlerOf(route: Route, explorer: Explorer, services: Services): RouteH
     const visit = c.env
     visit.route = route.path
     if (route.isPrivate && visit.connection.sentPath !== route.path) return refuse(visit, [])
-    const input = { id: idName ? c.req.param(idName)! : '', query: readQuery(c.req.url) }
+    const input = { id: idName ? c.req.param(idName)! : '', query: readQuery(visit.connection.query) }
     const reply: Reply | Response = await route.handle(c, input, explorer.for(visit.job), services)
     return reply instanceof Response ? reply : send(visit, reply)
   }

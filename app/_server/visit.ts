@@ -6,6 +6,10 @@ import type { ClientJob } from './clients/allowances'
 export interface Connection {
   /** As the client spelled it. The path of a `Request` has been tidied, which can change an id. */
   sentPath: string
+  /** With its `?`, or empty. */
+  query: string
+  /** Takes a name in lower case. */
+  header(name: string): string | undefined
   /** Of the other end. A route handler does not know it. */
   address: string | undefined
   body: Readable
@@ -37,17 +41,11 @@ export class Visit {
     readonly connection: Connection,
     readonly path: string,
   ) {
-    this.target = path + this.query
-  }
-
-  /** With its `?`, or empty. */
-  get query(): string {
-    const { url } = this.request
-    return url.includes('?') ? url.slice(url.indexOf('?')) : ''
+    this.target = path + connection.query
   }
 
   header(name: string): string | undefined {
-    return this.request.headers.get(name) ?? undefined
+    return this.connection.header(name)
   }
 }
 

@@ -24,8 +24,8 @@ function takesList(schema: z.core.$ZodType): boolean {
   return schema instanceof z.ZodOptional ? takesList(schema.unwrap()) : schema instanceof z.ZodArray
 }
 
-/** Returns a function that takes a request's URL. */
-export function queryReader(route: Route): (url: string) => Record<string, unknown> {
+/** Returns a function that takes a request's query, with its `?`. */
+export function queryReader(route: Route): (query: string) => Record<string, unknown> {
   const schema: z.ZodObject = route.query ?? z.object({})
   const names = Object.keys(schema.shape)
   // The routes outside the versioned API answer as the original's do, and as probes expect.
@@ -33,10 +33,12 @@ export function queryReader(route: Route): (url: string) => Record<string, unkno
 
   // Most requests have no query, and need no checking.
   const bare = schema.safeParse({}).data
-  return (url) => {
-    if (bare && !url.includes('?')) return bare
+  return (query) => {
+    if (bare && query === '') return bare
     const given: Record<string, string | string[]> = {}
-    for (const [name, sent] of Object.entries(getQueryParams(url) as Record<string, string[]>)) {
+    for (const [name, sent] of Object.entries(
+      getQueryParams(`http://localhost/${query}`) as Record<string, string[]>,
+    )) {
       if (!names.includes(name)) {
         if (isStrict && !IGNORED.test(name)) throw unknownParameter(name, names)
         continue

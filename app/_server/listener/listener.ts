@@ -29,16 +29,28 @@ export interface HttpServer {
 
 class SocketConnection implements Connection {
   readonly sentPath: string
+  readonly query: string
   readonly socket: IncomingMessage['socket']
   readonly address: string | undefined
+  private readonly host: string | undefined
 
   constructor(
     readonly body: IncomingMessage,
     readonly response: ServerResponse,
   ) {
-    this.sentPath = body.url!.split('?', 1)[0]!
-    this.socket = body.socket
-    this.address = body.socket.remoteAddress
+    const { url = '', socket, headers } = body
+    this.query = url.includes('?') ? url.slice(url.indexOf('?')) : ''
+    this.sentPath = url.slice(0, url.length - this.query.length)
+    this.socket = socket
+    this.address = socket.remoteAddress
+    this.host = headers.host
+    // Hono's adapter refuses an odd path or Host without saying why. So it sees neither, and the app judges both.
+    body.url = '/'
+    headers.host = ''
+  }
+
+  header(name: string): string | undefined {
+    return name === 'host' ? this.host : (this.body.headers[name] as string | undefined)
   }
 
   openStream(headers: Record<string, string>): Response {
@@ -64,9 +76,6 @@ export async function startHttpServer(settings: HttpSettings, sources: AppSource
   const serve = getRequestListener((request) => app.fetch(request, connection), { hostname: 'localhost' })
   const server = createLimitedServer((request, response) => {
     connection = new SocketConnection(request, response)
-    // Hono's adapter refuses an odd path or Host without saying why. So it sees neither, and the app judges both.
-    request.url = `/${request.url!.slice(connection.sentPath.length)}`
-    request.headers.host = ''
     void serve(request, response)
   })
   // A proxy's connections are those of all its clients.
