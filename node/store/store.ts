@@ -88,10 +88,10 @@ export class Store extends StoreReader {
     try {
       makePrivateFolder(folder)
       checkNotMarked(folder)
-      await checkFiles(folder).catch(async (error: unknown) => {
-        // Files that a running node is changing can look damaged.
+      await checkFiles(folder).catch(async () => {
+        // Files can look damaged while another node changes them. It may have stopped since, so they are checked again.
         if (holdsChain(folder)) await checkUnlocked(folder)
-        throw error
+        await checkFiles(folder)
       })
       store = await Store.openUnchecked(folder)
       store.writes = store.value<number>(KEY.writes) ?? 0
