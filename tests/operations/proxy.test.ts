@@ -17,7 +17,8 @@ function otherSpellings(path: string) {
   })
   const after = ['/', '\\', '//', '/.', '/x/..', '%2f', '%20', '#x', ';x'].map((end) => path + end)
   const before = ['/api/..', '/api/v1/../..', '/api/%2e%2e', '/api\\..', '/x/..'].map((start) => start + path)
-  return [...changed, ...after, ...before]
+  // A digit has no upper case.
+  return [...changed, ...after, ...before].filter((other) => other !== path)
 }
 
 describeWithNginx('the nginx example', () => {
