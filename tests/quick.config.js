@@ -6,7 +6,7 @@ const FILES = [
   'node/*',
   'miner/*',
   'app/*',
-  'api/{access,batches,contract,original-routes,questions,reading,route-table,submit}',
+  'api/{contract,original-routes,questions,reading,route-table,submit}',
   'indexer/{sqlite-packing,time}',
   'finality/folders',
   'network/{api-follows-peers,classic-gossip,light-client,recent-misses,rules-of-connection}',
