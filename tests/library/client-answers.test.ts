@@ -105,6 +105,7 @@ describe('in Node', () => {
       () => pay(old, { to: bob.address, amount: 1 }, alice.key),
       () => findFirstRecord(old, 'x'),
       () => old.events({ transactions: 'all' }).next(),
+      () => old.events({ addresses: [alice.address, bob.address] }).next(),
     ])
       await expect(call()).rejects.toThrow(/^too-old: .* runs ncoin 0.2.0.*Upgrade the explorer/)
     for (const version of ['0.3.1', '0.10.0']) await (await clientOf(version)).status()

@@ -47,11 +47,6 @@ test('a download that is cut off, falls silent or is some other page throws', as
   }
 })
 
-test('a stream of many addresses is refused by an explorer that would watch only the first', async () => {
-  const client = new Client(await serve((_request, response) => response.end('{"network":{"rules":"classic"}}')))
-  await expect(client.events({ addresses: ['one', 'two'] }).next()).rejects.toThrow('only one address')
-})
-
 describe("an explorer's URL", () => {
   const pages = readdirSync('app', { recursive: true, encoding: 'utf8' })
     .filter((file) => /(^|\/)page\.tsx$/.test(file))

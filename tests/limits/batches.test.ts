@@ -91,16 +91,17 @@ describe('the rate limit', () => {
     const clock = vi.spyOn(performance, 'now').mockImplementation(() => now)
     onTestFinished(() => clock.mockRestore())
     const allowances = new Allowances(100)
-    const isAdmitted = (client: string) => allowances.jobFor(client).admit() === undefined
+    const admitting = (client: string) => () => allowances.jobFor(client).admit()
     const [first, second] = [allowances.jobFor('a'), allowances.jobFor('a')]
-    expect([first.admit(), second.admit()]).toEqual([undefined, undefined])
+    for (const job of [first, second]) expect(() => job.admit()).not.toThrow()
     first.countAs(150)
     first.countAs(250)
     expect(() => second.countAs(100)).toThrow(expect.objectContaining({ code: 'rate-limited', retryAfterSeconds: 2 }))
     now = 1500
-    expect([isAdmitted('a'), isAdmitted('b')]).toEqual([false, true])
+    expect(admitting('a')).toThrow(expect.objectContaining({ code: 'rate-limited' }))
+    expect(admitting('b')).not.toThrow()
     now = 1530
-    expect(isAdmitted('a')).toBe(true)
+    expect(admitting('a')).not.toThrow()
   })
 })
 
