@@ -8,10 +8,10 @@ const FILES = [
   'app/*',
   'api/{contract,original-routes,questions,reading,route-table,submit}',
   'indexer/{sqlite-packing,time}',
-  'finality/folders',
-  'network/{api-follows-peers,classic-gossip,light-client,recent-misses,rules-of-connection}',
+  'finality/samples',
+  'network/{api-follows-peers,classic-gossip,recent-misses,rules-of-connection}',
   'library/{client,client-routes}',
-  'payments/{lying-server,recorder,rival,typed-input}',
+  'payments/{recorder,rival,typed-input}',
   'receipts/checking',
   'cli/names-file',
 ]
@@ -21,6 +21,6 @@ export default defineConfig({
     ...SETTINGS,
     include: FILES.map((files) => `tests/${files}.test.ts`),
     sequence: { sequencer: Sequencer },
-    maxWorkers: 2,
+    maxWorkers: 3,
   },
 })
