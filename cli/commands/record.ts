@@ -1,7 +1,7 @@
 import type { Command } from 'commander'
 import type { TransactionAnswer } from '../../indexer/answers'
 import { Client } from '../../client/api/client'
-import { readAtMost } from '../../node/files/small-files'
+import { readAtMost, readKeyFile } from '../../node/files/small-files'
 import { addressOf } from '../../node/protocol/keys'
 import { LIMITS } from '../../node/protocol/limits'
 import { findFirstRecord, recordPayload } from '../../client/payments/notary'
@@ -13,7 +13,7 @@ import { UnknownOutcome } from '../runtime/exit-status'
 import { payloadOfFile } from '../runtime/file-digest'
 import { printResult, warn } from '../runtime/output'
 import type { PostingFlags } from '../flags/shared'
-import { describeTime, payAndReport, readSigningKey } from '../runtime/transfers'
+import { describeTime, payAndReport } from '../runtime/transfers'
 
 interface RecordFlags extends PostingFlags {
   key?: string
@@ -82,7 +82,7 @@ export default async function record(text: string | undefined, flags: RecordFlag
   checkUsage(text, flags, command)
   const client = new Client(flags.url)
   if (flags.find) return find(client, await payloadOf(text, flags), flags)
-  const key = await readSigningKey(flags.key!)
+  const key = await readKeyFile(flags.key!, warn)
   const given = await payloadOf(text, flags)
   const payload = recordPayload(given)
   if (payload !== given) warn(`The text is a file's digest, so it is stored as ${payload}, which a lookup finds.`)

@@ -1,13 +1,14 @@
 import { createInterface } from 'node:readline'
 import { Client } from '../../client/api/client'
 import { capabilitiesOf } from '../../node/consensus/capabilities'
+import { readKeyFile } from '../../node/files/small-files'
 import { addressOf } from '../../node/protocol/keys'
 import { UserError } from '../../node/protocol/refusal'
 import { formatCount } from '../../node/support/text'
 import { checkedRecipient, recipientWarning } from '../../client/payments/typed-input'
 import type { PostingFlags, SigningFlags } from '../flags/shared'
 import { warn } from '../runtime/output'
-import { payAndReport, readSigningKey } from '../runtime/transfers'
+import { payAndReport } from '../runtime/transfers'
 
 /** Anything but yes is no, also Ctrl-C and the end of the input. */
 function isAgreed(question: string): Promise<boolean> {
@@ -20,7 +21,7 @@ function isAgreed(question: string): Promise<boolean> {
 
 export default async function send(flags: SigningFlags & PostingFlags): Promise<void> {
   const client = new Client(flags.url)
-  const key = await readSigningKey(flags.key)
+  const key = await readKeyFile(flags.key, warn)
   const to = checkedRecipient(flags.to, capabilitiesOf((await client.status()).network))
   const doubt = to === addressOf(key) ? null : recipientWarning(to, (await client.address(to)).transactionCount)
   warn(doubt)

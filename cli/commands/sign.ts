@@ -1,13 +1,13 @@
 import { CAPABILITIES } from '../../node/consensus/capabilities'
+import { readKeyFile } from '../../node/files/small-files'
 import { signTransfer } from '../../node/protocol/keys'
 import { checkedPayload, checkedRecipient, recipientWarning } from '../../client/payments/typed-input'
 import { printResult, warn } from '../runtime/output'
 import type { SigningFlags } from '../flags/shared'
-import { readSigningKey } from '../runtime/transfers'
 
 export default async function sign(flags: SigningFlags & { nonce: number; network: string }): Promise<void> {
   const { amount, nonce } = flags
-  const key = await readSigningKey(flags.key)
+  const key = await readKeyFile(flags.key, warn)
   // The flag gives a genesis hash, or the word for the one network whose transfers name none.
   const network = flags.network === 'classic' ? undefined : flags.network
   const capabilities = network === undefined ? CAPABILITIES.classic : CAPABILITIES.strict

@@ -1,15 +1,6 @@
 // A data folder belongs to one user. Files that another user leaves in it would stall that user's node.
-import {
-  accessSync,
-  closeSync,
-  constants,
-  fchownSync,
-  fstatSync,
-  openSync,
-  readdirSync,
-  statSync,
-  type Stats,
-} from 'node:fs'
+import { accessSync, closeSync, constants, fchownSync, fstatSync, openSync, readdirSync, statSync } from 'node:fs'
+import type { Stats } from 'node:fs'
 import { join } from 'node:path'
 import { UserError } from '../../node/protocol/refusal'
 import { OUR_FILES } from '../../node/store/folder'

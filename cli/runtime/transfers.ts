@@ -1,7 +1,6 @@
-// What `sign`, `send` and `record` share: the key, the payment flow, and how its outcome is printed.
+// What `send` and `record` share: the payment flow, and how its outcome is printed.
 import { formatTime } from '../../indexer/time'
 import type { Client } from '../../client/api/client'
-import { openKeyFile } from '../../node/files/small-files'
 import { hasReached, pay, type PaymentOrder } from '../../client/payments/payment-flow'
 import { isRefused, type Payment } from '../../client/payments/payment-state'
 import { UserError } from '../../node/protocol/refusal'
@@ -14,12 +13,6 @@ import { stopped, stopSignal } from './signals'
 /** The rules allow a timestamp past the calendar's end. */
 export function describeTime(timestamp: number): string {
   return formatTime(timestamp) ?? `${timestamp} ms after 1970`
-}
-
-export async function readSigningKey(path: string): Promise<Uint8Array> {
-  const { key, warning } = await openKeyFile(path)
-  warn(warning)
-  return key
 }
 
 const isAccepted = (payment: Payment): boolean => hasReached(payment, 'pending')

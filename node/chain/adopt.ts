@@ -6,6 +6,7 @@ import type { Inspector } from '../inspection/inspector'
 import { KEY } from '../store/layout'
 import type { Store } from '../store/store'
 import type { Log } from '../support/log'
+import { inSlices } from '../support/slices'
 import type { Chain } from './chain'
 import { isAccepted } from './outcome'
 
@@ -33,9 +34,7 @@ export async function adoptOriginalChain(store: Store, chain: Chain, inspector: 
   const hashes = unadopted(store, target.hash)
 
   async function* groups(): AsyncGenerator<string[]> {
-    for (let start = 0; start < hashes.length; start += BLOCKS_PER_GROUP) {
-      yield (await store.texts(hashes.slice(start, start + BLOCKS_PER_GROUP).map(KEY.block))) as string[]
-    }
+    for (const slice of inSlices(hashes, BLOCKS_PER_GROUP)) yield (await store.texts(slice.map(KEY.block))) as string[]
   }
   for await (const inspections of inspectAhead(inspector, groups())) {
     const last = (await chain.add(inspections)).at(-1)

@@ -4,7 +4,7 @@ import type { Rules } from '../consensus/rules'
 import type { Limits } from '../protocol/limits'
 import { UserError } from '../protocol/refusal'
 import type { BlockRef, Hash } from '../protocol/types'
-import { PREFIX, type FinalBlock, type JournalEntry } from '../store/layout'
+import type { FinalBlock } from '../store/layout'
 import type { StoreReader } from '../store/reader'
 
 /** Holds the node's final block, and watches the branches that lack it. Without finality it refuses nothing. */
@@ -89,15 +89,11 @@ export async function bestTipThrough(rules: Rules, store: StoreReader, checkpoin
   let best = tipOf(checkpoint, pinned.header)
   if (store.isCanonical(best)) return null
 
-  const orphans = new Map<Hash, Tip & { parent: Hash }>()
-  for await (const [, entry] of store.range<JournalEntry>({ prefix: PREFIX.journal })) {
-    const block = entry.kind === 'orphaned' && store.header(entry.hash)
-    if (block) orphans.set(entry.hash, { ...tipOf(entry.hash, block.header), parent: block.header.previousBlockHash! })
-  }
   const descendants = new Set([checkpoint])
-  for (const { parent, ...tip } of [...orphans.values()].sort((a, b) => a.depth - b.depth)) {
-    if (!descendants.has(parent)) continue
-    descendants.add(tip.hash)
+  for (const [hash, header] of await store.sideHeaders()) {
+    if (!descendants.has(header.previousBlockHash!)) continue
+    descendants.add(hash)
+    const tip = tipOf(hash, header)
     if (rules.consensus.prefers(tip, best)) best = tip
   }
   return best

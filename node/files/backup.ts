@@ -5,9 +5,10 @@ import { isFault, type Rules } from '../consensus/rules'
 import type { FullNode } from '../full-node'
 import { hashTransaction } from '../protocol/hash'
 import { Refusal } from '../protocol/refusal'
-import type { Hash, Header } from '../protocol/types'
-import { PREFIX, type JournalEntry, type PooledTransfer, type SigningRecord } from '../store/layout'
+import type { Hash } from '../protocol/types'
+import { PREFIX, type SigningRecord } from '../store/layout'
 import type { StoreReader } from '../store/reader'
+import { inSlices } from '../support/slices'
 import { framed } from './backup-frame'
 import { parseLine, wrapLine, type FinalityLine } from './backup-lines'
 import { LineError, type FileItem } from './block-file'
@@ -18,29 +19,17 @@ const RESTORED_AT_ONCE = 500
 /** The orphans, parents first, by the canonical depth after which they can be added without winning. */
 async function orphansByDepth(rules: Rules, store: StoreReader): Promise<Map<number, Hash[]>> {
   const { tip } = store.chainRecord()
-  const orphans = new Map<Hash, Header>()
-  for await (const [, entry] of store.range<JournalEntry>({ prefix: PREFIX.journal })) {
-    if (entry.kind !== 'orphaned') continue
-    const { hash } = entry
-    const header = store.header(hash)?.header
-    // Only a checkpoint keeps a better block off the chain, and the restored folder has none.
-    if (
-      header &&
-      !rules.consensus.prefers(tipOf(hash, header), tip) &&
-      !store.isCanonical({ hash, depth: header.depth })
-    )
-      orphans.set(hash, header)
-  }
-
   const branches = new Map<Hash, Hash[]>()
-  for (const [hash, { previousBlockHash }] of [...orphans].sort(([, a], [, b]) => a.depth - b.depth)) {
-    const branch = branches.get(previousBlockHash!) ?? []
+  for (const [hash, header] of await store.sideHeaders()) {
+    // Only a checkpoint keeps a better block off the chain, and the restored folder has none.
+    if (rules.consensus.prefers(tipOf(hash, header), tip) || store.isCanonical({ hash, depth: header.depth })) continue
+    const branch = branches.get(header.previousBlockHash!) ?? []
     branch.push(hash)
     branches.set(hash, branch)
   }
   const byDepth = new Map<number, Hash[]>()
   for (const branch of new Set(branches.values())) {
-    const depth = Math.min(tip.depth, orphans.get(branch.at(-1)!)!.depth + 1)
+    const depth = Math.min(tip.depth, store.header(branch.at(-1)!)!.header.depth + 1)
     byDepth.set(depth, [...(byDepth.get(depth) ?? []), ...branch])
   }
   return byDepth
@@ -65,10 +54,7 @@ async function* contentLines(rules: Rules, store: StoreReader): AsyncGenerator<s
     for (const hash of orphans.get(depth) ?? []) yield orphanLine(store.requireBlockJson(hash))
   }
   if (hasFinality) yield wrapLine('finality', JSON.stringify(await finalityLine(store)))
-  const waiting: PooledTransfer[] = []
-  for await (const [, pooled] of store.range<PooledTransfer>({ prefix: PREFIX.pooled })) waiting.push(pooled)
-  for (const { transfer } of waiting.sort((a, b) => a.sequence - b.sequence))
-    yield wrapLine('pending', JSON.stringify(transfer))
+  for (const { transfer } of await store.pooledTransfers()) yield wrapLine('pending', JSON.stringify(transfer))
 }
 
 /** The lines of a backup. `store` must come from `Store.read` if the node is running. */
@@ -92,8 +78,8 @@ async function restoreTransfer({ rules, store, pool }: FullNode, item: FileItem)
 /** Offers a backup's transfers to the pool, and counts those that it takes. The chain may have overtaken the others. */
 export async function restorePool(node: FullNode, items: FileItem[]): Promise<number> {
   let restored = 0
-  for (let at = 0; at < items.length; at += RESTORED_AT_ONCE) {
-    const taken = await Promise.all(items.slice(at, at + RESTORED_AT_ONCE).map((item) => restoreTransfer(node, item)))
+  for (const slice of inSlices(items, RESTORED_AT_ONCE)) {
+    const taken = await Promise.all(slice.map((item) => restoreTransfer(node, item)))
     restored += taken.filter(Boolean).length
   }
   return restored

@@ -35,8 +35,3 @@ export function clockProblem(tip: Tip, now: number, peers: PeersTime): string | 
     return `This machine's clock is behind its peers, whose newest blocks must wait for the next ${minutes(peersLead)}. Check the clock.`
   return null
 }
-
-/** How far the clock is ahead of every peer's, if that is more than the slack. */
-export function clockLead(now: number, { ofClocks }: PeersTime): number | null {
-  return ofClocks !== null && now - ofClocks > LIMITS.clockSlackMs ? now - ofClocks : null
-}

@@ -1,4 +1,4 @@
-import { distinctUntilChanged, interval, map, pairwise, share, startWith, Subscription, type Observable } from 'rxjs'
+import { interval, Subject, type Observable, type Subscription } from 'rxjs'
 import type { ChainChange } from '../chain/outcome'
 import { slotAt, slotStart } from '../consensus/schedule'
 import type { FullNode } from '../full-node'
@@ -6,7 +6,7 @@ import type { Network } from '../network/network'
 import type { Address } from '../protocol/types'
 import type { Warning } from '../protocol/warnings'
 import { countOf } from '../support/text'
-import { clockLead, clockProblem } from './clock'
+import { clockProblem } from './clock'
 import { warningsOf, type HealthFacts } from './warnings'
 
 const LOOK_MS = 1000
@@ -52,13 +52,19 @@ function attendanceOf({ rules, chain, store, now }: FullNode): HealthFacts['atte
 const identityOf = ({ code, detail }: Warning): string =>
   code === 'authority-away' || code === 'double-signed' ? detail : code
 
+const without = (warnings: Warning[], others: Warning[]): Warning[] =>
+  warnings.filter((warning) => !others.map(identityOf).includes(identityOf(warning)))
+
 /** Works out what the node says of itself and its network, and logs each change of that and each switch of branch. */
 export class Health {
-  readonly subscription = new Subscription()
+  readonly subscription: Subscription
+  private readonly changes = new Subject<Warning[]>()
   /** Emits the warnings when one comes or goes. Time alone can do that. */
-  readonly changes$: Observable<Warning[]>
+  readonly changes$: Observable<Warning[]> = this.changes
   private readonly startedAt: number
-
+  /** As of the last look. */
+  private warnings: Warning[] | null = null
+  private hasClockProblem = false
   constructor(
     private readonly node: FullNode,
     private readonly network: Network,
@@ -66,28 +72,15 @@ export class Health {
     private readonly ownAddresses: Address[],
   ) {
     this.startedAt = node.now()
-    const looks$ = interval(LOOK_MS).pipe(share())
-    const warnings$ = looks$.pipe(
-      map(() => this.report().warnings),
-      distinctUntilChanged((a, b) => a.map(identityOf).join() === b.map(identityOf).join()),
-      share(),
-    )
-    const clock$ = looks$.pipe(
-      map(() => this.clockProblem()),
-      startWith(null, this.clockProblem()),
-      distinctUntilChanged((a, b) => (a === null) === (b === null)),
-      pairwise(),
-    )
-    this.changes$ = warnings$
-    this.subscription.add(warnings$.pipe(startWith([]), pairwise()).subscribe((pair) => this.logWarnings(...pair)))
-    this.subscription.add(clock$.subscribe(([, problem]) => this.logClock(problem)))
+    this.logClock()
+    this.subscription = interval(LOOK_MS).subscribe(() => this.look())
     this.subscription.add(node.chain.changes$.subscribe((change) => this.logSwitch(change)))
   }
 
   report(): HealthReport {
     const { chain, limits, now } = this.node
     const { authorities } = chain.state
-    const { peersTime } = this.network
+    const { ofClocks } = this.network.peersTime
     const { isCatchingUp } = this.network.sync
     const attendance = this.attendance()
     const accused = chain.doubleSigning.evidence.filter(({ seenAt }) => now() - seenAt < limits.evidenceWarningMs)
@@ -100,7 +93,7 @@ export class Health {
       isCatchingUp,
       attendance,
       doubleSigners: authorities.filter((address) => accused.some(({ producer }) => producer === address)),
-      clockLeadMs: clockLead(now(), peersTime),
+      clockLeadMs: ofClocks === null ? 0 : now() - ofClocks,
       conflict: chain.finality.conflict,
     })
     const catchingUp = isCatchingUp ? 'The node has just started, and is still catching up with its peers.' : null
@@ -131,19 +124,21 @@ export class Health {
     return clockProblem(this.node.chain.tip, this.node.now(), this.network.peersTime)
   }
 
-  private logWarnings(before: Warning[], after: Warning[]): void {
-    const notIn =
-      (others: Warning[]) =>
-      (warning: Warning): boolean =>
-        !others.map(identityOf).includes(identityOf(warning))
-    for (const { code, detail } of after.filter(notIn(before))) this.node.log.warn({ code }, detail)
-    for (const { code, detail } of before.filter(notIn(after)))
-      this.node.log.info({ code }, `No longer true: ${detail}`)
+  private look(): void {
+    const { log } = this.node
+    const [before, after] = [this.warnings, this.report().warnings]
+    this.warnings = after
+    for (const { code, detail } of without(after, before ?? [])) log.warn({ code }, detail)
+    for (const { code, detail } of without(before ?? [], after)) log.info({ code }, `No longer true: ${detail}`)
+    if (before?.map(identityOf).join() !== after.map(identityOf).join()) this.changes.next(after)
+    this.logClock()
   }
 
-  private logClock(problem: string | null): void {
-    if (problem) this.node.log.error({}, problem)
-    else this.node.log.info({}, 'The clock has caught up with the last block')
+  private logClock(): void {
+    const problem = this.clockProblem()
+    if (problem && !this.hasClockProblem) this.node.log.error({}, problem)
+    if (!problem && this.hasClockProblem) this.node.log.info({}, 'The clock has caught up with the last block')
+    this.hasClockProblem = problem !== null
   }
 
   private logSwitch({ tip, fork, removed }: ChainChange): void {

@@ -1,5 +1,6 @@
 // What is wrong with the network, as far as this node can tell. The API, the pages, the log and the metrics all show this.
 import type { Tip } from '../consensus/consensus'
+import { LIMITS } from '../protocol/limits'
 import { formatCount } from '../support/text'
 import type { Address, BlockRef } from '../protocol/types'
 import type { Warning } from '../protocol/warnings'
@@ -21,8 +22,8 @@ export interface HealthFacts {
   attendance: { present: Address[]; away: Address[] } | null
   /** Members against which there is recent evidence. */
   doubleSigners: Address[]
-  /** How far this node's clock is ahead of its peers', past the allowed slack. */
-  clockLeadMs: number | null
+  /** How far this node's clock is ahead of every peer's. */
+  clockLeadMs: number
   conflict: Tip | null
 }
 
@@ -68,7 +69,7 @@ export function warningsOf(facts: HealthFacts): Warning[] {
     const detail = `Nothing is becoming final: the last final block is ${formatCount(final.depth)}, and the tip is ${formatCount(tip.depth - final.depth)} blocks above it.`
     warnings.push({ code: 'not-finalizing', detail })
   }
-  if (clockLeadMs !== null) {
+  if (clockLeadMs > LIMITS.clockSlackMs) {
     const detail = `This node's clock is ${formatCount(Math.round(clockLeadMs / 1000))} seconds ahead of its peers'. They hold back any block that it signs until its time has come.`
     warnings.push({ code: 'clock-ahead', detail })
   }

@@ -34,40 +34,27 @@ export interface VerifyOptions {
 /** An honest peer gives several thousand headers a second. */
 const MS_PER_HEADER = 2
 
-/** The first peer to give its whole answer sets the pace for the others, so that none can hold us to its own. */
-class Pacemaker {
-  private readonly startedAt = performance.now()
-  private firstTookMs: number | null = null
-
-  constructor(private readonly limits: Limits) {}
-
-  finished(): void {
-    this.firstTookMs ??= performance.now() - this.startedAt
-  }
-
-  /** Valid headers earn time, or a peer that quickly shows a short chain would cut off those that have the long one. */
-  isLate(headers: number): boolean {
-    if (this.firstTookMs === null) return false
-    const allowedMs = 2 * this.firstTookMs + this.limits.peerPatienceMs + headers * MS_PER_HEADER
-    return performance.now() - this.startedAt > allowedMs
-  }
-}
-
-/** Resolves when each has answered, failed or fallen too far behind. */
+/**
+ * Resolves when each has answered, failed or fallen too far behind. The first peer to give its whole answer sets the
+ * pace for the others, so that none can hold us to its own.
+ */
 async function queryAll(witnesses: Witness[], hash: Hash, { limits = LIMITS, progress }: VerifyOptions): Promise<void> {
-  const pacemaker = new Pacemaker(limits)
+  const startedAt = performance.now()
+  let firstTookMs = Infinity
+  // Valid headers earn time, or a peer that quickly shows a short chain would cut off those that have the long one.
+  const isLate = ({ chain }: Witness): boolean =>
+    performance.now() - startedAt > 2 * firstTookMs + limits.peerPatienceMs + chain.tip.depth * MS_PER_HEADER
   const awaited = (): Witness[] => witnesses.filter((witness) => witness.progress !== null)
   const timers = interval(LOOK_EVERY_MS).subscribe(() => {
     // "I have no proof" is quickly said, so it does not hurry a peer that is still searching.
     const isProved = witnesses.some(({ stage, proof }) => stage === 'done' && proof)
-    for (const witness of awaited())
-      if (pacemaker.isLate(witness.chain.tip.depth) && (isProved || witness.stage !== 'proof')) witness.giveUp()
+    for (const witness of awaited()) if (isLate(witness) && (isProved || witness.stage !== 'proof')) witness.giveUp()
   })
   timers.add(interval(PROGRESS_EVERY_MS).subscribe(() => awaited().forEach((witness) => progress?.(witness.progress!))))
   await Promise.all(
     witnesses.map(async (witness) => {
       await witness.query(hash)
-      if (witness.stage === 'done') pacemaker.finished()
+      if (witness.stage === 'done') firstTookMs = Math.min(firstTookMs, performance.now() - startedAt)
     }),
   )
   timers.unsubscribe()

@@ -102,7 +102,7 @@ export async function mineAtClassicPace(mining: Mining): Promise<void> {
   const isCrowded = (): boolean => node.pool.size > WAITING_TRANSFERS && !mining.isPaused()
   const isDue = isCrowded() && (await node.pool.select(producer)).transfers.length > WAITING_TRANSFERS
   if (!isDue && !signal.aborted) {
-    const crowded$ = node.pool.events$.pipe(filter(({ kind }) => kind === 'added' && isCrowded()))
+    const crowded$ = node.pool.added$.pipe(filter(isCrowded))
     await firstValueFrom(merge(timer(INTERVAL_MS), crowded$, fromEvent(signal, 'abort')))
   }
   if (signal.aborted || mining.isPaused()) return

@@ -5,15 +5,22 @@ import { Refusal } from '../protocol/refusal'
 import type { Address, Block } from '../protocol/types'
 import type { Restraint } from './restraint'
 
-export interface Mining {
+/** What a miner asks about the peers. */
+export interface PeerState {
+  /** While this is true nothing is produced, as when the node is catching up with its peers. */
+  isPaused: () => boolean
+  /** Whether a peer has announced a block that has not come yet. An authority waits a little for it. */
+  expectsBlock: () => boolean
+  /** Whether a block could come from elsewhere at all. */
+  hasPeers: () => boolean
+}
+
+export interface Mining extends PeerState {
   node: FullNode
   /** Private keys by their address. */
   producers: Map<Address, Uint8Array>
   payload: string
-  isPaused: () => boolean
   restraint: Restraint
-  expectsBlock: () => boolean
-  hasPeers: () => boolean
   signal: AbortSignal
 }
 

@@ -1,6 +1,6 @@
 import { availableParallelism } from 'node:os'
 import { Piscina } from 'piscina'
-import { filter, firstValueFrom, fromEvent, merge, ReplaySubject, take, timer, type Observable } from 'rxjs'
+import { firstValueFrom, fromEvent, merge, ReplaySubject, timer, type Observable } from 'rxjs'
 import { assembleBlock } from '../consensus/assemble'
 import type { Header } from '../protocol/types'
 import { workerPath } from '../support/package-root'
@@ -51,14 +51,7 @@ export function mineByWork(): MiningStep {
     // Both listen from before the pool is read, so that nothing is missed in between.
     const [over$, added$] = [new ReplaySubject<unknown>(1), new ReplaySubject<unknown>(1)]
     const listening = merge(node.chain.changes$, timer(ROUND_MS), fromEvent(signal, 'abort')).subscribe(over$)
-    listening.add(
-      node.pool.events$
-        .pipe(
-          filter(({ kind }) => kind === 'added'),
-          take(1),
-        )
-        .subscribe(added$),
-    )
+    listening.add(node.pool.added$.subscribe(added$))
     try {
       if (mining.isPaused()) return void (await firstValueFrom(over$))
       const { parent, transfers } = await node.pool.select(producer)

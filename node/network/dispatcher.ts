@@ -160,7 +160,7 @@ export class Dispatcher {
       return peer.connection.close(otherNetwork(hash, node.rules.networkId))
     if (depth === undefined) blocks.askAgain(peer)
     else peer.noteKnown({ hash, depth })
-    handshake.emptyPeers.watch(peer)
+    handshake.noteIfEmpty(peer)
     gossip.announceAfter(peer, hash)
   }
 

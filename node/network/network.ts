@@ -1,18 +1,7 @@
-import {
-  distinctUntilChanged,
-  interval,
-  map,
-  merge,
-  Subject,
-  Subscription,
-  takeUntil,
-  timer,
-  type Observable,
-} from 'rxjs'
+import { distinctUntilChanged, interval, map, merge, Subject, Subscription, takeUntil, timer } from 'rxjs'
 import type { FullNode } from '../full-node'
 import type { PeersTime } from '../health/clock'
 import type { MinerOptions } from '../miner/miner'
-import type { Hash } from '../protocol/types'
 import { KEY } from '../store/layout'
 import { Dispatcher, type Services } from './dispatcher'
 import { AllowedHosts } from './peers/allowed-hosts'
@@ -22,7 +11,7 @@ import { Handshake } from './peers/handshake'
 import type { Peer, PeerInfo } from './peers/peer'
 import { PeerClocks } from './peers/peer-clocks'
 import { Gossip } from './serving/gossip'
-import { Responder } from './serving/responder'
+import { Responder, type Locate } from './serving/responder'
 import { BlockSync } from './sync/block-sync'
 import { DialledPeers } from './sync/dialled-peers'
 import { SyncStatus } from './sync/sync-status'
@@ -46,8 +35,8 @@ export interface NetworkOptions {
   dialRemembered?: boolean
   /** Whether to dial the addresses that peers give. True by default. */
   discover?: boolean
-  /** The depth of a transaction's first occurrence, from an index. Without it, a proof takes a search of the blocks. */
-  locate?: (hash: Hash) => Promise<number | null>
+  /** Without it, a proof takes a search of the blocks. */
+  locate?: Locate
 }
 
 export type PeerEvent = { kind: 'connected'; peer: Peer } | { kind: 'disconnected'; peer: Peer; reason: string }
@@ -55,10 +44,10 @@ export type PeerEvent = { kind: 'connected'; peer: Peer } | { kind: 'disconnecte
 /** Makes a node a member of its network, by wiring together the parts that connect, fetch and serve. */
 export class Network {
   private readonly events = new Subject<PeerEvent>()
-  readonly events$: Observable<PeerEvent> = this.events.asObservable()
+  readonly events$ = this.events.asObservable()
   private readonly ticks = new Subject<void>()
   /** Emits when what `peers` returns has changed. */
-  readonly changes$: Observable<unknown> = merge(this.events, this.ticks).pipe(
+  readonly changes$ = merge(this.events, this.ticks).pipe(
     map(() => JSON.stringify(this.peers())),
     distinctUntilChanged(),
   )
@@ -78,19 +67,14 @@ export class Network {
     this.allowed = new AllowedHosts(options.allowPeers ?? node.store.value(KEY.allowedPeers), node.log)
     this.connections = new Connections(node, this.allowed, (peer) => this.converse(peer))
     const { peers } = this.connections
-    const handshake = new Handshake(node, peers)
+    const handshake = new Handshake(node, peers, {
+      answered: (peer): void => this.dialled.heard(peer),
+      greeted: (peer): void => this.greeted(peer),
+    })
     const blocks = new BlockSync(node)
     const transfers = new TransferSync(node, peers, (peer) => blocks.isAhead(peer))
-    const gossip = new Gossip(node, {
-      peers,
-      offersBlock: (peer, hash): boolean => blocks.fetcher.isOffered(peer, hash),
-      offersTransfer: (peer, hash): boolean => transfers.isFrom(peer, hash),
-    })
-    const responder = new Responder(node, {
-      announceTip: (peer): void => gossip.announceTip(peer),
-      wasJustMined: (hash): boolean => transfers.wasJustMined(hash),
-      locate: options.locate,
-    })
+    const gossip = new Gossip(node, peers, blocks, transfers)
+    const responder = new Responder(node, gossip, transfers, options.locate)
     const learn = (peer: Peer, addresses: Data['address']): void => this.learn(peer, addresses)
     const clocks = new PeerClocks(peers, node.now)
     this.sync = new SyncStatus(blocks, peers, () => this.dialer.isConnecting)
@@ -103,12 +87,9 @@ export class Network {
       connect: (endpoint): Promise<Peer> => this.connections.dial(endpoint),
     })
 
-    this.connections.ends$.subscribe((end) => this.events.next({ kind: 'disconnected', ...end }))
     this.subscription.add(transfers.subscription)
     this.subscription.add(gossip.subscription)
     this.subscription.add(blocks.progress.subscription)
-    this.subscription.add(handshake.answered$.subscribe((peer) => this.dialled.heard(peer)))
-    this.subscription.add(handshake.greeted$.subscribe((peer) => this.greeted(peer)))
     this.subscription.add(interval(TICK_MS).subscribe(() => this.tick()))
     // With short slots, the patience for a block is shorter than a tick.
     const blockTickMs = Math.min(Math.max(blocks.patienceMs / 2, SHORTEST_TICK_MS), TICK_MS)
@@ -194,6 +175,7 @@ export class Network {
   }
 
   private async converse(peer: Peer): Promise<void> {
+    peer.connection.closed$.subscribe((reason) => this.events.next({ kind: 'disconnected', peer, reason }))
     if (peer.origin.direction === 'outbound') this.services.handshake.open(peer)
     await new Dispatcher(peer, this.services).run()
     await peer.allAnswered()
@@ -220,7 +202,7 @@ export class Network {
     this.events.next({ kind: 'connected', peer })
   }
 
-  /** Its depth alone can show that our final block is of another history, even if ours is the longer one. */
+  /** If the checkpoint is no deeper than our final block and we lack it, our chain is a false one, however long it is. */
   private askForCheckpoint({ connection }: Peer): void {
     const { awaitsCheckpoint, checkpoint, block } = this.node.chain.finality
     if (awaitsCheckpoint && block && block.depth > 0) connection.send('getdata', { type: BLOCK, hash: checkpoint! })

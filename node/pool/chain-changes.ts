@@ -1,13 +1,7 @@
 import type { Rules } from '../consensus/rules'
 import { hashTransaction } from '../protocol/hash'
-import {
-  isTransfer,
-  UNUSED_ACCOUNT,
-  type Address,
-  type Hash,
-  type TransactionData,
-  type Transfer,
-} from '../protocol/types'
+import { isTransfer, UNUSED_ACCOUNT } from '../protocol/types'
+import type { Address, Hash, TransactionData, Transfer } from '../protocol/types'
 import type { StoreReader } from '../store/reader'
 import { Pace } from '../support/pace'
 import type { Entry, WaitingTransfers } from './waiting-transfers'

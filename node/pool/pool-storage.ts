@@ -20,9 +20,7 @@ export class PoolStorage {
     for await (const [, hash] of this.store.range<Hash>({ prefix: PREFIX.droppedOrder, reverse: true, limit: 1 })) {
       this.droppedCount = this.dropped(hash)!.droppedSequence + 1
     }
-    const transfers: PooledTransfer[] = []
-    for await (const [, pooled] of this.store.range<PooledTransfer>({ prefix: PREFIX.pooled })) transfers.push(pooled)
-    return transfers.sort((a, b) => a.sequence - b.sequence)
+    return this.store.pooledTransfers()
   }
 
   dropped(hash: Hash): DroppedTransfer | undefined {

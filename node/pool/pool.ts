@@ -1,17 +1,15 @@
 import { Mutex } from 'async-mutex'
-import { auditTime, interval, Subject, type Observable, type Subscription } from 'rxjs'
-import type { Chain } from '../chain/chain'
+import { auditTime, interval, mergeMap, Subject, type Observable, type Subscription } from 'rxjs'
+import type { Chain, ChainOptions } from '../chain/chain'
 import type { Tip } from '../consensus/consensus'
 import { checkTransferSignature, type InspectedTransfer } from '../consensus/inspect'
-import { isFault, type Rules } from '../consensus/rules'
+import { isFault } from '../consensus/rules'
 import { hashTransaction } from '../protocol/hash'
-import type { Limits } from '../protocol/limits'
 import { Refusal } from '../protocol/refusal'
 import { messageOf } from '../support/text'
 import { UNUSED_ACCOUNT, type Address, type Hash, type Transfer } from '../protocol/types'
 import { KEY, type DroppedTransfer, type PooledTransfer } from '../store/layout'
 import type { StoreReader } from '../store/reader'
-import type { Store } from '../store/store'
 import type { Log } from '../support/log'
 import { Pace } from '../support/pace'
 import type { Source } from './eviction'
@@ -27,14 +25,7 @@ const RELAYED_WRITE_MS = 100
 /** The miner's place in the queue for the pool, ahead of every offer. */
 const MINER_PRIORITY = 1
 
-export interface PoolOptions {
-  rules: Rules
-  store: Store
-  chain: Chain
-  limits: Limits
-  now: () => number
-  log: Log
-}
+export type PoolOptions = ChainOptions & { chain: Chain; log: Log }
 
 export interface Admitted {
   hash: Hash
@@ -48,6 +39,7 @@ export interface Admitted {
  */
 export class Pool {
   readonly events$: Observable<PoolEvent>
+  readonly added$: Observable<PooledTransfer>
   /** Waiting transfers whose missing nonce has come. */
   readonly unblocked$: Observable<Hash>
   readonly summary: PoolSummary
@@ -67,6 +59,7 @@ export class Pool {
     this.storage = new PoolStorage(store, limits.droppedTransfersKept)
     this.editor = new PoolEditor(options, this.waiting, this.storage, store.value<Hash>(KEY.poolTip) ?? chain.tip.hash)
     this.events$ = this.editor.events.asObservable()
+    this.added$ = this.events$.pipe(mergeMap(({ kind, entry }) => (kind === 'added' ? [entry] : [])))
     this.unblocked$ = this.editor.unblocked.asObservable()
   }
 

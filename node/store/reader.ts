@@ -1,17 +1,10 @@
 import type { AbstractIteratorOptions, AbstractLevel, AbstractSnapshot } from 'abstract-level'
 import { quote } from '../support/text'
-import type { Account, Address, Block, BlockRef, Genesis, Hash } from '../protocol/types'
+import type { Account, Address, Block, BlockRef, Genesis, Hash, Header } from '../protocol/types'
 import { causeOf, codeOf } from '../support/system-error'
 import { withoutChecksum } from './checksum'
-import {
-  KEY,
-  ORIGINAL_KEYS,
-  PREFIX,
-  type ChainRecord,
-  type HeaderRecord,
-  type JournalEntry,
-  type UndoRecord,
-} from './layout'
+import { KEY, ORIGINAL_KEYS, PREFIX } from './layout'
+import type { ChainRecord, HeaderRecord, JournalEntry, PooledTransfer, UndoRecord } from './layout'
 
 export type Database = AbstractLevel<string | Buffer | Uint8Array, string, string>
 
@@ -138,6 +131,23 @@ export class StoreReader {
 
   journalEntry(sequence: number): JournalEntry {
     return this.present(this.value<JournalEntry>(KEY.journal(sequence)), KEY.journal(sequence))
+  }
+
+  /** The stored blocks that have ever been off the canonical chain, lowest first. */
+  async sideHeaders(): Promise<[Hash, Header][]> {
+    const headers = new Map<Hash, Header>()
+    for await (const [, entry] of this.range<JournalEntry>({ prefix: PREFIX.journal })) {
+      const record = entry.kind === 'orphaned' && this.header(entry.hash)
+      if (record) headers.set(entry.hash, record.header)
+    }
+    return [...headers].sort(([, a], [, b]) => a.depth - b.depth)
+  }
+
+  /** Oldest first. */
+  async pooledTransfers(): Promise<PooledTransfer[]> {
+    const transfers: PooledTransfer[] = []
+    for await (const [, pooled] of this.range<PooledTransfer>({ prefix: PREFIX.pooled })) transfers.push(pooled)
+    return transfers.sort((a, b) => a.sequence - b.sequence)
   }
 
   private stored(key: string): string | undefined {

@@ -16,7 +16,7 @@ test('lines come out whole however the bytes are cut', () => {
     const splitter = new LineSplitter(1000)
     const found: string[] = []
     for (let at = 0; at < bytes.length;) found.push(...splitter.push(bytes.subarray(at, (at += sizes.next().value))))
-    expect([found, splitter.isMidLine]).toEqual([lines, false])
+    expect([found, splitter.heldBytes]).toEqual([lines, 0])
   })
   fc.assert(property, { seed })
 })

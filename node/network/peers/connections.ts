@@ -1,6 +1,5 @@
 import type { AddressInfo, Server, Socket } from 'node:net'
 import type { Duplex } from 'node:stream'
-import { Subject, type Observable } from 'rxjs'
 import type { FullNode } from '../../full-node'
 import { UserError } from '../../protocol/refusal'
 import { causeOf } from '../../support/system-error'
@@ -18,8 +17,6 @@ const CLOSING = 'this node is closing'
 export class Connections {
   private readonly open = new Set<Peer>()
   readonly peers: ReadonlySet<Peer> = this.open
-  private readonly ends = new Subject<{ peer: Peer; reason: string }>()
-  readonly ends$: Observable<{ peer: Peer; reason: string }> = this.ends.asObservable()
 
   private readonly conversations = new Map<Peer, Promise<void>>()
   private readonly lineMemory: LineMemoryBudget
@@ -104,7 +101,6 @@ export class Connections {
     connection.closed$.subscribe((reason) => {
       this.open.delete(peer)
       if (reason !== CLOSING) log.info({ peer: origin.address }, `Disconnected a peer: ${reason}`)
-      this.ends.next({ peer, reason })
     })
     const ended = this.converse(peer).then(() => void this.conversations.delete(peer))
     this.conversations.set(peer, ended)

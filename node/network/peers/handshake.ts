@@ -1,11 +1,9 @@
 import { randomUUID } from 'node:crypto'
 import { LRUCache } from 'lru-cache'
-import { Subject, type Observable } from 'rxjs'
 import type { FullNode } from '../../full-node'
-import type { Limits } from '../../protocol/limits'
 import { packageVersion } from '../../support/package-root'
 import { quote } from '../../support/text'
-import { formatEndpoint, isNoMorePrivate, type Endpoint } from '../wire/addresses'
+import { formatEndpoint, isNoMorePrivate } from '../wire/addresses'
 import { extensionsOf } from '../wire/codec'
 import { FEATURES, type Data, type Extensions } from '../wire/messages'
 import { findDuplicate } from './connection-policy'
@@ -23,58 +21,30 @@ function kindOf(extensions: Extensions | null): Peer['kind'] {
   return ['locators', 'batches'].every((feature) => extensions.features.includes(feature)) ? 'full' : 'plain'
 }
 
-/** The addresses of plain peers that held only genesis when last seen. The original crashes on any `getblock` then. */
-class EmptyPeers {
-  private readonly addresses: LRUCache<string, true>
-  private readonly watched = new WeakSet<Peer>()
-
-  constructor(limits: Limits) {
-    this.addresses = new LRUCache({ max: limits.knownAddresses })
-  }
-
-  has(endpoint: Endpoint): boolean {
-    return this.addresses.has(formatEndpoint(endpoint))
-  }
-
-  /** Call it when a plain peer has said what it holds, or may do so. */
-  watch(peer: Peer): void {
-    this.update(peer)
-    if (!this.watched.has(peer)) peer.connection.closed$.subscribe(() => this.update(peer))
-    this.watched.add(peer)
-  }
-
-  private update({ listensAt, bestKnown }: Peer): void {
-    if (!listensAt || !bestKnown) return
-    if (bestKnown.depth === 0) this.addresses.set(formatEndpoint(listensAt), true)
-    else this.addresses.delete(formatEndpoint(listensAt))
-  }
-}
-
 /** The exchange of `hello` and `address`, which settles what kind of peer we have and whether to keep it. */
 export class Handshake {
   readonly id: string = randomUUID()
   /** Where we listen, or 0. */
   port = 0
-  readonly emptyPeers: EmptyPeers
+  /** The addresses of plain peers that held only genesis when last seen. The original crashes on any `getblock` then. */
+  private readonly emptyPeers: LRUCache<string, true>
   private readonly version = packageVersion()
-  private readonly greeted = new Subject<Peer>()
-  private readonly answered = new Subject<Peer>()
-  /** A peer of our network has said what it is. `greeted$` follows, unless it was connected already. */
-  readonly answered$: Observable<Peer> = this.answered.asObservable()
-  readonly greeted$: Observable<Peer> = this.greeted.asObservable()
 
   constructor(
     private readonly node: FullNode,
     private readonly peers: ReadonlySet<Peer>,
+    /** `answered`: a peer of our network has said what it is. `greeted` follows, unless it was connected already. */
+    private readonly on: { answered(peer: Peer): void; greeted(peer: Peer): void },
   ) {
-    this.emptyPeers = new EmptyPeers(node.limits)
+    this.emptyPeers = new LRUCache({ max: node.limits.knownAddresses })
   }
 
   /** We cannot know yet whether the listener is plain, so the `getblock` names the one block that it must have. */
   open(peer: Peer): void {
     this.sayHello(peer)
     const { remote } = peer.origin
-    if (!remote || !this.emptyPeers.has(remote)) peer.connection.send('getblock', this.node.rules.genesisHash)
+    if (!remote || !this.emptyPeers.has(formatEndpoint(remote)))
+      peer.connection.send('getblock', this.node.rules.genesisHash)
   }
 
   hello(peer: Peer, hello: Data['hello']): void {
@@ -100,10 +70,17 @@ export class Handshake {
     }
     peer.kind = kindOf(extensions)
     if (origin.direction === 'outbound') peer.listensAt = origin.remote
-    if (peer.kind === 'plain') this.emptyPeers.watch(peer)
-    this.answered.next(peer)
+    if (peer.kind === 'plain') connection.closed$.subscribe(() => this.noteIfEmpty(peer))
+    this.on.answered(peer)
     findDuplicate(this.peers, peer, this.id)?.connection.close(ALREADY_CONNECTED)
-    if (connection.isOpen) this.greeted.next(peer)
+    if (connection.isOpen) this.on.greeted(peer)
+  }
+
+  /** Call it when a plain peer has said what it holds. */
+  noteIfEmpty({ listensAt, bestKnown }: Peer): void {
+    if (!listensAt || !bestKnown) return
+    if (bestKnown.depth === 0) this.emptyPeers.set(formatEndpoint(listensAt), true)
+    else this.emptyPeers.delete(formatEndpoint(listensAt))
   }
 
   private sayHello({ connection }: Peer): void {

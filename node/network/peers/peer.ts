@@ -1,4 +1,3 @@
-import { concatMap, filter, firstValueFrom, Subject } from 'rxjs'
 import type { Tip } from '../../consensus/consensus'
 import type { BlockRef, Hash } from '../../protocol/types'
 import { causeOf } from '../../support/system-error'
@@ -48,32 +47,23 @@ export class Peer {
   /** Whether we announce new blocks and transfers to it. A plain peer first gets time to show what it holds. */
   isWelcomed = false
 
-  private readonly answers = new Subject<{ make: Answer; hashes: number }>()
-  private readonly answered = new Subject<void>()
+  private lastAnswer = Promise.resolve()
   private queued = 0
 
   constructor(
     readonly connection: Connection,
     readonly origin: PeerOrigin,
     readonly connectedAt: number,
-  ) {
-    this.answers.pipe(concatMap(({ make, hashes }) => this.run(make).then(() => hashes))).subscribe((hashes) => {
-      this.queued -= hashes
-      this.answered.next()
-    })
-  }
+  ) {}
 
   get info(): PeerInfo {
-    const {
-      origin: { address, direction },
-      extensions,
-      connectedAt,
-    } = this
+    const { extensions, connectedAt } = this
+    const { address, direction } = this.origin
     const depth = (this.tip ?? this.bestKnown)?.depth ?? null
     return { address, direction, plain: !extensions, version: extensions?.version ?? null, depth, connectedAt }
   }
 
-  /** Whose allowance in the pool it uses. Connecting again gives no new one, except from this machine. */
+  /** Its name for the pool's limits. That is its host, so reconnecting gains it nothing. Local peers each have their own. */
   get source(): string {
     const { remote, address } = this.origin
     return `peer ${remote && !isLoopback(remote.host) ? remote.host : address}`
@@ -94,7 +84,7 @@ export class Peer {
   answer(make: Answer, locator: Hash[] = []): void {
     const hashes = Math.max(1, locator.length)
     this.queued += hashes
-    this.answers.next({ make, hashes })
+    this.lastAnswer = this.lastAnswer.then(() => this.run(make, hashes))
   }
 
   get isBackedUp(): boolean {
@@ -102,16 +92,16 @@ export class Peer {
   }
 
   async allAnswered(): Promise<void> {
-    if (this.queued === 0) return
-    await firstValueFrom(this.answered.pipe(filter(() => this.queued === 0)))
+    while (this.queued > 0) await this.lastAnswer
   }
 
-  private async run(make: Answer): Promise<void> {
+  private async run(make: Answer, hashes: number): Promise<void> {
     try {
       await this.connection.drained()
       if (this.connection.isOpen) await make()
     } catch (error) {
       this.connection.close(`we could not answer it: ${causeOf(error)}`)
     }
+    this.queued -= hashes
   }
 }

@@ -4,6 +4,8 @@ import type { FullNode } from '../../full-node'
 import { inSlices } from '../../support/slices'
 import type { Hash } from '../../protocol/types'
 import type { Peer } from '../peers/peer'
+import type { BlockSync } from '../sync/block-sync'
+import type { TransferSync } from '../sync/transfer-sync'
 import type { Item } from '../wire/messages'
 import { PlainAnnouncer } from './plain-announcer'
 import { PoolAnnouncer, transferItems } from './pool-announcer'
@@ -12,12 +14,6 @@ import { PoolAnnouncer, transferItems } from './pool-announcer'
 const GATHER = { shortestMs: 5, everyMs: 50 }
 /** A peer may have had no room for a transfer, so one that is still pending is announced again for a while. */
 const REMINDER = { everyMs: 30_000, untilAgeMs: 3_600_000 }
-
-export interface GossipSources {
-  peers: ReadonlySet<Peer>
-  offersBlock(peer: Peer, hash: Hash): boolean
-  offersTransfer(peer: Peer, hash: Hash): boolean
-}
 
 /** Tells peers of blocks and transfers once we have validated them, but never the peer that they came from. */
 export class Gossip {
@@ -32,9 +28,11 @@ export class Gossip {
 
   constructor(
     private readonly node: FullNode,
-    private readonly sources: GossipSources,
+    private readonly peers: ReadonlySet<Peer>,
+    private readonly blocks: BlockSync,
+    private readonly transfers: TransferSync,
   ) {
-    this.subscription.add(node.pool.events$.subscribe(({ kind, entry }) => kind === 'added' && this.gather(entry.hash)))
+    this.subscription.add(node.pool.added$.subscribe(({ hash }) => this.gather(hash)))
     // A peer may have had no room for it while it could not be mined.
     this.subscription.add(node.pool.unblocked$.subscribe((hash) => this.gather(hash)))
     this.subscription.add(node.chain.changes$.subscribe((change) => this.spreadChange(change)))
@@ -79,7 +77,7 @@ export class Gossip {
   }
 
   tick(): void {
-    for (const peer of this.sources.peers) (this.plainAnnouncers.get(peer) ?? this.poolAnnouncers.get(peer))?.tick()
+    for (const peer of this.peers) (this.plainAnnouncers.get(peer) ?? this.poolAnnouncers.get(peer))?.tick()
   }
 
   private plainAnnouncer(peer: Peer): PlainAnnouncer {
@@ -88,16 +86,16 @@ export class Gossip {
   }
 
   private spreadChange({ fork, added, source }: ChainChange): void {
-    for (const peer of this.sources.peers) {
-      const held = added.findLastIndex((hash) => peer === source || this.sources.offersBlock(peer, hash))
+    for (const peer of this.peers) {
+      const held = added.findLastIndex((hash) => peer === source || this.blocks.fetcher.isOffered(peer, hash))
       if (held !== -1) peer.noteKnown({ hash: added[held]!, depth: fork.depth + 1 + held })
       if (peer.isWelcomed) this.announceTip(peer)
     }
   }
 
   private gather(hash: Hash): void {
-    for (const peer of this.sources.peers) {
-      if (!peer.isWelcomed || this.sources.offersTransfer(peer, hash)) continue
+    for (const peer of this.peers) {
+      if (!peer.isWelcomed || this.transfers.isFrom(peer, hash)) continue
       if (!this.gathered.has(peer)) this.gathered.set(peer, [])
       this.gathered.get(peer)!.push(hash)
       this.gathering ??= setTimeout(
@@ -121,7 +119,7 @@ export class Gossip {
 
   private remind(): void {
     const hashes = this.pending(REMINDER.everyMs, REMINDER.untilAgeMs).slice(0, this.node.limits.announcedTransfers)
-    for (const peer of this.sources.peers) {
+    for (const peer of this.peers) {
       if (!peer.isWelcomed) continue
       if (peer.kind === 'plain') this.plainAnnouncer(peer).remind(hashes)
       else this.poolAnnouncers.get(peer)!.remind(hashes)

@@ -9,15 +9,13 @@ import type { StoreReader } from '../../store/reader'
 import { Pace } from '../../support/pace'
 import type { Peer } from '../peers/peer'
 import { sharedDepth } from '../sync/locator'
+import type { TransferSync } from '../sync/transfer-sync'
 import { encodeLine } from '../wire/codec'
 import { BLOCK, type BatchEnd, type Item, type Proof, type SignedHeader } from '../wire/messages'
+import type { Gossip } from './gossip'
 
-export interface ResponderSources {
-  announceTip(peer: Peer): void
-  wasJustMined(hash: Hash): boolean
-  /** The depth of a transaction's first occurrence, if an index knows it. */
-  locate?: (hash: Hash) => Promise<number | null>
-}
+/** The depth of a transaction's first occurrence, if an index knows it. */
+export type Locate = (hash: Hash) => Promise<number | null>
 
 /** Searches for a proof take short turns, so that they hold up neither the node's own work nor each other. */
 const searches = new Mutex()
@@ -72,14 +70,16 @@ export class Responder {
 
   constructor(
     private readonly node: FullNode,
-    private readonly sources: ResponderSources,
+    private readonly gossip: Gossip,
+    private readonly transfers: TransferSync,
+    private readonly locate?: Locate,
   ) {}
 
   async item(peer: Peer, { type, hash }: Item): Promise<void> {
     const { rules, store, chain, pool } = this.node
     // The peer takes a transfer as pending at the tip that it last heard of, so that must be true.
     while (type !== BLOCK && rules.capabilities.allowsReplay && pool.tip !== chain.tip.hash) await pool.catchUp()
-    if (peer.kind === 'full') this.sources.announceTip(peer)
+    if (peer.kind === 'full') this.gossip.announceTip(peer)
     const json = type === BLOCK ? store.blockJson(hash) : this.transactionFor(peer, hash)
     if (json !== undefined) peer.connection.write(`{"type":"${type === BLOCK ? 'block' : 'tx'}","data":${json}}\n`)
     else if (peer.kind === 'full') peer.connection.send('notfound', { type, hash })
@@ -109,7 +109,7 @@ export class Responder {
 
   async proof({ connection }: Peer, hash: Hash): Promise<void> {
     const { store, rules } = this.node
-    const likelyDepth = (await this.sources.locate?.(hash).catch(() => null)) ?? null
+    const likelyDepth = (await this.locate?.(hash).catch(() => null)) ?? null
     const search = { likelyDepth, isWanted: (): boolean => connection.isOpen }
     connection.send('proof', await store.read((state) => findProof(state, rules, hash, search)))
   }
@@ -119,7 +119,7 @@ export class Responder {
     const pooled = pool.get(hash)
     if (pooled) return JSON.stringify(pooled.transfer)
     // It was pending when we announced it. Under classic rules, sending it now could have it mined again.
-    const isLate = peer.kind === 'full' || (rules.capabilities.allowsReplay && this.sources.wasJustMined(hash))
+    const isLate = peer.kind === 'full' || (rules.capabilities.allowsReplay && this.transfers.wasJustMined(hash))
     return isLate ? undefined : store.transactionJson(hash)
   }
 

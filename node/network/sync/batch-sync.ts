@@ -1,4 +1,3 @@
-import { filter, firstValueFrom, map, Subject, takeUntil } from 'rxjs'
 import type { FullNode } from '../../full-node'
 import type { Hash } from '../../protocol/types'
 import { causeOf } from '../../support/system-error'
@@ -25,6 +24,8 @@ interface Turn {
   askedAt: number | null
   /** Until when the others wait for it. This is on the steady clock, since a peer can stop its connection's. */
   holdsUntil: number
+  /** Takes the end of the awaited batch, or null if the peer is gone. */
+  onEnd?: (end: BatchEnd | null) => void
   broughtNew: boolean
   /** A block had to wait, and so would all that follow it. */
   isBlocked: boolean
@@ -44,7 +45,6 @@ interface SyncState {
 export class BatchSync {
   /** In the order of their turns. */
   private readonly peers = new Map<Peer, SyncState>()
-  private readonly ends = new Subject<{ peer: Peer; end: BatchEnd }>()
 
   constructor(
     private readonly node: FullNode,
@@ -54,11 +54,14 @@ export class BatchSync {
 
   add(peer: Peer): void {
     this.peers.set(peer, { turn: null, fruitlessTurns: 0, restsUntil: 0, wantsSince: null, reached: null })
-    peer.connection.closed$.subscribe(() => this.peers.delete(peer))
+    peer.connection.closed$.subscribe(() => {
+      this.batchEnded(peer, null)
+      this.peers.delete(peer)
+    })
   }
 
-  batchEnded(peer: Peer, end: BatchEnd): void {
-    this.ends.next({ peer, end })
+  batchEnded(peer: Peer, end: BatchEnd | null): void {
+    this.peers.get(peer)?.turn?.onEnd?.(end)
   }
 
   arrived({ peer, accepted, waiting }: Arrival): void {
@@ -136,12 +139,7 @@ export class BatchSync {
     turn.askedAt = connection.waitedMs
     turn.holdsUntil = performance.now() + limits.peerPatienceMs
     connection.send('getbatch', after === undefined ? locator : [after, ...locator])
-    const end$ = this.ends.pipe(
-      filter((ended) => ended.peer === peer),
-      map(({ end }) => end),
-      takeUntil(connection.closed$),
-    )
-    const end = await firstValueFrom(end$, { defaultValue: null })
+    const end = connection.isOpen ? await new Promise<BatchEnd | null>((resolve) => (turn.onEnd = resolve)) : null
     turn.askedAt = null
     return end
   }

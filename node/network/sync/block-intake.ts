@@ -39,12 +39,12 @@ interface Lane {
 export class BlockIntake {
   private readonly arrivals = new Subject<Arrival>()
   readonly arrivals$: Observable<Arrival> = this.arrivals.asObservable()
-  readonly waiting: WaitingBlocks<Peer>
+  readonly waiting: WaitingBlocks
 
   private readonly lanes = new Map<Peer, Lane>()
   private readonly validated = new Subject<void>()
   private readonly running = new Set<Promise<void>>()
-  private readonly subscriptions: Subscription[]
+  private readonly subscription: Subscription
   private readonly senders = new WeakSet<Peer>()
   /** How many blocks each peer has sent since its last one that was new and stored. */
   private readonly useless = new WeakMap<Peer, number>()
@@ -56,11 +56,8 @@ export class BlockIntake {
     private readonly node: FullNode,
     private readonly claims: { isAhead(peer: Peer): boolean; leadOf(peer: Peer): number },
   ) {
-    this.waiting = new WaitingBlocks(node.limits.waitingBlockBytes, node.now)
-    this.subscriptions = [
-      this.waiting.due$.subscribe((held) => this.retry([held])),
-      node.chain.changes$.subscribe(({ added }) => this.release(added)),
-    ]
+    this.waiting = new WaitingBlocks(node.limits.waitingBlockBytes, node.now, (held) => this.retry([held]))
+    this.subscription = node.chain.changes$.subscribe(({ added }) => this.release(added))
   }
 
   /** Whether there is no need to fetch this block. */
@@ -101,7 +98,7 @@ export class BlockIntake {
   /** Close the connections first. */
   async close(): Promise<void> {
     this.isClosed = true
-    for (const subscription of this.subscriptions) subscription.unsubscribe()
+    this.subscription.unsubscribe()
     await Promise.all(this.running)
     this.waiting.clear()
   }
@@ -198,7 +195,7 @@ export class BlockIntake {
   }
 
   /** Each sender's blocks share a batch. One whose parent came from another sender just waits once more. */
-  private retry(held: Held<Peer>[]): void {
+  private retry(held: Held[]): void {
     const bySender = new Map<Peer, Inspected[]>()
     for (const { sender, block } of held) {
       if (!bySender.has(sender)) bySender.set(sender, [])

@@ -58,7 +58,7 @@ export class BlockSync {
     return (lead > 1 || lead < 0) && this.isAhead(peer)
   }
 
-  /** Call `advance` afterwards. */
+  /** Call `fetcher.ask` afterwards. */
   announced(peer: Peer, hash: Hash): void {
     const depth = this.node.store.header(hash)?.header.depth
     if (depth === undefined) this.fetcher.offer(peer, hash)
@@ -70,17 +70,13 @@ export class BlockSync {
     // The next block needs no turn, so no other peer can delay it.
     const lead = this.leadOf(peer)
     if (lead === 0 || lead === 1) this.announced(peer, tip.hash)
-    this.advance()
+    this.fetcher.ask()
+    this.batches.advance()
   }
 
   /** The original exits on a hash that it lacks, so `after` must be a block that this peer sent. */
   askAgain(peer: Peer, after: Hash = this.node.rules.genesisHash): void {
     if (peer.kind === 'plain') this.toAsk.set(peer, after)
-  }
-
-  advance(): void {
-    this.fetcher.ask()
-    this.batches.advance()
   }
 
   tick(): void {

@@ -1,5 +1,5 @@
 import { LRUCache } from 'lru-cache'
-import { concatMap, Subscription, tap } from 'rxjs'
+import { concatMap, tap, type Subscription } from 'rxjs'
 import type { FullNode } from '../../full-node'
 import type { Admitted } from '../../pool/pool'
 import type { CheckedTransfer } from '../../pool/pool-editor'
@@ -25,7 +25,7 @@ const JUST_MINED_BLOCKS = 20
  */
 export class TransferSync {
   readonly fetcher: Fetcher
-  readonly subscription = new Subscription()
+  readonly subscription: Subscription
   private readonly missed: MissedTransfers
   private readonly justMined = new LRUCache<Hash, true>(JUST_MINED)
   private readonly submitting = new Map<Peer, Set<Hash>>()
@@ -45,8 +45,8 @@ export class TransferSync {
       concatMap(() => node.pool.catchUp().catch(() => {})),
       tap(() => this.missed.poolFollowed()),
     )
+    this.subscription = followed$.subscribe(() => this.fetcher.ask())
     this.subscription.add(this.missed.subscription)
-    this.subscription.add(followed$.subscribe(() => this.fetcher.ask()))
   }
 
   /** Whether the peer is known to have this transfer, so that announcing it would be an echo. */

@@ -1,62 +1,61 @@
-import { Subject, type Observable } from 'rxjs'
 import type { Waiting } from '../../chain/outcome'
 import type { Inspected } from '../../consensus/inspect'
 import { utf8Length } from '../../protocol/bytes'
 import type { Hash } from '../../protocol/types'
+import type { Peer } from '../peers/peer'
 
 /** What an entry takes beside its JSON, so that tiny blocks cannot hold several times the limit. */
 const ENTRY_BYTES = 512
 /** The clock is read again at least this often, in case it has jumped. */
 const LONGEST_SLEEP_MS = 5000
 
-export interface Held<Sender> {
+export interface Held {
   block: Inspected
-  sender: Sender
+  sender: Peer
 }
 
-interface Entry<Sender> extends Held<Sender> {
+interface Entry extends Held {
   reason: Waiting
   size: number
-  share: Share<Sender>
+  share: Share
   timer?: NodeJS.Timeout
 }
 
-interface Share<Sender> {
-  entries: Set<Entry<Sender>>
+interface Share {
+  entries: Set<Entry>
   bytes: number
 }
 
 /** Blocks that came before their parent or their time. Past the limit, the sender that holds the most gives way. */
-export class WaitingBlocks<Sender> {
-  private readonly due = new Subject<Held<Sender>>()
-  /** A block whose time has come. It is no longer held. */
-  readonly due$: Observable<Held<Sender>> = this.due.asObservable()
+export class WaitingBlocks {
   bytes = 0
 
-  private readonly byHash = new Map<Hash, Entry<Sender>>()
-  private readonly byParent = new Map<Hash, Set<Entry<Sender>>>()
+  private readonly byHash = new Map<Hash, Entry>()
+  private readonly byParent = new Map<Hash, Set<Entry>>()
   /** Senders that have left share the key null. */
-  private readonly shares = new Map<Sender | null, Share<Sender>>()
+  private readonly shares = new Map<Peer | null, Share>()
 
   constructor(
     private readonly limit: number,
     private readonly now: () => number,
+    /** Gets a block whose time has come. It is no longer held. */
+    private readonly onDue: (held: Held) => void,
   ) {}
 
   reasonFor(hash: Hash): Waiting['status'] | undefined {
     return this.byHash.get(hash)?.reason.status
   }
 
-  hold({ block, sender }: Held<Sender>, reason: Waiting, hasLeft: boolean): void {
+  hold({ block, sender }: Held, reason: Waiting, hasLeft: boolean): void {
     if (this.byHash.has(block.hash)) return
     const share = this.shareOf(hasLeft ? null : sender)
-    const entry: Entry<Sender> = { block, sender, reason, share, size: utf8Length(block.json) + ENTRY_BYTES }
+    const entry: Entry = { block, sender, reason, share, size: utf8Length(block.json) + ENTRY_BYTES }
     this.byHash.set(block.hash, entry)
     this.bytes += entry.size
     share.entries.add(entry)
     share.bytes += entry.size
     if (reason.status === 'early') this.sleep(entry, reason.timestamp)
-    else this.byParent.set(reason.parent, (this.byParent.get(reason.parent) ?? new Set<Entry<Sender>>()).add(entry))
+    else this.byParent.set(reason.parent, (this.byParent.get(reason.parent) ?? new Set<Entry>()).add(entry))
 
     while (this.bytes > this.limit) {
       const [oldest] = [...this.shares.values()].reduce((a, b) => (b.bytes > a.bytes ? b : a)).entries
@@ -65,8 +64,8 @@ export class WaitingBlocks<Sender> {
   }
 
   /** Takes out all that builds on these blocks, parents first. */
-  takeDescendants(parents: Hash[]): Held<Sender>[] {
-    const taken: Held<Sender>[] = []
+  takeDescendants(parents: Hash[]): Held[] {
+    const taken: Held[] = []
     const stack = this.byParent.size > 0 ? [...parents] : []
     for (let parent; (parent = stack.pop());) {
       for (const entry of this.byParent.get(parent) ?? []) {
@@ -78,7 +77,7 @@ export class WaitingBlocks<Sender> {
     return taken
   }
 
-  senderLeft(sender: Sender): void {
+  senderLeft(sender: Peer): void {
     const departed = this.shareOf(null)
     for (const entry of this.shares.get(sender)?.entries ?? []) {
       entry.share = departed
@@ -92,21 +91,21 @@ export class WaitingBlocks<Sender> {
     for (const entry of this.byHash.values()) this.remove(entry)
   }
 
-  private shareOf(sender: Sender | null): Share<Sender> {
+  private shareOf(sender: Peer | null): Share {
     if (!this.shares.has(sender)) this.shares.set(sender, { entries: new Set(), bytes: 0 })
     return this.shares.get(sender)!
   }
 
-  private sleep(entry: Entry<Sender>, until: number): void {
+  private sleep(entry: Entry, until: number): void {
     const wake = (): void => {
       if (this.now() < until) return this.sleep(entry, until)
       this.remove(entry)
-      this.due.next(entry)
+      this.onDue(entry)
     }
     entry.timer = setTimeout(wake, Math.max(1, Math.min(until - this.now(), LONGEST_SLEEP_MS)))
   }
 
-  private remove(entry: Entry<Sender>): void {
+  private remove(entry: Entry): void {
     const { block, reason, share, size } = entry
     clearTimeout(entry.timer)
     this.byHash.delete(block.hash)

@@ -50,7 +50,7 @@ export class Connection {
     for await (const chunk of this.stream.iterator({ destroyOnReturn: false }) as AsyncIterable<Buffer>) {
       this.isWaiting = false
       for (let start = 0; start < chunk.length && this.isOpen; start += step) {
-        if (!this.splitter.isMidLine) this.lineStartedAt = this.waitedMs
+        if (this.splitter.heldBytes === 0) this.lineStartedAt = this.waitedMs
         const lines = this.splitter.push(chunk.subarray(start, start + step))
         if (lines.length > 0) {
           this.lastLineAt = this.lineStartedAt = this.waitedMs
@@ -95,7 +95,7 @@ export class Connection {
     if (this.isWaiting) this.waitedMs += ms
     this.unreadMs = this.stream.writableLength > 0 ? this.unreadMs + ms : 0
     if (this.unreadMs > peerLineMs) this.close(`it has read nothing for ${peerLineMs / 1000} s`)
-    if (this.splitter.isMidLine && this.waitedMs - this.lineStartedAt > peerLineMs) {
+    if (this.splitter.heldBytes > 0 && this.waitedMs - this.lineStartedAt > peerLineMs) {
       this.close(`it has not finished a line in ${peerLineMs / 1000} s`)
     }
   }

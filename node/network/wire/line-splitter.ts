@@ -8,17 +8,10 @@ const NOTHING = Buffer.alloc(0)
 export class LineSplitter {
   // One buffer that doubles, since a list of chunks would cost far more than its bytes if they came one by one.
   private start = NOTHING
-  private length = 0
+  /** Of the line that has not ended yet. */
+  heldBytes = 0
 
   constructor(private readonly limit: number) {}
-
-  get isMidLine(): boolean {
-    return this.length > 0
-  }
-
-  get heldBytes(): number {
-    return this.length
-  }
 
   /** The lines that end in this chunk, without blank ones. Throws a Refusal as soon as one is too long. */
   push(chunk: Buffer): string[] {
@@ -26,7 +19,7 @@ export class LineSplitter {
     this.keep(first === -1 ? chunk : chunk.subarray(0, first))
     if (first === -1) return []
     const last = chunk.lastIndexOf(NEWLINE)
-    const lines = [this.start.toString('utf8', 0, this.length), ...chunk.toString('utf8', first, last).split('\n')]
+    const lines = [this.start.toString('utf8', 0, this.heldBytes), ...chunk.toString('utf8', first, last).split('\n')]
     this.clear()
     this.keep(chunk.subarray(last + 1))
     return lines.map((line) => line.trim()).filter(Boolean)
@@ -34,18 +27,18 @@ export class LineSplitter {
 
   clear(): void {
     this.start = NOTHING
-    this.length = 0
+    this.heldBytes = 0
   }
 
   private keep(bytes: Buffer): void {
-    const length = this.length + bytes.length
+    const length = this.heldBytes + bytes.length
     if (length > this.limit) {
       throw new Refusal(fault('too-large', `a line is longer than ${formatCount(this.limit)} bytes`))
     }
     if (length > this.start.length) {
-      this.start = Buffer.concat([this.start.subarray(0, this.length)], Math.min(length * 2, this.limit))
+      this.start = Buffer.concat([this.start.subarray(0, this.heldBytes)], Math.min(length * 2, this.limit))
     }
-    bytes.copy(this.start, this.length)
-    this.length = length
+    bytes.copy(this.start, this.heldBytes)
+    this.heldBytes = length
   }
 }
