@@ -15,7 +15,7 @@ const REQUESTS_REMEMBERED = 100_000
  */
 export function miningRequests({ pool, chain, store }: FullNode, liveSince: () => number): Observable<MiningRequest> {
   const seen = new LRUCache<Hash, true>({ maxSize: REQUESTS_REMEMBERED, sizeCalculation: (): number => 1 })
-  const pooled$ = pool.added$.pipe(map(({ transfer }) => transfer))
+  const pooled$ = pool.added$.pipe(map(({ entry }) => entry.transfer))
   const mined$ = chain.changes$.pipe(
     mergeMap(({ added }) => added),
     filter((hash) => (store.header(hash)!.header.timestamp ?? 0) >= liveSince()),

@@ -14,6 +14,9 @@ const DEFAULT_TIMEOUT_MS = 30_000
 /** A kept connection can turn out closed when it is used again, and so can the next one. */
 const READ_ATTEMPTS = 3
 
+/** A request, and how often to try it while there is no answer. */
+type Attempted = RequestInit & { attempts: number }
+
 /** A list repeats its parameter, and a value that is undefined is left out. */
 export function withQuery(path: string, query: object = {}): string {
   const pairs = Object.entries(query).flatMap(([name, given]) =>
@@ -53,7 +56,7 @@ export class Transport {
   }
 
   get<Result>(target: string, fits?: Fits<Result>): Promise<Result> {
-    return this.request(target, { headers: this.headers }, READ_ATTEMPTS, fits)
+    return this.request(target, { headers: this.headers, attempts: READ_ATTEMPTS }, fits)
   }
 
   async status(): Promise<StatusAnswer> {
@@ -68,7 +71,7 @@ export class Transport {
     const headers = new Headers(this.headers)
     headers.set('content-type', 'application/json')
     const attempts = kind === 'read' ? READ_ATTEMPTS : 1
-    return this.request(path, { method: 'POST', body: JSON.stringify(body), headers }, attempts, fits)
+    return this.request(path, { method: 'POST', body: JSON.stringify(body), headers, attempts }, fits)
   }
 
   /** For an answer that is not the one that was asked for. */
@@ -89,13 +92,8 @@ export class Transport {
     return new ApiError(0, 'unreachable', `no answer from ${this.root} (${cause})`)
   }
 
-  private async request<Result>(
-    target: string,
-    init: RequestInit,
-    attempts: number,
-    fits?: Fits<Result>,
-  ): Promise<Result> {
-    const { response, text } = await this.exchange(target, init, attempts)
+  private async request<Result>(target: string, init: Attempted, fits?: Fits<Result>): Promise<Result> {
+    const [response, text] = await this.exchange(target, init)
     const body = response.ok ? parseBody(text) : null
     if (isObject(body) && passes(body as Result, fits)) return body as Result
     const error = isObject(body) ? this.wrongAnswer(target, response.status, body) : this.failure(response, text)
@@ -105,25 +103,17 @@ export class Transport {
   }
 
   private wrongAnswer(target: string, status: number, answer: unknown): ApiError {
-    const error = new ApiError(
-      status,
-      'unexpected',
-      `what ${this.root} gave is not the answer to this request for ${target}`,
-    )
-    return Object.assign(error, { answer })
+    const detail = `what ${this.root} gave is not the answer to this request for ${target}`
+    return Object.assign(new ApiError(status, 'unexpected', detail), { answer })
   }
 
   /** All attempts share one timeout. An answer that is cut off is no answer. */
-  private async exchange(
-    target: string,
-    init: RequestInit,
-    attempts: number,
-  ): Promise<{ response: Response; text: string }> {
+  private async exchange(target: string, { attempts, ...init }: Attempted): Promise<[Response, string]> {
     const signal = AbortSignal.timeout(this.timeoutMs)
     for (let attempt = 1; ; attempt++) {
       try {
         const response = await fetchTarget(this.root, target, { ...init, signal })
-        return { response, text: await response.text() }
+        return [response, await response.text()]
       } catch (error) {
         if (error instanceof ApiError) throw error
         if (attempt === attempts || signal.aborted) throw this.unreachable(error)

@@ -11,7 +11,7 @@ import { ellipticCurve, type Curve } from '../../node/protocol/keys'
 import type { RuleSet } from '../../node/protocol/merkle'
 import { fault, Refusal, type Fault } from '../../node/protocol/refusal'
 import { BLOCK_REWARD, isTransfer } from '../../node/protocol/types'
-import type { Address, ConsensusKind, Genesis, Header, Transaction } from '../../node/protocol/types'
+import type { Address, Genesis, Header, Transaction } from '../../node/protocol/types'
 import { quote } from '../../node/support/text'
 import { checkHeaders, type CheckedHeaders } from './headers'
 import { checkChanges } from './membership'
@@ -40,20 +40,13 @@ export interface CheckedReceipt extends ReceiptSummary {
   vouching: Vouching
 }
 
-const VOUCHING: Record<ConsensusKind, (checked: CheckedHeaders, receipt: Receipt, rules: Rules) => Vouching> = {
-  poa: ({ blocks, authorities }, { changes }) => ({
-    by: 'authorities',
-    authorities: authorities.map((address) => {
-      const header = blocks.find(({ producer }) => producer === address)?.header
-      return { address, signed: header ? { depth: header.depth, timestamp: header.timestamp ?? null } : null }
-    }),
-    changes: changes.length,
-  }),
-  pow: ({ blocks }, _receipt, { consensus }) => ({
-    by: 'work',
-    blocks: blocks.length,
-    difficulty: consensus.difficulty!,
-  }),
+function vouchingOf({ blocks, authorities }: CheckedHeaders, { changes }: Receipt, { consensus }: Rules): Vouching {
+  if (consensus.kind === 'pow') return { by: 'work', blocks: blocks.length, difficulty: consensus.difficulty! }
+  const signers = authorities.map((address) => {
+    const header = blocks.find(({ producer }) => producer === address)?.header
+    return { address, signed: header ? { depth: header.depth, timestamp: header.timestamp ?? null } : null }
+  })
+  return { by: 'authorities', authorities: signers, changes: changes.length }
 }
 
 function checkNetwork(rules: Rules, { network, summary }: Receipt): void {
@@ -135,7 +128,7 @@ export function checkReceiptUnder(rules: Rules, value: unknown): CheckedReceipt 
     rules: rules.name,
     nonce,
     namesNetwork: rules.capabilities.namesNetwork && (network !== undefined || block.depth <= 1),
-    vouching: checked ? VOUCHING[rules.consensus.kind](checked, receipt, rules) : { by: 'genesis' },
+    vouching: checked ? vouchingOf(checked, receipt, rules) : { by: 'genesis' },
   }
 }
 

@@ -145,13 +145,11 @@ function checkHeader({ transaction, network }: Claim, header: Header): Check {
   })
 }
 
-const MAY_PRODUCE: Record<ConsensusKind, (network: NetworkAnswer, header: Header, producer: Address) => boolean> = {
-  poa: (network, header, producer) => {
-    const schedule = scheduleOf(network)
-    return schedule ? producerAt(schedule, header.timestamp!) === producer : network.authorities.includes(producer)
-  },
+function mayProduce(network: NetworkAnswer, header: Header, producer: Address): boolean {
   // Anyone may mine. The work has a check of its own.
-  pow: () => true,
+  if (network.consensus === 'pow') return true
+  const schedule = scheduleOf(network)
+  return schedule ? producerAt(schedule, header.timestamp!) === producer : network.authorities.includes(producer)
 }
 
 const SIGNERS: Record<ConsensusKind, string> = { poa: 'An authority', pow: 'The miner' }
@@ -164,7 +162,7 @@ function checkProducer({ network }: Claim, proof: ProofAnswer, header: Header): 
     const place = { position: 0, count: proof.count, path: proof.coinbase!.path }
     const faults = [
       followMerklePath(network.rules, coinbase, place)?.root !== header.merkleRoot && 'the block does not pay this key',
-      !MAY_PRODUCE[network.consensus](network, header, producer) && 'this key may not produce this block',
+      !mayProduce(network, header, producer) && 'this key may not produce this block',
       !verify(hashBlock({ header }), proof.blockSignature!, producer) && 'the signature is not by this key',
     ].filter((fault) => fault !== false)
     const evidence: Check['evidence'] = [
@@ -188,17 +186,12 @@ function checkWork(difficulty: number, header: Header): Check {
 export function checkProof(claim: Claim, proof: ProofAnswer): Check[] {
   const header = proof.header as unknown as Header
   const { difficulty } = claim.network
-  const checks = [
-    ...checkSigned(claim, proof.transaction as unknown as Transaction),
-    checkPath(claim, proof),
-    checkHeader(claim, header),
-  ]
+  const signed = proof.transaction as unknown as Transaction
+  const checks = [...checkSigned(claim, signed), checkPath(claim, proof), checkHeader(claim, header)]
   if (claim.transaction.depth === 0) return checks
-  return [
-    ...checks,
-    checkProducer(claim, proof, header),
-    ...(difficulty === null ? [] : [checkWork(difficulty, header)]),
-  ]
+  checks.push(checkProducer(claim, proof, header))
+  if (difficulty !== null) checks.push(checkWork(difficulty, header))
+  return checks
 }
 
 export interface Verification {

@@ -36,14 +36,9 @@ export class BlockValidator {
     const inherited = this.bad.get(parent)
     if (inherited) {
       this.bad.set(hash, inherited)
-      return {
-        status: 'refused',
-        hash,
-        fault:
-          inherited.code === 'before-final'
-            ? inherited
-            : fault(inherited.code, `it builds on an invalid block: ${inherited.detail}`),
-      }
+      const { code, detail } = inherited
+      const found = code === 'before-final' ? inherited : fault(code, `it builds on an invalid block: ${detail}`)
+      return { status: 'refused', hash, fault: found }
     }
     const unknown = fault('unknown-parent', `the parent ${parent} is not known`)
     if (statelessFault(candidate)) return { status: 'refused', hash, fault: unknown }

@@ -4,14 +4,8 @@ import { ellipticCurve, type Curve } from '../protocol/keys'
 import { LIMITS } from '../protocol/limits'
 import { merkleRoot } from '../protocol/merkle'
 import { fault, Refusal, type Fault } from '../protocol/refusal'
-import {
-  COINBASE,
-  CONSENSUS_KINDS,
-  type Address,
-  type ConsensusKind,
-  type Genesis,
-  type Transaction,
-} from '../protocol/types'
+import { COINBASE, CONSENSUS_KINDS } from '../protocol/types'
+import type { Address, ConsensusKind, Genesis, Transaction } from '../protocol/types'
 import { CLASSIC_GENESIS, classicRules } from './classic'
 import type { Rules } from './rules'
 import { between, checkEach, checkShape, exactly, LIST, OBJECT, optional, WHOLE, type Shape } from './shape'

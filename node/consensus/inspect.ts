@@ -87,16 +87,8 @@ function inspectContent(rules: Rules, block: Block, json: string, isFromPool: bo
   const hash = hashBlock(block)
   const { depth } = block.header
   const transactionHashes = block.transactions.map(hashTransaction)
-  const faulty = (headerFault: Fault, isSignedButAmbiguous: boolean = false): Inspected => ({
-    hash,
-    depth,
-    json,
-    transactionHashes,
-    headerFault,
-    transferFault: null,
-    isSignedButAmbiguous,
-  })
-
+  const inspected = { hash, depth, json, transactionHashes, transferFault: null, isSignedButAmbiguous: false }
+  const faulty = (headerFault: Fault): Inspected => ({ ...inspected, headerFault })
   const coinbaseFault = checkCoinbase(rules, block)
   if (coinbaseFault) return faulty(coinbaseFault)
   const producer = block.transactions[0]!.data.to
@@ -109,15 +101,13 @@ function inspectContent(rules: Rules, block: Block, json: string, isFromPool: bo
   }
   const signed = rules.curve.verify(hash, block.signature!, producer)
   if (rules.capabilities.allowsReplay && endsInEqualPair(levels)) {
-    return faulty(
-      fault('bad-merkle-root', 'the tree ends in two equal siblings, so a shorter body has this root'),
-      signed,
-    )
+    const found = fault('bad-merkle-root', 'the tree ends in two equal siblings, so a shorter body has this root')
+    return { ...faulty(found), isSignedButAmbiguous: signed }
   }
   if (!signed) return faulty(fault('bad-signature', 'the producer did not sign this header'))
 
   const transferFault = isFromPool ? null : findTransferFault(rules, block, transactionHashes)
-  return { hash, depth, json, transactionHashes, headerFault: null, transferFault, isSignedButAmbiguous: false }
+  return { ...inspected, headerFault: null, transferFault }
 }
 
 export function checkBrackets(text: string): Fault | null {
@@ -125,7 +115,7 @@ export function checkBrackets(text: string): Fault | null {
   return fault('malformed', `no block has more than ${formatCount(LIMITS.blockBrackets)} objects and lists`)
 }
 
-/** `isFromPool` says that this process has checked the network and the signature of every transfer already. */
+/** With `isFromPool`, the transfers' networks and signatures are left to the caller: see inspect-with-pool.ts. */
 export function inspectBlock(rules: Rules, text: string, isFromPool: boolean = false): Inspection {
   const crowded = checkBrackets(text)
   if (crowded) return crowded

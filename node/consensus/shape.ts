@@ -61,13 +61,14 @@ export function checkShape(value: unknown, what: string, shape: Shape, other?: F
   return null
 }
 
-/** The first fault among a block's transactions. */
+/** The first fault in a list. `nameAt` names an item in the message, by default as a block's transaction. */
 export function checkEach(
-  transactions: unknown[],
+  items: unknown[],
   check: (value: unknown, what: string) => Fault | null,
+  nameAt = (position: number): string => `transaction ${position}`,
 ): Fault | null {
-  for (let position = 0; position < transactions.length; position++) {
-    const found = check(transactions[position], `transaction ${position}`)
+  for (let position = 0; position < items.length; position++) {
+    const found = check(items[position], nameAt(position))
     if (found) return found
   }
   return null

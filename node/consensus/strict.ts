@@ -4,19 +4,10 @@ import type { Curve } from '../protocol/keys'
 import { LIMITS } from '../protocol/limits'
 import { fault, type Fault } from '../protocol/refusal'
 import { BLOCK_REWARD, COINBASE, TRANSFER } from '../protocol/types'
-import type {
-  Account,
-  Block,
-  ConsensusKind,
-  Genesis,
-  GenesisHeader,
-  Transaction,
-  TransactionData,
-  Transfer,
-} from '../protocol/types'
+import type { Account, Block, Genesis, Transaction, TransactionData, Transfer } from '../protocol/types'
 import { authoritiesInTurn } from './authority'
 import { CAPABILITIES } from './capabilities'
-import { tipOf, type Consensus, type ConsensusState } from './consensus'
+import { tipOf, type Consensus } from './consensus'
 import { authoritiesWithFinality } from './finality/finality'
 import { checkFunds, checkOverflow } from './funds'
 import type { Effect, Rules } from './rules'
@@ -53,21 +44,16 @@ function apply(data: TransactionData, sender: Account | null, recipient: Account
   )
 }
 
-const CONSENSUS: Record<
-  ConsensusKind,
-  (genesisState: ConsensusState, header: GenesisHeader, curve: Curve) => Consensus
-> = {
-  poa: (genesisState, { blockInterval, finality }, curve) =>
-    finality
-      ? authoritiesWithFinality(genesisState, blockInterval!, curve)
-      : authoritiesInTurn(genesisState, blockInterval!),
-  pow: (genesisState, { difficulty }) => proofOfWork(genesisState, difficulty!),
+function consensusOf({ header, authorities }: Genesis, genesisHash: string, curve: Curve): Consensus {
+  const genesisState = { tip: tipOf(genesisHash, header), authorities }
+  if (header.consensus === 'pow') return proofOfWork(genesisState, header.difficulty!)
+  if (header.finality) return authoritiesWithFinality(genesisState, header.blockInterval!, curve)
+  return authoritiesInTurn(genesisState, header.blockInterval!)
 }
 
 export function strictRules(genesis: Genesis, curve: Curve): Rules {
   const genesisHash = hashBlock(genesis)
-  const { header, authorities } = genesis
-  const consensus = CONSENSUS[header.consensus!]({ tip: tipOf(genesisHash, header), authorities }, header, curve)
+  const consensus = consensusOf(genesis, genesisHash, curve)
   const headerShape = { ...HEADER, ...consensus.headerFields }
   const checkHeaderShape = (value: unknown): Fault | null => checkShape(value, 'the header', headerShape)
   const coinbaseData = coinbaseShape(curve)
@@ -105,7 +91,7 @@ export function strictRules(genesis: Genesis, curve: Curve): Rules {
         ? null
         : fault('bad-coinbase', `the coinbase's nonce is ${coinbase.nonce}, not the depth ${depth}`),
     checkNetwork: ({ network }): Fault | null => {
-      if (network === genesisHash || (network === undefined && !header.requireNetwork)) return null
+      if (network === genesisHash || (network === undefined && !genesis.header.requireNetwork)) return null
       return fault('wrong-network', `the transfer names ${network ?? 'no network'}, but this is ${genesisHash}`)
     },
     lowestNonce: (account) => account.nonce + 1,

@@ -1,5 +1,5 @@
 import { Mutex } from 'async-mutex'
-import { auditTime, interval, mergeMap, Subject, type Observable, type Subscription } from 'rxjs'
+import { auditTime, filter, interval, Subject, type Observable, type Subscription } from 'rxjs'
 import type { Chain, ChainOptions } from '../chain/chain'
 import type { Tip } from '../consensus/consensus'
 import { checkTransferSignature, type InspectedTransfer } from '../consensus/inspect'
@@ -39,7 +39,7 @@ export interface Admitted {
  */
 export class Pool {
   readonly events$: Observable<PoolEvent>
-  readonly added$: Observable<PooledTransfer>
+  readonly added$: Observable<PoolEvent>
   /** Waiting transfers whose missing nonce has come. */
   readonly unblocked$: Observable<Hash>
   readonly summary: PoolSummary
@@ -59,7 +59,7 @@ export class Pool {
     this.storage = new PoolStorage(store, limits.droppedTransfersKept)
     this.editor = new PoolEditor(options, this.waiting, this.storage, store.value<Hash>(KEY.poolTip) ?? chain.tip.hash)
     this.events$ = this.editor.events.asObservable()
-    this.added$ = this.events$.pipe(mergeMap(({ kind, entry }) => (kind === 'added' ? [entry] : [])))
+    this.added$ = this.events$.pipe(filter(({ kind }) => kind === 'added'))
     this.unblocked$ = this.editor.unblocked.asObservable()
   }
 

@@ -8,7 +8,19 @@ import { fault, Refusal, type Fault } from '../../protocol/refusal'
 import { parseSavedJson } from '../../support/saved-json'
 import { decodeText, formatCount, messageOf, quote } from '../../support/text'
 import type { Address, Hash, Header, Transaction } from '../../protocol/types'
-import { BOOLEAN, checkShape, exactly, isObject, LIST, OBJECT, optional, orNull, TEXT, WHOLE } from '../shape'
+import {
+  BOOLEAN,
+  checkEach,
+  checkShape,
+  exactly,
+  isObject,
+  LIST,
+  OBJECT,
+  optional,
+  orNull,
+  TEXT,
+  WHOLE,
+} from '../shape'
 import type { Field, Shape } from '../shape'
 
 export const RECEIPT_FORMAT = 'ncoin-receipt'
@@ -102,11 +114,7 @@ const SUMMARY: Record<keyof ReceiptSummary, Field> = {
 const SIGNED_HEADER: Shape = { header: OBJECT, signature: optional(TEXT) }
 
 function checkList(items: unknown[], name: string, check: (item: unknown, what: string) => Fault | null): Fault | null {
-  for (const [index, item] of items.entries()) {
-    const found = check(item, `${name}[${index}]`)
-    if (found) return found
-  }
-  return null
+  return checkEach(items, check, (index) => `${name}[${index}]`)
 }
 
 function checkStep(step: unknown, what: string): Fault | null {

@@ -32,7 +32,7 @@ export class Gossip {
     private readonly blocks: BlockSync,
     private readonly transfers: TransferSync,
   ) {
-    this.subscription.add(node.pool.added$.subscribe(({ hash }) => this.gather(hash)))
+    this.subscription.add(node.pool.added$.subscribe(({ entry }) => this.gather(entry.hash)))
     // A peer may have had no room for it while it could not be mined.
     this.subscription.add(node.pool.unblocked$.subscribe((hash) => this.gather(hash)))
     this.subscription.add(node.chain.changes$.subscribe((change) => this.spreadChange(change)))
