@@ -18,7 +18,7 @@ import { ChainBatch, Extension } from './chain-batch'
 import { ConsensusStates } from './consensus-states'
 import { DoubleSigning } from './double-signing'
 import { bestTipThrough, FinalityGuard, keepsCheckpoint } from './finality-guard'
-import { Halting } from './halting'
+import { haltReasonAt, noteHalt } from './halting'
 import { isAccepted, type ChainChange, type Outcome } from './outcome'
 import { putSideBlock, putSwitch, SideBlockLimit, writeTransactionsAhead } from './side-blocks'
 import { SigningRecords } from './signing-records'
@@ -84,7 +84,6 @@ export class Chain {
   private readonly validator: BlockValidator
   private readonly sideLimit: SideBlockLimit
   private readonly surplus: SurplusBlocks
-  private readonly halting: Halting
   private readonly writer = new Mutex()
   /** The few side blocks that we signed. Once pruned, one would otherwise pass for another node's use of our key. */
   private readonly ownSideBlocks = new Set<Hash>()
@@ -113,7 +112,6 @@ export class Chain {
     this.signed = new SigningRecords(options.store)
     this.record = options.store.chainRecord()
     this.tipState = this.states.after(this.record.tip.hash)!
-    this.halting = new Halting(options.store)
   }
 
   get tip(): Tip {
@@ -137,7 +135,7 @@ export class Chain {
 
   /** Why we cannot follow a classic chain that the original would follow, if that is so. */
   get haltReason(): string | null {
-    return this.halting.reasonAt(this.tip.depth)
+    return haltReasonAt(this.store, this.tip.depth)
   }
 
   /**
@@ -244,7 +242,7 @@ export class Chain {
       throw this.store.fail(this.finality.checkpointConflict())
     if (outcome.status !== 'refused' || header.depth !== head.tip.depth + 1) return outcome
     if (outcome.fault.code === 'overflow' || candidate.isSignedButAmbiguous)
-      await this.halting.note(header, outcome.fault.detail)
+      await noteHalt(this.store, header, outcome.fault.detail)
     return outcome
   }
 

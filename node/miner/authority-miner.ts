@@ -16,6 +16,8 @@ const LONGEST_SLEEP_MS = 1000
 const PARENT_WAIT_SHARE = { announced: 1 / 2, unannounced: 1 / 4 }
 const LOOK_AGAIN_MS = 10
 
+type Producing = Pick<Mining, 'node' | 'producers' | 'payload'>
+
 /** The key of ours that may sign on top of `parent` at this time, if there is one. */
 export function dueProducer(
   { node, producers }: Pick<Mining, 'node' | 'producers'>,
@@ -42,10 +44,7 @@ export function finalityKeys(
 }
 
 /** Produces a block on the tip, if the slot of `timestamp` is ours and still open. Returns whether it did. */
-export async function produceAt(
-  mining: Pick<Mining, 'node' | 'producers' | 'payload'>,
-  timestamp: number,
-): Promise<boolean> {
+export async function produceAt(mining: Producing, timestamp: number): Promise<boolean> {
   const { node, payload } = mining
   const { chain, rules } = node
   const signedSlots = new SignedSlots(node.store)

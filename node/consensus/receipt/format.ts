@@ -8,20 +8,8 @@ import { fault, Refusal, type Fault } from '../../protocol/refusal'
 import { parseSavedJson } from '../../support/saved-json'
 import { decodeText, formatCount, messageOf, quote } from '../../support/text'
 import type { Address, Hash, Header, Transaction } from '../../protocol/types'
-import {
-  BOOLEAN,
-  checkEach,
-  checkShape,
-  exactly,
-  isObject,
-  LIST,
-  OBJECT,
-  optional,
-  orNull,
-  TEXT,
-  WHOLE,
-} from '../shape'
-import type { Field, Shape } from '../shape'
+import { BOOLEAN, LIST, OBJECT, TEXT, WHOLE, type Field, type Shape } from '../shape'
+import { checkEach, checkShape, exactly, isObject, optional, orNull } from '../shape'
 
 export const RECEIPT_FORMAT = 'ncoin-receipt'
 export const RECEIPT_VERSION = 1
