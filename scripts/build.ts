@@ -41,9 +41,8 @@ async function buildClients(): Promise<void> {
 
 async function buildServer(): Promise<void> {
   await build(SERVER_BUNDLE)
-  // Copied, so that those who install ncoin are spared the rest of that package, and its install script that reports home.
-  for (const name of ['swagger-ui-bundle.js', 'swagger-ui.css', 'LICENSE', 'NOTICE'])
-    cpSync(`node_modules/swagger-ui-dist/${name}`, `dist/swagger-ui/${name}`)
+  // The pages hold a copy of Swagger UI, which spares users its install script that reports home. Its licence goes along.
+  for (const name of ['LICENSE', 'NOTICE']) cpSync(`node_modules/swagger-ui-dist/${name}`, `dist/swagger-ui/${name}`)
 }
 
 async function buildPagesAndTypes(): Promise<void> {

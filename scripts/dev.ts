@@ -2,8 +2,7 @@
 // It builds into .dev and .next/dev, so the production build stays as it is. Arguments go on to `ncoin dev`.
 import { execFileSync, spawn, type ChildProcess } from 'node:child_process'
 import { once } from 'node:events'
-import { mkdirSync, rmSync, statSync, symlinkSync } from 'node:fs'
-import { resolve } from 'node:path'
+import { rmSync, statSync } from 'node:fs'
 import { context } from 'esbuild'
 import { concatMap, debounceTime, Subject } from 'rxjs'
 import { stopped, stopSignal } from '../cli/runtime/signals'
@@ -38,8 +37,6 @@ if (changedAt('prisma/generated/postgresql.prisma') < changedAt('prisma/schema.p
   execFileSync(process.execPath, [...process.execArgv, 'scripts/build.ts', '--server'], { stdio: 'inherit' })
 
 rmSync(FOLDER, { recursive: true, force: true })
-mkdirSync(FOLDER)
-symlinkSync(resolve('node_modules/swagger-ui-dist'), `${FOLDER}/swagger-ui`, 'junction')
 
 const built$ = new Subject<void>()
 built$.pipe(debounceTime(QUIET_MS), concatMap(restartServer)).subscribe()

@@ -14,9 +14,6 @@ import type { Handler, RouteContext, Visit } from './visit'
 
 type RouteHandler = (c: RouteContext) => Response | Promise<Response>
 
-/** What is missing below these is the API's to say, in JSON. */
-const API_FOLDERS = /^\/(api(\/|$)|docs\/assets\/)/
-
 const PREFLIGHT = {
   ...COMMON_HEADERS,
   'access-control-allow-methods': 'GET, HEAD, POST',
@@ -62,7 +59,8 @@ export function createRouter(explorer: Explorer, services: Services, pages: Page
     const methods = matched
       .filter(({ path }) => ROUTES.some((route) => route.path === path))
       .map(({ method }) => method)
-    const isPage = pages && methods.length === 0 && !API_FOLDERS.test(c.req.path)
+    // What is missing below /api is the API's to say, in JSON.
+    const isPage = pages && methods.length === 0 && !`${c.req.path}/`.startsWith('/api/')
     return isPage ? pages.serve(c, 'other') : refuse(c.env, [...new Set(methods)])
   })
   // `answerErrors` takes it from here.

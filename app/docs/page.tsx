@@ -7,6 +7,7 @@ import { shared } from '../_server/pages/slot'
 import { readExamples } from '../_ui/api-docs/examples'
 import { Swagger } from '../_ui/api-docs/swagger'
 import type { OpenApi } from '../_ui/api-docs/with-examples'
+import 'swagger-ui-dist/swagger-ui.css'
 import '../_ui/api-docs/swagger.css'
 
 const DOCUMENT = apiPath('/openapi.json')

@@ -214,7 +214,7 @@ describe('HTTP', () => {
     const style = /\/_next\/static\/[^"]+\.css/.exec((await page('/txs')).text)![0]
     const taking = ['gzip', 'br, GZIP ; q=0.5', '*', 'x-gzip']
     const refusing = ['gzip;q=0', 'gzip; q=0.000, *', '*;q=0, identity', 'gzip;q=0.1, identity', 'notgzip', '']
-    for (const path of ['/txs', style, '/docs/assets/swagger-ui.css']) {
+    for (const path of ['/txs', style]) {
       for (const header of [...taking, ...refusing]) {
         const { headers } = await page(path, { 'accept-encoding': header })
         expect(headers['content-encoding'], `${path} ${header}`).toBe(taking.includes(header) ? 'gzip' : undefined)

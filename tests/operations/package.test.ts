@@ -141,7 +141,8 @@ describe('the tarball', { timeout: INSTALL_MS }, () => {
     const assets = new Set(
       Array.from(html.matchAll(/<(?:link|script|img)[^>]* (?:href|src)="(\/[^"]+)"/g), ([, path]) => path!),
     )
-    const contents = await Promise.all([...assets, '/docs/assets/swagger-ui-bundle.js'].map(get))
+    const contents = await Promise.all([...assets].map(get))
+    expect(contents.join()).toContain('exports.SwaggerUIBundle=')
     expect(contents.join()).toContain('.site-header{')
 
     dev.child.kill('SIGTERM')

@@ -1,3 +1,5 @@
+import { distance } from 'fastest-levenshtein'
+
 /** What people call a parameter that we name otherwise. The first that a route has is meant. */
 const SYNONYMS: [RegExp, string[]][] = [
   [/^(block|height|blocknumber|blockheight)$/, ['depth', 'toDepth', 'after']],
@@ -17,22 +19,10 @@ const COMPARED_CHARACTERS = 32
 /** `fromDepth`, `from_depth` and `From-Depth[]` are all attempts at one name. */
 export const plain = (name: string): string => name.toLowerCase().replace(/[^a-z0-9]/g, '')
 
-/** How many characters must be added, removed or replaced. */
-function editDistance(from: string, to: string): number {
-  let row = Array.from({ length: to.length + 1 }, (_, at) => at)
-  for (const character of from) {
-    const next = [row[0]! + 1]
-    for (let at = 0; at < to.length; at++)
-      next.push(Math.min(next[at]! + 1, row[at + 1]! + 1, row[at]! + Number(character !== to[at])))
-    row = next
-  }
-  return row.at(-1)!
-}
-
 /** The one of `names` that was most likely meant. Undefined if there are none. */
 export function nearestName(given: string, names: string[]): string | undefined {
   const typed = plain(given).slice(0, COMPARED_CHARACTERS)
   const synonym = SYNONYMS.find(([pattern]) => pattern.test(typed))?.[1].find((name) => names.includes(name))
-  const distances = names.map((name) => editDistance(typed, plain(name)))
+  const distances = names.map((name) => distance(typed, plain(name)))
   return synonym ?? names[distances.indexOf(Math.min(...distances))]
 }

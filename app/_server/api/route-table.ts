@@ -1,7 +1,6 @@
 import type { Route } from './define-route'
 import { BATCH_ROUTES } from './routes/batches'
 import { CSV_ROUTES } from './routes/csv'
-import { DOCS_ROUTES } from './routes/docs'
 import { EVENTS_ROUTE } from './routes/events'
 import { ORIGINAL_ROUTES } from './routes/original'
 import { ENDPOINT_ROUTES } from './routes/endpoints'
@@ -16,7 +15,6 @@ export const ROUTES: Route[] = [
   ...BATCH_ROUTES,
   ...CSV_ROUTES,
   EVENTS_ROUTE,
-  ...DOCS_ROUTES,
   ...SERVICE_ROUTES,
   ...REPLICA_ROUTES,
   ...ORIGINAL_ROUTES,

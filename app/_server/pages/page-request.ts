@@ -1,6 +1,6 @@
+import { parseAccept } from 'hono/utils/accept'
 import { IS_DEV_BUILD } from '../../../node/support/package-root'
 import type { Visit } from '../visit'
-import { acceptsGzip } from '../encoding'
 import { displayCookie, readChoices } from '../../_ui/site/display'
 import { passedOn, type PageRequest } from './rendering'
 
@@ -16,6 +16,14 @@ const ROUTER_HEADERS = [
 const OPEN_SEARCH = '/opensearch.xml'
 const ORIGIN_HEADERS = ['host', 'x-forwarded-proto']
 const NO_CHOICES = displayCookie({})
+
+/** A coding that is named has its own weight, and any other has that of `*`. A weight of 0 refuses it (RFC 9110). */
+function acceptsGzip(visit: Visit): boolean {
+  const codings = parseAccept(visit.header('accept-encoding')?.toLowerCase() ?? '')
+  const weightOf = (name: string): number | undefined => codings.find(({ type }) => type === name)?.q
+  const weight = weightOf('gzip') ?? weightOf('x-gzip') ?? weightOf('*') ?? 0
+  return weight > 0 && weight >= (weightOf('identity') ?? 0)
+}
 
 export function isBuiltFile(url: string): boolean {
   return url.startsWith('/_next/static/')

@@ -2,8 +2,11 @@
 import Script from 'next/script'
 import { useState, type ReactNode } from 'react'
 import { Notice } from '../elements/basics'
-import { BASE_PATH, sitePath } from '../site/base-path'
+import { BASE_PATH } from '../site/base-path'
 import { whyUnrunnable, withExamples, type Examples, type OpenApi } from './with-examples'
+
+/** Next.js serves it as it is. It is built already, and bundling it again would slow our build. */
+const SCRIPT = new URL('swagger-ui-dist/swagger-ui-bundle.js', import.meta.url).pathname
 
 declare const SwaggerUIBundle: (options: object) => void
 
@@ -42,12 +45,7 @@ export function Swagger({ url, examples }: { url: string; examples: Examples }):
   }
   return (
     <>
-      <link rel="stylesheet" href={sitePath('/docs/assets/swagger-ui.css')} precedence="swagger" />
-      <Script
-        src={sitePath('/docs/assets/swagger-ui-bundle.js')}
-        onReady={() => void start().catch(() => setFailed(true))}
-        onError={() => setFailed(true)}
-      />
+      <Script src={SCRIPT} onReady={() => void start().catch(() => setFailed(true))} onError={() => setFailed(true)} />
       {failed && <Notice tone="bad">The reference could not be loaded. Reload the page to try again.</Notice>}
       <div id="swagger" className="needs-js" ref={keepCodeFocusable} />
     </>

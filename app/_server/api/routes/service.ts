@@ -1,9 +1,15 @@
 // The routes about the server itself.
+import { ANY_OBJECT } from '../../../../indexer/explorer/endpoints/endpoint'
 import { Problem } from '../../../../indexer/problem'
 import { jsonReply, type Reply } from '../../reply'
-import type { Route } from '../define-route'
+import { API_ROOT, type Route } from '../define-route'
 
 export const SERVICE_ROUTES: Route[] = [
+  {
+    path: `${API_ROOT}/openapi.json`,
+    operation: { tag: 'Network', name: 'openapi', summary: 'This document', answer: ANY_OBJECT },
+    handle: (_c, _input, _explorer, { openApi }) => openApi(),
+  },
   { path: '/health', handle: () => jsonReply(200, { alive: true }) },
   {
     path: '/ready',
