@@ -31,7 +31,9 @@ export class IndexAudit {
   private readonly addresses = new Map<number, Address>()
   private readonly occurrences = new Map<Hash, number>()
   private readonly produced = new Map<number, number>()
-  private readonly counts = { entries: 0, extremes: 0, records: 0, changes: 0, payloads: 0 }
+  /** How many rows the chain gives each table. */
+  private readonly counts = new Map<Model, number>()
+  private payloads = 0
   private rows: BlockRows
   /** The cursor of the payload index. */
   private searched: number | undefined
@@ -78,11 +80,11 @@ export class IndexAudit {
     const canonical = { where: { id: { gte: 0 } } }
     this.compareCount('blocks', await block.count(canonical), this.state.depth + 1)
     this.compareCount('transactions', await transaction.count(canonical), this.state.transactions)
-    this.compareCount('entries', await entry.count(), this.counts.entries)
-    this.compareCount('balance_extremes', await balanceExtremes.count(), this.counts.extremes)
-    this.compareCount('record_keys', await recordKey.count(), this.counts.records)
-    this.compareCount('membership_changes', await membershipChange.count(), this.counts.changes)
-    this.compareCount('payload_search', await countPayloads(this.session), this.counts.payloads)
+    this.compareCount('entries', await entry.count(), this.counts.get('Entry')!)
+    this.compareCount('balance_extremes', await balanceExtremes.count(), this.counts.get('BalanceExtremes')!)
+    this.compareCount('record_keys', await recordKey.count(), this.counts.get('RecordKey')!)
+    this.compareCount('membership_changes', await membershipChange.count(), this.counts.get('MembershipChange')!)
+    this.compareCount('payload_search', await countPayloads(this.session), this.payloads)
   }
 
   private register(address: Address, id: number): AccountTotals {
@@ -123,31 +125,24 @@ export class IndexAudit {
     const { blocks, transactions, entries, records, changes, produced } = this.rows
     this.rows.saveBands()
     this.rows = this.newRows()
-    this.counts.entries += entries.length
-    this.counts.records += records.length
-    this.counts.changes += changes.length
     this.searched ??= (await loadState(this.session))?.searched ?? 0
     for (const { id, payload } of transactions)
-      if (id < this.searched && isIndexed(searchedText(decodeWtf8(payload)))) this.counts.payloads++
+      if (id < this.searched && isIndexed(searchedText(decodeWtf8(payload)))) this.payloads++
     for (const [id, count] of produced) this.produced.set(id, (this.produced.get(id) ?? 0) + count)
 
     await this.compareTable('Block', blocks, ({ depth }) => `block ${depth}`)
     await this.compareTable('MembershipChange', changes, ({ depth }) => `the change of authorities in block ${depth}`)
     await this.compareTable('RecordKey', records, ({ transactionId }) => `the key of record ${transactionId}`)
     await this.compareTable('Transaction', transactions, ({ hash }) => `transaction ${toBase64(hash)}`)
-    await this.compareTable(
-      'Entry',
-      entries,
-      ({ accountId, sequence }) => `entry ${sequence} of account ${quote(this.addresses.get(accountId)!)}`,
-    )
+    const entryName = (accountId: number, sequence: number): string =>
+      `entry ${sequence} of account ${quote(this.addresses.get(accountId)!)}`
+    await this.compareTable('Entry', entries, (row) => entryName(row.accountId, row.sequence))
     // These follow from the stored entries, which have just been compared.
     const extremes = await completedRuns(this.session, entries)
-    this.counts.extremes += extremes.length
     await this.compareTable(
       'BalanceExtremes',
       extremes,
-      ({ accountId, lastSequence }) =>
-        `the run up to entry ${lastSequence} of account ${quote(this.addresses.get(accountId)!)}`,
+      (row) => `the run up to ${entryName(row.accountId, row.lastSequence)}`,
     )
   }
 
@@ -156,6 +151,7 @@ export class IndexAudit {
     expected: Row<M>[],
     describe: (row: Row<M>) => string,
   ): Promise<void> {
+    this.counts.set(model, (this.counts.get(model) ?? 0) + expected.length)
     const keyFields = keyFieldsOf(model)
     const keyOf = (row: Row<M>): string => keyFields.map((field) => row[field]).join()
     const stored = new Map((await findRows(this.session, model, expected)).map((row) => [keyOf(row), row]))

@@ -30,7 +30,6 @@ export interface IndexOwner {
 
 /** One thread's connection for reading the index. It is opened by the first read. */
 export class IndexConnection {
-  readonly commits$: Observable<unknown>
   private readonly subscription: Subscription
   private access: IndexAccess = { epoch: 0, refusal: 'The index is not open yet.' }
   private database: Promise<Database> | null = null
@@ -38,9 +37,8 @@ export class IndexConnection {
 
   constructor(
     private readonly location: IndexLocation,
-    private readonly owner: IndexOwner,
+    private readonly owner: Omit<IndexOwner, 'commits$'>,
   ) {
-    this.commits$ = owner.commits$
     this.subscription = owner.access$.subscribe((access) => {
       if (access.epoch !== this.access.epoch) void this.release()
       this.access = access

@@ -1,4 +1,4 @@
-import { BehaviorSubject, Subject, type Observable } from 'rxjs'
+import { BehaviorSubject, Subject } from 'rxjs'
 import { UserError } from '../node/protocol/refusal'
 import { messageOf } from '../node/support/text'
 import type { Log } from '../node/support/log'
@@ -17,10 +17,8 @@ const OTHER_FORMAT = 'The index has the format of another version. Run the same 
 
 /** Watches the index that another process writes to PostgreSQL, and tells a replica's readers when they may read. */
 export class IndexWatcher implements IndexOwner {
-  private readonly commits = new Subject<void>()
-  readonly commits$: Observable<void> = this.commits.asObservable()
-  private readonly access = new BehaviorSubject<IndexAccess>({ epoch: 0, refusal: null })
-  readonly access$: Observable<IndexAccess> = this.access.asObservable()
+  readonly commits$ = new Subject<void>()
+  readonly access$ = new BehaviorSubject<IndexAccess>({ epoch: 0, refusal: null })
   private readonly migrations = knownMigrations('postgresql').join()
   private readonly listener: CommitListener
   private polling: Repeater | undefined
@@ -32,7 +30,7 @@ export class IndexWatcher implements IndexOwner {
     url: string,
     private readonly log: Log,
   ) {
-    this.listener = new CommitListener(url, () => this.commits.next())
+    this.listener = new CommitListener(url, () => this.commits$.next())
   }
 
   /** A database that is away or empty is waited for. One that refuses us is an error. */
@@ -57,7 +55,7 @@ export class IndexWatcher implements IndexOwner {
     await this.polling?.stop()
     await this.listener.close()
     await this.database.close()
-    this.commits.complete()
+    this.commits$.complete()
   }
 
   /** Returns what is wrong, if anything is. */
@@ -71,19 +69,19 @@ export class IndexWatcher implements IndexOwner {
       })
       this.refuse(isOurFormat ? null : OTHER_FORMAT)
       const seen = `${totals?.version} ${totals?.tipHash}`
-      if (seen !== this.seen) this.commits.next()
+      if (seen !== this.seen) this.commits$.next()
       this.seen = seen
     } catch (error) {
-      if (error instanceof CancelledTransaction) return this.access.value.refusal
+      if (error instanceof CancelledTransaction) return this.access$.value.refusal
       if (!(error instanceof UnusableIndex)) return error
       this.refuse(NOT_BUILT)
     }
     await this.listener.keepListening()
-    return this.access.value.refusal
+    return this.access$.value.refusal
   }
 
   private refuse(refusal: string | null): void {
-    if (refusal !== this.access.value.refusal) this.access.next({ ...this.access.value, refusal })
+    if (refusal !== this.access$.value.refusal) this.access$.next({ ...this.access$.value, refusal })
   }
 
   private report(failure: unknown): void {

@@ -2,7 +2,7 @@
 import { z } from 'zod'
 import { isHash } from '../node/protocol/ids'
 import { Refusal, REFUSAL_CODES, type RefusalCode } from '../node/protocol/refusal'
-import type { ItemProblem } from './batch-answers'
+import { ItemProblem } from './batch-answers'
 import { isProblem, Problem, PROBLEM_STATUS, type ProblemCode } from './problem'
 
 export const ProblemAnswer = z
@@ -13,10 +13,7 @@ export const ProblemAnswer = z
       .string()
       .meta({ description: 'Stable: a refusal code, `not-found`, `rate-limited`, `unavailable` and so on' }),
     detail: z.string(),
-    conflictsWith: z
-      .string()
-      .optional()
-      .meta({ description: 'For `bad-nonce`: the other transfer that holds the nonce' }),
+    conflictsWith: ItemProblem.shape.conflictsWith,
   })
   .meta({ id: 'Problem' })
 

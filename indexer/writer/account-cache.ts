@@ -65,18 +65,8 @@ async function findTotals(session: Session, addresses: Iterable<Uint8Array>): Pr
   const keys = Array.from(addresses, accountKey)
   if (keys.length === 0) return []
   const sql = selectTotals(`WHERE ${a.addressKey} ${session.dialect.amongIntegers}`)
-  return (await session.rows(sql, integerList(keys))).map((row) => [
-    accountText(row.address),
-    {
-      id: row.id,
-      balance: row.balance ?? 0,
-      entries: row.entries,
-      nonce: row.nonce,
-      incoming: row.incoming,
-      outgoing: row.outgoing,
-      received: BigInt(row.received),
-      sent: BigInt(row.sent),
-      lastTransaction: row.lastTransaction,
-    },
+  return (await session.rows(sql, integerList(keys))).map(({ address, ...row }) => [
+    accountText(address),
+    { ...row, balance: row.balance ?? 0, received: BigInt(row.received), sent: BigInt(row.sent) },
   ])
 }

@@ -1,18 +1,12 @@
 // The thread that writes the index, so that SQL never holds up the node.
 import { parentPort, workerData } from 'node:worker_threads'
 import { createBirpc } from 'birpc'
-import type { ChainEvent } from '../../node/stream/events'
 import type { FillProgress } from '../database/migrations/migrate'
-import { IndexWriter, type Progress, type WriterSetup, type Written } from './index-writer'
+import { IndexWriter, type Progress, type WriterSetup } from './index-writer'
 
-export interface WorkerCalls {
-  /** Migrates the tables, and says where the index stands. */
+export interface WorkerCalls extends Pick<IndexWriter, 'write' | 'commit' | 'followSearch' | 'check' | 'close'> {
+  /** Migrates the tables, and says where the index stands. It comes before any other call. */
   open(): Promise<Progress>
-  write(events: ChainEvent[]): Promise<Written>
-  commit(): Promise<Progress | null>
-  followSearch(): Promise<Progress | null>
-  check(): Promise<void>
-  close(): Promise<void>
 }
 
 export interface HostCalls {
@@ -22,17 +16,11 @@ export interface HostCalls {
 }
 
 /** An error loses its class between threads, so its name travels in the message that is posted. */
-export interface PostedError {
-  name: string
-  message: string
-}
+export type PostedError = Pick<Error, 'name' | 'message'>
 
 let opening: Promise<IndexWriter>
 
-function post(error: unknown): never {
-  const { name, message } = error as Error
-  throw { name, message } satisfies PostedError
-}
+const post = ({ name, message }: Error): Promise<never> => Promise.reject({ name, message } satisfies PostedError)
 
 async function open(): Promise<Progress> {
   const writer = await (opening = IndexWriter.open(workerData as WriterSetup, (progress) => void host.filled(progress)))

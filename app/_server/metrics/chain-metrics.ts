@@ -10,8 +10,6 @@ import { packageVersion } from '../../../node/support/package-root'
 
 /** Anything but a number stands for what cannot be known. */
 type Value = number | null | undefined
-type Plain = [name: string, help: string, value: Value]
-type Labelled = [name: string, help: string, label: string, values: [labelValue: string, value: Value][]]
 
 interface IndexFacts extends StatusAnswer {
   forks: number
@@ -36,61 +34,45 @@ function indexLag({ tip }: NodeStatus, { index }: IndexFacts): number {
   return tip.hash === index.hash ? 0 : Math.max(1, tip.depth - index.depth)
 }
 
-function plainGauges(node: NodeStatus | null, index: IndexFacts | null, eventStreams: number): Plain[] {
-  return [
-    ['ready', '1 if /ready answers 200', Number(index?.ready ?? false)],
-    ['node_up', '1 if the node answers', Number(node !== null)],
-    ['index_up', '1 if the index can be read', Number(index !== null)],
-    ['node_depth', "The depth of the node's tip", node?.tip.depth],
-    ['index_depth', "The depth of the index's tip", index?.index.depth],
-    ['index_lag_blocks', 'Blocks that the node has and the index lacks', node && index && indexLag(node, index)],
-    ['tip_age_seconds', "Since the time of the node's tip, by the node's clock", seconds(node?.tipAgeMs)],
-    ['final_depth', 'The depth of the final block', index?.final?.depth],
-    ['finality_lag_blocks', 'Blocks above the final block', index?.final && index.index.depth - index.final.depth],
-    ['authorities', 'Current authorities', index?.authorities.length],
-    ['peers', 'Connected peers', node?.peers],
-    ['pool_transfers', 'Transfers waiting for a block', node?.pending],
-    ['transactions', 'Transactions on the canonical chain', index?.transactions],
-    ['accounts', 'Accounts on the canonical chain', index?.accounts],
-    ['event_streams', 'Open event streams', eventStreams],
-  ]
-}
-
-function labelledGauges(node: NodeStatus | null, index: IndexFacts | null): Labelled[] {
-  const ofAuthorities = (name: string, help: string, valueOf: (authority: AuthorityAnswer) => Value): Labelled => [
-    `authority_${name}`,
-    help,
-    'address',
-    index?.authorities.map((authority) => [authority.address, valueOf(authority)]) ?? [],
-  ]
-  const warned = node?.warnings?.map(({ code }) => code)
-  return [
-    ['build_info', 'Always 1, with the version of ncoin', 'version', [[packageVersion(), 1]]],
-    [
-      'warning',
-      '1 while the node gives this warning',
-      'code',
-      WARNING_CODES.map((code) => [code, warned && Number(warned.includes(code))]),
-    ],
-    ofAuthorities('last_block_depth', 'The depth of its last canonical block', ({ lastDepth }) => lastDepth),
-    ofAuthorities('last_block_timestamp_seconds', 'The time of that block', ({ lastTimestamp }) =>
-      seconds(lastTimestamp),
-    ),
-    ofAuthorities('away', '1 if it missed its last three turns', ({ away }) => (away === null ? null : Number(away))),
-  ]
-}
-
 /** Read at each scrape. What cannot be known then is left out, rather than shown as zero or as it last was. */
 export async function chainMetrics(explorer: Explorer, eventStreams: number): Promise<Registry> {
   const index = await explorer.read(readIndex).catch(() => null)
   const node = await explorer.callNode('status', {}).catch(nullIfAway)
   const registers = [new Registry()]
-  for (const [name, help, value] of plainGauges(node, index, eventStreams))
+
+  function gauge(name: string, help: string, value: Value): void {
     if (typeof value === 'number') new Gauge({ name: `ncoin_${name}`, help, registers }).set(value)
-  for (const [name, help, label, values] of labelledGauges(node, index)) {
-    const gauge = new Gauge({ name: `ncoin_${name}`, help, labelNames: [label], registers })
-    for (const [labelValue, value] of values) if (typeof value === 'number') gauge.set({ [label]: labelValue }, value)
   }
+  function gaugeBy(label: string, name: string, help: string, values: [labelValue: string, value: Value][]): void {
+    const labelled = new Gauge({ name: `ncoin_${name}`, help, labelNames: [label], registers })
+    for (const [labelValue, value] of values) if (typeof value === 'number') labelled.labels(labelValue).set(value)
+  }
+  function authorityGauge(name: string, help: string, valueOf: (authority: AuthorityAnswer) => Value): void {
+    gaugeBy('address', `authority_${name}`, help, index?.authorities.map((each) => [each.address, valueOf(each)]) ?? [])
+  }
+
+  gauge('ready', '1 if /ready answers 200', Number(index?.ready ?? false))
+  gauge('node_up', '1 if the node answers', Number(node !== null))
+  gauge('index_up', '1 if the index can be read', Number(index !== null))
+  gauge('node_depth', "The depth of the node's tip", node?.tip.depth)
+  gauge('index_depth', "The depth of the index's tip", index?.index.depth)
+  gauge('index_lag_blocks', 'Blocks that the node has and the index lacks', node && index && indexLag(node, index))
+  gauge('tip_age_seconds', "Since the time of the node's tip, by the node's clock", seconds(node?.tipAgeMs))
+  gauge('final_depth', 'The depth of the final block', index?.final?.depth)
+  gauge('finality_lag_blocks', 'Blocks above the final block', index?.final && index.index.depth - index.final.depth)
+  gauge('authorities', 'Current authorities', index?.authorities.length)
+  gauge('peers', 'Connected peers', node?.peers)
+  gauge('pool_transfers', 'Transfers waiting for a block', node?.pending)
+  gauge('transactions', 'Transactions on the canonical chain', index?.transactions)
+  gauge('accounts', 'Accounts on the canonical chain', index?.accounts)
+  gauge('event_streams', 'Open event streams', eventStreams)
+  gaugeBy('version', 'build_info', 'Always 1, with the version of ncoin', [[packageVersion(), 1]])
+  const warned = node?.warnings?.map(({ code }) => code)
+  const warnings = WARNING_CODES.map((code): [string, Value] => [code, warned && Number(warned.includes(code))])
+  gaugeBy('code', 'warning', '1 while the node gives this warning', warnings)
+  authorityGauge('last_block_depth', 'The depth of its last canonical block', ({ lastDepth }) => lastDepth)
+  authorityGauge('last_block_timestamp_seconds', 'The time of that block', (each) => seconds(each.lastTimestamp))
+  authorityGauge('away', '1 if it missed its last three turns', ({ away }) => (away === null ? null : Number(away)))
   if (index) new Counter({ name: 'ncoin_forks_total', help: 'Switches to another branch', registers }).inc(index.forks)
   return registers[0]!
 }

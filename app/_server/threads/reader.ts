@@ -1,5 +1,5 @@
 import type { MessagePort } from 'node:worker_threads'
-import { NEVER, ReplaySubject } from 'rxjs'
+import { BehaviorSubject } from 'rxjs'
 import { Explorer } from '../../../indexer/explorer/explorer'
 import type { CallNode } from '../../../indexer/explorer/gateway/gateway'
 import { IndexConnection, type IndexAccess } from '../../../indexer/index-connection'
@@ -35,20 +35,10 @@ export function openReader(port: MessagePort, setup: ReaderSetup, ours: object):
       void main.log(level, copyable(fields), message)
   const log: Log = { debug: writeAs('debug'), info: writeAs('info'), warn: writeAs('warn'), error: writeAs('error') }
 
-  const access$ = new ReplaySubject<IndexAccess>(1)
-  let epoch = 0
-  const index = new IndexConnection(setup.index, {
-    commits$: NEVER,
-    access$,
-    reportDamage: (cause): void => void main.reportDamage(cause, epoch),
-  })
-  const indexCalls: IndexCalls = {
-    setAccess(access) {
-      epoch = access.epoch
-      access$.next(access)
-    },
-    releaseIndex: () => index.release(),
-  }
+  const access$ = new BehaviorSubject<IndexAccess>({ epoch: 0, refusal: 'The index is not open yet.' })
+  const reportDamage = (cause: string): void => void main.reportDamage(cause, access$.value.epoch)
+  const index = new IndexConnection(setup.index, { access$, reportDamage })
+  const indexCalls: IndexCalls = { setAccess: (access) => access$.next(access), releaseIndex: () => index.release() }
   const main = openChannel<MainCalls>(port, { ...ours, ...indexCalls }, log, MAIN_NOTICES)
   return { main, log, index, explorer: new Explorer(index, main.callNode as CallNode, setup.poolSummary, setup.names) }
 }

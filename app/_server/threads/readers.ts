@@ -52,30 +52,24 @@ export class Readers {
     this.subscription.add(
       merge(index.commits$, index.access$, node.changes$).subscribe(() => Atomics.add(setup.changes, 0, 1)),
     )
-    const shared = { mainCalls: this.mainCalls(), onReady: (): void => this.connectThreads() }
-    this.api = new Supervisor<ApiCalls>(
-      {
-        ...shared,
-        name: 'the API',
-        launch: (): Thread => launch('api', setup),
-        notices: ['setAccess', 'connect', 'committed', 'poolChanged', 'warningsChanged'],
-        prepare: (calls, whileAlive): Promise<void> => this.prepareApi(calls, whileAlive),
+    const shared = { mainCalls: this.mainCalls(), log, onReady: (): void => this.connectThreads() }
+    this.api = new Supervisor<ApiCalls>({
+      ...shared,
+      name: 'the API',
+      launch: (): Thread => launch('api', setup),
+      notices: ['setAccess', 'connect', 'committed', 'poolChanged', 'warningsChanged'],
+      prepare: (calls, whileAlive): Promise<void> => this.prepareApi(calls, whileAlive),
+    })
+    this.pages = new Supervisor<PagesCalls>({
+      ...shared,
+      name: 'the pages',
+      launch: (): Thread => launch('pages', setup),
+      notices: ['setAccess', 'connect'],
+      prepare: (calls, whileAlive): Promise<void> => {
+        whileAlive.add(this.passAccess(calls))
+        return calls.start()
       },
-      log,
-    )
-    this.pages = new Supervisor<PagesCalls>(
-      {
-        ...shared,
-        name: 'the pages',
-        launch: (): Thread => launch('pages', setup),
-        notices: ['setAccess', 'connect'],
-        prepare: (calls, whileAlive): Promise<void> => {
-          whileAlive.add(this.passAccess(calls))
-          return calls.start()
-        },
-      },
-      log,
-    )
+    })
   }
 
   static async start(options: ReadersOptions): Promise<Readers> {

@@ -17,6 +17,7 @@ export interface Supervised<Calls extends ReaderCalls> {
   name: string
   launch(): Thread
   mainCalls: MainCalls
+  log: Log
   notices: (keyof Calls)[]
   /** Makes a new thread ready for work. What it adds to `whileAlive` is undone when that thread ends. */
   prepare(calls: Channel<Calls>, whileAlive: Subscription): Promise<void>
@@ -33,10 +34,7 @@ export class Supervisor<Calls extends ReaderCalls> {
   private started: Promise<void> | undefined
   private readonly stopping = new AbortController()
 
-  constructor(
-    private readonly supervised: Supervised<Calls>,
-    private readonly log: Log,
-  ) {}
+  constructor(private readonly supervised: Supervised<Calls>) {}
 
   /** A thread that cannot start the first time is an error, and is not tried again unless this is called again. */
   start(): Promise<void> {
@@ -66,10 +64,10 @@ export class Supervisor<Calls extends ReaderCalls> {
   }
 
   private async startThread(): Promise<void> {
-    const { name, launch, mainCalls, notices, prepare, onReady } = this.supervised
+    const { name, launch, mainCalls, log, notices, prepare, onReady } = this.supervised
     this.stopping.signal.throwIfAborted()
     const thread = launch()
-    const calls = openChannel<Calls>(thread.port, mainCalls, this.log, notices)
+    const calls = openChannel<Calls>(thread.port, mainCalls, log, notices)
     const whileAlive = new Subscription()
     this.current = { thread, calls }
     void thread.ended.then((cause) => {
@@ -90,7 +88,7 @@ export class Supervisor<Calls extends ReaderCalls> {
   }
 
   private async keepRunning(): Promise<void> {
-    const { name } = this.supervised
+    const { name, log } = this.supervised
     const { signal } = this.stopping
     let pauseMs = RESTART_MS.first
     for (let failure: string | null = null; ; pauseMs = Math.min(pauseMs * 2, RESTART_MS.longest)) {
@@ -98,15 +96,12 @@ export class Supervisor<Calls extends ReaderCalls> {
       const cause = failure ?? (await this.current!.thread.ended)
       if (signal.aborted) return
       if (performance.now() - startedAt > RESTART_MS.longest) pauseMs = RESTART_MS.first
-      this.log.error(
-        {},
-        `The thread of ${name} ${failure ? 'could not start' : 'ended'}, and is started again: ${cause}`,
-      )
+      log.error({}, `The thread of ${name} ${failure ? 'could not start' : 'ended'}, and is started again: ${cause}`)
       this.restarts++
       failure = await setTimeout(pauseMs, null, { signal })
         .then(() => this.startThread())
         .then(() => null, messageOf)
-      if (failure === null) this.log.info({}, `The thread of ${name} runs again`)
+      if (failure === null) log.info({}, `The thread of ${name} runs again`)
     }
   }
 }

@@ -43,7 +43,12 @@ export async function migrate(
   migrations: Migrations = shippedMigrations(),
 ): Promise<void> {
   await database.write((session) => changeTables(session, database.kind, migrations))
-  await runFills(database, (name) => migrations.data[name] as Fill, onProgress)
+  // Each batch commits with its position, so a crash loses one batch at most.
+  for (;;) {
+    const progress = await database.write((session) => fillNextBatch(session, migrations.data))
+    if (!progress) return
+    onProgress(progress)
+  }
 }
 
 /** A new index starts at the last baseline, which stands for its migration and all before it. */
@@ -77,8 +82,8 @@ async function changeTables(session: Session, kind: Database['kind'], migrations
   }
   for (const path of scriptsFor(join(migrations.folder, kind), due, applied.length === 0))
     await runScript(session, readFileSync(path, 'utf8'))
-  for (const name of due) await session.prisma.migration.create({ data: { name } satisfies Row<'Migration'> })
   for (const name of due) {
+    await session.prisma.migration.create({ data: { name } satisfies Row<'Migration'> })
     const step = migrations.data[name]
     if (step?.kind === 'fill') await queueFill(session, name, step)
   }
@@ -111,26 +116,13 @@ async function queueFill(session: Session, migration: string, { over }: Fill): P
   await session.prisma.indexState.updateMany({ data: { id: STATE_ID.hidden } })
 }
 
-/** Each batch commits with its position, so a crash loses one batch at most. */
-async function runFills(
-  database: Database,
-  fillOf: (migration: string) => Fill,
-  onProgress: (progress: FillProgress) => void,
-): Promise<void> {
-  for (;;) {
-    const progress = await database.write((session) => fillNextBatch(session, fillOf))
-    if (!progress) return
-    onProgress(progress)
-  }
-}
-
 /** Null if no fill is pending. */
-async function fillNextBatch(session: Session, fillOf: (migration: string) => Fill): Promise<FillProgress | null> {
+async function fillNextBatch(session: Session, steps: DataMigrations): Promise<FillProgress | null> {
   const { pendingFill, indexState } = session.prisma
   const [pending, following] = withNumbers(await pendingFill.findMany({ orderBy: { migration: 'asc' } }))
   if (!pending) return null
   const { migration } = pending
-  const fill = fillOf(migration)
+  const fill = steps[migration] as Fill
   const { first, end } = ID_RANGES[fill.over]((await findState(session))!)
   const nextId = Math.min(end, pending.nextId + fill.batchSize)
   await fill.fill(session, { low: pending.nextId, high: nextId - 1 })

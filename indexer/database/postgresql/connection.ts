@@ -150,14 +150,14 @@ export async function refuseSharingPooler(client: pg.ClientBase, target: Postgre
 }
 
 /** One connection that prepares each statement once. */
-export class PostgresqlConnection {
+export class PostgresqlConnection<Client extends pg.ClientBase = pg.ClientBase> {
   /** Prisma wraps whatever a driver throws, so the first failure is kept here. */
   failure: Error | null = null
   readonly lost: Promise<Error>
   /** Where its statements look for tables. */
   schema = ''
 
-  constructor(private readonly client: pg.ClientBase) {
+  constructor(readonly client: Client) {
     this.lost = new Promise((resolve) => client.on('error', (error) => resolve(this.fail(error))))
   }
 
@@ -173,7 +173,7 @@ export class PostgresqlConnection {
     }
   }
 
-  async rows<Row>(sql: string, values: (Parameter | Parameter[])[]): Promise<Row[]> {
+  async rows<Row>(sql: string, values: (Parameter | Parameter[])[] = []): Promise<Row[]> {
     return (await this.send({ ...statements.memo(sql), values })).rows as Row[]
   }
 

@@ -2,14 +2,8 @@
 // share their statements: one finds the row for each of them. Without this, reads by random id lose a fifth of their rate.
 import { LRUCache } from 'lru-cache'
 import type { Parameter, Session } from '../database'
+import { batchPerTick } from '../per-tick'
 import type { PostgresqlConnection } from './connection'
-
-interface Batch {
-  /** The parameters of each caller. */
-  wanted: Parameter[][]
-  /** Each caller's row, if there is one. */
-  found: Promise<unknown[]>
-}
 
 const typeOf = (value: Parameter): string =>
   typeof value === 'number' ? 'BIGINT' : typeof value === 'string' ? 'TEXT' : 'BYTEA'
@@ -39,23 +33,11 @@ async function findAll(connection: PostgresqlConnection, sql: string, wanted: Pa
 
 /** A session's `row`, which sends the same statement of several callers as one. */
 export function batchLookups(connection: PostgresqlConnection): Session['row'] {
-  const open = new Map<string, Batch>()
-
-  function openBatch(sql: string): Batch {
-    const wanted: Parameter[][] = []
-    // The next tick comes once every read that can go on without waiting has done so.
-    const found = new Promise((resolve) => process.nextTick(resolve)).then(() => {
-      open.delete(sql)
-      return findAll(connection, sql, wanted)
-    })
-    open.set(sql, { wanted, found })
-    return { wanted, found }
-  }
-
+  const lookups = new Map<string, (parameters: Parameter[]) => Promise<unknown>>()
   return async <Row>(sql: string, ...parameters: Parameter[]): Promise<Row | undefined> => {
-    if (parameters.length === 0) return (await connection.rows<Row>(sql, []))[0]
-    const { wanted, found } = open.get(sql) ?? openBatch(sql)
-    const at = wanted.push(parameters) - 1
-    return (await found)[at] as Row | undefined
+    if (parameters.length === 0) return (await connection.rows<Row>(sql))[0]
+    const lookUp = lookups.get(sql) ?? batchPerTick((wanted: Parameter[][]) => findAll(connection, sql, wanted))
+    lookups.set(sql, lookUp)
+    return (await lookUp(parameters)) as Row | undefined
   }
 }

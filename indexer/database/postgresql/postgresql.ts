@@ -49,10 +49,7 @@ function lockStatement(take: 'pg_advisory_lock' | 'pg_advisory_xact_lock', schem
 
 async function becomeWriter(connection: PostgresqlConnection, schema: string, storeId?: string): Promise<void> {
   await connection.script(SETTINGS.writer)
-  const [found] = await connection.rows<{ encoding: string }>(
-    "SELECT current_setting('server_encoding') AS encoding",
-    [],
-  )
+  const [found] = await connection.rows<{ encoding: string }>("SELECT current_setting('server_encoding') AS encoding")
   if (!['UTF8', 'SQL_ASCII'].includes(found!.encoding))
     throw new UserError(`The PostgreSQL database has the encoding ${found!.encoding}. Create one with UTF8`)
   await connection.script(`BEGIN; ${lockStatement('pg_advisory_lock', schema)}; COMMIT`)
@@ -62,16 +59,13 @@ async function becomeWriter(connection: PostgresqlConnection, schema: string, st
 }
 
 /** The lock lives and dies with the one connection that writes, so nothing is ever written without it. */
-async function connectWriter(
-  target: PostgresqlTarget,
-  storeId: string | undefined,
-): Promise<{ client: pg.Client; connection: PostgresqlConnection }> {
+async function connectWriter(target: PostgresqlTarget, storeId?: string): Promise<PostgresqlConnection<pg.Client>> {
   const client = await connectAlone(target)
   const connection = new PostgresqlConnection(client)
   try {
     await refuseSharingPooler(client, target)
     await becomeWriter(connection, target.schema, storeId)
-    return { client, connection }
+    return connection
   } catch (error) {
     await client.end()
     if (codeOf(error) !== LOCK_TIMED_OUT) throw error
@@ -82,7 +76,7 @@ async function connectWriter(
 }
 
 async function openWriter(target: PostgresqlTarget, storeId: string | undefined): Promise<Database> {
-  const { client, connection } = await connectWriter(target, storeId)
+  const connection = await connectWriter(target, storeId)
   const mutex = new Mutex()
   const clients = new PrismaPool()
   return {
@@ -90,7 +84,7 @@ async function openWriter(target: PostgresqlTarget, storeId: string | undefined)
     lost: connection.lost,
     read: (use) => mutex.runExclusive(() => transact(connection, clients, READ, use)),
     write: (use) => mutex.runExclusive(() => transact(connection, clients, WRITE, use)),
-    close: () => mutex.runExclusive(() => client.end().finally(() => clients.close())),
+    close: () => mutex.runExclusive(() => connection.client.end().finally(() => clients.close())),
   }
 }
 
@@ -99,12 +93,12 @@ export async function openPostgresql(url: string, role: Role, storeId?: string):
 }
 
 export async function erasePostgresql(url: string, storeId: string, ofAnyStore: boolean): Promise<void> {
-  const { client, connection } = await connectWriter(readUrl(url), storeId)
+  const connection = await connectWriter(readUrl(url), storeId)
   try {
     await connection.script(WRITE[0])
     await dropIndex(connection, ofAnyStore ? undefined : storeId)
     await connection.script(WRITE[1])
   } finally {
-    await client.end()
+    await connection.client.end()
   }
 }
