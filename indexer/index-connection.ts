@@ -1,13 +1,6 @@
 import type { Observable, Subscription } from 'rxjs'
-import {
-  CancelledTransaction,
-  SharedConnections,
-  UnreachableDatabase,
-  UnusableIndex,
-  type Database,
-  type IndexLocation,
-  type Session,
-} from './database/database'
+import type { Database, IndexLocation, Session } from './database/database'
+import { CancelledTransaction, SharedConnections, UnreachableDatabase, UnusableIndex } from './database/errors'
 import { openDatabase } from './database/open'
 import { CancelledRead, Problem } from './problem'
 
@@ -74,12 +67,9 @@ export class IndexConnection {
     return this.release()
   }
 
-  private async open(): Promise<Database> {
-    try {
-      return await openDatabase(this.location, 'reader')
-    } catch (error) {
-      this.database = null
-      throw error
-    }
+  private open(): Promise<Database> {
+    const opening = openDatabase(this.location, 'reader')
+    opening.catch(() => (this.database = null))
+    return opening
   }
 }

@@ -18,20 +18,13 @@ import type { FullNode } from '../node/full-node'
 import { UserError } from '../node/protocol/refusal'
 import { isKnown } from '../node/stream/cursor'
 import { causeOf } from '../node/support/system-error'
-import {
-  ForeignIndex,
-  MovedIndex,
-  RestoreUnderWay,
-  UnreachableDatabase,
-  UnusableIndex,
-  type IndexLocation,
-  type Session,
-} from './database/database'
+import type { IndexLocation, Session } from './database/database'
+import { ForeignIndex, MovedIndex, RestoreUnderWay, UnreachableDatabase, UnusableIndex } from './database/errors'
 import type { FillProgress } from './database/migrations/migrate'
 import { eraseDatabase } from './database/open'
 import { blocksBehind, LAG } from './explorer/readiness'
 import { IndexConnection, type IndexAccess, type IndexOwner } from './index-connection'
-import { mirrorChain, TRANSACTION_MS, watchIndex } from './pipeline'
+import { mirrorChain, TRANSACTION_MS } from './pipeline'
 import type { Progress } from './writer/index-writer'
 import { WriterThread } from './writer/writer-thread'
 
@@ -55,9 +48,10 @@ export class Indexer implements IndexOwner {
     distinctUntilChanged(),
     skip(1),
   )
+  /** Awaited before the index is removed, so that the readers on other threads can let go of it. */
+  beforeErase: (() => Promise<void>) | undefined
 
   private readonly subscription = new Subscription()
-  private readonly eraseHooks = new Set<() => Promise<void>>()
   private readonly connection: IndexConnection
   /** Fails the attempt that is under way. */
   private interruption = new Subject<never>()
@@ -76,7 +70,6 @@ export class Indexer implements IndexOwner {
     private readonly transactionMs: number,
   ) {
     this.connection = new IndexConnection(location, this)
-    this.beforeErase(() => this.connection.release())
   }
 
   /**
@@ -136,12 +129,6 @@ export class Indexer implements IndexOwner {
     this.interruption.error(this.noteDamage(new UnusableIndex(cause)))
   }
 
-  /** The hook is awaited before the index is removed, so that a reader can let go of it. Returns what takes it off. */
-  beforeErase(hook: () => Promise<void>): () => void {
-    this.eraseHooks.add(hook)
-    return () => void this.eraseHooks.delete(hook)
-  }
-
   async close(): Promise<void> {
     this.subscription.unsubscribe()
     await this.opening.catch(() => {})
@@ -169,14 +156,14 @@ export class Indexer implements IndexOwner {
     this.interruption = new Subject()
     const setup = { location, genesis: node.rules.genesis, storeId: node.store.id }
     const writer = (this.writer = new WriterThread(setup, (fill) => this.logFill(fill)))
-    const progress = await writer.open()
+    const progress = await writer.calls.open()
     const isEmpty = progress.tip.depth < 0
     const position = { hash: isEmpty ? null : progress.tip.hash, journalCursor: progress.journalCursor }
     if (!isKnown(node.store, position)) throw new UnusableIndex('it is ahead of the store')
     this.noteOpened(progress)
     if (!this.damage) this.access.next({ ...this.access.value, refusal: null })
     this.state.next({ ...this.state.value, progress: isEmpty ? null : progress })
-    return merge(writer.failure$, watchIndex(writer), mirrorChain(node.stream, position, writer, this.transactionMs))
+    return merge(writer.watch(), mirrorChain(node.stream, position, writer.calls, this.transactionMs))
   }
 
   /** After a restore or a failover the index may lack anything, even if the node has written nothing new. */
@@ -225,7 +212,7 @@ export class Indexer implements IndexOwner {
     this.access.next({ ...this.access.value, epoch: this.access.value.epoch + 1 })
     this.state.next({ ...this.state.value, progress: null })
     this.behindSince = -Infinity
-    await Promise.allSettled([...this.eraseHooks].map((hook) => hook()))
+    await Promise.allSettled([this.connection.release(), this.beforeErase?.()])
     await eraseDatabase(this.location, this.node.store.id)
     this.damage = null
   }

@@ -1,26 +1,11 @@
 // How the index follows the node: stream, batch, write, commit. indexer.ts retries it after a failure.
-import {
-  concatMap,
-  debounce,
-  defer,
-  EMPTY,
-  exhaustMap,
-  expand,
-  filter,
-  ignoreElements,
-  interval,
-  NEVER,
-  of,
-  switchMap,
-  timer,
-  type Observable,
-} from 'rxjs'
+import { concatMap, debounce, defer, EMPTY, expand, filter, NEVER, of, switchMap, timer, type Observable } from 'rxjs'
 import type { ChainStream } from '../node/stream/chain-stream'
 import { Demand } from '../node/stream/demand'
 import type { Position } from '../node/stream/events'
 import { concatMapBatches } from '../node/support/batches'
+import type { WorkerCalls } from './writer/index-worker'
 import type { Progress, Written } from './writer/index-writer'
-import type { WriterThread } from './writer/writer-thread'
 
 /** The stream reads this much while the batch before it is being written. */
 const BATCH_BYTES = 1024 * 1024
@@ -32,7 +17,6 @@ export const TRANSACTION_MS = { serving: 3000, tool: 10_000 }
 /** A batch of this many blocks means that the node is catching up, so more should follow within `LINGER_MS`. */
 const BULK_BLOCKS = 8
 const LINGER_MS = 200
-const CHECK_MS = 1000
 
 /** Emits when the open transaction should be committed, unless another batch is written first. */
 function commitTime({ blocks, isSynced, isFirst, transactionMs }: Written, longestMs: number): Observable<unknown> {
@@ -43,24 +27,16 @@ function commitTime({ blocks, isSynced, isFirst, transactionMs }: Written, longe
 }
 
 /** Emits a commit, and then each step that the payload index takes to reach it. */
-function withSearchSteps(committed: Progress, writer: WriterThread): Observable<Progress> {
+function withSearchSteps(committed: Progress, writer: WorkerCalls): Observable<Progress> {
   const step = (): Observable<Progress> => defer(() => writer.followSearch()).pipe(filter((next) => next !== null))
   return of(committed).pipe(expand(({ unsearched }) => (unsearched > 0 ? step() : EMPTY)))
-}
-
-/** Fails once the index is not as the writer left it. No block may come for a long time to show that. */
-export function watchIndex(writer: WriterThread): Observable<never> {
-  return interval(CHECK_MS).pipe(
-    exhaustMap(() => writer.check()),
-    ignoreElements(),
-  )
 }
 
 /** Mirrors the chain into the index from a position on, and emits after each commit. */
 export function mirrorChain(
   stream: ChainStream,
   from: Position,
-  writer: WriterThread,
+  writer: WorkerCalls,
   transactionMs: number,
 ): Observable<Progress> {
   const demand = new Demand(BATCH_BYTES)

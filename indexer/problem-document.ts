@@ -9,9 +9,7 @@ export const ProblemAnswer = z
   .object({
     title: z.string(),
     status: z.number().int(),
-    code: z
-      .string()
-      .meta({ description: 'Stable: a refusal code, `not-found`, `rate-limited`, `unavailable` and so on' }),
+    code: z.string().meta({ description: 'Stable: a refusal code, `not-found`, `rate-limited` and so on' }),
     detail: z.string(),
     conflictsWith: ItemProblem.shape.conflictsWith,
   })

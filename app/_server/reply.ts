@@ -51,7 +51,7 @@ export function problemReply(error: unknown): Reply {
 /** Adds the CORS headers, and leaves out a body that the client has already. */
 export function send(visit: Visit, reply: Reply, cors: Reply['headers'] = visit.cors): Response {
   const headers = Object.assign({}, reply.headers, cors)
-  const known = headers.etag && visit.header('if-none-match')
+  const known = headers.etag && visit.connection.header('if-none-match')
   const isUnchanged = known && (known === '*' || known.includes(headers.etag!))
   visit.status = isUnchanged ? 304 : reply.status
   return new Response(isUnchanged ? null : reply.body, { status: visit.status, headers })

@@ -43,10 +43,6 @@ export class Visit {
   ) {
     this.target = path + connection.query
   }
-
-  header(name: string): string | undefined {
-    return this.connection.header(name)
-  }
 }
 
 export type Handler = (visit: Visit) => Response | Promise<Response>

@@ -98,7 +98,7 @@ export async function startService(node: FullNode, options: ServiceOptions): Pro
       launch,
     }))
     parts.push(() => started.close())
-    indexer.beforeErase(() => started.releaseIndex())
+    indexer.beforeErase = (): Promise<void> => started.releaseIndex()
     await bindNetwork(node.store)
     return { node, network, indexer, gateway, url: started.url, close }
   } catch (error) {

@@ -14,9 +14,6 @@ import { ReadContext, stepsAt, type Step } from './read-context'
 import { Readiness } from './readiness'
 import { viewOf, type ExplorerView } from './view'
 
-/** An index that someone else keeps up to date. */
-export type IndexReader = Pick<Database, 'read'>
-
 /** One thread's way to the index and the node. */
 export class Explorer {
   readonly job: Job = OWN_JOB
@@ -26,7 +23,7 @@ export class Explorer {
   private readonly gateway: CallNode
 
   constructor(
-    private readonly index: IndexReader,
+    private readonly index: Pick<Database, 'read'>,
     callNode: CallNode,
     poolSummary?: SharedArrayBuffer,
     public names: Names = NO_NAMES,

@@ -16,9 +16,7 @@ const LAST_ATTEMPT = 10
 /** Runs `use` in one read transaction. A long read takes many short ones, so that other requests get their turn. */
 export type Step = <Result>(use: (snapshot: Snapshot) => Promise<Result>) => Promise<Result>
 
-class BlockReplaced extends Error {
-  override name = 'BlockReplaced'
-}
+class BlockReplaced extends Error {}
 
 /** Steps that fail unless `block` is canonical. All that they read at or below it is therefore of one chain. */
 export function stepsAt(transact: Step, { depth, hash }: BlockRef): Step {

@@ -104,7 +104,7 @@ export async function transactionsThrough(snapshot: Snapshot, depth: number): Pr
 }
 
 /** The switches of branch that this node has made, newest first. */
-export function forksPage({ session, totals }: Snapshot, paging: Paging): Promise<List<ForkAnswer>> {
+export function forksPage({ session, totals }: Snapshot, paging: Paging = {}): Promise<List<ForkAnswer>> {
   const load = async ({ low, high }: Span): Promise<ForkAnswer[]> => {
     const forks = await session.prisma.fork.findMany({ where: { id: { gte: low, lte: high } }, orderBy: { id: 'asc' } })
     return withNumbers(forks).map((fork) => ({

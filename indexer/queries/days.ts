@@ -4,12 +4,12 @@ import type { List } from '../answers'
 import type { DayFilter, Paging } from '../parameters'
 import type { DayAnswer } from '../report-answers'
 import { totalsAt } from './blocks'
-import { densePage, everyNumber, sizeOf, type Span } from './paging'
+import { densePage, sizeOf, spread, type Span } from './paging'
 import { checkHasTimes, depthsIn, firstBlocksReaching } from './range'
 import type { Snapshot } from './snapshot'
 
 async function loadDays(snapshot: Snapshot, { low, high }: Span): Promise<DayAnswer[]> {
-  const starts = await firstBlocksReaching(snapshot, 'dayNumber', everyNumber({ low, high: high + 1 }))
+  const starts = await firstBlocksReaching(snapshot, 'dayNumber', spread({ low, high: high + 1 }))
   const lastDepths = starts.map((depth) => Math.max(0, depth - 1))
   const blocks = await totalsAt(snapshot, lastDepths)
   // Genesis holds no transfer, and every other block holds one reward.
@@ -40,7 +40,7 @@ async function dayNumbersIn(snapshot: Snapshot, depths: Span): Promise<Span> {
 }
 
 /** Each UTC day that has a block in the range, whole. */
-export async function daysPage(snapshot: Snapshot, query: Paging & DayFilter): Promise<List<DayAnswer>> {
+export async function daysPage(snapshot: Snapshot, query: Paging & DayFilter = {}): Promise<List<DayAnswer>> {
   checkHasTimes(snapshot, 'So there are no days. /stats has figures by depth.')
   const numbers = await dayNumbersIn(snapshot, await depthsIn(snapshot, query))
   const order = query.order === 'desc' ? 'descending' : 'ascending'

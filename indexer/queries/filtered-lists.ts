@@ -85,12 +85,8 @@ export async function historyPage(
 
   const ways = { in: sentBetween(counterparty, account), out: sentBetween(account, counterparty) }
   conditions.push(direction ? ways[direction] : { OR: [ways.in, ways.out] })
-  const matches = await transactionMatches(
-    snapshot,
-    ids,
-    counterparty ? [account, counterparty] : [account],
-    conditions,
-  )
+  const parties = counterparty ? [account, counterparty] : [account]
+  const matches = await transactionMatches(snapshot, ids, parties, conditions)
   const load = async (found: number[]): Promise<AddressTransactionAnswer[]> =>
     entriesAt(snapshot, account, await firstEntriesReaching(snapshot, account, 'transactionId', found))
   return filteredPage({ kind: 'match', span: ids, matches, load }, query)

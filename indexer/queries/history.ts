@@ -64,11 +64,8 @@ export async function sentWithNonce(
     take: MOST_WITH_ONE_NONCE,
     select: { sequence: true },
   })
-  return entriesAt(
-    snapshot,
-    account,
-    entries.map(({ sequence }) => Number(sequence)),
-  )
+  const sequences = entries.map(({ sequence }) => Number(sequence))
+  return entriesAt(snapshot, account, sequences)
 }
 
 /** Prisma gives SQLite at most 999 parameters. */

@@ -83,12 +83,8 @@ export function arrayPage<Item>(kind: string, all: readonly Item[], paging: Pagi
   return densePage({ kind, low: 0, high: all.length - 1, order: 'ascending', load }, paging)
 }
 
-/** At most `count` whole numbers spread evenly over a span, with both its ends. */
-export function spread({ low, high }: Span, count: number): number[] {
+/** At most `count` whole numbers spread evenly over a span, with both its ends. By default, all of them. */
+export function spread({ low, high }: Span, count: number = Infinity): number[] {
   const length = Math.min(count, Math.max(0, high - low + 1))
   return Array.from({ length }, (_, at) => low + Math.round(((high - low) * at) / Math.max(1, length - 1)))
-}
-
-export function everyNumber(span: Span): number[] {
-  return spread(span, Infinity)
 }

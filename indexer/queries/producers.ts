@@ -30,7 +30,7 @@ async function minersIn({ session }: Snapshot, { low, high }: Span): Promise<Add
  * The current authorities in their order and then the former ones or, where anyone may mine, the miners in the order
  * of their first blocks.
  */
-export function producersPage(snapshot: Snapshot, paging: Paging): Promise<List<ProducerAnswer>> {
+export function producersPage(snapshot: Snapshot, paging: Paging = {}): Promise<List<ProducerAnswer>> {
   const { everyone } = snapshot.membership
   const load = async (span: Span): Promise<ProducerAnswer[]> => {
     const addresses = everyone.length > 0 ? everyone.slice(span.low, span.high + 1) : await minersIn(snapshot, span)
@@ -55,10 +55,8 @@ export async function authoritiesPage(
 ): Promise<List<AuthorityAnswer>> {
   const page = await arrayPage('term', terms, paging)
   const votes = JSON.parse(totals.votes ?? '{}') as Record<Address, Vote>
-  const lastBlocks = await lastBlocksOf(
-    session,
-    page.items.map(({ address }) => address),
-  )
+  const addresses = page.items.map(({ address }) => address)
+  const lastBlocks = await lastBlocksOf(session, addresses)
   const items = page.items.map((term, at): AuthorityAnswer => {
     const { lastDepth, lastTimestamp } = lastBlocks[at]!
     const isCurrent = term.until === null

@@ -1,15 +1,18 @@
 import type { StatsAnswer } from '../answers'
 import { totalsAt } from './blocks'
 import { spread } from './paging'
+import { wholeArgument } from './range'
 import type { Snapshot } from './snapshot'
 
 const CHART_SPANS = 60
 const RECENT_BLOCKS = 100
 
 /** Each block stores the chain's totals, so a series reads only its own points however long the chain is. */
-export async function stats(snapshot: Snapshot, blocks: number = Infinity): Promise<StatsAnswer> {
+/** Up to 60 spans over the last `blocks` blocks, or over the whole chain. */
+export async function stats(snapshot: Snapshot, blocks?: number): Promise<StatsAnswer> {
+  wholeArgument('number of blocks', blocks)
   const { totals, network } = snapshot
-  const edges = spread({ low: Math.max(0, totals.depth - blocks), high: totals.depth }, CHART_SPANS + 1)
+  const edges = spread({ low: Math.max(0, totals.depth - (blocks ?? Infinity)), high: totals.depth }, CHART_SPANS + 1)
   const recent = Math.max(0, totals.depth - RECENT_BLOCKS)
   const samples = await totalsAt(snapshot, [...edges, recent, 1])
 

@@ -20,26 +20,27 @@ export type PostedError = Pick<Error, 'name' | 'message'>
 
 let opening: Promise<IndexWriter>
 
-const post = ({ name, message }: Error): Promise<never> => Promise.reject({ name, message } satisfies PostedError)
+const toPosted = ({ name, message }: Error): PostedError => ({ name, message })
 
 async function open(): Promise<Progress> {
   const writer = await (opening = IndexWriter.open(workerData as WriterSetup, (progress) => void host.filled(progress)))
-  void writer.database.lost?.then(({ name, message }) => host.lost({ name, message }))
+  void writer.database.lost?.then((error) => host.lost(toPosted(error)))
   return writer.progress
 }
 
 const host = createBirpc<HostCalls, WorkerCalls>(
   {
-    open: () => open().catch(post),
-    write: (events) => opening.then((writer) => writer.write(events)).catch(post),
-    commit: () => opening.then((writer) => writer.commit()).catch(post),
-    followSearch: () => opening.then((writer) => writer.followSearch()).catch(post),
-    check: () => opening.then((writer) => writer.check()).catch(post),
-    close: () => opening.then((writer) => writer.close()).catch(post),
+    open,
+    write: (events) => opening.then((writer) => writer.write(events)),
+    commit: () => opening.then((writer) => writer.commit()),
+    followSearch: () => opening.then((writer) => writer.followSearch()),
+    check: () => opening.then((writer) => writer.check()),
+    close: () => opening.then((writer) => writer.close()),
   },
   {
     post: (message) => parentPort!.postMessage(message),
     on: (listener) => parentPort!.on('message', listener),
+    serialize: (message: { e?: Error }) => (message.e ? { ...message, e: toPosted(message.e) } : message),
     eventNames: ['lost', 'filled'],
     timeout: -1,
   },

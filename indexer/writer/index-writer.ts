@@ -5,14 +5,8 @@ import type { BlockRef, Genesis } from '../../node/protocol/types'
 import type { AppliedBlock } from '../../node/store/replay'
 import type { ChainEvent } from '../../node/stream/events'
 import type { NetworkAnswer } from '../answers'
-import {
-  ForeignIndex,
-  MovedIndex,
-  UnusableIndex,
-  type Database,
-  type IndexLocation,
-  type Session,
-} from '../database/database'
+import type { Database, IndexLocation, Session } from '../database/database'
+import { ForeignIndex, MovedIndex, UnusableIndex } from '../database/errors'
 import { migrate, type FillProgress } from '../database/migrations/migrate'
 import { openDatabase } from '../database/open'
 import { openTransaction, type OpenTransaction } from '../database/open-transaction'

@@ -1,43 +1,23 @@
 import { Worker } from 'node:worker_threads'
 import { createBirpc, type BirpcReturn } from 'birpc'
-import { Subject, type Observable } from 'rxjs'
+import { exhaustMap, ignoreElements, interval, merge, Subject, type Observable } from 'rxjs'
 import { UserError } from '../../node/protocol/refusal'
 import { messageOf } from '../../node/support/text'
-import type { ChainEvent } from '../../node/stream/events'
 import { workerPath } from '../../node/support/package-root'
-import {
-  CancelledTransaction,
-  ForeignIndex,
-  MovedIndex,
-  RestoreUnderWay,
-  SharedConnections,
-  UnreachableDatabase,
-  UnusableIndex,
-} from '../database/database'
+import * as indexErrors from '../database/errors'
 import type { HostCalls, PostedError, WorkerCalls } from './index-worker'
-import type { Progress, WriterSetup, Written } from './index-writer'
+import type { WriterSetup } from './index-writer'
 
-const ERRORS: Record<string, new (message: string) => Error> = {
-  UnusableIndex,
-  UnreachableDatabase,
-  CancelledTransaction,
-  RestoreUnderWay,
-  MovedIndex,
-  SharedConnections,
-  ForeignIndex,
-  UserError,
-}
+const CHECK_MS = 1000
+const ERRORS: Record<string, new (message: string) => Error> = { ...indexErrors, UserError }
 
 const revive = ({ name, message }: PostedError): Error => new (ERRORS[name] ?? Error)(message)
-const rethrow = (error: PostedError): Promise<never> => Promise.reject(revive(error))
 
 /** An IndexWriter on a thread of its own. If that thread dies, every call fails. */
-export class WriterThread implements WorkerCalls {
+export class WriterThread {
   private readonly worker: Worker
-  private readonly calls: BirpcReturn<WorkerCalls, HostCalls>
+  readonly calls: BirpcReturn<WorkerCalls, HostCalls>
   private readonly failure = new Subject<never>()
-  /** Fails when the thread dies or loses its database, even between calls. */
-  readonly failure$: Observable<never> = this.failure.asObservable()
 
   constructor(setup: WriterSetup, filled: HostCalls['filled']) {
     this.worker = new Worker(workerPath('index-worker'), {
@@ -49,6 +29,7 @@ export class WriterThread implements WorkerCalls {
       {
         post: (message) => this.worker.postMessage(message),
         on: (listener) => this.worker.on('message', listener),
+        deserialize: (message: { e?: PostedError }) => (message.e ? { ...message, e: revive(message.e) } : message),
         timeout: -1,
       },
     )
@@ -56,24 +37,9 @@ export class WriterThread implements WorkerCalls {
     this.worker.on('exit', () => this.end('its worker ended'))
   }
 
-  open(): Promise<Progress> {
-    return this.calls.open().catch(rethrow)
-  }
-
-  write(events: ChainEvent[]): Promise<Written> {
-    return this.calls.write(events).catch(rethrow)
-  }
-
-  commit(): Promise<Progress | null> {
-    return this.calls.commit().catch(rethrow)
-  }
-
-  followSearch(): Promise<Progress | null> {
-    return this.calls.followSearch().catch(rethrow)
-  }
-
-  check(): Promise<void> {
-    return this.calls.check().catch(rethrow)
+  /** Fails once the thread dies, or the index is not as it left it. No block may come for a long time to show that. */
+  watch(): Observable<never> {
+    return merge(this.failure, interval(CHECK_MS).pipe(exhaustMap(() => this.calls.check()))).pipe(ignoreElements())
   }
 
   async close(): Promise<void> {

@@ -1,4 +1,5 @@
 import fc from 'fast-check'
+import { NEVER } from 'rxjs'
 import { beforeAll, describe, expect, onTestFinished, test, vi } from 'vitest'
 import { openDatabase } from '../../indexer/database/open'
 import { countPayloads, deletePayloadsFrom } from '../../indexer/database/payload-search'
@@ -221,7 +222,7 @@ describe('the payload index, when it is behind the blocks', () => {
 
   beforeAll(async () => {
     // Its writer would notice the moved cursor, and catch up.
-    const check = vi.spyOn(WriterThread.prototype, 'check').mockResolvedValue()
+    const check = vi.spyOn(WriterThread.prototype, 'watch').mockReturnValue(NEVER)
     server = await startServer({ genesis: chain.genesis, database: 'sqlite' })
     server.indexer.commits$.subscribe(() => commits.push(server.indexer.progress!))
     await server.feed(chain.blocks)

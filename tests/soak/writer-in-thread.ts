@@ -5,7 +5,7 @@ import { IndexWriter, type WriterSetup } from '../../indexer/writer/index-writer
 import type { ChainEvent } from '../../node/stream/events'
 
 export class WriterThread {
-  readonly failure$ = NEVER
+  readonly calls = this
   private writer?: IndexWriter
 
   constructor(private readonly setup: WriterSetup) {}
@@ -14,6 +14,6 @@ export class WriterThread {
   write = (events: ChainEvent[]) => this.writer!.write(events)
   commit = () => this.writer!.commit()
   followSearch = () => this.writer!.followSearch()
-  check = () => this.writer!.check()
+  watch = () => NEVER
   close = () => this.writer?.close()
 }

@@ -80,7 +80,9 @@ export function accessOf(
 export function checkAccess(rules: AccessRules, log: Log): Middleware {
   let hasWarnedOfHost = false
   return (next) => (visit) => {
-    const { headers, refusal } = accessOf(rules, visit.request.method, visit.path, (name) => visit.header(name))
+    const { headers, refusal } = accessOf(rules, visit.request.method, visit.path, (name) =>
+      visit.connection.header(name),
+    )
     visit.cors = headers
     if (refusal?.code === 'misdirected') {
       // Prometheus shows only the status line of a refusal, and a proxy's operator may look only in the log.

@@ -7,7 +7,7 @@ import type { UnreadAnswers } from './unread-answers'
 export function admitClient(allowances: Allowances, unread: UnreadAnswers, trustProxy: boolean = false): Middleware {
   return (next) => (visit) => {
     const { address, socket } = visit.connection
-    visit.job = allowances.jobFor(clientOf(address, visit.header('x-forwarded-for'), trustProxy))
+    visit.job = allowances.jobFor(clientOf(address, visit.connection.header('x-forwarded-for'), trustProxy))
     unread.watch(socket, visit.job.client)
     visit.job.admit()
     return next(visit)

@@ -32,9 +32,8 @@ export function finishPage({ url, gzip }: PageRequest, draft: Draft, mark: strin
   if (COMPRESSIBLE.test(type) && plain.length >= SMALLEST_COMPRESSED) {
     headers.vary = headers.vary ? `${headers.vary}, accept-encoding` : 'accept-encoding'
     if (gzip) {
-      body = gzipSync(plain, {
-        level: GZIP_LEVELS[headers['cache-control']?.includes('immutable') ? 'immutable' : 'page'],
-      })
+      const kind = headers['cache-control']?.includes('immutable') ? 'immutable' : 'page'
+      body = gzipSync(plain, { level: GZIP_LEVELS[kind] })
       headers['content-encoding'] = 'gzip'
     }
   }

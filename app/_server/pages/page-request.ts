@@ -19,7 +19,7 @@ const NO_CHOICES = displayCookie({})
 
 /** A coding that is named has its own weight, and any other has that of `*`. A weight of 0 refuses it (RFC 9110). */
 function acceptsGzip(visit: Visit): boolean {
-  const codings = parseAccept(visit.header('accept-encoding')?.toLowerCase() ?? '')
+  const codings = parseAccept(visit.connection.header('accept-encoding')?.toLowerCase() ?? '')
   const weightOf = (name: string): number | undefined => codings.find(({ type }) => type === name)?.q
   const weight = weightOf('gzip') ?? weightOf('x-gzip') ?? weightOf('*') ?? 0
   return weight > 0 && weight >= (weightOf('identity') ?? 0)
@@ -36,24 +36,17 @@ export function isBuiltFile(url: string): boolean {
 export function pageRequestOf(url: string, visit: Visit): PageRequest {
   const gzip = acceptsGzip(visit)
   // Next.js's own tools need more, and nothing is shared there.
-  if (IS_DEV_BUILD)
-    return {
-      url,
-      gzip,
-      headers: passedOn(
-        Object.fromEntries(visit.request.headers),
-        'content-length',
-        'accept-encoding',
-        'if-none-match',
-      ),
-    }
+  if (IS_DEV_BUILD) {
+    const all = Object.fromEntries(visit.request.headers)
+    return { url, gzip, headers: passedOn(all, 'content-length', 'accept-encoding', 'if-none-match') }
+  }
   const headers: PageRequest['headers'] = {}
   if (isBuiltFile(url)) return { url, gzip, headers }
   for (const name of url.startsWith(OPEN_SEARCH) ? ORIGIN_HEADERS : ROUTER_HEADERS) {
-    const value = visit.header(name)
+    const value = visit.connection.header(name)
     if (value !== undefined) headers[name] = value
   }
-  const sent = visit.header('cookie')
+  const sent = visit.connection.header('cookie')
   const cookie = sent && displayCookie(readChoices(sent))
   if (cookie && cookie !== NO_CHOICES) headers.cookie = cookie
   return { url, gzip, headers }

@@ -1,7 +1,6 @@
 import { Problem, PROBLEM_STATUS } from '../../../indexer/problem'
-import { FILTER_LABELS } from './filter-reader'
+import { FILTER_LABELS, type FilterState } from './filter-reader'
 import { currentRendering } from '../../_server/pages/current-rendering'
-import type { FilterState } from './filter-reader'
 import { textParam, type Query } from './query'
 
 export const BAD_FILTER = 'This filter cannot be applied.'

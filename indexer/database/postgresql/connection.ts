@@ -3,14 +3,8 @@ import pg from 'pg'
 import { LIMITS } from '../../../node/protocol/limits'
 import { UserError } from '../../../node/protocol/refusal'
 import { causeOf, codeOf } from '../../../node/support/system-error'
-import {
-  CancelledTransaction,
-  SharedConnections,
-  UnreachableDatabase,
-  UnusableIndex,
-  type Parameter,
-  type Role,
-} from '../database'
+import type { Parameter, Role } from '../database'
+import { CancelledTransaction, SharedConnections, UnreachableDatabase, UnusableIndex } from '../errors'
 import { BoundClient } from './bound-client'
 import type { PostgresqlTarget } from './url'
 

@@ -25,11 +25,6 @@ function valuesOf({ args, argTypes }: SqlQuery): Value[] {
   return args.map((argument, at) => toValue(argument, argTypes[at]!))
 }
 
-/** Prisma looks for every table in `main`, and a reader has them in an attached database. */
-function unqualified(sql: string): string {
-  return sql.replaceAll('`main`.', '')
-}
-
 function typeOf(value: Value | undefined): ColumnType {
   if (typeof value === 'string') return ColumnTypeEnum.Text
   return typeof value === 'object' ? ColumnTypeEnum.Bytes : ColumnTypeEnum.Int64
@@ -39,7 +34,8 @@ export function sqliteAdapter(connection: SqliteConnection): SqlDriverAdapterFac
   const queryable: SqlQueryable = {
     ...IDENTITY,
     queryRaw: async (query) => {
-      const { columns, rows } = connection.query(unqualified(query.sql), valuesOf(query))
+      // Prisma looks for every table in `main`, and a reader has them in an attached database.
+      const { columns, rows } = connection.query(query.sql.replaceAll('`main`.', ''), valuesOf(query))
       const columnTypes = columns.map((_name, at) => typeOf(rows.find((row) => row[at] !== null)?.[at]))
       return { columnNames: columns, columnTypes, rows }
     },

@@ -1,6 +1,7 @@
 import Libsql from 'libsql'
 import { LRUCache } from 'lru-cache'
-import { UnusableIndex, type Role } from '../database'
+import type { Role } from '../database'
+import { UnusableIndex } from '../errors'
 import { packingOf, type Packing, type Value } from './packing'
 
 /** What a reader's connection calls the index. Only a PRAGMA needs to name it. */

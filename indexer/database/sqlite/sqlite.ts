@@ -3,53 +3,13 @@ import { rm } from 'node:fs/promises'
 import { setImmediate } from 'node:timers/promises'
 import { Mutex } from 'async-mutex'
 import { PrismaClient } from '../../../prisma/generated/sqlite/client'
-import type { Clue } from '../../search/tokens'
-import {
-  PRISMA_OPTIONS,
-  UnusableIndex,
-  type Candidates,
-  type Database,
-  type Dialect,
-  type Parameter,
-  type Role,
-  type Session,
-} from '../database'
-import { candidatesOf, onSearchTable } from '../payload-search'
+import { PRISMA_OPTIONS, type Database, type Parameter, type Role, type Session } from '../database'
+import { UnusableIndex } from '../errors'
 import { shareReads } from '../shared-reads'
 import { sqliteAdapter } from './adapter'
 import { ATTACHED, SqliteConnection } from './connection'
+import { DIALECT } from './dialect'
 import type { Value } from './packing'
-
-const NEWEST_MATCHES = onSearchTable<{ id: number }>(
-  'SELECT rowid AS id FROM payload_search WHERE payload_search MATCH ? AND rowid < ? ORDER BY rowid DESC LIMIT ?',
-)
-
-/** FTS5 reads each token's list from its newest end, and stops at the limit. */
-async function findCandidates(session: Session, clues: Clue[], below: number, limit: number): Promise<Candidates> {
-  const pattern = clues.map(({ tokens }) => `(${tokens.join(' OR ')})`).join(' AND ')
-  return candidatesOf(await session.rows(NEWEST_MATCHES, pattern, below, limit), limit)
-}
-
-const INTEGER_ROWS = 'SELECT value AS n FROM json_each(?)'
-
-const DIALECT: Dialect = {
-  jsonRows: (columns) => {
-    const values = Object.entries(columns).map(
-      ([name, type], at) => `${type === 'bytes' ? `unhex(value ->> ${at})` : `value ->> ${at}`} AS ${name}`,
-    )
-    // As JSONB, a row is parsed once for all its columns. The OFFSET keeps SQLite from merging the two SELECTs.
-    const rows =
-      values.length > 1 ? '(SELECT jsonb(value) AS value FROM json_each(?) LIMIT -1 OFFSET 0)' : 'json_each(?)'
-    return `SELECT ${values.join(', ')} FROM ${rows}`
-  },
-  integerRows: INTEGER_ROWS,
-  placedIntegers: 'SELECT value AS n, key AS place FROM json_each(?)',
-  amongIntegers: `IN (${INTEGER_ROWS})`,
-  bytesType: 'BLOB',
-  hexOf: (bytes) => `hex(${bytes})`,
-  searchId: 'rowid',
-  findCandidates,
-}
 
 const SETTINGS: Record<Role, string> = {
   // NORMAL keeps the file sound through a power cut. A commit that it loses is replayed from the store.

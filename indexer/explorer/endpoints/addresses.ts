@@ -19,7 +19,7 @@ import { filteredListOf, RichListAnswer, StatementAnswer, type FilteredList } fr
 import { NameAnswer } from '../../search-answers'
 import type { ReadContext } from '../read-context'
 import { accountArgument, findAccount, findParty } from './arguments'
-import { endpoint, tagged } from './endpoint'
+import { endpoint, fromIndex, tagged } from './endpoint'
 import { ADDRESS, HISTORY_FILTER, MOMENT, PAGING, RANGE } from './inputs'
 
 export function toAddress({ network, names }: Snapshot, address: Address, state: AccountSummary): AddressAnswer {
@@ -68,39 +68,35 @@ async function address(context: ReadContext, text: string, when: number | Moment
   return isNow ? (await withNextNonces(context, [answer], tipHash))[0]! : answer
 }
 
-function addressTransactions(
-  context: ReadContext,
+async function addressTransactions(
+  snapshot: Snapshot,
   text: string,
   query: Paging & HistoryFilter = {},
 ): Promise<FilteredList<AddressTransactionAnswer>> {
-  return context.query(async (snapshot) => {
-    const account = await findAccount(snapshot, text)
-    return historyPage(snapshot, account, { ...query, counterparty: await findParty(snapshot, query.counterparty) })
-  })
+  const account = await findAccount(snapshot, text)
+  return historyPage(snapshot, account, { ...query, counterparty: await findParty(snapshot, query.counterparty) })
 }
 
-function balanceHistory(context: ReadContext, text: string, range: Range = {}): Promise<BalancePointAnswer[]> {
-  return context.query(async (snapshot) => balancePoints(snapshot, await findAccount(snapshot, text), range))
+async function balanceHistory(snapshot: Snapshot, text: string, range: Range = {}): Promise<BalancePointAnswer[]> {
+  return balancePoints(snapshot, await findAccount(snapshot, text), range)
 }
 
-function statement(context: ReadContext, text: string, range: Range = {}): Promise<StatementAnswer> {
-  return context.query(async (snapshot) => {
-    const address = accountArgument(snapshot.network, text)
-    const depths = await depthsToSum(snapshot, range)
-    const ids = await transactionIdsIn(snapshot, depths)
-    const account = await accountState(snapshot, address)
-    const before = await accountStateAfter(snapshot, account, ids.low)
-    const after = await accountStateAfter(snapshot, account, ids.high + 1)
-    return {
-      address,
-      opening: before.balance,
-      closing: after.balance,
-      received: String(BigInt(after.received) - BigInt(before.received)),
-      sent: String(BigInt(after.sent) - BigInt(before.sent)),
-      transactionCount: after.entries - before.entries,
-      ...coveredBlocks(depths),
-    }
-  })
+async function statement(snapshot: Snapshot, text: string, range: Range = {}): Promise<StatementAnswer> {
+  const address = accountArgument(snapshot.network, text)
+  const depths = await depthsToSum(snapshot, range)
+  const ids = await transactionIdsIn(snapshot, depths)
+  const account = await accountState(snapshot, address)
+  const before = await accountStateAfter(snapshot, account, ids.low)
+  const after = await accountStateAfter(snapshot, account, ids.high + 1)
+  return {
+    address,
+    opening: before.balance,
+    closing: after.balance,
+    received: String(BigInt(after.received) - BigInt(before.received)),
+    sent: String(BigInt(after.sent) - BigInt(before.sent)),
+    transactionCount: after.entries - before.entries,
+    ...coveredBlocks(depths),
+  }
 }
 
 async function names(context: ReadContext, paging: Paging = {}): Promise<List<NameAnswer>> {
@@ -123,14 +119,14 @@ export const ADDRESS_ENDPOINTS = tagged('Addresses', {
     answer: AddressAnswer,
     isLookup: true,
   }),
-  addressTransactions: endpoint(addressTransactions, {
+  addressTransactions: endpoint(fromIndex(addressTransactions), {
     path: '/addresses/:id/transactions',
     summary: 'History with the running balance, newest first',
     id: ADDRESS,
     query: PAGING.extend(HISTORY_FILTER.shape),
     answer: filteredListOf(AddressTransactionAnswer),
   }),
-  balanceHistory: endpoint(balanceHistory, {
+  balanceHistory: endpoint(fromIndex(balanceHistory), {
     path: '/addresses/:id/balances',
     summary: 'Points for a balance chart, oldest first',
     description: 'Up to 120. Each is the balance after its block, and the highest and the lowest are among them.',
@@ -138,7 +134,7 @@ export const ADDRESS_ENDPOINTS = tagged('Addresses', {
     query: RANGE,
     answer: z.array(BalancePointAnswer),
   }),
-  statement: endpoint(statement, {
+  statement: endpoint(fromIndex(statement), {
     path: '/addresses/:id/statement',
     summary: 'The opening and closing balance of a range, and the totals between',
     id: ADDRESS,

@@ -12,7 +12,7 @@ import { transactionsIn } from '../../queries/transactions'
 import { filteredListOf, type FilteredList } from '../../report-answers'
 import type { ReadContext } from '../read-context'
 import { findParty, found, quoteId } from './arguments'
-import { ANY_OBJECT, endpoint, tagged } from './endpoint'
+import { ANY_OBJECT, endpoint, fromIndex, tagged } from './endpoint'
 import { BLOCK_FILTER, BLOCK_ID, PAGING } from './inputs'
 
 export async function findBlock(snapshot: Snapshot, hashOrDepth: string): Promise<FoundBlock> {
@@ -23,27 +23,23 @@ export async function findBlock(snapshot: Snapshot, hashOrDepth: string): Promis
   return found(await blockAt(snapshot, depth), () => noSuchDepth(snapshot, depth))
 }
 
-function blocks(context: ReadContext, query: Paging & BlockFilter = {}): Promise<FilteredList<BlockAnswer>> {
-  return context.query(async (snapshot) =>
-    blocksPage(snapshot, { ...query, producer: await findParty(snapshot, query.producer) }),
-  )
+async function blocks(snapshot: Snapshot, query: Paging & BlockFilter = {}): Promise<FilteredList<BlockAnswer>> {
+  return blocksPage(snapshot, { ...query, producer: await findParty(snapshot, query.producer) })
 }
 
 function block(context: ReadContext, hashOrDepth: string): Promise<BlockAnswer> {
   return context.query(async (snapshot) => (await findBlock(snapshot, hashOrDepth)).answer)
 }
 
-function blockTransactions(
-  context: ReadContext,
-  hashOrDepth: string,
+async function blockTransactions(
+  snapshot: Snapshot,
+  id: string,
   paging: Paging = {},
 ): Promise<List<TransactionAnswer>> {
-  return context.query(async (snapshot) => {
-    const { low: first, high: last } = (await findBlock(snapshot, hashOrDepth)).transactions
-    const load = ({ low, high }: Span): Promise<TransactionAnswer[]> =>
-      transactionsIn(snapshot, { low: first + low, high: first + high })
-    return densePage({ kind: 'position', low: 0, high: last - first, order: 'ascending', load }, paging)
-  })
+  const { low: first, high: last } = (await findBlock(snapshot, id)).transactions
+  const load = ({ low, high }: Span): Promise<TransactionAnswer[]> =>
+    transactionsIn(snapshot, { low: first + low, high: first + high })
+  return densePage({ kind: 'position', low: 0, high: last - first, order: 'ascending', load }, paging)
 }
 
 /** The block's JSON as it was signed. */
@@ -53,7 +49,7 @@ export async function rawBlock(context: ReadContext, hashOrDepth: string): Promi
 }
 
 export const BLOCK_ENDPOINTS = tagged('Blocks', {
-  blocks: endpoint(blocks, {
+  blocks: endpoint(fromIndex(blocks), {
     path: '/blocks',
     summary: 'Canonical blocks, newest first',
     query: PAGING.extend(BLOCK_FILTER.shape),
@@ -66,7 +62,7 @@ export const BLOCK_ENDPOINTS = tagged('Blocks', {
     answer: BlockAnswer,
     isLookup: true,
   }),
-  blockTransactions: endpoint(blockTransactions, {
+  blockTransactions: endpoint(fromIndex(blockTransactions), {
     path: '/blocks/:id/transactions',
     summary: "A block's transactions, in order",
     id: BLOCK_ID,

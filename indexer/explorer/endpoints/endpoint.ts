@@ -1,4 +1,5 @@
 import { z } from 'zod'
+import type { Snapshot } from '../../queries/snapshot'
 import type { ReadContext } from '../read-context'
 import type { IdParameter } from './inputs'
 
@@ -59,6 +60,13 @@ export function endpoint<Asked extends Ask, Query extends z.ZodObject, Id = unde
     >,
 ): Omit<Endpoint<Asked>, 'tag'> {
   return { args: ({ id, query }) => (route.id ? [id, query] : [query]), ...route, ask }
+}
+
+/** The function of an endpoint that needs the index alone. */
+export function fromIndex<Args extends unknown[], Result>(
+  query: (snapshot: Snapshot, ...args: Args) => Promise<Result>,
+): NoInfer<(context: ReadContext, ...args: Args) => Promise<Result>> {
+  return (context, ...args) => context.query((snapshot) => query(snapshot, ...args))
 }
 
 /** Puts endpoints under one heading of the OpenAPI document. */

@@ -12,18 +12,18 @@ import {
   StatusAnswer,
   type List,
 } from '../../answers'
-import type { DayFilter, Paging } from '../../parameters'
+import type { Paging } from '../../parameters'
 import { isProblem, Problem } from '../../problem'
 import { forksPage } from '../../queries/blocks'
 import { daysPage } from '../../queries/days'
 import { authoritiesPage, producersPage } from '../../queries/producers'
 import { noSuchDepth, wholeArgument } from '../../queries/range'
 import { supplySpread } from '../../queries/rich-list'
-import { stats as statsOf } from '../../queries/stats'
+import { stats } from '../../queries/stats'
 import { DayAnswer, SupplyAnswer } from '../../report-answers'
 import type { ReadContext } from '../read-context'
 import { nullIfAway } from '../readiness'
-import { endpoint, tagged } from './endpoint'
+import { endpoint, fromIndex, tagged } from './endpoint'
 import { ORDER, PAGING, RANGE, whole } from './inputs'
 
 const VERSION = packageVersion()
@@ -54,10 +54,6 @@ async function status(context: ReadContext): Promise<StatusAnswer> {
   }
 }
 
-function producers(context: ReadContext, paging: Paging = {}): Promise<List<ProducerAnswer>> {
-  return context.query((snapshot) => producersPage(snapshot, paging))
-}
-
 /** Every term of membership or, with `depth`, the terms of those who could produce that block. */
 async function authorities(
   context: ReadContext,
@@ -73,39 +69,13 @@ async function authorities(
   })
 }
 
-function evidence(context: ReadContext, paging: Paging = {}): Promise<List<EvidenceAnswer>> {
-  return context.askNode('evidence', paging)
-}
-
-function peers(context: ReadContext, paging: Paging = {}): Promise<List<PeerAnswer>> {
-  return context.askNode('peers', paging)
-}
-
-function forks(context: ReadContext, paging: Paging = {}): Promise<List<ForkAnswer>> {
-  return context.query((snapshot) => forksPage(snapshot, paging))
-}
-
-/** Up to 60 spans over the last `blocks` blocks, or over the whole chain. */
-async function stats(context: ReadContext, blocks?: number): Promise<StatsAnswer> {
-  wholeArgument('number of blocks', blocks)
-  return context.query((snapshot) => statsOf(snapshot, blocks))
-}
-
-function days(context: ReadContext, query: Paging & DayFilter = {}): Promise<List<DayAnswer>> {
-  return context.query((snapshot) => daysPage(snapshot, query))
-}
-
-function supply(context: ReadContext): Promise<SupplyAnswer> {
-  return context.query(supplySpread)
-}
-
 export const NETWORK_ENDPOINTS = tagged('Network', {
   status: endpoint(status, {
     path: '/status',
     summary: 'The network, the tips and the totals',
     answer: StatusAnswer,
   }),
-  producers: endpoint(producers, {
+  producers: endpoint(fromIndex(producersPage), {
     path: '/producers',
     summary: 'Blocks and missed slots of each producer',
     query: PAGING,
@@ -120,32 +90,32 @@ export const NETWORK_ENDPOINTS = tagged('Network', {
     }),
     answer: listOf(AuthorityAnswer),
   }),
-  evidence: endpoint(evidence, {
+  evidence: endpoint((context: ReadContext, paging: Paging = {}) => context.askNode('evidence', paging), {
     path: '/evidence',
     summary: 'Pairs of headers that no honest key signs, newest first',
     query: PAGING,
     answer: listOf(EvidenceAnswer),
   }),
-  peers: endpoint(peers, {
+  peers: endpoint((context: ReadContext, paging: Paging = {}) => context.askNode('peers', paging), {
     path: '/peers',
     summary: "The node's connections",
     query: PAGING,
     answer: listOf(PeerAnswer),
   }),
-  forks: endpoint(forks, {
+  forks: endpoint(fromIndex(forksPage), {
     path: '/forks',
     summary: 'Past branch switches, newest first',
     query: PAGING,
     answer: listOf(ForkAnswer),
   }),
-  stats: endpoint(stats, {
+  stats: endpoint(fromIndex(stats), {
     path: '/stats',
     summary: 'Series for charts',
     query: z.object({ blocks: whole('Over this many last blocks. By default, the whole chain', 1) }),
     answer: StatsAnswer,
     args: ({ query }) => [query.blocks],
   }),
-  days: endpoint(days, {
+  days: endpoint(fromIndex(daysPage), {
     path: '/stats/days',
     summary: 'Figures for each UTC day, oldest first',
     description: 'It lists each day that has a block in the range, and counts that day whole.',
@@ -155,7 +125,7 @@ export const NETWORK_ENDPOINTS = tagged('Network', {
     }),
     answer: listOf(DayAnswer),
   }),
-  supply: endpoint(supply, {
+  supply: endpoint(fromIndex(supplySpread), {
     path: '/stats/supply',
     summary: 'How the supply is spread over the accounts',
     answer: SupplyAnswer,

@@ -20,17 +20,15 @@ import { filteredListOf, type FilteredList } from '../../report-answers'
 import type { ReadContext } from '../read-context'
 import { accountArgument, findParty, found, hashArgument } from './arguments'
 import { rawBlock } from './blocks'
-import { ANY_OBJECT, endpoint, tagged } from './endpoint'
+import { ANY_OBJECT, endpoint, fromIndex, tagged } from './endpoint'
 import { ADDRESS, HASH, PAGING, PLACE, TRANSACTION_FILTER } from './inputs'
 
-function transactions(
-  context: ReadContext,
+async function transactions(
+  snapshot: Snapshot,
   query: Paging & TransactionFilter = {},
 ): Promise<FilteredList<TransactionAnswer>> {
-  return context.query(async (snapshot) => {
-    const [from, to] = [await findParty(snapshot, query.from), await findParty(snapshot, query.to)]
-    return transactionsPage(snapshot, { ...query, from, to })
-  })
+  const [from, to] = [await findParty(snapshot, query.from), await findParty(snapshot, query.to)]
+  return transactionsPage(snapshot, { ...query, from, to })
 }
 
 async function pending(
@@ -118,7 +116,7 @@ async function proof(context: ReadContext, text: string, place: Place = {}): Pro
 const Transactions = listOf(TransactionAnswer)
 
 export const TRANSACTION_ENDPOINTS = tagged('Transactions', {
-  transactions: endpoint(transactions, {
+  transactions: endpoint(fromIndex(transactions), {
     path: '/transactions',
     summary: 'Confirmed transactions, newest first',
     query: PAGING.extend(TRANSACTION_FILTER.shape),
