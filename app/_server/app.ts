@@ -18,7 +18,7 @@ import { Pages } from './pages/pages'
 import type { RenderCalls } from './pages/rendering'
 import { reuseAnswers } from './reuse'
 import { createRouter } from './router'
-import { Visit, type Connection } from './visit'
+import { Visit, type Connection, type Handler } from './visit'
 
 export interface AppSettings extends AccessRules {
   eventStreams?: number
@@ -37,7 +37,7 @@ export interface AppSources {
 }
 
 export interface App {
-  fetch(request: Request, connection: Connection): Response | Promise<Response>
+  fetch(connection: Connection): ReturnType<Handler>
   /** Ends the event streams. */
   close(): void
 }
@@ -64,7 +64,7 @@ export function createApp(settings: AppSettings, sources: AppSources, allowances
   const handle = chain.reduceRight((next, middleware) => middleware(next), createRouter(explorer, services, pages))
 
   return {
-    fetch: (request, connection) => handle(new Visit(request, connection, withoutBase(base, connection.sentPath))),
+    fetch: (connection) => handle(new Visit(connection, withoutBase(base, connection.sentPath))),
     close: (): void => [hub, unread].forEach((each) => each.close()),
   }
 }

@@ -28,10 +28,8 @@ export function answerErrors(log: Log, base: string): Middleware {
     const { path, route } = visit
     if (!isExpected(error)) log.error({ err: error, path }, 'A request failed')
     const isApi = path.startsWith('/api/') || ROUTES.some((each) => each.path === route)
-    const reply =
-      !isApi && visit.connection.header('accept')?.includes('text/html')
-        ? problemPageReply(error, base)
-        : problemReply(error)
+    const wantsPage = !isApi && visit.connection.header('accept')?.includes('text/html')
+    const reply = wantsPage ? problemPageReply(error, base) : problemReply(error)
     // The router answers a wrong method for the API itself, so this one was sent to a page.
     if (reply.status === 405) reply.headers.allow = 'GET, HEAD'
     return send(visit, reply)

@@ -28,7 +28,9 @@ export const IMMUTABLE = 'public, max-age=31536000, immutable'
 
 export function readReply(body: string, type: string = JSON_TYPE, caching: string = REVALIDATE): Reply {
   const etag = `"${hash('sha1', body, 'base64url')}"`
-  return { status: 200, body, headers: { 'content-type': type, 'cache-control': caching, etag, ...COMMON_HEADERS } }
+  const length = String(Buffer.byteLength(body))
+  const headers = { 'content-type': type, 'content-length': length, 'cache-control': caching, etag, ...COMMON_HEADERS }
+  return { status: 200, body, headers }
 }
 
 export function uncachedReply(status: number, body: Reply['body'], type: string = JSON_TYPE): Reply {
@@ -49,10 +51,15 @@ export function problemReply(error: unknown): Reply {
 }
 
 /** Adds the CORS headers, and leaves out a body that the client has already. */
-export function send(visit: Visit, reply: Reply, cors: Reply['headers'] = visit.cors): Response {
+export function replyTo(visit: Visit, reply: Reply, cors: Reply['headers']): Reply {
   const headers = Object.assign({}, reply.headers, cors)
   const known = headers.etag && visit.connection.header('if-none-match')
   const isUnchanged = known && (known === '*' || known.includes(headers.etag!))
   visit.status = isUnchanged ? 304 : reply.status
-  return new Response(isUnchanged ? null : reply.body, { status: visit.status, headers })
+  return { status: visit.status, headers, body: isUnchanged ? null : reply.body }
+}
+
+export function send(visit: Visit, reply: Reply, cors: Reply['headers'] = visit.cors): Response {
+  const answer = replyTo(visit, reply, cors)
+  return new Response(answer.body, answer)
 }

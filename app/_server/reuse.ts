@@ -1,17 +1,17 @@
 import type { AnswerCache } from './api/answer-cache'
 import type { Pages } from './pages/pages'
-import { send } from './reply'
+import { replyTo } from './reply'
 import type { Middleware } from './visit'
 
 /** Sends an answer or a page again, if the state that it was made from still holds. */
 export function reuseAnswers(cache: AnswerCache, pages: Pages | null): Middleware {
   return (next) => (visit) => {
-    const { job, request, target } = visit
+    const { job, connection, target } = visit
     const [start, isApi] = [performance.now(), target.startsWith('/api/')]
-    const kept = request.method === 'GET' && !job.isInDebt && (isApi ? cache.get(target) : pages?.kept(visit))
+    const kept = connection.method === 'GET' && !job.isInDebt && (isApi ? cache.get(target) : pages?.kept(visit))
     if (!kept) return next(visit)
     visit.route = kept.route
     job.chargeSince(start)
-    return send(visit, kept, isApi ? visit.cors : {})
+    return replyTo(visit, kept, isApi ? visit.cors : {})
   }
 }

@@ -32,6 +32,8 @@ async function handle(app: App, request: Request): Promise<Response> {
   const cutting = new AbortController()
   for (const each of [signal, cutting.signal]) each.addEventListener('abort', () => socket.destroy())
   const connection: Connection = {
+    method: request.method,
+    request,
     sentPath: pathname,
     query: search,
     header: (name) => headerOf(request, name),
@@ -42,7 +44,8 @@ async function handle(app: App, request: Request): Promise<Response> {
     openStream: (headers) => new Response(NodeStream.from(socket) as ReadableStream, { headers }),
     cut: () => cutting.abort(),
   }
-  const response = await app.fetch(request, connection)
+  const answer = await app.fetch(connection)
+  const response = answer instanceof Response ? answer : new Response(answer.body, answer)
 
   // The request has ended once Next.js has taken its whole answer, or will take no more.
   const { readable, writable } = new TransformStream()

@@ -23,7 +23,7 @@ const PREFLIGHT = {
 
 /** Answers OPTIONS, or says which methods the path takes, if any. */
 function refuse(visit: Visit, methods: string[]): Response {
-  if (visit.request.method === 'OPTIONS') return send(visit, { status: 204, headers: PREFLIGHT, body: null })
+  if (visit.connection.method === 'OPTIONS') return send(visit, { status: 204, headers: PREFLIGHT, body: null })
   const allowed = methods.join(', ').replace('GET', 'GET, HEAD')
   const missing = `There is no route ${quote(visit.connection.sentPath)}. ${API_ROOT}/openapi.json lists them.`
   const reply = problemReply(
@@ -65,5 +65,5 @@ export function createRouter(explorer: Explorer, services: Services, pages: Page
   })
   // `answerErrors` takes it from here.
   router.onError((error) => Promise.reject(error))
-  return (visit) => router.fetch(visit.request, visit)
+  return (visit) => router.fetch(visit.connection.request, visit)
 }

@@ -1,9 +1,13 @@
 import type { Readable, Writable } from 'node:stream'
 import type { Context } from 'hono'
 import type { ClientJob } from './clients/allowances'
+import type { Reply } from './reply'
 
-/** What the app needs of a request beyond the web's `Request`. listener.ts and route-handler.ts each make one. */
+/** What the app needs of a request. listener.ts and route-handler.ts each make one. */
 export interface Connection {
+  method: string
+  /** For the router. It is there only once the request has become a job. */
+  request: Request
   /** As the client spelled it. The path of a `Request` has been tidied, which can change an id. */
   sentPath: string
   /** With its `?`, or empty. */
@@ -37,7 +41,6 @@ export class Visit {
 
   /** `path` is without the base path. */
   constructor(
-    readonly request: Request,
     readonly connection: Connection,
     readonly path: string,
   ) {
@@ -45,6 +48,7 @@ export class Visit {
   }
 }
 
-export type Handler = (visit: Visit) => Response | Promise<Response>
+/** A reused answer comes at once, as a `Reply`. */
+export type Handler = (visit: Visit) => Reply | Response | Promise<Reply | Response>
 export type Middleware = (next: Handler) => Handler
 export type RouteContext = Context<{ Bindings: Visit }>

@@ -35,12 +35,9 @@ export function pointsAt(
 async function storedExtremes({ session }: Snapshot, accountId: number, ends: Span): Promise<ClosingBalance[]> {
   const { balanceExtremes } = session.prisma
   const where = { accountId, lastSequence: between(ends) }
-  const top = withNumbers(
-    await balanceExtremes.findFirst({ where, orderBy: [{ highest: 'desc' }, { lastSequence: 'asc' }] }),
-  )
-  const bottom = withNumbers(
-    await balanceExtremes.findFirst({ where, orderBy: [{ lowest: 'asc' }, { lastSequence: 'asc' }] }),
-  )
+  const earliest = { lastSequence: 'asc' } as const
+  const top = withNumbers(await balanceExtremes.findFirst({ where, orderBy: [{ highest: 'desc' }, earliest] }))
+  const bottom = withNumbers(await balanceExtremes.findFirst({ where, orderBy: [{ lowest: 'asc' }, earliest] }))
   if (!top || !bottom) return []
   return [
     { sequence: top.highestSequence, balance: top.highest },

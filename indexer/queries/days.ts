@@ -45,8 +45,6 @@ export async function daysPage(snapshot: Snapshot, query: Paging & DayFilter = {
   const numbers = await dayNumbersIn(snapshot, await depthsIn(snapshot, query))
   const order = query.order === 'desc' ? 'descending' : 'ascending'
   const load = (span: Span): Promise<DayAnswer[]> => loadDays(snapshot, span)
-  return densePage(
-    { kind: `day-${order}`, ...numbers, order, load },
-    { ...query, limit: query.limit ?? LIMITS.pageSize },
-  )
+  const paging = { ...query, limit: query.limit ?? LIMITS.pageSize }
+  return densePage({ kind: `day-${order}`, ...numbers, order, load }, paging)
 }

@@ -103,10 +103,8 @@ async function pinnedBlock(snapshot: Snapshot, [depth, key, transactions]: Pin):
   const block = await cursorBlock(snapshot, depth, key)
   if (snapshot.totals.transactions - transactions > LIMITS.richListCursorTransactions) {
     const most = formatCount(LIMITS.richListCursorTransactions)
-    throw new Problem(
-      'cursor-expired',
-      `The chain has grown by more than ${most} transactions since this cursor. Start again.`,
-    )
+    const detail = `The chain has grown by more than ${most} transactions since this cursor. Start again.`
+    throw new Problem('cursor-expired', detail)
   }
   return block
 }

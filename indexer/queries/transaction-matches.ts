@@ -48,19 +48,13 @@ async function stopAt({ session }: Snapshot, id: number): Promise<Found['stopped
 function matchesOnChain(snapshot: Snapshot, ids: Span, conditions: Condition[]): Matches {
   const { transaction } = snapshot.session.prisma
   const where = (span: Span): Condition => ({ id: between(span), AND: conditions })
+  const select = { id: true } as const
   async function find({ span, order, skip, take }: Search): Promise<Found> {
     const { part, last } = firstRows(span, order, LIMITS.scannedTransactions)
-    const rows = await transaction.findMany({
-      where: where(part),
-      orderBy: { id: order },
-      skip,
-      take,
-      select: { id: true },
-    })
+    const rows = await transaction.findMany({ where: where(part), orderBy: { id: order }, skip, take, select })
     const numbers = rows.map(({ id }) => Number(id))
-    return last === undefined || rows.length === take
-      ? { numbers }
-      : { numbers, stoppedAt: await stopAt(snapshot, last) }
+    if (last === undefined || rows.length === take) return { numbers }
+    return { numbers, stoppedAt: await stopAt(snapshot, last) }
   }
   const count = (span: Span): Promise<number> => transaction.count({ where: where(span) })
   return { find, count: sizeOf(ids) <= LIMITS.countedRows ? count : null }

@@ -101,9 +101,11 @@ test('every route and every page is charged to its client, with all that it asks
 
 test('a page is charged for its rendering too, which follows its last read', async () => {
   const client = '198.51.100.1'
-  const rest = vi.spyOn(ClientJob.prototype, 'chargeSinceLastStep')
+  const rest = vi.spyOn(ClientJob.prototype, 'chargeSince')
   await (
     await rawClient(server.url, head('GET /txs?new', `x-forwarded-for: ${client}`, 'connection: close'))
   ).closed
-  expect(rest.mock.contexts).toMatchObject([{ client, isExempt: false }])
+  expect(rest.mock.contexts.filter((_job, at) => rest.mock.calls[at]!.length === 0)).toMatchObject([
+    { client, isExempt: false },
+  ])
 })

@@ -80,13 +80,12 @@ export function accessOf(
 export function checkAccess(rules: AccessRules, log: Log): Middleware {
   let hasWarnedOfHost = false
   return (next) => (visit) => {
-    const { headers, refusal } = accessOf(rules, visit.request.method, visit.path, (name) =>
-      visit.connection.header(name),
-    )
+    const { connection, path } = visit
+    const { headers, refusal } = accessOf(rules, connection.method, path, (name) => connection.header(name))
     visit.cors = headers
     if (refusal?.code === 'misdirected') {
       // Prometheus shows only the status line of a refusal, and a proxy's operator may look only in the log.
-      visit.connection.response.statusMessage = `Misdirected Request. ${HOST_ADVICE}`
+      connection.response.statusMessage = `Misdirected Request. ${HOST_ADVICE}`
       if (!hasWarnedOfHost) log.warn({}, refusal.message)
       hasWarnedOfHost = true
     }

@@ -119,14 +119,9 @@ export class ClientJob implements Job {
     return this.allowance ? this.inTurn(this.allowance, run) : run()
   }
 
-  /** For work that was done outside a step. `start` is by `performance.now`. */
-  chargeSince(start: number): void {
+  /** For work outside a step. `start` is by `performance.now`, and by default the last step's end. */
+  chargeSince(start: number = this.lastStepAt): void {
     this.allowance?.workMs.take(performance.now() - start)
-  }
-
-  /** For work that goes on after its last step, as the rendering of a page does. */
-  chargeSinceLastStep(): void {
-    this.chargeSince(this.lastStepAt)
   }
 
   leave(): void {

@@ -28,6 +28,8 @@ export interface HttpServer {
 }
 
 class SocketConnection implements Connection {
+  request!: Request
+  readonly method: string
   readonly sentPath: string
   readonly query: string
   readonly socket: IncomingMessage['socket']
@@ -39,6 +41,7 @@ class SocketConnection implements Connection {
     readonly response: ServerResponse,
   ) {
     const { url = '', socket, headers } = body
+    this.method = body.method!
     this.query = url.includes('?') ? url.slice(url.indexOf('?')) : ''
     this.sentPath = url.slice(0, url.length - this.query.length)
     this.socket = socket
@@ -72,11 +75,16 @@ export async function startHttpServer(settings: HttpSettings, sources: AppSource
   const allowances = new Allowances(settings.rateLimit)
   const app = createApp(rules, sources, allowances)
 
-  let connection: Connection
-  const serve = getRequestListener((request) => app.fetch(request, connection), { hostname: 'localhost' })
-  const server = createLimitedServer((request, response) => {
-    connection = new SocketConnection(request, response)
-    void serve(request, response)
+  let forAdapter: (request: Request) => unknown
+  const serve = getRequestListener((request) => forAdapter(request), { hostname: 'localhost' })
+  const server = createLimitedServer((incoming, response) => {
+    const connection = new SocketConnection(incoming, response)
+    const answer = app.fetch(connection)
+    // A reused answer goes around Hono's adapter, which would cost it a tenth of its rate.
+    if (!(answer instanceof Promise || answer instanceof Response))
+      return void response.writeHead(answer.status, answer.headers).end(answer.body)
+    forAdapter = (request): unknown => ((connection.request = request), answer)
+    void serve(incoming, response)
   })
   // A proxy's connections are those of all its clients.
   if (!settings.trustProxy) limitConnections(server, (socket) => allowances.jobFor(clientAt(socket.remoteAddress)))

@@ -37,7 +37,7 @@ export function pageRequestOf(url: string, visit: Visit): PageRequest {
   const gzip = acceptsGzip(visit)
   // Next.js's own tools need more, and nothing is shared there.
   if (IS_DEV_BUILD) {
-    const all = Object.fromEntries(visit.request.headers)
+    const all = Object.fromEntries(visit.connection.request.headers)
     return { url, gzip, headers: passedOn(all, 'content-length', 'accept-encoding', 'if-none-match') }
   }
   const headers: PageRequest['headers'] = {}

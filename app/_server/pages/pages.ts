@@ -33,7 +33,7 @@ export class Pages {
 
   /** Finds a page only by the one spelling of its URL. */
   kept(visit: Visit): KeptReply | undefined {
-    return this.shared.get(keyOf(pageRequestOf(visit.target, visit)))
+    return IS_DEV_BUILD ? undefined : this.shared.get(keyOf(pageRequestOf(visit.target, visit)))
   }
 
   async serve({ env: visit, req }: RouteContext, route: string): Promise<Response> {

@@ -51,7 +51,7 @@ export function createRenderer(connect: () => Socket, explorer: Explorer, log: L
       try {
         // A page that reads nothing has to wait for its client's turn too.
         await job.step(async () => {})
-        return await fetchPage(request, id, rendering).finally(() => job.chargeSinceLastStep())
+        return await fetchPage(request, id, rendering).finally(() => job.chargeSince())
       } finally {
         renderings.delete(id)
       }
