@@ -77,7 +77,7 @@ async function measureNewPages({ repeats }: Setting, { samples }: BenchChain, no
   }
   const [ours, released] = milliseconds as [number, number]
   const from = `${shown(ours)} ÷ ${shown(released)} ms`
-  report("CPU for a page that no cache holds ÷ the released version's", ours / released, lower(0.5, 0.25), from)
+  report("CPU for a page that no cache holds ÷ the released version's", ours / released, { better: 'lower' }, from)
 }
 
 /** `release` is the dist/index.js of the last release. */

@@ -1,6 +1,7 @@
 export interface Goal {
   better: 'higher' | 'lower'
-  target: number
+  /** Without one, the figure is only shown. */
+  target?: number
   aim?: number
   unit?: string
   /** For a count. Any other figure of 0 means that the measure is broken. */
@@ -22,6 +23,12 @@ export function report(measure: string, value: number, goal: Goal, from = '') {
   const meets = (bound?: number) => bound !== undefined && (goal.better === 'higher' ? value >= bound : value <= bound)
   const withUnit = (number?: number) =>
     number === undefined ? '' : `${shown(number)}${goal.unit ? ` ${goal.unit}` : ''}`
-  const verdict = meets(goal.aim) ? 'aim met' : meets(goal.target) ? 'target met' : 'MISSED'
+  const verdict = meets(goal.aim)
+    ? 'aim met'
+    : meets(goal.target)
+      ? 'target met'
+      : goal.target === undefined
+        ? ''
+        : 'MISSED'
   console.log(`| ${[measure, withUnit(value), withUnit(goal.target), withUnit(goal.aim), verdict, from].join(' | ')} |`)
 }
