@@ -33,7 +33,7 @@ export interface Moment {
 export type Order = 'asc' | 'desc'
 export type Direction = 'in' | 'out'
 
-export const TRANSACTION_KINDS = ['payment', 'reward', 'record'] as const
+export const TRANSACTION_KINDS = ['payment', 'reward', 'record', 'transfer'] as const
 export type TransactionKind = (typeof TRANSACTION_KINDS)[number]
 
 export interface BlockFilter extends Range {
@@ -45,7 +45,10 @@ export interface BlockFilter extends Range {
 export interface CommonFilter extends Range {
   minAmount?: number
   maxAmount?: number
+  /** A transfer is a payment or a record. */
   kind?: TransactionKind
+  /** True keeps only what is final. It needs a network with finality. */
+  final?: boolean
   /** The whole payload, exactly. */
   payload?: string
   order?: Order
@@ -71,6 +74,11 @@ export interface CounterpartyFilter extends Range {
 
 export interface DayFilter extends Range {
   order?: Order
+}
+
+export interface CsvOptions {
+  /** False leaves out the `'` before a cell that a spreadsheet would run as a formula. */
+  escape?: boolean
 }
 
 /** Picks one occurrence of a repeated classic hash. */

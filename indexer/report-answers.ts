@@ -88,6 +88,7 @@ export const CounterpartiesAnswer = z.object({
 export const DayAnswer = z
   .object({
     date: z.string().meta({ description: 'The UTC day, as YYYY-MM-DD' }),
+    complete: z.boolean().meta({ description: 'False for a day that is not over, whose figures can still grow' }),
     blocks: whole,
     transfers: whole.meta({ description: 'Payments and records, without rewards' }),
     volume: total,

@@ -6,10 +6,10 @@ import { FilterReader, isNarrowed } from '../_ui/filters/filter-reader'
 import { endingAt, pagingOf, pinOf, type ListPageProps } from '../_ui/filters/query'
 import { matchWords } from '../_ui/filters/range-words'
 import { BAD_FILTER, ifValid } from '../_ui/filters/valid-filter'
-import { ListTools } from '../_ui/lists/list-tools'
+import { CsvLink, ListTools } from '../_ui/lists/list-tools'
 import { Paged } from '../_ui/lists/pager'
 import { answerPage } from '../_ui/site/answer-page'
-import { sitePath } from '../_ui/site/base-path'
+import { apiPath, sitePath } from '../_ui/site/base-path'
 import { Frame } from '../_ui/site/frame'
 import { Card, Headline } from '../_ui/elements/basics'
 
@@ -28,12 +28,19 @@ export default async function BlocksPage({ searchParams }: ListPageProps): Promi
     const pin = pinOf(query, status.index.depth)
     const blocks = await ifValid(state, () => view.blocks({ ...endingAt(filter, pin.depth), ...pagingOf(query) }))
     const whole = `The chain has ${countOf(status.index.depth, 'block')} after its genesis.`
+    const tools = (
+      <ListTools hasTimes={state.zone !== null}>
+        {blocks && (
+          <CsvLink path={apiPath('/blocks.csv')} params={{ ...endingAt(filter, pin.depth), tz: state.zone }} />
+        )}
+      </ListTools>
+    )
     return (
       <Frame status={status} title="Blocks" follow={{ blocks: true }}>
         <Headline>
           {!blocks ? BAD_FILTER : isNarrowed(state.params) ? matchWords(blocks.total, 'block', filter) : whole}
         </Headline>
-        <Card title="On the chain" aside={<ListTools hasTimes={state.zone !== null} />}>
+        <Card title="On the chain" aside={tools}>
           <FilterForm path={PATH} state={state} first={['producer']} more={['order']} />
           {blocks && (
             <Paged list={blocks} path={PATH} params={state.params} pin={pin} empty="Nothing fits this filter.">

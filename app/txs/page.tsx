@@ -3,7 +3,7 @@ import { countOf } from '../../node/support/text'
 import { Card, Headline } from '../_ui/elements/basics'
 import { FilterForm } from '../_ui/filters/filter-form'
 import { FilterReader, isNarrowed } from '../_ui/filters/filter-reader'
-import { endingAt, pagingOf, pinOf, type ListPageProps } from '../_ui/filters/query'
+import { endingAt, endOfList, pagingOf, pinOf, type ListPageProps } from '../_ui/filters/query'
 import { matchWords } from '../_ui/filters/range-words'
 import { BAD_FILTER, ifValid } from '../_ui/filters/valid-filter'
 import { CsvLink, ListTools, TransactionLists } from '../_ui/lists/list-tools'
@@ -22,7 +22,7 @@ export default async function TransactionsPage({ searchParams }: ListPageProps):
     const reader = new FilterReader(query, status.network, zone)
     const filter = { ...reader.common(), from: reader.account('from'), to: reader.account('to') }
     const state = reader.state()
-    const pin = pinOf(query, status.index.depth)
+    const pin = pinOf(query, endOfList(status, filter))
     const list = await ifValid(state, () => view.transactions({ ...endingAt(filter, pin.depth), ...pagingOf(query) }))
     const narrowed = isNarrowed(state.params)
     const whole = `The chain holds ${countOf(status.transactions, 'transaction')}.`
@@ -31,7 +31,7 @@ export default async function TransactionsPage({ searchParams }: ListPageProps):
     const tools = (
       <ListTools hasTimes={state.zone !== null}>
         {list && (
-          <CsvLink path={apiPath('/transactions.csv')} params={pin.isHeld ? endingAt(filter, pin.depth) : filter} />
+          <CsvLink path={apiPath('/transactions.csv')} params={{ ...endingAt(filter, pin.depth), tz: state.zone }} />
         )}
       </ListTools>
     )
@@ -46,7 +46,7 @@ export default async function TransactionsPage({ searchParams }: ListPageProps):
             path={PATH}
             state={state}
             first={['minAmount', 'maxAmount']}
-            more={['from', 'to', 'payload', 'kind', 'order']}
+            more={['from', 'to', 'payload', 'kind', 'final', 'order']}
           />
           {list && (
             <Paged list={list} path={PATH} params={state.params} pin={pin} empty={empty}>

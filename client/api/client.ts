@@ -54,6 +54,9 @@ export class Client {
   blocks(query?: object): Promise<FilteredList<Answer.BlockAnswer>> {
     return this.get('/blocks', query, check.listOf())
   }
+  blocksCsv(filter?: Ask.BlockFilter & Ask.CsvOptions): Download {
+    return this.csv('/blocks.csv', filter)
+  }
   block(hashOrDepth: string | number): Promise<Answer.BlockAnswer> {
     return this.get(block(hashOrDepth), {}, check.isBlock(hashOrDepth))
   }
@@ -68,7 +71,7 @@ export class Client {
   transactions(query?: object): Promise<FilteredList<Answer.TransactionAnswer>> {
     return this.get('/transactions', query, check.listOf())
   }
-  transactionsCsv(filter?: Ask.TransactionFilter): Download {
+  transactionsCsv(filter?: Ask.TransactionFilter & Ask.CsvOptions): Download {
     return this.csv('/transactions.csv', filter)
   }
   pending(query?: Paging & { address?: string }): Promise<List<Answer.TransactionAnswer>> {
@@ -95,7 +98,7 @@ export class Client {
   holders(query?: Paging & Ask.Moment): Promise<Report.HoldersAnswer> {
     return this.get('/holders', query, check.isListAt(query?.depth))
   }
-  holdersCsv(moment?: Ask.Moment): Download {
+  holdersCsv(moment?: Ask.Moment & Ask.CsvOptions): Download {
     return this.csv('/addresses.csv', moment)
   }
   /** A number is a depth. */
@@ -117,7 +120,7 @@ export class Client {
   addressTransactions(address: string, query?: object): Promise<FilteredList<Answer.AddressTransactionAnswer>> {
     return this.get(`${account(address)}/transactions`, query, check.listOf(check.involves(address)))
   }
-  addressCsv(address: string, filter?: Ask.HistoryFilter): Download {
+  addressCsv(address: string, filter?: Ask.HistoryFilter & Ask.CsvOptions): Download {
     return this.csv(`${account(address)}/transactions.csv`, filter)
   }
   balanceHistory(address: string, range?: Ask.Range): Promise<Answer.BalancePointAnswer[]> {
@@ -126,7 +129,7 @@ export class Client {
   statement(address: string, range?: Ask.Range): Promise<Report.StatementAnswer> {
     return this.get(`${account(address)}/statement`, range, check.hasAddress(address))
   }
-  statementCsv(address: string, range?: Ask.Range): Download {
+  statementCsv(address: string, range?: Ask.Range & Ask.CsvOptions): Download {
     return this.csv(`${account(address)}/statement.csv`, range)
   }
   counterparties(address: string, query?: Paging & Ask.CounterpartyFilter): Promise<Report.CounterpartiesAnswer> {

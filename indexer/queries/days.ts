@@ -1,5 +1,6 @@
 // Daily figures. Each block stores its day's totals so far, so a day is read from its last block and the one before it.
 import { LIMITS } from '../../node/protocol/limits'
+import { DAY_MS } from '../../node/support/time-units'
 import type { List } from '../answers'
 import type { DayFilter, Paging } from '../parameters'
 import type { DayAnswer } from '../report-answers'
@@ -17,11 +18,13 @@ async function loadDays(snapshot: Snapshot, { low, high }: Span): Promise<DayAns
     const block = blocks.get(Math.max(0, depth))!
     return block.transactions - block.depth
   }
+  const today = Math.floor(Date.now() / DAY_MS) * DAY_MS
   return starts.slice(1).map((end, at) => {
     const [fromDepth, toDepth] = [starts[at]!, end - 1]
     const last = blocks.get(toDepth)!
     return {
       date: new Date(last.timestamp!).toISOString().split('T')[0]!,
+      complete: toDepth < snapshot.totals.depth || last.timestamp! < today,
       blocks: end - fromDepth,
       transfers: transfersAndGenesis(toDepth) - transfersAndGenesis(fromDepth - 1),
       volume: last.dayVolume,

@@ -9,7 +9,7 @@ import { blocksAt, canonicalBlocks } from './blocks'
 import { EVERY_ROW, filteredPage, type FilteredRows, type Found, type Matches, type Search } from './filtered-paging'
 import { entriesAt } from './history'
 import { between, sizeOf, spanOf, type Span } from './paging'
-import { depthsIn, transactionIdsIn } from './range'
+import { depthsIn, firstBlocksReaching, transactionIdsIn } from './range'
 import type { Snapshot } from './snapshot'
 import { contentConditions, recordsOf, transactionMatches, type Condition } from './transaction-matches'
 import { transactionsById, transactionsIn } from './transactions'
@@ -99,15 +99,32 @@ function withoutAccount(entry: AddressTransactionAnswer): TransactionAnswer {
   return transaction
 }
 
+/** A transfer's id less its depth leaves the rewards out, so that numbers the transfers without gaps. */
+async function transferRows(snapshot: Snapshot, depths: Span): Promise<FilteredRows<TransactionAnswer>> {
+  const [low, high] = [Math.max(1, depths.low), depths.high]
+  const ids = await transactionIdsIn(snapshot, { low, high })
+  const span = high < low ? { low: 0, high: -1 } : { low: ids.low + 1 - low, high: ids.high - high }
+  async function load(numbers: number[]): Promise<TransactionAnswer[]> {
+    const counts = numbers.map((number) => number + 1)
+    const blocks = await firstBlocksReaching(snapshot, 'transfersAndGenesis', counts)
+    const found = numbers.map((number, at) => number + blocks[at]!)
+    return (await transactionsById(snapshot, found)).reverse()
+  }
+  return { kind: 'transfer', span, matches: EVERY_ROW, load }
+}
+
 export async function transactionsPage(
   snapshot: Snapshot,
   query: Query<TransactionFilter, 'from' | 'to'>,
 ): Promise<FilteredList<TransactionAnswer>> {
   const { from, to, kind, payload, minAmount } = query
-  const ids = await transactionIdsIn(snapshot, await depthsIn(snapshot, query))
+  const depths = await depthsIn(snapshot, query)
   const conditions = contentConditions(snapshot, query)
   const parties = [from, to].filter((party) => party !== undefined)
+  if (kind === 'transfer' && conditions.length === 1 && parties.length === 0)
+    return filteredPage(await transferRows(snapshot, depths), query)
 
+  const ids = await transactionIdsIn(snapshot, depths)
   if (conditions.length > 0 || parties.length === 2) {
     const matches =
       kind === 'record' && payload !== undefined && parties.length === 0 && !minAmount

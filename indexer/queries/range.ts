@@ -4,7 +4,7 @@ import { quote } from '../../node/support/text'
 import { handwritten } from '../database/handwritten'
 import { integerList, table } from '../database/sql'
 import { Problem } from '../problem'
-import type { Moment, Range, Time } from '../parameters'
+import type { CommonFilter, Moment, Range, Time } from '../parameters'
 import { parseTime, timeAdvice, type Edge } from '../time'
 import { zoneOf } from '../zones'
 import { bisection, MIDDLE } from './bisection'
@@ -13,6 +13,14 @@ import type { Span } from './paging'
 import type { Snapshot } from './snapshot'
 
 const b = table('Block', 'b')
+
+/** What never falls along the chain, so that a block can be found by it. */
+const RISING = {
+  timestamp: b.timestamp,
+  dayNumber: b.dayNumber,
+  /** Each block after genesis holds one reward, so this counts the rest. */
+  transfersAndGenesis: `(${b.firstTransaction} + ${b.transactionCount} - ${b.id})`,
+}
 
 export function wholeArgument(name: string, value: number | undefined): void {
   if (value === undefined || (Number.isSafeInteger(value) && value >= 0)) return
@@ -26,14 +34,14 @@ export function noSuchDepth({ totals }: Snapshot, depth: number): string {
 /** For each target in rising order, the first canonical block at which `field` reaches it, or one above the tip. */
 export async function firstBlocksReaching(
   { session, totals }: Snapshot,
-  field: 'timestamp' | 'dayNumber',
+  field: keyof typeof RISING,
   targets: number[],
 ): Promise<number[]> {
   const searches = `SELECT CAST(0 AS BIGINT), n, CAST(0 AS BIGINT), CAST(? AS BIGINT)
                     FROM (${session.dialect.integerRows}) AS targets`
   const sql = handwritten<{ place: number }>(
     'bisectBlocks',
-    `${bisection(searches, `LEFT JOIN ${b} ON ${b.id} = ${MIDDLE}`, b[field])} ORDER BY target`,
+    `${bisection(searches, `LEFT JOIN ${b} ON ${b.id} = ${MIDDLE}`, RISING[field])} ORDER BY target`,
   )
   return (await session.rows(sql, totals.depth + 1, integerList(targets))).map(({ place }) => place)
 }
@@ -57,12 +65,21 @@ function timeArgument(name: string, time: Time, edge: Edge, tz: string | undefin
   )
 }
 
+function finalDepth({ final }: Snapshot): number {
+  if (final) return final.depth
+  throw new Problem('malformed', 'This network has no finality, so "final" cannot apply. Give "toDepth" instead.')
+}
+
 /** The depths of a range's blocks. `high` is at most the tip's, and is below `low` if there are none. */
-export async function depthsIn(snapshot: Snapshot, { since, until, tz, fromDepth, toDepth }: Range): Promise<Span> {
+export async function depthsIn(snapshot: Snapshot, range: Range & Pick<CommonFilter, 'final'>): Promise<Span> {
+  const { since, until, tz, fromDepth, toDepth, final } = range
   wholeArgument('lowest depth', fromDepth)
   wholeArgument('highest depth', toDepth)
   if (tz !== undefined) zoneOf(tz)
-  const depths = { low: fromDepth ?? 0, high: Math.min(toDepth ?? Infinity, snapshot.totals.depth) }
+  const depths = {
+    low: fromDepth ?? 0,
+    high: Math.min(toDepth ?? Infinity, final ? finalDepth(snapshot) : snapshot.totals.depth),
+  }
   if (since === undefined && until === undefined) return depths
 
   checkHasTimes(snapshot, 'Give "fromDepth" and "toDepth" instead.')

@@ -15,7 +15,8 @@ export type Condition = Prisma.TransactionWhereInput
 
 function ofKind({ session }: Snapshot, kind: TransactionKind): Condition {
   const isRecord = recordCondition(session)
-  return { reward: { senderId: null }, record: isRecord, payment: { senderId: { not: null }, NOT: isRecord } }[kind]
+  const transfer = { senderId: { not: null } }
+  return { reward: { senderId: null }, transfer, record: isRecord, payment: { ...transfer, NOT: isRecord } }[kind]
 }
 
 /** What a filter asks of a transaction's own content. */

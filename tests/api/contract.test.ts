@@ -39,6 +39,7 @@ describe('the OpenAPI document', () => {
       '/addresses/{address}/transactions.csv': `/addresses/${urlId(bob.address)}/transactions.csv`,
       '/addresses/{address}/statement.csv': `/addresses/${urlId(bob.address)}/statement.csv`,
       '/transactions.csv': '/transactions.csv',
+      '/blocks.csv': '/blocks.csv',
       '/addresses.csv': '/addresses.csv',
     }
     expect(document.openapi).toBe('3.1.0')

@@ -79,9 +79,20 @@ test('a payment goes from pending through endorsed to final', async () => {
   expect(await client.status()).toMatchObject({ version: packageVersion(), final: refOf(branch.genesis) })
   await client.submit(payment)
   const seen = [await look()]
+  const onlyFinal = { final: true, kind: 'transfer' } as const
   for (let depth = 1; depth <= 6; depth++) {
     await feed([branch.mine(depth === 1 ? [payment] : [])])
     seen.push(await look())
+    const lists = [await client.transactions(onlyFinal), await client.addressTransactions(bob.address, onlyFinal)]
+    const files = [
+      await client.transactionsCsv(onlyFinal).text(),
+      await client.addressCsv(bob.address, onlyFinal).text(),
+    ]
+    const listed = [
+      ...lists.map(({ total }) => total === 1),
+      ...files.map((text) => text.includes(hashTransaction(payment))),
+    ]
+    expect(listed).toEqual(Array(4).fill(depth === 6))
   }
   expect(seen).toEqual([0, 1, 2, 3, 4, 4, 4].map((endorsements, depth) => [endorsements, depth === 6]))
 })

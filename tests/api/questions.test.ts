@@ -1,6 +1,6 @@
 // Worked examples of the questions about ranges. The simulation asks them at random.
 import { parse } from 'csv-parse/sync'
-import { beforeAll, describe, expect, onTestFinished, test } from 'vitest'
+import { beforeAll, describe, expect, onTestFinished, test, vi } from 'vitest'
 import { z } from 'zod'
 import { ROUTES } from '../../app/_server/api/route-table'
 import { urlId } from '../../node/protocol/ids'
@@ -38,7 +38,7 @@ describe('around the day on which the clocks go back', () => {
     mine('2023-10-29T23:59:59.999+01:00', main.transfer(bob, carol, 4))
     mine('2023-10-30T00:00+01:00', main.transfer(carol, alice, 500))
     mine('2023-11-02T12:00Z')
-    server = await startServer({ genesis: main.genesis })
+    server = await startServer({ genesis: main.genesis, names: new Map([[bob.address, '=Bob']]) })
     await server.feed(main.blocks)
   })
 
@@ -74,15 +74,54 @@ describe('around the day on which the clocks go back', () => {
         [time, kind, received, sent, balance, payload].join(),
       ),
     ).toEqual([
-      ',opening,,,1000,',
+      '2023-10-29T00:00:00.000+02:00,opening,,,1000,',
       '2023-10-29T00:00:00.000+02:00,payment,200,0,1200,',
       '2023-10-29T00:00:00.000+02:00,payment,0,0,1200,',
       "2023-10-29T02:30:00.000+02:00,payment,0,30,1170,'=rent",
       '2023-10-29T02:30:00.000+01:00,record,0,0,1170,deed',
       '2023-10-29T23:59:59.999+01:00,payment,4,0,1174,',
-      ',closing,,,1174,',
+      '2023-10-29T23:59:59.999+01:00,closing,,,1174,',
     ])
     expect([rows[1].counterparty, rows[3].counterparty]).toEqual([alice.address, bob.address])
+  })
+
+  test('a file adds dates, names, its network and its period after its first columns, and is named for them', async () => {
+    const network = (await get('/status')).network.name
+    const period = '2023-10-29 to 2023-10-29 Europe/Zurich, blocks 2 to 5'
+    const rows = await get(`${ofCarol}/statement.csv?${day}`)
+    expect(Object.keys(rows[0]).join()).toMatch(
+      /^time,depth,kind,counterparty,received,sent,balance,payload,hash,date,/,
+    )
+    expect(rows[3]).toMatchObject({ date: '2023-10-29 02:30:00', counterpartyName: "'=Bob", network, period })
+    expect((await get(`${ofCarol}/statement.csv?${day}&escape=false`))[3]).toMatchObject({ payload: '=rent' })
+    expect(await get(`/transactions.csv?${day}&payload=%3Drent`)).toMatchObject([{ toName: "'=Bob", period }])
+    expect((await get(`/blocks.csv?${day}`)).map(({ depth }) => depth)).toEqual(['5', '4', '3', '2'])
+
+    for (const [range, ...ends] of [
+      ['', '0 2023-10-27 12:00:00', '7 2023-11-02 12:00:00'],
+      ['since=2023-10&until=2023-10', '0 2023-10-01 00:00:00', '6 2023-10-31 23:59:59'],
+      ['since=2023-10&until=2023-10&fromDepth=3&toDepth=4', '3 2023-10-29 00:30:00', '4 2023-10-29 01:30:00'],
+      ['since=2023-10-31&until=2023-11-01', '6 2023-10-31 00:00:00', '6 2023-11-01 23:59:59'],
+      ['since=2023-11&until=2023-11', '7 2023-11-01 00:00:00', '7 2023-11-02 12:00:00'],
+    ]) {
+      const all = await get(`${ofCarol}/statement.csv?${range}`)
+      expect(
+        [all[0], all.at(-1)].map(({ depth, date }) => `${depth} ${date}`),
+        range,
+      ).toEqual(ends)
+    }
+    const { headers } = await fetch(`${server.url}/api/v1${ofCarol}/statement.csv?${day}`)
+    expect(headers.get('content-disposition')).toMatch(/-2023-10-29-to-2023-10-29-Europe-Zurich-blocks-2-to-5.csv"$/)
+  })
+
+  test('a day is complete once the clock or a block has passed it', async () => {
+    onTestFinished(() => void vi.useRealTimers())
+    const completeAt = async (now: string) => {
+      vi.useFakeTimers({ toFake: ['Date'], now: Date.parse(now) })
+      return (await server.explorer.read((view) => view.days())).items.map(({ complete }) => complete)
+    }
+    expect(await completeAt('2023-11-02T23:59:59Z')).toEqual([true, true, true, false])
+    expect(await completeAt('2023-11-03T00:00:00Z')).toEqual([true, true, true, true])
   })
 
   test('a balance and the holders at a time are those from just before it', async () => {
@@ -93,6 +132,10 @@ describe('around the day on which the clocks go back', () => {
       address: alice.address,
       balance: '999000',
       nonce: '1',
+      date: '2023-10-28 23:59:59',
+      name: '',
+      network: (await get('/status')).network.name,
+      period: 'after block 1',
     })
     expect(await get('/addresses.csv?at=2001-01-01')).toEqual([])
     expect(await get('/holders?at=2001-01-01')).toMatchObject({ code: 'not-found' })
@@ -128,6 +171,7 @@ describe('around the day on which the clocks go back', () => {
       detail: expect.stringContaining('next'),
     })
     expect(await get(`/transactions.csv?${filter}`)).toMatchObject([{ depth: '1', amount: '1000', to: carol.address }])
+    expect(await get('/transactions?kind=transfer&limit=2&page=4')).toMatchObject({ items: [{ depth: 1 }], total: 7 })
     expect(await get('/transactions?kind=record&payload=deed')).toMatchObject({ items: [{ depth: 4 }], next: null })
     expect(await get('/transactions?kind=record&payload=Deed')).toMatchObject({ items: [], next: null })
   })
@@ -151,6 +195,9 @@ describe('around the day on which the clocks go back', () => {
     ['/blocks?from=2023-10-29', 'The nearest is "since"'],
     ['/events?adress=a', 'The nearest is "address"'],
     ['/transactions.csv?limit=5', 'cannot apply "limit"'],
+    ['/transactions?final=true', 'no finality'],
+    [`${ofBob}/transactions.csv?final=true`, 'no finality'],
+    ['/blocks.csv?escape=no', 'must be "true" or "false"'],
     ['/blocks?newest', 'cannot apply "newest"'],
     [`${ofBob}?at=20231029`, 'For a date, write 2023-10-29'],
     [`${ofBob}?at=1698537600`, 'For seconds since 1970, write 1698537600000'],

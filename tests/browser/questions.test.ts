@@ -85,7 +85,7 @@ describeInBrowser('the pages that answer questions', () => {
 
   it('passes nothing that it ignores on to a download', async () => {
     const page = await openTab(site.url)
-    for (const path of ['/txs', carolPage, `${carolPage}/statement`, '/addresses']) {
+    for (const path of ['/txs', '/blocks', carolPage, `${carolPage}/statement`, '/addresses']) {
       await visit(page, `${path}?page=1&times=dates&asOf=5&tz=Asia/Tokyo&fbclid=a`)
       expect((await csvRows(page)).length, path).toBeGreaterThan(2)
     }
@@ -155,6 +155,7 @@ describeInBrowser('the pages that answer questions', () => {
     const page = await openTab(site.url, { javaScriptEnabled: false, tolerate: /status of 400/ })
     for (const [path, words] of [
       ['/txs?minAmount=9&maxAmount=1', 'The least amount is above the greatest.'],
+      ['/txs?final=true', 'This network has no finality'],
       ['/txs?from=nobody', 'Sender must be'],
       ['/txs?since=2023-02-30', 'From date must be a date'],
       ['/txs?tz=Mars/Olympus', 'Time zone must be a zone'],
@@ -245,6 +246,7 @@ describeInBrowser('the pages that answer questions', () => {
       'direction=in': 0,
       'minAmount=10': 0,
       'fromDepth=99': 0,
+      'kind=transfer': 1,
       'kind=reward': 0,
       [OCTOBER]: 0,
       [`counterparty=${urlId(bob.address)}`]: 0,

@@ -26,7 +26,7 @@ const API = [
   ...['blocks/*', 'blocks/*/raw', 'blocks/*/transactions', 'addresses/*', 'addresses/*/balances'],
   ...['addresses/*/transactions', 'addresses/*/transactions.csv'],
   ...['addresses/*/statement', 'addresses/*/statement.csv', 'addresses/*/counterparties'],
-  ...['transactions.csv', 'addresses.csv', 'holders', 'stats/days', 'stats/supply'],
+  ...['blocks.csv', 'transactions.csv', 'addresses.csv', 'holders', 'stats/days', 'stats/supply'],
   ...['transactions/*', 'transactions/*/raw', 'transactions/*/proof', 'transactions/*/occurrences'],
 ].map((path) => `/api/v1/${path}`)
 const ORIGINAL = ['/blocks/*', '/transactions/*', '/*/nonce']

@@ -72,6 +72,7 @@ function pathsFor(blocks: Block[]) {
     ...['/authorities?limit=2', '/authorities?depth=3', '/evidence'],
     ...['/blocks?limit=7', '/transactions?limit=20', '/addresses?limit=3', '/addresses?limit=2&page=3', '/blocks/999'],
     ...['/names', '/holders?depth=12&limit=3', '/addresses.csv?depth=12', '/stats/days', '/stats/supply'],
+    ...['/transactions?kind=transfer&limit=9&page=2', '/transactions.csv?kind=transfer', '/blocks.csv?toDepth=12'],
     ...['/transactions?minAmount=2&kind=payment&order=asc&limit=9', '/transactions.csv?payload=nul%00here'],
     `/transactions/${urlId(hashTransaction(transactions[9]!))}/receipt`,
     ...blocks.flatMap((block) => under(`/blocks/${urlId(hashBlock(block))}`, ['', '/transactions', '/raw'])),

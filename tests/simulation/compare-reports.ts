@@ -86,7 +86,7 @@ class RangeComparison {
     return {
       minAmount: this.maybe(0.25, this.random.pick([amount, 0, Math.floor(amount / 2)])),
       maxAmount: this.maybe(0.25, amount),
-      kind: this.maybe(0.4, this.random.pick(['payment', 'reward', 'record'])),
+      kind: this.maybe(0.4, this.random.pick(['payment', 'reward', 'record', 'transfer'])),
       // A URL cannot hold half a character, and an empty field counts as none.
       payload: this.maybe(0.3, (payload.isWellFormed() && payload) || undefined),
     }
@@ -145,6 +145,8 @@ class RangeComparison {
       this.inRange.blocks.filter((block) => !producer || (block.header.depth > 0 && signerOf(block) === producer)),
     )
     await this.list('/blocks', { ...this.range, producer, order }, all, (block) => ({ hash: hashOf(block) }))
+    const rows = all.map((block) => ({ hash: hashOf(block), depth: block.header.depth }))
+    if (rows.length < 200) await this.csv('/blocks.csv', { ...this.range, producer, order, escape: false }, rows)
   }
 
   private readonly transactions = async () => {
@@ -155,6 +157,12 @@ class RangeComparison {
     await this.list('/transactions', query, all, this.expected.placed)
     const rows = all.map((row) => ({ depth: row.block.header.depth, position: row.position, kind: kindOf(row) }))
     if (rows.length < 200 && this.random.chance(0.5)) await this.csv('/transactions.csv', query, rows)
+  }
+
+  private readonly transfers = async () => {
+    const { order, all } = this.inOrder(this.inRange.rows.filter((row) => fits(row, { kind: 'transfer' })))
+    const query = { ...this.range, kind: 'transfer', order }
+    await this.list('/transactions', query, all, this.expected.placed, { total: all.length })
   }
 
   private readonly records = async () => {
@@ -218,7 +226,13 @@ class RangeComparison {
     const { target, text } = await this.fetch('/addresses.csv', moment)
     const cell = (address: string) => address.toWellFormed().replaceAll('\0', '\ufffd')
     const rows = holders.map(({ address, balance, nonce }) => [cell(address), balance, nonce].join())
-    same(target, parse(text, { bom: true, from: 2 }).map(String).sort(), rows.sort())
+    same(
+      target,
+      parse(text, { bom: true, from: 2 })
+        .map((cells) => cells.slice(0, 3).join())
+        .sort(),
+      rows.sort(),
+    )
   }
 
   private readonly figures = async () => {
@@ -231,7 +245,7 @@ class RangeComparison {
 
   get questions() {
     const { blocks, transactions, records, history, statement, counterparties, chart, holders, figures } = this
-    return [blocks, transactions, records, history, statement, counterparties, chart, holders, figures]
+    return [blocks, transactions, records, history, statement, counterparties, chart, holders, figures, this.transfers]
   }
 }
 

@@ -54,7 +54,8 @@ export function kindOf({ transaction: { data } }: Row) {
 export function fits(row: Row, { minAmount = 0, maxAmount = Infinity, kind, ...exact }: Filter) {
   const { data } = row.transaction
   const isEqual = (['from', 'to', 'payload'] as const).every((name) => (exact[name] ?? data[name]) === data[name])
-  return isEqual && data.amount >= minAmount && data.amount <= maxAmount && (kind ?? kindOf(row)) === kindOf(row)
+  const isOfKind = kind === 'transfer' ? data.type === 1 : (kind ?? kindOf(row)) === kindOf(row)
+  return isEqual && data.amount >= minAmount && data.amount <= maxAmount && isOfKind
 }
 
 export class ExpectedRange {

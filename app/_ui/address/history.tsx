@@ -22,7 +22,7 @@ interface HistoryProps {
   pending: TransactionAnswer[]
   filter: HistoryFilter
   state: FilterState
-  pin: Pin | undefined
+  pin: Pin
   /** The past state that the page looks back to. */
   moment: Params
 }
@@ -39,7 +39,8 @@ function fitsFilter(
     (counterparty === undefined || (from === owner ? to : from) === counterparty) &&
     amount >= minAmount &&
     amount <= maxAmount &&
-    (filter.kind ?? kind) === kind &&
+    !filter.final &&
+    [undefined, 'transfer', kind].includes(filter.kind) &&
     (filter.payload ?? payload) === payload
   )
 }
@@ -49,7 +50,7 @@ export function History({ address, list, pending, filter, state, pin, moment }: 
   const narrowed = isNarrowed(state.params)
   // A pending transfer has no block and no time yet, so it is in no range.
   const isAtNewest =
-    !list?.previous && !list?.offset && !pin?.isHeld && filter.order !== 'asc' && !hasRange(state.params)
+    !list?.previous && !list?.offset && !pin.isHeld && filter.order !== 'asc' && !hasRange(state.params)
   const waiting = isAtNewest ? pending.filter((transfer) => fitsFilter(transfer, address, filter)) : []
   const hasTools = narrowed || list?.total !== 0
   const tools = (
@@ -57,7 +58,7 @@ export function History({ address, list, pending, filter, state, pin, moment }: 
       {list && (
         <CsvLink
           path={apiPath(`/addresses/${accountUrlId(address)}/transactions.csv`)}
-          params={pin?.isHeld ? endingAt(filter, pin.depth) : filter}
+          params={{ ...endingAt(filter, pin.depth), tz: state.zone }}
         />
       )}
     </ListTools>
@@ -71,7 +72,7 @@ export function History({ address, list, pending, filter, state, pin, moment }: 
           anchor="history"
           state={state}
           first={['minAmount', 'maxAmount']}
-          more={['counterparty', 'payload', 'kind', 'order']}
+          more={['counterparty', 'payload', 'kind', 'final', 'order']}
           hasDirection
           keep={moment}
         />

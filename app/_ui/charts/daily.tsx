@@ -16,7 +16,7 @@ import { shortDate } from '../values/date-words'
 import { coins, count, rounded } from '../values/format'
 import { Chart } from './chart'
 
-const QUIET = { blocks: 0, transfers: 0, volume: '0', activeAccounts: 0, newAccounts: 0 }
+const QUIET = { complete: true, blocks: 0, transfers: 0, volume: '0', activeAccounts: 0, newAccounts: 0 }
 
 type Day = Omit<DayAnswer, 'fromDepth' | 'toDepth'>
 
@@ -48,7 +48,7 @@ export async function readDays(view: ExplorerView, range: Range): Promise<Days> 
   return { days, isCut: kept.length < found.length }
 }
 
-type Figure = Exclude<keyof Day, 'date'>
+type Figure = Exclude<keyof Day, 'date' | 'complete'>
 
 export function sumOf(days: Day[], figure: Figure): string {
   return String(days.reduce((sum, day) => sum + BigInt(day[figure]), 0n))

@@ -15,7 +15,8 @@ import { HiddenParams, NumberInput, QueryForm } from './query-form'
 export const FILTER_FORM = 'filter'
 
 const OPTIONS: Partial<Record<FilterName, Record<string, string>>> = {
-  kind: { '': 'Any', payment: 'Payments', reward: 'Rewards', record: 'Records' },
+  kind: { '': 'Any', transfer: 'Transfers', payment: 'Payments', record: 'Records', reward: 'Rewards' },
+  final: { '': 'Any', true: 'Final only' },
   order: { '': 'Newest first', asc: 'Oldest first' },
 }
 const DIRECTIONS = { '': 'All', in: 'In', out: 'Out' }
@@ -132,7 +133,7 @@ export async function FilterForm(props: FilterFormProps): Promise<ReactNode> {
   const depths: FilterName[] = ['fromDepth', 'toDepth']
   const range: FilterName[] = zone ? ['since', 'until'] : depths
   const more: FilterName[] = [
-    ...(props.more ?? []),
+    ...(props.more ?? []).filter((name) => name !== 'final' || state.hasFinality),
     ...(zone ? depths : []),
     ...(zone && !isUtcOnly ? ['tz' as const] : []),
   ]

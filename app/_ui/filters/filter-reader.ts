@@ -24,6 +24,7 @@ export const FILTER_LABELS = {
   producer: 'Made by',
   direction: 'Direction',
   kind: 'Kind',
+  final: 'Finality',
   payload: 'Exact payload',
   order: 'Order',
   tz: 'Time zone',
@@ -47,6 +48,7 @@ export interface FilterState {
   faults: FilterFault[]
   /** Null where blocks have no time. */
   zone: string | null
+  hasFinality: boolean
 }
 
 export class FilterReader {
@@ -100,7 +102,7 @@ export class FilterReader {
     const [minAmount, maxAmount] = [this.whole('minAmount'), this.whole('maxAmount')]
     this.checkOrder('minAmount', 'maxAmount', minAmount! > maxAmount!, 'The least amount is above the greatest.')
     const [kind, order] = [this.choice('kind', TRANSACTION_KINDS), this.choice('order', ['asc', 'desc'])]
-    return { ...this.range(), minAmount, maxAmount, kind, payload: this.text('payload'), order }
+    return { ...this.range(), minAmount, maxAmount, kind, payload: this.text('payload'), final: this.final(), order }
   }
 
   /** Call it last: a filter in the URL that the page has not asked for is a fault too. */
@@ -116,7 +118,20 @@ export class FilterReader {
       params: this.params,
       faults: this.faults,
       zone: capabilitiesOf(this.network).hasTimestamps ? this.zone : null,
+      hasFinality: this.network.finality,
     }
+  }
+
+  private final(): true | undefined {
+    const isWanted = this.choice('final', ['true', 'false']) === 'true'
+    if (this.params.final === 'false') delete this.params.final
+    if (isWanted && !this.network.finality)
+      this.faults.push({
+        names: [],
+        text: 'This network has no finality, so nothing on it is final.',
+        fix: { name: 'Leave that out', params: { final: '' } },
+      })
+    return isWanted || undefined
   }
 
   private times(): Range {

@@ -1,5 +1,6 @@
+import type { StatusAnswer } from '../../../indexer/answers'
 import { Problem } from '../../../indexer/problem'
-import type { Moment, Paging, Range } from '../../../indexer/parameters'
+import type { CommonFilter, Moment, Paging, Range } from '../../../indexer/parameters'
 import { quote } from '../../../node/support/text'
 import { parseWhole } from '../values/format'
 
@@ -48,6 +49,11 @@ export interface Pin {
 export function pinOf(query: Query, tip: number): Pin {
   const asOf = wholeParam(query, 'asOf')
   return { depth: Math.min(asOf ?? tip, tip), isHeld: asOf !== undefined }
+}
+
+/** The last block that a list can reach. A list of what is final grows when the final block moves, not the tip. */
+export function endOfList({ index, final }: StatusAnswer, filter: CommonFilter): number {
+  return (filter.final && final ? final : index).depth
 }
 
 /** A filter that also ends at this depth. */

@@ -9,7 +9,7 @@ import { localDate, localDateTime } from '../values/dates'
 import { count } from '../values/format'
 
 /** The first or last day that a bound includes, if it falls on midnight. Else its date and time. */
-function boundOf(time: Time, edge: 'start' | 'end', tz: string): string {
+export function boundOf(time: Time, edge: 'start' | 'end', tz: string): string {
   const zone = zoneOf(tz)
   const at = parseTime(time, edge, zone)!
   const isMidnight = localDate(at, zone) !== localDate(at - 1, zone)

@@ -13,7 +13,7 @@ import { Card, Fact, Headline, Notice } from '../../_ui/elements/basics'
 import { FILTER_FORM } from '../../_ui/filters/filter-form'
 import { FilterReader } from '../../_ui/filters/filter-reader'
 import { MomentForms } from '../../_ui/filters/moment-forms'
-import { endingAt, momentOf, pagingOf, pinOf, type IdPageProps } from '../../_ui/filters/query'
+import { endingAt, endOfList, momentOf, pagingOf, pinOf, type IdPageProps } from '../../_ui/filters/query'
 import { isAhead, momentWords } from '../../_ui/filters/range-words'
 import { ifValid } from '../../_ui/filters/valid-filter'
 import { answerPage } from '../../_ui/site/answer-page'
@@ -86,7 +86,7 @@ export default async function AddressPage({ params, searchParams }: IdPageProps)
     const direction = reader.choice('direction', ['in', 'out'])
     const filter = upTo({ ...reader.common(), direction, counterparty: reader.account('counterparty') }, depth)
     const state = reader.state()
-    const pin = pinOf(query, tip)
+    const pin = pinOf(query, endOfList(status, filter))
     const history = await ifValid(state, () =>
       view.addressTransactions(id, { ...endingAt(filter, pin.depth), ...pagingOf(query) }),
     )

@@ -46,6 +46,14 @@ export function whole(description: string, min: number = 0, max?: number): z.Zod
     .meta({ description, type: 'integer', minimum: min, maximum: max })
 }
 
+export function flag(description: string): z.ZodOptional<z.ZodType<boolean>> {
+  const fromText = (value: unknown): unknown => (value === 'true' ? true : value === 'false' ? false : value)
+  return z
+    .preprocess(fromText, z.boolean({ error: 'must be "true" or "false"' }))
+    .optional()
+    .meta({ description, type: 'boolean' })
+}
+
 function text(description: string): z.ZodOptional<z.ZodString> {
   return z.string().optional().meta({ description })
 }
@@ -91,9 +99,12 @@ const COMMON_FILTER = ORDERED_RANGE.extend({
   minAmount: whole('The least amount to include'),
   maxAmount: whole('The greatest amount to include'),
   kind: z
-    .enum(TRANSACTION_KINDS, { error: 'must be "payment", "reward" or "record"' })
+    .enum(TRANSACTION_KINDS, { error: 'must be "payment", "reward", "record" or "transfer"' })
     .optional()
-    .meta({ description: 'A reward has no sender, and a record is a transfer of 0 to oneself' }),
+    .meta({
+      description: 'A reward has no sender, a record sends 0 to oneself, and a transfer is a payment or a record',
+    }),
+  final: flag('`true` keeps only what is final, and needs a network with finality. `false` keeps all'),
   payload: text('The whole payload, exactly'),
 })
 

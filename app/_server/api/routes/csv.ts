@@ -1,33 +1,58 @@
 // The downloads. None holds a transaction open for a slow client: a canonical block fixes all that is older, so the
 // state stays the same for as long as the newest block with rows still to come stays canonical.
 import { setImmediate } from 'node:timers/promises'
-import type { AddressTransactionAnswer, TransactionAnswer } from '../../../../indexer/answers'
-import type { Explorer } from '../../../../indexer/explorer/explorer'
+import type { AddressTransactionAnswer, BlockAnswer, TransactionAnswer } from '../../../../indexer/answers'
 import { allHolders } from '../../../../indexer/explorer/endpoints/holders'
 import {
   ADDRESS,
+  BLOCK_FILTER,
+  flag,
   HISTORY_FILTER,
   MOMENT,
   RANGE,
   TRANSACTION_FILTER,
 } from '../../../../indexer/explorer/endpoints/inputs'
-import type { ExplorerView } from '../../../../indexer/explorer/view'
+import type { Explorer } from '../../../../indexer/explorer/explorer'
+import type { ReadContext } from '../../../../indexer/explorer/read-context'
+import { viewOf, type ExplorerView } from '../../../../indexer/explorer/view'
+import type { CommonFilter, CsvOptions, Paging } from '../../../../indexer/parameters'
 import { blockAt } from '../../../../indexer/queries/blocks'
-import { depthAt } from '../../../../indexer/queries/range'
-import type { CommonFilter, Paging } from '../../../../indexer/parameters'
-import type { FilteredList, StatementAnswer } from '../../../../indexer/report-answers'
+import { depthAt, depthsIn } from '../../../../indexer/queries/range'
+import type { FilteredList } from '../../../../indexer/report-answers'
 import { formatTime } from '../../../../indexer/time'
 import { accountUrlId } from '../../../../node/protocol/ids'
 import { LIMITS } from '../../../../node/protocol/limits'
 import type { Address, BlockRef } from '../../../../node/protocol/types'
-import { csvReply } from '../csv'
+import { csvReply, type CsvFile } from '../csv'
+import { endsOf, periodOf } from '../csv-period'
 import { API_ROOT, route, type Route } from '../define-route'
 
+// Programs read these by their places, so a new column goes last.
 const PLACE = ['hash', 'depth', 'position', 'time']
-const TRANSACTION_COLUMNS = [...PLACE, 'kind', 'from', 'to', 'amount', 'nonce', 'payload']
-const HISTORY_COLUMNS = [...PLACE, 'direction', 'from', 'to', 'amount', 'balanceAfter', 'nonce', 'payload']
-const STATEMENT_COLUMNS = ['time', 'depth', 'kind', 'counterparty', 'received', 'sent', 'balance', 'payload', 'hash']
-const HOLDER_COLUMNS = ['address', 'balance', 'nonce']
+const TRANSACTION_END = ['nonce', 'payload', 'date', 'fromName', 'toName']
+const COLUMNS = {
+  blocks: [
+    'hash',
+    'depth',
+    'time',
+    'producer',
+    'transactionCount',
+    'volume',
+    'size',
+    'payload',
+    'date',
+    'producerName',
+  ],
+  transactions: [...PLACE, 'kind', 'from', 'to', 'amount', ...TRANSACTION_END],
+  history: [...PLACE, 'direction', 'from', 'to', 'amount', 'balanceAfter', ...TRANSACTION_END],
+  statement: [
+    ...['time', 'depth', 'kind', 'counterparty', 'received', 'sent', 'balance', 'payload', 'hash'],
+    ...['date', 'counterpartyName', 'account', 'accountName'],
+  ],
+  holders: ['address', 'balance', 'nonce', 'date', 'name'],
+}
+
+const OPTIONS = { escape: flag("`false` leaves out the `'` before a cell that a spreadsheet would run as a formula") }
 
 const DOWNLOAD = {
   type: 'text/csv',
@@ -35,28 +60,37 @@ const DOWNLOAD = {
     'Streamed from one state of the chain. If a fork replaces rows that are still to come, the download fails.',
 }
 
+type Listed = TransactionAnswer | BlockAnswer
 type ListOf<Item> = (view: ExplorerView, query: Paging & CommonFilter) => Promise<FilteredList<Item>>
 
-const blockOf = ({ depth, blockHash }: TransactionAnswer): BlockRef => ({ depth: depth!, hash: blockHash! })
+const blockOf = (item: Listed): BlockRef => ({
+  depth: item.depth!,
+  hash: 'blockHash' in item ? item.blockHash! : item.hash,
+})
 const fileName = (address: Address): string => accountUrlId(address).slice(0, 44)
+const nameOf = ({ names }: Explorer, address: Address | null): string | undefined =>
+  address === null ? undefined : names.get(address)
 
-function toRow<Item extends TransactionAnswer>(item: Item, tz?: string): Item & { time: string | null; kind: string } {
+/** A spreadsheet reads `time` as text, because of its offset, and `date` as a date. */
+function timesOf(timestamp: number | null, tz: string | undefined): { time: string | null; date?: string } {
+  const time = timestamp === null ? null : formatTime(timestamp, tz)
+  return { time, date: time?.slice(0, time.indexOf('.')).replace('T', ' ') }
+}
+
+function toRow(explorer: Explorer, item: TransactionAnswer, tz: string | undefined): object {
   const kind = item.from === null ? 'reward' : item.record ? 'record' : 'payment'
-  return Object.assign(item, { kind, time: item.timestamp === null ? null : formatTime(item.timestamp, tz) })
+  const [fromName, toName] = [nameOf(explorer, item.from), nameOf(explorer, item.to)]
+  return Object.assign(item, timesOf(item.timestamp, tz), { kind, fromName, toName })
 }
 
 /** The newest block in which the filter can find a row. Asking for it also checks the filter. */
-async function newestBlock<Item extends TransactionAnswer>(
-  view: ExplorerView,
-  list: ListOf<Item>,
-  filter: CommonFilter,
-): Promise<BlockRef | null> {
+async function newestBlock(view: ExplorerView, list: ListOf<Listed>, filter: CommonFilter): Promise<BlockRef | null> {
   const { items, scannedTo } = await list(view, { ...filter, order: 'desc', limit: 1 })
   if (items[0]) return blockOf(items[0])
   return scannedTo === null ? null : view.block(String(scannedTo))
 }
 
-async function* pagesOf<Item extends TransactionAnswer>(
+async function* pagesOf<Item extends Listed>(
   explorer: Explorer,
   list: ListOf<Item>,
   filter: CommonFilter,
@@ -69,34 +103,37 @@ async function* pagesOf<Item extends TransactionAnswer>(
       if (!(await view.block(hash)).canonical) throw new Error('A fork replaced the rows of a CSV')
       return list(view, query)
     })
+    const last = items.at(-1)
+    if (last && filter.order !== 'asc') hash = blockOf(last).hash
     yield items
     if (next === null) return
     query.cursor = next
-    if (filter.order !== 'asc') hash = items.at(-1)?.blockHash ?? hash
   }
 }
 
-async function* rowsOf(pages: AsyncIterable<TransactionAnswer[]>, tz: string | undefined): AsyncGenerator<object[]> {
-  for await (const items of pages) yield items.map((item) => toRow(item, tz))
+interface ListDownload<Item> {
+  about: Omit<CsvFile, 'subject' | 'columns'>
+  pages: AsyncIterable<Item[]>
 }
 
-async function* statementRows(
-  { opening, closing }: StatementAnswer,
-  pages: AsyncIterable<AddressTransactionAnswer[]>,
-  tz: string | undefined,
-): AsyncGenerator<object[]> {
-  yield [{ kind: 'opening', balance: opening }]
-  let balance = opening
-  for await (const items of pages) {
-    yield items.map((item) => {
-      const change = item.balanceAfter - balance
-      balance = item.balanceAfter
-      const counterparty = item.direction === 'out' ? item.to : item.from
-      const [received, sent] = [Math.max(0, change), Math.max(0, -change)]
-      return Object.assign(toRow(item, tz), { counterparty, received, sent, balance })
-    })
-  }
-  yield [{ kind: 'closing', balance: closing }]
+/** Fixes the state that a list's file is of. Its pages are read later. */
+async function startList<Item extends Listed>(
+  explorer: Explorer,
+  context: ReadContext,
+  list: ListOf<Item>,
+  filter: CommonFilter & CsvOptions,
+): Promise<ListDownload<Item>> {
+  const newest = await newestBlock(viewOf(context), list, filter)
+  const about = await context.query(async (snapshot) => ({
+    network: snapshot.network.name,
+    period: periodOf(filter, await depthsIn(snapshot, filter)),
+    escape: filter.escape,
+  }))
+  return { about, pages: pagesOf(explorer, list, filter, newest) }
+}
+
+async function* rowsOf<Item>(pages: AsyncIterable<Item[]>, convert: (item: Item) => object): AsyncGenerator<object[]> {
+  for await (const items of pages) yield items.map(convert)
 }
 
 const historyOf =
@@ -104,36 +141,51 @@ const historyOf =
   (view, query) =>
     view.addressTransactions(id, query)
 
+const BLOCKS = route({
+  path: `${API_ROOT}/blocks.csv`,
+  query: BLOCK_FILTER.extend(OPTIONS),
+  operation: { tag: 'Blocks', name: 'blocksCsv', summary: 'Every block that fits a filter, as CSV', ...DOWNLOAD },
+  async handle(c, { query }, explorer) {
+    const list: ListOf<BlockAnswer> = (view, page) => view.blocks(page)
+    const { about, pages } = await explorer.answer((context) => startList(explorer, context, list, query))
+    const rows = rowsOf(pages, (block) =>
+      Object.assign(block, timesOf(block.timestamp, query.tz), { producerName: nameOf(explorer, block.producer) }),
+    )
+    return csvReply(c, { ...about, subject: 'blocks', columns: COLUMNS.blocks }, rows)
+  },
+})
+
 const TRANSACTIONS = route({
   path: `${API_ROOT}/transactions.csv`,
-  query: TRANSACTION_FILTER,
+  query: TRANSACTION_FILTER.extend(OPTIONS),
   operation: { tag: 'Transactions', name: 'transactionsCsv', summary: 'All that a filter finds, as CSV', ...DOWNLOAD },
   async handle(c, { query }, explorer) {
     const list: ListOf<TransactionAnswer> = (view, page) => view.transactions(page)
-    const newest = await explorer.read((view) => newestBlock(view, list, query))
-    return csvReply(c, 'transactions', TRANSACTION_COLUMNS, rowsOf(pagesOf(explorer, list, query, newest), query.tz))
+    const { about, pages } = await explorer.answer((context) => startList(explorer, context, list, query))
+    const rows = rowsOf(pages, (item) => toRow(explorer, item, query.tz))
+    return csvReply(c, { ...about, subject: 'transactions', columns: COLUMNS.transactions }, rows)
   },
 })
 
 const HISTORY = route({
   path: `${API_ROOT}/addresses/:id/transactions.csv`,
   idKind: ADDRESS.kind,
-  query: HISTORY_FILTER,
+  query: HISTORY_FILTER.extend(OPTIONS),
   operation: { tag: 'Addresses', name: 'addressCsv', summary: 'The whole history as CSV', id: ADDRESS, ...DOWNLOAD },
   async handle(c, { id, query }, explorer) {
-    const { address, newest } = await explorer.read(async (view) => ({
-      address: (await view.address(id, 0)).address,
-      newest: await newestBlock(view, historyOf(id), query),
+    const { address, about, pages } = await explorer.answer(async (context) => ({
+      address: (await viewOf(context).address(id, 0)).address,
+      ...(await startList(explorer, context, historyOf(id), query)),
     }))
-    const rows = rowsOf(pagesOf(explorer, historyOf(id), query, newest), query.tz)
-    return csvReply(c, fileName(address), HISTORY_COLUMNS, rows)
+    const rows = rowsOf(pages, (item) => toRow(explorer, item, query.tz))
+    return csvReply(c, { ...about, subject: fileName(address), columns: COLUMNS.history }, rows)
   },
 })
 
 const STATEMENT = route({
   path: `${API_ROOT}/addresses/:id/statement.csv`,
   idKind: ADDRESS.kind,
-  query: RANGE,
+  query: RANGE.extend(OPTIONS),
   operation: {
     tag: 'Addresses',
     name: 'statementCsv',
@@ -142,22 +194,39 @@ const STATEMENT = route({
     ...DOWNLOAD,
   },
   async handle(c, { id, query }, explorer) {
-    const { statement, newest } = await explorer.read(async (view) => ({
-      statement: await view.statement(id, query),
-      newest: await newestBlock(view, historyOf(id), query),
+    const { statement, ends, about, pages } = await explorer.answer(async (context) => ({
+      statement: await viewOf(context).statement(id, query),
+      ends: await context.query(async (snapshot) => endsOf(snapshot, query, await depthsIn(snapshot, query))),
+      ...(await startList(explorer, context, historyOf(id), { ...query, order: 'asc' })),
     }))
-    const rows = statementRows(
-      statement,
-      pagesOf(explorer, historyOf(id), { ...query, order: 'asc' }, newest),
-      query.tz,
-    )
-    return csvReply(c, `statement-${fileName(statement.address)}`, STATEMENT_COLUMNS, rows)
+    const owner = { account: statement.address, accountName: nameOf(explorer, statement.address) }
+    const [opening, closing] = ends.map(({ depth, timestamp }) => ({
+      depth,
+      ...timesOf(timestamp, query.tz),
+      ...owner,
+    }))
+    let balance = statement.opening
+    function toMovement(item: AddressTransactionAnswer): object {
+      const change = item.balanceAfter - balance
+      balance = item.balanceAfter
+      const counterparty = item.direction === 'out' ? item.to : item.from
+      const [received, sent] = [Math.max(0, change), Math.max(0, -change)]
+      const movement = { counterparty, counterpartyName: nameOf(explorer, counterparty), received, sent, balance }
+      return Object.assign(toRow(explorer, item, query.tz), movement, owner)
+    }
+    async function* rows(): AsyncGenerator<object[]> {
+      yield [{ ...opening, kind: 'opening', balance: statement.opening }]
+      yield* rowsOf(pages, toMovement)
+      yield [{ ...closing, kind: 'closing', balance: statement.closing }]
+    }
+    const subject = `statement-${fileName(statement.address)}`
+    return csvReply(c, { ...about, subject, columns: COLUMNS.statement }, rows())
   },
 })
 
 const HOLDERS = route({
   path: `${API_ROOT}/addresses.csv`,
-  query: MOMENT,
+  query: MOMENT.extend(OPTIONS),
   operation: {
     tag: 'Addresses',
     name: 'holdersCsv',
@@ -165,15 +234,19 @@ const HOLDERS = route({
     ...DOWNLOAD,
   },
   async handle(c, { query }, explorer) {
-    const { depth, block } = await explorer.answer((context) =>
+    const { network, depth, block } = await explorer.answer((context) =>
       context.query(async (snapshot) => {
         const depth = await depthAt(snapshot, query)
-        return { depth, block: (await blockAt(snapshot, Math.max(0, depth)))!.answer }
+        return { network: snapshot.network.name, depth, block: (await blockAt(snapshot, Math.max(0, depth)))!.answer }
       }),
     )
-    const name = depth < 0 ? 'accounts' : `accounts-after-block-${depth}`
-    return csvReply(c, name, HOLDER_COLUMNS, allHolders(explorer.stepsAt(block), depth))
+    const { date } = timesOf(block.timestamp, query.tz)
+    const rows = rowsOf(allHolders(explorer.stepsAt(block), depth), (holder) =>
+      Object.assign(holder, { date, name: nameOf(explorer, holder.address) }),
+    )
+    const period = depth < 0 ? 'no blocks' : `after block ${depth}`
+    return csvReply(c, { network, period, escape: query.escape, subject: 'accounts', columns: COLUMNS.holders }, rows)
   },
 })
 
-export const CSV_ROUTES: Route[] = [TRANSACTIONS, HISTORY, STATEMENT, HOLDERS]
+export const CSV_ROUTES: Route[] = [BLOCKS, TRANSACTIONS, HISTORY, STATEMENT, HOLDERS]
