@@ -5,14 +5,16 @@ import { capabilitiesOf } from '../../node/consensus/capabilities'
 import { LIMITS } from '../../node/protocol/limits'
 import { countOf } from '../../node/support/text'
 import { ChainCharts, chartedBlocks } from '../_ui/charts/chain-charts'
-import { DailyCharts, DayTable, readDays, sumOf } from '../_ui/charts/daily'
+import { DailyCharts, DayTable, readDays, soFar, sumOf } from '../_ui/charts/daily'
 import { SupplySpread } from '../_ui/charts/supply-spread'
 import { Card, Empty, Headline } from '../_ui/elements/basics'
 import { FilterForm } from '../_ui/filters/filter-form'
 import { FilterReader } from '../_ui/filters/filter-reader'
-import { wholeParam, type ListPageProps, type Query } from '../_ui/filters/query'
+import type { ListPageProps, Query } from '../_ui/filters/query'
 import { rangeWords } from '../_ui/filters/range-words'
 import { BAD_FILTER, ifValid, refuseFilters } from '../_ui/filters/valid-filter'
+import { PrintButton } from '../_ui/print/print-button'
+import { coveredBy, PrintedHeading } from '../_ui/print/printed-heading'
 import { answerPage } from '../_ui/site/answer-page'
 import { sitePath } from '../_ui/site/base-path'
 import { Frame } from '../_ui/site/frame'
@@ -30,10 +32,15 @@ async function byDay(view: ExplorerView, status: StatusAnswer, query: Query): Pr
     range.toDepth === undefined &&
     [range.since, range.until].every((time) => time === undefined || /^\d{4}(-\d\d){1,2}$/.test(String(time)))
   const covered = days?.length && (isCut || !isWholeDays) ? { since: days[0]!.date, until: days.at(-1)!.date } : range
-  const period = days && (rangeWords(covered) || ' so far')
+  const period =
+    days && (rangeWords(covered) ? rangeWords(covered) + (days.length ? soFar(days.at(-1)!) : '') : ' so far')
   const headline = days
     ? `${countOf(sumOf(days, 'transfers'), 'transfer')} moved ${coins(sumOf(days, 'volume'))}${period}.`
     : BAD_FILTER
+  const blocks = await coveredBy(view, {
+    fromDepth: days?.[0]?.fromDepth ?? null,
+    toDepth: days?.at(-1)?.toDepth ?? null,
+  })
   return (
     <>
       <Headline
@@ -43,14 +50,29 @@ async function byDay(view: ExplorerView, status: StatusAnswer, query: Query): Pr
       >
         {headline}
       </Headline>
-      <Card>
-        <FilterForm path={sitePath('/charts')} state={state} action="Show" isUtcOnly />
-        {days && (days.length > 0 ? <DailyCharts days={days} /> : <Empty>No block was made in this range.</Empty>)}
-      </Card>
-      <SupplySpread spread={await view.supply()} />
-      {days && days.length > 0 && (
-        <DayTable days={days} page={wholeParam(query, 'page', 1) ?? 1} params={state.params} />
-      )}
+      <div className="report">
+        <PrintedHeading
+          title="Daily figures"
+          summary={headline}
+          range={covered}
+          covered={blocks}
+          status={status}
+          zone="UTC"
+        />
+        <Card
+          title="Daily figures"
+          aside={
+            <div className="list-tools">
+              <PrintButton />
+            </div>
+          }
+        >
+          <FilterForm path={sitePath('/charts')} state={state} action="Show" isUtcOnly />
+          {days && (days.length > 0 ? <DailyCharts days={days} /> : <Empty>No block was made in this range.</Empty>)}
+        </Card>
+        <SupplySpread spread={await view.supply()} />
+        {days && days.length > 0 && <DayTable days={days} />}
+      </div>
     </>
   )
 }

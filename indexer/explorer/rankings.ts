@@ -13,6 +13,12 @@ import { Turns, type Job } from './job'
 /** Each holds all of its rows in memory. */
 const longReads = new Turns(LIMITS.longReads, 1)
 
+/** Rows for a report, which takes more at once than the API's lists give. */
+export interface Part {
+  skip: number
+  limit: number
+}
+
 export class Rankings<Ranking extends { rows: unknown[] }> {
   private readonly kept: LRUCache<string, Ranking>
 
@@ -46,8 +52,8 @@ export class Rankings<Ranking extends { rows: unknown[] }> {
     return cursorBlock(snapshot, depth!, key!)
   }
 
-  page({ rows }: Ranking, { depth, hash }: BlockRef, paging: Paging): List<Ranking['rows'][number]> {
-    const { limit, skip } = readPaging(paging)
+  page({ rows }: Ranking, { depth, hash }: BlockRef, paging: Paging, part?: Part): List<Ranking['rows'][number]> {
+    const { limit, skip } = part ?? readPaging(paging)
     const offset = Math.min(
       rows.length,
       paging.cursor === undefined ? skip : decodeCursor(this.kind, paging.cursor, 3)[2]!,

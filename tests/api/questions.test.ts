@@ -3,6 +3,7 @@ import { parse } from 'csv-parse/sync'
 import { beforeAll, describe, expect, onTestFinished, test, vi } from 'vitest'
 import { z } from 'zod'
 import { ROUTES } from '../../app/_server/api/route-table'
+import { startOfLatest } from '../../app/_ui/address/latest'
 import { urlId } from '../../node/protocol/ids'
 import { LIMITS } from '../../node/protocol/limits'
 import { auditOf } from '../support/audits'
@@ -303,6 +304,12 @@ describe('with a long history', () => {
       expect(chart).toContainEqual(expect.objectContaining({ depth: 13, balance: 3 }))
     }
     expect(await get(`${ofCarol}/balances?fromDepth=100&toDepth=200`)).toMatchObject([{ depth: 100, balance: 9500 }])
+  })
+
+  test('the latest transactions that a page sums are whole blocks, so that a link can list them', async () => {
+    const startOf = (most: number) =>
+      server.explorer.read((view) => startOfLatest(view, carol.address, { toDepth: 11 }, most))
+    expect(await Promise.all([10, 119, 120, 600, 601].map(startOf))).toEqual([11, 11, 10, 2, undefined])
   })
 
   test('Next and Previous give the same pages while the chain grows, and the rich list keeps its block', async () => {

@@ -68,6 +68,7 @@ async function questions(
     api(`transactions, ${name}`, () => `/transactions?${filter()}`)
     api(`busy address, ${name}`, () => `${history}?${filter()}`)
   }
+  api('transactions, transfers', () => `/transactions?kind=transfer&${half()}`)
   api('transactions, rewards', () => `/transactions?kind=reward&${half()}`)
   api('transactions, one record', () => `/transactions?kind=record&payload=${payload()}`)
   api('transactions, one sender', () => `/transactions?from=${urlId(busy)}&${half()}`)

@@ -1,7 +1,7 @@
 import type { ReactNode } from 'react'
 import type { AddressAnswer, StatusAnswer } from '../../../indexer/answers'
 import { Choices, Headline } from '../elements/basics'
-import { rangeOnly, type FilterParams } from '../filters/filter-reader'
+import { overviewOf, rangeOnly, type FilterParams } from '../filters/filter-reader'
 import { Frame } from '../site/frame'
 import { accountPath, withParams } from '../site/links'
 import { Account } from '../values/account'
@@ -29,7 +29,7 @@ interface AccountTabsProps {
 export function AccountTabs({ account, current, params }: AccountTabsProps): ReactNode {
   const choices = (Object.keys(TABS) as Tab[]).map((name) => ({
     name,
-    path: withParams(tabPath(account, name), rangeOnly(params)),
+    path: withParams(tabPath(account, name), name === 'Overview' ? overviewOf(params) : rangeOnly(params)),
     current: name === current,
   }))
   return <Choices label="Pages of this account" choices={choices} />
@@ -53,7 +53,7 @@ export function ReportFrame(props: ReportFrameProps): ReactNode {
   return (
     <Frame status={status} title={title} parent="Addresses" follow={{ blocks: followsBlocks }}>
       <div className="headline-row">
-        <Headline detail={<Account account={account.address} full />}>{headline}</Headline>
+        <Headline detail={<Account account={account.address} params={overviewOf(params)} full />}>{headline}</Headline>
         <AccountTabs account={account.address} current={tab} params={params} />
       </div>
       {children}

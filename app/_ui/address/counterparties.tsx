@@ -1,7 +1,7 @@
 import type { ReactNode } from 'react'
+import type { Moment } from '../../../indexer/parameters'
 import type { CounterpartiesAnswer, CounterpartyAnswer } from '../../../indexer/report-answers'
 import { accountUrlId } from '../../../node/protocol/ids'
-import { LIMITS } from '../../../node/protocol/limits'
 import { countOf } from '../../../node/support/text'
 import { accountPath, withParams, type Params } from '../site/links'
 import { Card } from '../elements/basics'
@@ -27,16 +27,18 @@ export function TransfersLink({ owner, party, params }: TransfersLinkProps): Rea
 interface MainCounterpartiesProps {
   owner: string
   list: CounterpartiesAnswer
-  /** The past block that the page looks back to. */
-  toDepth: number | undefined
+  /** The past state that the page looks back to. */
+  moment: Moment | undefined
+  /** Set if only the blocks from this one on were counted. */
+  fromDepth: number | undefined
+  asOf: number | undefined
 }
 
-export function MainCounterparties({ owner, list, toDepth }: MainCounterpartiesProps): ReactNode {
+export function MainCounterparties({ owner, list, moment, fromDepth, asOf }: MainCounterpartiesProps): ReactNode {
+  const range = { until: moment?.at, tz: moment?.tz, toDepth: moment?.depth, asOf }
   const all = (
-    <a href={withParams(tabPath(owner, 'Counterparties'), { toDepth })}>
-      {list.partial
-        ? `From its last ${count(LIMITS.overviewTransactions)} transactions. Count them all`
-        : `View all ${count(list.total)}`}
+    <a href={withParams(tabPath(owner, 'Counterparties'), range)}>
+      {fromDepth === undefined ? `View all ${count(list.total)}` : `From block ${count(fromDepth)} on. Count them all`}
     </a>
   )
   return (
@@ -44,11 +46,11 @@ export function MainCounterparties({ owner, list, toDepth }: MainCounterpartiesP
       <ol className="counterparties">
         {list.items.map((party) => (
           <li key={party.address}>
-            <Account account={party.address} />
+            <Account account={party.address} params={moment && { ...moment }} />
             <p>
               {party.received !== '0' && <span className="gain">+{count(party.received)}</span>}
               {party.sent !== '0' && <span>−{count(party.sent)}</span>}
-              <TransfersLink owner={owner} party={party} params={{ toDepth }} />
+              <TransfersLink owner={owner} party={party} params={{ ...moment, fromDepth, asOf }} />
             </p>
           </li>
         ))}

@@ -1,6 +1,6 @@
 import type { ReactNode } from 'react'
 import type { AddressTransactionAnswer, TransactionAnswer } from '../../../indexer/answers'
-import type { HistoryFilter, TransactionKind } from '../../../indexer/parameters'
+import type { HistoryFilter, Moment, TransactionKind } from '../../../indexer/parameters'
 import type { FilteredList } from '../../../indexer/report-answers'
 import { accountUrlId } from '../../../node/protocol/ids'
 import { Card } from '../elements/basics'
@@ -12,7 +12,7 @@ import { listed } from '../lists/listed-transaction'
 import { Paged } from '../lists/pager'
 import { TransactionTable } from '../lists/transaction-table'
 import { apiPath } from '../site/base-path'
-import { accountPath, type Params } from '../site/links'
+import { accountPath } from '../site/links'
 
 interface HistoryProps {
   address: string
@@ -24,7 +24,7 @@ interface HistoryProps {
   state: FilterState
   pin: Pin
   /** The past state that the page looks back to. */
-  moment: Params
+  moment: Moment | undefined
 }
 
 function fitsFilter(
@@ -63,7 +63,9 @@ export function History({ address, list, pending, filter, state, pin, moment }: 
       )}
     </ListTools>
   )
-  const table = list && <TransactionTable rows={[...waiting, ...list.items].map(listed)} owner={address} />
+  const table = list && (
+    <TransactionTable rows={[...waiting, ...list.items].map(listed)} owner={address} params={moment && { ...moment }} />
+  )
   return (
     <Card id="history" title="History" aside={hasTools && tools}>
       {hasTools && (
@@ -74,7 +76,7 @@ export function History({ address, list, pending, filter, state, pin, moment }: 
           first={['minAmount', 'maxAmount']}
           more={['counterparty', 'payload', 'kind', 'final', 'order']}
           hasDirection
-          keep={moment}
+          keep={{ depth: moment?.depth, at: moment?.at }}
         />
       )}
       {list?.items.length === 0 && list.next === null && waiting.length > 0

@@ -4,7 +4,7 @@ import type { AddressTransactionAnswer } from '../../../indexer/answers'
 import type { ExplorerView } from '../../../indexer/explorer/view'
 import type { StatementAnswer } from '../../../indexer/report-answers'
 import { LIMITS } from '../../../node/protocol/limits'
-import { occurrencePath } from '../site/links'
+import { occurrencePath, type Params } from '../site/links'
 import { Account } from '../values/account'
 import { localDateTime } from '../values/dates'
 import { count, shortId, sourceOfCoinbase } from '../values/format'
@@ -39,14 +39,21 @@ export async function readPart(view: ExplorerView, statement: StatementAnswer, p
 /** A longer payload is cut here. The CSV has all of it. */
 const PAYLOAD_CHARACTERS = 140
 
-function Party({ row }: { row: AddressTransactionAnswer }): ReactNode {
+function Party({ row, params }: { row: AddressTransactionAnswer; params: Params }): ReactNode {
   if (row.from === null) return sourceOfCoinbase(row)
   if (row.record) return 'Record'
   if (row.direction === 'self') return row.minting ? 'Minted' : `${count(row.amount)} to itself`
-  return <Account account={row.direction === 'in' ? row.from : row.to} />
+  return <Account account={row.direction === 'in' ? row.from : row.to} params={params} />
 }
 
-function Movement({ row, before, zone }: { row: AddressTransactionAnswer; before: number; zone: string }): ReactNode {
+interface MovementProps {
+  row: AddressTransactionAnswer
+  before: number
+  zone: string
+  params: Params
+}
+
+function Movement({ row, before, zone, params }: MovementProps): ReactNode {
   // By the balance and not by the amount, so that the columns add up to the totals for a transfer to oneself too.
   const change = row.balanceAfter - before
   return (
@@ -57,7 +64,7 @@ function Movement({ row, before, zone }: { row: AddressTransactionAnswer; before
         <a href={occurrencePath(row)}>{shortId(row.hash)}</a>
       </td>
       <td className="s-party">
-        <Party row={row} />
+        <Party row={row} params={params} />
       </td>
       <td className="s-text">{row.payload && <UserText text={truncated(row.payload, PAYLOAD_CHARACTERS)} />}</td>
       <td className="s-in number">{change > 0 && count(change)}</td>
@@ -77,9 +84,11 @@ interface MovementsProps {
   totals: { received: string; sent: string }
   /** Null where blocks have no time. */
   zone: string | null
+  /** The query of the links to accounts. */
+  params: Params
 }
 
-export function Movements({ rows, opening, isFirst, isLast, totals, zone }: MovementsProps): ReactNode {
+export function Movements({ rows, opening, isFirst, isLast, totals, zone, params }: MovementsProps): ReactNode {
   const textColumns = zone ? 5 : 4
   return (
     <table className="movements">
@@ -103,7 +112,13 @@ export function Movements({ rows, opening, isFirst, isLast, totals, zone }: Move
           <td className="number">{count(opening)}</td>
         </tr>
         {rows.map((row, index) => (
-          <Movement key={index} row={row} before={rows[index - 1]?.balanceAfter ?? opening} zone={zone ?? 'UTC'} />
+          <Movement
+            key={index}
+            row={row}
+            before={rows[index - 1]?.balanceAfter ?? opening}
+            zone={zone ?? 'UTC'}
+            params={params}
+          />
         ))}
         {isLast && (
           <tr className="sum totals">

@@ -16,7 +16,7 @@ interface Outcome {
 }
 
 /** Null unless the transfer is off the chain, and another one has used its nonce. */
-async function rivalOf(
+export async function rivalOf(
   view: ExplorerView,
   { network }: StatusAnswer,
   { status, from, nonce }: TransactionAnswer,

@@ -10,6 +10,8 @@ export interface ChartPoint {
   /** The exact value and its place, in words. `value` only sets the height. */
   reading: string
   place: string
+  /** A bar that can still grow is drawn pale. */
+  isPartial?: boolean
 }
 
 interface ChartProps {
@@ -92,7 +94,12 @@ export function Chart(props: ChartProps): ReactNode {
     .y0(100)
     .y1(([, top]) => top)
     .curve(curve)
-  const bars = spots.map(([left, top]) => `M${left} 100V${top}`).join('')
+  const bars = (isPartial: boolean): ReactNode => {
+    const chosen = spots.filter((_, index) => Boolean(points[index]!.isPartial) === isPartial)
+    const path = chosen.map(([left, top]) => `M${left} 100V${top}`).join('')
+    const width = Math.min(WIDEST_BAR, slot * 0.68)
+    return path && <path className={isPartial ? 'bars partial' : 'bars'} strokeWidth={width} d={path} />
+  }
   const readings = points.map((point, i): Reading => [...spots[i]!, point.reading, point.place])
   return (
     <ChartReadout title={title} summary={summary} readings={readings}>
@@ -108,7 +115,8 @@ export function Chart(props: ChartProps): ReactNode {
         )
       })}
       <svg viewBox="0 0 100 100" preserveAspectRatio="none">
-        {shape === 'bars' && <path className="bars" strokeWidth={Math.min(WIDEST_BAR, slot * 0.68)} d={bars} />}
+        {shape === 'bars' && bars(false)}
+        {shape === 'bars' && bars(true)}
         {shape !== 'bars' && !zoomed && <path className="area" d={fill(spots)!} />}
         {shape !== 'bars' && <path className="line" d={line().curve(curve)(spots)!} />}
       </svg>

@@ -8,8 +8,6 @@ import { countOf } from '../../../node/support/text'
 import { DAY_MS } from '../../../node/support/time-units'
 import { Card } from '../elements/basics'
 import { Table, type Columns } from '../elements/table'
-import type { FilterParams } from '../filters/filter-reader'
-import { Paged } from '../lists/pager'
 import { sitePath } from '../site/base-path'
 import { withParams } from '../site/links'
 import { shortDate } from '../values/date-words'
@@ -18,7 +16,10 @@ import { Chart } from './chart'
 
 const QUIET = { complete: true, blocks: 0, transfers: 0, volume: '0', activeAccounts: 0, newAccounts: 0 }
 
-type Day = Omit<DayAnswer, 'fromDepth' | 'toDepth'>
+/** A day without blocks has no depths. */
+type Day = Omit<DayAnswer, 'fromDepth' | 'toDepth'> & Partial<DayAnswer>
+
+export const soFar = ({ complete }: Day): string => (complete ? '' : ' so far')
 
 interface Days {
   /** Oldest first, with those that have no block. */
@@ -48,7 +49,7 @@ export async function readDays(view: ExplorerView, range: Range): Promise<Days> 
   return { days, isCut: kept.length < found.length }
 }
 
-type Figure = Exclude<keyof Day, 'date' | 'complete'>
+type Figure = Exclude<keyof typeof QUIET, 'complete'>
 
 export function sumOf(days: Day[], figure: Figure): string {
   return String(days.reduce((sum, day) => sum + BigInt(day[figure]), 0n))
@@ -56,8 +57,9 @@ export function sumOf(days: Day[], figure: Figure): string {
 
 export function DailyCharts({ days }: { days: Day[] }): ReactNode {
   const isOneYear = days[0]!.date.slice(0, 4) === days.at(-1)!.date.slice(0, 4)
-  const axis = (index: number): string => shortDate(days[index]!.date).slice(0, isOneYear ? -5 : undefined)
-  const period = countOf(days.length, 'day')
+  const axis = (index: number): string =>
+    shortDate(days[index]!.date).slice(0, isOneYear ? -5 : undefined) + soFar(days[index]!)
+  const period = countOf(days.length, 'day') + soFar(days.at(-1)!)
   const chart = (
     title: string,
     figure: Figure,
@@ -71,7 +73,8 @@ export function DailyCharts({ days }: { days: Day[] }): ReactNode {
         at,
         value: Number(day[figure]),
         reading: words(day[figure]),
-        place: `on ${shortDate(day.date)}`,
+        place: `on ${shortDate(day.date)}${soFar(day)}`,
+        isPartial: !day.complete,
       }))}
       axis={axis}
       summary={summary ?? [words(sumOf(days, figure)), `in ${period}`]}
@@ -91,11 +94,22 @@ export function DailyCharts({ days }: { days: Day[] }): ReactNode {
   )
 }
 
+/** A day that is not over is held at the block that its figures are of. */
+function transfersPath({ date, complete, toDepth }: Day): string {
+  const day = { since: date, until: date, tz: 'UTC' }
+  return withParams(sitePath('/txs'), { ...day, kind: 'transfer', asOf: complete ? undefined : toDepth })
+}
+
 const DAY_COLUMNS: Columns<Day> = [
   {
     heading: 'Day (UTC)',
     className: 'c-lead',
-    cell: ({ date }) => <a href={withParams(sitePath('/txs'), { since: date, until: date, tz: 'UTC' })}>{date}</a>,
+    cell: (day) => (
+      <>
+        <a href={transfersPath(day)}>{day.date}</a>
+        <span className="muted">{soFar(day)}</span>
+      </>
+    ),
   },
   { heading: 'Blocks', className: 'c-wide number muted', cell: ({ blocks }) => count(blocks) },
   {
@@ -119,16 +133,11 @@ const DAY_COLUMNS: Columns<Day> = [
   { heading: 'New accounts', className: 'c-wide number', cell: ({ newAccounts }) => count(newAccounts) },
 ]
 
-/** The charts' figures, newest first. Each day leads to its transactions. */
-export function DayTable({ days, page, params }: { days: Day[]; page: number; params: FilterParams }): ReactNode {
-  const offset = (page - 1) * LIMITS.defaultPageSize
-  const items = days.toReversed().slice(offset, offset + LIMITS.defaultPageSize)
-  const list = { items, offset, total: days.length, next: offset + items.length < days.length ? 'more' : null }
+/** The charts' figures, newest first. Each day leads to its transfers. */
+export function DayTable({ days }: { days: Day[] }): ReactNode {
   return (
     <Card title="Day by day">
-      <Paged list={list} path={sitePath('/charts')} params={params} empty="">
-        <Table className="folding" columns={DAY_COLUMNS} rows={items} keyOf={({ date }) => date} />
-      </Paged>
+      <Table className="folding" columns={DAY_COLUMNS} rows={days.toReversed()} keyOf={({ date }) => date} />
       <p className="card-foot muted">
         An account is active on a day when a transaction names it, even a reward, and new on the first such day.
       </p>

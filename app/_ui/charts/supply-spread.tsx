@@ -2,6 +2,7 @@ import type { ReactNode } from 'react'
 import type { SupplyAnswer } from '../../../indexer/report-answers'
 import { Table, type Columns } from '../elements/table'
 import { sitePath } from '../site/base-path'
+import { withParams } from '../site/links'
 import { Card, Fact, Meter } from '../elements/basics'
 import { count, percentOf, share } from '../values/format'
 
@@ -33,7 +34,7 @@ export function SupplySpread({ spread }: { spread: SupplyAnswer }): ReactNode {
   return (
     <Card
       title="How the supply is spread"
-      aside={<a href={sitePath('/addresses')}>The holders after block {count(depth)}</a>}
+      aside={<a href={withParams(sitePath('/addresses'), { depth })}>The holders after block {count(depth)}</a>}
     >
       <dl className="figures">
         <Fact name="Supply">{count(supply)}</Fact>

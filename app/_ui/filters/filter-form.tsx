@@ -64,7 +64,7 @@ function Fields({ names, state }: { names: FilterName[]; state: FilterState }): 
   ))
 }
 
-/** Shows the value of a field that is hidden under "More filters". */
+/** Shows the value of a field that is hidden: under "More filters", or on paper. */
 function InUse({ name, value }: { name: FilterName; value: string }): ReactNode {
   const address = name === 'payload' ? null : parseAddress(value)
   return (
@@ -128,7 +128,8 @@ interface FilterFormProps {
 export async function FilterForm(props: FilterFormProps): Promise<ReactNode> {
   const { path, state, first = [], hasDirection, isUtcOnly, action = 'Filter' } = props
   const { params, faults, zone } = state
-  const keep: Params = { times: (await currentDisplay()).params.times, ...props.keep }
+  const display = (await currentDisplay()).params
+  const keep: Params = { times: display.times, ...props.keep }
   const anchor = props.anchor ? `#${props.anchor}` : ''
   const depths: FilterName[] = ['fromDepth', 'toDepth']
   const range: FilterName[] = zone ? ['since', 'until'] : depths
@@ -140,7 +141,10 @@ export async function FilterForm(props: FilterFormProps): Promise<ReactNode> {
   const isMoreAtFault = faults.some(({ names }) => names.some((name) => more.includes(name)))
   // The zone is stated beside the presets.
   const moreInUse = more.filter((name) => name !== 'tz' && name in params)
-  const cleared = withParams(path, { ...keep, tz: keep.at && zone }) + anchor
+  const cleared = withParams(path, { ...keep, tz: isUtcOnly ? undefined : keep.at ? zone : display.tz }) + anchor
+  const inUse = (Object.keys(params) as FilterName[]).map((name) => (
+    <InUse key={name} name={name} value={params[name]!} />
+  ))
   return (
     <QueryForm id={FILTER_FORM} className="filters" aria-label="Filter" action={path + anchor}>
       <div className="filter-fields">
@@ -171,6 +175,7 @@ export async function FilterForm(props: FilterFormProps): Promise<ReactNode> {
           </div>
         </details>
       )}
+      {inUse.length > 0 && <p className="print-only">{inUse}</p>}
       <HiddenParams params={{ ...keep, direction: params.direction }} />
       {faults.map(({ text, fix }) => (
         <Notice key={text} tone="bad">

@@ -6,6 +6,7 @@ import { knownZone } from '../../../indexer/zones'
 import { capabilitiesOf } from '../../../node/consensus/capabilities'
 import { isAddress, parseAccount, parseAddress } from '../../../node/protocol/ids'
 import { quote } from '../../../node/support/text'
+import type { Params } from '../site/links'
 import { parseWhole } from '../values/format'
 import { addressNamed, hasPublicNames } from '../values/names'
 import { splitPeriod, textParam, type Query } from './query'
@@ -187,6 +188,11 @@ export function hasRange({ since, until, fromDepth, toDepth }: FilterParams): bo
 /** Whether any row is left out. */
 export function isNarrowed(params: FilterParams): boolean {
   return Object.keys(params).some((name) => name !== 'order' && name !== 'tz')
+}
+
+/** The query of an account's overview that shows the range's history, and the balance at its end. */
+export function overviewOf(params: FilterParams): Params {
+  return { ...rangeOnly(params), at: params.until }
 }
 
 /** The range alone, for a link to another page. */

@@ -1,6 +1,8 @@
 import type { StatusAnswer } from '../../../indexer/answers'
+import type { Part } from '../../../indexer/explorer/rankings'
 import { Problem } from '../../../indexer/problem'
 import type { CommonFilter, Moment, Paging, Range } from '../../../indexer/parameters'
+import { LIMITS } from '../../../node/protocol/limits'
 import { quote } from '../../../node/support/text'
 import { parseWhole } from '../values/format'
 
@@ -39,6 +41,12 @@ export function pagingOf(query: Query): Paging {
   return page === undefined ? { cursor: textParam(query, 'cursor') } : { page }
 }
 
+/** A report shows at once what it prints, so its pages are long. */
+export function partOf(query: Query, skipped: number = 0): Part {
+  const page = wholeParam(query, 'page', 1) ?? 1
+  return { skip: skipped + (page - 1) * LIMITS.statementRows, limit: LIMITS.statementRows }
+}
+
 /** Keeps a list that changes with every block as it stood after one, so that paging repeats and skips no row. */
 export interface Pin {
   depth: number
@@ -51,6 +59,17 @@ export function pinOf(query: Query, tip: number): Pin {
   return { depth: Math.min(asOf ?? tip, tip), isHeld: asOf !== undefined }
 }
 
+/** For a page of several long reads. It starts over when a block arrives, and must then stay with its first block. */
+export function steadyPin(query: Query): (status: StatusAnswer) => Pin {
+  let first: number | undefined
+  return ({ index }) => pinOf(query, Math.min((first ??= index.depth), index.depth))
+}
+
+/** The `asOf` for a figure's link, which keeps later blocks out of its list. A range that has ended needs none. */
+export function asOfLink({ toDepth }: { toDepth: number | null }, { depth }: Pick<Pin, 'depth'>): number | undefined {
+  return (toDepth ?? depth) === depth ? depth : undefined
+}
+
 /** The last block that a list can reach. A list of what is final grows when the final block moves, not the tip. */
 export function endOfList({ index, final }: StatusAnswer, filter: CommonFilter): number {
   return (filter.final && final ? final : index).depth
@@ -59,6 +78,11 @@ export function endOfList({ index, final }: StatusAnswer, filter: CommonFilter):
 /** A filter that also ends at this depth. */
 export function endingAt<Filter extends Range>(filter: Filter, depth: number): Filter {
   return { ...filter, toDepth: Math.min(filter.toDepth ?? depth, depth) }
+}
+
+/** The same for sums, which refuse a reversed range. One that starts above the pin holds no block anyway. */
+export function heldAt<Filter extends Range>(filter: Filter, { depth }: Pin): Filter {
+  return (filter.fromDepth ?? 0) > depth ? filter : endingAt(filter, depth)
 }
 
 /** A past state of the chain, or undefined for the present. `date` is what people try first, so it works like `at`. */

@@ -3,6 +3,7 @@ import { hash } from 'node:crypto'
 import type { ExplorerView } from '../../../indexer/explorer/view'
 import type { Direction, Range } from '../../../indexer/parameters'
 import { LIMITS } from '../../../node/protocol/limits'
+import { startOfLatest } from '../address/latest'
 
 /** The counterparties that get a branch of their own: of the account itself, and of one further out. */
 const BRANCHES = { first: 6, further: 3 }
@@ -15,6 +16,8 @@ interface Branch {
   hop: number
   /** What moved between this branch and its parent, as a decimal string. */
   amount: string
+  /** Set if the amount counts only the blocks from this one on. */
+  fromDepth: number | undefined
   children: FlowBranch[]
 }
 
@@ -29,7 +32,7 @@ export interface AccountBranch extends Branch {
 
 /** `others` stands for the smaller counterparties, and `created` for rewards, a starting balance and minting. */
 export type FlowBranch =
-  AccountBranch | (Branch & { kind: 'others'; accounts: number }) | (Branch & { kind: 'created' })
+  AccountBranch | (Branch & { kind: 'others'; accounts: number; after: number }) | (Branch & { kind: 'created' })
 
 export interface FlowSide {
   direction: Direction
@@ -51,10 +54,12 @@ async function branchesOf(
   range: Range,
 ): Promise<{ branches: FlowBranch[]; partial: boolean }> {
   const keyOf = (name: string): string => `${direction}-${hash('sha1', `${parent} ${name}`, 'hex').slice(0, 8)}`
-  const bounds = hop === 1 ? { limit: BRANCHES.first } : { limit: BRANCHES.further, recent: LIMITS.flowTransactions }
-  const list = await view.counterparties(parent, { ...range, direction, ...bounds })
+  const fromDepth = hop === 1 ? undefined : await startOfLatest(view, parent, range, LIMITS.flowTransactions)
+  const partial = fromDepth !== undefined
+  const limit = hop === 1 ? BRANCHES.first : BRANCHES.further
+  const list = await view.counterparties(parent, { ...range, ...(partial && { fromDepth }), direction, limit })
   const moved = direction === 'in' ? 'received' : 'sent'
-  const base = { parent, hop, children: [] }
+  const base = { parent, hop, fromDepth, children: [] }
   const branches: FlowBranch[] = list.items.map(({ address, [moved]: amount }) => ({
     ...base,
     key: keyOf(address),
@@ -66,12 +71,13 @@ async function branchesOf(
   }))
   const rest = list.items.reduce((left, item) => left - BigInt(item[moved]), BigInt(list[moved]))
   const accounts = list.total - list.items.length
-  if (accounts > 0) branches.push({ ...base, key: keyOf('others'), kind: 'others', accounts, amount: String(rest) })
-  if (direction === 'in' && !list.partial) {
+  if (accounts > 0)
+    branches.push({ ...base, key: keyOf('others'), kind: 'others', accounts, after: limit, amount: String(rest) })
+  if (direction === 'in' && !partial) {
     const created = BigInt((await view.statement(parent, range)).received) - BigInt(list.received)
     if (created > 0n) branches.push({ ...base, key: keyOf('created'), kind: 'created', amount: String(created) })
   }
-  return { branches, partial: list.partial }
+  return { branches, partial }
 }
 
 /** Each account that is `wanted` is expanded once, where it is nearest to the centre. So a cycle ends. */

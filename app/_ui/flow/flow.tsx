@@ -7,8 +7,8 @@ import { tabPath } from '../address/account-tabs'
 import { transfersPath } from '../address/counterparties'
 import { Card, Empty } from '../elements/basics'
 import { Table, type Columns } from '../elements/table'
-import type { FilterParams } from '../filters/filter-reader'
-import { withParams, type Params } from '../site/links'
+import { overviewOf, type FilterParams } from '../filters/filter-reader'
+import { accountPath, withParams, type Params } from '../site/links'
 import { Account } from '../values/account'
 import { coins, count, shortId } from '../values/format'
 import { visibleText } from '../values/visible-text'
@@ -19,6 +19,11 @@ export interface Flow {
   centre: string
   sides: Record<Direction, FlowSide>
   range: FilterParams
+  /** The block at which the links of its amounts are held, and the one at which the flow itself is. */
+  asOf: number | undefined
+  heldAt: number | undefined
+  /** New coins include those that transfers to oneself mint. */
+  mints: boolean
 }
 
 /** The URL names each expanded account: `in` for its payers, and `out` for those whom it paid. */
@@ -36,25 +41,29 @@ function togglePath(flow: Flow, direction: Direction, branch: AccountBranch): st
     branch.state === 'open' ? opened.filter((account) => !folded.includes(account)) : [...opened, branch.address]
   return withParams(tabPath(flow.centre, 'Flow'), {
     ...flow.range,
+    asOf: flow.heldAt,
     ...openedParams(flow),
     [direction]: accounts.map(accountUrlId),
   })
 }
 
 /** Where the transfers behind a branch's amount are listed. */
-function detailPath({ range }: Flow, direction: Direction, branch: FlowBranch): string {
+function detailPath(flow: Flow, direction: Direction, branch: FlowBranch): string {
+  const range = { ...flow.range, fromDepth: branch.fromDepth ?? flow.range.fromDepth, asOf: flow.asOf }
   switch (branch.kind) {
     case 'account':
       return transfersPath(branch.parent, branch.address, { ...range, direction })
     case 'others':
-      return withParams(tabPath(branch.parent, 'Counterparties'), { ...range, direction })
+      return withParams(tabPath(branch.parent, 'Counterparties'), { ...range, direction, after: branch.after })
     case 'created':
-      return withParams(tabPath(branch.parent, 'Statement'), range)
+      // No filter finds rewards and minting together.
+      if (flow.mints) return withParams(tabPath(branch.parent, 'Statement'), range)
+      return `${withParams(accountPath(branch.parent), { ...range, kind: 'reward' })}#history`
   }
 }
 
-function BranchName({ branch }: { branch: FlowBranch }): ReactNode {
-  if (branch.kind === 'account') return <Account account={branch.address} />
+function BranchName({ flow, branch }: { flow: Flow; branch: FlowBranch }): ReactNode {
+  if (branch.kind === 'account') return <Account account={branch.address} params={overviewOf(flow.range)} />
   if (branch.kind === 'created') return <span className="source icon-spark">New coins</span>
   return <span className="source">{countOf(branch.accounts, 'other account')}</span>
 }
@@ -131,17 +140,17 @@ export function FlowDrawing({ flow }: { flow: Flow }): ReactNode {
         <span>Came from</span>
         <span>Went to</span>
       </div>
-      <svg width={width} height={height}>
+      <svg width={width} height={height} viewBox={`0 0 ${width} ${height}`}>
         {boxes.map(({ branch, ribbon }) => (
           <path key={branch.key} className={`ribbon ${branch.kind}-ribbon`} d={ribbon} />
         ))}
         <Box {...centre} className="centre">
-          <Account account={flow.centre} />
+          <Account account={flow.centre} params={overviewOf(flow.range)} />
           <p>This account</p>
         </Box>
         {boxes.map(({ branch, direction, x, y }) => (
           <Box key={branch.key} x={x} y={y} className={branch.kind === 'account' ? `side-${direction}` : 'summary'}>
-            <BranchName branch={branch} />
+            <BranchName flow={flow} branch={branch} />
             <p>
               {amountLink(flow, direction, branch)} {branchNote(branch, direction)}
             </p>
@@ -169,7 +178,7 @@ export function FlowTable({ flow, direction }: { flow: Flow; direction: Directio
       cell: (branch) => (
         <div className={`flow-row hop-${Math.min(branch.hop, 5)}`}>
           <Toggle flow={flow} direction={direction} branch={branch} id={`row-${branch.key}`} />
-          <BranchName branch={branch} />
+          <BranchName flow={flow} branch={branch} />
           <span className="caption">{branchNote(branch, direction)}</span>
         </div>
       ),

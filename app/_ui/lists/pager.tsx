@@ -28,6 +28,8 @@ interface PagedProps {
   pin?: Pin
   /** The list's cursors already hold the pinned depth, so the links leave out `asOf`. */
   byCursor?: boolean
+  /** Where the first page is held, for such a list. */
+  firstPath?: string
   /** Rows in a page. */
   size?: number
   empty: ReactNode
@@ -38,6 +40,7 @@ interface Links {
   anchor: string
   /** The first page, as the list stands now. */
   newest: string
+  first: string
   to(place: Params): string
 }
 
@@ -55,9 +58,9 @@ function StepLinks({ first, previous, next, last }: Steps): ReactNode {
   )
 }
 
-function cursorSteps({ previous = null, next }: PagedList, { to, newest }: Links): Steps {
+function cursorSteps({ previous = null, next }: PagedList, { to, first }: Links): Steps {
   return {
-    first: previous && newest,
+    first: previous && first,
     previous: previous && to({ cursor: previous }),
     next: next && to({ cursor: next }),
   }
@@ -106,7 +109,7 @@ function NumberedPages(props: PagedProps & { links: Links; total: number }): Rea
     props.byCursor && rows > 0
       ? cursorSteps(list, links)
       : {
-          first: offset > 0 ? links.newest : null,
+          first: offset > 0 ? links.first : null,
           previous: offset > 0 ? toPage(before) : null,
           next: next && toPage(page + 1),
         }
@@ -132,6 +135,15 @@ function NumberedPages(props: PagedProps & { links: Links; total: number }): Rea
   )
 }
 
+export function PinNote({ pin, newest, noun }: { pin: Pin | undefined; newest: string; noun: string }): ReactNode {
+  if (!pin?.isHeld) return null
+  return (
+    <p className="pinned">
+      This {noun} stays as of block {count(pin.depth)} while you read. <a href={newest}>Show the newest</a>
+    </p>
+  )
+}
+
 /** A page of a list, with its total and the links to the other pages. Without rows, it says why there are none. */
 export async function Paged(props: PagedProps): Promise<ReactNode> {
   const { list, path, name = 'page', pin, byCursor } = props
@@ -142,16 +154,13 @@ export async function Paged(props: PagedProps): Promise<ReactNode> {
   const links: Links = {
     anchor,
     newest: `${withParams(path, { ...unpinned, [name]: undefined })}#${anchor}`,
+    first: `${props.firstPath ?? withParams(path, { ...params, [name]: undefined })}#${anchor}`,
     to: (place) => `${withParams(path, { ...params, ...place })}#${anchor}`,
   }
   return (
     <>
       <span className="list-start" id={anchor} />
-      {pin?.isHeld && (
-        <p className="pinned">
-          This list stays as of block {count(pin.depth)} while you page. <a href={links.newest}>Show the newest</a>
-        </p>
-      )}
+      <PinNote pin={pin} newest={links.newest} noun="list" />
       {list.total === null ? (
         <UncountedPages {...props} links={links} />
       ) : (

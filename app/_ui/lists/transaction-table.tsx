@@ -5,7 +5,7 @@ import type { ReactNode } from 'react'
 import type { TransactionAnswer } from '../../../indexer/answers'
 import { Tag } from '../elements/basics'
 import { Table, type Columns } from '../elements/table'
-import { blockPath, occurrencePath } from '../site/links'
+import { blockPath, occurrencePath, type Params } from '../site/links'
 import { count, sourceOfCoinbase } from '../values/format'
 import { AccountId, Id } from '../values/id'
 import { ListTime, ListTimeHeading } from '../values/time'
@@ -62,11 +62,13 @@ interface TransactionTableProps {
   owner?: string
   /** All rows are of one block, so its depth and time are left out. */
   ofOneBlock?: boolean
+  /** The query of the links to accounts. */
+  params?: Params
 }
 
-export function TransactionTable({ rows, owner, ofOneBlock }: TransactionTableProps): ReactNode {
+export function TransactionTable({ rows, owner, ofOneBlock, params }: TransactionTableProps): ReactNode {
   const party = (id: string, name?: string | null): ReactNode => (
-    <AccountId account={id} name={name} plain={id === owner} />
+    <AccountId account={id} name={name} plain={id === owner} params={params} />
   )
   const hasBlocks = !ofOneBlock && (owner !== undefined || rows.some(({ blockHash }) => blockHash))
   const hasTimes = !ofOneBlock && rows.some((row) => timeOf(row) !== false)

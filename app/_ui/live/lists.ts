@@ -48,10 +48,11 @@ export function useListsInUse(): Element[] {
   return inUse
 }
 
-/** A row is identified by its first link. */
+/** A row is identified by its first link, without the block that the link is held at. */
 function rowsOf(list: Element | undefined): string[] {
   return [...(list?.querySelectorAll(ROWS) ?? [])].map(
-    (row) => (row.closest('a') ?? row.querySelector('a'))?.getAttribute('href') ?? row.textContent,
+    (row) =>
+      (row.closest('a') ?? row.querySelector('a'))?.getAttribute('href')?.replace(/asOf=\d+/, '') ?? row.textContent,
   )
 }
 

@@ -2,7 +2,7 @@ import type { ReactNode } from 'react'
 import type { TransactionAnswer } from '../../../indexer/answers'
 import { countOf } from '../../../node/support/text'
 import { Headline, Notice } from '../elements/basics'
-import { blockPath } from '../site/links'
+import { blockPath, transactionPath } from '../site/links'
 import { finalityNote } from '../values/consensus-words'
 import { coins, count, sentence } from '../values/format'
 import { UserText } from '../values/user-text'
@@ -56,11 +56,13 @@ function ForkNotice({ transaction }: { transaction: TransactionAnswer }): ReactN
 
 interface VerdictProps {
   transaction: TransactionAnswer
+  /** The other transfer that has its nonce on the chain. */
+  rival: string | null
   authorities: number
 }
 
 /** Says whether it arrived, and adds a notice for whatever would make that answer misleading. */
-export function Verdict({ transaction, authorities }: VerdictProps): ReactNode {
+export function Verdict({ transaction, rival, authorities }: VerdictProps): ReactNode {
   const { status, final, minting, record, occurrences, from, to, amount } = transaction
   const { word, tone } = STATES[final ? 'final' : status]
   return (
@@ -71,6 +73,12 @@ export function Verdict({ transaction, authorities }: VerdictProps): ReactNode {
         </Headline>
       </div>
       <ForkNotice transaction={transaction} />
+      {rival && (
+        <Notice tone="warn">
+          <a href={transactionPath(rival)}>Another transfer</a> has used its nonce, {count(transaction.nonce)}. This one
+          cannot count while that one is on the chain.
+        </Notice>
+      )}
       {minting && !record && (
         <Notice tone="warn">
           <strong>This transfer mints coins.</strong> Under classic rules a transfer to oneself adds its amount, here{' '}

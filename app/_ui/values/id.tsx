@@ -3,7 +3,7 @@
 import { useState, type ReactNode } from 'react'
 import { isAddress, urlId } from '../../../node/protocol/ids'
 import { sitePath } from '../site/base-path'
-import { accountPath } from '../site/links'
+import { accountPath, withParams, type Params } from '../site/links'
 import { useFetchedName, useLabel } from './browser-names'
 import { idParts } from './format'
 import { identiconOf } from './identicon'
@@ -110,13 +110,16 @@ export interface AccountProps {
   full?: boolean
   /** Without a link. */
   plain?: boolean
+  /** The query of its link, which keeps the page's date or range. */
+  params?: Params
 }
 
 /**
  * `name` is the account's public name, or null if it has none. Server components use `Account`, which knows it. Client
  * components leave it out, and the browser then fetches it.
  */
-export function AccountId({ account, full, plain, name: given }: AccountProps & { name?: string | null }): ReactNode {
+export function AccountId(props: AccountProps & { name?: string | null }): ReactNode {
+  const { account, full, plain, params, name: given } = props
   const label = useLabel(account)
   const name = useFetchedName(given === undefined ? account : null) ?? given
   // A list has room for one of them, and the visitor's own label comes first.
@@ -136,7 +139,7 @@ export function AccountId({ account, full, plain, name: given }: AccountProps & 
       {plain ? (
         <span className={className}>{content}</span>
       ) : (
-        <a className={className} href={accountPath(account)}>
+        <a className={className} href={params ? withParams(accountPath(account), params) : accountPath(account)}>
           {content}
         </a>
       )}

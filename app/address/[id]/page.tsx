@@ -1,6 +1,5 @@
 import type { ReactNode } from 'react'
 import type { AddressAnswer } from '../../../indexer/answers'
-import type { ExplorerView } from '../../../indexer/explorer/view'
 import type { HistoryFilter, Moment } from '../../../indexer/parameters'
 import { accountUrlId } from '../../../node/protocol/ids'
 import { LIMITS } from '../../../node/protocol/limits'
@@ -9,11 +8,13 @@ import { BalanceChart, BalanceExtremes } from '../../_ui/address/balance-chart'
 import { MainCounterparties } from '../../_ui/address/counterparties'
 import { History } from '../../_ui/address/history'
 import { LabelEditor } from '../../_ui/address/label-editor'
+import { startOfLatest } from '../../_ui/address/latest'
 import { Card, Fact, Headline, Notice } from '../../_ui/elements/basics'
 import { FILTER_FORM } from '../../_ui/filters/filter-form'
-import { FilterReader } from '../../_ui/filters/filter-reader'
+import { FilterReader, type FilterParams } from '../../_ui/filters/filter-reader'
+import { depthOf, NO_BLOCK } from '../../_ui/filters/moment-depth'
 import { MomentForms } from '../../_ui/filters/moment-forms'
-import { endingAt, endOfList, momentOf, pagingOf, pinOf, type IdPageProps } from '../../_ui/filters/query'
+import { asOfLink, endingAt, endOfList, momentOf, pagingOf, pinOf, type IdPageProps } from '../../_ui/filters/query'
 import { isAhead, momentWords } from '../../_ui/filters/range-words'
 import { ifValid } from '../../_ui/filters/valid-filter'
 import { answerPage } from '../../_ui/site/answer-page'
@@ -21,13 +22,11 @@ import { sitePath } from '../../_ui/site/base-path'
 import { Frame } from '../../_ui/site/frame'
 import { accountPath, blockPath, withParams } from '../../_ui/site/links'
 import { Account } from '../../_ui/values/account'
-import { coins, count, pendingNote, share } from '../../_ui/values/format'
+import { coins, count, parseWhole, pendingNote, share } from '../../_ui/values/format'
 import { QrCode } from '../../_ui/values/id'
 
 const PENDING_ROWS = 10
 const MAIN_COUNTERPARTIES = 5
-/** The depth of a moment before the genesis. */
-const NO_BLOCK = -1
 
 function holdingOf({ isAddress, balance, transactionCount }: AddressAnswer, moment: Moment | undefined): string {
   const subject = isAddress ? 'address' : 'text account'
@@ -65,13 +64,17 @@ function placeWords(depth: number): string {
   return depth === NO_BLOCK ? 'before the genesis' : `after block ${count(depth)}`
 }
 
-async function depthOf(view: ExplorerView, { depth, at, tz }: Moment): Promise<number> {
-  return depth ?? (await view.blocks({ until: at, tz, limit: 1 })).items[0]?.depth ?? NO_BLOCK
-}
-
 function upTo(filter: HistoryFilter, depth: number | undefined): HistoryFilter {
   if (depth === undefined) return filter
   return depth === NO_BLOCK ? { ...filter, fromDepth: 1, toDepth: 0 } : endingAt(filter, depth)
+}
+
+/** The other tabs take a range, so the moment becomes its end. */
+function rangeUpTo(params: FilterParams, moment: Moment | undefined, depth: number = 0): FilterParams {
+  if (!moment) return params
+  const until = moment.at?.toString()
+  if (until !== undefined && (params.until ?? until) === until) return { ...params, until, tz: moment.tz }
+  return { ...params, toDepth: String(Math.max(0, Math.min(depth, parseWhole(params.toDepth ?? '') ?? depth))) }
 }
 
 export default async function AddressPage({ params, searchParams }: IdPageProps): Promise<ReactNode> {
@@ -94,13 +97,13 @@ export default async function AddressPage({ params, searchParams }: IdPageProps)
     const balances = await view.balanceHistory(id)
     const tipBlock = await view.block(String(tip))
     const start = balances[0]?.depth === 0 && tip > 0 ? (await view.block('1')).timestamp : null
+    const fromDepth =
+      account.transactionCount > LIMITS.overviewTransactions
+        ? await startOfLatest(view, id, { toDepth: depth }, LIMITS.overviewTransactions)
+        : undefined
     const parties =
       account.transactionCount > 0 &&
-      (await view.counterparties(id, {
-        toDepth: depth,
-        recent: LIMITS.overviewTransactions,
-        limit: MAIN_COUNTERPARTIES,
-      }))
+      (await view.counterparties(id, { fromDepth, toDepth: depth, limit: MAIN_COUNTERPARTIES }))
     const pending = !moment && status.pending !== null ? await view.pending({ address: id, limit: PENDING_ROWS }) : null
     const { address, isAddress } = account
     const path = accountPath(address)
@@ -115,7 +118,7 @@ export default async function AddressPage({ params, searchParams }: IdPageProps)
       <Frame status={status} title={accountTitle(account)} parent="Addresses" follow={follow}>
         <div className="headline-row">
           <Headline detail={detail}>{holdingOf(account, moment)}</Headline>
-          <AccountTabs account={address} current="Overview" params={state.params} />
+          <AccountTabs account={address} current="Overview" params={rangeUpTo(state.params, moment, depth)} />
         </div>
         {!isAddress && (
           <Notice tone="warn">
@@ -156,7 +159,15 @@ export default async function AddressPage({ params, searchParams }: IdPageProps)
             </Card>
           )}
         </div>
-        {parties && parties.total > 0 && <MainCounterparties owner={address} list={parties} toDepth={depth} />}
+        {parties && parties.total > 0 && (
+          <MainCounterparties
+            owner={address}
+            list={parties}
+            moment={moment}
+            fromDepth={fromDepth}
+            asOf={asOfLink(parties, { depth: tip })}
+          />
+        )}
         <History
           address={address}
           list={history}
@@ -164,7 +175,7 @@ export default async function AddressPage({ params, searchParams }: IdPageProps)
           filter={filter}
           state={state}
           pin={pin}
-          moment={{ depth: moment?.depth, at: moment?.at }}
+          moment={moment}
         />
       </Frame>
     )

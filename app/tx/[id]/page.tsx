@@ -2,6 +2,7 @@ import type { ReactNode } from 'react'
 import type { TransactionDetailAnswer } from '../../../indexer/answers'
 import { nullIfUnavailable } from '../../../indexer/problem'
 import { countOf } from '../../../node/support/text'
+import { rivalOf } from '../../_ui/blocks/outcomes'
 import { Card, Empty, Fact } from '../../_ui/elements/basics'
 import { pagingOf, wholeParam, type IdPageProps } from '../../_ui/filters/query'
 import { listed } from '../../_ui/lists/listed-transaction'
@@ -87,6 +88,7 @@ export default async function TransactionPage({ params, searchParams }: IdPagePr
     const place = { depth: wholeParam(query, 'depth'), position: wholeParam(query, 'position') }
     const transaction = await view.transaction(id, place)
     const { hash, payload, record } = transaction
+    const rival = await rivalOf(view, status, transaction)
     const json = await view.rawTransaction(hash).catch(nullIfUnavailable)
     const occurrences = transaction.occurrences > 1 ? await view.occurrences(hash, pagingOf(query)) : null
     return (
@@ -97,7 +99,7 @@ export default async function TransactionPage({ params, searchParams }: IdPagePr
         // The transfer that fills a gap has another hash, but the same sender.
         follow={{ blocks: true, pool: { about: (transaction.status === 'pending' && transaction.from) || hash } }}
       >
-        <Verdict transaction={transaction} authorities={status.network.authorities.length} />
+        <Verdict transaction={transaction} rival={rival} authorities={status.network.authorities.length} />
         {record && <Payload title="Data" text={payload} />}
         <Card>
           <Parties

@@ -6,7 +6,7 @@ import { Counterparties, toCounterparty, type Counterparty } from '../../queries
 import { sizeOf, type Span } from '../../queries/paging'
 import { coveredBlocks, depthsToSum, transactionIdsIn } from '../../queries/range'
 import { CounterpartiesAnswer } from '../../report-answers'
-import { Rankings } from '../rankings'
+import { Rankings, type Part } from '../rankings'
 import type { ReadContext, Step } from '../read-context'
 import { accountArgument } from './arguments'
 import { endpoint, tagged } from './endpoint'
@@ -35,6 +35,7 @@ async function counterparties(
   context: ReadContext,
   text: string,
   query: Paging & CounterpartyFilter = {},
+  part?: Part,
 ): Promise<CounterpartiesAnswer> {
   const { direction, recent = Infinity } = query
   const { address, accountId, depths, inRange, block } = await context.query(async (snapshot) => {
@@ -50,7 +51,7 @@ async function counterparties(
   const sequences = { low: Math.max(inRange.low, inRange.high - recent + 1), high: inRange.high }
 
   function answer(ranking: Ranking): CounterpartiesAnswer {
-    const page = rankings.page(ranking, block, query)
+    const page = rankings.page(ranking, block, query, part)
     const items = page.items.map(toCounterparty)
     const { received, sent } = toCounterparty(ranking.total)
     return { ...page, items, received, sent, ...coveredBlocks(depths), partial: sequences.low > inRange.low }
@@ -59,7 +60,7 @@ async function counterparties(
   if (sizeOf(sequences) <= SHORT_READ_STEPS * LIMITS.summedEntries)
     return answer(await rank((use) => context.query(use), accountId, sequences, direction))
   const key = JSON.stringify([block.hash, address, sequences, direction])
-  return context.inSteps(JSON.stringify(['counterparties', address, query]), block, async (step) =>
+  return context.inSteps(JSON.stringify(['counterparties', address, query, part]), block, async (step) =>
     answer(await rankings.get(context.sources.job, key, () => rank(step, accountId, sequences, direction))),
   )
 }

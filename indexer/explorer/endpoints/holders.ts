@@ -5,7 +5,7 @@ import { asOfBlock, blockAt } from '../../queries/blocks'
 import { accountsFrom } from '../../queries/many-accounts'
 import { depthAt } from '../../queries/range'
 import { HoldersAnswer, type HolderAnswer } from '../../report-answers'
-import { Rankings } from '../rankings'
+import { Rankings, type Part } from '../rankings'
 import type { ReadContext, Step } from '../read-context'
 import { endpoint, tagged } from './endpoint'
 import { MOMENT, PAGING } from './inputs'
@@ -31,16 +31,16 @@ async function richest(step: Step, depth: number): Promise<{ rows: HolderAnswer[
   return { rows }
 }
 
-async function holders(context: ReadContext, query: Paging & Moment = {}): Promise<HoldersAnswer> {
+async function holders(context: ReadContext, query: Paging & Moment = {}, part?: Part): Promise<HoldersAnswer> {
   const block = await context.query(async (snapshot) => {
     const depth = await depthAt(snapshot, query)
     if (depth < 0) throw new Problem('not-found', 'That time is before the first block, when there were no accounts.')
     return (await rankings.pinnedBlock(snapshot, query)) ?? (await blockAt(snapshot, depth))!
   })
   const asOf = asOfBlock(block)
-  return context.inSteps(JSON.stringify(['holders', query]), asOf, async (step) => {
+  return context.inSteps(JSON.stringify(['holders', query, part]), asOf, async (step) => {
     const ranking = await rankings.get(context.sources.job, asOf.hash, () => richest(step, asOf.depth))
-    return { ...rankings.page(ranking, asOf, query), ...asOf, accounts: block.accounts }
+    return { ...rankings.page(ranking, asOf, query, part), ...asOf, accounts: block.accounts }
   })
 }
 

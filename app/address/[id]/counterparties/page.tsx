@@ -1,17 +1,21 @@
 import type { ReactNode } from 'react'
 import type { CounterpartiesAnswer, CounterpartyAnswer } from '../../../../indexer/report-answers'
+import { LIMITS } from '../../../../node/protocol/limits'
 import { countOf } from '../../../../node/support/text'
 import { ReportFrame, tabPath } from '../../../_ui/address/account-tabs'
 import { TransfersLink } from '../../../_ui/address/counterparties'
-import { Card } from '../../../_ui/elements/basics'
+import { Card, Fact } from '../../../_ui/elements/basics'
 import { Share, Table, type Columns } from '../../../_ui/elements/table'
 import { FilterForm } from '../../../_ui/filters/filter-form'
-import { FilterReader, type FilterParams } from '../../../_ui/filters/filter-reader'
-import { endingAt, pagingOf, pinOf, type IdPageProps } from '../../../_ui/filters/query'
+import { FilterReader, overviewOf, type FilterParams } from '../../../_ui/filters/filter-reader'
+import { asOfLink, heldAt, partOf, steadyPin, wholeParam, type IdPageProps } from '../../../_ui/filters/query'
 import { rangeWords } from '../../../_ui/filters/range-words'
 import { BAD_FILTER, ifValid } from '../../../_ui/filters/valid-filter'
 import { Paged } from '../../../_ui/lists/pager'
+import { PrintButton } from '../../../_ui/print/print-button'
+import { coveredBy, PrintedHeading } from '../../../_ui/print/printed-heading'
 import { answerPage } from '../../../_ui/site/answer-page'
+import { withParams } from '../../../_ui/site/links'
 import { Account } from '../../../_ui/values/account'
 import { count } from '../../../_ui/values/format'
 
@@ -19,15 +23,20 @@ interface CounterpartyTableProps {
   owner: string
   list: CounterpartiesAnswer
   params: FilterParams
+  asOf: number | undefined
 }
 
-function CounterpartyTable({ owner, list, params }: CounterpartyTableProps): ReactNode {
+function CounterpartyTable({ owner, list, params, asOf }: CounterpartyTableProps): ReactNode {
   const moved = ({ received, sent }: { received: string; sent: string }): string =>
     params.direction ? (params.direction === 'in' ? received : sent) : String(BigInt(received) + BigInt(sent))
   const zero = <span className="muted">0</span>
   const columns: Columns<CounterpartyAnswer> = [
     { heading: 'Rank', className: 'c-wide muted', cell: (_, index) => count(list.offset + index + 1) },
-    { heading: 'Counterparty', className: 'c-lead', cell: ({ address }) => <Account account={address} /> },
+    {
+      heading: 'Counterparty',
+      className: 'c-lead',
+      cell: ({ address }) => <Account account={address} params={overviewOf(params)} />,
+    },
     {
       heading: 'Received from it',
       className: 'c-end c-amount number',
@@ -49,45 +58,95 @@ function CounterpartyTable({ owner, list, params }: CounterpartyTableProps): Rea
       heading: 'Transfers',
       className: 'c-under c-link',
       // This counts both directions, so its link must not keep the page's.
-      cell: (party) => <TransfersLink owner={owner} party={party} params={{ ...params, direction: undefined }} />,
+      cell: (party) => <TransfersLink owner={owner} party={party} params={{ ...params, direction: undefined, asOf }} />,
     },
   ]
   return <Table className="folding" columns={columns} rows={list.items} keyOf={({ address }) => address} />
 }
 
+/** What came and went, less what the counterparties in `skipped` moved. */
+function totalOf(list: CounterpartiesAnswer, skipped: CounterpartyAnswer[], way: 'received' | 'sent'): string {
+  return count(String(skipped.reduce((left, party) => left - BigInt(party[way]), BigInt(list[way]))))
+}
+
 export default async function CounterpartiesPage({ params, searchParams }: IdPageProps): Promise<ReactNode> {
   const [{ id }, query] = await Promise.all([params, searchParams])
+  const pinAt = steadyPin(query)
   return answerPage(async (view, status, { zone }) => {
     const reader = new FilterReader(query, status.network, zone)
     const filter = { ...reader.range(), direction: reader.choice('direction', ['in', 'out']) }
     const state = reader.state()
     const account = await view.address(id)
-    const pin = pinOf(query, status.index.depth)
-    // A range that starts above the pin holds no block, and must not turn into a reversed one.
-    const range = (filter.fromDepth ?? 0) > pin.depth ? filter : endingAt(filter, pin.depth)
-    const list = await ifValid(state, () => view.counterparties(id, { ...range, ...pagingOf(query) }))
     const path = tabPath(account.address, 'Counterparties')
-    const verb = { in: 'was paid by', out: 'paid', both: 'dealt with' }[filter.direction ?? 'both']
-    const headline = list
-      ? `This account ${verb} ${list.total === 0 ? 'nobody' : countOf(list.total, 'other')}${rangeWords(filter)}.`
-      : BAD_FILTER
-    return (
-      <ReportFrame status={status} account={account} tab="Counterparties" params={state.params} headline={headline}>
+    const frame = { status, account, tab: 'Counterparties', params: state.params } as const
+    const form = (
+      <div className="screen-only">
         <Card>
           <FilterForm path={path} state={state} hasDirection action="Show" />
-          {list && (
+        </Card>
+      </div>
+    )
+    const pin = pinAt(status)
+    const asked = heldAt(filter, pin)
+    // A flow's "other accounts" are those after the largest few.
+    const after = wholeParam(query, 'after') || undefined
+    const list = await ifValid(state, () => view.counterparties(id, asked, partOf(query, after)))
+    if (!list)
+      return (
+        <ReportFrame {...frame} headline={BAD_FILTER}>
+          {form}
+        </ReportFrame>
+      )
+
+    const skipped = after ? (await view.counterparties(id, asked, { skip: 0, limit: after })).items : []
+    const [total, offset, rows] = [list.total - skipped.length, list.offset - skipped.length, list.items.length]
+    const verb = { in: 'was paid by', out: 'paid', both: 'dealt with' }[filter.direction ?? 'both']
+    const subject = after ? `Besides the largest ${count(skipped.length)}, this account` : 'This account'
+    const headline = `${subject} ${verb} ${total === 0 ? 'nobody' : countOf(total, 'other')}${rangeWords(filter)}.`
+    const asOf = asOfLink(list, pin)
+    const heldPath = rows < total && withParams(path, { ...state.params, after, page: query.page, asOf })
+    const tools = (
+      <div className="list-tools">
+        {after && (
+          <a className="button" href={withParams(path, { ...state.params, asOf })}>
+            View all {count(list.total)}
+          </a>
+        )}
+        <PrintButton heldPath={heldPath} />
+      </div>
+    )
+    return (
+      <ReportFrame {...frame} headline={headline}>
+        {form}
+        <div className="report">
+          <PrintedHeading
+            title="Counterparties"
+            summary={headline}
+            account={account.address}
+            range={filter}
+            covered={await coveredBy(view, list)}
+            part={{ noun: 'Counterparties', offset, rows, total }}
+            status={status}
+            zone={state.zone}
+          />
+          <Card title={countOf(total, 'counterparty', 'counterparties')} aside={tools}>
+            <dl className="figures">
+              {filter.direction !== 'out' && <Fact name="Total received">+{totalOf(list, skipped, 'received')}</Fact>}
+              {filter.direction !== 'in' && <Fact name="Total sent">−{totalOf(list, skipped, 'sent')}</Fact>}
+            </dl>
             <Paged
-              list={list}
+              list={{ ...list, total, offset }}
               path={path}
-              params={state.params}
+              params={{ ...state.params, after }}
               pin={pin}
+              size={LIMITS.statementRows}
               empty="There is no transfer with another account here."
             >
-              <CounterpartyTable owner={account.address} list={list} params={state.params} />
+              <CounterpartyTable owner={account.address} list={list} params={state.params} asOf={asOf} />
             </Paged>
-          )}
-          <p className="card-foot muted">Rewards and transfers to oneself are left out.</p>
-        </Card>
+            <p className="card-foot muted">Amounts are in coins. Rewards and transfers to oneself are left out.</p>
+          </Card>
+        </div>
       </ReportFrame>
     )
   })

@@ -7,22 +7,21 @@ import { accountUrlId } from '../../../../node/protocol/ids'
 import { LIMITS } from '../../../../node/protocol/limits'
 import { countOf } from '../../../../node/support/text'
 import { ReportFrame, tabPath } from '../../../_ui/address/account-tabs'
-import { Movements, readPart, WholeAddresses, type StatementPart } from '../../../_ui/address/movements'
-import { PrintButton } from '../../../_ui/address/print-button'
+import { Movements, readPart, WholeAddresses } from '../../../_ui/address/movements'
 import { Card, Fact } from '../../../_ui/elements/basics'
 import { FilterForm } from '../../../_ui/filters/filter-form'
-import { FilterReader } from '../../../_ui/filters/filter-reader'
-import { endingAt, pinOf, wholeParam, type IdPageProps } from '../../../_ui/filters/query'
+import { FilterReader, overviewOf } from '../../../_ui/filters/filter-reader'
+import { heldAt, pinOf, wholeParam, type IdPageProps } from '../../../_ui/filters/query'
 import { depthWords, rangeWords } from '../../../_ui/filters/range-words'
 import { BAD_FILTER, ifValid } from '../../../_ui/filters/valid-filter'
 import { CsvLink } from '../../../_ui/lists/list-tools'
 import { Paged } from '../../../_ui/lists/pager'
+import { PrintButton } from '../../../_ui/print/print-button'
+import { coveredBy, PrintedHeading } from '../../../_ui/print/printed-heading'
 import { answerPage } from '../../../_ui/site/answer-page'
 import { apiPath } from '../../../_ui/site/base-path'
-import { Account } from '../../../_ui/values/account'
-import { shortDateTime } from '../../../_ui/values/dates'
+import { withParams } from '../../../_ui/site/links'
 import { coins, count, sentence } from '../../../_ui/values/format'
-import { UserText } from '../../../_ui/values/user-text'
 
 /** Whether a further block can still fall into the range. A later block is what proves that a time has passed. */
 function isOpen({ toDepth = Infinity, until, tz }: Range, tip: BlockAnswer): boolean {
@@ -47,54 +46,6 @@ function caveats(statement: StatementAnswer, open: boolean, status: StatusAnswer
     .join(' ')
 }
 
-interface HeadingProps {
-  statement: StatementAnswer
-  range: Range
-  part: StatementPart
-  lastHash: string | null
-  status: StatusAnswer
-  zone: string | null
-}
-
-/** On paper, this says what the screen's header and form say. */
-function PrintedHeading({ statement, range, part, lastHash, status, zone }: HeadingProps): ReactNode {
-  const { address, fromDepth, toDepth, transactionCount } = statement
-  const period = rangeWords(range).replace(/^ (?:in |on )?(.)/, (_, first: string) => first.toUpperCase())
-  return (
-    <div className="print-only">
-      <h2>Account statement</h2>
-      <dl className="facts">
-        <Fact name="Account">
-          <Account account={address} full plain />
-        </Fact>
-        <Fact name="Period">
-          {period || 'All time'}
-          {zone && ` (times in ${zone})`}
-        </Fact>
-        <Fact name="Blocks">{toDepth === null ? 'None' : `${count(fromDepth!)} to ${count(toDepth)}`}</Fact>
-        {lastHash && (
-          <Fact name="Last block">
-            <span className="mono">{lastHash}</span>
-          </Fact>
-        )}
-        <Fact name="Network">
-          <UserText text={status.network.name} />, with the genesis{' '}
-          <span className="mono">{status.network.genesis}</span>
-        </Fact>
-        <Fact name="Issued">
-          {shortDateTime(Date.now(), zone ?? 'UTC')}
-          {!zone && ' UTC'}
-        </Fact>
-        {part.rows.length < transactionCount && (
-          <Fact name="This part">
-            Movements {count(part.offset + 1)} to {count(part.offset + part.rows.length)} of {count(transactionCount)}
-          </Fact>
-        )}
-      </dl>
-    </div>
-  )
-}
-
 function headlineOf({ opening, closing }: StatementAnswer, range: Range): string {
   const period = rangeWords(range).trim()
   const change =
@@ -111,7 +62,7 @@ export default async function StatementPage({ params, searchParams }: IdPageProp
     const account = await view.address(id)
     const path = tabPath(account.address, 'Statement')
     const pin = pinOf(query, status.index.depth)
-    const asked = pin.isHeld && (range.fromDepth ?? 0) <= pin.depth ? endingAt(range, pin.depth) : range
+    const asked = heldAt(range, pin)
     const statement = await ifValid(state, () => view.statement(id, asked))
     const frame = { status, account, tab: 'Statement', params: state.params } as const
     const form = (
@@ -129,14 +80,17 @@ export default async function StatementPage({ params, searchParams }: IdPageProp
       )
 
     const { transactionCount: total, fromDepth, toDepth } = statement
-    const part = await readPart(view, statement, wholeParam(query, 'page', 1) ?? 1)
+    const page = wholeParam(query, 'page', 1)
+    const part = await readPart(view, statement, page ?? 1)
     const isLast = part.offset + part.rows.length >= total
-    const lastHash = toDepth === null ? null : (await view.block(String(toDepth))).hash
+    const covered = await coveredBy(view, statement)
     const open = isOpen(range, await view.block(String(pin.depth)))
     const blocks = toDepth === null ? '' : ` ${depthWords({ fromDepth: fromDepth!, toDepth })}`
     const tools = (
       <div className="list-tools">
-        <PrintButton />
+        <PrintButton
+          heldPath={part.rows.length < total && withParams(path, { ...state.params, page, asOf: pin.depth })}
+        />
         <CsvLink
           path={apiPath(`/addresses/${accountUrlId(account.address)}/statement.csv`)}
           params={{ ...asked, tz: state.zone }}
@@ -150,12 +104,13 @@ export default async function StatementPage({ params, searchParams }: IdPageProp
         followsBlocks={open || (status.final !== null && !isFinal(statement, status))}
       >
         {form}
-        <div className="statement">
+        <div className="report statement">
           <PrintedHeading
-            statement={statement}
+            title="Account statement"
+            account={account.address}
             range={range}
-            part={part}
-            lastHash={lastHash}
+            covered={covered}
+            part={{ noun: 'Movements', offset: part.offset, rows: part.rows.length, total }}
             status={status}
             zone={state.zone}
           />
@@ -174,7 +129,14 @@ export default async function StatementPage({ params, searchParams }: IdPageProp
               size={LIMITS.statementRows}
               empty={toDepth === null ? 'No block falls into this period.' : 'Nothing moved in this period.'}
             >
-              <Movements {...part} isFirst={part.offset === 0} isLast={isLast} totals={statement} zone={state.zone} />
+              <Movements
+                {...part}
+                isFirst={part.offset === 0}
+                isLast={isLast}
+                totals={statement}
+                zone={state.zone}
+                params={overviewOf(state.params)}
+              />
             </Paged>
             <p className="card-foot muted">{caveats(statement, open, status)}</p>
           </Card>
