@@ -34,7 +34,7 @@ export const MatchAnswer = z
     day: z
       .object({ date: z.string(), tz: z.string(), blocks: whole })
       .nullable()
-      .meta({ description: 'For a match by date' }),
+      .meta({ description: 'For a match by date. A month has a `date` such as 2026-11' }),
   })
   .meta({ id: 'Match' })
 
@@ -53,6 +53,9 @@ export const SearchAnswer = z.object({
     .nullable()
     .meta({ description: 'Set if older payloads are left to search' }),
   tried: z.array(z.string()).meta({ description: 'What the text was read as, in words' }),
+  notFound: z
+    .array(z.string())
+    .meta({ description: 'What the text names and nothing has, as sentences. `items` then match only a part of it' }),
   omitted: z.array(z.string()).meta({ description: 'What else was not searched or not listed, as sentences' }),
 })
 

@@ -6,6 +6,7 @@ import { countOf } from '../../node/support/text'
 import { Card, Fact, Headline, Notice } from '../_ui/elements/basics'
 import { pagingOf, textParam, wholeParam, type ListPageProps } from '../_ui/filters/query'
 import { Paged } from '../_ui/lists/pager'
+import { isPending } from '../_ui/search/match'
 import { Results } from '../_ui/search/results'
 import { answerPage } from '../_ui/site/answer-page'
 import { BASE_PATH, sitePath } from '../_ui/site/base-path'
@@ -31,8 +32,8 @@ function SearchHelp(): ReactNode {
       <dl className="facts">
         <Fact name="A number">1234 finds that block, and the payloads that hold it</Fact>
         <Fact name="An id">A hash or an address in base64, base64url or hex, or its first 6 or more characters</Fact>
-        <Fact name="Pasted text">A link, or a whole message with ids in it</Fact>
-        <Fact name="A date">2026-11-03, with the year first, in your time zone</Fact>
+        <Fact name="Pasted text">A link, or a whole message that names ids, blocks, dates or notes</Fact>
+        <Fact name="A date">2026-11-03, 3 Nov 2026 or November 2026, in your time zone</Fact>
         <Fact name="A payment">The sender’s address, a colon and the nonce</Fact>
         {hasPublicNames() && <Fact name="A public name">Any part of it</Fact>}
         <Fact name="Words">Payloads that hold them all, in any order. "Double quotes" keep words together</Fact>
@@ -59,10 +60,11 @@ function Tried({ tried }: { tried: string[] }): ReactNode {
   )
 }
 
-/** What the search has not looked at. */
-function Limits({ found: { older, omitted }, params }: { found: SearchAnswer; params: Params }): ReactNode {
+/** What the search has not found, and what it has not looked at. */
+function Limits({ found: { older, notFound, omitted }, params }: { found: SearchAnswer; params: Params }): ReactNode {
   return (
     <>
+      {notFound.length > 0 && <Notice tone="warn">{notFound.join(' ')}</Notice>}
       {omitted.length > 0 && <Notice tone="warn">{omitted.join(' ')}</Notice>}
       {older && (
         <p className="search-on">
@@ -107,15 +109,16 @@ export default async function SearchPage({ searchParams }: ListPageProps): Promi
         </Frame>
       )
     const isOlder = before !== undefined
-    if (found.total === 1 && found.items[0] && !found.capped && !isOlder)
+    if (found.total === 1 && found.items[0] && !found.capped && found.notFound.length === 0 && !isOlder)
       return <Redirect to={matchPath(found.items[0])} />
     const quoted = truncated(text, QUOTED_CHARACTERS)
     const [lead, end] = outcomeOf(found, isOlder)
     const newest = isOlder && (
       <a href={withParams(sitePath('/search'), { ...display.params, q: text })}>Back to the newest</a>
     )
+    const waits = found.items.some(isPending)
     return (
-      <Frame status={status} title={`Search for “${quoted}”`}>
+      <Frame status={status} title={`Search for “${quoted}”`} follow={{ blocks: waits, pool: waits }}>
         <Headline detail={newest}>
           {lead} “<UserText text={quoted} />”{end}
         </Headline>

@@ -21,18 +21,25 @@ const t = table('Transaction', 't')
 const PAYLOAD_START = `substr(${t.payload}, 1, ${3 * LIMITS.searchedPayloadCharacters + 1})`
 const PAYLOADS_PER_READ = 256
 
-/** The payloads that are not empty, in the order of the ids. They are read as they are asked for, some at a time. */
-export async function* readPayloads(session: Session, ids: number[]): AsyncGenerator<SearchedPayload[]> {
+/**
+ * The payloads that are neither empty nor over `mostBytes`, in the order of the ids. They are read as they are asked
+ * for, some at a time.
+ */
+export async function* readPayloads(
+  session: Session,
+  ids: number[],
+  mostBytes: number = 2 ** 31 - 1,
+): AsyncGenerator<SearchedPayload[]> {
   const { amongIntegers, hexOf } = session.dialect
   // As one text, since a row costs the driver more than its payload costs to compare.
   const sql = handwritten<{ payloads: string | null }>(
     'searchedPayloads',
     `SELECT string_agg(${t.id} || ':' || ${hexOf(PAYLOAD_START)}, ' ') AS payloads FROM ${t}
-     WHERE ${t.id} ${amongIntegers} AND length(${t.payload}) > 0`,
+     WHERE ${t.id} ${amongIntegers} AND length(${t.payload}) BETWEEN 1 AND ?`,
   )
   for (let at = 0; at < ids.length; at += PAYLOADS_PER_READ) {
     const some = ids.slice(at, at + PAYLOADS_PER_READ)
-    const [row] = await session.rows(sql, integerList(some))
+    const [row] = await session.rows(sql, integerList(some), mostBytes)
     const texts = new Map<number, string>()
     for (const pair of row!.payloads?.split(' ') ?? []) {
       const colon = pair.indexOf(':')

@@ -1,39 +1,43 @@
 // Reads what someone typed or pasted. Pure: it does not know what exists.
-import { fromBase64, fromHex, fromUrlAlphabet, toBase64 } from '../../node/protocol/bytes'
-import { hexId, parseAccount, parseAddress, parseHash, unwrapId, withoutInvisibles } from '../../node/protocol/ids'
-import { digestIn } from '../../node/support/digest-forms'
+import { isHash, parseAccount, parseAddress, parseHash, unwrapId } from '../../node/protocol/ids'
+import { LIMITS } from '../../node/protocol/limits'
 import type { Address, Hash } from '../../node/protocol/types'
-import { KEY_BYTES, keyOf } from '../database/codec'
-import { idInUrl, idsAmongWords, urlsIn } from '../search/pasted-ids'
+import { digestIn } from '../../node/support/digest-forms'
+import { foldForSearch } from '../search/fold'
+import { idCandidatesIn, meantIds, unescaped, type IdCandidate } from '../search/pasted-ids'
+import { shortenedIn, startsIn, wholeTextAsPrefix, type Prefix } from '../search/prefixes'
+import { Sentence } from '../search/sentence'
 import { phraseOf, wordsOf, type Terms } from '../search/terms'
-import type { Span } from './paging'
 
-export const SHORTEST_PREFIX = 6
-
-/** What people write in front of an id or a depth, as in `Block 123` and `tx hash: …`. */
-const LABEL = /^(?:(?:block|height|depth|number|hash|txid|txn?|transaction|address|id)(?:\s*[:=]\s*|\s+|(?=#))){1,3}/i
-
-export interface Prefix {
-  /** The keys that an id with this start can have. */
-  keys: Span
-  matches(id: string): boolean
-}
+/** Among words, a space between digits more likely parts two numbers. So it groups them only at the text's end. */
+const NUMBER = String.raw`(\d{1,3}(?: \d{3})+(?=\W*$)|\d{1,3}(?:[,._'’\u00a0\u202f]\d{3})+|\d+)(?![\da-z])`
+/** As in `Block #1,234`, `blocks 5 to 9`, `"height": 5`, and a link to a block or to a search. */
+const LABELLED_DEPTH = new RegExp(
+  String.raw`(?:(?<![a-z])(?:blocks?|height|depth|^number)(?:[\W_]{0,4}(?:number|no|height))?[\W_]{0,4}|[?&]q=#?)${NUMBER}(?: to ${NUMBER})?`,
+  'gi',
+)
+const NUMBERED = new RegExp(`#${NUMBER}`, 'gi')
 
 export interface Interpretations {
+  /** Set if the whole text is a depth. */
   depth?: number
-  /** As `2026-11-03`. It may be no day of the calendar. */
-  date?: string
+  /** Those that the text calls a block's. */
+  labelledDepths: number[]
   /** Set if the whole text is a hash. The same text can be an address too. */
   hash?: Hash
   address?: Address
-  /** The hashes and addresses among other words. */
-  mentioned: string[]
+  /** Whatever may be a hash or an address, anywhere in the text. */
+  ids: IdCandidate[]
   /** As it was typed, and then trimmed. The first that the chain has an account under is meant. */
   accounts: string[]
   sent?: { account: string; nonce: number }
+  /** One more than a search looks up, if the text has too many. */
   prefixes: Prefix[]
   /** What a payload must hold. */
   terms: Terms
+  /** The text without its escapes, and without what is plainly an id. */
+  rest: string
+  sentence: Sentence
   isPayloadOnly: boolean
 }
 
@@ -44,83 +48,78 @@ export function parseDepth(text: string): number | undefined {
   return digits !== undefined && digits.length <= 15 ? Number(digits) : undefined
 }
 
-/** The year comes first, since `03/11/2026` is two different days. A time after it, as the pages show one, is left out. */
-function parseDate(text: string): string | undefined {
-  const plain = unwrapId(text).normalize('NFKC').trim()
-  const [, year, month, day] = /^(\d{4})[-/.‐–](\d\d?)[-/.‐–](\d\d?)(?: \d\d:\d\d(?::\d\d)?)?$/.exec(plain) ?? []
-  return year && `${year}-${month!.padStart(2, '0')}-${day!.padStart(2, '0')}`
+function depthsMatching(text: string, pattern: RegExp): number[] {
+  const numbers = [...text.matchAll(pattern)].flatMap((found) => found.slice(1).filter(Boolean))
+  return [...new Set(numbers.flatMap((number) => parseDepth(number) ?? []))]
 }
 
-function keysStarting(
-  start: string,
-  width: number,
-  [lowest, highest]: string,
-  decode: (text: string) => Uint8Array,
-): Span {
-  const key = (filler: string): number => keyOf(decode(start.slice(0, width).padEnd(width, filler)))
-  return { low: key(lowest!), high: key(highest!) }
+/** Such as `#200`, which may as well number an order. */
+export function numbersIn(text: string): number[] {
+  return depthsMatching(text, NUMBERED)
 }
 
-/** The start of an id, or its start and end as a page shortens it. */
-function readPrefixes(text: string): Prefix[] {
-  const inner = unwrapId(text).trimEnd()
-  const [start = '', end = '', ...rest] = inner.trimStart().split(/…|\.{2,3}/)
-  if (rest.length > 0) return []
+/** A sentence can have the length of an id whose each `+` became a space. */
+function isProse(text: string): boolean {
+  return text.trim().split(' ').length > 3 && !/\w[A-Z]|\/| {2}/.test(text)
+}
+
+function wholeTextAsId(typed: string): Pick<Interpretations, 'hash' | 'address'> {
+  if (isProse(typed)) return {}
+  const address = parseAddress(typed) ?? undefined
+  // An unpadded hash and a space or a mark can read as an address.
+  const shorter = address?.replace(/[+/]$/, '=')
+  return { hash: parseHash(typed) ?? (isHash(shorter) ? shorter : undefined), address }
+}
+
+function readSent(typed: string): Interpretations['sent'] {
+  const [, sender, nonce] = /^(.+):\s*(\d{1,15})\s*$/s.exec(unwrapId(typed)) ?? []
+  if (sender === undefined) return undefined
+  return { account: parseAddress(sender.split(/\s/).at(-1)!) ?? parseAccount(sender), nonce: Number(nonce) }
+}
+
+function firstPrefixes(...sources: Iterable<Prefix>[]): Prefix[] {
   const prefixes: Prefix[] = []
-
-  const hexStart = start.replace(/^0x/i, '').toLowerCase()
-  if (/^[0-9a-f]+$/.test(hexStart) && hexStart.length >= SHORTEST_PREFIX) {
-    // This spares nearly every id of the pool its conversion to hex.
-    const firstBytes = toBase64(fromHex(hexStart.slice(0, SHORTEST_PREFIX)))
-    const matches = (id: string): boolean =>
-      id.startsWith(firstBytes) && hexId(id).startsWith(hexStart) && hexId(id).endsWith(end.toLowerCase())
-    prefixes.push({ keys: keysStarting(hexStart, KEY_BYTES * 2, '0f', fromHex), matches })
-  }
-  const digits = (part: string): string => fromUrlAlphabet(part.replaceAll(' ', '+').replace(/=$/, ''))
-  // A leading space may be padding, or a `+` that a form has eaten.
-  for (const first of inner.startsWith(' ') ? [digits(start), `+${digits(start)}`] : [digits(start)]) {
-    if (!/^[A-Za-z0-9+/]+$/.test(first) || first.length < SHORTEST_PREFIX) continue
-    const matches = (id: string): boolean => id.startsWith(first) && digits(id).endsWith(digits(end))
-    prefixes.push({ keys: keysStarting(first, (KEY_BYTES * 4) / 3, 'A/', fromBase64), matches })
-  }
+  for (const source of sources)
+    for (const prefix of source) if (prefixes.push(prefix) > LIMITS.searchCandidates) return prefixes
   return prefixes
 }
 
-/** The part of the text that may name one thing: the id in its only link, or what follows a label. */
-function subjectOf(typed: string): string {
-  if (parseHash(typed) || parseAddress(typed) || idsAmongWords(typed).length > 1) return typed
-  const bare = withoutInvisibles(typed).trim()
-  const linked = urlsIn(bare).flatMap((url) => idInUrl(url) ?? [])
-  if (new Set(linked).size === 1) return linked[0]!
-  const unwrapped = unwrapId(typed).trim()
-  return idInUrl(unwrapped) ?? idInUrl(bare) ?? (LABEL.test(unwrapped) ? unwrapped.replace(LABEL, '') : typed)
-}
-
-/** A tool prints a digest with words around it, such as the file's name, which its record lacks. */
-function wordsIn(typed: string): Terms {
+function termsOf(typed: string): Terms {
+  // A tool prints a digest with words around it, such as the file's name, which its record lacks.
   const hex = digestIn(typed)?.slice('sha256:'.length)
-  return wordsOf(hex && typed.toLowerCase().includes(hex) ? hex : typed)
+  if (hex && typed.toLowerCase().includes(hex)) return [hex]
+  // `#12` means the block, and not every payload that holds 12.
+  return /^\s*#[\d,]+\s*$/.test(typed) ? phraseOf(typed) : wordsOf(typed)
 }
 
 export function readSearchText(typed: string): Interpretations {
   const forced = /^\s*payload:(.*)$/is.exec(typed)
-  if (forced) return { mentioned: [], accounts: [], prefixes: [], terms: phraseOf(forced[1]!), isPayloadOnly: true }
+  if (forced) {
+    const nothingElse = { labelledDepths: [], ids: [], accounts: [], prefixes: [], rest: '' }
+    return { ...nothingElse, sentence: new Sentence(''), terms: phraseOf(forced[1]!), isPayloadOnly: true }
+  }
 
-  const subject = subjectOf(typed)
-  const hash = parseHash(subject) ?? undefined
-  const address = parseAddress(subject) ?? undefined
-  const [, sender, nonce] = /^(.+):\s*(\d{1,15})\s*$/s.exec(unwrapId(subject)) ?? []
-  const isOneId = Boolean(hash ?? address ?? (sender && parseAddress(sender)))
+  const text = unescaped(typed)
+  const { hash, address } = wholeTextAsId(typed)
+  const whole = hash ?? address
+  const sent = readSent(typed)
+  const ids = idCandidatesIn(text)
+  if (whole) ids.unshift({ id: whole, start: 0, end: text.length, doubt: 0 })
+  const plain = meantIds(ids)
+  const rest = plain.reduceRight((left, { start, end }) => `${left.slice(0, start)}\n${left.slice(end)}`, text)
+  const namedAccount = /address(?:es)?(?:\/|:? )([^\s/?#]+)/i.exec(rest)?.[1] ?? typed
   return {
-    depth: parseDepth(subject),
-    date: parseDate(subject),
+    depth: parseDepth(typed),
+    labelledDepths: depthsMatching(rest, LABELLED_DEPTH),
     hash,
     address,
-    mentioned: isOneId ? [] : idsAmongWords(typed),
-    accounts: address ? [] : [...new Set([typed, typed.trim(), subject, subject.trim()])].map(parseAccount),
-    sent: sender === undefined ? undefined : { account: parseAccount(sender), nonce: Number(nonce) },
-    prefixes: isOneId ? [] : readPrefixes(subject),
-    terms: wordsIn(typed),
+    ids: ids.filter(({ id }) => id !== sent?.account),
+    accounts: address ? [] : [...new Set([typed, typed.trim(), namedAccount])].map(parseAccount),
+    sent,
+    prefixes: whole ? [] : firstPrefixes(wholeTextAsPrefix(typed), shortenedIn(rest), plain[0] ? [] : startsIn(rest)),
+    terms: termsOf(typed),
+    rest,
+    sentence: new Sentence(foldForSearch(text)),
     isPayloadOnly: false,
   }
 }

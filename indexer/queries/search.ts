@@ -1,28 +1,32 @@
-import { toBase64 } from '../../node/protocol/bytes'
+import { fromBase64, toBase64 } from '../../node/protocol/bytes'
+import { isAddress, isHash } from '../../node/protocol/ids'
 import { LIMITS } from '../../node/protocol/limits'
 import type { TransactionAnswer } from '../answers'
+import { keyOf } from '../database/codec'
 import type { Candidates, Session } from '../database/database'
-import { readPayloads } from '../database/payload-search'
-import { selectFrom, table } from '../database/sql'
+import { handwritten } from '../database/handwritten'
+import { readPayloads, type SearchedPayload } from '../database/payload-search'
+import { integerList, selectFrom, table } from '../database/sql'
 import type { Totals } from '../database/state'
 import type { MatchAnswer } from '../search-answers'
+import type { Prefix } from '../search/prefixes'
+import type { Sentence } from '../search/sentence'
 import { highlightsIn, holdsAll, type Terms } from '../search/terms'
 import { cluesFor, rarestOf } from '../search/tokens'
 import { blockByHash } from './blocks'
 import type { Span } from './paging'
-import type { Prefix } from './search-text'
 import type { Snapshot } from './snapshot'
 import { firstOccurrence, orphanedOccurrence } from './transactions'
 
 const ADDRESS_BYTES = 33
 
-const a = table('Account', 'a')
+const [a, b, t] = [table('Account', 'a'), table('Block', 'b'), table('Transaction', 't')]
 const ADDRESSES_BY_KEY = selectFrom(
   'addressPrefix',
   { id: a.address },
   a,
 )(
-  `WHERE ${a.addressKey} BETWEEN ? AND ? AND ${a.entries} > 0 AND length(${a.address}) = ${ADDRESS_BYTES}
+  `WHERE ${a.addressKey} BETWEEN ? AND ? AND length(${a.address}) = ${ADDRESS_BYTES}
    ORDER BY ${a.addressKey} LIMIT ?`,
 )
 
@@ -49,6 +53,34 @@ const FIND_BY_KEY: Record<MatchAnswer['kind'], FindByKey> = {
   },
   address: async (session, { low, high }, take) =>
     (await session.rows(ADDRESSES_BY_KEY, low, high, take)).map(({ id }) => id),
+}
+
+/** Where each kind of id is kept. A classic transfer can occur again and again, and its first row is enough. */
+const ID_COLUMNS = [
+  { holds: isHash, from: b, key: b.hashKey, id: b.hash, only: '' },
+  { holds: isHash, from: t, key: t.hashKey, id: t.hash, only: `AND ${t.occurrence} <= 1` },
+  { holds: isAddress, from: a, key: a.addressKey, id: a.address, only: '' },
+]
+
+/** Those of the hashes and addresses that the index has. Each costs one step into a table's index. */
+export async function existingIds(snapshot: Snapshot, candidates: string[]): Promise<string[]> {
+  const { session, names, membership } = snapshot
+  const { bytesType, placedIntegers } = session.dialect
+  const existing = candidates.filter((id) => names.has(id) || membership.everyone.includes(id))
+  for (const { holds, from, key, id, only } of ID_COLUMNS) {
+    const ids = candidates.filter(holds)
+    if (ids.length === 0) continue
+    const bytes = ids.map((each) => fromBase64(each))
+    const size = bytes[0]!.length
+    const sql = handwritten<{ place: number }>(
+      'existingIds',
+      `SELECT given.place AS place FROM (${placedIntegers}) AS given CROSS JOIN ${from}
+       WHERE ${key} = given.n AND ${id} = substr(CAST(? AS ${bytesType}), given.place * ${size} + 1, ${size}) ${only}`,
+    )
+    const rows = await session.rows(sql, integerList(bytes.map((each) => keyOf(each))), Buffer.concat(bytes))
+    existing.push(...rows.map(({ place }) => ids[place]!))
+  }
+  return existing
 }
 
 /** `withDetails` fills in the rest, for the matches that a page shows. */
@@ -86,7 +118,7 @@ export async function withDetails(snapshot: Snapshot, found: MatchAnswer, terms:
   }
   if (!transaction)
     return transactionMatch((await firstOccurrence(snapshot, id)) ?? (await orphanedOccurrence(snapshot, id))!, by)
-  if (by !== 'payload') return found
+  if (by !== 'payload' || found.payload !== null) return found
   return { ...found, payload: transaction.payload, highlights: highlightsIn(transaction.payload, terms) }
 }
 
@@ -98,19 +130,24 @@ export function distinct(matches: MatchAnswer[]): MatchAnswer[] {
 
 /** `isCapped` says that more ids may start so. */
 export async function prefixMatches(
-  { session }: Snapshot,
+  snapshot: Snapshot,
   prefixes: Prefix[],
 ): Promise<{ matches: MatchAnswer[]; isCapped: boolean }> {
   const matches: MatchAnswer[] = []
   let isCapped = false
   for (const [kind, find] of Object.entries(FIND_BY_KEY) as [MatchAnswer['kind'], FindByKey][]) {
     for (const prefix of prefixes) {
-      const ids = (await find(session, prefix.keys, LIMITS.searchPrefixMatches + 1)).map(toBase64)
+      const ids = (await find(snapshot.session, prefix.keys, LIMITS.searchPrefixMatches + 1)).map(toBase64)
       isCapped ||= ids.splice(LIMITS.searchPrefixMatches).length > 0
       matches.push(...ids.filter((id) => prefix.matches(id)).map((id) => match(kind, id, 'prefix')))
     }
   }
-  return { matches, isCapped }
+  // Pages show these although no block may have named them.
+  const listed = [...snapshot.membership.everyone, ...snapshot.names.keys()].filter((id) =>
+    prefixes.some((prefix) => prefix.matches(id)),
+  )
+  isCapped = listed.splice(LIMITS.searchPrefixMatches).length > 0 || isCapped
+  return { matches: [...matches, ...listed.map((id) => match('address', id, 'prefix'))], isCapped }
 }
 
 const MOST_LOOKUPS = 4
@@ -168,4 +205,34 @@ export async function payloadMatches(
     lowest = candidates.lowest
   }
   return { ids, lowest }
+}
+
+/** Numbers and long words are the rarest as a rule. */
+function rarityOf(word: string): number {
+  return word.length + (/\d{3}/.test(word) ? 10 : 0)
+}
+
+/** The canonical transactions whose whole payloads the sentence quotes, as far as the limits let it look. Longest first. */
+export async function quotedPayloads({ session, totals }: Snapshot, sentence: Sentence): Promise<number[]> {
+  const { words } = sentence
+  const limit = LIMITS.searchWordPayloads
+  const ids = new Set(everyIdBelow(totals.transactions, Math.min(limit, totals.transactions - totals.searched)).ids)
+  const asked = new Set<string>()
+  for (const first of [...words.keys()].sort((one, other) => rarityOf(words[other]!) - rarityOf(words[one]!))) {
+    // A word that too many payloads hold is narrowed down by the words after it.
+    for (let end = first + 1; end <= words.length && asked.size < LIMITS.searchCandidates; end++) {
+      const run = words.slice(first, end)
+      const clues = cluesFor(run)
+      if (clues.length === 0 || asked.size === asked.add(run.join(' ')).size) break
+      const candidates = await session.dialect.findCandidates(session, clues, totals.searched, limit)
+      for (const id of candidates.ids) ids.add(id)
+      if (candidates.lowest === 0) break
+    }
+  }
+  const quoted: SearchedPayload[] = []
+  for await (const payloads of readPayloads(session, [...ids], 2 * LIMITS.searchCharacters))
+    quoted.push(...payloads.filter(({ text }) => sentence.quotes(text)))
+  return quoted
+    .sort((one, other) => other.text.length - one.text.length || other.transactionId - one.transactionId)
+    .map(({ transactionId }) => transactionId)
 }

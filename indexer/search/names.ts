@@ -1,5 +1,6 @@
 import type { Address } from '../../node/protocol/types'
 import { foldForSearch } from './fold'
+import type { Sentence } from './sentence'
 import { holdsAll, type Terms } from './terms'
 
 /** The public names that the operator gave, in the order of the file. */
@@ -24,6 +25,10 @@ export function addressesMatching(names: Names, terms: Terms): Address[] {
     .filter(([, name]) => holdsAll(name, terms))
     .sort(([, a], [, b]) => a.length - b.length)
     .map(([address]) => address)
+}
+
+export function addressesQuoted(names: Names, sentence: Sentence): Address[] {
+  return folded(names).flatMap(([address, name]) => (sentence.quotes(name) ? address : []))
 }
 
 /** The addresses that have this whole name, but for what folding takes out. */

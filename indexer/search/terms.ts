@@ -15,12 +15,16 @@ const MOST_HIGHLIGHTS = 20
 /** A character with whatever folding may join to it: marks, Korean vowels and finals, and half-width voicing marks. */
 const CLUSTER = /[^][\p{M}\u1160-\u11ff\uff9e\uff9f]*/gu
 
-/** Each word is a term, and so is each phrase in double quotes. */
+/** The marks that a sentence or Markdown puts around a word. `%` and `&` are meant as they are written. */
+const NO_MARK = String.raw`(?:[%&]|[^\p{P}<>\x60~|])`
+const WITHIN_MARKS = new RegExp(`${NO_MARK}(?:.*${NO_MARK})?`, 'u')
+
+/** Each word is a term, without the marks around it, and so is each phrase in double quotes. */
 export function wordsOf(typed: string): Terms {
-  const pieces = foldForSearch(typed).matchAll(/"([^"]+)"(?![^ ])|[^ ]+/g)
-  // A comma between two words belongs to neither.
-  const terms = Array.from(pieces, ([word, phrase]) => phrase?.trim() ?? word.replace(/(?<=[^,;])[,;]$/, ''))
-  return [...new Set(terms)].filter(Boolean)
+  const pieces = [...foldForSearch(typed).matchAll(/"([^"]+)"(?=\p{P}*(?![^ ]))|[^ ]+/gu)]
+  const terms = pieces.map(([word, phrase]) => phrase?.trim() ?? WITHIN_MARKS.exec(word)?.[0] ?? '').filter(Boolean)
+  // A text of marks alone looks for those.
+  return [...new Set(terms.length > 0 ? terms : pieces.map(([word]) => word))]
 }
 
 /** The whole text as one term. */

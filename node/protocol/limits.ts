@@ -93,6 +93,8 @@ export const LIMITS = {
   searchPoolMatches: 100,
   searchNameMatches: 100,
   searchPrefixMatches: 20,
+  searchCandidates: 20,
+  searchWordPayloads: 50,
   searchNonceEntries: 20_000,
   defaultPageSize: 25,
   pageSize: 100,

@@ -1,8 +1,10 @@
 import fc from 'fast-check'
 import { NEVER } from 'rxjs'
 import { beforeAll, describe, expect, onTestFinished, test, vi } from 'vitest'
+import { shortId } from '../../app/_ui/values/format'
 import { openDatabase } from '../../indexer/database/open'
 import { countPayloads, deletePayloadsFrom } from '../../indexer/database/payload-search'
+import { SqliteConnection } from '../../indexer/database/sqlite/connection'
 import { Explorer } from '../../indexer/explorer/explorer'
 import { Problem } from '../../indexer/problem'
 import { foldForSearch } from '../../indexer/search/fold'
@@ -11,10 +13,12 @@ import { WriterThread } from '../../indexer/writer/writer-thread'
 import { hashBlock, hashTransaction } from '../../node/protocol/hash'
 import { hexId, urlId } from '../../node/protocol/ids'
 import { LIMITS } from '../../node/protocol/limits'
+import { Random } from '../simulation/random'
 import { alice, authorities, bob, Branch, carol, classicGenesis, person, poaGenesis } from '../support/chains'
 import { ask } from '../support/http'
 import { until } from '../support/scratch'
 import { everyRow, startServer, type TestServer } from '../support/servers'
+import { sized } from '../support/size'
 
 /** What is typed, and the payload that it must find. */
 const NOTES = [
@@ -143,7 +147,14 @@ describe('search on a small network', () => {
       capped: true,
       omitted: [expect.stringMatching(/^Pending transfers were not searched/)],
     })
-    const ahead = { transfers: [], recipients: [], isCapped: false, tip: hashBlock(chain.fork().mine()) }
+    const ahead = {
+      transfers: [],
+      recipients: [],
+      ids: [],
+      quoted: [],
+      isCapped: false,
+      tip: hashBlock(chain.fork().mine()),
+    }
     expect(await searchWith(async () => ahead)).toMatchObject({
       capped: true,
       omitted: [expect.stringMatching(/newest/)],
@@ -174,6 +185,167 @@ describe('search on a small network', () => {
     expect(await ids('zoe')).toEqual([bob.address, carol.address])
     expect(await found('zoe cafe')).toMatchObject([{ id: carol.address, by: 'name', name: 'Café Zoë' }])
     expect(await ids('payload:zoe')).toEqual([])
+  })
+})
+
+describe('search in pasted text', () => {
+  const chain = new Branch(poaGenesis())
+  const notes = ['order 848574', 'Miete für März', 'INV-2026/77', '三月房租已付', 'the late fee']
+  const pay = (payload: string, to = bob) => chain.transfer(alice, to, 1, { payload })
+  const noted = notes.map((note) => pay(note))
+  // Each word of the last note is common in newer payloads.
+  const common = Array.from({ length: LIMITS.searchWordPayloads }, (_, at) => [
+    pay(`the fee ${at}`),
+    pay(`late ${at}`),
+  ]).flat()
+  chain.mine([...noted, ...common, pay('', carol)])
+  const [second, third] = [chain.mine(), chain.mine()]
+  const stranger = person('stranger')
+  const waiting = pay('waiting for 4711', stranger)
+  const names = new Map([
+    [bob.address, 'Harbour Bank'],
+    [carol.address, 'Café Zoë & Co.'],
+  ])
+  const hashes = [...common.slice(0, 20), waiting].map(hashTransaction)
+  const ids = [
+    ...hashes,
+    ...chain.blocks.map(hashBlock),
+    ...[alice, bob, carol, stranger].map(({ address }) => address),
+  ]
+  const hash = hashes.find((each) => each.includes('/'))!
+  const unknown = hashBlock(chain.fork().mine())
+
+  let server: TestServer
+  const search = (text: string) => server.client.search(text, { limit: 100 })
+  const found = async (text: string) => (await search(text)).items.map(({ id }) => id)
+  beforeAll(async () => {
+    server = await startServer({ genesis: chain.genesis, names })
+    await server.feed(chain.blocks)
+    await server.client.submit(waiting)
+  })
+
+  test.each([
+    [`sent it: explorer.example/tx/${urlId(hash)} ok?`, hash],
+    [`https://mail.example/?u=${encodeURIComponent(`https://explorer.example/tx/${urlId(hash)}`)}&n=1`, hash],
+    [`https://other.example/transaction/${hexId(hash)}`, hash],
+    [`explorer.example/tx/${urlId(hash)}?depth=1&position=2`, hash],
+    [`explorer.example/tx/${urlId(hash).slice(0, 12)}...`, hash],
+    [`tx-${hexId(hash)}`, hash],
+    [`tx ${hash.slice(0, 6)}`, hash],
+    [`_${hash}_`, hash],
+    [hash.replaceAll('/', '\\/'), hash],
+    [`I paid ${shortId(hash)} yesterday`, hash],
+    ['Harbour Bank.', bob.address],
+    ['order #848574', hashTransaction(noted[0]!)],
+    ['it is in block 2', hashBlock(second!)],
+    ['Are you sure that it is in block 3 right now', hashBlock(third!)],
+  ])('%j finds one thing, and lacks nothing', async (text, id) => {
+    expect(await search(text)).toMatchObject({ items: [{ id }], notFound: [], capped: false })
+  })
+
+  test('a date is found in the forms of the pages, and of browsers in other languages', async () => {
+    const at = chain.blocks[0]!.header.timestamp!
+    const local = 'en-US en-GB de fr es pt-BR it nl pl cs ru tr sv ja zh ko'
+      .split(' ')
+      .map((language) => new Intl.DateTimeFormat(language, { dateStyle: 'medium', timeStyle: 'long', timeZone: 'UTC' }))
+    for (const text of [
+      '14 Nov 2023',
+      'Nov 14, 2023',
+      '14 Nov 22:13',
+      '11/14/2023',
+      ...local.map((each) => each.format(at)),
+    ])
+      expect(await search(text), text).toMatchObject({ items: [{ day: { date: '2023-11-14' } }], notFound: [] })
+    expect((await search('November 2023')).items).toMatchObject([{ day: { date: '2023-11', blocks: 4 } }])
+    expect((await search('20 Dec')).tried).toContain('a day in UTC (it has no block)')
+    const inTokyo = await server.client.search('2023-11-14 22:13:21 UTC', { tz: 'Asia/Tokyo' })
+    expect(inTokyo.items).toMatchObject([{ day: { date: '2023-11-14', tz: 'UTC' } }])
+  })
+
+  test('ids, names, notes, depths and dates come first in random sentences, marks, links and encodings', async () => {
+    const random = new Random('pasted')
+    const words = 'I we sent it paid see ok thanks please check this yesterday Hello FYI 12 3.50 👍 谢谢 über'.split(
+      ' ',
+    )
+    const some = () => Array.from({ length: random.between(0, 5) }, () => random.pick(words)).join(' ')
+    const marks = () => random.some([...`.,;:!?()[]{}<>"'*_~-/|#=“”«»。`], random.between(0, 2)).join('')
+    const cut = (id: string, at = random.between(1, id.length - 2)) =>
+      id.slice(0, at) + random.pick(['\n', '\r\n> ', ' ', '=\r\n', '\u00ad']) + id.slice(at)
+    const link = (id: string) =>
+      `${random.pick(['https://', ''])}a.example/${random.pick(['tx/', 'en/transaction/', '?id=', '#'])}${id}${random.pick(['', '/', '/raw', '?a=1', '.json'])}`
+    const glued = (id: string) => random.pick(['tx', 'ref', '0x', '7']) + id + random.pick(['', 'abc', 'is'])
+    const encodings = [
+      (text: string) => text,
+      (text: string) => text,
+      (text: string) => `https://mail.example/r?u=${encodeURIComponent(text)}&s=1`,
+      (text: string) => encodeURIComponent(encodeURIComponent(text)),
+      (text: string) => text.replaceAll('/', '\\/').replaceAll('+', '\\u002B'),
+      (text: string) => text.replaceAll('/', '&#x2F;').replaceAll('+', '&#43;'),
+    ]
+    const spelled = (id: string) => random.pick([id, urlId(id), hexId(id), hexId(id).toUpperCase()])
+    const subjects = [
+      (id = random.pick(ids)) => [random.pick([String, cut, link, glued])(spelled(id)), id],
+      (id = random.pick(ids)) => [random.pick([String, link])(spelled(id)), id],
+      (id = random.pick(ids)) => [shortId(random.pick([id, hexId(id)])), id],
+      ([address, name] = random.pick([...names])) => [name, address],
+      (note = random.pick([...noted, waiting])) => [note.data.payload, hashTransaction(note)],
+      () => [random.pick(['block 3', 'Block #3', 'height: 3', 'a.example/block/3']), hashBlock(third!)],
+      () => [random.pick(['14 November 2023', 'Nov 14th, 2023', '2023-11-14']), hashBlock(chain.genesis)],
+    ]
+    for (let run = 0; run < sized(250, 20_000); run++) {
+      const [subject, id] = random.pick(subjects)()
+      const text = random.pick(encodings)(`${some()} ${marks()}${subject}${marks()} ${some()}`)
+      expect((await found(text))[0], text).toBe(id)
+    }
+  }, 600_000)
+
+  test('what was not found is said, also beside something that was', async () => {
+    const lacksHash = `No block or transaction has the hash ${unknown}.`
+    for (const [spelled, sentence] of [
+      ...[unknown, `tx-${hexId(unknown)}`, `a.example/tx/${urlId(unknown)}`].map((each) => [each, lacksHash]),
+      [`${unknown.slice(0, 20)}\n${unknown.slice(20)}`, lacksHash],
+      [shortId(unknown), `No hash or address fits ${shortId(unknown)}.`],
+      // A look-alike has the start of a real id, and another end.
+      [`${bob.address.slice(0, 8)}…Zz9Zz`, `No hash or address fits ${bob.address.slice(0, 8)}…Zz9Zz.`],
+    ])
+      expect(await search(`${spelled} from ${alice.address}`), spelled).toMatchObject({
+        items: [{ id: alice.address }],
+        notFound: [sentence],
+      })
+    expect((await search('blocks 3 to 1,200')).notFound).toEqual(['The chain has no block 1,200.'])
+    expect((await search('did Harbour Bank pay?')).notFound).toEqual([expect.stringMatching(/a part of the text/)])
+    for (const text of [
+      'did order 84857 come?',
+      'is Harbour Banking open?',
+      'a.example/how-to-pay-your-rent-on-time-every-two-weeks',
+    ])
+      expect(await search(text), text).toMatchObject({ total: 0, notFound: [], capped: false })
+  })
+
+  test('the longest text takes a bounded number of statements, and says what it left out', async () => {
+    const random = new Random('longest')
+    const filled = (piece: (at: number) => string) =>
+      Array.from({ length: LIMITS.searchCharacters }, (_, at) => piece(at))
+        .join('')
+        .slice(0, LIMITS.searchCharacters - 50)
+    const statements = vi.spyOn(SqliteConnection.prototype, 'query')
+    onTestFinished(() => statements.mockRestore())
+    for (const [text, leftOut] of [
+      [filled(() => random.pick([...'ace048'])), null],
+      [filled(() => random.pick([...'AgAw+ '])), undefined],
+      [filled(() => random.pick([...'%25.…#-_ 1'])), undefined],
+      [filled((at) => `word${'abcdefghij'[at % 10]}${'klmnopqrstu'[at % 11]} `), null],
+      [filled((at) => `Ab${100_000 + at}…abcde `), 'starts of ids'],
+      [filled((at) => `block ${at} `), 'depths'],
+      [filled((at) => `1 May ${2000 + at} `), 'dates'],
+    ] as const) {
+      statements.mockClear()
+      const { omitted } = await search(text)
+      expect(statements.mock.calls.length, text).toBeLessThan(6 * LIMITS.searchCandidates)
+      if (leftOut !== undefined) expect(omitted, text).toEqual(leftOut ? [expect.stringContaining(leftOut)] : [])
+      expect((await found(text + hash))[0], text).toBe(hash)
+    }
+    expect(new Set(await found(ids.join(' ')))).toEqual(new Set(ids))
   })
 })
 

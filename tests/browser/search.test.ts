@@ -1,9 +1,10 @@
 import { beforeAll, expect, it, onTestFinished } from 'vitest'
-import { hashTransaction } from '../../node/protocol/hash'
+import { shortId } from '../../app/_ui/values/format'
+import { hashBlock, hashTransaction } from '../../node/protocol/hash'
 import { urlId } from '../../node/protocol/ids'
 import { LIMITS } from '../../node/protocol/limits'
 import { alice, bob, Branch, carol, person, poaGenesis } from '../support/chains'
-import { startServer } from '../support/servers'
+import { startServer, type TestServer } from '../support/servers'
 import {
   describeInBrowser,
   eventually,
@@ -15,7 +16,7 @@ import {
   textOf,
   visit,
 } from './chromium'
-import { blockPage, txPage } from './site'
+import { blockPage, openSite, txPage } from './site'
 import { openWallet, review } from './wallet-steps'
 
 const dave = person('dave')
@@ -36,9 +37,10 @@ const carolPage = `/address/${urlId(carol.address)}`
 
 describeInBrowser('search, names and replaced transfers', () => {
   let url: string
+  let server: TestServer
   beforeAll(async () => {
     const names = new Map([[carol.address, 'Linden <b>Lettings</b> and Property Management of Greater Zürich']])
-    const server = await startServer({ genesis: chain.genesis, names, http: { pages: true } })
+    server = await startServer({ genesis: chain.genesis, names, http: { pages: true } })
     await server.feed([chain.blocks[0]!, orphan])
     await server.feed(chain.blocks.slice(1))
     url = server.url
@@ -58,6 +60,70 @@ describeInBrowser('search, names and replaced transfers', () => {
 
     await search(page, '2')
     await textOf(page.locator('.result-title')).toBe('Block 2\nseat 2')
+  })
+
+  it('finds every id, depth and date that the pages print', async () => {
+    const page = await openTab(url)
+    const printed = { id: new Set<string>(), depth: new Set<string>(), date: new Set<string>() }
+    const month = '(?:Jan|Feb|Mar|Apr|May|Jun|Jul|Aug|Sep|Oct|Nov|Dec)[a-z]*'
+    const date = `(?:\\d{4}-\\d\\d-\\d\\d|(?:\\d\\d? )?${month} 2023|\\d\\d? ${month}|${month} \\d\\d?, \\d{4})(?:,? \\d\\d?:[\\d:]+(?:\\s[A-Z]+)*)?`
+    const day = 'since=2023-11-14&until=2023-11-14'
+    for (const path of [
+      ...['/', '/blocks?times=dates', `/txs?${day}`, '/txs?since=2023-11&until=2023-11', '/pending', '/network'],
+      ...['/addresses?at=2023-11-14', '/charts?since=2023-11-14&until=2023-11-14', blockPage(orphan), txPage(buried)],
+      ...[carolPage, `${carolPage}/statement?${day}`],
+    ]) {
+      await visit(page, path)
+      const { texts, ids } = await page.locator('main').evaluate((main) => {
+        // It names nothing that has a page, and no index leads to it.
+        main.querySelector('.id:has([title="Copy Merkle root"])')?.remove()
+        const walker = document.createTreeWalker(main, NodeFilter.SHOW_TEXT)
+        const all = [(main as HTMLElement).innerText, ...[...main.querySelectorAll('time')].map(({ title }) => title)]
+        while (walker.nextNode()) all.push(walker.currentNode.textContent!)
+        return {
+          texts: all.join('\n'),
+          ids: [...main.querySelectorAll('.cut, .id.full > :is(a, span)')].map((each) =>
+            (each.matches('.cut') ? each.parentElement! : each).textContent.split(' ').at(-1)!,
+          ),
+        }
+      })
+      for (const id of ids) if (id.length === 44) printed.id.add(id)
+      for (const depth of texts.match(/(?:\bblock |#)\d+\b/gi) ?? []) printed.depth.add(depth)
+      for (const text of await page.locator('main a[href^="/block/"]').allTextContents())
+        if (/^[\d,]+$/.test(text)) printed.depth.add(text)
+      // A statement also prints the day on which it was made, which has no block.
+      for (const each of texts.match(new RegExp(date, 'g')) ?? []) if (/Nov|2023/.test(each)) printed.date.add(each)
+    }
+    const first = async (text: string) => (await server.client.search(text)).items[0]
+    for (const id of printed.id) for (const text of [id, shortId(id)]) expect((await first(text))?.id, text).toBe(id)
+    for (const text of printed.depth) expect((await first(text))?.depth, text).toBe(Number(text.replace(/\D/g, '')))
+    for (const text of printed.date)
+      expect((await first(text))?.day?.date, text).toBe(/^November/.test(text) ? '2023-11' : '2023-11-14')
+    for (const each of Object.values(printed)) expect(each.size).toBeGreaterThan(5)
+  })
+
+  it('says that a hash was not found, and does not open the address beside it', async () => {
+    const page = await openTab(url)
+    const unknown = hashBlock(chain.fork().mine())
+    await visit(page, '/blocks')
+    await page.getByRole('combobox', { name: 'Search' }).fill(`${unknown} to ${carol.address}`)
+    await textOf(page.locator('.suggestions p')).toBe(`No block or transaction has the hash ${unknown}.`)
+    await search(page, `${unknown} to ${carol.address}`)
+    await textOf(page.locator('.notice')).toContain(`No block or transaction has the hash ${unknown}.`)
+    await textOf(page.locator('.result-title')).toContain(carol.address)
+  })
+
+  it('never opens a suggestion for an earlier text', async () => {
+    const page = await openTab(url)
+    await visit(page, '/blocks')
+    const box = page.getByRole('combobox', { name: 'Search' })
+    await box.fill('Linden')
+    await textOf(page.getByRole('listbox').getByRole('option')).toContain('Linden')
+    await page.route('**/api/v1/search?*', () => {})
+    await box.fill('Block 1')
+    await box.press('ArrowDown')
+    await Promise.all([page.waitForEvent('load'), box.press('Enter')])
+    expect(page.url()).toBe(url + blockPage(chain.blocks[0]!))
   })
 
   it('says how far it looked, and goes on from there', async () => {
@@ -145,5 +211,24 @@ describeInBrowser('search, names and replaced transfers', () => {
     const plain = await openTab(url, { javaScriptEnabled: false })
     await plain.goto(carolPage)
     expect(await plain.locator('.identity').innerText()).toMatch(/Linden.*label.*needs JavaScript/s)
+  })
+})
+
+describeInBrowser('search on a growing chain', () => {
+  it('stops saying Pending in results and suggestions once a block has the transfer', async () => {
+    const own = new Branch(poaGenesis())
+    own.mine([own.transfer(alice, bob, 1, { payload: 'rent 1' })])
+    const site = await openSite(own.genesis, own.blocks)
+    const transfer = own.transfer(alice, bob, 2, { payload: 'rent 2' })
+    await site.post(transfer)
+    const page = await openTab(site.url)
+    await visit(page, '/search?q=ren')
+    await page.getByRole('combobox', { name: 'Search' }).fill('rent')
+    const [result, suggestion] = [page.locator('.result-value').first(), page.locator('.match .muted').first()]
+    await textOf(result).toBe('Pending 2 coins')
+    await textOf(suggestion).toBe('2 coins, pending')
+    await site.add([own.mine([transfer])])
+    await textOf(result).toBe(' 2 coins')
+    await textOf(suggestion).toBe('2 coins')
   })
 })

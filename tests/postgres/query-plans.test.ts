@@ -95,6 +95,7 @@ const ENDPOINTS: ((view: ExplorerView) => Promise<unknown>)[] = [
   (view) => view.stats(),
   (view) => view.search(hash.slice(0, 8)),
   (view) => view.search(`${busy}:5000`),
+  async (view) => expect((await view.search(`tx-${hash} of _${busy}_`)).total).toBe(2),
   async (view) => expect((await view.search('a zebra')).total).toBe(1),
   ...['Привет', 'рив', '发票', 'καλημ'].map(
     (text) => async (view: ExplorerView) => expect((await view.search(text)).total, text).toBe(1),

@@ -61,6 +61,7 @@ export function requestsFor({
     'w',
     '2023-11-14',
     'nothing here',
+    `tx-${confirmed} to _${address}_`,
   ]
   const hasTimes = main.rules.capabilities.hasTimestamps
   const ranges = [

@@ -3,7 +3,7 @@ import type { ReactNode } from 'react'
 import type { MatchAnswer } from '../../../indexer/search-answers'
 import { isAddress } from '../../../node/protocol/ids'
 import { countOf } from '../../../node/support/text'
-import { longDate } from '../values/date-words'
+import { isBareDate, longDate } from '../values/date-words'
 import { coins, count } from '../values/format'
 import { PublicName, ShortId } from '../values/id'
 import { UserText } from '../values/user-text'
@@ -43,8 +43,18 @@ function excerptOf(payload: string, highlights: MatchAnswer['highlights']): Exce
 const KINDS = { block: 'Block', transaction: 'Transaction', address: 'Address' }
 
 export function kindOf({ kind, id, day }: MatchAnswer): string {
-  if (day) return 'Day'
+  if (day) return isBareDate(day.date) ? 'Day' : 'Month'
   return kind === 'address' && !isAddress(id) ? 'Text account' : KINDS[kind]
+}
+
+/** `3 November 2026`, or `November 2026` for `2026-11`. */
+export function periodName(date: string): string {
+  return isBareDate(date) ? longDate(date) : longDate(`${date}-01`).slice('1 '.length)
+}
+
+/** Such a match soon goes out of date. */
+export function isPending({ transaction }: MatchAnswer): boolean {
+  return transaction?.status === 'pending'
 }
 
 /** A transaction's payload, with the words that matched in view. */
@@ -63,7 +73,7 @@ export function Excerpt({ match }: { match: MatchAnswer }): ReactNode {
 
 function MatchText({ match }: { match: MatchAnswer }): ReactNode {
   const { kind, id, by, name, day } = match
-  if (day) return longDate(day.date)
+  if (day) return periodName(day.date)
   if (by === 'payload') return <Excerpt match={match} />
   if (kind === 'address' && !isAddress(id))
     return (

@@ -7,11 +7,10 @@ import { ReplacedMark } from '../lists/transaction-table'
 import { sitePath } from '../site/base-path'
 import { matchPath, withParams } from '../site/links'
 import { Account } from '../values/account'
-import { longDate } from '../values/date-words'
 import { coins, count, sourceOfCoinbase } from '../values/format'
 import { Id } from '../values/id'
 import { DateTime } from '../values/time'
-import { Excerpt, kindOf } from './match'
+import { Excerpt, kindOf, periodName } from './match'
 
 interface Parts {
   title: ReactNode
@@ -66,7 +65,7 @@ function transactionParts(match: MatchAnswer, transaction: TransactionAnswer): P
 
 function dayParts(match: MatchAnswer, { date, tz, blocks }: NonNullable<MatchAnswer['day']>): Parts {
   return {
-    title: <a href={matchPath(match)}>Transactions of {longDate(date)}</a>,
+    title: <a href={matchPath(match)}>Transactions of {periodName(date)}</a>,
     detail: (
       <>
         <a href={withParams(sitePath('/blocks'), { since: date, until: date, tz })}>Its {countOf(blocks, 'block')}</a>

@@ -5,40 +5,57 @@ import type { MatchAnswer } from '../../../indexer/search-answers'
 import { LIMITS } from '../../../node/protocol/limits'
 import { describeError, explorerClient } from '../browser/explorer-client'
 import { listen } from '../browser/listen'
+import { listenToFeed } from '../live/feed'
+import { pace } from '../live/pacer'
 import { sitePath } from '../site/base-path'
 import { matchPath } from '../site/links'
-import { MatchSummary } from './match'
+import { isPending, MatchSummary } from './match'
 
 const SUGGESTIONS = 6
 const TYPING_PAUSE_MS = 150
 
 interface Suggestions {
+  /** The text that they answer. */
+  text: string
   matches: MatchAnswer[]
   note?: string
 }
 
 async function suggest(text: string, tz: string): Promise<Suggestions> {
   try {
-    const { items, total, capped } = await explorerClient().search(text, { limit: SUGGESTIONS, tz })
-    if (total > 0) return { matches: items, note: total > items.length || capped ? 'Press Enter for more.' : undefined }
-    return { matches: [], note: `No match${capped ? ' so far' : ''}. Press Enter to see what was tried.` }
+    const { items, total, capped, notFound } = await explorerClient().search(text, { limit: SUGGESTIONS, tz })
+    if (total === 0)
+      return { text, matches: [], note: `No match${capped ? ' so far' : ''}. Press Enter to see what was tried.` }
+    const more = total > items.length || capped ? ['Press Enter for more.'] : []
+    return { text, matches: items, note: [...notFound.slice(0, 2), ...more].join(' ') }
   } catch (error) {
-    return { matches: [], note: describeError(error) }
+    return { text, matches: [], note: describeError(error) }
   }
 }
 
+/** Those of an earlier text stay until the new ones come, so that the list does not flicker. */
 function useSuggestions(text: string, zone: string): Suggestions | null {
   const [suggestions, setSuggestions] = useState<Suggestions | null>(null)
   useEffect(() => {
     if (!text.trim()) return setSuggestions(null)
     let current = true
-    const timer = setTimeout(
-      () => void suggest(text, zone).then((answer) => current && setSuggestions(answer)),
-      TYPING_PAUSE_MS,
-    )
+    let mayChange = true
+    const asking = pace(async () => {
+      if (!mayChange) return
+      const answer = await suggest(text, zone)
+      mayChange = answer.matches.some(isPending)
+      if (current) setSuggestions(answer)
+    })
+    let stopListening: (() => void) | undefined
+    const timer = setTimeout(() => {
+      asking.request()
+      stopListening = listenToFeed(() => asking.request())
+    }, TYPING_PAUSE_MS)
     return (): void => {
       current = false
       clearTimeout(timer)
+      asking.cancel()
+      stopListening?.()
     }
   }, [text, zone])
   return suggestions
@@ -50,9 +67,13 @@ export function SearchBox({ zone }: { zone: string }): ReactNode {
   const query = useSearchParams()
   const searched = usePathname() === '/search' ? (query.get('q') ?? '') : ''
   const [typed, setTyped] = useState('')
-  const [active, setActive] = useState(-1)
+  // By its link, since a block can change the order of the suggestions.
+  const [chosenPath, setChosenPath] = useState<string>()
   const suggestions = useSuggestions(typed, zone)
   const matches = suggestions?.matches ?? []
+  // Keys are quicker than the eye, so they never choose among the suggestions for an earlier text.
+  const paths = suggestions?.text === typed ? matches.map(matchPath) : []
+  const active = paths.findIndex((path) => path === chosenPath)
 
   useEffect(() => {
     return listen(window, ['keydown'], (event) => {
@@ -66,15 +87,15 @@ export function SearchBox({ zone }: { zone: string }): ReactNode {
 
   function suggestFor(text: string): void {
     setTyped(text)
-    setActive(-1)
+    setChosenPath(undefined)
   }
 
   function onKeyDown(event: KeyboardEvent): void {
-    const chosen = matches[active]
-    if (event.key === 'ArrowDown') setActive(active + 1 < matches.length ? active + 1 : -1)
-    else if (event.key === 'ArrowUp') setActive(active < 0 ? matches.length - 1 : active - 1)
+    const chosen = paths[active]
+    if (event.key === 'ArrowDown') setChosenPath(paths[active + 1])
+    else if (event.key === 'ArrowUp') setChosenPath(paths[active < 0 ? paths.length - 1 : active - 1])
     else if (event.key === 'Escape' && suggestions) suggestFor('')
-    else if (event.key === 'Enter' && chosen) location.assign(matchPath(chosen))
+    else if (event.key === 'Enter' && chosen) location.assign(chosen)
     else return
     event.preventDefault()
   }

@@ -23,7 +23,17 @@ import { zoneOf } from '../../zones'
 import type { ReadContext } from '../read-context'
 import { endpoint, tagged } from './endpoint'
 import { PAGING, TZ, whole } from './inputs'
-import { addIndexed, addPending, findIds, type Findings } from './search-findings'
+import {
+  addIndexed,
+  addLabelledDepths,
+  addPending,
+  findIds,
+  findWholeId,
+  noFindings,
+  noteUnknownPrefixes,
+  type Findings,
+} from './search-findings'
+import { addMentions } from './search-mentions'
 
 const POLL_MS = 100
 const NO_PAYLOADS: PayloadMatches = { ids: [], lowest: 0 }
@@ -82,7 +92,7 @@ async function olderThan(snapshot: Snapshot, before: number): Promise<SearchAnsw
 
 async function answerOf(
   snapshot: Snapshot,
-  { matches, tried, omitted }: Findings,
+  { matches, tried, notFound, omitted }: Findings,
   terms: Terms,
   options: Options,
 ): Promise<SearchAnswer> {
@@ -112,7 +122,9 @@ async function answerOf(
     offset,
     capped: lowest > 0 || omitted.length > 0,
     older: await olderThan(snapshot, lowest),
-    tried: terms.length > 0 ? [...tried, 'text inside a payload'] : tried,
+    tried: [...new Set(terms.length > 0 ? [...tried, 'text inside a payload'] : tried)],
+    // A payload that holds the whole text accounts for the ids in it, as the record of a file's digest does.
+    notFound: terms.length > 0 && (ids.length > 0 || first.some(({ by }) => by === 'payload')) ? [] : notFound,
     omitted,
   }
 }
@@ -129,16 +141,25 @@ async function search(context: ReadContext, text: string, options: Options = {})
     context.query((snapshot) => answerOf(snapshot, found, terms, options))
   // The answer that gave `before` has listed everything else.
   const isPayloadsAlone = options.before !== undefined || text.trim() === ''
-  const found = isPayloadsAlone ? { matches: [], tried: [], omitted: [] } : await findIds(context, interpretations)
-  if ((interpretations.hash ?? interpretations.address) && found.matches.length > 0) return answer(found, [])
+  const whole = isPayloadsAlone ? null : await findWholeId(context, interpretations)
+  if (whole) return answer(whole, [])
   if (interpretations.terms.length > 0) await waitForPayloads(context, startOf(options).below)
-  if (isPayloadsAlone) return answer(found, interpretations.terms)
+  if (isPayloadsAlone) return answer(noFindings(), interpretations.terms)
 
   const pool = await context.askNode('searchPool', { text }).catch(nullIfUnavailable)
+  const found = await findIds(context, interpretations, pool)
   return context.query(async (snapshot) => {
     await addIndexed(found, snapshot, interpretations, tz)
     await addPending(found, snapshot, pool)
-    const page = await answerOf(snapshot, found, interpretations.terms, options)
+    await addLabelledDepths(found, snapshot, interpretations.labelledDepths)
+    noteUnknownPrefixes(found, interpretations)
+    let page = await answerOf(snapshot, found, interpretations.terms, options)
+    if (page.total === 0 && interpretations.sentence.words.length > 0) {
+      const mentions = { ...found, tried: page.tried, omitted: page.omitted }
+      await addMentions(mentions, snapshot, interpretations, pool, tz)
+      const listed = await answerOf(snapshot, mentions, [], options)
+      page = { ...listed, older: page.older, capped: page.capped || listed.capped }
+    }
     // The transfers of a new block leave the pool a moment before the index has them.
     if (page.total > 0 || !pool || pool.tip === snapshot.totals.tipHash || (await blockByHash(snapshot, pool.tip)))
       return page
@@ -151,7 +172,7 @@ export const SEARCH_ENDPOINTS = tagged('Network', {
     path: '/search',
     summary: 'Find blocks, transactions and addresses',
     description:
-      'By depth, id, the first 6 or more characters of an id, a link, `address:nonce`, a date, a public name, or words inside a confirmed or pending payload. `payload:TEXT` searches payloads alone, for the text as a whole. While the payload index is far behind the blocks, a search that finds nothing but payloads gets 503.',
+      'By depth, id, the first 6 or more characters of an id, a link, `address:nonce`, a date, a public name, or words inside a confirmed or pending payload. Ids, depths, dates, names and whole payloads are also found among other words. `payload:TEXT` searches payloads alone, for the text as a whole. While the payload index is far behind the blocks, a search that finds nothing but payloads gets 503.',
     query: PAGING.extend({
       q: z
         .string({ error: 'is needed' })

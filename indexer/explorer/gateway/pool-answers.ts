@@ -1,7 +1,7 @@
 // The pool's transfers in the shape of the API's answers, and the search among them. It runs on the node's thread.
 import { setImmediate } from 'node:timers/promises'
 import type { FullNode } from '../../../node/full-node'
-import { isAddress } from '../../../node/protocol/ids'
+import { isAddress, isHash } from '../../../node/protocol/ids'
 import { LIMITS } from '../../../node/protocol/limits'
 import { isRecord, TRANSFER, type Address, type Hash } from '../../../node/protocol/types'
 import type { DroppedTransfer, PooledTransfer } from '../../../node/store/layout'
@@ -80,6 +80,10 @@ export interface PoolMatches {
   transfers: { by: MatchedBy; transaction: PoolTransaction }[]
   /** Recipients that the text names, which no block may have named yet. */
   recipients: { by: 'id' | 'prefix'; address: Address }[]
+  /** Those of the text's candidates that the pool knows, as a transfer's hash or as a recipient. */
+  ids: string[]
+  /** The newest transfers whose whole payloads stand among the text's words. */
+  quoted: PoolTransaction[]
   /** More match than are listed. */
   isCapped: boolean
   /** The last block whose transfers have left the pool. */
@@ -101,8 +105,21 @@ function matchedBy(entry: PooledTransfer, { sent, prefixes, terms }: Interpretat
   return terms.length > 0 && holdsAll(foldedPayload(entry), terms) ? 'payload' : null
 }
 
+/** A dropped transfer is read from the store, which costs about ten times as much as to compare a pending one. */
+async function unconfirmedAmong(node: FullNode, hashes: Hash[]): Promise<Hash[]> {
+  const known: Hash[] = []
+  for (const [at, hash] of hashes.entries()) {
+    if (at > 0 && at % (TRANSFERS_PER_TURN / 10) === 0) await setImmediate()
+    if (findUnconfirmed(node, hash)) known.push(hash)
+  }
+  return known
+}
+
 export async function searchPool(node: FullNode, text: string): Promise<PoolMatches> {
   const interpretations = readSearchText(text)
+  const candidates = new Set(interpretations.ids.map(({ id }) => id))
+  const ids = new Set(await unconfirmedAmong(node, [...candidates].filter(isHash)))
+  const quoted: PoolTransaction[] = []
   const [entries, tip] = [node.pool.list(), node.pool.tip]
   const transfers: PoolMatches['transfers'] = []
   const recipients = new Map<Address, 'id' | 'prefix'>()
@@ -113,6 +130,9 @@ export async function searchPool(node: FullNode, text: string): Promise<PoolMatc
     const { to } = entry.transfer.data
     const by = matchedBy(entry, interpretations)
     if (by) transfers.push({ by, transaction: toPoolTransaction(node, entry) })
+    else if (quoted.length <= LIMITS.searchCandidates && interpretations.sentence.quotes(foldedPayload(entry)))
+      quoted.push(toPoolTransaction(node, entry))
+    if (candidates.has(to)) ids.add(to)
     if (interpretations.accounts.includes(to)) recipients.set(to, 'id')
     else if (interpretations.prefixes.some((prefix) => prefix.matches(to)) && isAddress(to))
       recipients.set(to, 'prefix')
@@ -121,6 +141,8 @@ export async function searchPool(node: FullNode, text: string): Promise<PoolMatc
   return {
     transfers: transfers.slice(0, LIMITS.searchPoolMatches),
     recipients: Array.from(recipients, ([address, by]) => ({ by, address })).slice(0, LIMITS.searchPoolMatches),
+    ids: [...ids],
+    quoted,
     isCapped,
     tip,
   }
