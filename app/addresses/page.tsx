@@ -79,7 +79,7 @@ export default async function AddressesPage({ searchParams }: ListPageProps): Pr
         </Frame>
       )
 
-    const past = moment && (await view.holders(moment, partOf(query)))
+    const past = moment && (await view.holders(moment, partOf(query, LIMITS.statementRows)))
     const list = past ?? (await view.addresses(pagingOf(query)))
     const isOpen = isAhead(moment?.at, zone)
     const headline =

@@ -23,7 +23,8 @@ mineAt('2023-09-30T09:00Z', payAll(10))
 mineAt('2023-09-30T12:00Z', [...payAll(100), chain.transfer(bob, alice, 7), chain.transfer(alice, alice, 0)])
 mineAt('2023-10-01T12:00Z', [...many(501), chain.transfer(payees[29]!, bob, 3)])
 // By any clock, this day is not over.
-mineAt('2999-01-01T12:00Z', payAll(1))
+const strangers = Array.from({ length: 101 }, (_, n) => person(100 + n))
+mineAt('2999-01-01T12:00Z', [...payAll(1), ...strangers.map((each) => chain.transfer(bob, each, 1))])
 const loser = chain.fork()
 const replaced = loser.transfer(carol, alice, 1)
 const orphan = loser.mine([replaced])
@@ -137,6 +138,14 @@ describeInBrowser('the figures of the reports', () => {
     const text = await printed(page)
     for (const words of ['31 others', sent.toLocaleString('en'), ...payees.map(({ address }) => address)])
       expect(text).toContain(words)
+  })
+
+  it('a page of many counterparties prints as a part, and its report prints them all', async () => {
+    const page = await open(`${pageOf(bob)}/counterparties`)
+    expect(await printed(page)).toContain('Counterparties 1 to 100 of 104')
+    await page.goto(await hrefOf(page, 'View as a report'))
+    const text = await printed(page)
+    expect(strangers.filter(({ address }) => !text.includes(address))).toEqual([])
   })
 
   it.each([`tz=${ZONE}`, ...inSoak(PAST)])('each amount of a flow is what its link lists, for %s', async (range) => {

@@ -2,7 +2,6 @@ import type { StatusAnswer } from '../../../indexer/answers'
 import type { Part } from '../../../indexer/explorer/rankings'
 import { Problem } from '../../../indexer/problem'
 import type { CommonFilter, Moment, Paging, Range } from '../../../indexer/parameters'
-import { LIMITS } from '../../../node/protocol/limits'
 import { quote } from '../../../node/support/text'
 import { parseWhole } from '../values/format'
 
@@ -41,10 +40,10 @@ export function pagingOf(query: Query): Paging {
   return page === undefined ? { cursor: textParam(query, 'cursor') } : { page }
 }
 
-/** A report shows at once what it prints, so its pages are long. */
-export function partOf(query: Query, skipped: number = 0): Part {
+/** The rows of a report's page, which may be longer than a list's. */
+export function partOf(query: Query, limit: number, skipped: number = 0): Part {
   const page = wholeParam(query, 'page', 1) ?? 1
-  return { skip: skipped + (page - 1) * LIMITS.statementRows, limit: LIMITS.statementRows }
+  return { skip: skipped + (page - 1) * limit, limit }
 }
 
 /** Keeps a list that changes with every block as it stood after one, so that paging repeats and skips no row. */

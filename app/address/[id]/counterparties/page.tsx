@@ -8,7 +8,15 @@ import { Card, Fact } from '../../../_ui/elements/basics'
 import { Share, Table, type Columns } from '../../../_ui/elements/table'
 import { FilterForm } from '../../../_ui/filters/filter-form'
 import { FilterReader, overviewOf, type FilterParams } from '../../../_ui/filters/filter-reader'
-import { asOfLink, heldAt, partOf, steadyPin, wholeParam, type IdPageProps } from '../../../_ui/filters/query'
+import {
+  asOfLink,
+  choiceParam,
+  heldAt,
+  partOf,
+  steadyPin,
+  wholeParam,
+  type IdPageProps,
+} from '../../../_ui/filters/query'
 import { rangeWords } from '../../../_ui/filters/range-words'
 import { BAD_FILTER, ifValid } from '../../../_ui/filters/valid-filter'
 import { Paged } from '../../../_ui/lists/pager'
@@ -90,7 +98,10 @@ export default async function CounterpartiesPage({ params, searchParams }: IdPag
     const asked = heldAt(filter, pin)
     // A flow's "other accounts" are those after the largest few.
     const after = wholeParam(query, 'after') || undefined
-    const list = await ifValid(state, () => view.counterparties(id, asked, partOf(query, after)))
+    // A report's long page is too costly to make again for each block.
+    const asReport = choiceParam(query, 'view', ['report'])
+    const size = asReport ? LIMITS.statementRows : LIMITS.pageSize
+    const list = await ifValid(state, () => view.counterparties(id, asked, partOf(query, size, after)))
     if (!list)
       return (
         <ReportFrame {...frame} headline={BAD_FILTER}>
@@ -104,7 +115,8 @@ export default async function CounterpartiesPage({ params, searchParams }: IdPag
     const subject = after ? `Besides the largest ${count(skipped.length)}, this account` : 'This account'
     const headline = `${subject} ${verb} ${total === 0 ? 'nobody' : countOf(total, 'other')}${rangeWords(filter)}.`
     const asOf = asOfLink(list, pin)
-    const heldPath = rows < total && withParams(path, { ...state.params, after, page: query.page, asOf })
+    const kept = { ...state.params, after, view: asReport }
+    const heldPath = rows < total && withParams(path, { ...kept, page: query.page, asOf })
     const tools = (
       <div className="list-tools">
         {after && (
@@ -112,11 +124,16 @@ export default async function CounterpartiesPage({ params, searchParams }: IdPag
             View all {count(list.total)}
           </a>
         )}
+        {rows < total && !asReport && (
+          <a className="button" href={withParams(path, { ...kept, view: 'report', asOf })}>
+            View as a report
+          </a>
+        )}
         <PrintButton heldPath={heldPath} />
       </div>
     )
     return (
-      <ReportFrame {...frame} headline={headline}>
+      <ReportFrame {...frame} headline={headline} followsBlocks={!asReport}>
         {form}
         <div className="report">
           <PrintedHeading
@@ -137,9 +154,9 @@ export default async function CounterpartiesPage({ params, searchParams }: IdPag
             <Paged
               list={{ ...list, total, offset }}
               path={path}
-              params={{ ...state.params, after }}
+              params={kept}
               pin={pin}
-              size={LIMITS.statementRows}
+              size={size}
               empty="There is no transfer with another account here."
             >
               <CounterpartyTable owner={account.address} list={list} params={state.params} asOf={asOf} />
