@@ -70,7 +70,7 @@ export function requestsFor({
     'fromDepth=9',
     ...(hasTimes ? ['since=2023-11-14&until=2023-11-14&tz=Europe/Zurich'] : []),
   ]
-  const contents = ['order=asc', 'kind=payment&minAmount=2&limit=1', 'kind=record&payload=x']
+  const contents = ['order=asc', 'kind=transfer&limit=1', 'kind=payment&minAmount=2&limit=1', 'kind=record&payload=x']
   const other = urlId(bob.address)
   const asking = (path, queries) => queries.map((query) => `${path}?${query}`)
   return {
