@@ -37,7 +37,7 @@ interface HolderTableProps {
 
 function HolderTable({ items, offset, supply, params }: HolderTableProps): ReactNode {
   const columns: Columns<Holder> = [
-    { heading: 'Rank', className: 'c-wide muted', cell: (_, index) => count(offset + index + 1) },
+    { heading: 'Rank', className: 'c-rank muted', cell: (_, index) => count(offset + index + 1) },
     { heading: 'Address', className: 'c-lead', cell: ({ address }) => <Account account={address} params={params} /> },
     { heading: 'Balance', className: 'c-end c-amount number', cell: ({ balance }) => count(balance) },
     {

@@ -3,7 +3,7 @@
 import { once } from 'node:events'
 import { connect, type Socket } from 'node:net'
 import { computeCacheBustingSearchParam } from 'next/dist/shared/lib/router/utils/cache-busting-search-param.js'
-import { CHECK_MS } from '../../app/_ui/live/feed'
+import { PAGE_CHECK_MS } from '../../app/_ui/live/feed'
 import { pace } from '../../app/_ui/live/pacer'
 
 export interface TabRequest {
@@ -76,7 +76,7 @@ function keptConnection(port: number) {
 export async function openLiveTab(port: number, onRequest?: (request: TabRequest) => void) {
   const connection = keptConnection(port)
   const get = (request: TabRequest) => (onRequest?.(request), connection.get(request))
-  const check = setTimeout(() => pacer.request(), CHECK_MS)
+  const check = setTimeout(() => pacer.request(), PAGE_CHECK_MS)
   let isStale = false
   const opened = new EventTarget()
   const pacer = pace(async () => {

@@ -90,6 +90,16 @@ export async function search(page: Page, text: string) {
   await Promise.all([page.waitForEvent('load'), box.press('Enter')])
 }
 
+/** Drops files with these contents on the page's first line. */
+export async function drop(page: Page, ...texts: string[]) {
+  const dataTransfer = await page.evaluateHandle((contents) => {
+    const transfer = new DataTransfer()
+    contents.forEach((text, n) => transfer.items.add(new File([text], `file-${n}.json`)))
+    return transfer
+  }, texts)
+  await page.dispatchEvent('main h1', 'drop', { dataTransfer })
+}
+
 async function axeFindings(page: Page, options: axe.RunOptions) {
   const { violations } = await page.evaluate((run) => (window as any).axe.run(run) as axe.AxeResults, options)
   return violations

@@ -4,22 +4,13 @@ import type { Page } from 'playwright-core'
 import { beforeAll, expect, it } from 'vitest'
 import { connectPeer } from '../receipts/serving'
 import { alice, bob, Branch, carol, finalityGenesis, members } from '../support/chains'
-import { describeInBrowser, expectPresentable, fact, headline, openTab, press, textOf, visit } from './chromium'
+import { describeInBrowser, drop, expectPresentable, fact, headline, openTab, press, textOf, visit } from './chromium'
 import { openSite, txPage, type Site } from './site'
 import { chooseFile, loadKey, notices, watchPosts } from './wallet-steps'
 
 const kept = (name: string) => readFileSync(`tests/fixtures/receipts/1/${name}.json`, 'utf8')
 const hexOf = (content: string | Buffer) => createHash('sha256').update(content).digest('hex')
 const colour = (page: Page) => page.locator('main h1 .state').getAttribute('class')
-
-async function drop(page: Page, ...texts: string[]) {
-  const dataTransfer = await page.evaluateHandle((contents) => {
-    const transfer = new DataTransfer()
-    contents.forEach((text, n) => transfer.items.add(new File([text], `file-${n}.json`)))
-    return transfer
-  }, texts)
-  await page.dispatchEvent('main h1', 'drop', { dataTransfer })
-}
 
 async function downloadReceipt(page: Page) {
   const [download] = await Promise.all([

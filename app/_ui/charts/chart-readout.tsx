@@ -43,7 +43,8 @@ export function ChartReadout({ title, readings, summary, children }: ReadoutProp
         tabIndex={0}
         onPointerMove={point}
         onPointerDown={point}
-        onPointerLeave={() => setPicked(null)}
+        // A finger leaves as it lifts, which is when its reading can be seen.
+        onPointerLeave={({ pointerType }) => pointerType !== 'touch' && setPicked(null)}
         onBlur={() => setPicked(null)}
         onKeyDown={step}
       >

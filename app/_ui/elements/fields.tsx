@@ -58,14 +58,21 @@ export function takeFocus(element: HTMLElement | null): void {
   element?.focus()
 }
 
+interface LocalFormProps {
+  onSubmit: () => void
+  /** Its failure goes when a field changes, since it was about what the fields held before. */
+  task?: Task
+  children: ReactNode
+}
+
 /** Its method is `dialog` and its fields have no names, so even without our script it can send no secret anywhere. */
-export function LocalForm({ onSubmit, children }: { onSubmit: () => void; children: ReactNode }): ReactNode {
+export function LocalForm({ onSubmit, task, children }: LocalFormProps): ReactNode {
   function submit(event: SubmitEvent): void {
     event.preventDefault()
     onSubmit()
   }
   return (
-    <form className="card-body stack" method="dialog" onSubmit={submit}>
+    <form className="card-body stack" method="dialog" onSubmit={submit} onInput={task?.clearFailure}>
       {children}
     </form>
   )

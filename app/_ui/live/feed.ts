@@ -4,6 +4,8 @@ import { openStream, type FeedListener } from './stream'
 
 /** A stalled index and a dead connection both send nothing, so a listener asks for the status after this long a silence. */
 export const CHECK_MS = 10_000
+/** The same for a whole page, which must notice within 10 s that its server hangs. */
+export const PAGE_CHECK_MS = 5000
 
 const listeners = new Set<FeedListener>()
 let stream: { close(): void } | null = null

@@ -2,13 +2,15 @@
 import type { StatusAnswer } from '../../../indexer/answers'
 import type { BlockRef } from '../../../node/protocol/types'
 import { explorerClient } from '../browser/explorer-client'
-import { CHECK_MS, concerns, listenToFeed } from './feed'
+import { concerns, listenToFeed, PAGE_CHECK_MS } from './feed'
 import { fingerprint, type Fingerprint, type Follow } from './follow'
 import { pace } from './pacer'
 import type { FeedListener } from './stream'
 
 /** After a request has failed while the stream is open. */
 const RETRY_MS = 2000
+/** An update that takes longer is still waited for, but the page no longer says that it is live. */
+const OVERDUE_MS = 4500
 
 export interface FollowedPage {
   /** What it follows, and the state that it was last rendered from. */
@@ -34,7 +36,10 @@ export class Follower {
   private isStreaming = false
   private hasOpened = false
   private timer: ReturnType<typeof setTimeout> | undefined
-  private readonly pacer = pace(() => this.update())
+  private readonly pacer = pace(() => {
+    const overdue = setTimeout(() => this.isStreaming && this.page.onCut(), OVERDUE_MS)
+    return this.update().finally(() => clearTimeout(overdue))
+  })
   private readonly stopListening: () => void
 
   constructor(
@@ -42,7 +47,7 @@ export class Follower {
     isStale: boolean,
   ) {
     this.changes = { isStale }
-    this.checkAfter(CHECK_MS)
+    this.checkAfter(PAGE_CHECK_MS)
     this.stopListening = listenToFeed((event, data) => this.onEvent(event, data))
   }
 
@@ -78,7 +83,7 @@ export class Follower {
   private checkAfter(ms: number): void {
     clearTimeout(this.timer)
     this.timer = setTimeout(() => {
-      this.checkAfter(CHECK_MS)
+      this.checkAfter(PAGE_CHECK_MS)
       if (document.hidden) return
       // Behind a proxy that buffers it, the stream neither opens nor fails, so it is reported as cut here.
       if (this.isStreaming) this.note({ needsCheck: true })
@@ -103,7 +108,7 @@ export class Follower {
     if (isStale && !this.page.read().follow.never && !(await this.page.refresh())) return this.fail(true)
     if (!this.isStreaming) return
     this.page.onCurrent()
-    this.checkAfter(CHECK_MS)
+    this.checkAfter(PAGE_CHECK_MS)
   }
 
   private fail(isStale: boolean): void {

@@ -6,11 +6,13 @@ import type { StatusAnswer } from '../../../indexer/answers'
 interface Freshness {
   /** False from a lost connection or a pause until the page has caught up. */
   isCurrent: boolean
+  /** An update waits, since it would move rows that are in use. */
+  isHeld: boolean
   /** The latest status, kept only for a page that is never refreshed. */
   status: StatusAnswer | null
 }
 
-const AS_RENDERED: Freshness = { isCurrent: true, status: null }
+const AS_RENDERED: Freshness = { isCurrent: true, isHeld: false, status: null }
 const listeners = new Set<() => void>()
 let freshness = AS_RENDERED
 

@@ -3,7 +3,8 @@ import { useEffect, useLayoutEffect, useState, type ReactNode } from 'react'
 import { createPortal } from 'react-dom'
 import { countOf } from '../../../node/support/text'
 import { explorerClient } from '../browser/explorer-client'
-import { useListsInUse, waitingIn, type Waiting } from './lists'
+import { setFreshness } from './freshness'
+import { useListsInUse, usesTouch, waitingIn, type Waiting } from './lists'
 
 interface Content {
   /** The hash of the newest block in the state that it shows. */
@@ -49,11 +50,23 @@ function Update({ latest, inUse, shownTip, show }: UpdateProps): ReactNode {
       )
   }, [isWaiting, latest.tip, shownTip])
 
+  useEffect(() => {
+    if (!isWaiting) return
+    setFreshness({ isHeld: true })
+    return (): void => setFreshness({ isHeld: false })
+  }, [isWaiting])
+
+  const showNow = (
+    <button type="button" className="button primary" onClick={() => show(latest)}>
+      Show
+    </button>
+  )
   return (
     <>
       {createPortal(latest.children, outside)}
       <p className="toast waiting" role="status" hidden={!waiting}>
-        {waiting && `${wordsFor(waiting)} until you leave this list.`}
+        {waiting && wordsFor(waiting)}
+        {waiting && (usesTouch() ? showNow : ' until you leave this list.')}
       </p>
     </>
   )
@@ -65,7 +78,7 @@ function Update({ latest, inUse, shownTip, show }: UpdateProps): ReactNode {
  */
 export function Held(latest: Content): ReactNode {
   const [shown, show] = useState(latest)
-  const inUse = useListsInUse()
+  const inUse = useListsInUse(shown)
   const isNew = latest.children !== shown.children
   const mayWait = inUse.length > 0 && latest.health === shown.health
   if (isNew && !mayWait) show(latest)

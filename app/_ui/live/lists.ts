@@ -4,15 +4,27 @@ import { useEffect, useState } from 'react'
 /** The lists that an update can change. The steps of Verify (`.checks`) are not among them. */
 const LISTS = 'table, ol:not(.checks), ul.rows, ul.outcomes, .strip'
 const ROWS = ':scope > tbody > tr, :scope > li, :scope > a'
-const USES = ['pointerover', 'pointerout', 'pointerdown', 'pointerup', 'focusin', 'focusout', 'selectionchange']
+const POINTING = ['pointerover', 'pointerout', 'pointerdown', 'pointerup']
+const USES = [...POINTING, 'focusin', 'focusout', 'selectionchange', 'scroll']
 /** A tap's click comes after the finger has left, and a pointer can slip off a list for a moment. */
 const LINGER_MS = 400
 
-/** A touch screen keeps `:hover` on whatever was tapped last. */
-let isFingerLifted = false
+/** Of the last pointer that was used. */
+let pointerType: string | undefined
+
+export function usesTouch(): boolean {
+  return pointerType ? pointerType === 'touch' : matchMedia('(hover: none)').matches
+}
+
+/** A finger gives no warning of a tap. The strip is left out, or a phone's home page would never move. */
+function mayBeTapped(list: Element): boolean {
+  const { top, bottom } = list.getBoundingClientRect()
+  return list.matches('.strip') ? list.matches(':active') : bottom > 0 && top < innerHeight
+}
 
 function isInUse(list: Element): boolean {
-  if (list.matches(':focus-within') || (list.matches(':hover') && !isFingerLifted)) return true
+  // A touch screen keeps the focus and `:hover` on whatever was tapped last.
+  if (usesTouch() ? mayBeTapped(list) : list.matches(':focus-within, :hover')) return true
   const selection = getSelection()
   return selection !== null && !selection.isCollapsed && selection.containsNode(list, true)
 }
@@ -21,8 +33,8 @@ function shownLists(): Element[] {
   return [...document.querySelectorAll(`main :is(${LISTS})`)]
 }
 
-/** The lists that are pointed at, hold the focus or hold selected text. */
-export function useListsInUse(): Element[] {
+/** The lists that are pointed at, focused, selected or on a touch screen. `shown` changes when the page does. */
+export function useListsInUse(shown: unknown): Element[] {
   const [inUse, setInUse] = useState<Element[]>([])
   useEffect(() => {
     let timer: ReturnType<typeof setTimeout> | undefined
@@ -32,19 +44,15 @@ export function useListsInUse(): Element[] {
       setInUse((before) => (before.length === now.length && now.every((list) => before.includes(list)) ? before : now))
     }
     function onUse(event: Event): void {
-      if (event instanceof PointerEvent)
-        isFingerLifted = event.pointerType === 'touch' && ['pointerup', 'pointerout'].includes(event.type)
+      if (event instanceof PointerEvent) pointerType = event.pointerType
       look(false)
       clearTimeout(timer)
       timer = setTimeout(() => look(true), LINGER_MS)
     }
     for (const name of USES) document.addEventListener(name, onUse)
-    look(false)
-    return (): void => {
-      clearTimeout(timer)
-      for (const name of USES) document.removeEventListener(name, onUse)
-    }
-  }, [])
+    look(usesTouch())
+    return (): void => USES.forEach((name) => document.removeEventListener(name, onUse))
+  }, [shown])
   return inUse
 }
 

@@ -4,10 +4,10 @@ import { useEffect, useEffectEvent, useRef, useState, useTransition, type ReactN
 import { saveBrowserZone } from '../site/display'
 import type { Fingerprint, Follow } from './follow'
 import { Follower, type FollowedPage } from './follower'
-import { setFreshness, setPaused, usePaused } from './freshness'
+import { setFreshness, setPaused, useFreshness, usePaused } from './freshness'
 import { attemptRefresh, markRefreshed } from './refresh'
 
-const WORDS = { connecting: 'Live', open: 'Live', cut: 'Offline', paused: 'Paused' }
+const WORDS = { connecting: 'Live', open: 'Live', held: 'Held', cut: 'Offline', paused: 'Paused' }
 
 /** Keeps the page current by having the server render it again, so it always shows one state of the index. */
 export function Live({ follow, rendered }: { follow: Follow; rendered: Fingerprint | null }): ReactNode {
@@ -46,7 +46,8 @@ export function Live({ follow, rendered }: { follow: Follow; rendered: Fingerpri
     return (): void => follower.stop()
   }, [paused, router])
 
-  const state = paused ? 'paused' : connection
+  const { isHeld } = useFreshness()
+  const state = paused ? 'paused' : isHeld && connection === 'open' ? 'held' : connection
   return (
     <>
       {followsChain ? (

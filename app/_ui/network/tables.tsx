@@ -13,7 +13,7 @@ import type { RecentMisses } from './recent-misses'
 function lastBlockOf({ lastDepth, lastTimestamp }: ProducerAnswer): ReactNode {
   return (
     <>
-      {lastDepth === null ? 'none' : <a href={blockPath(lastDepth)}>{count(lastDepth)}</a>}
+      {lastDepth === null ? 'none' : <a href={blockPath(lastDepth)}>{count(lastDepth)}</a>}{' '}
       {lastTimestamp !== null && (
         <span className="since muted">
           <Time at={lastTimestamp} />

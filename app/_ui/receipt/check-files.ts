@@ -4,13 +4,13 @@ import { capabilitiesOf } from '../../../node/consensus/capabilities'
 import { CLASSIC_GENESIS } from '../../../node/consensus/classic'
 import { readGenesis, rulesOf } from '../../../node/consensus/genesis'
 import { checkReceiptUnder, type CheckedReceipt } from '../../../client/proofs/check-receipt'
-import { parseReceipt } from '../../../node/consensus/receipt/format'
+import { parseReceipt, RECEIPT_FORMAT } from '../../../node/consensus/receipt/format'
 import type { Rules } from '../../../node/consensus/rules'
 import { isObject } from '../../../node/consensus/shape'
 import { LIMITS } from '../../../node/protocol/limits'
 import { Refusal } from '../../../node/protocol/refusal'
 import { parseSavedJson } from '../../../node/support/saved-json'
-import { countOf } from '../../../node/support/text'
+import { countOf, decodeText } from '../../../node/support/text'
 import { describeError, explorerClient } from '../browser/explorer-client'
 
 export interface Files {
@@ -35,11 +35,26 @@ async function bytesOf(file: File, limit: number): Promise<Uint8Array> {
 }
 
 /** Dropped files are told apart by what they hold, since their names can be anything. */
-export async function isGenesisFile(file: File): Promise<boolean> {
-  const value = await bytesOf(file, LIMITS.genesisFileBytes)
+async function kindOf(file: File): Promise<keyof Files | 'document'> {
+  const bytes = await bytesOf(file, Math.max(LIMITS.genesisFileBytes, LIMITS.receiptBytes)).catch(() => null)
+  if (!bytes) return 'document'
+  const value = await Promise.resolve(bytes)
     .then(parseSavedJson)
     .catch(() => null)
-  return isObject(value) && 'authorities' in value
+  if (isObject(value) && 'authorities' in value) return 'genesis'
+  // A damaged receipt is still a receipt, and its check names the damage.
+  return decodeText(bytes).includes(`"${RECEIPT_FORMAT}"`) ? 'receipt' : 'document'
+}
+
+/** Null if two are of one kind. A document needs a receipt, and without one it is taken for a bad receipt. */
+export async function sortFiles(
+  chosen: File[],
+  awaitsDocument: boolean,
+): Promise<Partial<Files & { document: File }> | null> {
+  const kinds = await Promise.all(chosen.map(kindOf))
+  const hasReceipt = awaitsDocument || kinds.includes('receipt')
+  const sorted = new Map(kinds.map((kind, at) => [kind === 'document' && !hasReceipt ? 'receipt' : kind, chosen[at]]))
+  return sorted.size === chosen.length ? Object.fromEntries(sorted) : null
 }
 
 /** All classic networks share one genesis hash, so there the authorities tell them apart. */

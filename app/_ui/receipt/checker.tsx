@@ -5,6 +5,7 @@ import { NOT_FINAL, verdictOf } from '../../../client/proofs/verdict'
 import { describeReceipt } from '../../../client/proofs/words'
 import type { NetworkAnswer } from '../../../indexer/answers'
 import { isRecord } from '../../../node/protocol/types'
+import { digestIn } from '../../../node/support/digest-forms'
 import { listen } from '../browser/listen'
 import { useLoaded } from '../browser/use-loaded'
 import { Card, Headline, Notice } from '../elements/basics'
@@ -12,7 +13,7 @@ import { takeFiles } from '../elements/fields'
 import { payloadOf, useFileDigest, type FileDigest } from '../elements/file-digest'
 import { count, sentence } from '../values/format'
 import { UserText } from '../values/user-text'
-import { checkFiles, isGenesisFile, networkIdOf, type Files, type Outcome } from './check-files'
+import { checkFiles, networkIdOf, sortFiles, type Files, type Outcome } from './check-files'
 import { CompareFile, Proved } from './proved'
 import { TrustedGenesis } from './trusted-genesis'
 
@@ -103,26 +104,28 @@ export function ReceiptChecker({ network }: { network: NetworkAnswer }): ReactNo
   const outcome = useLoaded(files.receipt || files.genesis ? files : null, () => checkFiles(files, network))
   const digest = useFileDigest(document)
 
+  const checked = outcome?.checked
+
   async function take(chosen: File[]): Promise<void> {
-    const kinds = await Promise.all(chosen.map(async (file) => ((await isGenesisFile(file)) ? 'genesis' : 'receipt')))
-    const isAmbiguous = new Set(kinds).size < kinds.length
-    setHasTooMany(isAmbiguous)
-    const taken = isAmbiguous ? { receipt: null } : Object.fromEntries(kinds.map((kind, at) => [kind, chosen[at]]))
-    if ('receipt' in taken) setDocument(null)
-    setFiles((before) => ({ ...before, ...taken }))
+    const sorted = await sortFiles(chosen, checked !== undefined && digestIn(checked.payload) !== null)
+    setHasTooMany(!sorted)
+    const { document = null, ...taken } = sorted ?? { receipt: null }
+    if (document || 'receipt' in taken) setDocument(document)
+    if (Object.keys(taken).length > 0) setFiles((before) => ({ ...before, ...taken }))
   }
 
   const isDragging = useDroppedFiles((dropped) => void take(dropped))
   // The files are chosen below the verdict, which on a phone is then off the screen.
   useEffect(() => void (outcome && files.receipt && scrollTo(0, 0)), [outcome, files.receipt, document])
-  const checked = outcome?.checked
   const isOfThisNetwork = checked?.network === networkIdOf(network)
   return (
     <>
       <div aria-live="polite" className="receipt-verdict">
         <Verdict files={files} outcome={outcome} digest={digest} />
       </div>
-      {hasTooMany && <Notice tone="warn">Give one receipt at a time, and at most one genesis file with it.</Notice>}
+      {hasTooMany && (
+        <Notice tone="warn">Give one receipt at a time, with at most one genesis file and one document.</Notice>
+      )}
       {checked && !isOfThisNetwork && (
         <Notice tone="warn">
           <strong>Your genesis is not of this explorer’s network,</strong> whatever its name. The receipt says nothing

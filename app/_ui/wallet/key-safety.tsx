@@ -131,7 +131,7 @@ export function KeySafety({ open, kept, onCopyChecked, onKeep, onClose }: KeySaf
         </button>
       }
     >
-      <LocalForm onSubmit={() => task.run(submit)}>
+      <LocalForm task={task} onSubmit={() => task.run(submit)}>
         <SafetyNotice isKept={isKept} hasCopy={hasCopy} download={download} />
         {!canSeal() && <p className="muted">A browser can encrypt, and so keep, a key only on HTTPS or localhost.</p>}
         {asksPassphrase && (

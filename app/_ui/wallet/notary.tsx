@@ -7,6 +7,8 @@ import { useLoaded } from '../browser/use-loaded'
 import { Card, Notice } from '../elements/basics'
 import { FileField } from '../elements/fields'
 import { ChosenFile, payloadOf, useFileDigest, type FileDigest } from '../elements/file-digest'
+import { listenToFeed } from '../live/feed'
+import { pace } from '../live/pacer'
 import { occurrencePath } from '../site/links'
 import { count, sentence, utcTime } from '../values/format'
 import { AccountId } from '../values/id'
@@ -22,13 +24,34 @@ export interface Notary {
   finding: Finding | null
 }
 
+/** Asks again as the chain moves, and resolves once the answer can no longer change. */
+function followFirstRecord(payload: string, signal: AbortSignal, show: (finding: Finding) => void): Promise<Finding> {
+  return new Promise((resolve) => {
+    const pacer = pace(async () => {
+      const finding = await findFirstRecord(explorerClient(), payload).catch((error: unknown) => ({
+        failure: describeError(error),
+      }))
+      if (!('record' in finding && finding.record?.final)) return show(finding)
+      stop()
+      resolve(finding)
+    })
+    const stopListening = listenToFeed((event) => event !== 'pool' && event !== 'cut' && pacer.request())
+    function stop(): void {
+      stopListening()
+      pacer.cancel()
+    }
+    signal.addEventListener('abort', stop)
+    pacer.request()
+  })
+}
+
 /** Hashes the chosen file, and asks who recorded it first. */
 export function useNotary(): Notary {
   const [file, choose] = useState<File | null>(null)
   const digest = useFileDigest(file)
   const payload = payloadOf(digest)
-  const finding = useLoaded<File, Finding>(payload === null ? null : file, () =>
-    findFirstRecord(explorerClient(), payload!).catch((error: unknown) => ({ failure: describeError(error) })),
+  const finding = useLoaded<File, Finding>(payload === null ? null : file, (_file, signal, show) =>
+    followFirstRecord(payload!, signal, show),
   )
   return { file, choose, digest, finding }
 }

@@ -41,7 +41,7 @@ export function Review({ order: { to, amount, payload }, questions, onSend, onBa
     })
 
   return (
-    <LocalForm onSubmit={() => task.run(send)}>
+    <LocalForm task={task} onSubmit={() => task.run(send)}>
       {/* The focus goes here and not to Send, which a second press of Enter would set off. */}
       <dl className="review" tabIndex={-1} ref={takeFocus}>
         {!isRecord && (

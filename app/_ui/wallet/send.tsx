@@ -172,7 +172,7 @@ export function Send({ open: { key, address }, network, tracker, payments, tipDe
           onBack={back}
         />
       ) : (
-        <LocalForm onSubmit={() => task.run(review)}>
+        <LocalForm task={task} onSubmit={() => task.run(review)}>
           {kind === 'Payment' ? (
             <>
               <Field

@@ -33,7 +33,7 @@ export function LoadKey({ onOpen }: OpenerProps): ReactNode {
   const task = useTask()
   return (
     <Card title="A key you have">
-      <LocalForm onSubmit={() => task.run(() => onOpen(readKeyText(text)))}>
+      <LocalForm task={task} onSubmit={() => task.run(() => onOpen(readKeyText(text)))}>
         <FileField
           label="Key file"
           hint="As “ncoin keygen” or this wallet wrote it, or PEM. It is read here, not uploaded."
@@ -62,6 +62,7 @@ export function UnlockKey({ sealed, onOpen, onForget }: UnlockKeyProps): ReactNo
   return (
     <Card title="Kept in this browser">
       <LocalForm
+        task={task}
         onSubmit={() => task.run(async () => onOpen(opened(await unseal(sealed, passphrase), sealed.hasCopy)))}
       >
         <AccountId account={sealed.address} full />

@@ -39,7 +39,7 @@ function CounterpartyTable({ owner, list, params, asOf }: CounterpartyTableProps
     params.direction ? (params.direction === 'in' ? received : sent) : String(BigInt(received) + BigInt(sent))
   const zero = <span className="muted">0</span>
   const columns: Columns<CounterpartyAnswer> = [
-    { heading: 'Rank', className: 'c-wide muted', cell: (_, index) => count(list.offset + index + 1) },
+    { heading: 'Rank', className: 'c-rank muted', cell: (_, index) => count(list.offset + index + 1) },
     {
       heading: 'Counterparty',
       className: 'c-lead',
