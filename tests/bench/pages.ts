@@ -8,7 +8,7 @@ import { freePort } from '../support/ports'
 import type { BenchChain } from './chains'
 import { requestsPerSecond } from './load'
 import { cpuSeconds, runTimed, serve, startNode, waitFor, withBuild, type Served } from './product'
-import { higher, lower, report, shown } from './report'
+import { higher, report, shown } from './report'
 import { placeOf } from './setting'
 
 interface Setting {
