@@ -55,7 +55,8 @@ describeInBrowser(`the pages under "${base}/"`, () => {
     ]
     for (const path of paths) {
       const html = await (await fetch(site.url + base + path)).text()
-      for (const [, target] of html.matchAll(/ (?:href|src|action)="(\/[^"#]*)/g)) urls.add(site.url + target)
+      for (const [, target] of html.matchAll(/ (?:href|src|action)="(\/[^"#]*)/g))
+        urls.add(site.url + target!.replaceAll('&amp;', '&'))
     }
     const manifest = await (await fetch(`${site.url}${base}/manifest.webmanifest`)).json()
     for (const path of [manifest.start_url, manifest.scope, ...manifest.icons.map(({ src }) => src)])
