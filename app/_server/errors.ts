@@ -4,8 +4,8 @@ import { html } from 'hono/html'
 import { isExpected, toProblemDocument } from '../../indexer/problem-document'
 import type { Log } from '../../node/support/log'
 import { ROUTES } from './api/route-table'
-import { problemReply, send, type Reply } from './reply'
-import type { Middleware, Visit } from './visit'
+import { problemReply, type Reply } from './reply'
+import { send, type Middleware, type Visit } from './visit'
 
 const STYLE =
   ':root{color-scheme:light dark}body{max-width:36em;margin:18vh auto;padding:0 16px;font:15px/1.5 system-ui,sans-serif;text-align:center}h1{font-size:24px;font-weight:600}'

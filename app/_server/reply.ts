@@ -2,7 +2,6 @@ import { hash } from 'node:crypto'
 import { STATUS_CODES } from 'node:http'
 import { isProblem } from '../../indexer/problem'
 import { toProblemDocument } from '../../indexer/problem-document'
-import type { Visit } from './visit'
 
 /** An answer as plain data, which is far cheaper to make and to change than a `Response`, and can be sent again. */
 export interface Reply {
@@ -48,18 +47,4 @@ export function problemReply(error: unknown): Reply {
   if (problem.status === 429 || problem.status === 503)
     reply.headers['retry-after'] = String((isProblem(error) && error.retryAfterSeconds) || 1)
   return reply
-}
-
-/** Adds the CORS headers, and leaves out a body that the client has already. */
-export function replyTo(visit: Visit, reply: Reply, cors: Reply['headers']): Reply {
-  const headers = Object.assign({}, reply.headers, cors)
-  const known = headers.etag && visit.connection.header('if-none-match')
-  const isUnchanged = known && (known === '*' || known.includes(headers.etag!))
-  visit.status = isUnchanged ? 304 : reply.status
-  return { status: visit.status, headers, body: isUnchanged ? null : reply.body }
-}
-
-export function send(visit: Visit, reply: Reply, cors: Reply['headers'] = visit.cors): Response {
-  const answer = replyTo(visit, reply, cors)
-  return new Response(answer.body, answer)
 }

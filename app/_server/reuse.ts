@@ -1,7 +1,6 @@
 import type { AnswerCache } from './api/answer-cache'
 import type { Pages } from './pages/pages'
-import { replyTo } from './reply'
-import type { Middleware } from './visit'
+import { replyTo, type Middleware } from './visit'
 
 /** Sends an answer or a page again, if the state that it was made from still holds. */
 export function reuseAnswers(cache: AnswerCache, pages: Pages | null): Middleware {

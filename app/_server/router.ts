@@ -9,8 +9,8 @@ import { ROUTES } from './api/route-table'
 import { PAGES } from './pages/page-table'
 import type { Pages } from './pages/pages'
 import { canonicalPath } from './paths'
-import { COMMON_HEADERS, problemReply, send, type Reply } from './reply'
-import type { Handler, RouteContext, Visit } from './visit'
+import { COMMON_HEADERS, problemReply, type Reply } from './reply'
+import { send, type Handler, type RouteContext, type Visit } from './visit'
 
 type RouteHandler = (c: RouteContext) => Response | Promise<Response>
 

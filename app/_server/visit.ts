@@ -52,3 +52,17 @@ export class Visit {
 export type Handler = (visit: Visit) => Reply | Response | Promise<Reply | Response>
 export type Middleware = (next: Handler) => Handler
 export type RouteContext = Context<{ Bindings: Visit }>
+
+/** Adds the CORS headers, and leaves out a body that the client has already. */
+export function replyTo(visit: Visit, reply: Reply, cors: Reply['headers']): Reply {
+  const headers = Object.assign({}, reply.headers, cors)
+  const known = headers.etag && visit.connection.header('if-none-match')
+  const isUnchanged = known && (known === '*' || known.includes(headers.etag!))
+  visit.status = isUnchanged ? 304 : reply.status
+  return { status: visit.status, headers, body: isUnchanged ? null : reply.body }
+}
+
+export function send(visit: Visit, reply: Reply, cors: Reply['headers'] = visit.cors): Response {
+  const answer = replyTo(visit, reply, cors)
+  return new Response(answer.body, answer)
+}
