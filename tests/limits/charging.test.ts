@@ -101,7 +101,7 @@ test('every route and every page is charged to its client, with all that it asks
 
 test('a page is charged for its rendering too, which follows its last read', async () => {
   const client = '198.51.100.1'
-  const rest = vi.spyOn(ClientJob.prototype, 'chargeSince')
+  const rest = vi.spyOn(ClientJob.prototype, 'chargeSince').mockClear()
   await (
     await rawClient(server.url, head('GET /txs?new', `x-forwarded-for: ${client}`, 'connection: close'))
   ).closed

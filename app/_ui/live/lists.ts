@@ -13,7 +13,7 @@ const LINGER_MS = 400
 let pointerType: string | undefined
 
 export function usesTouch(): boolean {
-  return pointerType ? pointerType === 'touch' : matchMedia('(hover: none)').matches
+  return pointerType ? pointerType === 'touch' : matchMedia('(pointer: coarse)').matches
 }
 
 /** A finger gives no warning of a tap. The strip is left out, or a phone's home page would never move. */
