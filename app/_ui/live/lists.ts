@@ -1,11 +1,12 @@
 // The lists of a page, as the browser shows them: which are in use, and how an update would change them.
 import { useEffect, useState } from 'react'
+import { listen } from '../browser/listen'
 
 /** The lists that an update can change. The steps of Verify (`.checks`) are not among them. */
 const LISTS = 'table, ol:not(.checks), ul.rows, ul.outcomes, .strip'
 const ROWS = ':scope > tbody > tr, :scope > li, :scope > a'
-const POINTING = ['pointerover', 'pointerout', 'pointerdown', 'pointerup']
-const USES = [...POINTING, 'focusin', 'focusout', 'selectionchange', 'scroll']
+const POINTING = ['pointerover', 'pointerout', 'pointerdown', 'pointerup'] as const
+const USES = [...POINTING, 'focusin', 'focusout', 'selectionchange', 'scroll'] as const
 /** A tap's click comes after the finger has left, and a pointer can slip off a list for a moment. */
 const LINGER_MS = 400
 
@@ -49,9 +50,8 @@ export function useListsInUse(shown: unknown): Element[] {
       clearTimeout(timer)
       timer = setTimeout(() => look(true), LINGER_MS)
     }
-    for (const name of USES) document.addEventListener(name, onUse)
     look(usesTouch())
-    return (): void => USES.forEach((name) => document.removeEventListener(name, onUse))
+    return listen(document, [...USES], onUse)
   }, [shown])
   return inUse
 }
