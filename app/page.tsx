@@ -31,6 +31,8 @@ const LEADS: Record<Condition, string> = {
   minority: 'Too few authorities are signing, and the chain is at',
   'double-signed': 'An authority has signed twice, and the chain is at',
   'clock-ahead': 'This explorer’s clock is ahead, and the chain is at',
+  'state-mismatch': 'This explorer disagrees with the authorities, at',
+  'not-certifying': 'The network is running, but signs no certificates, at',
   'authority-away': 'The network is running without some of its authorities, at',
 }
 

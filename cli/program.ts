@@ -4,7 +4,18 @@ import { DEFAULT_BLOCK_INTERVAL } from '../node/consensus/genesis'
 import { packageVersion } from '../node/support/package-root'
 import { escapeInvisible } from '../node/support/text'
 import { refuseRepeatedFlags } from './flags/repeated'
-import { AS_JSON, DATABASE, dataFlag, flag, FOLDER_TOOL, HTTP, POSTING, SERVING, SIGNING } from './flags/shared'
+import {
+  AS_JSON,
+  DATABASE,
+  dataFlag,
+  flag,
+  FOLDER_TOOL,
+  HTTP,
+  KEY_FILE,
+  POSTING,
+  SERVING,
+  transferFlags,
+} from './flags/shared'
 import * as read from './flags/values'
 import { readVariablesAsExpected } from './flags/variables'
 import { hidePasswords } from './runtime/passwords'
@@ -87,15 +98,26 @@ function addKeyTools(program: Command): void {
     flag('-o, --output <file>', 'where to write it').makeOptionMandatory(),
   ]).action(run(() => import('./commands/init')))
 
-  add(program, 'sign', 'print a signed transfer, offline', [
-    ...SIGNING,
-    flag('--nonce <n>', "the sender's next nonce", read.count).makeOptionMandatory(),
+  add(program, 'sign', 'print a signed transfer or message, offline', [
+    AS_JSON,
+    KEY_FILE,
+    ...transferFlags(),
+    flag('--nonce <n>', "the sender's next nonce", read.count),
+    flag('--message <text>', 'sign this text instead, to show that you hold the key').conflicts([
+      'to',
+      'amount',
+      'payload',
+      'nonce',
+    ]),
     flag('--network <hash>', 'the genesis hash, or "classic"', read.network).makeOptionMandatory(),
   ]).action(run(() => import('./commands/sign')))
 
-  add(program, 'send', 'sign a transfer, post it, and print its hash', [...SIGNING, ...POSTING]).action(
-    run(() => import('./commands/send')),
-  )
+  add(program, 'send', 'sign a transfer, post it, and print its hash', [
+    AS_JSON,
+    KEY_FILE,
+    ...transferFlags({ isMandatory: true }),
+    ...POSTING,
+  ]).action(run(() => import('./commands/send')))
 
   add(program, 'record', 'store text on the chain, which needs no funds, and print its hash', [
     AS_JSON,
@@ -110,12 +132,15 @@ function addKeyTools(program: Command): void {
   add(
     program,
     'verify',
-    'prove that a transaction is confirmed, trusting no server: from peers, or offline from its receipt',
+    'trusting no server, check a transaction with peers, or a receipt, a proof or a signed message offline',
     [
       AS_JSON,
-      flag('--genesis <file>', 'the genesis file of the network, or "classic"').makeOptionMandatory(),
+      flag('--genesis <file>', 'the genesis file of the network, or "classic"; only --message needs none'),
       flag('--peer <host:port>', 'a node to ask; may be repeated', read.listed(read.hostAndPort)),
       flag('--receipt <file>', 'check this receipt, and ask nobody; "-" is standard input'),
+      flag('--proof <file>', "check this proof of an account's balance or statement").conflicts(['receipt', 'file']),
+      flag('--message <file>', 'check this signed message').conflicts(['receipt', 'proof', 'file', 'certificate']),
+      flag('--certificate <file>', 'start from this certificate, which you trust, and not from older keys'),
       flag('--file <path>', 'also check that the transaction holds the digest of this file'),
     ],
   )

@@ -23,7 +23,12 @@ groups:
         expr: ncoin_warning{code="double-signed"} == 1
         labels: { severity: critical }
         annotations:
-          summary: 'A key signed two blocks that exclude each other. /api/v1/evidence has them.'
+          summary: 'A key signed two blocks or certificates that exclude each other. /api/v1/evidence has them.'
+      - alert: NcoinStateMismatch
+        expr: ncoin_warning{code="state-mismatch"} == 1
+        labels: { severity: critical }
+        annotations:
+          summary: 'Most authorities certified other balances than {{ $labels.instance }} has. Stop it, and audit it.'
       - alert: NcoinChainStopped
         expr: ncoin_warning{code="stopped"} == 1
         for: 1m
@@ -54,6 +59,12 @@ groups:
         labels: { severity: warning }
         annotations:
           summary: 'The authority {{ $labels.address }} is missing its turns.'
+      - alert: NcoinNotCertifying
+        expr: ncoin_warning{code="not-certifying"} == 1
+        for: 5m
+        labels: { severity: warning }
+        annotations:
+          summary: 'Final blocks get no certificate, so no proof covers them.'
       - alert: NcoinClockAhead
         expr: ncoin_warning{code="clock-ahead"} == 1
         for: 5m

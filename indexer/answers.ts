@@ -47,6 +47,12 @@ export const StatusAnswer = z
     final: tip
       .nullable()
       .meta({ description: 'The deepest final block in the index. Null on a network without finality' }),
+    certified: tip
+      .nullable()
+      .meta({
+        description:
+          'The block of the deepest complete certificate. Null if there is none, or the node cannot be reached',
+      }),
     peers: whole.nullable(),
     pending: whole.nullable(),
     supply: total,
@@ -202,9 +208,11 @@ export const AuthorityAnswer = z
 export const EvidenceAnswer = z
   .object({
     producer: address,
-    kind: z.enum(['same-slot', 'contradiction']),
+    kind: z.enum(['same-slot', 'contradiction', 'certificate']),
     seenAt: whole.meta({ description: 'When this node found it' }),
-    headers: z.array(z.object({ hash, header, signature: z.string() })).meta({ description: 'The two that it signed' }),
+    headers: z
+      .array(z.object({ hash, header, signature: z.string() }))
+      .meta({ description: 'The two that it signed. For `certificate`, each `header` is a commitment' }),
   })
   .meta({ id: 'Evidence' })
 

@@ -3,6 +3,7 @@ export const PROBLEM_STATUS = {
   'read-only': 403,
   'foreign-origin': 403,
   'not-found': 404,
+  'not-certified': 404,
   'method-not-allowed': 405,
   'cursor-expired': 410,
   'too-large': 413,

@@ -4,7 +4,12 @@ export { makeGenesis, readGenesis, type GenesisPlan } from '../node/consensus/ge
 export { checkReceipt, type CheckedReceipt } from '../client/proofs/check-receipt'
 export { parseReceipt, RECEIPT_VERSION, type Receipt } from '../node/consensus/receipt/format'
 export { verdictOf, type Verdict } from '../client/proofs/verdict'
-export { describeReceipt } from '../client/proofs/words'
+export { describeProof, describeReceipt } from '../client/proofs/words'
+export { checkProof, type CheckedProof, type CheckOptions, type ProofOptions } from '../client/proofs/check-proof'
+export { parseProof, type AccountProof } from '../node/consensus/certificates/proof-format'
+export type { Certificate, Commitment } from '../node/consensus/certificates/certificate'
+export { parseCertificate } from '../node/consensus/evidence-file'
+export { checkMessage, signMessage, type SignedMessage } from '../client/proofs/message'
 export { encode, hashBlock, hashTransaction, leadingZeroBits } from '../node/protocol/hash'
 export {
   accountUrlId,

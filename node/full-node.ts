@@ -1,3 +1,4 @@
+import { Certifier } from './certificates/certifier'
 import { adoptOriginalChain } from './chain/adopt'
 import { Chain, type AddOptions } from './chain/chain'
 import { initializeChain } from './chain/initialize'
@@ -39,6 +40,8 @@ export class FullNode {
     readonly chain: Chain,
     readonly stream: ChainStream,
     readonly pool: Pool,
+    /** Null on a network without finality. */
+    readonly certifier: Certifier | null,
     readonly limits: Limits,
     readonly now: () => number,
     readonly log: Log,
@@ -62,7 +65,9 @@ export class FullNode {
       await remember(store, log, 'checkpoint', options.checkpoint)
       await chain.resumeSwitch()
       const pool = await Pool.open({ rules, store, chain, limits, now, log })
-      return new FullNode(rules, store, inspector, chain, new ChainStream(rules, store, chain), pool, limits, now, log)
+      const stream = new ChainStream(rules, store, chain)
+      const certifier = await Certifier.open({ rules, store, chain, stream, limits, log, data: options.data })
+      return new FullNode(rules, store, inspector, chain, stream, pool, certifier, limits, now, log)
     } catch (error) {
       await inspector?.close()
       await store.close()
@@ -83,6 +88,7 @@ export class FullNode {
   async close(): Promise<void> {
     await this.inspector.close()
     await this.chain.close()
+    await this.certifier?.close()
     await this.stream.close()
     await this.pool.close()
     await this.store.close()

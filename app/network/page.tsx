@@ -6,6 +6,7 @@ import { Card, Empty, Fact, Headline } from '../_ui/elements/basics'
 import { wholeParam, type ListPageProps } from '../_ui/filters/query'
 import { Paged } from '../_ui/lists/pager'
 import { WhileCurrent } from '../_ui/live/freshness'
+import { LatestCertificate } from '../_ui/network/certificate'
 import { verdictOf } from '../_ui/network/condition'
 import { Evidence, Forks } from '../_ui/network/forks'
 import { Away, Changes, Members } from '../_ui/network/members'
@@ -83,6 +84,9 @@ export default async function NetworkPage({ searchParams }: ListPageProps): Prom
     const peers = status.peers === null ? null : await view.peers({ page: pages.peers })
     const forks = await view.forks({ page: pages.forks })
     const stats = await view.stats(1)
+    const list = status.network.finality ? await view.certificates().catch(nullIfAway) : null
+    const depth = list?.items.at(-1)?.commitment.depth ?? 0
+    const certifiers = terms.filter(({ since, until }) => since <= depth && depth <= (until ?? Infinity))
     return (
       <Frame status={status} title="Network" follow={{ blocks: true }} showsAllWarnings>
         <Headline>
@@ -100,6 +104,7 @@ export default async function NetworkPage({ searchParams }: ListPageProps): Prom
             <Changes terms={terms} />
           </div>
         )}
+        <LatestCertificate status={status} list={list} members={certifiers.map(({ address }) => address)} />
         <Card title={consensusWords(status.network).producers}>
           <Paged {...paging} list={producers} name="producers" empty="Nobody has mined a block yet.">
             <ProducerTable producers={producers.items} status={status} misses={misses} />

@@ -7,10 +7,10 @@ import '../_ui/wallet/wallet.css'
 
 export default function ReceiptPage(): Promise<ReactNode> {
   return answerPage((_view, status) => (
-    <Frame status={status} title="Check a receipt" follow={{ never: true }}>
+    <Frame status={status} title="Check a receipt or a proof" follow={{ never: true }}>
       <noscript>
         <Notice tone="warn">
-          A receipt is checked in your browser, so this page needs JavaScript. “ncoin verify --receipt” needs none.
+          The file is checked in your browser, so this page needs JavaScript. “ncoin verify --receipt” needs none.
         </Notice>
       </noscript>
       <ReceiptChecker network={status.network} />

@@ -51,7 +51,8 @@ export default async function importFile(file: string, flags: FolderToolFlags & 
       const failure = await importBlocks(node, items, counts, afterBatch).catch((error: unknown) => error)
       progress.stop()
       // What came before an invalid block is kept, and indexed too.
-      await finishIndexing(node, indexer, signal).catch((error: unknown) => {
+      const buildingTrees = Promise.race([node.certifier?.catchUp(), stopping])
+      await Promise.all([finishIndexing(node, indexer, signal), buildingTrees]).catch((error: unknown) => {
         if (!failure || signal.aborted) throw error
       })
       await node.pool.catchUp()

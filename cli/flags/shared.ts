@@ -96,13 +96,15 @@ export interface SigningFlags extends JsonFlags {
   payload?: string
 }
 
-export const SIGNING = [
-  AS_JSON,
-  flag('-k, --key <file>', "the sender's key").makeOptionMandatory(),
-  flag('--to <address>', 'the recipient').makeOptionMandatory(),
-  flag('--amount <n>', 'how many coins', read.count).makeOptionMandatory(),
-  flag('--payload <text>', 'text to carry along'),
-]
+export const KEY_FILE = flag('-k, --key <file>', 'the key to sign with').makeOptionMandatory()
+
+export function transferFlags({ isMandatory = false }: { isMandatory?: boolean } = {}): Option[] {
+  return [
+    flag('--to <address>', 'the recipient').makeOptionMandatory(isMandatory),
+    flag('--amount <n>', 'how many coins', read.count).makeOptionMandatory(isMandatory),
+    flag('--payload <text>', 'text to carry along'),
+  ]
+}
 
 export interface PostingFlags extends JsonFlags {
   url: string

@@ -34,7 +34,8 @@ function socketAddress(data: string): { path: string; release(): void } {
   return { path: `/proc/self/fd/${folder}/${NAME}`, release: () => closeSync(folder) }
 }
 
-async function sendBackup({ rules, store }: FullNode, response: ServerResponse): Promise<void> {
+async function sendBackup({ rules, store, certifier }: FullNode, response: ServerResponse): Promise<void> {
+  await certifier?.collection.save()
   await store.read((state) => {
     const { depth, hash } = state.chainRecord().tip
     return pipeline(backupLines(rules, state), response.setHeader('tip', JSON.stringify({ depth, hash })))

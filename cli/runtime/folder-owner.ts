@@ -1,15 +1,25 @@
 // A data folder belongs to one user. Files that another user leaves in it would stall that user's node.
-import { accessSync, closeSync, constants, fchownSync, fstatSync, openSync, readdirSync, statSync } from 'node:fs'
+import {
+  lstatSync,
+  accessSync,
+  closeSync,
+  constants,
+  fchownSync,
+  fstatSync,
+  openSync,
+  readdirSync,
+  statSync,
+} from 'node:fs'
 import type { Stats } from 'node:fs'
 import { join } from 'node:path'
 import { UserError } from '../../node/protocol/refusal'
-import { OUR_FILES } from '../../node/store/folder'
+import { OUR_FILES, TREES_FOLDER } from '../../node/store/folder'
 import type { Log } from '../../node/support/log'
 import { causeOf, codeOf } from '../../node/support/system-error'
 
 const ROOT = 0
 /** LevelDB only reads or replaces the others. */
-const WRITTEN_IN_PLACE = /^(LOCK|\w+\.sqlite(-\w+)?|control)$/
+const WRITTEN_IN_PLACE = /^(LOCK|\w+\.sqlite(-\w+)?|control|trees)$/
 
 /** A path that cannot be read is reported when the store is opened. */
 function orNothing<Value>(read: () => Value): Value | undefined {
@@ -37,6 +47,13 @@ function giveBack(path: string, { uid, gid }: Stats): void {
   }
 }
 
+function ourFilesIn(data: string): string[] {
+  const ours = (folder: string): string[] => namesIn(folder).filter((name) => OUR_FILES.test(name))
+  const trees = join(data, TREES_FOLDER)
+  const inTrees = orNothing(() => lstatSync(trees))?.isDirectory() ? ours(trees) : []
+  return [...inTrees.map((name) => join(TREES_FOLDER, name)), ...ours(data)]
+}
+
 function giveBackAtExit(data: string, log: Log): void {
   const owner = [statsOf(data), lastUserOf(data)].find((stats) => stats && stats.uid !== ROOT)
   if (!owner) return
@@ -44,7 +61,7 @@ function giveBackAtExit(data: string, log: Log): void {
   process.once('SIGHUP', () => process.exit(1))
   process.once('exit', () => {
     // Anything else there, such as a key of root's, stays root's.
-    for (const name of namesIn(data).filter((name) => OUR_FILES.test(name))) {
+    for (const name of ourFilesIn(data)) {
       try {
         giveBack(join(data, name), owner)
       } catch (error) {

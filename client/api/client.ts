@@ -1,3 +1,4 @@
+import { TextDecoder } from '@exodus/bytes/encoding-lite.js'
 import type * as Answer from '../../indexer/answers'
 import type { List } from '../../indexer/answers'
 import type { BalancesAnswer, BatchAnswer } from '../../indexer/batch-answers'
@@ -6,6 +7,8 @@ import type { Paging, Place } from '../../indexer/parameters'
 import type * as Report from '../../indexer/report-answers'
 import type { FilteredList } from '../../indexer/report-answers'
 import type { NameAnswer, SearchAnswer, SearchOptions } from '../../indexer/search-answers'
+import type { Certificate } from '../../node/consensus/certificates/certificate'
+import type { AccountProof } from '../../node/consensus/certificates/proof-format'
 import type { Receipt } from '../../node/consensus/receipt/format'
 import { accountUrlId, isHash, parseAccount, parseHash, urlId } from '../../node/protocol/ids'
 import type { Block, Hash, Transaction } from '../../node/protocol/types'
@@ -132,6 +135,15 @@ export class Client {
   statementCsv(address: string, range?: Ask.Range & Ask.CsvOptions): Download {
     return this.csv(`${account(address)}/statement.csv`, range)
   }
+  /** Nothing in it is proved until `checkProof` has passed it. */
+  addressProof(address: string, query?: Ask.Range & Ask.Moment): Promise<AccountProof> {
+    return this.get(`${account(address)}/proof`, query, check.hasAddress(address))
+  }
+
+  certificates(): Promise<{ items: Certificate[]; needsTrust: boolean }> {
+    return this.get('/certificates', {}, check.listOf())
+  }
+
   counterparties(address: string, query?: Paging & Ask.CounterpartyFilter): Promise<Report.CounterpartiesAnswer> {
     return this.get(`${account(address)}/counterparties`, query, check.listOf())
   }

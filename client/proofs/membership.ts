@@ -1,7 +1,7 @@
 // Who a receipt says the authorities were. Each change has its votes, but nothing shows that none was left out.
 import { tipOf, type ConsensusState } from '../../node/consensus/consensus'
 import { isEffective, votesNeeded } from '../../node/consensus/finality/membership'
-import type { Receipt, ReceiptHeader } from '../../node/consensus/receipt/format'
+import type { HeaderReceipt, ReceiptHeader } from '../../node/consensus/receipt/format'
 import { checkSignedHeader, refuseAt } from '../../node/consensus/receipt/signed-header'
 import type { Rules } from '../../node/consensus/rules'
 import { fault } from '../../node/protocol/refusal'
@@ -35,7 +35,7 @@ function checkChange(rules: Rules, before: Membership, votes: ReceiptHeader[], p
 }
 
 /** The membership at genesis, and after each change. Throws a Refusal. */
-export function checkChanges(rules: Rules, changes: Receipt['changes']): Membership[] {
+export function checkChanges(rules: Rules, changes: HeaderReceipt['changes']): Membership[] {
   const { tip, authorities, finality } = rules.consensus.genesisState
   if (!finality && changes.length > 0)
     refuseAt('changes', fault('malformed', 'the authorities of this network never change'))

@@ -183,7 +183,7 @@ function checkWork(difficulty: number, header: Header): Check {
   })
 }
 
-export function checkProof(claim: Claim, proof: ProofAnswer): Check[] {
+export function checkInclusion(claim: Claim, proof: ProofAnswer): Check[] {
   const header = proof.header as unknown as Header
   const { difficulty } = claim.network
   const signed = proof.transaction as unknown as Transaction
@@ -218,7 +218,7 @@ export function withFinality(
           hash: [transaction.hash, checked.hash],
           block: [transaction.blockHash, checked.blockHash],
         },
-        evidence: [['Last header', checked.lastHash]],
+        evidence: [[checked.vouching.by === 'certificate' ? 'Certified block' : 'Last header', checked.lastHash]],
       }
     })
   const verdict = verdictOf({ final, payload: transaction.payload })

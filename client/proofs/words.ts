@@ -1,7 +1,8 @@
-// What a checked receipt means, in the words that the command and the page share.
+// What a checked receipt or proof means, in the words that the command and the page share.
 import { capabilitiesOf } from '../../node/consensus/capabilities'
 import { isRecord } from '../../node/protocol/types'
 import { countOf, formatCount } from '../../node/support/text'
+import type { CheckedProof } from './check-proof'
 import type { CheckedReceipt, Vouching } from './check-receipt'
 
 export interface ReceiptWords {
@@ -15,6 +16,25 @@ export interface ReceiptWords {
 
 type By<Name extends Vouching['by']> = Extract<Vouching, { by: Name }>
 
+const EXACT_TIME = 'the exact time, which is the word of the authority that made the block.'
+const OLD_KEYS =
+  'that the authorities were honest. More than half of the keys of any set that once stood, from the genesis on, can certify a false history. A recent certificate that you trust rules the older sets out.'
+
+/** The rules allow a timestamp past the calendar's end. */
+const timeWords = (at: number): string =>
+  new Date(at)
+    .toJSON()
+    ?.replace('T', ' ')
+    .replace(/(\.000)?Z$/, ' UTC') ?? `${at} ms after 1970`
+
+function certifiedWords({ depth, timestamp, members, signers }: Omit<By<'certificate'>, 'by'>): string {
+  const who =
+    members.length === 0
+      ? 'The certificate that you trust covers'
+      : `${formatCount(signers.length)} of ${countOf(members.length, 'authority', 'authorities')} certified`
+  return `${who} the chain up to block ${formatCount(depth)}, of ${timeWords(timestamp)}.`
+}
+
 function subjectOf(receipt: CheckedReceipt): string {
   const { from, to, amount, depth } = receipt
   if (isRecord(receipt)) return 'a record'
@@ -26,7 +46,7 @@ function subjectOf(receipt: CheckedReceipt): string {
 function signerWords({ final }: CheckedReceipt, { authorities, changes }: By<'authorities'>): string {
   const signers = authorities.filter(({ signed }) => signed).length
   if (changes > 0)
-    return `${countOf(signers, 'key')} signed its block or built on it. The receipt lists ${countOf(changes, 'change')} of membership, so it cannot show that these were the authorities, or that the block is final. “ncoin verify HASH --peer” can.`
+    return `${countOf(signers, 'key')} signed its block or built on it. The receipt lists ${countOf(changes, 'change')} of membership, so it cannot show that these were the authorities, or that the block is final. A new receipt of this transaction can.`
   const signed = `${formatCount(signers)} of ${countOf(authorities.length, 'authority', 'authorities')} signed its block or built on it.`
   if (final === null) return signed
   return `${signed} ${final ? 'Their votes make it final.' : 'The receipt does not show it to be final.'}`
@@ -43,9 +63,7 @@ function authorityWords(receipt: CheckedReceipt, vouching: By<'authorities'>): O
     final && 'that the authorities were honest. A third of them together can make another block final too.',
     final !== null &&
       `that no change of membership was left out. It shows ${vouching.changes === 0 ? 'none' : formatCount(vouching.changes)} since genesis, and former authorities can sign a false history. Compare its authorities with a list that you trust.`,
-    hasTimestamps
-      ? 'the exact time, which is the word of the authority that made the block.'
-      : 'any time. Classic blocks have none.',
+    hasTimestamps ? EXACT_TIME : 'any time. Classic blocks have none.',
     allowsReplay &&
       'that the coins are worth anything, or were paid only once. Classic rules let anyone mint coins and repeat a transfer.',
     !namesNetwork && 'which network it is from, if the same keys also sign for another one.',
@@ -82,9 +100,29 @@ export function describeReceipt(receipt: CheckedReceipt): ReceiptWords {
   switch (vouching.by) {
     case 'genesis':
       return { subject, vouching: 'The genesis itself lists it.', unproven: ['that the coins are still there.'] }
+    case 'certificate':
+      return { subject, vouching: certifiedWords(vouching), unproven: [OLD_KEYS, EXACT_TIME] }
     case 'authorities':
       return { subject, ...authorityWords(receipt, vouching) }
     case 'work':
       return { subject, ...workWords(receipt, vouching) }
+  }
+}
+
+/** Its `subject` is a clause, such as "the account held 5 coins just before …". */
+export function describeProof(proof: CheckedProof): ReceiptWords & { period: string } {
+  const { since, until, opening, closing, transactionCount, closed, timestamp } = proof
+  const end = closed ? `just before ${timeWords(until!)}` : `as of ${timeWords(timestamp)}`
+  const isBalance = since === until || since > timestamp
+  const subject = isBalance
+    ? `the account held ${countOf(closing, 'coin')} ${end}`
+    : `the balance went from ${formatCount(opening)} to ${countOf(closing, 'coin')} in ${countOf(transactionCount, 'movement')}, and none is left out`
+  const start = since === 0 ? 'From the genesis' : `From ${timeWords(since)}`
+  const later = `anything after ${timeWords(timestamp)}. An explorer can always give an old certificate, so check that time.`
+  return {
+    subject,
+    period: isBalance ? end.replace(/^./, (first) => first.toUpperCase()) : `${start}, ${closed ? 'to ' : ''}${end}`,
+    vouching: certifiedWords(proof),
+    unproven: [...(closed ? [] : [later]), 'who holds the account’s key. A signed message can show that.', OLD_KEYS],
   }
 }

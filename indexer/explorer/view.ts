@@ -5,6 +5,7 @@ import { COUNTERPARTY_ENDPOINTS } from './endpoints/counterparties'
 import type { ArgumentsOf, Endpoint } from './endpoints/endpoint'
 import { HOLDER_ENDPOINTS } from './endpoints/holders'
 import { NETWORK_ENDPOINTS } from './endpoints/network'
+import { PROOF_ENDPOINTS } from './endpoints/proofs'
 import { RECEIPT_ENDPOINTS } from './endpoints/receipts'
 import { SEARCH_ENDPOINTS } from './endpoints/search'
 import { TRANSACTION_ENDPOINTS } from './endpoints/transactions'
@@ -17,6 +18,7 @@ const BY_NAME = {
   ...TRANSACTION_ENDPOINTS,
   ...RECEIPT_ENDPOINTS,
   ...ADDRESS_ENDPOINTS,
+  ...PROOF_ENDPOINTS,
   ...COUNTERPARTY_ENDPOINTS,
   ...HOLDER_ENDPOINTS,
 }

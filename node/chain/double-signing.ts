@@ -1,8 +1,9 @@
+import type { Commitment } from '../consensus/certificates/certificate'
 import type { Consensus, ConsensusState, ProducedHeader } from '../consensus/consensus'
 import { contradict } from '../consensus/finality/contradiction'
 import { slotAt, slotStart } from '../consensus/schedule'
 import type { Limits } from '../protocol/limits'
-import type { Address } from '../protocol/types'
+import type { Address, Hash } from '../protocol/types'
 import { KEY, type Evidence } from '../store/layout'
 import type { StoreReader } from '../store/reader'
 import type { Batch } from '../store/store'
@@ -39,10 +40,21 @@ export class DoubleSigning {
     const rival = isSide ? this.canonicalAt(seen.header.depth) : undefined
     for (const other of rival?.producer === seen.producer ? [rival, ...earlier] : earlier) {
       const sinceStart = other.header.timestamp! - start
-      if (sinceStart >= 0 && sinceStart < schedule.blockInterval) return this.add('same-slot', other, seen)
-      if (parent.finality && contradict(other.header, seen.header)) return this.add('contradiction', other, seen)
+      if (sinceStart >= 0 && sinceStart < schedule.blockInterval)
+        return this.add(seen.producer, 'same-slot', [other, seen])
+      if (parent.finality && contradict(other.header, seen.header))
+        return this.add(seen.producer, 'contradiction', [other, seen])
     }
     return false
+  }
+
+  /** Two commitments that a key has signed for one depth. */
+  addCommitments(signer: Address, pair: { hash: Hash; commitment: Commitment; signature: string }[]): void {
+    this.add(
+      signer,
+      'certificate',
+      pair.map(({ hash, commitment, signature }) => ({ hash, header: commitment, signature })),
+    )
   }
 
   putChanges(batch: Batch): void {
@@ -58,11 +70,10 @@ export class DoubleSigning {
   }
 
   /** Each key has its own share, so that one cannot push out the evidence against another. */
-  private add(kind: Evidence['kind'], first: SeenHeader, second: SeenHeader): boolean {
-    const { producer } = second
+  private add(producer: Address, kind: Evidence['kind'], pair: Evidence['headers']): boolean {
     const own = this.evidence.filter((each) => each.producer === producer)
-    if (own.some(({ headers }) => headers.some(({ hash }) => hash === second.hash))) return false
-    const headers = [first, second].map(({ hash, header, signature }) => ({ hash, header, signature }))
+    if (own.some(({ headers }) => headers.some(({ hash }) => hash === pair[1]!.hash))) return false
+    const headers = pair.map(({ hash, header, signature }) => ({ hash, header, signature }))
     const oldest = own[this.options.limits.evidencePerKey - 1]
     const kept = this.evidence.filter((each) => each !== oldest)
     this.evidence = [{ producer, kind, seenAt: this.options.now(), headers }, ...kept]

@@ -3,7 +3,7 @@ import { encode } from '../protocol/hash'
 import { ellipticCurve, type Curve } from '../protocol/keys'
 import { LIMITS } from '../protocol/limits'
 import { merkleRoot } from '../protocol/merkle'
-import { fault, Refusal, type Fault } from '../protocol/refusal'
+import { fault, refuseIf, type Fault } from '../protocol/refusal'
 import { COINBASE, CONSENSUS_KINDS } from '../protocol/types'
 import type { Address, ConsensusKind, Genesis, Transaction } from '../protocol/types'
 import { CLASSIC_GENESIS, classicRules } from './classic'
@@ -102,7 +102,7 @@ export function readGenesis(value: unknown, curve: Curve = ellipticCurve): Genes
   const found =
     checkShape(value, 'a genesis block', { header: OBJECT, authorities: LIST, transactions: LIST }) ??
     (genesis.header.rules === undefined ? checkClassic(genesis, curve) : checkStrict(genesis, curve))
-  if (found) throw new Refusal(found)
+  refuseIf(found)
   return genesis
 }
 

@@ -31,6 +31,13 @@ export function orNull<Value>({ test, wants }: Field<Value>): Field<Value | null
   return { test: (value) => value === null || test(value), wants: `${wants}, or null` }
 }
 
+export function listOf<Value>({ test, wants }: Field<Value>, most: number = Infinity): Field<Value[]> {
+  return {
+    test: (value) => Array.isArray(value) && value.length <= most && value.every(test),
+    wants: `a list${most < Infinity ? ` of up to ${most} items` : ''}, each ${wants}`,
+  }
+}
+
 export function exactly(expected: unknown): Field {
   return { test: (value) => value === expected, wants: JSON.stringify(expected) }
 }

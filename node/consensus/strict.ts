@@ -1,5 +1,4 @@
 import { hashBlock } from '../protocol/hash'
-import { isSignature } from '../protocol/ids'
 import type { Curve } from '../protocol/keys'
 import { LIMITS } from '../protocol/limits'
 import { fault, type Fault } from '../protocol/refusal'
@@ -11,11 +10,10 @@ import { tipOf, type Consensus } from './consensus'
 import { authoritiesWithFinality } from './finality/finality'
 import { checkFunds, checkOverflow } from './funds'
 import type { Effect, Rules } from './rules'
-import { checkEach, checkShape, exactly, LIST, OBJECT, optional, typeOf, WHOLE, type Field } from './shape'
-import { addressField, coinbaseShape, HASH, PAYLOAD } from './strict-fields'
+import { checkEach, checkShape, exactly, LIST, OBJECT, optional, typeOf, WHOLE } from './shape'
+import { addressField, coinbaseShape, HASH, PAYLOAD, SIGNATURE } from './strict-fields'
 import { proofOfWork } from './work'
 
-const SIGNATURE: Field = { test: isSignature, wants: '64 bytes in canonical base64' }
 const BLOCK = { header: OBJECT, transactions: LIST, signature: SIGNATURE }
 const SIGNED = { data: OBJECT, signature: SIGNATURE }
 const UNSIGNED = { data: OBJECT }

@@ -1,11 +1,13 @@
 // The lines of a backup that are no plain block. Each is an object with one key, which says what it holds.
+import { checkCertificateShape, checkSignatures, type Certificate } from '../consensus/certificates/certificate'
+import type { Rules } from '../consensus/rules'
 import { checkShape, LIST, optional, orNull, TEXT, WHOLE } from '../consensus/shape'
 import { fault } from '../protocol/refusal'
 import type { Address, Hash } from '../protocol/types'
 import type { SigningRecord } from '../store/layout'
 import { LineError, type FileItem } from './block-file'
 
-const KINDS = ['backup', 'orphan', 'finality', 'pending', 'end'] as const
+const KINDS = ['backup', 'certificate', 'orphan', 'finality', 'pending', 'end'] as const
 export type LineKind = (typeof KINDS)[number]
 
 export interface FinalityLine {
@@ -48,6 +50,13 @@ export function readFinalityLine(item: FileItem): FinalityLine {
   const found =
     checkShape(value, 'the finality line', { finalizedBy: optional(TEXT), signed: LIST }) ??
     value.signed.map((each) => checkShape(each, "a key's record", record)).find(Boolean)
+  if (found) throw new LineError(item.line, found)
+  return value
+}
+
+export function readCertificateLine(rules: Rules, item: FileItem): Certificate {
+  const value = parseLine('certificate', item) as Certificate
+  const found = checkCertificateShape(value, 'the certificate') ?? checkSignatures(rules, value)
   if (found) throw new LineError(item.line, found)
   return value
 }

@@ -1,5 +1,6 @@
-// A backup is a file of blocks that `import` reads: the genesis, the chain with its orphans, what finality must
-// remember, and then the waiting transfers. backup-frame.ts adds a first and a last line.
+// A backup is a file of blocks that `import` reads: the genesis, the certificates, the chain with its orphans, what
+// finality must remember, and then the waiting transfers. backup-frame.ts adds a first and a last line.
+import { storedCertificates } from '../certificates/collection'
 import { tipOf } from '../consensus/consensus'
 import { isFault, type Rules } from '../consensus/rules'
 import type { FullNode } from '../full-node'
@@ -49,6 +50,8 @@ async function* contentLines(rules: Rules, store: StoreReader): AsyncGenerator<s
   // There an orphan may outrank the blocks before it, or lack the final block, so it is marked as one.
   const orphanLine = (json: string): string => (hasFinality ? wrapLine('orphan', json) : `${json}\n`)
   yield `${JSON.stringify(rules.genesis)}\n`
+  // They come before their blocks, so that the trees know where to take a root.
+  for (const certificate of await storedCertificates(store)) yield wrapLine('certificate', JSON.stringify(certificate))
   for (let depth = 1; depth <= tip.depth; depth++) {
     yield `${await store.blockJsonAt(depth)}\n`
     for (const hash of orphans.get(depth) ?? []) yield orphanLine(store.requireBlockJson(hash))

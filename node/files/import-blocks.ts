@@ -10,7 +10,7 @@ import { fault, Refusal, UserError, type Fault } from '../protocol/refusal'
 import type { Genesis } from '../protocol/types'
 import { restorePool } from './backup'
 import { unframed } from './backup-frame'
-import { kindOf, readFinalityLine, unwrapLine, type FinalityLine } from './backup-lines'
+import { kindOf, readCertificateLine, readFinalityLine, unwrapLine, type FinalityLine } from './backup-lines'
 import { LineError, type FileItem } from './block-file'
 
 export interface ImportCounts {
@@ -109,6 +109,7 @@ export async function importBlocks(
       for (const item of group) {
         const kind = kindOf(item)
         if (kind === 'finality') finality = readFinalityLine(item)
+        else if (kind === 'certificate') node.certifier?.collection.restore(readCertificateLine(node.rules, item))
         else if (kind !== 'pending') {
           lines.push({ line: item.line, isOrphan: kind === 'orphan' })
           blocks.push(kind ? unwrapLine(kind, item) : item.text)
@@ -118,6 +119,8 @@ export async function importBlocks(
     }
   }
   await markRestored(node)
+  node.certifier?.follow(() => false)
+  await node.certifier?.catchUp()
   for await (const inspections of inspectAhead(node.inspector, texts())) {
     await addRuns(node, inspections, lines.splice(0, inspections.length), counts)
     await afterBatch()

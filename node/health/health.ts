@@ -7,7 +7,7 @@ import type { Address } from '../protocol/types'
 import type { Warning } from '../protocol/warnings'
 import { countOf } from '../support/text'
 import { clockProblem } from './clock'
-import { warningsOf, type HealthFacts } from './warnings'
+import { mismatchDetail, warningsOf, type HealthFacts } from './warnings'
 
 const LOOK_MS = 1000
 
@@ -78,7 +78,8 @@ export class Health {
   }
 
   report(): HealthReport {
-    const { chain, limits, now } = this.node
+    const { chain, certifier, limits, now } = this.node
+    const mismatchDepth = certifier?.collection.mismatchDepth ?? null
     const { authorities } = chain.state
     const { ofClocks } = this.network.peersTime
     const { isCatchingUp } = this.network.sync
@@ -95,15 +96,20 @@ export class Health {
       doubleSigners: authorities.filter((address) => accused.some(({ producer }) => producer === address)),
       clockLeadMs: ofClocks === null ? 0 : now() - ofClocks,
       conflict: chain.finality.conflict,
+      certifiedDepth: certifier && !certifier.isBuilding ? (certifier.collection.latest?.depth ?? 0) : null,
+      mismatchDepth,
     })
     const catchingUp = isCatchingUp ? 'The node has just started, and is still catching up with its peers.' : null
     const unpinned = chain.finality.awaitsCheckpoint
       ? `The node does not hold the block of its checkpoint, ${chain.finality.checkpoint}, so its chain may be a false one.`
       : null
+    const mismatch = mismatchDepth === null ? null : mismatchDetail(mismatchDepth)
     const cannotTell =
       isCatchingUp || (attendance?.present.length === 0 && warnings.some(({ code }) => code === 'isolated'))
     return {
-      problems: [chain.haltReason, this.clockProblem(), catchingUp, unpinned].filter((problem) => problem !== null),
+      problems: [chain.haltReason, this.clockProblem(), catchingUp, unpinned, mismatch].filter(
+        (problem) => problem !== null,
+      ),
       warnings,
       away: attendance && !cannotTell ? attendance.away : null,
     }

@@ -25,6 +25,13 @@ export interface HealthFacts {
   /** How far this node's clock is ahead of every peer's. */
   clockLeadMs: number
   conflict: Tip | null
+  /** Of the deepest complete certificate, or 0. Null without finality, and while the trees are being built. */
+  certifiedDepth: number | null
+  mismatchDepth: number | null
+}
+
+export function mismatchDetail(depth: number): string {
+  return `Most authorities certified other balances or blocks at depth ${formatCount(depth)} than this node has. Its data or its code is wrong, or the network has split. Stop it, and run "ncoin audit".`
 }
 
 function isIsolated({ peers, ownAuthorities, authorities }: HealthFacts): boolean {
@@ -52,14 +59,15 @@ function production(facts: HealthFacts): Warning[] {
 
 /** The most serious come first. */
 export function warningsOf(facts: HealthFacts): Warning[] {
-  const { tip, final, authorities, doubleSigners, clockLeadMs, conflict } = facts
+  const { tip, final, authorities, doubleSigners, clockLeadMs, conflict, certifiedDepth, mismatchDepth } = facts
   const warnings: Warning[] = []
   if (conflict) {
     const detail = `A branch that lacks this node's final block would win, at depth ${formatCount(conflict.depth)}. A third of the authorities or more have misbehaved, and this node stays on its own branch.`
     warnings.push({ code: 'conflicting-finality', detail })
   }
+  if (mismatchDepth !== null) warnings.push({ code: 'state-mismatch', detail: mismatchDetail(mismatchDepth) })
   for (const address of doubleSigners) {
-    const detail = `The key of ${address} has signed two blocks that exclude each other. It may be stolen, or run on two nodes.`
+    const detail = `The key of ${address} has signed two blocks or certificates that exclude each other. It may be stolen, or run on two nodes.`
     warnings.push({ code: 'double-signed', detail })
   }
   if (isIsolated(facts))
@@ -68,6 +76,11 @@ export function warningsOf(facts: HealthFacts): Warning[] {
   if (final && !facts.isCatchingUp && tip.depth - final.depth > FINALITY_ROUNDS * authorities.length) {
     const detail = `Nothing is becoming final: the last final block is ${formatCount(final.depth)}, and the tip is ${formatCount(tip.depth - final.depth)} blocks above it.`
     warnings.push({ code: 'not-finalizing', detail })
+  }
+  const uncertified = final && certifiedDepth !== null ? final.depth - certifiedDepth : 0
+  if (!facts.isCatchingUp && uncertified > FINALITY_ROUNDS * authorities.length) {
+    const detail = `The last ${formatCount(uncertified)} final blocks have no certificate, so no proof covers them. More than half of the authorities must run a version that signs certificates.`
+    warnings.push({ code: 'not-certifying', detail })
   }
   if (clockLeadMs > LIMITS.clockSlackMs) {
     const detail = `This node's clock is ${formatCount(Math.round(clockLeadMs / 1000))} seconds ahead of its peers'. They hold back any block that it signs until its time has come.`

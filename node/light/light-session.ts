@@ -27,14 +27,14 @@ export class LightSession {
     return session
   }
 
-  /** Returns the tip that the peer claims. */
-  async greet(network: string): Promise<Tip> {
+  /** Returns the tip that the peer claims, and what it serves. */
+  async greet(network: string): Promise<{ tip: Tip; features: readonly string[] }> {
     this.connection.send('hello', { port: 0, extensions: { network, id: randomUUID(), features: [] } })
     const answer = await this.next(({ type }) => type === 'hello' || type === 'address')
     const extensions = answer.type === 'hello' ? extensionsOf(answer.data) : null
     if (extensions && extensions.network !== network) throw new UserError(otherNetwork(extensions.network, network))
     if (extensions?.tip && ['headers', 'proofs'].every((each) => extensions.features.includes(each)))
-      return extensions.tip
+      return { tip: extensions.tip, features: extensions.features }
     throw new UserError('it serves no headers and proofs, like the original')
   }
 
@@ -42,9 +42,10 @@ export class LightSession {
     request: Request,
     data: Data[Request],
     answer: Answer,
+    patienceMs?: number,
   ): Promise<Data[Answer]> {
     this.connection.send(request, data)
-    return (await this.next(({ type }) => type === answer)).data as Data[Answer]
+    return (await this.next(({ type }) => type === answer, patienceMs)).data as Data[Answer]
   }
 
   close(): void {
@@ -61,11 +62,14 @@ export class LightSession {
     }
   }
 
-  private async next(isAnswer: (message: Message) => boolean): Promise<Message> {
+  private async next(
+    isAnswer: (message: Message) => boolean,
+    patienceMs: number = this.limits.peerAnswerMs,
+  ): Promise<Message> {
     const timer = setTimeout(() => {
-      this.failure = `it did not answer in ${this.limits.peerAnswerMs / 1000} s`
+      this.failure = `it did not answer in ${patienceMs / 1000} s`
       this.close()
-    }, this.limits.peerAnswerMs)
+    }, patienceMs)
     try {
       for (let step; !(step = await this.messages.next()).done;) if (isAnswer(step.value)) return step.value
     } catch (error) {

@@ -1,11 +1,14 @@
 import { interval } from 'rxjs'
+import { readTrusted, type Certificate } from '../consensus/certificates/certificate'
 import type { Rules } from '../consensus/rules'
+import { WHOLE } from '../consensus/shape'
 import type { Endpoint } from '../network/wire/addresses'
 import { hashBlock } from '../protocol/hash'
 import { LIMITS, type Limits } from '../protocol/limits'
 import { UserError } from '../protocol/refusal'
 import type { BlockRef, Hash, TransactionData } from '../protocol/types'
-import { Witness, type HeaderChain } from './witness'
+import type { HeaderChain } from './header-chain'
+import { Witness } from './witness'
 
 const LOOK_EVERY_MS = 100
 const PROGRESS_EVERY_MS = 2000
@@ -27,6 +30,8 @@ export interface VerifyOptions {
   warn?: (message: string) => void
   /** Told every two seconds of each peer that is still awaited. */
   progress?: (message: string) => void
+  /** One that the user trusts. A chain without its block is refused. */
+  certificate?: Certificate
   limits?: Limits
   now?: () => number
 }
@@ -43,7 +48,8 @@ async function queryAll(witnesses: Witness[], hash: Hash, { limits = LIMITS, pro
   let firstTookMs = Infinity
   // Valid headers earn time, or a peer that quickly shows a short chain would cut off those that have the long one.
   const isLate = ({ chain }: Witness): boolean =>
-    performance.now() - startedAt > 2 * firstTookMs + limits.peerPatienceMs + chain.tip.depth * MS_PER_HEADER
+    performance.now() - startedAt >
+    2 * firstTookMs + limits.peerPatienceMs + (chain.tip.depth - chain.startDepth) * MS_PER_HEADER
   const awaited = (): Witness[] => witnesses.filter((witness) => witness.progress !== null)
   const timers = interval(LOOK_EVERY_MS).subscribe(() => {
     // "I have no proof" is quickly said, so it does not hurry a peer that is still searching.
@@ -71,7 +77,7 @@ function checkAgreement(best: HeaderChain, usable: Witness[]): void {
   }
 }
 
-/** Proves that a transaction is in the best chain of valid headers that these peers have. It fetches no block. */
+/** Proves that a transaction is in the best chain that these peers' certificates and headers show. It fetches no block. */
 export async function verifyTransaction(
   rules: Rules,
   hash: Hash,
@@ -79,17 +85,25 @@ export async function verifyTransaction(
   options: VerifyOptions = {},
 ): Promise<Verified> {
   const { limits = LIMITS, now = Date.now } = options
-  const witnesses = peers.map((peer) => new Witness(peer, rules, { limits, now }))
+  const certificate = options.certificate && readTrusted(rules, options.certificate)
+  const witnesses = peers.map((peer) => new Witness(peer, rules, { limits, now, certificate }))
   await queryAll(witnesses, hash, options)
-  // What a late peer has shown is as valid as the rest.
-  const usable = witnesses.filter(({ stage }) => stage !== 'refused')
+  const depths = witnesses.flatMap(({ chain, proof }) => [chain.finalDepth ?? 0, proof?.header.depth ?? 0])
+  await Promise.all(witnesses.map((witness) => witness.learn(depths.filter(WHOLE.test)).finally(() => witness.close())))
+  // What a late peer has shown is as valid as the rest, unless it lacks all that lies below its certificate.
+  const usable = witnesses.filter(
+    ({ stage, chain }) => stage === 'done' || (stage === 'late' && chain.startDepth === 0),
+  )
   const failures = witnesses.flatMap(({ failure }) => failure ?? [])
   if (usable.length === 0) throw new UserError(failures.join('. '))
   for (const failure of failures) options.warn?.(failure)
 
-  const { chain } = usable.reduce((best, other) =>
-    rules.consensus.prefers(other.chain.tip, best.chain.tip) ? other : best,
-  )
+  // After a certificate, a header's `prevoted` is only its producer's word. So what is final comes first.
+  const isBetter = (one: HeaderChain, other: HeaderChain): boolean =>
+    one.finalDepth === other.finalDepth
+      ? rules.consensus.prefers(one.tip, other.tip)
+      : one.finalDepth! > other.finalDepth!
+  const { chain } = usable.reduce((best, other) => (isBetter(other.chain, best.chain) ? other : best))
   checkAgreement(chain, usable)
   const proofs = usable.flatMap(({ proof }) => proof ?? [])
   const proof = proofs.find((each) => chain.hashAt(each.header.depth) === hashBlock(each))

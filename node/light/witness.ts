@@ -1,67 +1,26 @@
-import type { ConsensusState, Tip } from '../consensus/consensus'
-import { isFault, type Rules } from '../consensus/rules'
-import { checkDepthAndTime, identifyProducer } from '../consensus/validate'
+import { authoritiesOf, checkCertificates, holdsBlock, type Certificate } from '../consensus/certificates/certificate'
+import type { Tip } from '../consensus/consensus'
+import type { Rules } from '../consensus/rules'
 import { makeLocator } from '../network/sync/locator'
 import { formatEndpoint, type Endpoint } from '../network/wire/addresses'
-import type { Proof, SignedHeader } from '../network/wire/messages'
+import type { Proof } from '../network/wire/messages'
 import { hashTransaction } from '../protocol/hash'
 import type { Limits } from '../protocol/limits'
 import { verifyMerkleProof } from '../protocol/merkle'
-import { fault, Refusal, type Fault } from '../protocol/refusal'
+import { fault, Refusal } from '../protocol/refusal'
 import type { Hash } from '../protocol/types'
 import { formatCount, messageOf } from '../support/text'
+import { HeaderChain } from './header-chain'
 import { LightSession } from './light-session'
 
-/** The consensus state after a header, or why it is invalid. */
-function validate(rules: Rules, parent: ConsensusState | undefined, signed: SignedHeader): ConsensusState | Fault {
-  const { consensus } = rules
-  if (!parent || parent.tip.hash !== signed.header.previousBlockHash)
-    return fault('unknown-parent', 'it does not build on the one before it')
-  const block = checkDepthAndTime(consensus, parent, signed.header) ?? identifyProducer(rules, parent, signed)
-  if (isFault(block)) return block
-  return consensus.checkProducer(parent, block) ?? consensus.advance(parent, block)
-}
+/** A certificate is normally within two rounds of the tip. From an older one, the headers could never show finality. */
+const CERTIFIED_ROUNDS = 10
 
-/** Headers that have been checked from genesis on. */
-export class HeaderChain {
-  /** By depth. */
-  private readonly tips: Tip[]
-  /** By depth. A state can take kilobytes, so those below the final block, where no branch may start, are let go. */
-  private readonly states = new Map<number, ConsensusState>()
-  /** Null on a network without finality. */
-  finalDepth: number | null
-
-  constructor(private readonly rules: Rules) {
-    const { genesisState } = rules.consensus
-    this.tips = [genesisState.tip]
-    this.states.set(0, genesisState)
-    this.finalDepth = genesisState.finality?.final ?? null
-  }
-
-  get tip(): Tip {
-    return this.tips.at(-1)!
-  }
-
-  hashAt(depth: number): Hash | undefined {
-    return this.tips[depth]?.hash
-  }
-
-  /** The header becomes the tip, also if it forks from an earlier one. Throws a Refusal if it is invalid. */
-  add(signed: SignedHeader): void {
-    const { header } = signed
-    const misshapen = this.rules.checkHeaderShape(header)
-    if (misshapen) throw new Refusal({ ...misshapen, detail: `after depth ${this.tip.depth}, ${misshapen.detail}` })
-    const state = validate(
-      this.rules,
-      header.depth <= this.tips.length ? this.states.get(header.depth - 1) : undefined,
-      signed,
-    )
-    if (isFault(state)) throw new Refusal({ ...state, detail: `the header at depth ${header.depth}: ${state.detail}` })
-    this.tips.length = header.depth
-    this.tips.push(state.tip)
-    this.states.set(header.depth, state)
-    while (this.finalDepth !== null && this.finalDepth < state.finality!.final) this.states.delete(this.finalDepth++)
-  }
+export interface WitnessOptions {
+  limits: Limits
+  now: () => number
+  /** One that the user trusts. */
+  certificate?: Certificate
 }
 
 function checkProof(rules: Rules, hash: Hash, proof: Proof): void {
@@ -75,18 +34,19 @@ function checkProof(rules: Rules, hash: Hash, proof: Proof): void {
 
 /** One peer, and what it has shown so far. All of that is checked, except that the proof's header is on the chain. */
 export class Witness {
-  readonly chain: HeaderChain
+  chain: HeaderChain
   proof: Proof | null = null
   stage: 'greeting' | 'headers' | 'proof' | 'done' | 'late' | 'refused' = 'greeting'
   /** Why it is late or refused. */
   failure: string | null = null
   private claimedDepth = 0
+  private session: LightSession | undefined
   private readonly stopping = new AbortController()
 
   constructor(
     private readonly peer: Endpoint,
     private readonly rules: Rules,
-    private readonly options: { limits: Limits; now: () => number },
+    private readonly options: WitnessOptions,
   ) {
     this.chain = new HeaderChain(rules)
   }
@@ -101,24 +61,43 @@ export class Witness {
 
   /** The headers come first: finding a proof can take long, and they count even if it never comes. */
   async query(hash: Hash): Promise<void> {
-    let session: LightSession | undefined
-    try {
-      session = await LightSession.open(this.peer, this.options.limits, this.stopping.signal)
-      await this.fetchHeaders(session, (await session.greet(this.rules.networkId)).depth)
+    await this.unlessRefused(async () => {
+      const session = (this.session = await LightSession.open(this.peer, this.options.limits, this.stopping.signal))
+      const { tip, features } = await session.greet(this.rules.networkId)
+      if (features.includes('certified') && this.chain.finalDepth !== null) await this.startFromCertificate(tip)
+      await this.fetchHeaders(tip.depth)
       this.enter('proof')
       const proof = await session.ask('getproof', hash, 'proof')
       if (proof) checkProof(this.rules, hash, proof)
       this.proof = proof
       const depth = Number(proof?.header.depth) || 0
-      if (depth > this.claimedDepth) await this.fetchHeaders(session, depth)
+      if (depth > this.claimedDepth) await this.fetchHeaders(depth)
       this.enter('done')
-    } catch (error) {
-      if (this.stage === 'late') return
-      this.stage = 'refused'
-      this.failure = `The peer ${formatEndpoint(this.peer)} is refused: ${messageOf(error)}`
-    } finally {
-      session?.close()
-    }
+    })
+  }
+
+  /** Has the peer prove which blocks it holds at these depths, where its chain starts above them. */
+  async learn(depths: number[]): Promise<void> {
+    const { chain, rules, options } = this
+    await this.unlessRefused(async () => {
+      for (const depth of depths) {
+        if (this.stage !== 'done' || depth >= chain.startDepth || chain.hashAt(depth)) continue
+        const answer = await this.session!.ask('getcertified', depth, 'certified', options.limits.peerPatienceMs)
+        const { commitment } = checkCertificates(rules, answer?.certificates ?? [], options.certificate)
+        const block = answer!.block && { hash: answer!.block.hash, depth }
+        if (!block || !holdsBlock(commitment, block, answer!.block!.path))
+          throw new Refusal(fault('bad-merkle-root', `its certificate does not hold block ${depth}`))
+        chain.certify(block)
+      }
+    })
+    const trusted = options.certificate?.commitment
+    // A chain that starts from a certificate has been led there from the trusted one.
+    if (trusted && this.stage !== 'refused' && chain.startDepth === 0 && chain.hashAt(trusted.depth) !== trusted.hash)
+      this.refuse(`its chain lacks the trusted block ${formatCount(trusted.depth)}`)
+  }
+
+  close(): void {
+    this.session?.close()
   }
 
   giveUp(): void {
@@ -126,6 +105,31 @@ export class Witness {
     this.failure = `The peer ${formatEndpoint(this.peer)} is far slower than another, and is not waited for: it sent ${sent}`
     this.stage = 'late'
     this.stopping.abort()
+  }
+
+  private async unlessRefused(ask: () => Promise<void>): Promise<void> {
+    await ask().catch((error: unknown) => this.stage === 'late' || this.refuse(messageOf(error)))
+  }
+
+  private refuse(cause: string): void {
+    this.stage = 'refused'
+    this.failure = `The peer ${formatEndpoint(this.peer)} is refused: ${cause}`
+    this.close()
+  }
+
+  /** Where no recent certificate leads to the peer's tip, the chain stays at genesis, and all its headers are checked. */
+  private async startFromCertificate(tip: Tip): Promise<void> {
+    const answer = await this.session!.ask('getcertified', 0, 'certified')
+    try {
+      const { commitment } = checkCertificates(this.rules, answer?.certificates ?? [], this.options.certificate)
+      if (tip.depth - commitment.depth > CERTIFIED_ROUNDS * authoritiesOf(commitment).length) return
+      this.chain = HeaderChain.from(this.rules, commitment)
+      await this.fetchHeaders(tip.depth)
+    } catch (error) {
+      // The members may have changed since the certificate.
+      if (!(error instanceof Refusal)) throw error
+      this.chain = new HeaderChain(this.rules)
+    }
   }
 
   private get headersSent(): string {
@@ -138,14 +142,14 @@ export class Witness {
   }
 
   /** A header from the future does not count yet, and neither do those after it. */
-  private async fetchHeaders(session: LightSession, depth: number): Promise<void> {
+  private async fetchHeaders(depth: number): Promise<void> {
     const { chain } = this
     this.enter('headers')
     this.claimedDepth = depth
     for (let reached = -1; chain.tip.depth > reached && chain.tip.depth < depth;) {
       reached = chain.tip.depth
       const locator = makeLocator(reached, (at) => chain.hashAt(at))
-      for (const signed of await session.ask('getheaders', locator, 'headers')) {
+      for (const signed of await this.session!.ask('getheaders', locator, 'headers')) {
         if ((signed.header.timestamp ?? 0) > this.options.now()) return
         chain.add(signed)
       }

@@ -56,6 +56,7 @@ export function startMiner(
 
   const step = stepFor(node)
   const restraint = new Restraint(node, [...producers.keys()], options)
+  node.certifier?.signWith({ keys: producers, maySign: () => restraint.mayCertify })
   const repeater = new Repeater(0, async (signal) => {
     try {
       await step({ node, producers, payload, isPaused, restraint, expectsBlock, hasPeers, signal })
@@ -64,5 +65,10 @@ export function startMiner(
       await pause(RETRY_MS, signal)
     }
   })
-  return { restraint, stop: () => repeater.stop().finally(() => restraint.subscription.unsubscribe()) }
+  async function stop(): Promise<void> {
+    node.certifier?.signWith(null)
+    await repeater.stop()
+    restraint.subscription.unsubscribe()
+  }
+  return { restraint, stop }
 }

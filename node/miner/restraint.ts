@@ -53,6 +53,11 @@ export class Restraint {
     return this.isMember && (this.options.dialled?.isEmpty ?? true) && this.mayLackBlocks()
   }
 
+  /** A key that is no member any more still signs the certificate of its removal. */
+  get mayCertify(): boolean {
+    return !this.keyInUse && !this.mayLackBlocks()
+  }
+
   /** Logs each change of the reason. */
   async mustWait(): Promise<boolean> {
     const { log, store } = this.node
@@ -78,6 +83,8 @@ export class Restraint {
     if (this.keyInUse)
       return `it is restarted: another node is signing with the key of ${this.keyInUse}. Stop that one, or have the key replaced`
     if (finality.block && finality.awaitsCheckpoint) return 'it holds the block of its checkpoint'
+    const lacked = this.node.certifier?.collection.lackedBlock
+    if (lacked) return `it holds block ${lacked.depth}, which its key has certified`
     if (!this.isMember) return 'the authorities admit its key'
     if (!this.isInDoubt) return null
     const cause = this.isRestored ? 'was restored from a file' : 'has signed nothing yet'

@@ -7,6 +7,7 @@ import type { Hash, Transaction } from '../protocol/types'
 import { causeOf } from '../support/system-error'
 import { BusyTime } from './peers/busy-time'
 import type { PeerClocks } from './peers/peer-clocks'
+import type { CertificateGossip } from './serving/certificate-gossip'
 import type { BlockSync } from './sync/block-sync'
 import { decodeLine, isCostlyToParse } from './wire/codec'
 import type { Gossip } from './serving/gossip'
@@ -27,6 +28,8 @@ export interface Services {
   blocks: BlockSync
   transfers: TransferSync
   gossip: Gossip
+  /** Null on a network without finality. */
+  certificates: CertificateGossip | null
   clocks: PeerClocks
   responder: Responder
   learn(peer: Peer, addresses: Data['address']): void
@@ -104,7 +107,7 @@ export class Dispatcher {
 
   private async handle({ type, data }: Message): Promise<void> {
     const { peer } = this
-    const { handshake, blocks, transfers, gossip, responder, learn } = this.services
+    const { handshake, blocks, transfers, gossip, certificates, responder, learn } = this.services
     // A message is dealt with after all before it, but the end of a batch does not wait: that keeps the pipeline full.
     if (type === 'batch' || type === 'block') await this.flush()
     else if (type !== 'tx' || this.transactions.length === 0) await this.drain()
@@ -147,6 +150,12 @@ export class Dispatcher {
         return peer.answer(() => responder.headers(peer, data), data)
       case 'getproof':
         return peer.answer(() => responder.proof(peer, data))
+      case 'certificate':
+        return certificates?.take(peer, data)
+      case 'getcertificate':
+        return peer.answer(() => certificates?.answer(peer, data))
+      case 'getcertified':
+        return peer.answer(() => responder.certified(peer, data))
     }
   }
 

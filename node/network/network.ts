@@ -10,6 +10,7 @@ import { Dialer } from './peers/dialer'
 import { Handshake } from './peers/handshake'
 import type { Peer, PeerInfo } from './peers/peer'
 import { PeerClocks } from './peers/peer-clocks'
+import { CertificateGossip } from './serving/certificate-gossip'
 import { Gossip } from './serving/gossip'
 import { Responder, type Locate } from './serving/responder'
 import { BlockSync } from './sync/block-sync'
@@ -79,7 +80,8 @@ export class Network {
     const clocks = new PeerClocks(peers, node.now)
     this.sync = new SyncStatus(blocks, peers, () => this.dialer.isConnecting)
     this.dialled = new DialledPeers(node, blocks)
-    this.services = { node, handshake, blocks, transfers, gossip, clocks, responder, learn }
+    const certificates = node.certifier && new CertificateGossip(node, node.certifier, peers)
+    this.services = { node, handshake, blocks, transfers, gossip, certificates, clocks, responder, learn }
     this.dialer = new Dialer(node, {
       id: handshake.id,
       peers,
@@ -89,6 +91,7 @@ export class Network {
 
     this.subscription.add(transfers.subscription)
     this.subscription.add(gossip.subscription)
+    this.subscription.add(certificates?.subscription)
     this.subscription.add(blocks.progress.subscription)
     this.subscription.add(interval(TICK_MS).subscribe(() => this.tick()))
     // With short slots, the patience for a block is shorter than a tick.
@@ -114,6 +117,7 @@ export class Network {
     const chosen = given.length > 0 ? given.map(formatEndpoint) : network.dialer.addresses
     for (const address of chosen) network.dialled.add(address)
     network.dialer.tick()
+    node.certifier?.follow(() => !network.sync.isCatchingUp && !network.sync.isSyncing())
     return network
   }
 
@@ -187,6 +191,7 @@ export class Network {
       blocks.batches.add(peer)
       blocks.tipClaimed(peer, peer.extensions!.tip!)
       gossip.welcome(peer)
+      this.services.certificates?.welcome(peer)
       this.services.clocks.tell(peer)
       this.askForCheckpoint(peer)
     } else if (peer.kind === 'plain') {

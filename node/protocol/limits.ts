@@ -28,11 +28,19 @@ export const LIMITS = {
   evidencePerKey: 5,
   evidenceWarningMs: 24 * 60 * MINUTE,
 
-  // Receipts
+  // Receipts and proofs
   receiptBytes: 16 * MiB,
   receiptValues: 1_000_000,
   receiptHeaders: 100,
   receiptHeadersToFinality: 1000,
+  proofCertificates: 1000,
+  proofMovements: 10_000,
+  messageBytes: 4 * KiB,
+  recentCommitments: 32,
+  recentTreeNodes: 200_000,
+  waitingSignatures: 8,
+  unsavedTreeEntries: 1_000_000,
+  unsavedTreeAccounts: 120_000,
 
   // Pool
   poolTransfers: 50_000,

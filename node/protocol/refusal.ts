@@ -52,3 +52,7 @@ export class Refusal extends UserError implements Fault {
     this.conflictsWith = conflictsWith
   }
 }
+
+export function refuseIf(found: Fault | null): void {
+  if (found) throw new Refusal(found)
+}

@@ -7,6 +7,8 @@ export const WARNING_CODES = [
   'double-signed',
   'clock-ahead',
   'conflicting-finality',
+  'not-certifying',
+  'state-mismatch',
 ] as const
 
 export type WarningCode = (typeof WARNING_CODES)[number]

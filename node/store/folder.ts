@@ -8,9 +8,11 @@ import { StoreDamage } from './damage'
 const WRITES = 'WRITES'
 const DAMAGED = 'DAMAGED'
 
-/** What the store, the index and the control socket leave. */
+/** The certificates' trees have a LevelDB of their own, in this folder. */
+export const TREES_FOLDER = 'trees'
+/** What the store, the trees, the index and the control socket leave. */
 export const OUR_FILES =
-  /^(\d+\.(ldb|sst|log|dbtmp)|CURRENT|LOCK|LOG(\.old)?|MANIFEST-\d+|WRITES|DAMAGED|\w+\.sqlite(-\w+)?|control)$/
+  /^(\d+\.(ldb|sst|log|dbtmp)|CURRENT|LOCK|LOG(\.old)?|MANIFEST-\d+|WRITES|DAMAGED|\w+\.sqlite(-\w+)?|control|trees)$/
 const ALSO_EXPECTED = /^(keys|.*\.key|genesis\.json|lost\+found)$/
 
 /** LevelDB's own file marks a data folder. */

@@ -1,4 +1,5 @@
 // Every key in LevelDB, and what its JSON value holds. A checksum follows the JSON: see checksum.ts.
+import type { Commitment } from '../consensus/certificates/certificate'
 import type { Tip } from '../consensus/consensus'
 import type { Account, Address, BlockRef, Hash, Header, Transfer, Vote } from '../protocol/types'
 
@@ -43,6 +44,10 @@ export const KEY = {
   allowedPeers: 'ncoin-allowed-peers',
   /** Evidence[], newest first */
   evidence: 'ncoin-evidence',
+  /** The deepest complete Certificate */
+  certificate: 'ncoin-certificate',
+  /** Certificate[]: a backup's, until the trees have reached them */
+  restoredCertificates: 'ncoin-restored-certificates',
   /** The `host:port` of each peer that answered when we dialled it */
   peers: 'ncoin-peers',
   /** The hash of the last block whose records are listed under `record` and `firstRecord`: see record-index.ts */
@@ -50,6 +55,8 @@ export const KEY = {
 
   /** Account, at the tip. As JSON, a classic account's text keeps its lone surrogates. */
   account: (address: Address): string => `a-${JSON.stringify(address)}`,
+  /** The Certificate of a block that changed the members, complete or not */
+  change: (depth: number): string => `c-${ordinal(depth)}`,
   /** The canonical hash */
   depth: (depth: number): string => `d-${ordinal(depth)}`,
   /** HeaderRecord. It exists exactly if the block was validated. */
@@ -78,6 +85,7 @@ export const ORIGINAL_KEYS = /^(b-|t-|state-|lastBlock$)/
 
 export const PREFIX = {
   account: 'a-',
+  change: 'c-',
   state: 'state-',
   journal: 'j-',
   signed: 'k-',
@@ -116,12 +124,12 @@ export interface OperatorVote {
   isForced: boolean
 }
 
-/** Two headers that no honest key signs together. Anyone can check them. */
+/** Two headers or commitments that no honest key signs together. Anyone can check them. */
 export interface Evidence {
   producer: Address
-  kind: 'same-slot' | 'contradiction'
+  kind: 'same-slot' | 'contradiction' | 'certificate'
   seenAt: number
-  headers: { hash: Hash; header: Header; signature: string }[]
+  headers: { hash: Hash; header: Header | Commitment; signature: string }[]
 }
 
 export interface HeaderRecord {

@@ -111,7 +111,7 @@ export class ChainStream {
   }
 
   /** Works out what an older block did, from its undo record. */
-  private load(store: StoreReader, hash: Hash): AppliedBlock {
+  load(store: StoreReader, hash: Hash): AppliedBlock {
     const json = store.requireBlockJson(hash)
     const block = JSON.parse(json) as Block
     const before = accountsBefore(block, store.undo(hash))

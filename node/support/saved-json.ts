@@ -48,3 +48,18 @@ export function parseSavedJson(bytes: Uint8Array): unknown {
   if (decodeExactText(bytes) === null) throw new UserError('it is not UTF-8 text')
   return Array.isArray(value) && value.length === 1 ? value[0] : value
 }
+
+/** The first key that an object has twice, which JSON.parse would pass over. */
+export function findRepeatedKey(text: string): string | null {
+  const open: Set<string>[] = []
+  let repeated: string | null = null
+  visit(text, {
+    onObjectBegin: () => void open.push(new Set()),
+    onObjectEnd: () => void open.pop(),
+    onObjectProperty(key): void {
+      if (open.at(-1)!.has(key)) repeated ??= key
+      open.at(-1)!.add(key)
+    },
+  })
+  return repeated
+}

@@ -1,7 +1,7 @@
 import Ajv2020 from 'ajv/dist/2020'
 import { describe, expect, test } from 'vitest'
 import { urlId } from '../../node/protocol/ids'
-import { alice, bob, carol, classicGenesis, poaGenesis, powGenesis } from '../support/chains'
+import { alice, bob, carol, classicGenesis, finalityGenesis, poaGenesis, powGenesis } from '../support/chains'
 import { ODD_PAYLOAD, requestsFor, startScene } from '../support/scenes'
 
 /** Also refuses a field that the document does not name. */
@@ -25,7 +25,7 @@ function checkerFor(document) {
 
 describe('the OpenAPI document', () => {
   test.each([
-    ['strict', poaGenesis()],
+    ['finality', finalityGenesis()],
     ['proof-of-work', powGenesis()],
     ['classic', classicGenesis()],
   ])("describes every route's answers on a %s network", async (_name, genesis) => {

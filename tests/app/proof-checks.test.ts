@@ -1,5 +1,5 @@
 import { describe, expect, it } from 'vitest'
-import { checkProof } from '../../client/proofs/proof-checks'
+import { checkInclusion } from '../../client/proofs/proof-checks'
 import { hashBlock, hashTransaction } from '../../node/protocol/hash'
 import { merklePath } from '../../node/protocol/merkle'
 import type { Genesis } from '../../node/protocol/types'
@@ -51,7 +51,7 @@ function honest(genesis: Genesis, position = 2): any {
 }
 
 const failures = ({ proof, ...claim }: any) =>
-  checkProof(claim, proof).flatMap(({ passed, title }) => (passed ? [] : title))
+  checkInclusion(claim, proof).flatMap(({ passed, title }) => (passed ? [] : title))
 
 describe.each([
   ['classic', classicGenesis()],
@@ -97,7 +97,9 @@ describe.each([
     ['kind', { record: true }],
   ])('names the %s when the page shows another', (field, change) => {
     const { proof, transaction, network } = honest(genesis)
-    const failed = checkProof({ transaction: { ...transaction, ...change }, network }, proof).filter((c) => !c.passed)
+    const failed = checkInclusion({ transaction: { ...transaction, ...change }, network }, proof).filter(
+      (c) => !c.passed,
+    )
     expect(failed.map(({ differences }) => differences.map((difference) => difference.field))).toEqual([[field]])
   })
 })

@@ -5,6 +5,7 @@ import { join, resolve } from 'node:path'
 import { Command, Option } from 'commander'
 import { measureBalances, measureBatchedTransfers } from './batches'
 import { measureBystanders } from './bystander'
+import { measureCertificates } from './certificates'
 import { fullEndedChain, nearlyEmptyChain, transferChain } from './chains'
 import { measureCrowd, measureIdleMemory } from './crowd'
 import { measureFinality } from './finality'
@@ -41,7 +42,18 @@ const SIZES = {
   tiny: { small: 1000, large: 3000, empty: 300, loadSeconds: 0.2, crowdSeconds: 1, repeats: 1, listeners: 20 },
 }
 const ON_LARGE_CHAIN = ['import', 'peer', 'check', 'start', 'routes', 'load', 'batches', 'payloads']
-const PARTS = [...ON_LARGE_CHAIN, 'events', 'live', 'crowd', 'pages', 'finality', 'slots', 'backlog', 'bystander']
+const PARTS = [
+  ...ON_LARGE_CHAIN,
+  'events',
+  'live',
+  'crowd',
+  'pages',
+  'finality',
+  'certificates',
+  'slots',
+  'backlog',
+  'bystander',
+]
 
 const flags = new Command('npm run bench --')
   .addOption(new Option('--size <size>').choices(Object.keys(SIZES)).default('full'))
@@ -72,6 +84,7 @@ printHeading(
 if (wants('crowd')) await measureCrowd(basics).then(() => measureIdleMemory(basics))
 // Another build may be from before finality, so it is measured on this only when asked.
 if (wants('finality') && (!flags.ncoin || flags.only !== PARTS)) await measureFinality(basics, cache)
+if (wants('certificates') && (!flags.ncoin || flags.only !== PARTS)) await measureCertificates(basics, cache)
 // Another build may be from before batches too.
 const wantsBatches = wants('batches') && (!flags.ncoin || flags.only !== PARTS)
 if (wantsBatches) await measureBatchedTransfers({ ...basics, transfers: size.small })

@@ -22,12 +22,19 @@ async function onServer(url: string, sql: string) {
   return client.query(sql).finally(() => client.end())
 }
 
+export const bytesIn = (folder: string) =>
+  readdirSync(folder, { recursive: true, encoding: 'utf8' }).reduce(
+    (sum, file) => sum + statSync(join(folder, file)).size,
+    0,
+  )
+
 /** One node's data folder and, on PostgreSQL, its database. */
 export function placeOf({ folder, databaseUrl }: Pick<Setting, 'folder' | 'databaseUrl'>, name: string) {
   const data = join(folder, `${databaseUrl ? 'postgresql' : 'sqlite'}-${name}`)
   const database = `ncoin_bench_${name}`
   const ownUrl = databaseUrl && Object.assign(new URL(databaseUrl), { pathname: `/${database}` }).href
   return {
+    data,
     flags: ['-d', data, ...(ownUrl ? ['--database-url', ownUrl] : [])],
     async clear() {
       rmSync(data, { recursive: true, force: true })
@@ -41,7 +48,7 @@ export function placeOf({ folder, databaseUrl }: Pick<Setting, 'folder' | 'datab
         if (file.isFile()) readFileSync(join(data, file.name))
     },
     async bytes() {
-      const files = readdirSync(data).reduce((sum, file) => sum + statSync(join(data, file)).size, 0)
+      const files = bytesIn(data)
       if (!databaseUrl) return files
       return (
         files + Number((await onServer(databaseUrl, `SELECT pg_database_size('${database}') AS size`)).rows[0].size)

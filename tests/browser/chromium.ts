@@ -6,7 +6,7 @@ import { expect, onTestFinished } from 'vitest'
 import { cleanUpLater } from '../support/scratch'
 import { describeNeeding } from '../support/shared'
 
-const PATIENCE_MS = 60_000
+const PATIENCE_MS = Number(process.env.PATIENCE_MS ?? 60_000)
 /** The headless shell comes first, since it opens a tab for a fraction of the work. */
 const NAMES = ['chromium-headless-shell', 'chromium', 'chromium-browser', 'google-chrome', 'google-chrome-stable']
 const onPath = NAMES.flatMap((name) => (process.env.PATH ?? '').split(delimiter).map((folder) => join(folder, name)))

@@ -23,13 +23,11 @@ async function downloadReceipt(page: Page) {
 
 describeInBrowser('receipts and notarising', () => {
   const branch = new Branch(finalityGenesis())
-  const [payment, afterChange] = [branch.transfer(alice, bob, 25), branch.transfer(alice, bob, 26)]
+  const [payment, recent] = [branch.transfer(alice, bob, 25), branch.transfer(alice, bob, 26)]
   const capitals = branch.transfer(bob, bob, 0, { payload: hexOf('a deed').toUpperCase() })
   branch.mine([payment, capitals])
   branch.mineEmpty(8)
-  branch.passVote(`+${members[4]!.address}`)
-  branch.mine([afterChange])
-  branch.mineEmpty(12)
+  branch.mine([recent])
   let site: Site
   beforeAll(async () => void (site = await openSite(branch.genesis, branch.blocks)))
 
@@ -49,12 +47,12 @@ describeInBrowser('receipts and notarising', () => {
     await expectPresentable(page)
 
     await drop(page, receipt.replace('"amount":25', '"amount":2500'))
-    await headline(page).toBe('Not valid: do not rely on this receipt.')
+    await headline(page).toBe('Not valid: do not rely on this file.')
     await textOf(page.locator('.headline p')).toContain('"amount" is 2500, but the rest proves 25')
     expect(await page.locator('.party').count()).toBe(0)
 
     await drop(page, kept('work.receipt'))
-    await headline(page).toBe('Not valid: this receipt is for another network.')
+    await headline(page).toBe('Not valid: this file is for another network.')
     await drop(page, kept('work.genesis'), kept('work.receipt'))
     await textOf(page.locator('.headline p')).toMatch(/80 hashes of work.*Checked against your genesis file\.$/)
     await textOf(page.locator('.notice')).toContain('Your genesis is not of this explorer’s network')
@@ -63,7 +61,7 @@ describeInBrowser('receipts and notarising', () => {
     // A genesis that cannot be read is not replaced by the explorer's.
     await chooseFile(page, 'Your own genesis file', Buffer.from('{'))
     await drop(page, receipt)
-    await headline(page).toBe('Not checked: this says nothing about the receipt.')
+    await headline(page).toBe('Not checked: this says nothing about the file.')
     await press(page, 'Use this explorer’s')
     await headline(page).toContain('Valid: a payment')
     expect(posts).toEqual([])
@@ -71,7 +69,7 @@ describeInBrowser('receipts and notarising', () => {
 
   it('is green only for what is shown to be final, on the receipt’s page and after Verify', async () => {
     const page = await openTab(site.url)
-    await visit(page, txPage(afterChange))
+    await visit(page, txPage(recent))
     await press(page, 'Verify')
     await textOf(page.locator('.notice')).toMatch(/^Verified in this browser, but not shown to be final/)
     expect(await page.locator('.notice').getAttribute('class')).toBe('notice warn')
@@ -87,13 +85,13 @@ describeInBrowser('receipts and notarising', () => {
     await page.unroute('**/receipt*')
 
     await visit(page, '/receipt')
-    for (const [text, amount] of [
-      [receipt, 26],
-      [kept('finality.receipt'), 25],
+    for (const [text, amount, signers] of [
+      [receipt, 26, 1],
+      [kept('finality.receipt'), 25, 0],
     ] as const) {
       await drop(page, text)
       await headline(page).toMatch(`Not shown to be final: a payment of ${amount} coins`)
-      expect([await colour(page), await page.locator('.vouchers .icon-check').count()]).toEqual(['state warn', 0])
+      expect([await colour(page), await page.locator('.vouchers .icon-check').count()]).toEqual(['state warn', signers])
     }
     await expectPresentable(page)
   })

@@ -104,7 +104,12 @@ export class Cluster {
   }
 
   private open(data: string) {
-    return openNode({ data, genesis: this.genesis, now: () => this.now })
+    return openNode({
+      data,
+      genesis: this.genesis,
+      now: () => this.now,
+      limits: { recentCommitments: 6, unsavedTreeEntries: 200 },
+    })
   }
 }
 

@@ -139,7 +139,7 @@ test.each<[string, Kind, (receipt: Receipt) => unknown, RegExp]>([
   ['a change that is used again', 'finality', (r) => r.changes.push(r.changes[0]!), /changes\[2\]\.votes\[0\]/],
   ['a missing change', 'finality', (r) => r.changes.pop(), /^bad-signature: headers\[\d\]/],
   ['a change where there can be none', 'authority', (r) => r.changes.push({ votes: [] }), /never change/],
-  ['a later version', 'work', (r) => Object.assign(r, { version: 2, more: 1 }), /version 2, and this ncoin reads 1/],
+  ['a later version', 'work', (r) => Object.assign(r, { version: 3, more: 1 }), /version 3, and this ncoin reads 2/],
 ])('the refusal names %s', (_what, kind, edit, cause) => expect(edited(kind, edit)).toMatch(cause))
 
 describe('a forger who holds some keys', () => {
@@ -148,11 +148,11 @@ describe('a forger who holds some keys', () => {
   /** The receipt of the reward of the first of these blocks, which claims finality as it is told to. */
   function forge(branch: Branch, blocks: Block[], final: boolean | null, changes: Block[][] = []): Receipt {
     const transaction = blocks[0]!.transactions[0]!
-    const summary = summarize(
-      transaction,
-      blocks.map(({ header }) => header),
-      { networkName: 'test', final },
-    )
+    const summary = summarize(transaction, blocks[0]!.header, {
+      networkName: 'test',
+      lastHash: hashBlock(blocks.at(-1)!),
+      final,
+    })
     const votes = changes.map((change) => ({ votes: change.map(signed) }))
     const network = branch.rules.networkId
     return {
@@ -233,7 +233,7 @@ test.each<[Kind, string, RegExp[]]>([
   ['authority', '3 of 3 authorities signed its block or built on it.', [/fork/, /exact time/]],
   [
     'finality',
-    '4 keys signed its block or built on it. The receipt lists 2 changes of membership, so it cannot show that these were the authorities, or that the block is final. “ncoin verify HASH --peer” can.',
+    '4 keys signed its block or built on it. The receipt lists 2 changes of membership, so it cannot show that these were the authorities, or that the block is final. A new receipt of this transaction can.',
     [/on the chain, or ever was/, /had the coins/, /left out. It shows 2/, /exact time/],
   ],
   [

@@ -1,15 +1,20 @@
 // What the route puts in a receipt, and that the checker finds in it what the whole chain shows.
 import { expect, test } from 'vitest'
 import { startReplica } from '../../cli/runtime/replica'
+import { checkProof } from '../../client/proofs/check-proof'
+import { checkReceipt } from '../../client/proofs/check-receipt'
 import { postgresqlAt } from '../../indexer/database/open'
 import { Client } from '../../client/api/client'
 import { describeReceipt } from '../../client/proofs/words'
+import { parseReceipt } from '../../node/consensus/receipt/format'
 import { hashBlock, hashTransaction } from '../../node/protocol/hash'
 import { urlId } from '../../node/protocol/ids'
 import { LIMITS } from '../../node/protocol/limits'
+import { Refusal } from '../../node/protocol/refusal'
 import { producerOf, type Vote } from '../../node/protocol/types'
 import { SILENT } from '../../node/support/log'
 import { Random } from '../simulation/random'
+import { certify } from '../support/certificates'
 import {
   alice,
   authorities,
@@ -25,7 +30,6 @@ import { describeWithPostgres, freshDatabase } from '../support/postgres'
 import { ODD_PAYLOAD, startScene } from '../support/scenes'
 import { cleanUpLater, until } from '../support/scratch'
 import { startServer } from '../support/servers'
-import { describeWithShared, sharedJson, sharedLines } from '../support/shared'
 import { withoutThreads } from '../support/without-threads'
 import { CHAINS, check } from './scenes'
 import { serve } from './serving'
@@ -33,7 +37,7 @@ import { serve } from './serving'
 const signersOf = ({ vouching }) => vouching.authorities.filter(({ signed }) => signed).map(({ address }) => address)
 
 test.each([Number(process.env.SEED ?? 1)])(
-  'a receipt is final exactly where its chain was so before any change of members, through absences and votes (seed %i)',
+  'each block has a receipt that its chain bears out, through absences and votes (seed %i)',
   async (seed) => {
     const random = new Random(seed)
     const branch = new Branch(finalityGenesis())
@@ -53,62 +57,55 @@ test.each([Number(process.env.SEED ?? 1)])(
     const changes = branch.states.filter(({ tip, finality }) => tip.depth > 0 && finality!.changedAt === tip.depth)
     expect(changes.length).toBeGreaterThan(2)
 
-    const server = await serve(branch)
-    for (const block of branch.blocks) {
+    const unchanged = branch.fork(changes[0]!.tip.depth - 1)
+    const server = await serve(unchanged)
+    for (const block of unchanged.blocks) {
       const { depth } = block.header
-      const receipt = await server.receiptOf(block.transactions[0]!)
+      const receipt = (await server.receiptOf(block.transactions[0]!)) as any
       const checked = check(receipt, branch.genesis)
-      const finalAt = branch.states.findIndex(({ finality }) => finality!.final >= depth)
+      const finalAt = unchanged.states.findIndex(({ finality }) => finality!.final >= depth)
       const last = depth + receipt.headers.length - 1
-      const isShown = finalAt !== -1 && finalAt <= changes[0]!.tip.depth
-      expect([checked.final, receipt.summary.final], `block ${depth}`).toEqual([isShown, isShown])
-      expect(checked.blockHash).toBe(hashBlock(block))
-      // Otherwise it ends earlier, so that a checker which trusts its changes also finds it not final.
-      if (finalAt !== -1) expect(Math.sign(last - finalAt)).toBe(isShown ? 0 : -1)
-      expect(checked.vouching).toMatchObject({ changes: changes.filter(({ tip }) => tip.depth < last).length })
-      expect((checked.vouching as any).authorities.map(({ address }) => address)).toEqual([
-        ...new Set(branch.states.slice(depth - 1, last).flatMap((state) => state.authorities)),
-      ])
+      expect([receipt.version, checked.final, checked.blockHash]).toEqual([1, finalAt !== -1, hashBlock(block)])
+      if (finalAt !== -1) expect(last).toBe(finalAt)
       expect(new Set(signersOf(checked))).toEqual(new Set(branch.blocks.slice(depth - 1, last).map(producerOf)))
+    }
+
+    await server.feed(branch.blocks.slice(unchanged.blocks.length))
+    await certify(server.node)
+    for (const block of branch.blocks) {
+      const asking = server.receiptOf(block.transactions[0]!)
+      if (block.header.depth > branch.state.finality!.final)
+        await expect(asking).rejects.toMatchObject({ status: 404, code: 'not-certified' })
+      else expect(check(await asking, branch.genesis)).toMatchObject({ final: true, blockHash: hashBlock(block) })
     }
   },
 )
 
-describeWithShared('on a chain that another implementation wrote', () => {
-  test('every block has a receipt, which is final up to the first change of members', async () => {
-    const genesis = sharedJson('finality/genesis.json')
-    const blocks = sharedLines('finality/blocks.ndjson')
-    const server = await startServer({ genesis })
-    await server.feed(blocks)
-    const { chain } = server.node
-    const states = blocks.map((block) => chain.states.after(hashBlock(block))!.finality!)
-    const finalAtChange = states.find(({ changedAt }) => changedAt > 0)!.final
-    expect(finalAtChange).toBeGreaterThan(0)
-    for (const { header, transactions } of blocks) {
-      const checked = check(await server.client.receipt(hashTransaction(transactions.at(-1)!)), genesis)
-      expect([checked.depth, checked.final]).toEqual([header.depth, header.depth <= finalAtChange])
-    }
-  })
+test('a certified receipt is small, and any change to it is refused', async () => {
+  const { branch, payment } = CHAINS.finality()
+  branch.mineEmpty(300)
+  const server = await serve(branch)
+  await certify(server.node)
+  const receipt = await server.receiptOf(payment)
+  const [json, checked] = [JSON.stringify(receipt), check(receipt, branch.genesis)]
+  expect([receipt.version, json.length < 4000, checked.verdict]).toEqual([2, true, 'final'])
+  expect(check(await server.receiptOf(branch.genesis.transactions[0]!), branch.genesis).depth).toBe(0)
+
+  for (let at = 0; at < json.length; at += 3) {
+    const changed = json.slice(0, at) + (json[at] === '1' ? '2' : '1') + json.slice(at + 1)
+    expect(() => check(parseReceipt(changed), branch.genesis), json.slice(at - 20, at + 1)).toThrow(Refusal)
+  }
 })
 
-test('a receipt does not grow with the chain, and holds a vote that stood for long', async () => {
+test('a receipt of headers is not final for someone who trusts a certificate', async () => {
   const branch = new Branch(finalityGenesis())
-  const vote = `-${members[3]!.address}` as Vote
-  const due = (skipSlots: number) =>
-    branch.state.authorities[(branch.tip.header.timestamp! / 1000 + 1 + skipSlots) % branch.state.authorities.length]
-  const voter = producerOf(branch.mine([], { vote }))
-  const mineWithoutVoter = (options = {}) => branch.mine([], { skipSlots: Number(due(0) === voter), ...options })
-  for (let n = 0; n < 100; n++) mineWithoutVoter()
-  while (branch.state.finality!.changedAt === 0) mineWithoutVoter({ vote })
-  const [early, late] = [branch.mineEmpty(150)[3]!, branch.mineEmpty(10)[0]!]
-
+  const [block] = branch.mineEmpty(12)
   const server = await serve(branch)
-  const receipts = await Promise.all([early, late].map((block) => server.receiptOf(block.transactions[0]!)))
-  for (const receipt of receipts) {
-    expect(check(receipt, branch.genesis).verdict).toBe('not-final')
-    expect(receipt.changes[0]!.votes.map(({ header }) => header.depth)).toEqual([1, 102, 103])
-    expect(JSON.stringify(receipt).length).toBeLessThan(5000)
-  }
+  const receipt = await server.receiptOf(block!.transactions[0]!)
+  await certify(server.node)
+  const [certificate] = (await server.client.certificates()).items
+  expect(checkReceipt(receipt, branch.genesis).verdict).toBe('final')
+  expect(checkReceipt(receipt, branch.genesis, { certificate }).verdict).toBe('not-final')
 })
 
 test('a block that became final only after a long stall has a short receipt, which does not call it final', async () => {
@@ -189,16 +186,20 @@ test('only a confirmed transaction has a receipt, and it keeps its payload as it
 })
 
 describeWithPostgres('a replica', () => {
-  test('gives the same receipt as its node', async () => {
+  test('gives the same receipt and proof as its node', async () => {
     const { branch, payment } = CHAINS.finality()
     const databaseUrl = await freshDatabase()
     const server = await startServer({ genesis: branch.genesis, index: postgresqlAt(databaseUrl) })
     await server.feed(branch.blocks)
+    await certify(server.node)
     const http = { host: '127.0.0.1', port: 0, pages: false, launch: withoutThreads }
     const replica = await startReplica({ databaseUrl, node: server.url, log: SILENT, ...http })
     cleanUpLater(() => replica.close())
     const receipt = await until(() => new Client(replica.url).receipt(hashTransaction(payment)).catch(() => null))
     expect(receipt).toEqual(await server.client.receipt(hashTransaction(payment)))
-    expect(check(receipt, branch.genesis).vouching).toMatchObject({ changes: 2 })
+    expect(check(receipt, branch.genesis).verdict).toBe('final')
+    const proof = await new Client(replica.url).addressProof(bob.address, { fromDepth: 0 })
+    expect(proof).toEqual(await server.client.addressProof(bob.address, { fromDepth: 0 }))
+    expect(checkProof(proof, branch.genesis)).toMatchObject({ closing: 1_000_025, transactionCount: 2 })
   })
 })

@@ -17,7 +17,7 @@ import {
   powGenesis,
 } from '../support/chains'
 
-export const check = (receipt: unknown, genesis: Genesis) => checkReceipt(receipt, genesis, fastCurve)
+export const check = (receipt: unknown, genesis: Genesis) => checkReceipt(receipt, genesis, { curve: fastCurve })
 
 function pay(branch: Branch, from = alice) {
   const payment = branch.transfer(from, bob, 25, { payload: 'Miete für März' })

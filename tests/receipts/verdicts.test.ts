@@ -4,7 +4,7 @@ import { expect, test } from 'vitest'
 import { parseReceipt, summarize } from '../../node/consensus/receipt/format'
 import { toPathSteps } from '../../node/consensus/receipt/path'
 import { describeReceipt } from '../../client/proofs/words'
-import { hashTransaction } from '../../node/protocol/hash'
+import { hashBlock, hashTransaction } from '../../node/protocol/hash'
 import { merklePath } from '../../node/protocol/merkle'
 import { filePayload } from '../../client/payments/notary'
 import { alice, bob, Branch, carol, finalityGenesis } from '../support/chains'
@@ -91,7 +91,7 @@ test('one header dated 2099, for a payer without coins, is not called valid', as
     format: 'ncoin-receipt',
     version: 1,
     network: branch.rules.networkId,
-    summary: summarize(transaction, [header], { networkName: 'test', final: false }),
+    summary: summarize(transaction, header, { networkName: 'test', lastHash: hashBlock({ header }), final: false }),
     transaction,
     path: toPathSteps('strict', transaction, { position: 1, count: 2, path: merklePath('strict', transactions, 1) }),
     headers: [{ header, signature }],

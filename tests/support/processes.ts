@@ -13,13 +13,15 @@ export interface NcoinOptions extends SpawnOptions {
   input?: string | Buffer
   /** What stands before the script, such as Node with flags. */
   launcher?: string[]
+  /** Another build's dist/index.js. */
+  script?: string
 }
 
 export function spawnNcoin(
   args: (string | number)[],
-  { input, launcher = [process.execPath, ...SHORT_LIVED_FLAGS], ...options }: NcoinOptions = {},
+  { input, launcher = [process.execPath, ...SHORT_LIVED_FLAGS], script = NCOIN, ...options }: NcoinOptions = {},
 ) {
-  const child = spawn(launcher[0]!, [...launcher.slice(1), NCOIN, ...args.map(String)], options)
+  const child = spawn(launcher[0]!, [...launcher.slice(1), script, ...args.map(String)], options)
   const output = { stdout: '', stderr: '' }
   child.stdout?.setEncoding('utf8').on('data', (text) => (output.stdout += text))
   child.stderr?.setEncoding('utf8').on('data', (text) => (output.stderr += text))

@@ -2,7 +2,8 @@
 import { hashBlock, hashTransaction } from '../../node/protocol/hash'
 import { urlId } from '../../node/protocol/ids'
 import type { Genesis } from '../../node/protocol/types'
-import { alice, authorities, bob, Branch, carol } from './chains'
+import { certify } from './certificates'
+import { alice, authorities, bob, Branch, carol, person } from './chains'
 import { startServer, type ServerOptions } from './servers'
 
 export const ODD_PAYLOAD = 'nul \0, half \ud83d, whole 😀, \u202e'
@@ -28,6 +29,10 @@ export async function startScene(genesis: Genesis, options: ServerOptions = {}) 
   })
   await server.client.submit(dropped)
   await server.feed([main.mine([main.transfer(bob, carol, 20)])])
+  if (genesis.header.finality) {
+    await server.feed(main.mineEmpty(8))
+    await certify(server.node)
+  }
   const pending = main.transfer(bob, carol, 1)
   await server.client.submit(pending)
 
@@ -91,6 +96,13 @@ export function requestsFor({
       ['/pending', '/addresses', '/producers', '/peers', '/forks', '/evidence'].map((path) => [path, paged(path)]),
     ),
     '/authorities': [...paged('/authorities'), '/authorities?depth=2'],
+    '/certificates': main.genesis.header.finality ? ['/certificates'] : [],
+    '/addresses/{address}/proof': main.genesis.header.finality
+      ? [
+          ...asking(`/addresses/${address}/proof`, [...ranges, 'depth=2']),
+          `/addresses/${urlId(person('unused').address)}/proof`,
+        ]
+      : [],
     '/status': ['/status'],
     '/names': paged('/names'),
     '/openapi.json': ['/openapi.json'],

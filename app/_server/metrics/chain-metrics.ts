@@ -60,6 +60,11 @@ export async function chainMetrics(explorer: Explorer, eventStreams: number): Pr
   gauge('tip_age_seconds', "Since the time of the node's tip, by the node's clock", seconds(node?.tipAgeMs))
   gauge('final_depth', 'The depth of the final block', index?.final?.depth)
   gauge('finality_lag_blocks', 'Blocks above the final block', index?.final && index.index.depth - index.final.depth)
+  const certifiedDepth = node?.treeDepth === null ? null : node && (node.certified?.depth ?? 0)
+  const uncertified = index?.final && certifiedDepth !== null ? Math.max(0, index.final.depth - certifiedDepth) : null
+  gauge('certified_depth', 'The depth of the deepest complete certificate', certifiedDepth)
+  gauge('certificate_lag_blocks', 'Final blocks above that certificate', uncertified)
+  gauge('tree_depth', "The depth of the last block in the certificates' trees", node?.treeDepth)
   gauge('authorities', 'Current authorities', index?.authorities.length)
   gauge('peers', 'Connected peers', node?.peers)
   gauge('pool_transfers', 'Transfers waiting for a block', node?.pending)

@@ -22,6 +22,13 @@ export function uncheckedReceipt(hash: string): Promise<unknown> {
   return transport.get(`/transactions/${urlId(hash)}/receipt`)
 }
 
+/** The elliptic curve library is the largest script of the site, so a page fetches it only when it is needed. */
+export function loadChecks<Module>(loading: Promise<Module>): Promise<Module> {
+  return loading.catch(() => {
+    throw new Error('the script that checks proofs could not be loaded. Reload the page and try again')
+  })
+}
+
 /** An error as a sentence for a visitor, without the API's code or URL. */
 export function describeError(error: unknown): string {
   if (error instanceof Refusal) return sentence(error.detail)

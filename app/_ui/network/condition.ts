@@ -8,6 +8,7 @@ export type Condition = WarningCode | 'behind' | 'empty' | 'running' | 'unknown'
 
 /** Whether blocks come, and whether they become final, matter more to a visitor than who is to blame. */
 const PRECEDENCE: Record<WarningCode, number> = {
+  'state-mismatch': -1,
   'conflicting-finality': 0,
   isolated: 1,
   stopped: 2,
@@ -16,16 +17,17 @@ const PRECEDENCE: Record<WarningCode, number> = {
   'double-signed': 5,
   'clock-ahead': 6,
   'authority-away': 7,
+  'not-certifying': 8,
 }
 
 /** Only slots say when a block is due: classic blocks have no time, and miners rest while there is nothing to record. */
 export function conditionOf({ ready, warnings, index, network }: StatusAnswer): Condition {
-  if (!ready) return 'behind'
   // A replica's node may be newer, and know more codes.
   const [first] = warnings
     .map(({ code }) => code)
     .filter((code) => code in PRECEDENCE)
     .sort((a, b) => PRECEDENCE[a] - PRECEDENCE[b])
+  if (!ready && first !== 'state-mismatch') return 'behind'
   if (first) return first
   if (index.depth === 0) return 'empty'
   return network.blockInterval === null || warnings.length > 0 ? 'unknown' : 'running'
@@ -66,9 +68,11 @@ const VERDICTS: Record<Condition, (facts: Facts) => string> = {
   stopped: ({ status }) => `The chain has stopped at block ${count(status.index.depth)}.`,
   'not-finalizing': ({ status }) => `Nothing is becoming final after block ${count(status.final?.depth ?? 0)}.`,
   minority: () => 'Too few authorities are signing, so recent blocks may be replaced.',
-  'double-signed': () => 'An authority has signed two blocks that exclude each other.',
+  'double-signed': () => 'An authority has signed two blocks or certificates that exclude each other.',
   'clock-ahead': () => 'This explorer’s clock is ahead, so it may misjudge the network.',
   'authority-away': withSomeAway,
+  'state-mismatch': () => 'This explorer disagrees with what the authorities certify, so do not rely on it.',
+  'not-certifying': () => 'The network is running, but its final blocks get no certificate.',
 }
 
 export function verdictOf(facts: Facts): string {

@@ -82,6 +82,7 @@ export function Forks({ forks }: { forks: ForkAnswer[] }): ReactNode {
 const OFFENCES: Record<EvidenceAnswer['kind'], string> = {
   'same-slot': 'signed two blocks for one slot',
   contradiction: 'signed two headers that contradict each other',
+  certificate: 'signed two certificates for one depth',
 }
 
 export function Evidence({ evidence }: { evidence: EvidenceAnswer[] }): ReactNode {
@@ -91,7 +92,7 @@ export function Evidence({ evidence }: { evidence: EvidenceAnswer[] }): ReactNod
         <li key={headers.map(({ hash }) => hash).join()}>
           <Account account={producer} /> <span>{OFFENCES[kind]}:</span>{' '}
           {headers.map(({ hash }) => (
-            <Id key={hash} id={hash} path={blockPath(hash)} />
+            <Id key={hash} id={hash} path={kind === 'certificate' ? undefined : blockPath(hash)} />
           ))}{' '}
           <span className="muted">
             Seen <Time at={seenAt} />.

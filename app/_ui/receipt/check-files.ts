@@ -1,12 +1,16 @@
 // Reads the chosen files, and checks the receipt in this browser. The only request is for the explorer's own genesis.
+import { checkProofUnder, type CheckedProof } from '../../../client/proofs/check-proof'
+import { checkMessage, type MessageData } from '../../../client/proofs/message'
 import type { NetworkAnswer } from '../../../indexer/answers'
 import { capabilitiesOf } from '../../../node/consensus/capabilities'
+import { PROOF_FORMAT } from '../../../node/consensus/certificates/proof-format'
 import { CLASSIC_GENESIS } from '../../../node/consensus/classic'
+import { parseCertificate, parseEvidence } from '../../../node/consensus/evidence-file'
 import { readGenesis, rulesOf } from '../../../node/consensus/genesis'
 import { checkReceiptUnder, type CheckedReceipt } from '../../../client/proofs/check-receipt'
-import { parseReceipt, RECEIPT_FORMAT } from '../../../node/consensus/receipt/format'
+import { RECEIPT_FORMAT } from '../../../node/consensus/receipt/format'
 import type { Rules } from '../../../node/consensus/rules'
-import { isObject } from '../../../node/consensus/shape'
+import { isObject, typeOf } from '../../../node/consensus/shape'
 import { LIMITS } from '../../../node/protocol/limits'
 import { Refusal } from '../../../node/protocol/refusal'
 import { parseSavedJson } from '../../../node/support/saved-json'
@@ -14,7 +18,10 @@ import { countOf, decodeText } from '../../../node/support/text'
 import { describeError, explorerClient } from '../browser/explorer-client'
 
 export interface Files {
+  /** Or a proof, or a signed message. */
   receipt: File | null
+  /** One that the visitor trusts. */
+  certificate: File | null
   /** Without one, the explorer's is trusted. */
   genesis: File | null
 }
@@ -22,7 +29,10 @@ export interface Files {
 export interface Outcome {
   /** Of the genesis that is trusted, once it has been read. */
   rules?: Rules
+  /** One of these three is set if the file is valid. */
   checked?: CheckedReceipt
+  proof?: CheckedProof
+  message?: MessageData
   /** The receipt is at fault. */
   refusal?: Refusal
   /** No check could be made. */
@@ -34,6 +44,8 @@ async function bytesOf(file: File, limit: number): Promise<Uint8Array> {
   return new Uint8Array(await file.arrayBuffer())
 }
 
+const isMessage = (value: unknown): boolean => typeOf(value) === 'message'
+
 /** Dropped files are told apart by what they hold, since their names can be anything. */
 async function kindOf(file: File): Promise<keyof Files | 'document'> {
   const bytes = await bytesOf(file, Math.max(LIMITS.genesisFileBytes, LIMITS.receiptBytes)).catch(() => null)
@@ -42,8 +54,10 @@ async function kindOf(file: File): Promise<keyof Files | 'document'> {
     .then(parseSavedJson)
     .catch(() => null)
   if (isObject(value) && 'authorities' in value) return 'genesis'
+  if (isObject(value) && ('commitment' in value || 'needsTrust' in value)) return 'certificate'
+  if (isMessage(value)) return 'receipt'
   // A damaged receipt is still a receipt, and its check names the damage.
-  return decodeText(bytes).includes(`"${RECEIPT_FORMAT}"`) ? 'receipt' : 'document'
+  return new RegExp(`"(${RECEIPT_FORMAT}|${PROOF_FORMAT})"`).test(decodeText(bytes)) ? 'receipt' : 'document'
 }
 
 /** Null if two are of one kind. A document needs a receipt, and without one it is taken for a bad receipt. */
@@ -73,7 +87,7 @@ async function trustedRules(genesis: File | null, network: NetworkAnswer): Promi
   return (explorerRules = rules)
 }
 
-export async function checkFiles({ receipt, genesis }: Files, network: NetworkAnswer): Promise<Outcome> {
+export async function checkFiles({ receipt, genesis, certificate }: Files, network: NetworkAnswer): Promise<Outcome> {
   let rules: Rules
   try {
     rules = await trustedRules(genesis, network)
@@ -84,9 +98,16 @@ export async function checkFiles({ receipt, genesis }: Files, network: NetworkAn
   }
   if (!receipt) return { rules }
   try {
-    return { rules, checked: checkReceiptUnder(rules, parseReceipt(await bytesOf(receipt, LIMITS.receiptBytes))) }
+    const value = parseEvidence('file', await bytesOf(receipt, LIMITS.receiptBytes))
+    if (isMessage(value)) return { rules, message: checkMessage(value, rules.genesisHash) }
+    const options = certificate
+      ? { certificate: parseCertificate(await bytesOf(certificate, LIMITS.receiptBytes)) }
+      : {}
+    if (isObject(value) && value.format === PROOF_FORMAT)
+      return { rules, proof: checkProofUnder(rules, value, options) }
+    return { rules, checked: checkReceiptUnder(rules, value, options) }
   } catch (error) {
     if (error instanceof Refusal) return { rules, refusal: error }
-    return { rules, failure: `The receipt cannot be read. ${describeError(error)}` }
+    return { rules, failure: `The file cannot be read. ${describeError(error)}` }
   }
 }

@@ -2,19 +2,21 @@
 import { useEffect, useEffectEvent, useState, type ReactNode } from 'react'
 import type { CheckedReceipt } from '../../../client/proofs/check-receipt'
 import { NOT_FINAL, verdictOf } from '../../../client/proofs/verdict'
-import { describeReceipt } from '../../../client/proofs/words'
+import { describeProof, describeReceipt } from '../../../client/proofs/words'
 import type { NetworkAnswer } from '../../../indexer/answers'
 import { isRecord } from '../../../node/protocol/types'
 import { digestIn } from '../../../node/support/digest-forms'
 import { listen } from '../browser/listen'
 import { useLoaded } from '../browser/use-loaded'
-import { Card, Headline, Notice } from '../elements/basics'
+import { Card, Fact, Headline, Notice } from '../elements/basics'
 import { takeFiles } from '../elements/fields'
 import { payloadOf, useFileDigest, type FileDigest } from '../elements/file-digest'
 import { count, sentence } from '../values/format'
+import { AccountId } from '../values/id'
 import { UserText } from '../values/user-text'
 import { checkFiles, networkIdOf, sortFiles, type Files, type Outcome } from './check-files'
 import { CompareFile, Proved } from './proved'
+import { ProvedStatement } from './proved-statement'
 import { TrustedGenesis } from './trusted-genesis'
 
 /** The fields for a genesis and for a document handle their own drops. */
@@ -45,6 +47,10 @@ interface VerdictProps {
   digest: FileDigest | null
 }
 
+function checkedAgainst({ genesis, certificate }: Files): string {
+  return `Checked against ${genesis ? 'your genesis file' : 'this explorer’s genesis'}${certificate ? ', and your certificate' : ''}.`
+}
+
 function Passed({ checked, files, digest }: Omit<VerdictProps, 'outcome'> & { checked: CheckedReceipt }): ReactNode {
   if (digest && 'percent' in digest) return <Headline>Checking the document…</Headline>
   if (digest && 'failure' in digest)
@@ -63,9 +69,7 @@ function Passed({ checked, files, digest }: Omit<VerdictProps, 'outcome'> & { ch
   const { subject, vouching } = describeReceipt(checked)
   const [tone, label] = verdict === 'not-final' ? ['warn', NOT_FINAL] : ['good', 'Valid']
   return (
-    <Headline
-      detail={`${vouching} Checked against ${files.genesis ? 'your genesis file' : 'this explorer’s genesis'}.`}
-    >
+    <Headline detail={`${vouching} ${checkedAgainst(files)}`}>
       <span className={`state ${tone}`}>{label}:</span> {subject}
       {digest && (isRecord(checked) ? ' of this document' : ' that names this document')}, in block{' '}
       {count(checked.depth)}
@@ -75,36 +79,48 @@ function Passed({ checked, files, digest }: Omit<VerdictProps, 'outcome'> & { ch
 }
 
 function Verdict({ files, outcome, digest }: VerdictProps): ReactNode {
-  const { checked, refusal, failure } = outcome ?? {}
+  const { checked, proof, message, refusal, failure } = outcome ?? {}
   if (failure)
     return (
       <Headline detail={<UserText text={failure} />}>
-        <span className="state warn">Not checked:</span> this says nothing about the receipt.
+        <span className="state warn">Not checked:</span> this says nothing about the file.
       </Headline>
     )
   if (refusal)
     return (
       <Headline detail={<UserText text={sentence(`${refusal.detail} (${refusal.code})`)} />}>
         <span className="state bad">Not valid:</span>{' '}
-        {refusal.code === 'wrong-network' ? 'this receipt is for another network.' : 'do not rely on this receipt.'}
+        {refusal.code === 'wrong-network' ? 'this file is for another network.' : 'do not rely on this file.'}
       </Headline>
     )
   if (checked) return <Passed checked={checked} files={files} digest={digest} />
+  if (proof)
+    return (
+      <Headline detail={`${describeProof(proof).vouching} ${checkedAgainst(files)}`}>
+        <span className="state good">Valid:</span> {describeProof(proof).subject}.
+      </Headline>
+    )
+  if (message)
+    return (
+      <Headline detail="That does not show when it was signed, or who shows it to you. Ask for a text of your own choice.">
+        <span className="state good">Valid:</span> the key of this address signed this text.
+      </Headline>
+    )
   return (
-    <Headline detail="The check runs in this browser, and the receipt is not uploaded.">
-      {files.receipt ? 'Checking the receipt…' : 'Check a receipt of a payment or a record.'}
+    <Headline detail="The check runs in this browser, and the file is not uploaded.">
+      {files.receipt ? 'Checking the file…' : 'Check a receipt, a statement’s proof or a signed message.'}
     </Headline>
   )
 }
 
 export function ReceiptChecker({ network }: { network: NetworkAnswer }): ReactNode {
-  const [files, setFiles] = useState<Files>({ receipt: null, genesis: null })
+  const [files, setFiles] = useState<Files>({ receipt: null, genesis: null, certificate: null })
   const [hasTooMany, setHasTooMany] = useState(false)
   const [document, setDocument] = useState<File | null>(null)
   const outcome = useLoaded(files.receipt || files.genesis ? files : null, () => checkFiles(files, network))
   const digest = useFileDigest(document)
 
-  const checked = outcome?.checked
+  const { checked, proof, message } = outcome ?? {}
 
   async function take(chosen: File[]): Promise<void> {
     const sorted = await sortFiles(chosen, checked !== undefined && digestIn(checked.payload) !== null)
@@ -117,19 +133,22 @@ export function ReceiptChecker({ network }: { network: NetworkAnswer }): ReactNo
   const isDragging = useDroppedFiles((dropped) => void take(dropped))
   // The files are chosen below the verdict, which on a phone is then off the screen.
   useEffect(() => void (outcome && files.receipt && scrollTo(0, 0)), [outcome, files.receipt, document])
-  const isOfThisNetwork = checked?.network === networkIdOf(network)
+  const isValid = Boolean(checked ?? proof ?? message)
+  const isOfThisNetwork = outcome?.rules?.networkId === networkIdOf(network)
   return (
     <>
       <div aria-live="polite" className="receipt-verdict">
         <Verdict files={files} outcome={outcome} digest={digest} />
       </div>
       {hasTooMany && (
-        <Notice tone="warn">Give one receipt at a time, with at most one genesis file and one document.</Notice>
-      )}
-      {checked && !isOfThisNetwork && (
         <Notice tone="warn">
-          <strong>Your genesis is not of this explorer’s network,</strong> whatever its name. The receipt says nothing
-          about coins or records here.
+          Give one receipt or proof at a time, with at most one genesis, certificate and document.
+        </Notice>
+      )}
+      {isValid && !isOfThisNetwork && (
+        <Notice tone="warn">
+          <strong>Your genesis is not of this explorer’s network,</strong> whatever its name. The file says nothing
+          about this one.
         </Notice>
       )}
       {checked && (
@@ -137,14 +156,29 @@ export function ReceiptChecker({ network }: { network: NetworkAnswer }): ReactNo
           <CompareFile receipt={checked} file={document} digest={digest} onFile={setDocument} />
         </Proved>
       )}
-      <div className="columns needs-js">
-        <Card title="Receipt">
+      {proof && <ProvedStatement proof={proof} isOfThisNetwork={isOfThisNetwork} />}
+      {message && (
+        <Card>
+          <dl className="facts">
+            <Fact name="Address">
+              <AccountId account={message.from} full plain={!isOfThisNetwork} />
+            </Fact>
+            <Fact name="Text">
+              <span className="lines">
+                <UserText text={message.text} keepLines />
+              </span>
+            </Fact>
+          </dl>
+        </Card>
+      )}
+      <div className="columns needs-js screen-only">
+        <Card title="Receipt or proof">
           <label className="drop-zone icon-record" data-dragging={isDragging || undefined}>
-            <b>{files.receipt ? <UserText text={files.receipt.name} /> : 'Drop a receipt on this page'}</b>
+            <b>{files.receipt ? <UserText text={files.receipt.name} /> : 'Drop a receipt or a proof on this page'}</b>
             <span>
               {files.receipt
-                ? 'Drop or choose another receipt'
-                : 'or choose its file. Every confirmed transaction’s page offers one.'}
+                ? 'Drop or choose another file'
+                : 'or choose its file. A transaction’s page offers a receipt, and a statement a proof.'}
             </span>
             <input type="file" multiple onChange={({ target }) => void take(takeFiles(target))} />
           </label>
@@ -153,6 +187,8 @@ export function ReceiptChecker({ network }: { network: NetworkAnswer }): ReactNo
           network={network}
           file={files.genesis}
           rules={outcome?.rules}
+          certificate={files.certificate}
+          onCertificate={(certificate) => setFiles({ ...files, certificate })}
           onFile={(genesis) => setFiles({ ...files, genesis })}
         />
       </div>

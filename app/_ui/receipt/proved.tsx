@@ -1,8 +1,8 @@
 'use client'
 import type { ReactNode } from 'react'
-import type { CheckedReceipt, ReceiptAuthority } from '../../../client/proofs/check-receipt'
+import type { CheckedReceipt, ReceiptAuthority, Vouching } from '../../../client/proofs/check-receipt'
 import { verdictOf } from '../../../client/proofs/verdict'
-import { describeReceipt } from '../../../client/proofs/words'
+import { describeReceipt, type ReceiptWords } from '../../../client/proofs/words'
 import { isRecord } from '../../../node/protocol/types'
 import { digestIn } from '../../../node/support/digest-forms'
 import { Card, Fact, Notice } from '../elements/basics'
@@ -12,6 +12,7 @@ import { transactionPath } from '../site/links'
 import { Parties } from '../transaction/parties'
 import { count, utcTime } from '../values/format'
 import { AccountId, Id } from '../values/id'
+import { Signers } from '../values/signers'
 import { UserText } from '../values/user-text'
 
 interface CompareFileProps {
@@ -61,6 +62,31 @@ function Authorities({ authorities, changes }: { authorities: ReceiptAuthority[]
   )
 }
 
+/** Who stands behind a receipt or a proof, and what it leaves open. */
+export function Vouchers({ vouching, words }: { vouching: Vouching; words: ReceiptWords }): ReactNode {
+  const haveAuthoritiesChanged = vouching.by === 'authorities' && vouching.changes > 0
+  return (
+    <div className="columns">
+      <Card title={haveAuthoritiesChanged ? 'Who it says were the authorities' : 'Who vouches for it'}>
+        {vouching.by === 'authorities' ? (
+          <Authorities {...vouching} />
+        ) : vouching.by === 'certificate' && vouching.members.length > 0 ? (
+          <Signers {...vouching} show={(address) => <AccountId account={address} full plain />} />
+        ) : (
+          <p className="card-body">{words.vouching}</p>
+        )}
+      </Card>
+      <Card title="It does not prove">
+        <ul className="card-body unproven">
+          {words.unproven.map((line) => (
+            <li key={line}>…{line}</li>
+          ))}
+        </ul>
+      </Card>
+    </div>
+  )
+}
+
 interface ProvedProps {
   receipt: CheckedReceipt
   /** Otherwise this explorer's pages say nothing about it, and are not linked. */
@@ -72,7 +98,6 @@ interface ProvedProps {
 export function Proved({ receipt, isOfThisNetwork, children }: ProvedProps): ReactNode {
   const { hash, payload, timestamp, depth, blockHash, vouching } = receipt
   const words = describeReceipt(receipt)
-  const haveAuthoritiesChanged = vouching.by === 'authorities' && vouching.changes > 0
   return (
     <>
       <Card>
@@ -101,22 +126,7 @@ export function Proved({ receipt, isOfThisNetwork, children }: ProvedProps): Rea
         </dl>
       </Card>
       {children}
-      <div className="columns">
-        <Card title={haveAuthoritiesChanged ? 'Who it says were the authorities' : 'Who vouches for it'}>
-          {vouching.by === 'authorities' ? (
-            <Authorities {...vouching} />
-          ) : (
-            <p className="card-body">{words.vouching}</p>
-          )}
-        </Card>
-        <Card title="It does not prove">
-          <ul className="card-body unproven">
-            {words.unproven.map((line) => (
-              <li key={line}>…{line}</li>
-            ))}
-          </ul>
-        </Card>
-      </div>
+      <Vouchers vouching={vouching} words={words} />
     </>
   )
 }

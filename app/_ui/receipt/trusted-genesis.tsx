@@ -16,9 +16,19 @@ interface TrustedGenesisProps {
   file: File | null
   rules: Rules | undefined
   onFile: (file: File | null) => void
+  /** One that the visitor trusts, if they gave one. */
+  certificate: File | null
+  onCertificate: (file: File | null) => void
 }
 
-export function TrustedGenesis({ network, file, rules, onFile }: TrustedGenesisProps): ReactNode {
+export function TrustedGenesis({
+  network,
+  file,
+  rules,
+  onFile,
+  certificate,
+  onCertificate,
+}: TrustedGenesisProps): ReactNode {
   const trusted = file
     ? rules && { name: networkName(rules.genesis), id: rules.networkId }
     : { name: network.name, id: networkIdOf(network) }
@@ -53,14 +63,30 @@ export function TrustedGenesis({ network, file, rules, onFile }: TrustedGenesisP
             </Fact>
           </>
         )}
+        {certificate && (
+          <Fact name="From">
+            Your certificate <UserText text={certificate.name} />{' '}
+            <button type="button" className="button" onClick={() => onCertificate(null)}>
+              Remove
+            </button>
+          </Fact>
+        )}
       </dl>
-      <div className="card-body">
+      <div className="card-body stack">
         <FileField
           label="Your own genesis file"
           className="file-button"
           hint="Anyone can make a network, so take the genesis from someone you trust, not from whoever gave you the receipt. This page’s script is the explorer’s too, while “ncoin verify” trusts no server."
           onFile={onFile}
         />
+        {(rules?.genesis.header.finality ?? network.finality) && (
+          <FileField
+            label="A certificate that you trust"
+            className="file-button"
+            hint="Optional. With a recent one, the keys of former authorities cannot deceive you."
+            onFile={onCertificate}
+          />
+        )}
       </div>
     </Card>
   )

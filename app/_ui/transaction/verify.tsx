@@ -2,18 +2,11 @@
 import { useState, type ReactNode } from 'react'
 import type { Check, Claim, Verification } from '../../../client/proofs/proof-checks'
 import type { Genesis } from '../../../node/protocol/types'
-import { describeError, explorerClient, uncheckedReceipt } from '../browser/explorer-client'
+import { describeError, explorerClient, loadChecks, uncheckedReceipt } from '../browser/explorer-client'
 import { Card, Fact, Notice } from '../elements/basics'
 import { placeOf } from '../site/links'
 import { count } from '../values/format'
 import { UserText } from '../values/user-text'
-
-/** The elliptic curve library is the largest script of the site, so it is fetched only when it is needed. */
-function loadChecks(): Promise<typeof import('../../../client/proofs/proof-checks')> {
-  return import('../../../client/proofs/proof-checks').catch(() => {
-    throw new Error('the script that checks proofs could not be loaded. Reload the page and try again')
-  })
-}
 
 /** Where the authorities can change, a header is checked against those of its own time. */
 async function networkAtBlock({ network, transaction }: Claim): Promise<Claim['network']> {
@@ -36,18 +29,18 @@ function takenOnTrust({ network, transaction: { depth, final } }: Claim, { verdi
 }
 
 /** Asks the API before it loads the script: offline, that request fails with a clear cause and can be repeated. */
-async function runChecks(claim: Claim): Promise<Verification> {
+async function runChecks(claim: Claim, hasReceipt: boolean): Promise<Verification> {
   const { transaction } = claim
   if (transaction.status !== 'confirmed') {
     const signed = await explorerClient().rawTransaction(transaction.hash)
-    const { checkSigned, withFinality } = await loadChecks()
+    const { checkSigned, withFinality } = await loadChecks(import('../../../client/proofs/proof-checks'))
     return withFinality(claim, checkSigned(claim, signed))
   }
   const proof = await explorerClient().proof(transaction.hash, placeOf(transaction))
   const network = await networkAtBlock(claim)
-  const files = transaction.final ? await receiptAndGenesis(claim) : undefined
-  const { checkProof, withFinality } = await loadChecks()
-  return withFinality(claim, checkProof({ transaction, network }, proof), files)
+  const files = transaction.final && hasReceipt ? await receiptAndGenesis(claim) : undefined
+  const { checkInclusion, withFinality } = await loadChecks(import('../../../client/proofs/proof-checks'))
+  return withFinality(claim, checkInclusion({ transaction, network }, proof), files)
 }
 
 function Step({ check }: { check: Check }): ReactNode {
@@ -109,14 +102,14 @@ function Outcome({ result, claim }: { result: Verification; claim: Claim }): Rea
   )
 }
 
-export function Verify({ claim: json }: { claim: string }): ReactNode {
+export function Verify({ claim: json, hasReceipt }: { claim: string; hasReceipt: boolean }): ReactNode {
   const claim = JSON.parse(json) as Claim
   const [result, setResult] = useState<Verification | Error | 'running' | null>(null)
 
   function verify(): void {
     if (result === 'running') return
     setResult('running')
-    runChecks(claim).then(setResult, (error: unknown) => setResult(new Error(describeError(error))))
+    runChecks(claim, hasReceipt).then(setResult, (error: unknown) => setResult(new Error(describeError(error))))
   }
 
   const button = (

@@ -5,6 +5,7 @@ import { addressOf, keyWarning, parseKey } from '../../../node/protocol/keys'
 import { LIMITS } from '../../../node/protocol/limits'
 import type { Address } from '../../../node/protocol/types'
 import { countOf } from '../../../node/support/text'
+import { download } from '../browser/download'
 
 /** A private key in the page's memory, which is the only place that holds it unencrypted. */
 export interface OpenKey {
@@ -36,9 +37,5 @@ export function readKeyText(text: string): OpenKey {
 }
 
 export function downloadKeyFile({ key, address }: OpenKey): void {
-  const link = document.createElement('a')
-  link.href = URL.createObjectURL(new Blob([`${toHex(key)}\n`], { type: 'application/octet-stream' }))
-  link.download = `ncoin-${urlId(address).slice(0, 8)}.key`
-  link.click()
-  URL.revokeObjectURL(link.href)
+  download(`ncoin-${urlId(address).slice(0, 8)}.key`, `${toHex(key)}\n`)
 }

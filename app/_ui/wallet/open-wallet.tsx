@@ -14,6 +14,7 @@ import { AccountId, QrCode } from '../values/id'
 import type { OpenKey } from './key-file'
 import { NETWORK_CHANGED, type PaymentTracker, type TrackedPayment } from './payment-tracker'
 import { Send } from './send'
+import { SignMessage } from './sign-message'
 import { useActivity, type Activity } from './use-activity'
 
 /** Leaving the page would close the key, so its links open beside it. */
@@ -87,6 +88,7 @@ export function OpenWallet(props: OpenWalletProps): ReactNode {
             </div>
           </Card>
           {children}
+          <SignMessage open={open} network={network} />
         </div>
         <Send
           open={open}

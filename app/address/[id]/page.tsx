@@ -9,6 +9,8 @@ import { MainCounterparties } from '../../_ui/address/counterparties'
 import { History } from '../../_ui/address/history'
 import { LabelEditor } from '../../_ui/address/label-editor'
 import { startOfLatest } from '../../_ui/address/latest'
+import { whyNoProof } from '../../_ui/address/no-proof'
+import { VerifyBalance } from '../../_ui/address/verify-balance'
 import { Card, Fact, Headline, Notice } from '../../_ui/elements/basics'
 import { FILTER_FORM } from '../../_ui/filters/filter-form'
 import { FilterReader, type FilterParams } from '../../_ui/filters/filter-reader'
@@ -18,7 +20,7 @@ import { asOfLink, endingAt, endOfList, momentOf, pagingOf, pinOf, type IdPagePr
 import { isAhead, momentWords } from '../../_ui/filters/range-words'
 import { ifValid } from '../../_ui/filters/valid-filter'
 import { answerPage } from '../../_ui/site/answer-page'
-import { sitePath } from '../../_ui/site/base-path'
+import { apiPath, sitePath } from '../../_ui/site/base-path'
 import { Frame } from '../../_ui/site/frame'
 import { accountPath, blockPath, withParams } from '../../_ui/site/links'
 import { Account } from '../../_ui/values/account'
@@ -28,11 +30,18 @@ import { QrCode } from '../../_ui/values/id'
 const PENDING_ROWS = 10
 const MAIN_COUNTERPARTIES = 5
 
-function holdingOf({ isAddress, balance, transactionCount }: AddressAnswer, moment: Moment | undefined): string {
-  const subject = isAddress ? 'address' : 'text account'
-  if (moment && !isAhead(moment.at, moment.tz)) return `${momentWords(moment)}, this ${subject} held ${coins(balance)}.`
-  if (transactionCount === 0) return `This ${subject} holds 0 coins: no block has named it yet.`
-  return `This ${subject} holds ${coins(balance)}.`
+const BALANCE_ID = 'balance'
+
+function Holding({ account, moment }: { account: AddressAnswer; moment: Moment | undefined }): ReactNode {
+  const subject = account.isAddress ? 'address' : 'text account'
+  const isPast = moment && !isAhead(moment.at, moment.tz)
+  return (
+    <>
+      {isPast ? `${momentWords(moment)}, this ${subject} held ` : `This ${subject} holds `}
+      <span id={BALANCE_ID}>{coins(account.balance)}</span>
+      {!isPast && account.transactionCount === 0 ? ': no block has named it yet.' : '.'}
+    </>
+  )
 }
 
 function PendingNote({ address, total }: { address: string; total: number | undefined }): ReactNode {
@@ -105,7 +114,9 @@ export default async function AddressPage({ params, searchParams }: IdPageProps)
       account.transactionCount > 0 &&
       (await view.counterparties(id, { fromDepth, toDepth: depth, limit: MAIN_COUNTERPARTIES }))
     const pending = !moment && status.pending !== null ? await view.pending({ address: id, limit: PENDING_ROWS }) : null
-    const { address, isAddress } = account
+    const { address, isAddress, transactionCount } = account
+    const noProof = whyNoProof(status)
+    const asOf = noProof || depth === NO_BLOCK ? null : depth === undefined ? tipBlock : await view.block(String(depth))
     const path = accountPath(address)
     const detail = moment ? (
       <PastNote moment={moment} depth={depth!} now={withParams(path, state.params)} />
@@ -117,7 +128,9 @@ export default async function AddressPage({ params, searchParams }: IdPageProps)
     return (
       <Frame status={status} title={accountTitle(account)} parent="Addresses" follow={follow}>
         <div className="headline-row">
-          <Headline detail={detail}>{holdingOf(account, moment)}</Headline>
+          <Headline detail={detail}>
+            <Holding account={account} moment={moment} />
+          </Headline>
           <AccountTabs account={address} current="Overview" params={rangeUpTo(state.params, moment, depth)} />
         </div>
         {!isAddress && (
@@ -142,6 +155,7 @@ export default async function AddressPage({ params, searchParams }: IdPageProps)
               <Fact name="Nonce">{count(account.nonce)}</Fact>
               {!moment && <Fact name="Share of supply">{share(account.balance, status.supply)}</Fact>}
             </dl>
+            {noProof && <p className="card-foot muted">{noProof}</p>}
           </Card>
           {balances.length > 0 && (
             <Card title="Balance" aside={<BalanceExtremes history={balances} />}>
@@ -159,6 +173,13 @@ export default async function AddressPage({ params, searchParams }: IdPageProps)
             </Card>
           )}
         </div>
+        {asOf && (
+          <VerifyBalance
+            claim={{ address, network: status.network.genesis, timestamp: asOf.timestamp!, transactionCount }}
+            shownIn={BALANCE_ID}
+            proofPath={withParams(apiPath(`/addresses/${accountUrlId(address)}/proof`), { ...moment })}
+          />
+        )}
         {parties && parties.total > 0 && (
           <MainCounterparties
             owner={address}

@@ -89,6 +89,9 @@ export default async function TransactionPage({ params, searchParams }: IdPagePr
     const transaction = await view.transaction(id, place)
     const { hash, payload, record } = transaction
     const rival = await rivalOf(view, status, transaction)
+    const terms = status.network.finality ? (await view.authorities()).items : []
+    const haveMembersChanged = terms.some(({ since, until }) => since > 1 || until !== null)
+    const hasReceipt = !haveMembersChanged || transaction.depth! <= (status.certified?.depth ?? 0)
     const json = await view.rawTransaction(hash).catch(nullIfUnavailable)
     const occurrences = transaction.occurrences > 1 ? await view.occurrences(hash, pagingOf(query)) : null
     return (
@@ -112,8 +115,11 @@ export default async function TransactionPage({ params, searchParams }: IdPagePr
           <TransactionFacts transaction={transaction} />
         </Card>
         {!record && payload && <Payload title="Payload" text={payload} />}
-        {transaction.status === 'confirmed' && <ReceiptOffer transaction={transaction} />}
+        {transaction.status === 'confirmed' && (
+          <ReceiptOffer transaction={transaction} status={status} hasReceipt={hasReceipt} />
+        )}
         <Verify
+          hasReceipt={hasReceipt}
           key={`${transaction.status} ${transaction.blockHash}`}
           // As JSON, which carries a lone surrogate in the payload to the browser unchanged.
           claim={JSON.stringify({ transaction, network: status.network })}

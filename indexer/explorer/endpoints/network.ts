@@ -41,6 +41,7 @@ async function status(context: ReadContext): Promise<StatusAnswer> {
     node: node?.tip ?? null,
     index: { depth: totals.depth, hash: totals.tipHash },
     final,
+    certified: node?.certified ?? null,
     peers: node?.peers ?? null,
     pending: node?.pending ?? null,
     supply: totals.supply,

@@ -1,9 +1,10 @@
 // Every call that a reader can make to its node. The types, the calls between threads and the routes for replicas all
 // follow from this table.
 import { z } from 'zod'
+import { certifiedAccount } from '../../../node/certificates/serving'
 import type { FullNode } from '../../../node/full-node'
 import type { Health, HealthReport } from '../../../node/health/health'
-import { receiptHeaders } from '../../../node/light/receipt-headers'
+import { receiptBacking } from '../../../node/light/receipt-backing'
 import { LIMITS } from '../../../node/protocol/limits'
 import { UNUSED_ACCOUNT, type Address, type BlockRef, type Hash } from '../../../node/protocol/types'
 import { packageVersion } from '../../../node/support/package-root'
@@ -27,6 +28,10 @@ export interface NodeParts {
 export interface NodeStatus extends HealthReport {
   genesis: Hash
   tip: BlockRef
+  /** The block of the deepest complete certificate. */
+  certified: BlockRef | null
+  /** Of the last block in the certificates' trees. Null without finality. */
+  treeDepth: number | null
   peers: number
   pending: number
   /** By the node's clock. Null where blocks have no time. */
@@ -65,9 +70,12 @@ export const NODE_CALLS = {
     answer: ({ node, peers, health, indexProblems, faucet }): NodeStatus => {
       const { problems, warnings, away } = health.report()
       const { depth, hash, timestamp } = node.chain.tip
+      const certified = node.certifier?.collection.latest?.commitment
       return {
         genesis: node.rules.genesisHash,
         tip: { depth, hash },
+        certified: certified ? { depth: certified.depth, hash: certified.hash } : null,
+        treeDepth: node.certifier?.depth ?? null,
         peers: peers().length,
         pending: node.pool.size,
         problems: [...problems, ...indexProblems()],
@@ -134,7 +142,12 @@ export const NODE_CALLS = {
 
   rawBlock: call({ input: BY_HASH, answer: ({ node }, { hash }) => node.store.blockJson(hash) ?? null }),
 
-  receiptHeaders: call({ input: BY_HASH, answer: ({ node }, { hash }) => receiptHeaders(node, hash) }),
+  receiptBacking: call({ input: BY_HASH, answer: ({ node }, { hash }) => receiptBacking(node, hash) }),
+  certificates: call({ input: z.object({}), answer: ({ node }) => node.certifier?.collection.served ?? null }),
+  certifiedAccount: call({
+    input: BY_ADDRESS.extend({ first: z.int().min(0), end: z.int().min(0) }).refine(({ first, end }) => first < end),
+    answer: ({ node }, { address, first, end }) => certifiedAccount(node, address, [first, end]),
+  }),
 
   rawTransaction: call({
     input: BY_HASH,

@@ -1,17 +1,17 @@
 import { isDeepStrictEqual } from 'node:util'
-import { defer, distinctUntilChanged, filter, map, merge, skip, startWith, type Observable } from 'rxjs'
+import { defer, distinctUntilChanged, EMPTY, filter, map, merge, skip, startWith, type Observable } from 'rxjs'
 import { definitionOf, type CallInput, type CallName, type CallResult, type NodeParts } from './calls'
 import type { NodeGateway, PoolUpdate } from './gateway'
 import { toPoolTransaction } from './pool-answers'
 
 /** The gateway to the node on this thread. */
 export function localGateway(parts: NodeParts, peerChanges$: Observable<unknown>): NodeGateway {
-  const { chain, pool } = parts.node
+  const { chain, pool, certifier } = parts.node
   return {
     call: async <Name extends CallName>(name: Name, input: CallInput<Name>): Promise<CallResult<Name>> =>
       await definitionOf(name).answer(parts, input),
     poolSummary: pool.summary.memory,
-    changes$: merge(chain.changes$, pool.events$, peerChanges$),
+    changes$: merge(chain.changes$, pool.events$, peerChanges$, certifier?.collection.news$ ?? EMPTY),
     poolUpdates$: pool.events$.pipe(
       filter(({ kind }) => kind !== 'mined'),
       map(({ kind, entry }): PoolUpdate => ({

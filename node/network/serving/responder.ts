@@ -1,4 +1,6 @@
+import { setImmediate } from 'node:timers/promises'
 import { Mutex } from 'async-mutex'
+import { certifiedBlock } from '../../certificates/serving'
 import type { Rules } from '../../consensus/rules'
 import type { FullNode } from '../../full-node'
 import { hashTransaction } from '../../protocol/hash'
@@ -112,6 +114,13 @@ export class Responder {
     const likelyDepth = (await this.locate?.(hash).catch(() => null)) ?? null
     const search = { likelyDepth, isWanted: (): boolean => connection.isOpen }
     connection.send('proof', await store.read((state) => findProof(state, rules, hash, search)))
+  }
+
+  certified({ connection }: Peer, depth: number): Promise<void> {
+    return this.walks.runExclusive(async () => {
+      connection.send('certified', certifiedBlock(this.node, depth))
+      await setImmediate()
+    })
   }
 
   private transactionFor(peer: Peer, hash: Hash): string | undefined {

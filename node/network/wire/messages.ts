@@ -1,7 +1,9 @@
 // What peers say to each other, and the shape of each message.
+import { CERTIFICATE, type Certificate } from '../../consensus/certificates/certificate'
 import type { Tip } from '../../consensus/consensus'
-import { ANYTHING, between, BOOLEAN, checkShape, LIST, OBJECT, optional, orNull } from '../../consensus/shape'
+import { ANYTHING, between, BOOLEAN, checkShape, LIST, listOf, OBJECT, optional, orNull } from '../../consensus/shape'
 import { TEXT, WHOLE, type Field, type Shape } from '../../consensus/shape'
+import { HASH } from '../../consensus/strict-fields'
 import type { MerkleProof } from '../../protocol/merkle'
 import type { Hash, Header, Transaction } from '../../protocol/types'
 
@@ -13,7 +15,17 @@ export interface Item {
   hash: Hash
 }
 
-export const FEATURES = ['locators', 'batches', 'headers', 'proofs', 'pong', 'clock', 'pool'] as const
+export const FEATURES = [
+  'locators',
+  'batches',
+  'headers',
+  'proofs',
+  'pong',
+  'clock',
+  'pool',
+  'certificates',
+  'certified',
+] as const
 export type Feature = (typeof FEATURES)[number]
 
 export interface Extensions {
@@ -37,16 +49,15 @@ export interface Proof extends MerkleProof {
   transaction: Transaction
 }
 
+export interface CertifiedBlock {
+  certificates: Certificate[]
+  /** The block that was asked for, and its path in the last certificate's `blocksRoot`. Null if that does not cover it. */
+  block: { hash: Hash; path: Hash[] } | null
+}
+
 export interface BatchEnd {
   last: Hash | null
   more: boolean
-}
-
-function listOf<Value>({ test, wants }: Field<Value>, most: number = Infinity): Field<Value[]> {
-  return {
-    test: (value) => Array.isArray(value) && value.length <= most && value.every(test),
-    wants: `a list${most < Infinity ? ` of up to ${most} items` : ''}, each ${wants}`,
-  }
 }
 
 function either<A, B>(one: Field<A>, other: Field<B>): Field<A | B> {
@@ -110,6 +121,13 @@ export const MESSAGES = {
   /** The sender's time, in milliseconds. */
   clock: WHOLE,
   getpool: TEXT,
+  certificate: CERTIFICATE,
+  /** A depth, as in the next. */
+  getcertificate: WHOLE,
+  getcertified: WHOLE,
+  certified: orNull(
+    object<CertifiedBlock>({ certificates: LIST, block: orNull(object({ hash: HASH, path: listOf(HASH, 64) })) }),
+  ),
 }
 
 export type Data = { [Type in keyof typeof MESSAGES]: Required<(typeof MESSAGES)[Type]>['type'] }

@@ -8,6 +8,7 @@ import { LIMITS } from '../../../../node/protocol/limits'
 import { countOf } from '../../../../node/support/text'
 import { ReportFrame, tabPath } from '../../../_ui/address/account-tabs'
 import { Movements, readPart, WholeAddresses } from '../../../_ui/address/movements'
+import { whyNoProof } from '../../../_ui/address/no-proof'
 import { Card, Fact } from '../../../_ui/elements/basics'
 import { FilterForm } from '../../../_ui/filters/filter-form'
 import { FilterReader, overviewOf } from '../../../_ui/filters/filter-reader'
@@ -19,7 +20,7 @@ import { Paged } from '../../../_ui/lists/pager'
 import { PrintButton } from '../../../_ui/print/print-button'
 import { coveredBy, PrintedHeading } from '../../../_ui/print/printed-heading'
 import { answerPage } from '../../../_ui/site/answer-page'
-import { apiPath } from '../../../_ui/site/base-path'
+import { apiPath, sitePath } from '../../../_ui/site/base-path'
 import { withParams } from '../../../_ui/site/links'
 import { coins, count, sentence } from '../../../_ui/values/format'
 
@@ -44,6 +45,19 @@ function caveats(statement: StatementAnswer, open: boolean, status: StatusAnswer
   ]
     .filter(Boolean)
     .join(' ')
+}
+
+const TOO_LONG_TO_PROVE = `A proof holds at most ${countOf(LIMITS.proofMovements, 'movement')}, so choose a shorter period for one.`
+
+function ProofNote({ statement, certified }: { statement: StatementAnswer; certified: number }): ReactNode {
+  return (
+    <>
+      The proof shows both balances, and that no movement is left out. Anyone with the network’s genesis can check it,{' '}
+      <a href={sitePath('/receipt')}>in a browser</a> or with “ncoin verify --proof”.
+      {(statement.toDepth ?? 0) > certified &&
+        ` For now it ends at block ${count(certified)}, the last that is certified.`}
+    </>
+  )
 }
 
 function headlineOf({ opening, closing }: StatementAnswer, range: Range): string {
@@ -86,6 +100,7 @@ export default async function StatementPage({ params, searchParams }: IdPageProp
     const covered = await coveredBy(view, statement)
     const open = isOpen(range, await view.block(String(pin.depth)))
     const blocks = toDepth === null ? '' : ` ${depthWords({ fromDepth: fromDepth!, toDepth })}`
+    const noProof = whyNoProof(status) ?? (total > LIMITS.proofMovements ? TOO_LONG_TO_PROVE : null)
     const tools = (
       <div className="list-tools">
         <PrintButton
@@ -95,6 +110,18 @@ export default async function StatementPage({ params, searchParams }: IdPageProp
           path={apiPath(`/addresses/${accountUrlId(account.address)}/statement.csv`)}
           params={{ ...asked, tz: state.zone }}
         />
+        {!noProof && (
+          <a
+            className="button icon-download"
+            href={withParams(apiPath(`/addresses/${accountUrlId(account.address)}/proof`), {
+              ...asked,
+              tz: state.zone,
+            })}
+            download={`ncoin-proof-${accountUrlId(account.address).slice(0, 8)}-blocks-${fromDepth ?? 0}-to-${toDepth ?? 0}.json`}
+          >
+            Download proof
+          </a>
+        )}
       </div>
     )
     return (
@@ -139,6 +166,9 @@ export default async function StatementPage({ params, searchParams }: IdPageProp
               />
             </Paged>
             <p className="card-foot muted">{caveats(statement, open, status)}</p>
+            <p className="card-foot muted screen-only">
+              {noProof ?? <ProofNote statement={statement} certified={status.certified!.depth} />}
+            </p>
           </Card>
           <WholeAddresses rows={part.rows} />
         </div>
