@@ -5,7 +5,7 @@ import { Headline } from './_ui/elements/basics'
 export default function ErrorPage(): ReactNode {
   return (
     <div className="dead-end">
-      <title>Error · NCoin Explorer</title>
+      <title>Error</title>
       <Headline detail="Nothing on the chain is affected.">This page could not be shown.</Headline>
       <button type="button" className="button" onClick={() => location.reload()}>
         Try again

@@ -1,10 +1,11 @@
 import type { Metadata, Viewport } from 'next'
 import type { ReactNode } from 'react'
+import { titleOf, type Site } from '../indexer/site'
 import { SearchBox } from './_ui/search/search-box'
 import { apiPath, sitePath } from './_ui/site/base-path'
 import { currentDisplay } from './_ui/site/current-display'
 import { SiteNav, ThemeSwitch } from './_ui/site/site-nav'
-import { hasPublicNames } from './_ui/values/names'
+import { currentSite, hasPublicNames } from './_ui/values/names'
 import localFont from 'next/font/local'
 import './_ui/styles/index.css'
 
@@ -26,9 +27,15 @@ const mono = localFont({
 
 export const dynamic = 'force-dynamic'
 
-export const metadata: Metadata = {
-  description: 'Blocks, payments and balances of an NCoin network, checked by its own full node.',
-  formatDetection: { telephone: false },
+const hasOwnLogo = ({ logo, title }: Site): boolean => Boolean(logo ?? title)
+
+export function generateMetadata(): Metadata {
+  const site = currentSite()
+  return {
+    description: `Blocks, payments and balances of ${site.title ?? 'an NCoin network'}, checked by its own full node.`,
+    formatDetection: { telephone: false },
+    ...(hasOwnLogo(site) && { icons: { icon: sitePath('/logo'), apple: sitePath('/logo') } }),
+  }
 }
 
 export const viewport: Viewport = {
@@ -40,15 +47,19 @@ export const viewport: Viewport = {
 
 export default async function RootLayout({ children }: { children: ReactNode }): Promise<ReactNode> {
   const { theme, zone } = await currentDisplay()
+  const site = currentSite()
   return (
     <html lang="en" className={`${sans.variable} ${mono.variable}`} data-theme={theme}>
       <body data-names={hasPublicNames() || undefined}>
         <link
           rel="search"
           type="application/opensearchdescription+xml"
-          title="NCoin Explorer"
+          title={titleOf(site)}
           href={sitePath('/opensearch.xml')}
         />
+        {site.palette && <link rel="stylesheet" href={sitePath('/site.css')} precedence="site" />}
+        <meta property="og:site_name" content={titleOf(site)} />
+        <meta property="og:image" content={sitePath(hasOwnLogo(site) ? '/logo' : '/icon2.png')} />
         {/* The first paint waits for the whole page, whose columns would otherwise move as they arrive. */}
         <link rel="expect" href="#footer" blocking="render" />
         <header className="site-header">
@@ -56,11 +67,21 @@ export default async function RootLayout({ children }: { children: ReactNode }):
             Skip to content
           </a>
           <a className="brand" href={sitePath('/')}>
-            <svg viewBox="0 0 32 32" aria-hidden>
-              <rect width="32" height="32" rx="8" />
-              <path d="M10.5 22.5v-13l11 13v-13" />
-            </svg>
-            NCoin <span>Explorer</span>
+            {hasOwnLogo(site) ? (
+              <img className="logo" src={sitePath('/logo')} alt="" />
+            ) : (
+              <svg viewBox="0 0 32 32" aria-hidden>
+                <rect width="32" height="32" rx="8" />
+                <path d="M10.5 22.5v-13l11 13v-13" />
+              </svg>
+            )}
+            {site.title ? (
+              <b>{site.title}</b>
+            ) : (
+              <>
+                NCoin <span>Explorer</span>
+              </>
+            )}
           </a>
           <SiteNav />
           <SearchBox zone={zone} />
@@ -69,6 +90,7 @@ export default async function RootLayout({ children }: { children: ReactNode }):
         <main id="main">{children}</main>
         <footer id="footer" className="site-footer">
           <span>Every block shown here was validated by this explorer’s own node.</span>
+          {site.contact && <a href={site.contact}>Contact</a>}
           <a href={sitePath('/receipt')}>Check a receipt</a>
           <a href={sitePath('/docs')}>API</a>
           <a href={apiPath('/status')}>Status as JSON</a>

@@ -6,7 +6,7 @@ import { sitePath } from './_ui/site/base-path'
 export default function NotFound(): ReactNode {
   return (
     <div className="dead-end">
-      <title>Not found · NCoin Explorer</title>
+      <title>Not found</title>
       <Headline detail="The search finds blocks, transactions and addresses in any spelling.">
         There is no such page.
       </Headline>

@@ -9,12 +9,16 @@ import { listed } from './_ui/lists/listed-transaction'
 import { TransactionTable } from './_ui/lists/transaction-table'
 import { WhileCurrent } from './_ui/live/freshness'
 import { conditionOf, type Condition } from './_ui/network/condition'
+import { NextHeartbeat } from './_ui/network/next-heartbeat'
 import { answerPage } from './_ui/site/answer-page'
 import { sitePath } from './_ui/site/base-path'
 import { Frame } from './_ui/site/frame'
 import { blockPath } from './_ui/site/links'
 import { count, duration, hashRate } from './_ui/values/format'
+import { figure } from './_ui/values/money'
+import { currentSite } from './_ui/values/names'
 import { Time } from './_ui/values/time'
+import { countOnChain, rewardFilter } from './_ui/values/without-rewards'
 
 const ROWS = 6
 const STRIP_BLOCKS = 8
@@ -23,6 +27,7 @@ const LEADS: Record<Condition, string> = {
   behind: 'The explorer is behind, at',
   empty: 'This network has only its genesis,',
   running: 'The network is running, at',
+  idle: 'The network is idle, and was last heard from in',
   unknown: 'The chain stands at',
   'conflicting-finality': 'The authorities disagree on what is final. This explorer is at',
   isolated: 'This explorer has no peer, and sees the chain up to',
@@ -44,7 +49,7 @@ function Overview({ status, tip }: { status: StatusAnswer; tip: BlockAnswer }): 
     </>
   )
   return (
-    <Headline>
+    <Headline detail={status.idle && <NextHeartbeat at={status.nextHeartbeatAt!} />}>
       <WhileCurrent otherwise="This page last saw the chain at">{LEADS[conditionOf(status)]}</WhileCurrent> {block}
       <span className="aside">{age}.</span>
     </Headline>
@@ -57,18 +62,26 @@ export default async function HomePage({ searchParams }: ListPageProps): Promise
     const charted = chartedBlocks(query)
     const blocks = await view.blocks({ limit: STRIP_BLOCKS })
     const final = status.final && (await view.block(status.final.hash))
-    const transactions = await view.transactions({ limit: ROWS })
+    const transactions = await view.transactions({ limit: ROWS, ...rewardFilter(status.network) })
     const pool = status.pending === null ? null : await view.pending({ limit: ROWS })
     const stats = await view.stats(charted)
     return (
       <Frame status={status} title="Overview" follow={{ blocks: true, pool: true }}>
         <Overview status={status} tip={blocks.items[0]!} />
-        <BlockStrip blocks={blocks.items} final={final} pending={status.pending} />
+        <BlockStrip blocks={blocks.items} final={final} pending={status.pending} network={status.network} />
         <dl className="figures">
-          <Fact name="Transactions">{count(status.transactions)}</Fact>
-          <Fact name="Supply">{count(status.supply)}</Fact>
+          <Fact name="Transactions">{count(countOnChain(status))}</Fact>
+          {currentSite().reserves.length > 0 ? (
+            <Fact name="In circulation">{figure(status.circulating)}</Fact>
+          ) : (
+            <Fact name="Supply">{figure(status.supply)}</Fact>
+          )}
           <Fact name="Accounts">{count(status.accounts)}</Fact>
-          {stats.blockTime !== null && <Fact name="Block time">{duration(stats.blockTime)}</Fact>}
+          {status.network.idleInterval !== null ? (
+            <Fact name="Slot">{duration(status.network.blockInterval!)}</Fact>
+          ) : (
+            stats.blockTime !== null && <Fact name="Block time">{duration(stats.blockTime)}</Fact>
+          )}
           {stats.hashRate !== null && <Fact name="Hash rate">{hashRate(stats.hashRate)}</Fact>}
           {status.network.difficulty === null ? (
             <Fact name="Authorities">{count(status.network.authorities.length)}</Fact>

@@ -7,12 +7,12 @@ import { escapeInvisible } from '../node/support/text'
 import type { WebFlags } from './commands/web'
 import { createProgram } from './program'
 import { EXIT } from './runtime/exit-status'
+import { openSite } from './runtime/live-site'
 import { createLog } from './runtime/log'
-import { readNamesFile } from './runtime/names-file'
 import { hidePasswords } from './runtime/passwords'
 import { connectReplica } from './runtime/replica'
 
-const NAMES_CHECK_MS = 1000
+const FILE_CHECK_MS = 1000
 const BINDING_VARIABLES = ['NCOIN_HOST', 'NCOIN_REST_HOST', 'NCOIN_REST']
 
 function readVariables(): WebFlags {
@@ -29,13 +29,9 @@ async function start(): Promise<void> {
   const log = createLog(flags)
   for (const name of BINDING_VARIABLES.filter((each) => process.env[each]))
     log.warn({}, `${name} has no effect. "next start" binds what its own -H and -p say`)
-  const names = await readNamesFile(flags.names, log)
-  const app = mountApp({ ...(await connectReplica({ ...flags, log })), log, names }, flags)
-  if (flags.names)
-    watchFile(flags.names, { interval: NAMES_CHECK_MS }, () => {
-      const keepOld = (error: unknown): void => log.error({}, `The names stay as they were: ${causeOf(error)}`)
-      readNamesFile(flags.names, log).then(app.setNames, keepOld)
-    })
+  const { site$, reload } = await openSite(flags, log)
+  const app = mountApp({ ...(await connectReplica({ ...flags, log })), log, site$ }, flags)
+  for (const file of [flags.site, flags.names]) if (file) watchFile(file, { interval: FILE_CHECK_MS }, reload)
   // Next.js waits for every answer before it stops, and an event stream has no end of its own.
   process.once('SIGTERM', app.close).once('SIGINT', app.close)
   log.info({ node: flags.node }, 'The replica is running')

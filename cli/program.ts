@@ -6,6 +6,7 @@ import { escapeInvisible } from '../node/support/text'
 import { refuseRepeatedFlags } from './flags/repeated'
 import {
   AS_JSON,
+  CURRENCY,
   DATABASE,
   dataFlag,
   flag,
@@ -62,6 +63,7 @@ function addServers(program: Command): void {
     AS_JSON,
     rest,
     flag('--difficulty <bits>', 'proof of work, with this many zero bits', read.bits),
+    ...CURRENCY,
   ]).action(run(() => import('./commands/dev')))
 
   add(program, 'web', 'run a stateless replica of the explorer and the API', [
@@ -90,10 +92,18 @@ function addKeyTools(program: Command): void {
       'authority',
       'interval',
       'finality',
+      'idle',
     ]),
     flag('--interval <ms>', `the length of a slot (default: ${DEFAULT_BLOCK_INTERVAL})`, read.wholeNumber(1)),
     flag('--finality', 'blocks become final, and the authorities can change by vote (the default)'),
     flag('--no-finality', 'no block is ever final, and the authorities are permanent'),
+    flag(
+      '--idle <ms>',
+      'with finality, rest this long while there is nothing to do; 0 never rests (default: ten minutes)',
+      read.count,
+    ),
+    ...CURRENCY,
+    flag('--reward <amount>', 'what each block pays its producer (default: 100 base units)', read.amount),
     flag('--fund <address=amount...>', 'starting balances', read.repeated(read.funding)),
     flag('-o, --output <file>', 'where to write it').makeOptionMandatory(),
   ]).action(run(() => import('./commands/init')))
@@ -109,7 +119,8 @@ function addKeyTools(program: Command): void {
       'payload',
       'nonce',
     ]),
-    flag('--network <hash>', 'the genesis hash, or "classic"', read.network).makeOptionMandatory(),
+    flag('--genesis <file>', 'the genesis file of the network, or "classic"'),
+    flag('--network <hash>', 'its hash instead, or "classic"; the amount is then in base units', read.network),
   ]).action(run(() => import('./commands/sign')))
 
   add(program, 'send', 'sign a transfer, post it, and print its hash', [

@@ -34,7 +34,7 @@ groups:
         for: 1m
         labels: { severity: critical }
         annotations:
-          summary: 'No block has come for three rounds of slots.'
+          summary: 'No block has come in three rounds of due slots, or while a transfer waited that long.'
       - alert: NcoinMinority
         expr: ncoin_warning{code="minority"} == 1
         for: 1m
@@ -73,7 +73,7 @@ groups:
           summary: 'The clock of {{ $labels.instance }} is ahead of its peers.'
       # For networks without slots, which never warn `stopped`. Raise it if blocks are normally this far apart.
       - alert: NcoinTipOld
-        expr: ncoin_tip_age_seconds > 900
+        expr: ncoin_tip_age_seconds > 900 unless on (job, instance) ncoin_idle == 1
         for: 5m
         labels: { severity: warning }
         annotations:

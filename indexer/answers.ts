@@ -33,6 +33,12 @@ export const NetworkAnswer = z
     authorities: z.array(address).meta({ description: 'The current ones, in the order of their turns' }),
     blockInterval: whole.nullable().meta({ description: 'Milliseconds in a slot, under strict proof of authority' }),
     difficulty: whole.nullable().meta({ description: 'Leading zero bits, under proof of work' }),
+    reward: whole.meta({ description: 'What each block pays its producer' }),
+    unit: z
+      .string()
+      .meta({ description: 'For display. Whatever signs an amount takes this and `decimals` from the genesis' }),
+    decimals: whole.meta({ description: 'With 2, an amount of 650 is shown as 6.50' }),
+    idleInterval: whole.nullable().meta({ description: 'Milliseconds between heartbeats, on a network that rests' }),
   })
   .meta({ id: 'Network' })
 
@@ -47,15 +53,16 @@ export const StatusAnswer = z
     final: tip
       .nullable()
       .meta({ description: 'The deepest final block in the index. Null on a network without finality' }),
-    certified: tip
-      .nullable()
-      .meta({
-        description:
-          'The block of the deepest complete certificate. Null if there is none, or the node cannot be reached',
-      }),
+    certified: tip.nullable().meta({
+      description:
+        'The block of the deepest complete certificate. Null if there is none, or the node cannot be reached',
+    }),
     peers: whole.nullable(),
     pending: whole.nullable(),
+    idle: z.boolean().meta({ description: 'The network rests, since nothing waits to become final' }),
+    nextHeartbeatAt: whole.nullable().meta({ description: 'When an idle network is due to make its next block' }),
     supply: total,
+    circulating: total.meta({ description: "The supply less the reserves that this explorer's operator names" }),
     transactions: whole.meta({ description: 'Occurrences on the canonical chain, coinbases included' }),
     accounts: whole,
     ready: z.boolean(),
@@ -64,7 +71,7 @@ export const StatusAnswer = z
       description:
         'What is wrong with the network, most serious first. If the node cannot say, it is empty and `problems` is not',
     }),
-    faucet: z.boolean().meta({ description: 'Whether POST /faucet hands out coins' }),
+    faucet: z.boolean().meta({ description: 'Whether POST /faucet hands out funds' }),
     readOnly: z
       .boolean()
       .nullable()
@@ -104,6 +111,7 @@ export const TransactionAnswer = z
     to: address,
     amount: whole,
     payload: z.string(),
+    hidden: z.boolean().meta({ description: "This explorer's operator hid its payload, so `payload` is empty" }),
     nonce: whole,
     network: hash.nullable(),
     signature: z.string().nullable(),
@@ -158,6 +166,7 @@ export const AddressAnswer = z
       .number()
       .meta({ description: 'Counts the pool, unless a depth was asked for or a replica cannot reach its node' }),
     transactionCount: whole,
+    emptyCount: whole.meta({ description: 'How many of those are rewards or incoming transfers of 0' }),
     received: total,
     sent: total,
   })
@@ -187,7 +196,12 @@ export const ProducerAnswer = z
   .object({
     address,
     blocks: whole,
-    missedSlots: whole.nullable().meta({ description: 'Its empty slots from block 1 to the tip. Null without slots' }),
+    missedSlots: whole
+      .nullable()
+      .meta({
+        description:
+          'Its due slots without a block, from block 1 to the tip. Null without slots, or if that cannot be told',
+      }),
     lastDepth: whole.nullable(),
     lastTimestamp: time,
   })

@@ -57,12 +57,16 @@ export interface CommonFilter extends Range {
 export interface TransactionFilter extends CommonFilter {
   from?: string
   to?: string
+  /** False leaves out the coinbases of a network whose reward is 0. */
+  emptyRewards?: boolean
 }
 
 export interface HistoryFilter extends CommonFilter {
   /** A transfer to oneself is both. */
   direction?: Direction
   counterparty?: string
+  /** False leaves out the rewards and incoming transfers of 0. */
+  empty?: boolean
 }
 
 export interface CounterpartyFilter extends Range {

@@ -17,7 +17,11 @@ export const ProblemAnswer = z
 
 export type ProblemDocument = Omit<z.infer<typeof ProblemAnswer>, 'title'>
 
-const REFUSAL_STATUS: Partial<Record<RefusalCode, number>> = { 'too-large': 413, 'pool-full': 429 }
+const REFUSAL_STATUS: Partial<Record<RefusalCode, number>> = {
+  'too-large': 413,
+  'pool-full': 429,
+  'refused-sender': 403,
+}
 
 /** False for a failure that is ours. Its message belongs in the log, and is not for the client. */
 export function isExpected(error: unknown): error is Problem | Refusal {

@@ -9,6 +9,7 @@ export const PROBLEM_STATUS = {
   'too-large': 413,
   misdirected: 421,
   'rate-limited': 429,
+  hidden: 451,
   internal: 500,
   unavailable: 503,
 } as const

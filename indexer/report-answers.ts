@@ -63,6 +63,7 @@ export const StatementAnswer = z
     received: total,
     sent: total,
     transactionCount: whole,
+    emptyCount: AddressAnswer.shape.emptyCount,
     ...blocksInRange,
   })
   .meta({ id: 'Statement' })

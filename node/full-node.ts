@@ -6,6 +6,7 @@ import type { Outcome } from './chain/outcome'
 import type { Rules } from './consensus/rules'
 import { Inspector } from './inspection/inspector'
 import { hasNativeCurve } from './inspection/native-curve'
+import type { PoolPolicy } from './pool/admission'
 import { inspectWithPool } from './pool/inspect-with-pool'
 import { Pool } from './pool/pool'
 import { LIMITS, type Limits } from './protocol/limits'
@@ -26,6 +27,7 @@ export interface FullNodeOptions {
   isProvisional?: boolean
   /** The folder remembers it. Null clears it. */
   checkpoint?: Hash | null
+  policy?: PoolPolicy
   log?: Log
   limits?: Partial<Limits>
   now?: () => number
@@ -64,7 +66,7 @@ export class FullNode {
       await chain.honourCheckpoint()
       await remember(store, log, 'checkpoint', options.checkpoint)
       await chain.resumeSwitch()
-      const pool = await Pool.open({ rules, store, chain, limits, now, log })
+      const pool = await Pool.open({ rules, store, chain, limits, now, log, policy: options.policy ?? {} })
       const stream = new ChainStream(rules, store, chain)
       const certifier = await Certifier.open({ rules, store, chain, stream, limits, log, data: options.data })
       return new FullNode(rules, store, inspector, chain, stream, pool, certifier, limits, now, log)

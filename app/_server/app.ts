@@ -55,7 +55,7 @@ export function createApp(settings: AppSettings, sources: AppSources, allowances
   // These stand in front of Hono, since its router and its own middleware would halve the rate of reused answers.
   const chain = [
     metrics.timeRequests,
-    answerErrors(log, base),
+    answerErrors(log, base, explorer),
     checkAccess(settings, log),
     admitClient(allowances, unread, settings.trustProxy),
     reuseAnswers(cache, pages),

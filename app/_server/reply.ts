@@ -25,7 +25,11 @@ export const COMMON_HEADERS = {
 export const REVALIDATE = 'no-cache'
 export const IMMUTABLE = 'public, max-age=31536000, immutable'
 
-export function readReply(body: string, type: string = JSON_TYPE, caching: string = REVALIDATE): Reply {
+export function readReply(
+  body: string | Uint8Array<ArrayBuffer>,
+  type: string = JSON_TYPE,
+  caching: string = REVALIDATE,
+): Reply {
   const etag = `"${hash('sha1', body, 'base64url')}"`
   const length = String(Buffer.byteLength(body))
   const headers = { 'content-type': type, 'content-length': length, 'cache-control': caching, etag, ...COMMON_HEADERS }

@@ -5,7 +5,6 @@ import { ReadableStream as NodeStream } from 'node:stream/web'
 import { merge } from 'rxjs'
 import { Explorer } from '../../indexer/explorer/explorer'
 import { IndexConnection } from '../../indexer/index-connection'
-import type { Names } from '../../indexer/search/names'
 import { createApp, type App } from './app'
 import { isLoopbackAddress } from './clients/access'
 import { Allowances } from './clients/allowances'
@@ -63,13 +62,17 @@ function connectToNext(): Socket {
 
 /** Runs the app on this thread, and hands it to the route handler. */
 export function mountApp(
-  { location, index, node, log, names }: ReadersOptions,
+  { location, index, node, log, site$ }: ReadersOptions,
   { rateLimit, trustProxy, cors }: Pick<HttpSettings, 'rateLimit' | 'trustProxy' | 'cors'>,
-): { setNames(names: Names): void; close(): void } {
+): Pick<App, 'close'> {
   watchProcess()
   let changes = 0
   merge(index.commits$, index.access$, node.changes$).subscribe(() => changes++)
-  const explorer = new Explorer(new IndexConnection(location, index), node.call, undefined, names)
+  const explorer = new Explorer(new IndexConnection(location, index), node.call)
+  site$?.subscribe((site) => {
+    explorer.site = site
+    changes++
+  })
   const renderer = createRenderer(connectToNext, explorer, log, rateLimit)
   const app = createApp(
     { isOnLoopback: true, trustProxy, cors },
@@ -84,11 +87,5 @@ export function mountApp(
     new Allowances(rateLimit),
   )
   share({ ...shared(), handle: (request) => handle(app, request) })
-  return {
-    setNames(newNames): void {
-      explorer.names = newNames
-      changes++
-    },
-    close: app.close,
-  }
+  return app
 }

@@ -17,15 +17,19 @@ import { answerPage } from '../_ui/site/answer-page'
 import { apiPath, sitePath } from '../_ui/site/base-path'
 import { Frame } from '../_ui/site/frame'
 import { blockPath, withParams, type Params } from '../_ui/site/links'
-import { Card, Empty, Headline } from '../_ui/elements/basics'
+import { Card, Empty, Headline, Tag } from '../_ui/elements/basics'
 import { Account } from '../_ui/values/account'
-import { coins, count } from '../_ui/values/format'
+import { count } from '../_ui/values/format'
+import { figure, money } from '../_ui/values/money'
+import { isReserve } from '../_ui/values/names'
 import { DateTime } from '../_ui/values/time'
 
 const PATH = sitePath('/addresses')
 
 /** Only the present holders come with a count of their transactions. */
-type Holder = HolderAnswer & { transactionCount?: number }
+type Holder = HolderAnswer & { transactionCount?: number; emptyCount?: number }
+
+const movementsOf = ({ transactionCount, emptyCount }: Holder): number => transactionCount! - emptyCount!
 
 interface HolderTableProps {
   items: Holder[]
@@ -38,8 +42,16 @@ interface HolderTableProps {
 function HolderTable({ items, offset, supply, params }: HolderTableProps): ReactNode {
   const columns: Columns<Holder> = [
     { heading: 'Rank', className: 'c-rank muted', cell: (_, index) => count(offset + index + 1) },
-    { heading: 'Address', className: 'c-lead', cell: ({ address }) => <Account account={address} params={params} /> },
-    { heading: 'Balance', className: 'c-end c-amount number', cell: ({ balance }) => count(balance) },
+    {
+      heading: 'Address',
+      className: 'c-lead',
+      cell: ({ address }) => (
+        <>
+          <Account account={address} params={params} /> {isReserve(address) && <Tag>Reserve</Tag>}
+        </>
+      ),
+    },
+    { heading: 'Balance', className: 'c-end c-amount number', cell: ({ balance }) => figure(balance) },
     {
       heading: 'Share of supply',
       className: 'c-under c-share',
@@ -48,8 +60,8 @@ function HolderTable({ items, offset, supply, params }: HolderTableProps): React
     items[0]?.transactionCount !== undefined && {
       heading: 'Transactions',
       className: 'c-corner number muted',
-      unit: ({ transactionCount }) => (transactionCount === 1 ? 'tx' : 'txs'),
-      cell: ({ transactionCount }) => count(transactionCount!),
+      unit: (holder) => (movementsOf(holder) === 1 ? 'tx' : 'txs'),
+      cell: (holder) => count(movementsOf(holder)),
     },
   ]
   return <Table className="folding" columns={columns} rows={items} keyOf={({ address }) => address} />
@@ -84,8 +96,8 @@ export default async function AddressesPage({ searchParams }: ListPageProps): Pr
     const isOpen = isAhead(moment?.at, zone)
     const headline =
       past && !isOpen
-        ? `${momentWords(moment)}, ${countOf(past.accounts, 'account')} held ${coins(past.supply)}.`
-        : `${countOf(past?.accounts ?? list.total, 'account holds', 'accounts hold')} ${coins(list.supply)}.`
+        ? `${momentWords(moment)}, ${countOf(past.accounts, 'account')} held ${money(past.supply)}.`
+        : `${countOf(past?.accounts ?? list.total, 'account holds', 'accounts hold')} ${money(list.supply)}.`
     const ranked =
       past && past.accounts > past.total ? `The list ranks the richest ${count(past.total)}, and the CSV has all. ` : ''
     const detail = past && (

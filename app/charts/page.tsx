@@ -18,7 +18,8 @@ import { coveredBy, PrintedHeading } from '../_ui/print/printed-heading'
 import { answerPage } from '../_ui/site/answer-page'
 import { sitePath } from '../_ui/site/base-path'
 import { Frame } from '../_ui/site/frame'
-import { coins, count } from '../_ui/values/format'
+import { count } from '../_ui/values/format'
+import { money } from '../_ui/values/money'
 
 async function byDay(view: ExplorerView, status: StatusAnswer, query: Query): Promise<ReactNode> {
   // Days are counted in UTC as blocks arrive, so no other zone can be offered.
@@ -35,7 +36,7 @@ async function byDay(view: ExplorerView, status: StatusAnswer, query: Query): Pr
   const period =
     days && (rangeWords(covered) ? rangeWords(covered) + (days.length ? soFar(days.at(-1)!) : '') : ' so far')
   const headline = days
-    ? `${countOf(sumOf(days, 'transfers'), 'transfer')} moved ${coins(sumOf(days, 'volume'))}${period}.`
+    ? `${countOf(sumOf(days, 'transfers'), 'transfer')} moved ${money(sumOf(days, 'volume'))}${period}.`
     : BAD_FILTER
   const blocks = await coveredBy(view, {
     fromDepth: days?.[0]?.fromDepth ?? null,

@@ -10,6 +10,7 @@ import { LatestCertificate } from '../_ui/network/certificate'
 import { verdictOf } from '../_ui/network/condition'
 import { Evidence, Forks } from '../_ui/network/forks'
 import { Away, Changes, Members } from '../_ui/network/members'
+import { NextHeartbeat } from '../_ui/network/next-heartbeat'
 import { RECENT_BLOCKS, recentMisses } from '../_ui/network/recent-misses'
 import { PeerTable, ProducerTable } from '../_ui/network/tables'
 import { answerPage } from '../_ui/site/answer-page'
@@ -19,6 +20,9 @@ import { blockPath } from '../_ui/site/links'
 import { consensusWords } from '../_ui/values/consensus-words'
 import { count, duration, hashRate } from '../_ui/values/format'
 import { Id } from '../_ui/values/id'
+import { money } from '../_ui/values/money'
+import { currentSite } from '../_ui/values/names'
+import { Time } from '../_ui/values/time'
 import { UserText } from '../_ui/values/user-text'
 
 function NetworkFacts({ status, stats }: { status: StatusAnswer; stats: StatsAnswer }): ReactNode {
@@ -35,6 +39,16 @@ function NetworkFacts({ status, stats }: { status: StatusAnswer; stats: StatsAns
         <Id id={network.genesis} path={blockPath(network.genesis)} full />
       </Fact>
       {network.blockInterval !== null && <Fact name="Slot">{duration(network.blockInterval)}</Fact>}
+      {network.idleInterval !== null && (
+        <Fact name="Heartbeat">Every {duration(network.idleInterval)} while there is nothing to do</Fact>
+      )}
+      <Fact name="Supply">
+        {money(status.supply)}{' '}
+        <span className="muted">
+          · {network.reward === 0 ? 'fixed' : `each block adds ${money(network.reward)}`}
+          {currentSite().reserves.length > 0 && ` · ${money(status.circulating)} outside the reserves`}
+        </span>
+      </Fact>
       {network.difficulty !== null && <Fact name="Difficulty">{countOf(network.difficulty, 'zero bit')}</Fact>}
       {stats.blockTime !== null && (
         <Fact name="Block time">
@@ -80,7 +94,8 @@ export default async function NetworkPage({ searchParams }: ListPageProps): Prom
     const evidence = hasAuthorities ? await view.evidence({ page: pages.evidence }).catch(nullIfAway) : null
     const producers = await view.producers({ page: pages.producers })
     const recent = status.network.blockInterval === null ? null : await view.blocks({ limit: RECENT_BLOCKS })
-    const misses = recent && recentMisses(status.network, terms, recent.items)
+    const misses =
+      recent && status.network.idleInterval === null ? recentMisses(status.network, terms, recent.items) : null
     const peers = status.peers === null ? null : await view.peers({ page: pages.peers })
     const forks = await view.forks({ page: pages.forks })
     const stats = await view.stats(1)
@@ -89,7 +104,16 @@ export default async function NetworkPage({ searchParams }: ListPageProps): Prom
     const certifiers = terms.filter(({ since, until }) => since <= depth && depth <= (until ?? Infinity))
     return (
       <Frame status={status} title="Network" follow={{ blocks: true }} showsAllWarnings>
-        <Headline>
+        <Headline
+          detail={
+            status.idle && (
+              <>
+                Its last block was made <Time at={recent!.items[0]!.timestamp!} />.{' '}
+                <NextHeartbeat at={status.nextHeartbeatAt!} />
+              </>
+            )
+          }
+        >
           <WhileCurrent otherwise="This page gets no updates, so it cannot judge the network.">
             {verdictOf({ status, members, miners: producers.total })}
           </WhileCurrent>

@@ -1,4 +1,3 @@
-import { redirect } from 'next/navigation'
 import type { ReactNode } from 'react'
 import type { SearchAnswer } from '../../indexer/search-answers'
 import { LIMITS } from '../../node/protocol/limits'
@@ -9,9 +8,10 @@ import { Paged } from '../_ui/lists/pager'
 import { isPending } from '../_ui/search/match'
 import { Results } from '../_ui/search/results'
 import { answerPage } from '../_ui/site/answer-page'
-import { BASE_PATH, sitePath } from '../_ui/site/base-path'
+import { sitePath } from '../_ui/site/base-path'
 import { Frame } from '../_ui/site/frame'
 import { matchPath, withParams, type Params } from '../_ui/site/links'
+import { Redirect } from '../_ui/site/redirect'
 import { count } from '../_ui/values/format'
 import { hasPublicNames } from '../_ui/values/names'
 import { DateTime } from '../_ui/values/time'
@@ -19,12 +19,6 @@ import { UserText } from '../_ui/values/user-text'
 import { truncated } from '../_ui/values/visible-text'
 
 const QUOTED_CHARACTERS = 100
-
-/** A component, because `redirect` throws, and must do so outside the read. */
-function Redirect({ to }: { to: string }): never {
-  // Next.js adds the base path itself.
-  redirect(to.slice(BASE_PATH.length))
-}
 
 function SearchHelp(): ReactNode {
   return (

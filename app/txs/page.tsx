@@ -13,6 +13,7 @@ import { TransactionTable } from '../_ui/lists/transaction-table'
 import { answerPage } from '../_ui/site/answer-page'
 import { apiPath, sitePath } from '../_ui/site/base-path'
 import { Frame } from '../_ui/site/frame'
+import { countOnChain, rewardFilter } from '../_ui/values/without-rewards'
 
 const PATH = sitePath('/txs')
 
@@ -20,14 +21,19 @@ export default async function TransactionsPage({ searchParams }: ListPageProps):
   const query = await searchParams
   return answerPage(async (view, status, { zone }) => {
     const reader = new FilterReader(query, status.network, zone)
-    const filter = { ...reader.common(), from: reader.account('from'), to: reader.account('to') }
+    const filter = {
+      ...reader.common(),
+      from: reader.account('from'),
+      to: reader.account('to'),
+      ...rewardFilter(status.network),
+    }
     const state = reader.state()
     const pin = pinOf(query, endOfList(status, filter))
     const list = await ifValid(state, () => view.transactions({ ...endingAt(filter, pin.depth), ...pagingOf(query) }))
     const narrowed = isNarrowed(state.params)
-    const whole = `The chain holds ${countOf(status.transactions, 'transaction')}.`
+    const whole = `The chain holds ${countOf(countOnChain(status), 'transaction')}.`
     const headline = !list ? BAD_FILTER : narrowed ? matchWords(list.total, 'transaction', filter) : whole
-    const empty = narrowed ? 'Nothing fits this filter.' : 'The first block will bring the first transaction.'
+    const empty = narrowed ? 'Nothing fits this filter.' : 'There is no transaction yet.'
     const tools = (
       <ListTools hasTimes={state.zone !== null}>
         {list && (

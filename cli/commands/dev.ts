@@ -1,40 +1,46 @@
+import { map } from 'rxjs'
 import type { Command } from 'commander'
 import { FullNode } from '../../node/full-node'
 import { UserError } from '../../node/protocol/refusal'
 import { holdsChain } from '../../node/store/folder'
-import { castNames, devGenesis, loadCast } from '../dev/cast'
+import { castNames, devGenesis, loadCast, type DevOptions } from '../dev/cast'
 import { writeHistory } from '../dev/history'
 import { Traffic } from '../dev/traffic'
 import { allowedPeers } from '../flags/values'
 import { indexLocation } from '../runtime/folder'
 import { keepFolderOwner } from '../runtime/folder-owner'
+import { followSite } from '../runtime/live-site'
 import { createLog } from '../runtime/log'
-import { readNamesFile } from '../runtime/names-file'
 import { printResult } from '../runtime/output'
 import { startService, untilStopped } from '../runtime/service'
-import { httpSettings, type DataFlags, type JsonFlags, type ServingFlags } from '../flags/shared'
+import { httpSettings, poolPolicy, type DataFlags, type JsonFlags, type ServingFlags } from '../flags/shared'
 import { stopSignal } from '../runtime/signals'
 
-interface DevFlags extends DataFlags, ServingFlags, JsonFlags {
+interface DevFlags extends DevOptions, DataFlags, ServingFlags, JsonFlags {
   rest: number
-  difficulty?: number
 }
 
 export default async function dev(flags: DevFlags, command: Command): Promise<void> {
-  const { difficulty, host, port, rest, readOnly } = flags
-  // Each difficulty is a network of its own, and so gets a default folder of its own.
-  const isOwnFolder = difficulty !== undefined && command.getOptionValueSource('data') === 'default'
-  const data = isOwnFolder ? `${flags.data}-${difficulty}-bits` : flags.data
+  const { difficulty, unit, decimals, host, port, rest, readOnly } = flags
+  if (decimals !== undefined && unit === undefined) command.error('error: --decimals needs --unit SYMBOL')
+  // Each of these makes a network of its own, and so gets a default folder of its own.
+  const marks = [difficulty && `${difficulty}-bits`, unit, decimals].filter(Boolean)
+  const data = command.getOptionValueSource('data') === 'default' ? [flags.data, ...marks].join('-') : flags.data
   const peers = allowedPeers(flags.allowPeer, command)
   const signal = stopSignal()
   const log = createLog(flags)
-  const givenNames = await readNamesFile(flags.names, log)
+  const site$ = await followSite(flags, log)
   const cast = await loadCast(data, { mayCreate: !holdsChain(data) })
   if (!cast)
     throw new UserError(`The data folder ${data} holds a network that "ncoin dev" did not make. Choose another with -d`)
 
   keepFolderOwner(data, log)
-  const node = await FullNode.open({ data, genesis: await devGenesis(data, cast, difficulty), log })
+  const node = await FullNode.open({
+    data,
+    genesis: await devGenesis(data, cast, flags),
+    log,
+    policy: poolPolicy(flags),
+  })
   const traffic = new Traffic(node, cast)
   await writeHistory(node, cast, traffic, signal).catch(async (error: unknown) => {
     await node.close()
@@ -50,7 +56,7 @@ export default async function dev(flags: DevFlags, command: Command): Promise<vo
     mining: { keys: cast.authorities.map(({ key }) => key), noNewerBlocks: true },
     http: httpSettings(flags, rest),
     readOnly,
-    names: new Map([...castNames(cast), ...givenNames]),
+    site$: site$.pipe(map((site) => ({ ...site, names: new Map([...castNames(cast), ...site.names]) }))),
     faucet: (address) => traffic.faucet(address),
   })
   const flowing = traffic.start()

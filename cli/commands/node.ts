@@ -8,10 +8,10 @@ import type { Log } from '../../node/support/log'
 import { allowedPeers } from '../flags/values'
 import { indexLocation } from '../runtime/folder'
 import { keepFolderOwner } from '../runtime/folder-owner'
+import { followSite } from '../runtime/live-site'
 import { createLog } from '../runtime/log'
-import { readNamesFile } from '../runtime/names-file'
 import { startService, untilStopped } from '../runtime/service'
-import { httpSettings, type DataFlags, type ServingFlags } from '../flags/shared'
+import { httpSettings, poolPolicy, type DataFlags, type ServingFlags } from '../flags/shared'
 import { stopSignal } from '../runtime/signals'
 import { castStartingVote } from '../runtime/voting'
 
@@ -29,7 +29,12 @@ interface NodeFlags extends DataFlags, ServingFlags {
 }
 
 function warnOfIdleFlags(flags: NodeFlags, log: Log): void {
-  const forHttp = { '--names': flags.names, '--rest-host': flags.restHost, '--read-only': flags.readOnly }
+  const forHttp = {
+    '--site': flags.site,
+    '--names': flags.names,
+    '--rest-host': flags.restHost,
+    '--read-only': flags.readOnly,
+  }
   const forMining = { '-k': flags.key, '--mp': flags.mp, '--no-newer-blocks': !flags.newerBlocks }
   for (const [name, value] of Object.entries(forHttp))
     if (value !== undefined && flags.rest === undefined) log.warn({}, `${name} has no effect without -r PORT`)
@@ -47,11 +52,11 @@ export default async function runNode(flags: NodeFlags, command: Command): Promi
   const keys = await Promise.all((flags.key ?? []).map((path) => readKeyFile(path, (text) => log.warn({}, text))))
   if (flags.mining && keys.length === 0) throw new UserError('Mining needs a key: give one with -k FILE')
   const genesis = flags.genesis === undefined ? undefined : await readGenesisFile(flags.genesis)
-  const names = await readNamesFile(flags.names, log)
+  const site$ = await followSite(flags, log)
   warnOfIdleFlags(flags, log)
 
   keepFolderOwner(data, log)
-  const node = await FullNode.open({ data, genesis, checkpoint, log, isProvisional: true })
+  const node = await FullNode.open({ data, genesis, checkpoint, log, policy: poolPolicy(flags), isProvisional: true })
   if (!genesis && node.chain.tip.depth === 0 && !node.rules.capabilities.namesNetwork)
     log.info({}, "No --genesis is given, so this folder is on the original NCoin's classic network")
   await castStartingVote(node, flags.vote, flags.mining ?? false).catch(async (error: unknown) => {
@@ -61,7 +66,7 @@ export default async function runNode(flags: NodeFlags, command: Command): Promi
   const service = await startService(node, {
     index: indexLocation(flags),
     backups: data,
-    names,
+    site$,
     network: { host, port, peers: flags.nb ? [] : flags.peer, dialRemembered: !flags.nb },
     allowedPeers: peers,
     mining: flags.mining ? { keys, payload: flags.mp, noNewerBlocks: !flags.newerBlocks } : undefined,

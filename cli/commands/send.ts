@@ -1,12 +1,15 @@
+import type { Command } from 'commander'
 import { createInterface } from 'node:readline'
 import { Client } from '../../client/api/client'
+import { checkedCurrency } from '../../client/payments/checked-currency'
 import { capabilitiesOf } from '../../node/consensus/capabilities'
 import { readKeyFile } from '../../node/files/small-files'
 import { addressOf } from '../../node/protocol/keys'
 import { UserError } from '../../node/protocol/refusal'
-import { formatCount } from '../../node/support/text'
+import { withUnit } from '../../node/support/amounts'
 import { checkedRecipient, recipientWarning } from '../../client/payments/typed-input'
 import type { PostingFlags, SigningFlags } from '../flags/shared'
+import { amountIn } from '../flags/values'
 import { warn } from '../runtime/output'
 import { payAndReport } from '../runtime/transfers'
 
@@ -19,14 +22,17 @@ function isAgreed(question: string): Promise<boolean> {
   }).finally(() => terminal.close())
 }
 
-export default async function send(flags: SigningFlags & PostingFlags): Promise<void> {
+export default async function send(flags: SigningFlags & PostingFlags, command: Command): Promise<void> {
   const client = new Client(flags.url)
   const key = await readKeyFile(flags.key, warn)
-  const to = checkedRecipient(flags.to, capabilitiesOf((await client.status()).network))
+  const { network } = await client.status()
+  const to = checkedRecipient(flags.to, capabilitiesOf(network))
+  const currency = await checkedCurrency(client, network)
+  const amount = amountIn(currency, '--amount', flags.amount, command)
   const doubt = to === addressOf(key) ? null : recipientWarning(to, (await client.address(to)).transactionCount)
   warn(doubt)
   const canAsk = process.stdin.isTTY && process.stderr.isTTY
-  if (doubt && canAsk && !(await isAgreed(`Pay ${formatCount(flags.amount)} to it all the same?`)))
+  if (doubt && canAsk && !(await isAgreed(`Pay ${withUnit(amount, currency)} to it all the same?`)))
     throw new UserError('Nothing was sent')
-  await payAndReport(client, { to: flags.to, amount: flags.amount, payload: flags.payload }, key, flags)
+  await payAndReport(client, { to: flags.to, amount, payload: flags.payload }, key, flags, network)
 }

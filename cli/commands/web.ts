@@ -1,5 +1,5 @@
+import { followSite } from '../runtime/live-site'
 import { createLog } from '../runtime/log'
-import { readNamesFile } from '../runtime/names-file'
 import { printResult } from '../runtime/output'
 import { startReplica } from '../runtime/replica'
 import { httpSettings, type HttpFlags, type JsonFlags } from '../flags/shared'
@@ -15,8 +15,8 @@ export default async function web(flags: WebFlags): Promise<void> {
   const signal = stopSignal()
   const log = createLog(flags)
   const { databaseUrl, node, rest, readOnly } = flags
-  const names = await readNamesFile(flags.names, log)
-  const { url, close } = await startReplica({ databaseUrl, node, log, names, readOnly, ...httpSettings(flags, rest) })
+  const site$ = await followSite(flags, log)
+  const { url, close } = await startReplica({ databaseUrl, node, log, site$, readOnly, ...httpSettings(flags, rest) })
   log.info({ url, node }, 'The replica is running')
   printResult(flags, { url }, `Explorer: ${url}`)
   await stopped(signal)

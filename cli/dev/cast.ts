@@ -7,7 +7,7 @@ import { makeGenesis } from '../../node/consensus/genesis'
 import { readGenesisFile, readKeyFile, writeKeyFile } from '../../node/files/small-files'
 import { addressOf, generateKey } from '../../node/protocol/keys'
 import { UserError } from '../../node/protocol/refusal'
-import type { Address, Genesis } from '../../node/protocol/types'
+import type { Address, Genesis, GenesisHeader } from '../../node/protocol/types'
 import { BLOCK_INTERVAL, historyTurns, turnOffsets } from './timeline'
 
 const AUTHORITIES = 4
@@ -77,22 +77,27 @@ export function castNames({ authorities, users, faucet }: Cast): Names {
   ])
 }
 
+export type DevOptions = Pick<GenesisHeader, 'difficulty' | 'unit' | 'decimals'>
+
 /** It is kept as a file too, so that other nodes can join. */
 export async function devGenesis(
   data: string,
   { authorities, users, faucet }: Cast,
-  difficulty?: number,
+  { difficulty, unit, decimals }: DevOptions,
 ): Promise<Genesis> {
   const path = join(data, 'genesis.json')
   if (existsSync(path)) {
     const kept = await readGenesisFile(path)
-    if (difficulty === undefined || difficulty === kept.header.difficulty) return kept
-    throw new UserError(
-      `The network in ${data} does not have the difficulty ${difficulty}. Choose another folder with -d`,
+    const other = Object.entries({ difficulty, unit, decimals }).find(
+      ([name, value]) => value !== undefined && value !== kept.header[name as keyof DevOptions],
     )
+    if (!other) return kept
+    throw new UserError(`The network in ${data} does not have the ${other.join(' ')}. Choose another folder with -d`)
   }
   const genesis = makeGenesis({
-    name: 'ncoin-dev',
+    name: unit ? `${unit}-dev` : 'ncoin-dev',
+    // A currency of its own has a fixed supply.
+    ...(unit && { unit, decimals, reward: 0 }),
     timestamp: Date.now() - turnOffsets(historyTurns(difficulty)).at(-1)!,
     ...(difficulty
       ? { difficulty }

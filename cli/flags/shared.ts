@@ -1,7 +1,9 @@
 // The flags that several commands take, each group with the type of what it gives.
 import { Option } from 'commander'
 import type { HttpSettings } from '../../app/_server/listener/listener'
+import type { PoolPolicy } from '../../node/pool/admission'
 import { LIMITS } from '../../node/protocol/limits'
+import type { Address } from '../../node/protocol/types'
 import * as read from './values'
 
 /** Every flag can also be given as a variable: `--rate-limit` is NCOIN_RATE_LIMIT. */
@@ -55,6 +57,7 @@ export interface HttpFlags extends LoggingFlags {
   trustProxy?: boolean
   cors?: string[]
   names?: string
+  site?: string
 }
 
 export const HTTP = [
@@ -66,6 +69,7 @@ export const HTTP = [
     LIMITS.requestsPerSecond,
   ),
   flag('--names <file>', 'public names for addresses, as JSON or CSV'),
+  flag('--site <file>', "the site's title, logo, colour, contact, reserves and hidden notes, as JSON"),
   flag('--trust-proxy', "serve a proxy's visitors, and take their addresses from X-Forwarded-For"),
   flag('--cors <origin>', 'let pages at this origin use HTTP on loopback; may be repeated', read.listed(read.origin)),
 ]
@@ -77,6 +81,12 @@ export function httpSettings({ host, restHost, rateLimit, trustProxy, cors }: Ht
 export interface ServingFlags extends HttpFlags {
   port: number
   allowPeer?: string[]
+  refuseSender?: Address[]
+  freeNotes?: boolean
+}
+
+export function poolPolicy({ refuseSender, freeNotes }: ServingFlags): PoolPolicy {
+  return { refusedSenders: refuseSender, takesFreeNotes: freeNotes }
 }
 
 export const SERVING = [
@@ -86,13 +96,25 @@ export const SERVING = [
     'talk only to peers at this host or CIDR range; may be repeated; remembered until given anew, or as "any"',
     read.listed(read.hostPattern),
   ),
+  flag(
+    '--refuse-sender <address>',
+    'take no transfer of this sender into the pool; may be repeated',
+    read.listed(read.address),
+  ),
+  flag('--free-notes', 'let a sender whose balance is 0 send 0 to someone else'),
   ...HTTP,
+]
+
+export const CURRENCY = [
+  flag('--unit <symbol>', "the currency's symbol, such as RVP", read.unit),
+  flag('--decimals <n>', 'how many decimals that unit has', read.wholeNumber(0, LIMITS.decimals)),
 ]
 
 export interface SigningFlags extends JsonFlags {
   key: string
   to: string
-  amount: number
+  /** As it was typed, since only the genesis says how to read it. */
+  amount: string
   payload?: string
 }
 
@@ -101,7 +123,7 @@ export const KEY_FILE = flag('-k, --key <file>', 'the key to sign with').makeOpt
 export function transferFlags({ isMandatory = false }: { isMandatory?: boolean } = {}): Option[] {
   return [
     flag('--to <address>', 'the recipient').makeOptionMandatory(isMandatory),
-    flag('--amount <n>', 'how many coins', read.count).makeOptionMandatory(isMandatory),
+    flag('--amount <n>', "how much, in the network's unit", read.amount).makeOptionMandatory(isMandatory),
     flag('--payload <text>', 'text to carry along'),
   ]
 }

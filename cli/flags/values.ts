@@ -1,10 +1,12 @@
 // Readers of flag values. What they throw is wrong usage.
 import { isIPv6 } from 'node:net'
 import { InvalidArgumentError, type Command, type Option } from 'commander'
+import { UNIT } from '../../node/consensus/genesis'
 import { parseEndpoint } from '../../node/network/wire/addresses'
 import { parseHostPattern } from '../../node/network/wire/host-patterns'
 import { parseExplorerUrl } from '../../client/api/explorer-url'
 import { parseHash } from '../../node/protocol/ids'
+import { parseAmount, type Currency } from '../../node/support/amounts'
 import { parseWholeNumber } from '../../node/support/numbers'
 import { UserError } from '../../node/protocol/refusal'
 import { messageOf } from '../../node/support/text'
@@ -77,10 +79,29 @@ export function vote(text: string): Vote {
   return `${sign}${address(rest)}`
 }
 
-export function funding(text: string): [Address, number] {
+export function unit(text: string): string {
+  if (UNIT.test(text)) return text
+  throw new InvalidArgumentError(`It must be ${UNIT.wants}.`)
+}
+
+/** Refuses at once what is an amount in no unit. `amountIn` reads it. */
+export function amount(text: string): string {
+  if (/\d/.test(text) && !/[-+]/.test(text)) return text
+  throw new InvalidArgumentError('It must be a whole number from 0, or have the decimals of the network.')
+}
+
+export function amountIn(currency: Currency, name: string, text: string, command: Command): number {
+  try {
+    return parseAmount(text, currency)
+  } catch (error) {
+    return command.error(`error: ${name}: ${messageOf(error)}`)
+  }
+}
+
+export function funding(text: string): [Address, amount: string] {
   const at = text.lastIndexOf('=')
   if (at === -1) throw new InvalidArgumentError('It must be ADDRESS=AMOUNT.')
-  return [address(text.slice(0, at)), count(text.slice(at + 1))]
+  return [address(text.slice(0, at)), amount(text.slice(at + 1))]
 }
 
 /** Gives the text back once `parse` has passed it. */

@@ -58,7 +58,7 @@ function giveBackAtExit(data: string, log: Log): void {
   const owner = [statsOf(data), lastUserOf(data)].find((stats) => stats && stats.uid !== ROOT)
   if (!owner) return
   // A closed terminal would otherwise end the process without this event.
-  process.once('SIGHUP', () => process.exit(1))
+  if (process.listenerCount('SIGHUP') === 0) process.once('SIGHUP', () => process.exit(1))
   process.once('exit', () => {
     // Anything else there, such as a key of root's, stays root's.
     for (const name of ourFilesIn(data)) {

@@ -1,12 +1,10 @@
 // Wires a replica together: an index that a node writes, the gateway to that node, and the reader threads.
 import type { HttpSettings } from '../../app/_server/listener/listener'
-import type { Launch } from '../../app/_server/threads/launch'
 import { Readers, type ReadersOptions } from '../../app/_server/threads/readers'
 import { postgresqlAt } from '../../indexer/database/open'
 import { readOnlyGateway } from '../../indexer/explorer/gateway/read-only-gateway'
 import { remoteGateway } from '../../indexer/explorer/gateway/remote-gateway'
 import { IndexWatcher } from '../../indexer/index-watcher'
-import type { Names } from '../../indexer/search/names'
 import type { Log } from '../../node/support/log'
 
 interface ReplicaSources {
@@ -27,12 +25,12 @@ export async function connectReplica({ databaseUrl, node, log, readOnly }: Repli
 }
 
 export async function startReplica(
-  options: ReplicaSources & HttpSettings & { names?: Names; launch?: Launch },
+  options: ReplicaSources & HttpSettings & Pick<ReadersOptions, 'site$' | 'launch'>,
 ): Promise<{ url: string; close(): Promise<unknown> }> {
-  const { databaseUrl, node, log, readOnly, names, launch, ...http } = options
+  const { databaseUrl, node, log, readOnly, site$, launch, ...http } = options
   const { disconnect, ...sources } = await connectReplica({ databaseUrl, node, log, readOnly })
   try {
-    const readers = await Readers.start({ ...sources, log, http, names, launch })
+    const readers = await Readers.start({ ...sources, log, http, site$, launch })
     return { url: readers.url!, close: () => readers.close().then(disconnect) }
   } catch (error) {
     await disconnect()

@@ -2,14 +2,13 @@
 import { firstValueFrom, merge } from 'rxjs'
 import type { HttpSettings } from '../../app/_server/listener/listener'
 import type { Launch } from '../../app/_server/threads/launch'
-import { Readers } from '../../app/_server/threads/readers'
+import { Readers, type ReadersOptions } from '../../app/_server/threads/readers'
 import type { IndexLocation } from '../../indexer/database/database'
 import type { NodeParts } from '../../indexer/explorer/gateway/calls'
 import type { NodeGateway } from '../../indexer/explorer/gateway/gateway'
 import { localGateway } from '../../indexer/explorer/gateway/local-gateway'
 import { readOnlyGateway } from '../../indexer/explorer/gateway/read-only-gateway'
 import { Indexer } from '../../indexer/indexer'
-import type { Names } from '../../indexer/search/names'
 import { bindNetwork } from '../../node/chain/initialize'
 import type { FullNode } from '../../node/full-node'
 import { Health } from '../../node/health/health'
@@ -33,7 +32,7 @@ export interface ServiceOptions {
   http?: HttpSettings
   /** HTTP takes no transfers. Peers still bring them. */
   readOnly?: boolean
-  names?: Names
+  site$?: ReadersOptions['site$']
   faucet?: NodeParts['faucet']
   launch?: Launch
 }
@@ -87,14 +86,14 @@ export async function startService(node: FullNode, options: ServiceOptions): Pro
       },
       merge(network.changes$, health.changes$),
     )
-    const { index: location, http, names, launch } = options
+    const { index: location, http, site$, launch } = options
     const started = (readers = await Readers.start({
       location,
       index: indexer,
       node: options.readOnly ? readOnlyGateway(gateway) : gateway,
       log: node.log,
       http,
-      names,
+      site$,
       launch,
     }))
     parts.push(() => started.close())

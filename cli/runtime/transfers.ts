@@ -1,4 +1,5 @@
 // What `send` and `record` share: the payment flow, and how its outcome is printed.
+import type { NetworkAnswer } from '../../indexer/answers'
 import { formatTime } from '../../indexer/time'
 import type { Client } from '../../client/api/client'
 import { hasReached, pay, type PaymentOrder } from '../../client/payments/payment-flow'
@@ -67,6 +68,7 @@ export async function payAndReport(
   order: PaymentOrder,
   key: Uint8Array,
   flags: PostingFlags,
+  network?: NetworkAnswer,
 ): Promise<void> {
   const warnings = new Set<string | null>()
   let isHashPrinted = false
@@ -86,7 +88,7 @@ export async function payAndReport(
   }
   const until = flags.final ? 'final' : flags.wait ? 'confirmed' : 'pending'
   const signal = stopSignal()
-  const paying = pay(client, { ...order, nonce: flags.nonce }, key, { until, onChange, signal })
+  const paying = pay(client, { ...order, nonce: flags.nonce }, key, { until, onChange, signal, network })
   const payment = await Promise.race([stopped(signal).then(() => latest), paying])
   if (!payment) throw new UserError('Stopped. Nothing was sent')
 

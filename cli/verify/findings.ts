@@ -8,7 +8,8 @@ import { parseEndpoint } from '../../node/network/wire/addresses'
 import { isAddress } from '../../node/protocol/ids'
 import { UserError } from '../../node/protocol/refusal'
 import type { Hash } from '../../node/protocol/types'
-import { countOf, formatCount, quote } from '../../node/support/text'
+import { COINS, formatAmount, withUnit, type Currency } from '../../node/support/amounts'
+import { countOf, quote } from '../../node/support/text'
 import { warn } from '../runtime/output'
 import { describeTime } from '../runtime/transfers'
 import { checkFile, signerLines, unprovenLines } from './evidence'
@@ -25,7 +26,11 @@ export interface Finding {
   lines: string[]
 }
 
-const NEW_COINS = 'nobody: these are new coins'
+const nobody = ({ unit }: Currency): string => `nobody: these are new ${unit}`
+
+/** Plain coins go without their name. */
+const amountText = (amount: number, currency: Currency): string =>
+  currency.unit === COINS.unit ? formatAmount(amount, currency) : withUnit(amount, currency)
 
 export async function askPeers(rules: Rules, hash: Hash, peers: string[], certificate?: Certificate): Promise<Finding> {
   const verified = await verifyTransaction(rules, hash, [...new Set(peers)].map(parseEndpoint), {
@@ -36,7 +41,11 @@ export async function askPeers(rules: Rules, hash: Hash, peers: string[], certif
   const { depth, blockHash, confirmations, final, data } = verified
   const place = `at depth ${depth} with ${countOf(confirmations, 'confirmation')}, in block ${blockHash}`
   const success = `Verified ${place}${final ? '. It is final' : ''}`
-  const lines = [`Payer:  ${data.from ?? NEW_COINS}`, `Payee:  ${data.to}`, `Amount: ${formatCount(data.amount)}`]
+  const lines = [
+    `Payer:  ${data.from ?? nobody(rules.currency)}`,
+    `Payee:  ${data.to}`,
+    `Amount: ${amountText(data.amount, rules.currency)}`,
+  ]
   const subject = `the transaction is ${place}. It is not final yet`
   return { payload: data.payload, final, result: verified, success, subject, lines }
 }
@@ -60,9 +69,9 @@ export async function checkReceiptFile(
   const subject = `${words.subject}, in block ${checked.depth} of ${quote(checked.networkName)}`
   const success = `The receipt is valid: ${subject}${final ? ', which is final' : ''}`
   const lines = [
-    `Payer:   ${from === null ? NEW_COINS : accountText(from)}`,
+    `Payer:   ${from === null ? nobody(checked) : accountText(from)}`,
     `Payee:   ${accountText(to)}`,
-    `Amount:  ${formatCount(amount)}`,
+    `Amount:  ${amountText(amount, checked)}`,
     ...(payload === '' ? [] : [`Payload: ${quote(payload, Infinity)}`]),
     `Time:    ${timestamp === null ? 'none' : describeTime(timestamp)}`,
     `Hash:    ${checked.hash}`,

@@ -1,9 +1,9 @@
-import { checkProofUnder, type ProvedMovement } from '../../client/proofs/check-proof'
+import { checkProofUnder, type CheckedProof, type ProvedMovement } from '../../client/proofs/check-proof'
 import { describeProof } from '../../client/proofs/words'
 import type { Certificate } from '../../node/consensus/certificates/certificate'
 import type { Rules } from '../../node/consensus/rules'
-import type { Address } from '../../node/protocol/types'
-import { formatCount, quote } from '../../node/support/text'
+import { formatAmount } from '../../node/support/amounts'
+import { quote } from '../../node/support/text'
 import type { JsonFlags } from '../flags/shared'
 import { printResult } from '../runtime/output'
 import { describeTime } from '../runtime/transfers'
@@ -11,11 +11,18 @@ import { checkFile, printLines, signerLines, unprovenLines } from './evidence'
 
 function movementLine(
   { hash, timestamp, from, to, payload, balanceAfter }: ProvedMovement,
-  owner: Address,
+  proof: CheckedProof,
   before: number,
 ): string {
-  const change = `${balanceAfter < before ? '-' : '+'}${formatCount(Math.abs(balanceAfter - before))}`
-  const party = from === null ? 'new coins' : from === to ? 'to itself' : from === owner ? `to ${to}` : `from ${from}`
+  const change = `${balanceAfter < before ? '-' : '+'}${formatAmount(Math.abs(balanceAfter - before), proof)}`
+  const party =
+    from === null
+      ? `new ${proof.unit}`
+      : from === to
+        ? 'to itself'
+        : from === proof.address
+          ? `to ${to}`
+          : `from ${from}`
   return `  ${describeTime(timestamp)}  ${hash}  ${change} ${party}${payload && `  ${quote(payload, Infinity)}`}`
 }
 
@@ -31,12 +38,12 @@ export async function verifyProof(
 
   const { address, opening, closing, received, sent, movements } = checked
   const statement = [
-    `Opening:  ${formatCount(opening)}`,
-    `Received: ${formatCount(received)}`,
-    `Sent:     ${formatCount(sent)}`,
-    `Closing:  ${formatCount(closing)}`,
+    `Opening:  ${formatAmount(opening, checked)}`,
+    `Received: ${formatAmount(received, checked)}`,
+    `Sent:     ${formatAmount(sent, checked)}`,
+    `Closing:  ${formatAmount(closing, checked)}`,
     '',
-    ...movements.map((movement, at) => movementLine(movement, address, movements[at - 1]?.balanceAfter ?? opening)),
+    ...movements.map((movement, at) => movementLine(movement, checked, movements[at - 1]?.balanceAfter ?? opening)),
   ]
   printLines([
     `The proof is valid: ${words.subject}`,

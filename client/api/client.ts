@@ -21,7 +21,7 @@ export { ApiError, type ClientOptions } from './types'
 
 /** A list without a filter that needs a search, so that its `total` and `offset` are always known. */
 type CountedList<Item> = FilteredList<Item> & List<Item>
-type CountedHistory = Pick<Ask.HistoryFilter, 'direction' | 'fromDepth' | 'toDepth'>
+type CountedHistory = Pick<Ask.HistoryFilter, 'direction' | 'empty' | 'fromDepth' | 'toDepth'>
 /** Only the fields of `Part`, also for a value that is not written out in the call. */
 type Only<Part, Whole> = Part & { [Name in Exclude<keyof Whole, keyof Part>]?: undefined }
 
@@ -63,7 +63,10 @@ export class Client {
   block(hashOrDepth: string | number): Promise<Answer.BlockAnswer> {
     return this.get(block(hashOrDepth), {}, check.isBlock(hashOrDepth))
   }
-  blockTransactions(hashOrDepth: string | number, paging?: Paging): Promise<List<Answer.TransactionAnswer>> {
+  blockTransactions(
+    hashOrDepth: string | number,
+    paging?: Paging & Pick<Ask.TransactionFilter, 'emptyRewards'>,
+  ): Promise<List<Answer.TransactionAnswer>> {
     return this.get(`${block(hashOrDepth)}/transactions`, paging, check.listOf(check.isInBlock(hashOrDepth)))
   }
   rawBlock(hashOrDepth: string | number): Promise<Block> {
@@ -132,7 +135,7 @@ export class Client {
   statement(address: string, range?: Ask.Range): Promise<Report.StatementAnswer> {
     return this.get(`${account(address)}/statement`, range, check.hasAddress(address))
   }
-  statementCsv(address: string, range?: Ask.Range & Ask.CsvOptions): Download {
+  statementCsv(address: string, range?: Ask.Range & Pick<Ask.HistoryFilter, 'empty'> & Ask.CsvOptions): Download {
     return this.csv(`${account(address)}/statement.csv`, range)
   }
   /** Nothing in it is proved until `checkProof` has passed it. */

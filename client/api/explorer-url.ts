@@ -8,7 +8,7 @@ const PAGE_PATH =
 const VIEW_PARAMETERS = [
   ...['q', 'address', 'view', 'blocks', 'depth', 'position', 'direction', 'fromDepth', 'toDepth'],
   ...['since', 'until', 'tz', 'period', 'at', 'date', 'times', 'order', 'in', 'out'],
-  ...['minAmount', 'maxAmount', 'from', 'to', 'counterparty', 'producer', 'kind', 'payload'],
+  ...['minAmount', 'maxAmount', 'from', 'to', 'counterparty', 'producer', 'kind', 'payload', 'empty'],
   ...['page', 'cursor', 'asOf', 'before', 'limit', 'forks', 'peers', 'producers'],
 ]
 

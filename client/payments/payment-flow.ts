@@ -1,5 +1,5 @@
 // Makes a payment once, and finds out which way it went. The wallet, the commands and the library all use this.
-import type { StatusAnswer } from '../../indexer/answers'
+import type { NetworkAnswer, StatusAnswer } from '../../indexer/answers'
 import { capabilitiesOf } from '../../node/consensus/capabilities'
 import { toHex } from '../../node/protocol/bytes'
 import { hashTransaction } from '../../node/protocol/hash'
@@ -46,6 +46,8 @@ export interface PaymentOptions {
    */
   patienceMs?: number
   pollMs?: number
+  /** The network that the amount was read for. Nothing is signed if the explorer then says that it is of another. */
+  network?: Pick<NetworkAnswer, 'rules' | 'genesis'>
   /** Stops following. That does not take a posted payment back. */
   signal?: StopSignal
 }
@@ -55,6 +57,14 @@ const randomBytes = (count: number): Uint8Array => crypto.getRandomValues(new Ui
 export function checkGoal({ until }: Pick<PaymentOptions, 'until'>, hasFinality: boolean): void {
   if (until === 'final' && !hasFinality)
     throw new UserError('This network has no finality, so no payment becomes final. Wait for a confirmation instead')
+}
+
+export function checkSameNetwork(
+  { network: wanted }: Pick<PaymentOptions, 'network'>,
+  { network }: StatusAnswer,
+): void {
+  if (wanted && (wanted.genesis !== network.genesis || wanted.rules !== network.rules))
+    throw new UserError('The explorer now serves another network. Nothing was sent')
 }
 
 export type Sign = (order: Required<Omit<PaymentOrder, 'nonce'>> & { id: string }, nonce: number) => Payment
@@ -119,6 +129,7 @@ export async function pay(
   options: PaymentOptions = {},
 ): Promise<Payment> {
   const status = await api.status()
+  checkSameNetwork(options, status)
   checkGoal(options, status.network.finality)
   const capabilities = capabilitiesOf(status.network)
   const to = checkedRecipient(order.to, capabilities)

@@ -183,6 +183,10 @@ function afterRivalLookUp(payment: Payment, rival: TransactionReport | null): Pa
   if (!rival || rival.hash === payment.hash) return { ...payment, next: 'look-up' }
   const standing = standingOfRival(payment, rival)
   if (standing === 'open' && payment.wasTurnedAway) return payment
+  if (standing === 'none' && rival.hidden) {
+    const detail = `the transfer ${rival.hash} is said to hold its nonce, but the explorer hides its note, so that cannot be checked. Ask another explorer`
+    return { ...payment, detail, next: 'look-up' }
+  }
   if (standing !== 'settled') return { ...payment, next: 'look-up' }
   const detail = `nonce ${payment.transfer.data.nonce} is used up by the ${rival.final ? 'final' : 'confirmed'} transfer ${rival.hash}`
   return lostNonce(payment, { code: 'bad-nonce', detail, conflictsWith: rival.hash })

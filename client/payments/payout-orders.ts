@@ -3,7 +3,8 @@ import type { Capabilities } from '../../node/consensus/capabilities'
 import { hashTransaction } from '../../node/protocol/hash'
 import { fault, Refusal, UserError } from '../../node/protocol/refusal'
 import type { Address, Hash } from '../../node/protocol/types'
-import { formatCount, quote } from '../../node/support/text'
+import { withUnit, type Currency } from '../../node/support/amounts'
+import { quote } from '../../node/support/text'
 import type { Payment } from './payment-state'
 import { checkedPayload, checkedRecipient } from './typed-input'
 
@@ -71,12 +72,13 @@ export function checkFunds(
   unsigned: CheckedOrder[],
   payments: Payment[],
   { address, balance, nonce }: { address: Address; balance: number; nonce: number },
+  currency: Currency,
 ): void {
   const waiting = payments.flatMap(({ status, transfer: { data } }) =>
     status !== 'failed' && data.nonce > nonce ? [data] : [],
   )
   const needed = [...unsigned, ...waiting].reduce((sum, { to, amount }) => sum + (to === address ? 0 : amount), 0)
   if (needed <= balance) return
-  const detail = `the payments still to be made add up to ${formatCount(needed)}, but the sender has ${formatCount(balance)}`
+  const detail = `the payments still to be made add up to ${withUnit(needed, currency)}, but the sender has ${withUnit(balance, currency)}`
   throw new Refusal(fault('insufficient-funds', detail))
 }

@@ -7,6 +7,7 @@ import type { Address } from '../../node/protocol/types'
 import { pause, type StopSignal } from '../../node/support/pause'
 import { countOf, escapeInvisible, formatCount, quote } from '../../node/support/text'
 import { everyRow } from '../api/paging'
+import { hasPayload } from './hidden-payload'
 import { hasReached } from './payment-flow'
 import type { Payment } from './payment-state'
 import type { CheckedOrder } from './payout-orders'
@@ -64,8 +65,7 @@ export async function indexedStatus(api: Pick<PayoutApi, 'status'>, waiting: Wai
 /** The key's pending and confirmed transfers that are like one of the orders. */
 export class EarlierTransfers {
   private readonly found = new Map<string, TransactionAnswer>()
-  private readonly terms: Set<string>
-  private readonly recipients: Set<Address>
+  private readonly byRecipient = new Map<Address, CheckedOrder[]>()
   /** Where the last `read` ended. Before the first, any nonce counts as newly used. */
   private end = { depth: 0, nextNonce: -Infinity }
 
@@ -75,8 +75,10 @@ export class EarlierTransfers {
     orders: CheckedOrder[],
     private readonly waiting: Waiting,
   ) {
-    this.terms = new Set(orders.map(termsOf))
-    this.recipients = new Set(orders.map(({ to }) => to))
+    for (const order of orders) {
+      if (!this.byRecipient.has(order.to)) this.byRecipient.set(order.to, [])
+      this.byRecipient.get(order.to)!.push(order)
+    }
   }
 
   /** Whether a nonce has been used since the last `read`, by something other than these payments. */
@@ -95,8 +97,8 @@ export class EarlierTransfers {
     const history = { direction: 'out', fromDepth: this.end.depth } as const
     const { total } = await this.api.addressTransactions(this.from, { ...history, limit: 1 })
     // A short list from a key with a long history takes fewer requests if each recipient is asked for.
-    const isLong = (total ?? 0) > this.recipients.size * LIMITS.pageSize
-    const filters = isLong ? [...this.recipients].map((to) => ({ counterparty: accountUrlId(to) })) : [{}]
+    const isLong = (total ?? 0) > this.byRecipient.size * LIMITS.pageSize
+    const filters = isLong ? [...this.byRecipient.keys()].map((to) => ({ counterparty: accountUrlId(to) })) : [{}]
     for (const filter of total === 0 ? [] : filters)
       await this.keep(
         everyRow((paging) => this.api.addressTransactions(this.from, { ...history, ...filter, ...paging })),
@@ -124,8 +126,9 @@ export class EarlierTransfers {
 
   private async keep(transfers: AsyncIterable<TransactionAnswer>): Promise<void> {
     for await (const transfer of transfers) {
-      if (transfer.from === this.from && this.terms.has(termsOf(transfer)))
-        this.found.set(identityOf(transfer), transfer)
+      const orders = (transfer.from === this.from && this.byRecipient.get(transfer.to)) || []
+      const like = orders.find(({ amount, payload }) => amount === transfer.amount && hasPayload(transfer, payload))
+      if (like) this.found.set(identityOf(transfer), { ...transfer, payload: like.payload })
     }
   }
 }

@@ -3,9 +3,10 @@ import { capabilitiesOf } from '../../node/consensus/capabilities'
 import { addressOf } from '../../node/protocol/keys'
 import { LIMITS } from '../../node/protocol/limits'
 import { UserError } from '../../node/protocol/refusal'
+import { currencyOf } from '../../node/support/amounts'
 import { pause } from '../../node/support/pause'
 import { inSlices } from '../../node/support/slices'
-import { checkGoal, hasReached, PATIENCE_MS, signerFor, transferNetwork } from './payment-flow'
+import { checkGoal, checkSameNetwork, hasReached, PATIENCE_MS, signerFor, transferNetwork } from './payment-flow'
 import type { PaymentOptions, Sign } from './payment-flow'
 import { advancePayment, awaitsNewNonce, hasChanged, type Observation, type Payment } from './payment-state'
 import { checkedOrders, checkFunds, checkSaved, type CheckedOrder, type PayoutOrder } from './payout-orders'
@@ -179,6 +180,7 @@ export async function payOut(
     throw new UserError(
       'The explorer warns of conflicting-finality, so even its final blocks may not last. Nothing was sent',
     )
+  checkSameNetwork(options, status)
   checkGoal(options, status.network.finality)
   const address = addressOf(key)
   const checked = checkedOrders(orders, capabilitiesOf(status.network))
@@ -194,7 +196,7 @@ export async function payOut(
     await earlier?.read(account.nextNonce)
     const repeats = earlier?.repeatsAmong(payout.unsigned, payout.payments) ?? []
     if (repeats.length > 0) throw repeatsError(repeats)
-    checkFunds(payout.unsigned, payout.payments, account)
+    checkFunds(payout.unsigned, payout.payments, account, currencyOf(status.network))
   }
   signal?.throwIfAborted()
   await payout.run()

@@ -9,7 +9,7 @@ import { TRANSFER, type Transfer } from '../../node/protocol/types'
 export type RivalReport = Pick<
   TransactionAnswer,
   'hash' | 'to' | 'amount' | 'payload' | 'signature' | 'status' | 'final'
->
+> & { hidden?: boolean }
 
 export type RivalStanding =
   /** It is no rival, or it is in no pool and no block. */
@@ -21,7 +21,9 @@ export type RivalStanding =
 
 /** Whether our key signed this, for the same network and nonce, and it is not the transfer that we posted. */
 function isRival({ data: ours, signature: posted }: Transfer, report: RivalReport): boolean {
-  const { to, amount, payload, signature } = report
+  const { to, amount, signature } = report
+  // A hidden one can be checked only if it is an equal payment.
+  const { payload } = report.hidden ? ours : report
   // A signature has one spelling, and `verify` refuses its mirror image, so nobody can make another out of ours.
   if (!isSignature(signature) || signature === posted) return false
   const { from, network, nonce } = ours

@@ -44,6 +44,6 @@ export function recipientWarning(to: Address, transactionCount?: number): string
     return `The recipient ${quote(to)} is not an address, so no key can spend what it is paid.`
   // About half of all one-character typos of an address are addresses too.
   if (transactionCount === 0)
-    return `The chain has never seen the address ${to}. Coins paid to a mistyped address are lost.`
+    return `The chain has never seen the address ${to}. What is paid to a mistyped address is lost.`
   return null
 }

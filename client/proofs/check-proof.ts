@@ -28,6 +28,7 @@ import { hashTransaction } from '../../node/protocol/hash'
 import type { Curve } from '../../node/protocol/keys'
 import { fault, Refusal, type RefusalCode } from '../../node/protocol/refusal'
 import type { Address, Genesis, Hash } from '../../node/protocol/types'
+import type { Currency } from '../../node/support/amounts'
 
 export interface CheckOptions {
   /** One that the user trusts. The check then starts from its authorities, and not from the genesis's. */
@@ -53,7 +54,7 @@ export interface ProvedMovement {
 }
 
 /** What a proof has proved. `depth`, `blockHash` and `timestamp` are those of its last certificate. */
-export interface CheckedProof extends Period, Omit<Certified, 'commitment'> {
+export interface CheckedProof extends Period, Currency, Omit<Certified, 'commitment'> {
   network: Hash
   networkName: string
   address: Address
@@ -161,7 +162,16 @@ export function checkProofUnder(rules: Rules, value: unknown, options: ProofOpti
 
   const { network, depth, hash: blockHash, timestamp } = commitment
   const certified = { closed: until !== null && until <= timestamp, depth, blockHash, timestamp, members, signers }
-  return { network, networkName: networkName(rules.genesis), address, since, until, ...certified, ...figuresOf(proof) }
+  return {
+    network,
+    networkName: networkName(rules.genesis),
+    ...rules.currency,
+    address,
+    since,
+    until,
+    ...certified,
+    ...figuresOf(proof),
+  }
 }
 
 /** Checks an account's proof against a genesis that the caller trusts. Throws a Refusal that names the cause. */

@@ -23,8 +23,9 @@ import { hashBlock, hashTransaction } from '../../node/protocol/hash'
 import { isSignature } from '../../node/protocol/ids'
 import type { RuleSet } from '../../node/protocol/merkle'
 import { fault, Refusal, type Fault } from '../../node/protocol/refusal'
-import { BLOCK_REWARD, isTransfer } from '../../node/protocol/types'
+import { isTransfer } from '../../node/protocol/types'
 import type { Address, Genesis, Header, Transaction } from '../../node/protocol/types'
+import type { Currency } from '../../node/support/amounts'
 import { quote } from '../../node/support/text'
 import type { CheckOptions } from './check-proof'
 import { checkHeaders, type CheckedHeaders } from './headers'
@@ -45,7 +46,7 @@ export type Vouching =
   | { by: 'work'; blocks: number; difficulty: number }
 
 /** What a receipt has proved. */
-export interface CheckedReceipt extends ReceiptSummary {
+export interface CheckedReceipt extends ReceiptSummary, Currency {
   verdict: Verdict
   network: string
   rules: RuleSet
@@ -90,7 +91,7 @@ function checkInBlock(rules: Rules, transaction: Transaction, header: Header): F
     return checkTransferSignature(rules, transaction, hashTransaction(transaction))
   }
   const { data } = transaction
-  if (data.amount !== BLOCK_REWARD) return fault('bad-coinbase', `the reward is ${data.amount}, not ${BLOCK_REWARD}`)
+  if (data.amount !== rules.reward) return fault('bad-coinbase', `the reward is ${data.amount}, not ${rules.reward}`)
   return rules.checkCoinbase(data, header)
 }
 
@@ -182,6 +183,7 @@ export function checkReceiptUnder(rules: Rules, value: unknown, { certificate }:
     ...summary,
     network: rules.networkId,
     rules: rules.name,
+    ...rules.currency,
     nonce,
     namesNetwork: rules.capabilities.namesNetwork && isTied,
     vouching,

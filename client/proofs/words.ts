@@ -1,6 +1,7 @@
 // What a checked receipt or proof means, in the words that the command and the page share.
 import { capabilitiesOf } from '../../node/consensus/capabilities'
 import { isRecord } from '../../node/protocol/types'
+import { formatAmount, withUnit } from '../../node/support/amounts'
 import { countOf, formatCount } from '../../node/support/text'
 import type { CheckedProof } from './check-proof'
 import type { CheckedReceipt, Vouching } from './check-receipt'
@@ -38,7 +39,7 @@ function certifiedWords({ depth, timestamp, members, signers }: Omit<By<'certifi
 function subjectOf(receipt: CheckedReceipt): string {
   const { from, to, amount, depth } = receipt
   if (isRecord(receipt)) return 'a record'
-  const coins = countOf(amount, 'coin')
+  const coins = withUnit(amount, receipt)
   if (from === null) return `a ${depth === 0 ? 'starting balance' : 'reward'} of ${coins}`
   return from === to ? `a transfer of ${coins} to oneself` : `a payment of ${coins}`
 }
@@ -59,7 +60,7 @@ function authorityWords(receipt: CheckedReceipt, vouching: By<'authorities'>): O
     final === null && 'that the block stayed on the chain. A fork can replace a block that is not final.',
     final === false &&
       'that the block is on the chain, or ever was. One authority alone can sign a block that nobody else saw.',
-    final === false && from !== null && amount > 0 && 'that the payer had the coins.',
+    final === false && from !== null && amount > 0 && 'that the payer had that much.',
     final && 'that the authorities were honest. A third of them together can make another block final too.',
     final !== null &&
       `that no change of membership was left out. It shows ${vouching.changes === 0 ? 'none' : formatCount(vouching.changes)} since genesis, and former authorities can sign a false history. Compare its authorities with a list that you trust.`,
@@ -84,7 +85,7 @@ function workWords(
     `that these blocks are on the network’s chain. Anyone who computes about ${hashes} hashes can make such blocks.`,
     from !== null &&
       amount > 0 &&
-      'that the payer had the coins. A header shows work, and not that its block is valid.',
+      'that the payer had that much. A header shows work, and not that its block is valid.',
     'the time, which whoever mined the block chose freely.',
     !namesNetwork && 'which network it is from, since neither the transaction nor a header names one.',
   ]
@@ -99,7 +100,7 @@ export function describeReceipt(receipt: CheckedReceipt): ReceiptWords {
   const subject = subjectOf(receipt)
   switch (vouching.by) {
     case 'genesis':
-      return { subject, vouching: 'The genesis itself lists it.', unproven: ['that the coins are still there.'] }
+      return { subject, vouching: 'The genesis itself lists it.', unproven: ['that the amount is still there.'] }
     case 'certificate':
       return { subject, vouching: certifiedWords(vouching), unproven: [OLD_KEYS, EXACT_TIME] }
     case 'authorities':
@@ -115,8 +116,8 @@ export function describeProof(proof: CheckedProof): ReceiptWords & { period: str
   const end = closed ? `just before ${timeWords(until!)}` : `as of ${timeWords(timestamp)}`
   const isBalance = since === until || since > timestamp
   const subject = isBalance
-    ? `the account held ${countOf(closing, 'coin')} ${end}`
-    : `the balance went from ${formatCount(opening)} to ${countOf(closing, 'coin')} in ${countOf(transactionCount, 'movement')}, and none is left out`
+    ? `the account held ${withUnit(closing, proof)} ${end}`
+    : `the balance went from ${formatAmount(opening, proof)} to ${withUnit(closing, proof)} in ${countOf(transactionCount, 'movement')}, and none is left out`
   const start = since === 0 ? 'From the genesis' : `From ${timeWords(since)}`
   const later = `anything after ${timeWords(timestamp)}. An explorer can always give an old certificate, so check that time.`
   return {

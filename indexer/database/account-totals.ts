@@ -13,6 +13,7 @@ export const TOTALS_FIELDS = [
   'nonce',
   'incoming',
   'outgoing',
+  'empty',
   'received',
   'sent',
 ] as const
@@ -24,6 +25,7 @@ const FROM_ENTRY: Record<(typeof TOTALS_FIELDS)[number], string> = {
   nonce: `COALESCE(${e.nonce}, 0)`,
   incoming: `COALESCE(${e.incoming}, 0)`,
   outgoing: `COALESCE(${e.outgoing}, 0)`,
+  empty: `COALESCE(${e.empty}, 0)`,
   received: `COALESCE(${e.received}, '0')`,
   sent: `COALESCE(${e.sent}, '0')`,
 }

@@ -5,10 +5,11 @@ import { repeatIfCancelled } from '../problem'
 import { blockByHash } from '../queries/blocks'
 import { feedStep, type FeedStep } from '../queries/feed'
 import { Snapshots, type Snapshot } from '../queries/snapshot'
-import { NO_NAMES, type Names } from '../search/names'
+import { PLAIN_SITE, type Site } from '../site'
 import { batchNonces } from './gateway/batch-nonces'
 import type { CallInput, CallName, CallResult } from './gateway/calls'
 import type { CallNode } from './gateway/gateway'
+import { withoutHiddenNotes } from './gateway/hiding'
 import { OWN_JOB, type Job } from './job'
 import { ReadContext, stepsAt, type Step } from './read-context'
 import { Readiness } from './readiness'
@@ -26,7 +27,7 @@ export class Explorer {
     private readonly index: Pick<Database, 'read'>,
     callNode: CallNode,
     poolSummary?: SharedArrayBuffer,
-    public names: Names = NO_NAMES,
+    public site: Site = PLAIN_SITE,
   ) {
     this.pool = poolSummary && new PoolSummary(poolSummary)
     this.gateway = batchNonces(callNode)
@@ -43,13 +44,15 @@ export class Explorer {
   }
 
   callNode<Name extends CallName>(name: Name, input: CallInput<Name>): Promise<CallResult<Name>> {
+    const call = (): Promise<CallResult<Name>> =>
+      this.gateway(name, input).then((result) => withoutHiddenNotes(this.site, name, result))
     // A posted transfer mostly waits for the disk, and those that wait together share one write.
-    return name === 'submit' ? this.gateway(name, input) : this.job.step(() => this.gateway(name, input))
+    return name === 'submit' ? call() : this.job.step(call)
   }
 
   /** Runs `use` in one read transaction. Requests call `answer` or `read`, which keep several of these consistent. */
   transact<Result>(use: (snapshot: Snapshot) => Promise<Result>, isLookup?: boolean): Promise<Result> {
-    return this.job.step(() => this.index.read((session) => this.snapshots.of(session, this.names).then(use), isLookup))
+    return this.job.step(() => this.index.read((session) => this.snapshots.of(session, this.site).then(use), isLookup))
   }
 
   /** Makes one answer from one state of the index. `ask` is run again if that state goes while the node is asked. */

@@ -12,12 +12,12 @@ const [a, e] = [table('Account', 'a'), table('Entry', 'e')]
 export const STATE_COLUMNS = {
   id: e.accountId,
   entries: e.sequence,
-  ...pick(e, ['balance', 'nonce', 'incoming', 'outgoing', 'received', 'sent']),
+  ...pick(e, ['balance', 'nonce', 'incoming', 'outgoing', 'empty', 'received', 'sent']),
 }
 
 /** The same columns of the last entry, from `accounts a` alone. The statement must leave out accounts that have none. */
 export const LAST_STATE_COLUMNS = {
-  ...pick(a, ['id', 'entries', 'nonce', 'incoming', 'outgoing', 'received', 'sent']),
+  ...pick(a, ['id', 'entries', 'nonce', 'incoming', 'outgoing', 'empty', 'received', 'sent']),
   balance: notNull(a.balance),
 }
 
@@ -25,7 +25,7 @@ export const LAST_STATE_COLUMNS = {
 export type AccountState = RowOf<typeof STATE_COLUMNS>
 
 /** The part of that which an address's answer shows. */
-export type AccountSummary = Pick<AccountState, 'entries' | 'balance' | 'nonce' | 'received' | 'sent'>
+export type AccountSummary = Pick<AccountState, 'entries' | 'empty' | 'balance' | 'nonce' | 'received' | 'sent'>
 
 /** The join of a binary search through the entries of the account that owns it. */
 export const AT_MIDDLE_ENTRY = `LEFT JOIN ${e} ON ${e.accountId} = step.owner AND ${e.sequence} = ${MIDDLE}`
@@ -37,6 +37,7 @@ export const UNUSED: AccountState = {
   nonce: 0,
   incoming: 0,
   outgoing: 0,
+  empty: 0,
   received: '0',
   sent: '0',
 }
@@ -58,7 +59,13 @@ export async function stateAfterEntry({ session }: Snapshot, id: number, sequenc
 }
 
 /** Each of these only ever rises along an account's history. */
-export type RisingField = 'transactionId' | 'incoming' | 'outgoing'
+const RISING = {
+  ...pick(e, ['transactionId', 'incoming', 'outgoing']),
+  notEmpty: `(${e.sequence} - ${e.empty})`,
+  incomingNotEmpty: `(${e.incoming} - ${e.empty})`,
+}
+
+export type RisingField = keyof typeof RISING
 
 /** For each target in rising order, the first entry at which `field` reaches it, or one past the last. */
 export async function firstEntriesReaching(
@@ -71,7 +78,7 @@ export async function firstEntriesReaching(
                     FROM (${session.dialect.integerRows}) AS targets`
   const sql = handwritten<{ place: number }>(
     'bisectEntries',
-    `${bisection(searches, AT_MIDDLE_ENTRY, e[field])} ORDER BY target`,
+    `${bisection(searches, AT_MIDDLE_ENTRY, RISING[field])} ORDER BY target`,
   )
   return (await session.rows(sql, account.id, account.entries + 1, integerList(targets))).map(({ place }) => place)
 }

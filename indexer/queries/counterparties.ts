@@ -44,6 +44,7 @@ const SUMS = selectFrom(
            CAST(SUM(${t.amount} % ${SPLIT}) AS BIGINT) AS remainders
     FROM ${WITH_TRANSACTION}
     WHERE ${e.accountId} = ? AND ${e.sequence} BETWEEN ? AND ? AND ${t.senderId} <> ${t.recipientId}
+      AND (${t.amount} > 0 OR ${t.senderId} = ${e.accountId})
     GROUP BY 1, 2) AS sums
    LEFT JOIN ${a} ON ${a.id} = sums.other_id`,
 )('')
@@ -75,7 +76,7 @@ function add(sums: Sums, { isOutgoing, transfers, quotients, remainders }: RowOf
   sums[isOutgoing ? 'sentRemainders' : 'receivedRemainders'] += remainders
 }
 
-/** One account's counterparties. Rewards and transfers to oneself have none. */
+/** One account's counterparties. Rewards, transfers to oneself and incoming transfers of 0 have none. */
 export class Counterparties {
   private readonly byAddress = new Map<Address, Sums>()
   private readonly all = emptySums('')

@@ -2,7 +2,7 @@
 import { LIMITS } from '../../node/protocol/limits'
 import type { AddressTransactionAnswer, BlockAnswer, TransactionAnswer } from '../answers'
 import { integerList, selectFrom, table } from '../database/sql'
-import type { BlockFilter, Direction, HistoryFilter, Paging, TransactionFilter } from '../parameters'
+import type { BlockFilter, HistoryFilter, Paging, TransactionFilter } from '../parameters'
 import type { FilteredList } from '../report-answers'
 import { accountStateAfter, firstEntriesReaching, type AccountState } from './accounts'
 import { blocksAt, canonicalBlocks } from './blocks'
@@ -51,16 +51,28 @@ export async function blocksPage(
   return filteredPage({ kind: 'block', span, matches, load }, query)
 }
 
-/** Entries are numbered among all, among the incoming and among the outgoing, so a direction leaves no gaps. */
+/** How an account's entries are numbered without gaps, in each direction, and with and without the empty ones. */
+const COUNTERS = {
+  all: { with: undefined, without: 'notEmpty' },
+  in: { with: 'incoming', without: 'incomingNotEmpty' },
+  out: { with: 'outgoing', without: 'outgoing' },
+} as const
+
 async function historyRows(
   snapshot: Snapshot,
   account: AccountState,
   ids: Span,
-  direction: Direction | undefined,
+  { direction, empty }: Pick<HistoryFilter, 'direction' | 'empty'>,
 ): Promise<FilteredRows<AddressTransactionAnswer>> {
-  const counter = direction && ({ in: 'incoming', out: 'outgoing' } as const)[direction]
-  const countBelow = async (id: number): Promise<number> =>
-    (await accountStateAfter(snapshot, account, id))[counter ?? 'entries']
+  const leavesOut = empty === false && account.empty > 0 && direction !== 'out'
+  const counter = COUNTERS[direction ?? 'all'][leavesOut ? 'without' : 'with']
+  async function countBelow(id: number): Promise<number> {
+    const state = await accountStateAfter(snapshot, account, id)
+    return (
+      { all: state.entries, in: state.incoming, out: state.outgoing }[direction ?? 'all'] -
+      (leavesOut ? state.empty : 0)
+    )
+  }
   const load = async (numbers: number[]): Promise<AddressTransactionAnswer[]> =>
     entriesAt(snapshot, account, counter ? await firstEntriesReaching(snapshot, account, counter, numbers) : numbers)
   const span = { low: (await countBelow(ids.low)) + 1, high: await countBelow(ids.high + 1) }
@@ -81,10 +93,12 @@ export async function historyPage(
   const ids = await transactionIdsIn(snapshot, await depthsIn(snapshot, query))
   const conditions = contentConditions(snapshot, query)
   if (conditions.length === 0 && !counterparty)
-    return filteredPage(await historyRows(snapshot, account, ids, direction), query)
+    return filteredPage(await historyRows(snapshot, account, ids, query), query)
 
   const ways = { in: sentBetween(counterparty, account), out: sentBetween(account, counterparty) }
   conditions.push(direction ? ways[direction] : { OR: [ways.in, ways.out] })
+  if (query.empty === false && account.empty > 0)
+    conditions.push({ OR: [{ amount: { gt: 0 } }, { senderId: account.id }] })
   const parties = counterparty ? [account, counterparty] : [account]
   const matches = await transactionMatches(snapshot, ids, parties, conditions)
   const load = async (found: number[]): Promise<AddressTransactionAnswer[]> =>
@@ -99,11 +113,10 @@ function withoutAccount(entry: AddressTransactionAnswer): TransactionAnswer {
   return transaction
 }
 
-/** A transfer's id less its depth leaves the rewards out, so that numbers the transfers without gaps. */
-async function transferRows(snapshot: Snapshot, depths: Span): Promise<FilteredRows<TransactionAnswer>> {
-  const [low, high] = [Math.max(1, depths.low), depths.high]
+/** A transfer's id less its depth leaves the rewards out, so that numbers the rest without gaps. */
+async function rowsWithoutRewards(snapshot: Snapshot, { low, high }: Span): Promise<FilteredRows<TransactionAnswer>> {
   const ids = await transactionIdsIn(snapshot, { low, high })
-  const span = high < low ? { low: 0, high: -1 } : { low: ids.low + 1 - low, high: ids.high - high }
+  const span = high < low ? { low: 0, high: -1 } : { low: low === 0 ? 0 : ids.low + 1 - low, high: ids.high - high }
   async function load(numbers: number[]): Promise<TransactionAnswer[]> {
     const counts = numbers.map((number) => number + 1)
     const blocks = await firstBlocksReaching(snapshot, 'transfersAndGenesis', counts)
@@ -122,7 +135,11 @@ export async function transactionsPage(
   const conditions = contentConditions(snapshot, query)
   const parties = [from, to].filter((party) => party !== undefined)
   if (kind === 'transfer' && conditions.length === 1 && parties.length === 0)
-    return filteredPage(await transferRows(snapshot, depths), query)
+    return filteredPage(await rowsWithoutRewards(snapshot, { ...depths, low: Math.max(1, depths.low) }), query)
+  if (query.emptyRewards === false && snapshot.network.reward === 0 && !from && to?.empty !== 0) {
+    if (conditions.length === 0 && !to) return filteredPage(await rowsWithoutRewards(snapshot, depths), query)
+    if (kind === undefined || kind === 'reward') conditions.push({ OR: [{ senderId: { not: null } }, { blockId: 0 }] })
+  }
 
   const ids = await transactionIdsIn(snapshot, depths)
   if (conditions.length > 0 || parties.length === 2) {
@@ -135,7 +152,10 @@ export async function transactionsPage(
     return filteredPage({ kind: 'match', span: ids, matches, load }, query)
   }
   if (parties[0]) {
-    const page = await filteredPage(await historyRows(snapshot, parties[0], ids, from ? 'out' : 'in'), query)
+    const page = await filteredPage(
+      await historyRows(snapshot, parties[0], ids, { direction: from ? 'out' : 'in' }),
+      query,
+    )
     return { ...page, items: page.items.map(withoutAccount) }
   }
   const load = (numbers: number[]): Promise<TransactionAnswer[]> => transactionsIn(snapshot, spanOf(numbers))

@@ -69,6 +69,7 @@ const COLUMNS: Record<keyof LastState, string> = {
   place: 'given.place',
   lastTransaction: a.lastTransaction,
   entries: a.entries,
+  empty: a.empty,
   balance: a.balance,
   nonce: a.nonce,
   received: a.received,
@@ -95,12 +96,13 @@ async function lastStates({ session }: Snapshot, addresses: Address[]): Promise<
 
   const numbers = (list: string | null): number[] => JSON.parse(`[${list}]`) as number[]
   const [lastTransaction, entries] = [numbers(row.lastTransaction), numbers(row.entries)]
-  const [balance, nonce] = [numbers(row.balance), numbers(row.nonce)]
+  const [balance, nonce, empty] = [numbers(row.balance), numbers(row.nonce), numbers(row.empty)]
   const [received, sent] = [row.received!.split(','), row.sent!.split(',')]
   return numbers(row.place).map((place, at) => ({
     place,
     lastTransaction: lastTransaction[at]!,
     entries: entries[at]!,
+    empty: empty[at]!,
     balance: balance[at]!,
     nonce: nonce[at]!,
     received: received[at]!,

@@ -23,7 +23,8 @@ const select = selectFrom(
 
 export interface IndexedEntry extends Entry {
   hash: Hash
-  data: TransactionData
+  /** Null if its note is hidden. */
+  data: TransactionData | null
 }
 
 /** `sequences` count from 1. */
@@ -31,8 +32,10 @@ export async function indexedEntries(snapshot: Snapshot, accountId: number, sequ
   const { session } = snapshot
   const rows = await session.rows(select(atSequences(session)), accountId, integerList(spread(sequences)))
   return rows.map((row) => {
-    const { hash, from, to, type, amount, payload, nonce, network } = toTransaction(snapshot, row)
-    const data = { ...(from && { from }), to, type, amount, payload, nonce, ...(network && { network }) }
+    const { hash, from, to, type, amount, payload, nonce, network, hidden } = toTransaction(snapshot, row)
+    const data = hidden
+      ? null
+      : { ...(from && { from }), to, type, amount, payload, nonce, ...(network && { network }) }
     return { depth: row.depth, timestamp: row.timestamp!, balance: row.balance, nonce: row.nonceAfter, hash, data }
   })
 }

@@ -16,7 +16,7 @@ import { cluesFor, rarestOf } from '../search/tokens'
 import { blockByHash } from './blocks'
 import type { Span } from './paging'
 import type { Snapshot } from './snapshot'
-import { firstOccurrence, orphanedOccurrence } from './transactions'
+import { firstOccurrence, orphanedOccurrence, transactionsById } from './transactions'
 
 const ADDRESS_BYTES = 33
 
@@ -64,7 +64,11 @@ const ID_COLUMNS = [
 
 /** Those of the hashes and addresses that the index has. Each costs one step into a table's index. */
 export async function existingIds(snapshot: Snapshot, candidates: string[]): Promise<string[]> {
-  const { session, names, membership } = snapshot
+  const {
+    session,
+    site: { names },
+    membership,
+  } = snapshot
   const { bytesType, placedIntegers } = session.dialect
   const existing = candidates.filter((id) => names.has(id) || membership.everyone.includes(id))
   for (const { holds, from, key, id, only } of ID_COLUMNS) {
@@ -111,7 +115,7 @@ export function transactionMatch(
 
 export async function withDetails(snapshot: Snapshot, found: MatchAnswer, terms: Terms): Promise<MatchAnswer> {
   const { kind, id, by, transaction } = found
-  if (kind === 'address') return { ...found, name: snapshot.names.get(id) ?? null }
+  if (kind === 'address') return { ...found, name: snapshot.site.names.get(id) ?? null }
   if (kind === 'block') {
     const { depth, timestamp } = (await blockByHash(snapshot, id))!.answer
     return { ...found, depth, timestamp }
@@ -143,11 +147,19 @@ export async function prefixMatches(
     }
   }
   // Pages show these although no block may have named them.
-  const listed = [...snapshot.membership.everyone, ...snapshot.names.keys()].filter((id) =>
+  const listed = [...snapshot.membership.everyone, ...snapshot.site.names.keys()].filter((id) =>
     prefixes.some((prefix) => prefix.matches(id)),
   )
   isCapped = listed.splice(LIMITS.searchPrefixMatches).length > 0 || isCapped
   return { matches: [...matches, ...listed.map((id) => match('address', id, 'prefix'))], isCapped }
+}
+
+/** The search finds no hidden note, or it would give its words away. */
+async function withoutHidden(snapshot: Snapshot, found: SearchedPayload[]): Promise<SearchedPayload[]> {
+  if (snapshot.site.hidden.size === 0 || found.length === 0) return found
+  const ids = found.map(({ transactionId }) => transactionId).sort((one, other) => other - one)
+  const hidden = new Set((await transactionsById(snapshot, ids)).flatMap((each, at) => (each.hidden ? ids[at]! : [])))
+  return found.filter(({ transactionId }) => !hidden.has(transactionId))
 }
 
 const MOST_LOOKUPS = 4
@@ -170,11 +182,8 @@ export function searchableBelow({ searched, transactions }: Totals): number {
 }
 
 /** The newest canonical transactions below an id whose payloads hold the terms, as far as the limits let it look. */
-export async function payloadMatches(
-  { session, totals }: Snapshot,
-  terms: Terms,
-  below: number,
-): Promise<PayloadMatches> {
+export async function payloadMatches(snapshot: Snapshot, terms: Terms, below: number): Promise<PayloadMatches> {
+  const { session, totals } = snapshot
   const clues = cluesFor(terms)
   const ids: number[] = []
   const left = { payloads: LIMITS.searchReadPayloads as number, characters: LIMITS.searchReadCharacters as number }
@@ -194,10 +203,17 @@ export async function payloadMatches(
     const candidates = await nextCandidates()
     left.payloads -= candidates.ids.length
     for await (const payloads of readPayloads(session, candidates.ids)) {
-      for (const { transactionId, text } of payloads) {
+      const matches = new Set(
+        await withoutHidden(
+          snapshot,
+          payloads.filter(({ text }) => holdsAll(text, terms)),
+        ),
+      )
+      for (const payload of payloads) {
+        const { transactionId, text } = payload
         if (left.characters <= 0) return { ids, lowest: transactionId + 1 }
         left.characters -= text.length
-        if (!holdsAll(text, terms)) continue
+        if (!matches.has(payload)) continue
         if (ids.length === LIMITS.searchMatches) return { ids, lowest: ids.at(-1)! }
         ids.push(transactionId)
       }
@@ -213,7 +229,8 @@ function rarityOf(word: string): number {
 }
 
 /** The canonical transactions whose whole payloads the sentence quotes, as far as the limits let it look. Longest first. */
-export async function quotedPayloads({ session, totals }: Snapshot, sentence: Sentence): Promise<number[]> {
+export async function quotedPayloads(snapshot: Snapshot, sentence: Sentence): Promise<number[]> {
+  const { session, totals } = snapshot
   const { words } = sentence
   const limit = LIMITS.searchWordPayloads
   const ids = new Set(everyIdBelow(totals.transactions, Math.min(limit, totals.transactions - totals.searched)).ids)
@@ -232,7 +249,7 @@ export async function quotedPayloads({ session, totals }: Snapshot, sentence: Se
   const quoted: SearchedPayload[] = []
   for await (const payloads of readPayloads(session, [...ids], 2 * LIMITS.searchCharacters))
     quoted.push(...payloads.filter(({ text }) => sentence.quotes(text)))
-  return quoted
+  return (await withoutHidden(snapshot, quoted))
     .sort((one, other) => other.text.length - one.text.length || other.transactionId - one.transactionId)
     .map(({ transactionId }) => transactionId)
 }

@@ -4,7 +4,7 @@ import type { Session } from '../database/database'
 import { loadTotals, type Totals } from '../database/state'
 import { withNumbers } from '../database/tables'
 import { Problem } from '../problem'
-import { NO_NAMES, type Names } from '../search/names'
+import { PLAIN_SITE, type Site } from '../site'
 import { lastBlocksOf } from './last-blocks'
 import { Membership } from './membership'
 
@@ -19,7 +19,7 @@ export interface Snapshot {
   lastDepths: number[]
   /** Null on a network without finality. */
   final: BlockRef | null
-  names: Names
+  site: Site
 }
 
 /** What holds until the authorities change. */
@@ -39,15 +39,15 @@ export class Snapshots {
   statesSeen = 0
   private version = -1
   private current: { session: Session; snapshot: Promise<Snapshot> } | undefined
-  private latest: Omit<Snapshot, 'session' | 'final' | 'names'> | undefined
+  private latest: Omit<Snapshot, 'session' | 'final' | 'site'> | undefined
 
   /** The reads that share a transaction share its snapshot. */
-  of(session: Session, names: Names = NO_NAMES): Promise<Snapshot> {
-    if (this.current?.session !== session) this.current = { session, snapshot: this.load(session, names) }
+  of(session: Session, site: Site = PLAIN_SITE): Promise<Snapshot> {
+    if (this.current?.session !== session) this.current = { session, snapshot: this.load(session, site) }
     return this.current.snapshot
   }
 
-  private async load(session: Session, names: Names): Promise<Snapshot> {
+  private async load(session: Session, site: Site): Promise<Snapshot> {
     const totals = await loadTotals(session)
     if (!totals) throw new Problem('unavailable', 'The index is being built. Try again shortly.')
     if (totals.version !== this.version) this.statesSeen++
@@ -65,7 +65,7 @@ export class Snapshots {
     }
     const { network, membership, lastDepths } = latest
     const final = network.finality ? { depth: totals.finalDepth ?? 0, hash: totals.finalHash ?? network.genesis } : null
-    return { session, totals, network, membership, lastDepths, final, names }
+    return { session, totals, network, membership, lastDepths, final, site }
   }
 }
 

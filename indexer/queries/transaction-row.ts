@@ -8,6 +8,7 @@ import { accountText, hashKey } from '../database/codec'
 import { handwritten } from '../database/handwritten'
 import { expression, integerList, orNull, pick, subquery, table, type RowOf } from '../database/sql'
 import { FLAG } from '../database/tables'
+import { hideNote } from '../site'
 import { answerMaker, columnsInAnswer } from './answer-from-row'
 import { firmnessOf, type Snapshot } from './snapshot'
 
@@ -39,8 +40,7 @@ export const TRANSACTION_JOINS = `
 
 export type TransactionRow = RowOf<typeof TRANSACTION_COLUMNS>
 
-/** `replacedIn` is left empty, for `withReplacedIn` to fill. */
-export const toTransaction = answerMaker<TransactionAnswer, TransactionRow>(TransactionAnswer, (snapshot, row) => {
+const toAnswer = answerMaker<TransactionAnswer, TransactionRow>(TransactionAnswer, (snapshot, row) => {
   const { totals, network } = snapshot
   const { final, endorsements } = firmnessOf(snapshot, row.depth, row.id >= 0)
   const from = row.sender && accountText(row.sender)
@@ -51,6 +51,7 @@ export const toTransaction = answerMaker<TransactionAnswer, TransactionRow>(Tran
     from,
     to,
     payload: decodeWtf8(row.payload),
+    hidden: false,
     network: row.flags & FLAG.namesNetwork ? network.genesis : null,
     status: canonical ? 'confirmed' : 'orphaned',
     confirmations: canonical ? totals.depth - row.depth + 1 : 0,
@@ -64,6 +65,11 @@ export const toTransaction = answerMaker<TransactionAnswer, TransactionRow>(Tran
     replacedIn: [],
   }
 })
+
+/** `replacedIn` is left empty, for `withReplacedIn` to fill. */
+export function toTransaction(snapshot: Snapshot, row: TransactionRow): TransactionAnswer {
+  return hideNote(snapshot.site, toAnswer(snapshot, row))
+}
 
 type Holding = RowOf<{ hash: typeof t.hash; blockHash: typeof b.hash }>
 

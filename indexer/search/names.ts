@@ -6,8 +6,6 @@ import { holdsAll, type Terms } from './terms'
 /** The public names that the operator gave, in the order of the file. */
 export type Names = ReadonlyMap<Address, string>
 
-export const NO_NAMES: Names = new Map()
-
 const foldedNames = new WeakMap<Names, [Address, string][]>()
 
 function folded(names: Names): [Address, string][] {

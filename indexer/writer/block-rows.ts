@@ -34,6 +34,7 @@ export function emptyTotals(id: number): AccountTotals {
     nonce: 0,
     incoming: 0,
     outgoing: 0,
+    empty: 0,
     received: 0n,
     sent: 0n,
     lastTransaction: null,
@@ -41,9 +42,9 @@ export function emptyTotals(id: number): AccountTotals {
 }
 
 export function totalsRow(totals: AccountTotals): Omit<Row<'Account'>, 'address' | 'addressKey'> {
-  const { id, entries, lastTransaction, nonce, incoming, outgoing } = totals
+  const { id, entries, lastTransaction, nonce, incoming, outgoing, empty } = totals
   const [balance, received, sent] = [entries > 0 ? totals.balance : null, String(totals.received), String(totals.sent)]
-  return { id, entries, lastTransaction, balance, nonce, incoming, outgoing, received, sent }
+  return { id, entries, lastTransaction, balance, nonce, incoming, outgoing, empty, received, sent }
 }
 
 export function accountRow(address: Uint8Array, totals: AccountTotals): Row<'Account'> {
@@ -163,7 +164,8 @@ export class BlockRows {
     totals.nonce = after.nonce
     if (direction !== 'out') totals.incoming++
     if (direction !== 'in') totals.outgoing++
-    const { balance, nonce, incoming, outgoing } = totals
+    if (direction === 'in' && change === 0) totals.empty++
+    const { balance, nonce, incoming, outgoing, empty } = totals
     this.entries.push({
       accountId: totals.id,
       sequence: totals.entries,
@@ -172,6 +174,7 @@ export class BlockRows {
       nonce,
       incoming,
       outgoing,
+      empty,
       received: String(totals.received),
       sent: String(totals.sent),
     })

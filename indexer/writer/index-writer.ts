@@ -49,7 +49,7 @@ interface Transaction extends OpenTransaction<Session> {
 }
 
 /** The index stores this, so that a replica knows its network without the node. The authorities are genesis's. */
-export function describeNetwork({ genesis, genesisHash, name, consensus }: Rules): NetworkAnswer {
+export function describeNetwork({ genesis, genesisHash, name, consensus, reward, currency }: Rules): NetworkAnswer {
   return {
     name: networkName(genesis),
     rules: name,
@@ -59,6 +59,9 @@ export function describeNetwork({ genesis, genesisHash, name, consensus }: Rules
     authorities: genesis.authorities,
     blockInterval: genesis.header.blockInterval ?? null,
     difficulty: consensus.difficulty,
+    reward,
+    ...currency,
+    idleInterval: genesis.header.idleInterval ?? null,
   }
 }
 

@@ -26,6 +26,7 @@ export class ChainBatch {
     const { hash, json, block, applied } = valid
     const consensus = this.rules.consensus.save(valid.state)
     const header: HeaderRecord = { header: block.header, signature: block.signature, side, consensus }
+    if (valid.state.finality?.rest && block.transactions.length > 1) header.holdsTransfers = true
     this.writes.put(KEY.header(hash), header).put(KEY.undo(hash), toUndoRecord(applied.before.values()))
     return this.putOnce(KEY.block(hash), json)
   }

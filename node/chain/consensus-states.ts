@@ -1,5 +1,5 @@
 import { LRUCache } from 'lru-cache'
-import { tipOf, type Consensus, type ConsensusState } from '../consensus/consensus'
+import { tipOf, type Consensus, type ConsensusState, type ProducedHeader } from '../consensus/consensus'
 import type { Address, Hash, Header } from '../protocol/types'
 import type { StoreReader } from '../store/reader'
 
@@ -27,13 +27,13 @@ export class ConsensusStates {
   /** Goes back to the nearest block whose state is at hand, and advances from there by the headers. */
   after(hash: Hash): ConsensusState | undefined {
     const { consensus } = this
-    const later: { hash: Hash; header: Header }[] = []
+    const later: Omit<ProducedHeader, 'producer'>[] = []
     let state: ConsensusState | undefined
     for (let at = hash; !state;) {
       const record = this.store.header(at)
       if (!record) return undefined
       state = this.recent.get(at) ?? consensus.restore(tipOf(at, record.header), record.consensus)
-      if (!state) later.push({ hash: at, header: record.header })
+      if (!state) later.push({ hash: at, header: record.header, holdsTransfers: record.holdsTransfers })
       at = record.header.previousBlockHash!
     }
     for (const block of later.reverse()) {

@@ -4,8 +4,9 @@ import { isHash } from '../protocol/ids'
 import type { Curve } from '../protocol/keys'
 import { LIMITS } from '../protocol/limits'
 import { fault, type Fault } from '../protocol/refusal'
-import { COINBASE, BLOCK_REWARD, TRANSFER } from '../protocol/types'
+import { COINBASE, DEFAULT_REWARD, TRANSFER } from '../protocol/types'
 import type { Account, Block, Genesis, Transaction, TransactionData, Transfer } from '../protocol/types'
+import { COINS } from '../support/amounts'
 import { anyAuthority } from './authority'
 import { CAPABILITIES } from './capabilities'
 import { tipOf } from './consensus'
@@ -118,11 +119,13 @@ export function classicRules(genesis: Genesis, curve: Curve): Rules {
     maxBlockBytes: LIMITS.lineBytes - ENVELOPE_BYTES,
     maxBlockTransactions: Infinity,
     capabilities: CAPABILITIES.classic,
+    reward: DEFAULT_REWARD,
+    currency: COINS,
     consensus: anyAuthority({ tip: tipOf(genesisHash, genesis.header), authorities: genesis.authorities }),
     checkHeaderShape,
     readBlock,
     readTransfer,
-    coinbaseFor: (_depth, to, payload) => ({ to, type: COINBASE, amount: BLOCK_REWARD, payload, nonce: 0 }),
+    coinbaseFor: (_depth, to, payload) => ({ to, type: COINBASE, amount: DEFAULT_REWARD, payload, nonce: 0 }),
     checkCoinbase: (coinbase, header) =>
       coinbase.nonce === 0 && coinbase.payload === header.payload
         ? null

@@ -14,7 +14,7 @@ export interface Tip extends BlockRef {
   arrivedAt?: number
 }
 
-/** All that consensus knows after one block. It follows from the headers of that block's branch alone. */
+/** All that consensus knows after one block. But for `finality.rest`, it follows from the branch's headers alone. */
 export interface ConsensusState {
   tip: Tip
   /** Who may produce blocks, in the order of their turns. Empty where anyone may. */
@@ -27,6 +27,8 @@ export interface ProducedHeader {
   hash: Hash
   header: Header
   producer: Address
+  /** Only a network that rests asks this, and no rule of validity does. */
+  holdsTransfers?: boolean
 }
 
 export interface Consensus {

@@ -4,17 +4,24 @@ import { ellipticCurve, type Curve } from '../protocol/keys'
 import { LIMITS } from '../protocol/limits'
 import { merkleRoot } from '../protocol/merkle'
 import { fault, refuseIf, type Fault } from '../protocol/refusal'
-import { COINBASE, CONSENSUS_KINDS } from '../protocol/types'
+import { COINBASE, CONSENSUS_KINDS, type GenesisHeader } from '../protocol/types'
 import type { Address, ConsensusKind, Genesis, Transaction } from '../protocol/types'
+import { formatCount } from '../support/text'
 import { CLASSIC_GENESIS, classicRules } from './classic'
 import type { Rules } from './rules'
-import { between, checkEach, checkShape, exactly, LIST, OBJECT, optional, WHOLE, type Shape } from './shape'
+import { between, checkEach, checkShape, exactly, LIST, OBJECT, optional, WHOLE, type Field, type Shape } from './shape'
 import { strictRules } from './strict'
 import { addressField, coinbaseShape, HASH, PAYLOAD } from './strict-fields'
 
 export const DEFAULT_BLOCK_INTERVAL = 5000
 
 const isConsensusKind = (value: unknown): value is ConsensusKind => CONSENSUS_KINDS.includes(value as ConsensusKind)
+
+export const UNIT: Field<string> = {
+  test: (value) =>
+    typeof value === 'string' && /^[A-Za-z][A-Za-z0-9]*$/.test(value) && value.length <= LIMITS.unitCharacters,
+  wants: `1 to ${LIMITS.unitCharacters} letters from A to Z and digits, the first a letter`,
+}
 
 const STRICT_HEADER: Shape = {
   previousBlockHash: exactly(null),
@@ -26,6 +33,9 @@ const STRICT_HEADER: Shape = {
   rules: exactly('strict'),
   consensus: { test: isConsensusKind, wants: CONSENSUS_KINDS.map((kind) => `"${kind}"`).join(' or ') },
   requireNetwork: optional(exactly(true)),
+  reward: optional(between(0, LIMITS.blockReward, `from 0 to ${formatCount(LIMITS.blockReward)} base units`)),
+  unit: optional(UNIT),
+  decimals: optional(between(0, LIMITS.decimals, `from 0 to ${LIMITS.decimals}`)),
 }
 
 const hashAuthorities = (authorities: Address[]): string => sha256Base64(authorities.join(','))
@@ -39,6 +49,14 @@ function checkAuthorities({ authorities }: Genesis, curve: Curve): Fault | null 
   )
 }
 
+function checkIdleInterval({ idleInterval, blockInterval, finality }: GenesisHeader): Fault | null {
+  if (idleInterval === undefined) return null
+  return (
+    malformedUnless(finality === true, '"idleInterval" needs "finality"') ??
+    malformedUnless(idleInterval % blockInterval! === 0, '"idleInterval" must be a multiple of "blockInterval"')
+  )
+}
+
 /** What each kind of consensus adds to a genesis: keys of the header, and a rule for its authorities. */
 const CONSENSUS: Record<ConsensusKind, { fields: Shape; check(genesis: Genesis, curve: Curve): Fault | null }> = {
   poa: {
@@ -46,9 +64,11 @@ const CONSENSUS: Record<ConsensusKind, { fields: Shape; check(genesis: Genesis, 
       blockInterval: between(1, Infinity, 'a whole number of milliseconds, at least 1'),
       authoritiesHash: HASH,
       finality: optional(exactly(true)),
+      idleInterval: optional(between(1, Infinity, 'a whole number of milliseconds, at least 1')),
     },
     check: (genesis, curve) =>
       checkAuthorities(genesis, curve) ??
+      checkIdleInterval(genesis.header) ??
       malformedUnless(
         !genesis.header.finality || genesis.authorities.length <= LIMITS.authorities,
         `a network with finality has at most ${LIMITS.authorities} authorities`,
@@ -72,6 +92,7 @@ function checkStrict(genesis: Genesis, curve: Curve): Fault | null {
   return (
     checkShape(header, 'the genesis header', { ...STRICT_HEADER, ...consensus?.fields }) ??
     consensus!.check(genesis, curve) ??
+    malformedUnless(header.decimals === undefined || header.unit !== undefined, '"decimals" needs "unit"') ??
     checkEach(
       transactions,
       (value, what) =>
@@ -119,7 +140,13 @@ export type GenesisPlan = {
   name: string
   timestamp: number
   balances?: Iterable<[Address, number]>
-} & ({ authorities: Address[]; blockInterval?: number; finality?: boolean } | { difficulty: number })
+  /** In base units, as the balances are. */
+  reward?: number
+  unit?: string
+  decimals?: number
+} & (
+  { authorities: Address[]; blockInterval?: number; finality?: boolean; idleInterval?: number } | { difficulty: number }
+)
 
 export function makeGenesis(plan: GenesisPlan, curve: Curve = ellipticCurve): Genesis {
   const transactions = Array.from(plan.balances ?? [], ([to, amount]): Transaction => ({
@@ -133,7 +160,9 @@ export function makeGenesis(plan: GenesisPlan, curve: Curve = ellipticCurve): Ge
           blockInterval: plan.blockInterval ?? DEFAULT_BLOCK_INTERVAL,
           authoritiesHash: hashAuthorities(plan.authorities),
           ...(plan.finality && { finality: true }),
+          ...(plan.idleInterval && { idleInterval: plan.idleInterval }),
         }
+  const { reward, unit, decimals } = plan
   const header = {
     previousBlockHash: null,
     depth: 0,
@@ -144,6 +173,7 @@ export function makeGenesis(plan: GenesisPlan, curve: Curve = ellipticCurve): Ge
     rules: 'strict',
     requireNetwork: true,
     ...consensus,
+    ...Object.fromEntries(Object.entries({ reward, unit, decimals }).filter(([, value]) => value !== undefined)),
   }
   return readGenesis({ header, authorities: 'authorities' in plan ? plan.authorities : [], transactions }, curve)
 }

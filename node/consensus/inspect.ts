@@ -6,7 +6,7 @@ import { LIMITS } from '../protocol/limits'
 import { endsInEqualPair, merkleLevels, rootOfLevels } from '../protocol/merkle'
 import { fault, type Fault } from '../protocol/refusal'
 import { formatCount, messageOf } from '../support/text'
-import { BLOCK_REWARD, COINBASE, isTransfer, type Block, type Hash, type Transfer } from '../protocol/types'
+import { COINBASE, isTransfer, type Block, type Hash, type Transfer } from '../protocol/types'
 import { isFault, type Rules } from './rules'
 import { isObject } from './shape'
 
@@ -37,8 +37,8 @@ function checkCoinbase(rules: Rules, { header, transactions }: Block): Fault | n
   if (coinbase?.type !== COINBASE || transactions.findLastIndex((each) => !isTransfer(each)) !== 0) {
     return fault('bad-coinbase', 'a block has exactly one coinbase, and it comes first')
   }
-  if (coinbase.amount !== BLOCK_REWARD)
-    return fault('bad-coinbase', `the reward is ${coinbase.amount}, not ${BLOCK_REWARD}`)
+  if (coinbase.amount !== rules.reward)
+    return fault('bad-coinbase', `the reward is ${coinbase.amount}, not ${rules.reward}`)
   return rules.checkCoinbase(coinbase, header)
 }
 

@@ -2,6 +2,7 @@ import type { Curve } from '../protocol/keys'
 import type { RuleSet } from '../protocol/merkle'
 import type { Fault } from '../protocol/refusal'
 import type { Account, Address, Block, Genesis, Hash, Header, TransactionData, Transfer } from '../protocol/types'
+import type { Currency } from '../support/amounts'
 import type { Capabilities } from './capabilities'
 import type { Consensus } from './consensus'
 
@@ -25,6 +26,9 @@ export interface Rules {
   maxBlockBytes: number
   maxBlockTransactions: number
   capabilities: Capabilities
+  /** What each coinbase pays. */
+  reward: number
+  currency: Currency
 
   /** Checks a regular header's shape alone, for those who hold no block bodies. */
   checkHeaderShape(value: unknown): Fault | null

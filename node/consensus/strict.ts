@@ -2,8 +2,9 @@ import { hashBlock } from '../protocol/hash'
 import type { Curve } from '../protocol/keys'
 import { LIMITS } from '../protocol/limits'
 import { fault, type Fault } from '../protocol/refusal'
-import { BLOCK_REWARD, COINBASE, TRANSFER } from '../protocol/types'
+import { COINBASE, DEFAULT_REWARD, TRANSFER } from '../protocol/types'
 import type { Account, Block, Genesis, Transaction, TransactionData, Transfer } from '../protocol/types'
+import { currencyOf } from '../support/amounts'
 import { authoritiesInTurn } from './authority'
 import { CAPABILITIES } from './capabilities'
 import { tipOf, type Consensus } from './consensus'
@@ -45,13 +46,14 @@ function apply(data: TransactionData, sender: Account | null, recipient: Account
 function consensusOf({ header, authorities }: Genesis, genesisHash: string, curve: Curve): Consensus {
   const genesisState = { tip: tipOf(genesisHash, header), authorities }
   if (header.consensus === 'pow') return proofOfWork(genesisState, header.difficulty!)
-  if (header.finality) return authoritiesWithFinality(genesisState, header.blockInterval!, curve)
+  if (header.finality) return authoritiesWithFinality(genesisState, header, curve)
   return authoritiesInTurn(genesisState, header.blockInterval!)
 }
 
 export function strictRules(genesis: Genesis, curve: Curve): Rules {
   const genesisHash = hashBlock(genesis)
   const consensus = consensusOf(genesis, genesisHash, curve)
+  const { reward = DEFAULT_REWARD } = genesis.header
   const headerShape = { ...HEADER, ...consensus.headerFields }
   const checkHeaderShape = (value: unknown): Fault | null => checkShape(value, 'the header', headerShape)
   const coinbaseData = coinbaseShape(curve)
@@ -75,6 +77,8 @@ export function strictRules(genesis: Genesis, curve: Curve): Rules {
     maxBlockBytes: LIMITS.blockBytes,
     maxBlockTransactions: LIMITS.blockTransactions,
     capabilities: CAPABILITIES.strict,
+    reward,
+    currency: currencyOf(genesis.header),
     consensus,
     checkHeaderShape,
     readBlock: (value) =>
@@ -83,7 +87,7 @@ export function strictRules(genesis: Genesis, curve: Curve): Rules {
       checkEach((value as Block).transactions, checkTransaction) ??
       (value as Block),
     readTransfer: (value) => checkTransfer(value, 'the transfer') ?? (value as Transfer),
-    coinbaseFor: (depth, to, payload) => ({ to, type: COINBASE, amount: BLOCK_REWARD, payload, nonce: depth }),
+    coinbaseFor: (depth, to, payload) => ({ to, type: COINBASE, amount: reward, payload, nonce: depth }),
     checkCoinbase: (coinbase, { depth }) =>
       coinbase.nonce === depth
         ? null

@@ -6,7 +6,7 @@ import type { Consensus, ConsensusState, ProducedHeader } from './consensus'
 import type { Rules } from './rules'
 
 export function producedHeader(hash: Hash, { header, transactions }: Block): ProducedHeader {
-  return { hash, header, producer: transactions[0]!.data.to }
+  return { hash, header, producer: transactions[0]!.data.to, holdsTransfers: transactions.length > 1 }
 }
 
 export function checkDepthAndTime(consensus: Consensus, parent: ConsensusState, header: Header): Fault | null {

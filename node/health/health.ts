@@ -1,11 +1,11 @@
 import { interval, Subject, type Observable, type Subscription } from 'rxjs'
 import type { ChainChange } from '../chain/outcome'
-import { slotAt, slotStart } from '../consensus/schedule'
 import type { FullNode } from '../full-node'
 import type { Network } from '../network/network'
 import type { Address } from '../protocol/types'
 import type { Warning } from '../protocol/warnings'
 import { countOf } from '../support/text'
+import { attendanceOf, isOverdue, nextHeartbeatAt } from './attendance'
 import { clockProblem } from './clock'
 import { mismatchDetail, warningsOf, type HealthFacts } from './warnings'
 
@@ -17,35 +17,8 @@ export interface HealthReport {
   warnings: Warning[]
   /** The authorities that missed their last three turns. Null while the node cannot tell. */
   away: Address[] | null
-}
-
-const ROUNDS = 3
-
-/** Which authorities have signed a canonical block in the last three rounds of slots, by this node's clock. */
-function attendanceOf({ rules, chain, store, now }: FullNode): HealthFacts['attendance'] {
-  const schedule = rules.consensus.scheduleAfter(chain.state)
-  if (!schedule) return null
-  // The slot that has just begun is not missed yet.
-  const since = slotStart(schedule, slotAt(schedule, now()) - ROUNDS * schedule.authorities.length)
-  const signers = new Set<Address>()
-  let { header } = store.header(chain.tip.hash)!
-  let { hash } = chain.tip
-  // The bound matters only when the clock has gone back behind many blocks.
-  for (let left = ROUNDS * schedule.authorities.length + 1; left > 0 && header.depth > 0; left--) {
-    if (header.timestamp! < since) break
-    signers.add(chain.states.producerOf(header))
-    hash = header.previousBlockHash!
-    header = store.header(hash)!.header
-  }
-  // A genesis may be dated long before its network starts, so the turns count from block 1.
-  if (header.depth === 0 && (signers.size > 0 || header.timestamp! >= since)) return null
-
-  // A member that was admitted since has not had three turns.
-  const { authorities: earlier } = chain.states.after(hash)!
-  return {
-    present: schedule.authorities.filter((address) => signers.has(address)),
-    away: schedule.authorities.filter((address) => !signers.has(address) && earlier.includes(address)),
-  }
+  /** Null unless the network is idle. */
+  nextHeartbeatAt: number | null
 }
 
 /** Tells warnings apart by their code, since their figures change. Those about an authority differ by their text. */
@@ -93,6 +66,7 @@ export class Health {
       peers: this.network.chainPeers,
       isCatchingUp,
       attendance,
+      isOverdue: isOverdue(this.node),
       doubleSigners: authorities.filter((address) => accused.some(({ producer }) => producer === address)),
       clockLeadMs: ofClocks === null ? 0 : now() - ofClocks,
       conflict: chain.finality.conflict,
@@ -112,6 +86,8 @@ export class Health {
       ),
       warnings,
       away: attendance && !cannotTell ? attendance.away : null,
+      nextHeartbeatAt:
+        cannotTell || warnings.some(({ code }) => code === 'stopped') ? null : nextHeartbeatAt(this.node),
     }
   }
 

@@ -18,8 +18,10 @@ export interface HealthFacts {
   peers: number
   /** While this is true, the node's tip says nothing about the network. */
   isCatchingUp: boolean
-  /** Of the last three rounds of slots. Null where blocks have no slots, or the chain is younger than that. */
+  /** Of each member's last three turns. Null where blocks have no slots, or the chain is younger than that. */
   attendance: { present: Address[]; away: Address[] } | null
+  /** A transfer has waited for three rounds on a resting network. */
+  isOverdue: boolean
   /** Members against which there is recent evidence. */
   doubleSigners: Address[]
   /** How far this node's clock is ahead of every peer's. */
@@ -42,7 +44,7 @@ function production(facts: HealthFacts): Warning[] {
   const { attendance, authorities, isCatchingUp, tip } = facts
   if (!attendance || isCatchingUp) return []
   const { present, away } = attendance
-  if (present.length === 0) {
+  if (present.length === 0 || facts.isOverdue) {
     // Without a peer, the chain may well run on elsewhere.
     if (isIsolated(facts)) return []
     const since = tip.depth === 0 ? 'its genesis' : `block ${formatCount(tip.depth)}`
@@ -53,7 +55,7 @@ function production(facts: HealthFacts): Warning[] {
     detail: `The authority ${address} missed its last three turns.`,
   }))
   if (2 * away.length < authorities.length) return warnings
-  const detail = `Only ${present.length} of ${authorities.length} authorities signed the last three rounds, so another branch may replace these blocks.`
+  const detail = `Only ${present.length} of ${authorities.length} authorities signed in their last three turns, so another branch may replace these blocks.`
   return [{ code: 'minority', detail }, ...warnings]
 }
 

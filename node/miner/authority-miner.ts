@@ -2,9 +2,13 @@ import { filter, firstValueFrom, fromEvent, merge, timer } from 'rxjs'
 import { assembleBlock, type BlockPlan } from '../consensus/assemble'
 import type { ConsensusState } from '../consensus/consensus'
 import { compareRanks } from '../consensus/finality/contradiction'
+import { intervalsOf, isDue } from '../consensus/finality/rest'
+import type { Rules } from '../consensus/rules'
 import { producerAt, slotAt, slotStart } from '../consensus/schedule'
+import { producedHeader } from '../consensus/validate'
 import type { FullNode } from '../full-node'
-import type { Address, Vote } from '../protocol/types'
+import { hashBlock } from '../protocol/hash'
+import type { Address, Block, Vote } from '../protocol/types'
 import { pause } from '../support/pause'
 import { signAndAdd, type Mining } from './mining'
 import { SignedSlots } from './signed-slots'
@@ -14,6 +18,8 @@ import { nextVote } from './voting'
 const LONGEST_SLEEP_MS = 1000
 /** How far into its slot an authority waits for the block of the slot before. */
 const PARENT_WAIT_SHARE = { announced: 1 / 2, unannounced: 1 / 4 }
+/** How far into a slot that is not due a block may still be made. */
+const WAKING_SHARE = 0.6
 const LOOK_AGAIN_MS = 10
 
 type Producing = Pick<Mining, 'node' | 'producers' | 'payload'>
@@ -43,6 +49,21 @@ export function finalityKeys(
   return parent.finality && { prevoted: parent.finality.prevoted, produced: chain.signed.of(producer).produced, vote }
 }
 
+function isSlotDue({ genesis }: Rules, parent: ConsensusState, slot: number): boolean {
+  const intervals = intervalsOf(genesis.header)
+  return !intervals || isDue(intervals, parent, slot)
+}
+
+/** On a network that rests, a slot that is not due gets a block only if that has something new. */
+function isNeeded(rules: Rules, parent: ConsensusState, block: Block): boolean {
+  const schedule = rules.consensus.scheduleAfter(parent)!
+  const { depth, timestamp } = block.header
+  if (isSlotDue(rules, parent, slotAt(schedule, timestamp!))) return true
+  // Nobody expects this block, so it must reach the next authority before that one's slot begins.
+  if (timestamp! % schedule.blockInterval > schedule.blockInterval * WAKING_SHARE) return false
+  return rules.consensus.advance(parent, producedHeader(hashBlock(block), block)).finality!.rest!.activeAt === depth
+}
+
 /** Produces a block on the tip, if the slot of `timestamp` is ours and still open. Returns whether it did. */
 export async function produceAt(mining: Producing, timestamp: number): Promise<boolean> {
   const { node, payload } = mining
@@ -56,10 +77,11 @@ export async function produceAt(mining: Producing, timestamp: number): Promise<b
   const parent = chain.states.after(tip.hash)!
   const vote = parent.finality && (await nextVote(node, producer))
   if (dueProducer(mining, parent, timestamp) !== producer) return false
-  await signedSlots.add(schedule, timestamp)
-
   const finality = finalityKeys(node, parent, producer, vote)
-  await signAndAdd(mining, assembleBlock(rules, { parent: tip, producer, transfers, payload, timestamp, finality }))
+  const block = assembleBlock(rules, { parent: tip, producer, transfers, payload, timestamp, finality })
+  if (!isNeeded(rules, parent, block)) return false
+  await signedSlots.add(schedule, timestamp)
+  await signAndAdd(mining, block)
   return true
 }
 
@@ -76,7 +98,8 @@ function awaitsParent({ node, producers, expectsBlock, hasPeers }: Mining, times
   const share = (timestamp - slotStart(schedule, slot)) / schedule.blockInterval
   if (share < PARENT_WAIT_SHARE.announced && expectsBlock()) return true
   // With finality, a block that reached the others as its slot ended beats ours, and they need time to tell us of it.
-  return share < PARENT_WAIT_SHARE.unannounced && !!chain.state.finality && !isOurs(slot - 1) && hasPeers()
+  const mayCome = !!chain.state.finality && !isOurs(slot - 1) && isSlotDue(rules, chain.state, slot - 1)
+  return share < PARENT_WAIT_SHARE.unannounced && mayCome && hasPeers()
 }
 
 /** Produces a block if the current slot is ours and still open, and otherwise waits for the next slot. */

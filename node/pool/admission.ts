@@ -2,7 +2,8 @@
 import { checkOverflow } from '../consensus/funds'
 import type { Rules } from '../consensus/rules'
 import { fault, Refusal, type Fault } from '../protocol/refusal'
-import type { Account, Address, Hash, TransactionData, Transfer } from '../protocol/types'
+import { isRecord, type Account, type Address, type Hash, type TransactionData, type Transfer } from '../protocol/types'
+import { withUnit } from '../support/amounts'
 import type { Entry, WaitingTransfers } from './waiting-transfers'
 
 /** The refusal of a transfer whose nonce a confirmed one holds at the block `tip`. That may be this very transfer. */
@@ -18,13 +19,33 @@ export class UsedNonce extends Refusal {
   }
 }
 
+/** The operator's choices. */
+export interface PoolPolicy {
+  refusedSenders?: readonly Address[]
+  /** Lets a sender without coins send 0 to someone else. */
+  takesFreeNotes?: boolean
+}
+
+export function checkSender({ refusedSenders }: PoolPolicy, { from }: Transfer['data']): Fault | null {
+  return refusedSenders?.includes(from)
+    ? fault('refused-sender', "this node's operator takes no transfer from this sender")
+    : null
+}
+
+/** Keys cost nothing, so anyone could otherwise write on every account's page. A record is on its own sender's alone. */
+export function checkFreeNote({ takesFreeNotes }: PoolPolicy, data: TransactionData, sender: Account): Fault | null {
+  if (takesFreeNotes || data.amount > 0 || isRecord(data) || sender.value > 0) return null
+  return fault('insufficient-funds', 'a sender whose balance is 0 can send nothing to someone else, not even 0')
+}
+
 /** Whether a transfer could be mined after others of its sender have spent `spent`. A nonce gap is no fault. */
 export function checkMinable(rules: Rules, data: TransactionData, sender: Account, spent: number): Fault | null {
   const lowest = rules.lowestNonce(sender)
   if (data.nonce < lowest) return fault('bad-nonce', `nonce ${data.nonce} is used up; the lowest left is ${lowest}`)
   if (data.amount <= sender.value - spent) return null
-  const pending = spent > 0 ? `, of which pending transfers spend ${spent}` : ''
-  return fault('insufficient-funds', `the amount is ${data.amount}, but the sender has ${sender.value}${pending}`)
+  const [amount, balance] = [data.amount, sender.value].map((each) => withUnit(each, rules.currency))
+  const pending = spent > 0 ? `, of which pending transfers spend ${withUnit(spent, rules.currency)}` : ''
+  return fault('insufficient-funds', `the amount is ${amount}, but the sender has ${balance}${pending}`)
 }
 
 export function checkConflict(rules: Rules, data: TransactionData, queue: readonly Entry[]): Fault | null {

@@ -6,7 +6,15 @@ import { Refusal } from '../protocol/refusal'
 import { UNUSED_ACCOUNT, type Account, type Address, type Hash, type Transfer } from '../protocol/types'
 import type { DroppedTransfer, PooledTransfer } from '../store/layout'
 import type { StoreReader } from '../store/reader'
-import { checkAdmission, checkConflict, checkMinable, UsedNonce } from './admission'
+import {
+  checkAdmission,
+  checkConflict,
+  checkFreeNote,
+  checkMinable,
+  checkSender,
+  UsedNonce,
+  type PoolPolicy,
+} from './admission'
 import { readChainChanges } from './chain-changes'
 import { leastWanted, makeRoom, type Source } from './eviction'
 import type { PoolStorage } from './pool-storage'
@@ -43,7 +51,7 @@ export class PoolEditor {
   private sequence = 0
 
   constructor(
-    private readonly options: { rules: Rules; limits: Limits; now: () => number },
+    private readonly options: { rules: Rules; limits: Limits; now: () => number; policy: PoolPolicy },
     private readonly waiting: WaitingTransfers,
     private readonly storage: PoolStorage,
     /** The last block that the pool has taken into account. */
@@ -57,13 +65,17 @@ export class PoolEditor {
       this.waiting.add({ ...stored, source: null, isChecked: false, standing: null }, sender)
       this.sequence = stored.sequence + 1
     }
+    for (const entry of this.waiting.list()) {
+      const refused = checkSender(this.options.policy, entry.transfer.data)
+      if (refused) this.drop(entry, refused.detail)
+    }
     this.settle()
     this.setTip(this.tip)
   }
 
   /** Gives whether the transfer is new, or why it cannot come in. */
   admit(state: StoreReader, { hash, transfer }: CheckedTransfer, source: Source | null): boolean | Refusal {
-    const { rules, limits } = this.options
+    const { rules, limits, policy } = this.options
     if (this.waiting.get(hash)) return false
     const { data } = transfer
     const sender = this.account(state, data.from)
@@ -72,6 +84,9 @@ export class PoolEditor {
       const isUsed = !rules.capabilities.allowsReplay && data.nonce >= 1 && data.nonce <= sender.nonce
       return isUsed ? new UsedNonce(cause, hash, data.from, data.nonce, this.tip) : new Refusal(cause)
     }
+    // These come second, so that a transfer that a block holds is still answered as confirmed.
+    const unwanted = checkSender(policy, data) ?? checkFreeNote(policy, data, sender)
+    if (unwanted) return new Refusal(unwanted)
     const displaced = makeRoom(data, sender, source, this.waiting, limits)
     if (displaced && isFault(displaced)) return new Refusal(displaced)
     if (displaced) this.drop(displaced, NO_ROOM)
@@ -154,7 +169,7 @@ export class PoolEditor {
   private takeBack(state: StoreReader, { hash, transfer }: CheckedTransfer, isChecked: boolean): boolean {
     const { rules } = this.options
     const sender = this.account(state, transfer.data.from)
-    if (this.waiting.get(hash)) return false
+    if (this.waiting.get(hash) || checkSender(this.options.policy, transfer.data)) return false
     if (checkConflict(rules, transfer.data, this.waiting.of(transfer.data.from))) return false
     if (checkMinable(rules, transfer.data, sender, 0)) return false
     this.add({ hash, transfer, source: null, isChecked }, sender)

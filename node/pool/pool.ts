@@ -12,6 +12,7 @@ import { KEY, type DroppedTransfer, type PooledTransfer } from '../store/layout'
 import type { StoreReader } from '../store/reader'
 import type { Log } from '../support/log'
 import { Pace } from '../support/pace'
+import type { PoolPolicy } from './admission'
 import type { Source } from './eviction'
 import { PoolEditor, type CheckedTransfer, type PoolEvent } from './pool-editor'
 import { PoolStorage } from './pool-storage'
@@ -25,7 +26,7 @@ const RELAYED_WRITE_MS = 100
 /** The miner's place in the queue for the pool, ahead of every offer. */
 const MINER_PRIORITY = 1
 
-export type PoolOptions = ChainOptions & { chain: Chain; log: Log }
+export type PoolOptions = ChainOptions & { chain: Chain; log: Log; policy: PoolPolicy }
 
 export interface Admitted {
   hash: Hash
@@ -133,6 +134,13 @@ export class Pool {
   /** Whether this transfer, which the pool does not hold, would be the next of its sender. */
   wouldBeReady({ data: { from, nonce } }: Transfer): boolean {
     return this.waiting.wouldBeReady(from, this.options.store.account(from) ?? UNUSED_ACCOUNT, nonce)
+  }
+
+  /** Whether a transfer that the next block could hold came between these times. */
+  hasReadyBetween(first: number, last: number): boolean {
+    for (const { entries } of this.waiting.line)
+      if (entries[0]!.seenAt >= first && entries[0]!.seenAt <= last) return true
+    return false
   }
 
   hasTransfersFrom(address: Address): boolean {

@@ -11,6 +11,9 @@ export const LIMITS = {
   genesisSupply: 2 ** 52,
   classicFieldCharacters: 100,
   authorities: 64,
+  blockReward: 1_000_000,
+  unitCharacters: 12,
+  decimals: 8,
 
   // Files and the store
   lineBytes: 8 * MiB,
@@ -19,6 +22,10 @@ export const LIMITS = {
   keyFileBytes: 4 * KiB,
   namesFileBytes: 4 * MiB,
   nameCharacters: 100,
+  siteFileBytes: 4 * MiB,
+  logoBytes: 512 * KiB,
+  titleCharacters: 60,
+  reserves: 100,
   sideBlockBytes: 256 * MiB,
   sideBlocksPerSlot: 2,
   fetchedBranchMs: 10 * MINUTE,
@@ -148,6 +155,7 @@ export const LIMITS = {
   labelCharacters: 40,
   shortestPassphrase: 8,
   walletIndexWaitMs: 3000,
+  comparedPayees: 1000,
 } as const
 
 export type Limits = Record<keyof typeof LIMITS, number>

@@ -29,7 +29,11 @@ const TREES: Record<RuleSet, Tree> = {
 }
 
 /** Every level of a block's tree, from the leaves to the root. Pass `hashes` if they are known already. */
-export function merkleLevels(rules: RuleSet, transactions: Transaction[], hashes?: Hash[]): Uint8Array[][] {
+export function merkleLevels(
+  rules: RuleSet,
+  transactions: Transaction[],
+  hashes?: Record<number, Hash>,
+): Uint8Array[][] {
   const tree = TREES[rules]
   let level = transactions.map((transaction, position) => tree.leaf(transaction, hashes?.[position]))
   const levels = [level]

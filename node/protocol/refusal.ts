@@ -16,6 +16,7 @@ export const REFUSAL_CODES = [
   'unknown-parent',
   'overflow',
   'pool-full',
+  'refused-sender',
   'bad-finality',
   'before-final',
 ] as const

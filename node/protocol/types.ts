@@ -5,7 +5,7 @@ export type Address = string
 
 export const COINBASE = 0
 export const TRANSFER = 1
-export const BLOCK_REWARD = 100
+export const DEFAULT_REWARD = 100
 
 export interface TransactionData {
   from?: Address
@@ -62,6 +62,10 @@ export interface GenesisHeader extends Header {
   authoritiesHash?: Hash
   finality?: true
   difficulty?: number
+  reward?: number
+  unit?: string
+  decimals?: number
+  idleInterval?: number
   miner?: null
 }
 

@@ -139,6 +139,8 @@ export interface HeaderRecord {
   side?: number
   /** What `Consensus.save` gave for the state after it. */
   consensus?: unknown
+  /** Only on a network that rests. */
+  holdsTransfers?: true
 }
 
 /** `[value, nonce]` before the block, or 0 if unused, for each account in the order that the block names them. */

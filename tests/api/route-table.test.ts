@@ -33,7 +33,8 @@ test('a node answers the calls of its replicas', async () => {
     ['unconfirmed', { hash }, { hash, status: 'pending' }],
     ['nextNonces', { addresses: [address, bob.address] }, [2, 1]],
     ['storedNonce', { address }, 0],
-    ['rawBlock', { hash: main.tipHash }, expect.stringContaining(main.tip.header.merkleRoot!)],
+    ['rawBlock', { hash: main.tipHash }, { json: expect.stringContaining(main.tip.header.merkleRoot!), hidden: {} }],
+    ['missedSlots', { hash: main.tipHash }, null],
     ['rawTransaction', { hash }, expect.stringContaining(transfer.signature)],
     // A write takes the public way, where its sender cannot choose the name that the pool's limits go by.
     ['submit', { json: JSON.stringify(transfer), client: 'another' }, { status: 404 }],

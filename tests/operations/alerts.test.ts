@@ -45,11 +45,13 @@ describeNeeding('promtool', !promtool('--version').error)('the alert rules', () 
       NcoinNotReady: { ncoin_ready: '0' },
       NcoinConflictingFinality: warning('conflicting-finality'),
       NcoinDoubleSigned: warning('double-signed'),
+      NcoinStateMismatch: warning('state-mismatch'),
       NcoinChainStopped: warning('stopped'),
       NcoinMinority: warning('minority'),
       NcoinNotFinalizing: warning('not-finalizing'),
       NcoinIsolated: warning('isolated'),
       NcoinAuthorityAway: { ...warning('authority-away'), [away]: '1' },
+      NcoinNotCertifying: warning('not-certifying'),
       NcoinClockAhead: warning('clock-ahead'),
       NcoinTipOld: { ncoin_tip_age_seconds: '1000' },
     }
@@ -67,7 +69,13 @@ describeNeeding('promtool', !promtool('--version').error)('the alert rules', () 
     })
     const tests = Object.entries(causes).map(([name, cause]) => scenario({ ...healthy, ...cause }, [name]))
     const file = join(scratchFolder(), 'alerts.test.json')
-    writeFileSync(file, JSON.stringify({ rule_files: [RULES], tests: [scenario(healthy, []), ...tests] }))
+    writeFileSync(
+      file,
+      JSON.stringify({
+        rule_files: [RULES],
+        tests: [scenario(healthy, []), scenario({ ...healthy, ...causes.NcoinTipOld, ncoin_idle: '1' }, []), ...tests],
+      }),
+    )
     const { status, stdout, stderr } = promtool('test', 'rules', file)
     expect(status, stdout + stderr).toBe(0)
   })

@@ -5,6 +5,7 @@ import { assembleBlock } from '../../node/consensus/assemble'
 import { CLASSIC_GENESIS } from '../../node/consensus/classic'
 import type { ConsensusState } from '../../node/consensus/consensus'
 import { makeGenesis, rulesOf } from '../../node/consensus/genesis'
+import { producedHeader } from '../../node/consensus/validate'
 import { fastCurve } from '../../node/inspection/native-curve'
 import { hashBlock, hashTransaction, leadingZeroBits } from '../../node/protocol/hash'
 import { producerOf, type Block, type Genesis, type Transfer, type Vote } from '../../node/protocol/types'
@@ -31,6 +32,10 @@ interface Plan {
   name?: string
   timestamp?: number
   balances?: [string, number][]
+  reward?: number
+  unit?: string
+  decimals?: number
+  idleInterval?: number
 }
 const defaults = {
   name: 'test',
@@ -151,9 +156,7 @@ export class Branch {
     if (difficulty) for (block.header.nonce = 0; leadingZeroBits(hashBlock(block)) < difficulty;) block.header.nonce++
     block.signature = signHash(hashBlock(block), producer)
     this.blocks.push(block)
-    this.states.push(
-      consensus.advance(this.state, { hash: hashBlock(block), header: block.header, producer: producer.address }),
-    )
+    this.states.push(consensus.advance(this.state, producedHeader(hashBlock(block), block)))
     return block
   }
 

@@ -1,5 +1,7 @@
 // Writes and streams CSV files that spreadsheets open safely.
 import { stringify } from 'csv-stringify/sync'
+import type { NetworkAnswer } from '../../../indexer/answers'
+import { amountHeading, plainAmount, type Amount } from '../../../node/support/amounts'
 import type { RouteContext } from '../visit'
 import { COMMON_HEADERS, type Reply } from '../reply'
 
@@ -9,13 +11,15 @@ const FORMULA = /^([\t\r\n]|\s*[=+\-@＝＋－＠])/
 /** What a file is about. Its name and each of its rows say that, since rows get copied and files renamed. */
 export interface CsvFile {
   subject: string
-  network: string
+  network: NetworkAnswer
   period: string
   columns: string[]
   escape?: boolean
 }
 
-const ABOUT = ['network', 'period'] as const
+const ABOUT = ['network', 'period']
+
+const AMOUNTS = ['amount', 'balance', 'balanceAfter', 'received', 'sent', 'volume']
 
 const plainText = (text: string): string => text.replaceAll('\0', '\ufffd')
 
@@ -34,22 +38,30 @@ function toCsv(file: CsvFile, lines: unknown[][], bom: boolean = false): Buffer 
 }
 
 /** The library is quicker with lists than with objects. */
-function linesOf(file: CsvFile, rows: object[]): unknown[][] {
-  const about = ABOUT.map((name) => file[name])
-  return rows.map((row) => file.columns.map((name) => (row as Record<string, unknown>)[name]).concat(about))
+function linesOf({ columns, network, period }: CsvFile, rows: object[]): unknown[][] {
+  const isAmount = columns.map((name) => network.decimals > 0 && AMOUNTS.includes(name))
+  const cell = (row: Record<string, unknown>, name: string, at: number): unknown =>
+    isAmount[at] && row[name] !== undefined ? plainAmount(row[name] as Amount, network) : row[name]
+  return rows.map((row) =>
+    columns.map((name, at) => cell(row as Record<string, unknown>, name, at)).concat(network.name, period),
+  )
+}
+
+function headingsOf({ columns, network }: CsvFile): string[] {
+  return [...columns.map((name) => (AMOUNTS.includes(name) ? amountHeading(name, network) : name)), ...ABOUT]
 }
 
 /** Only characters that every header and file system takes, and not more than a file's name may have. */
 function nameOf({ network, subject, period }: CsvFile): string {
   const plain = (text: string): string => text.match(/\w+/g)?.join('-') ?? ''
-  return ['ncoin', plain(network).slice(0, 32), subject, plain(period)].filter(Boolean).join('-')
+  return ['ncoin', plain(network.name).slice(0, 32), subject, plain(period)].filter(Boolean).join('-')
 }
 
 /** Takes more rows only as the client reads. If that fails, it cuts the connection. */
 export function csvReply(c: RouteContext, file: CsvFile, rows: AsyncIterator<object[]>): Reply {
   let isCancelled = false
   const body = new ReadableStream<Uint8Array>({
-    start: (controller): void => controller.enqueue(toCsv(file, [[...file.columns, ...ABOUT]], true)),
+    start: (controller): void => controller.enqueue(toCsv(file, [headingsOf(file)], true)),
     async pull(controller): Promise<void> {
       // A filter can find nothing for a long stretch, and a stream asks again only after it was given something.
       let step

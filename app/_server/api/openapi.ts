@@ -34,10 +34,10 @@ export function openApiDocument(routes: Route[]): object {
   return generator.getOpenAPI31Document({
     openapi: '3.1.0',
     info: {
-      title: 'NCoin Explorer API',
+      title: 'Explorer API',
       version: packageVersion(),
       description:
-        'Ids are base64 in answers, and may be sent in base64, base64url or hex. Each answer is read from one state of the chain.',
+        'Ids are base64 in answers, and may be sent in base64, base64url or hex. Amounts are whole base units. Each answer is read from one state of the chain.',
     },
   })
 }

@@ -6,6 +6,7 @@ import { ORIGINAL_ROUTES } from './routes/original'
 import { ENDPOINT_ROUTES } from './routes/endpoints'
 import { REPLICA_ROUTES } from './routes/replica'
 import { SERVICE_ROUTES } from './routes/service'
+import { SITE_ROUTES } from './routes/site'
 import { WRITE_ROUTES } from './routes/writes'
 
 /** Everything over HTTP that is not a page. A path without an id comes first, as one with an id can match it too. */
@@ -16,6 +17,7 @@ export const ROUTES: Route[] = [
   ...CSV_ROUTES,
   EVENTS_ROUTE,
   ...SERVICE_ROUTES,
+  ...SITE_ROUTES,
   ...REPLICA_ROUTES,
   ...ORIGINAL_ROUTES,
 ].sort((a, b) => Number(Boolean(a.idKind)) - Number(Boolean(b.idKind)))

@@ -3,6 +3,7 @@ import type { Explorer } from '../../../indexer/explorer/explorer'
 import type { PoolUpdate } from '../../../indexer/explorer/gateway/gateway'
 import { Problem } from '../../../indexer/problem'
 import type { FeedStep } from '../../../indexer/queries/feed'
+import { hideNote } from '../../../indexer/site'
 import { LIMITS } from '../../../node/protocol/limits'
 import { formatCount } from '../../../node/support/text'
 import type { BlockRef } from '../../../node/protocol/types'
@@ -210,6 +211,7 @@ export class EventHub {
 
   private gather(update: PoolUpdate): void {
     if (this.streams.size === 0) return
+    hideNote(this.explorer.site, update.transaction)
     if (this.poolBatch.push(update) >= FULL_BATCH) return this.sendPoolBatch()
     const { least, perStream, most } = BATCH_PAUSE_MS
     const pauseEnd = this.poolSentAt + Math.min(most, perStream * this.streams.size)

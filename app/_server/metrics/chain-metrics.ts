@@ -58,6 +58,7 @@ export async function chainMetrics(explorer: Explorer, eventStreams: number): Pr
   gauge('index_depth', "The depth of the index's tip", index?.index.depth)
   gauge('index_lag_blocks', 'Blocks that the node has and the index lacks', node && index && indexLag(node, index))
   gauge('tip_age_seconds', "Since the time of the node's tip, by the node's clock", seconds(node?.tipAgeMs))
+  gauge('idle', '1 while the network rests between heartbeats', node && Number(node.nextHeartbeatAt !== null))
   gauge('final_depth', 'The depth of the final block', index?.final?.depth)
   gauge('finality_lag_blocks', 'Blocks above the final block', index?.final && index.index.depth - index.final.depth)
   const certifiedDepth = node?.treeDepth === null ? null : node && (node.certified?.depth ?? 0)

@@ -19,7 +19,7 @@ export interface Rendering {
 }
 
 export interface Shared {
-  explorer: Pick<Explorer, 'names'>
+  explorer: Pick<Explorer, 'site'>
   log: Log
   renderings: ReadonlyMap<string, Rendering>
   /** The OpenAPI document. */

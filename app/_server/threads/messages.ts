@@ -4,7 +4,7 @@ import type { IndexLocation } from '../../../indexer/database/database'
 import type { CallInput, CallName } from '../../../indexer/explorer/gateway/calls'
 import type { PoolUpdate } from '../../../indexer/explorer/gateway/gateway'
 import type { IndexAccess } from '../../../indexer/index-connection'
-import type { Names } from '../../../indexer/search/names'
+import type { Site } from '../../../indexer/site'
 import type { Hash } from '../../../node/protocol/types'
 import type { Warning } from '../../../node/protocol/warnings'
 import type { Log } from '../../../node/support/log'
@@ -14,7 +14,6 @@ export type ReaderRole = 'api' | 'pages'
 
 export interface ReaderSetup {
   index: IndexLocation
-  names?: Names
   /** One number in shared memory, which rises whenever an answer may have changed. No message can come late for it. */
   changes: Int32Array
   poolSummary?: SharedArrayBuffer
@@ -34,6 +33,7 @@ export const MAIN_NOTICES: (keyof MainCalls)[] = ['reportDamage', 'log']
 /** What every reader thread takes. */
 export interface ReaderCalls {
   setAccess(access: IndexAccess): void
+  setSite(site: Site): void
   /** Resolves once the thread has let go of the index's files. */
   releaseIndex(): Promise<void>
   /** Gives it its end of the channel between the two reader threads. */

@@ -9,7 +9,7 @@ import { causeOf } from '../../../node/support/system-error'
 import { openChannel, type Channel } from './channel'
 import { MAIN_NOTICES, type MainCalls, type ReaderCalls, type ReaderSetup } from './messages'
 
-type IndexCalls = Pick<ReaderCalls, 'setAccess' | 'releaseIndex'>
+type SharedCalls = Pick<ReaderCalls, 'setAccess' | 'setSite' | 'releaseIndex'>
 
 /** What both reader threads have. */
 export interface Reader {
@@ -38,9 +38,17 @@ export function openReader(port: MessagePort, setup: ReaderSetup, ours: object):
   const access$ = new BehaviorSubject<IndexAccess>({ epoch: 0, refusal: 'The index is not open yet.' })
   const reportDamage = (cause: string): void => void main.reportDamage(cause, access$.value.epoch)
   const index = new IndexConnection(setup.index, { access$, reportDamage })
-  const indexCalls: IndexCalls = { setAccess: (access) => access$.next(access), releaseIndex: () => index.release() }
-  const main = openChannel<MainCalls>(port, { ...ours, ...indexCalls }, log, MAIN_NOTICES)
-  return { main, log, index, explorer: new Explorer(index, main.callNode as CallNode, setup.poolSummary, setup.names) }
+  const sharedCalls: SharedCalls = {
+    setAccess: (access) => access$.next(access),
+    releaseIndex: () => index.release(),
+    setSite(site) {
+      explorer.site = site
+      Atomics.add(setup.changes, 0, 1)
+    },
+  }
+  const main = openChannel<MainCalls>(port, { ...ours, ...sharedCalls }, log, MAIN_NOTICES)
+  const explorer: Explorer = new Explorer(index, main.callNode as CallNode, setup.poolSummary)
+  return { main, log, index, explorer }
 }
 
 /** For `.catch` on a thread's start: the operator is told the cause, whatever it is. */
@@ -48,4 +56,4 @@ export function failToStart(error: unknown): never {
   throw new Problem('unavailable', causeOf(error))
 }
 
-export type OwnCalls<Calls extends ReaderCalls> = Omit<Calls, keyof IndexCalls>
+export type OwnCalls<Calls extends ReaderCalls> = Omit<Calls, keyof SharedCalls>

@@ -1,9 +1,9 @@
 import { MessageChannel } from 'node:worker_threads'
-import { merge, Subscription } from 'rxjs'
+import { merge, Subscription, type Observable } from 'rxjs'
 import type { IndexLocation } from '../../../indexer/database/database'
 import type { NodeGateway } from '../../../indexer/explorer/gateway/gateway'
 import type { IndexOwner } from '../../../indexer/index-connection'
-import type { Names } from '../../../indexer/search/names'
+import type { Site } from '../../../indexer/site'
 import type { Hash } from '../../../node/protocol/types'
 import { concatMapBatches } from '../../../node/support/batches'
 import type { Log } from '../../../node/support/log'
@@ -21,7 +21,8 @@ export interface ReadersOptions {
   log: Log
   /** Without it nothing listens, and a thread is started only once a peer asks for a proof. */
   http?: HttpSettings
-  names?: Names
+  /** It must emit at once, and then for each change. */
+  site$?: Observable<Site>
   launch?: Launch
 }
 
@@ -39,10 +40,9 @@ export class Readers {
   private epoch = 0
 
   private constructor(private readonly options: ReadersOptions) {
-    const { location, index, node, log, http, names, launch = launchWorker } = options
+    const { location, index, node, log, http, launch = launchWorker } = options
     const setup = {
       index: location,
-      names,
       changes: new Int32Array(new SharedArrayBuffer(4)),
       poolSummary: node.poolSummary,
       rateLimit: http?.rateLimit,
@@ -57,16 +57,16 @@ export class Readers {
       ...shared,
       name: 'the API',
       launch: (): Thread => launch('api', setup),
-      notices: ['setAccess', 'connect', 'committed', 'poolChanged', 'warningsChanged'],
+      notices: ['setAccess', 'setSite', 'connect', 'committed', 'poolChanged', 'warningsChanged'],
       prepare: (calls, whileAlive): Promise<void> => this.prepareApi(calls, whileAlive),
     })
     this.pages = new Supervisor<PagesCalls>({
       ...shared,
       name: 'the pages',
       launch: (): Thread => launch('pages', setup),
-      notices: ['setAccess', 'connect'],
+      notices: ['setAccess', 'setSite', 'connect'],
       prepare: (calls, whileAlive): Promise<void> => {
-        whileAlive.add(this.passAccess(calls))
+        whileAlive.add(this.keepInformed(calls))
         return calls.start()
       },
     })
@@ -117,13 +117,16 @@ export class Readers {
     }
   }
 
-  private passAccess(calls: Pick<Channel<ReaderCalls>, 'setAccess'>): Subscription {
-    return this.options.index.access$.subscribe((access) => void calls.setAccess(access))
+  private keepInformed(calls: Pick<Channel<ReaderCalls>, 'setAccess' | 'setSite'>): Subscription {
+    const { index, site$ } = this.options
+    const subscription = index.access$.subscribe((access) => void calls.setAccess(access))
+    subscription.add(site$?.subscribe((site) => void calls.setSite(site)))
+    return subscription
   }
 
   private async prepareApi(calls: Channel<ApiCalls>, whileAlive: Subscription): Promise<void> {
     const { index, node } = this.options
-    whileAlive.add(this.passAccess(calls))
+    whileAlive.add(this.keepInformed(calls))
     if (!this.http) return
     whileAlive.add(index.commits$.subscribe(() => void calls.committed()))
     whileAlive.add(

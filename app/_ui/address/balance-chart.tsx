@@ -2,7 +2,8 @@ import type { ReactNode } from 'react'
 import type { BalancePointAnswer, BlockAnswer } from '../../../indexer/answers'
 import { Chart } from '../charts/chart'
 import { blockAxis } from '../charts/block-axis'
-import { coins, count } from '../values/format'
+import { count } from '../values/format'
+import { figure, money } from '../values/money'
 
 interface BalanceChartProps {
   history: BalancePointAnswer[]
@@ -22,10 +23,12 @@ export function BalanceChart({ history, tip, start, zone, summary }: BalanceChar
   const points = balances.map((point) => ({
     at: axis.at(point),
     value: point.balance,
-    reading: coins(point.balance),
+    reading: money(point.balance),
     place: `after block ${count(point.depth)}${axis.when(point)}`,
   }))
-  return <Chart title="Balance" shape="steps" points={points} axis={axis.label} summary={summary} fromLowest whole />
+  return (
+    <Chart title="Balance" shape="steps" points={points} axis={axis.label} summary={summary} fromLowest whole isMoney />
+  )
 }
 
 /** The extremes in figures, since a peak of one block is only a hair wide. */
@@ -33,7 +36,7 @@ export function BalanceExtremes({ history }: { history: BalancePointAnswer[] }):
   const balances = history.map(({ balance }) => balance)
   return (
     <p className="caption">
-      Lowest {count(Math.min(...balances))} · highest {count(Math.max(...balances))}
+      Lowest {figure(Math.min(...balances))} · highest {figure(Math.max(...balances))}
     </p>
   )
 }

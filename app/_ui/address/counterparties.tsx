@@ -7,6 +7,7 @@ import { accountPath, withParams, type Params } from '../site/links'
 import { Card } from '../elements/basics'
 import { Account } from '../values/account'
 import { count } from '../values/format'
+import { figure } from '../values/money'
 import { tabPath } from './account-tabs'
 
 /** The history of `owner`, narrowed to its transfers with one other account. */
@@ -48,8 +49,8 @@ export function MainCounterparties({ owner, list, moment, fromDepth, asOf }: Mai
           <li key={party.address}>
             <Account account={party.address} params={moment && { ...moment }} />
             <p>
-              {party.received !== '0' && <span className="gain">+{count(party.received)}</span>}
-              {party.sent !== '0' && <span>−{count(party.sent)}</span>}
+              {party.received !== '0' && <span className="gain">+{figure(party.received)}</span>}
+              {party.sent !== '0' && <span>−{figure(party.sent)}</span>}
               <TransfersLink owner={owner} party={party} params={{ ...moment, fromDepth, asOf }} />
             </p>
           </li>

@@ -13,6 +13,7 @@ import { Paged } from '../lists/pager'
 import { TransactionTable } from '../lists/transaction-table'
 import { apiPath } from '../site/base-path'
 import { accountPath } from '../site/links'
+import { Folded } from './folded'
 
 interface HistoryProps {
   address: string
@@ -23,6 +24,8 @@ interface HistoryProps {
   filter: HistoryFilter
   state: FilterState
   pin: Pin
+  /** In the filter's range. */
+  emptyCount: number
   /** The past state that the page looks back to. */
   moment: Moment | undefined
 }
@@ -40,12 +43,13 @@ function fitsFilter(
     amount >= minAmount &&
     amount <= maxAmount &&
     !filter.final &&
+    (filter.empty !== false || amount > 0 || from === owner) &&
     [undefined, 'transfer', kind].includes(filter.kind) &&
     (filter.payload ?? payload) === payload
   )
 }
 
-export function History({ address, list, pending, filter, state, pin, moment }: HistoryProps): ReactNode {
+export function History({ address, list, pending, filter, state, pin, emptyCount, moment }: HistoryProps): ReactNode {
   const path = accountPath(address)
   const narrowed = isNarrowed(state.params)
   // A pending transfer has no block and no time yet, so it is in no range.
@@ -92,6 +96,7 @@ export function History({ address, list, pending, filter, state, pin, moment }: 
               {table}
             </Paged>
           )}
+      <Folded emptyCount={emptyCount} path={path} params={{ ...state.params, ...moment }} anchor="#history" />
     </Card>
   )
 }

@@ -1,10 +1,14 @@
 // The rows of a statement, for the explorer's own and for one that a proof shows.
 import type { ReactNode } from 'react'
 import type { AddressTransactionAnswer } from '../../../indexer/answers'
+import type { Currency } from '../../../node/support/amounts'
 import { count, shortId } from '../values/format'
-import { UserText } from '../values/user-text'
+import { figure } from '../values/money'
+import { Note } from '../values/user-text'
 
-type Moved = Pick<AddressTransactionAnswer, 'hash' | 'depth' | 'timestamp' | 'payload' | 'balanceAfter'>
+type Moved = Pick<AddressTransactionAnswer, 'hash' | 'depth' | 'timestamp' | 'payload' | 'balanceAfter'> & {
+  hidden?: boolean
+}
 
 export interface MovementTableProps<Row> {
   rows: Row[]
@@ -16,12 +20,14 @@ export interface MovementTableProps<Row> {
   totals: { received: string; sent: string }
   /** Null where blocks have no time. */
   dateOf: ((at: number) => string) | null
+  /** If that is not the page's. */
+  currency?: Currency
   party(row: Row): ReactNode
   pathOf(row: Row): string | undefined
 }
 
 export function MovementTable<Row extends Moved>(props: MovementTableProps<Row>): ReactNode {
-  const { rows, opening, isFirst, isLast, totals, dateOf, party, pathOf } = props
+  const { rows, opening, isFirst, isLast, totals, dateOf, party, pathOf, currency } = props
   const textColumns = dateOf ? 5 : 4
   return (
     <table className="movements">
@@ -42,7 +48,7 @@ export function MovementTable<Row extends Moved>(props: MovementTableProps<Row>)
           <th scope="row" colSpan={textColumns + 2}>
             {isFirst ? 'Opening balance' : 'Brought forward'}
           </th>
-          <td className="number">{count(opening)}</td>
+          <td className="number">{figure(opening, currency)}</td>
         </tr>
         {rows.map((row, index) => {
           // By the balance and not by the amount, so that the columns add up for a transfer to oneself too.
@@ -55,10 +61,12 @@ export function MovementTable<Row extends Moved>(props: MovementTableProps<Row>)
                 <a href={pathOf(row)}>{shortId(row.hash)}</a>
               </td>
               <td className="s-party">{party(row)}</td>
-              <td className="s-text">{row.payload && <UserText text={row.payload} />}</td>
-              <td className="s-in number">{change > 0 && count(change)}</td>
-              <td className="s-out number">{change < 0 && count(-change)}</td>
-              <td className="s-balance number">{count(row.balanceAfter)}</td>
+              <td className="s-text">
+                <Note {...row} />
+              </td>
+              <td className="s-in number">{change > 0 && figure(change, currency)}</td>
+              <td className="s-out number">{change < 0 && figure(-change, currency)}</td>
+              <td className="s-balance number">{figure(row.balanceAfter, currency)}</td>
             </tr>
           )
         })}
@@ -67,8 +75,8 @@ export function MovementTable<Row extends Moved>(props: MovementTableProps<Row>)
             <th scope="row" colSpan={textColumns}>
               {isFirst ? 'Totals' : 'Totals of all parts'}
             </th>
-            <td className="s-in number">{count(totals.received)}</td>
-            <td className="s-out number">{count(totals.sent)}</td>
+            <td className="s-in number">{figure(totals.received, currency)}</td>
+            <td className="s-out number">{figure(totals.sent, currency)}</td>
             <td />
           </tr>
         )}
@@ -76,7 +84,7 @@ export function MovementTable<Row extends Moved>(props: MovementTableProps<Row>)
           <th scope="row" colSpan={textColumns + 2}>
             {isLast ? 'Closing balance' : 'Carried forward'}
           </th>
-          <td className="number">{count(rows.at(-1)?.balanceAfter ?? opening)}</td>
+          <td className="number">{figure(rows.at(-1)?.balanceAfter ?? opening, currency)}</td>
         </tr>
       </tbody>
     </table>

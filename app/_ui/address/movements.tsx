@@ -7,7 +7,8 @@ import { LIMITS } from '../../../node/protocol/limits'
 import { occurrencePath, type Params } from '../site/links'
 import { Account } from '../values/account'
 import { localDateTime } from '../values/dates'
-import { count, sourceOfCoinbase } from '../values/format'
+import { sourceOfCoinbase } from '../values/format'
+import { figure } from '../values/money'
 import { MovementTable, type MovementTableProps } from './movement-table'
 
 /** The movements that one page of a statement holds. */
@@ -19,15 +20,29 @@ export interface StatementPart {
 }
 
 /** `part` counts from 1. One past the end has no rows. */
-export async function readPart(view: ExplorerView, statement: StatementAnswer, part: number): Promise<StatementPart> {
-  const { address, fromDepth, toDepth, transactionCount } = statement
+export async function readPart(
+  view: ExplorerView,
+  statement: StatementAnswer,
+  part: number,
+  empty: boolean,
+): Promise<StatementPart> {
+  const { address, fromDepth, toDepth } = statement
+  const transactionCount = statement.transactionCount - (empty ? 0 : statement.emptyCount)
   const offset = Math.min((part - 1) * LIMITS.statementRows, transactionCount)
   const end = Math.min(offset + LIMITS.statementRows, transactionCount)
   if (offset === end) return { rows: [], offset, opening: statement.closing }
 
   const read = async (limit: number, page: number): Promise<AddressTransactionAnswer[]> =>
-    (await view.addressTransactions(address, { fromDepth: fromDepth!, toDepth: toDepth!, order: 'asc', limit, page }))
-      .items
+    (
+      await view.addressTransactions(address, {
+        fromDepth: fromDepth!,
+        toDepth: toDepth!,
+        order: 'asc',
+        empty,
+        limit,
+        page,
+      })
+    ).items
   const rows: AddressTransactionAnswer[] = []
   // A part is a whole number of the list's pages.
   for (let at = offset; at < end; at += LIMITS.pageSize)
@@ -38,7 +53,7 @@ export async function readPart(view: ExplorerView, statement: StatementAnswer, p
 function Party({ row, params }: { row: AddressTransactionAnswer; params: Params }): ReactNode {
   if (row.from === null) return sourceOfCoinbase(row)
   if (row.record) return 'Record'
-  if (row.direction === 'self') return row.minting ? 'Minted' : `${count(row.amount)} to itself`
+  if (row.direction === 'self') return row.minting ? 'Minted' : `${figure(row.amount)} to itself`
   return <Account account={row.direction === 'in' ? row.from : row.to} params={params} />
 }
 

@@ -7,12 +7,14 @@ import { describeProof, type ReceiptWords } from '../../../client/proofs/words'
 import { urlId } from '../../../node/protocol/ids'
 import { Refusal } from '../../../node/protocol/refusal'
 import type { Genesis } from '../../../node/protocol/types'
+import { currencyOf } from '../../../node/support/amounts'
 import { pause } from '../../../node/support/pause'
 import { countOf } from '../../../node/support/text'
 import { describeError, explorerClient, loadChecks } from '../browser/explorer-client'
 import { useLoaded } from '../browser/use-loaded'
 import { Card, Notice } from '../elements/basics'
-import { coins, count, isoTime, utcTime } from '../values/format'
+import { count, isoTime, utcTime } from '../values/format'
+import { money } from '../values/money'
 import { UserText } from '../values/user-text'
 
 /** A new movement is normally certified within two rounds. */
@@ -34,17 +36,17 @@ async function runCheck(claim: BalanceClaim, shown: string): Promise<Result> {
     client.rawBlock(0) as Promise<Genesis>,
   ])
   const { checkBalance } = await loadChecks(import('../../../client/proofs/balance-check'))
-  const result = checkBalance(claim, files, (balance) => coins(balance) === shown)
+  const result = checkBalance(claim, files, (balance) => money(balance, currencyOf(files[1].header)) === shown)
   return { ...result, words: describeProof(result.checked), shown }
 }
 
 function Outcome({ verdict, checked, words, shown, claim }: Result & { claim: BalanceClaim }): ReactNode {
-  const proved = `It held ${coins(checked.closing)} as of ${utcTime(Math.min(claim.timestamp, checked.timestamp))}.`
+  const proved = `It held ${money(checked.closing, checked)} as of ${utcTime(Math.min(claim.timestamp, checked.timestamp))}.`
   if (verdict === 'differs')
     return (
       <Notice tone="bad">
         <strong>Verification failed.</strong> This page shows {shown} after{' '}
-        {countOf(claim.transactionCount, 'transaction')}, but the proof shows {coins(checked.closing)} after{' '}
+        {countOf(claim.transactionCount, 'transaction')}, but the proof shows {money(checked.closing, checked)} after{' '}
         {count(checked.earlierTransactions)}. Do not rely on this explorer.
       </Notice>
     )

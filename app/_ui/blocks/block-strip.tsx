@@ -1,5 +1,5 @@
 import type { ReactNode } from 'react'
-import type { BlockAnswer } from '../../../indexer/answers'
+import type { BlockAnswer, NetworkAnswer } from '../../../indexer/answers'
 import { countOf } from '../../../node/support/text'
 import { sitePath } from '../site/base-path'
 import { blockPath } from '../site/links'
@@ -7,6 +7,7 @@ import { Meter, Tag } from '../elements/basics'
 import { byteSize, count } from '../values/format'
 import { Identicon } from '../values/id'
 import { Time } from '../values/time'
+import { countInBlock } from '../values/without-rewards'
 
 interface BlockStripProps {
   /** Newest first. */
@@ -14,12 +15,13 @@ interface BlockStripProps {
   /** The deepest final block. It takes the last tile if it is older than those that fit. */
   final: BlockAnswer | null
   pending: number | null
+  network: NetworkAnswer
 }
 
-export function BlockStrip({ blocks: recent, final, pending }: BlockStripProps): ReactNode {
+export function BlockStrip({ blocks: recent, final, pending, network }: BlockStripProps): ReactNode {
   const isFinalOlder = final !== null && !recent.some(({ hash }) => hash === final.hash)
   const blocks = isFinalOlder ? [...recent.slice(0, -1), final] : recent
-  const fullest = Math.max(1, pending ?? 0, ...blocks.map((block) => block.transactionCount))
+  const fullest = Math.max(1, pending ?? 0, ...blocks.map((block) => countInBlock(network, block)))
   const fill = (transactions: number): ReactNode => <Meter percent={Math.ceil((transactions / fullest) * 100)} />
   return (
     <nav className="strip" aria-label="Recent blocks">
@@ -39,8 +41,8 @@ export function BlockStrip({ blocks: recent, final, pending }: BlockStripProps):
             {count(block.depth)}
             {block.producer && <Identicon account={block.producer} />}
           </strong>
-          {fill(block.transactionCount)}
-          <span>{countOf(block.transactionCount, 'tx')}</span>
+          {fill(countInBlock(network, block))}
+          <span>{countOf(countInBlock(network, block), 'tx')}</span>
           <span className="muted">
             {block.timestamp === null ? byteSize(block.size) : <Time at={block.timestamp} />}
           </span>

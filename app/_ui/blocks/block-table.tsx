@@ -7,8 +7,10 @@ import { Account } from '../values/account'
 import { consensusWords } from '../values/consensus-words'
 import { byteSize, count } from '../values/format'
 import { Id } from '../values/id'
+import { figure } from '../values/money'
 import { ListTime, ListTimeHeading } from '../values/time'
 import { UserText } from '../values/user-text'
+import { countInBlock } from '../values/without-rewards'
 
 export function BlockTable({ blocks, network }: { blocks: BlockAnswer[]; network: NetworkAnswer }): ReactNode {
   const columns: Columns<BlockAnswer> = [
@@ -29,10 +31,10 @@ export function BlockTable({ blocks, network }: { blocks: BlockAnswer[]; network
     {
       heading: 'Transactions',
       className: 'c-corner number',
-      unit: ({ transactionCount }) => (transactionCount === 1 ? 'tx' : 'txs'),
-      cell: ({ transactionCount }) => count(transactionCount),
+      unit: (block) => (countInBlock(network, block) === 1 ? 'tx' : 'txs'),
+      cell: (block) => count(countInBlock(network, block)),
     },
-    { heading: 'Transferred', className: 'c-wide number', cell: ({ volume }) => count(volume) },
+    { heading: 'Transferred', className: 'c-wide number', cell: ({ volume }) => figure(volume) },
     { heading: 'Size', className: 'c-wide number muted', cell: ({ size }) => byteSize(size) },
   ]
   return <Table className="folding" columns={columns} rows={blocks} keyOf={({ hash }) => hash} />

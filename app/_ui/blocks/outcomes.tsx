@@ -5,8 +5,9 @@ import type { ExplorerView } from '../../../indexer/explorer/view'
 import { capabilitiesOf } from '../../../node/consensus/capabilities'
 import { Card, Tag, type Tone } from '../elements/basics'
 import { blockPath, transactionPath } from '../site/links'
-import { coins, count } from '../values/format'
+import { count } from '../values/format'
 import { Id } from '../values/id'
+import { money } from '../values/money'
 
 interface Outcome {
   /** As it stands now. */
@@ -66,7 +67,7 @@ export function Outcomes({ outcomes, of, hasPool }: { outcomes: Outcome[]; of: n
           return (
             <li key={at}>
               <Id id={hash} path={transactionPath(hash)} />
-              <span className="outcome-amount">{record ? 'Record' : coins(amount)}</span>
+              <span className="outcome-amount">{record ? 'Record' : money(amount)}</span>
               <span className="outcome-now">
                 <Tag tone={tone}>{name}</Tag> {words}
               </span>

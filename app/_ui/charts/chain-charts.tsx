@@ -1,11 +1,12 @@
 import type { ReactNode } from 'react'
 import type { StatsAnswer, StatusAnswer } from '../../../indexer/answers'
 import { countOf } from '../../../node/support/text'
+import { money } from '../values/money'
 import { Chart, type ChartPoint } from './chart'
 import { Card, Choices } from '../elements/basics'
 import { blockAxis } from './block-axis'
 import { consensusWords } from '../values/consensus-words'
-import { coins, count, duration, rounded } from '../values/format'
+import { count, duration, rounded } from '../values/format'
 import { textParam, wholeParam, type Query } from '../filters/query'
 
 type Span = StatsAnswer['points'][number]
@@ -62,7 +63,7 @@ export function ChainCharts({ stats: { points }, charted, status, zone, path }: 
   const pace = series(over, ({ blockTime }) =>
     blockTime === null ? null : [blockTime / (unitMs ?? 1), duration(blockTime)],
   )
-  const supply = series(after, (span) => [Number(span.supply), coins(span.supply)])
+  const supply = series(after, (span) => [Number(span.supply), money(span.supply)])
   const accounts = series(after, (span) => [span.accounts, countOf(span.accounts, 'account')])
   const timed = points.filter((span) => span.blockTime !== null)
   const ranges = [
@@ -93,7 +94,7 @@ export function ChainCharts({ stats: { points }, charted, status, zone, path }: 
         ) : (
           <Chart title="Accounts" shape="line" points={accounts} axis={axis.label} whole />
         )}
-        <Chart title="Supply" shape="line" points={supply} axis={axis.label} whole fromLowest />
+        <Chart title="Supply" shape="line" points={supply} axis={axis.label} whole fromLowest isMoney />
       </div>
     </Card>
   )

@@ -1,6 +1,7 @@
 import { scaleLinear } from 'd3-scale'
 import { area, curveLinear, curveStepAfter, line } from 'd3-shape'
 import type { ReactNode } from 'react'
+import { pageCurrency } from '../values/money'
 import { ChartReadout, type Reading } from './chart-readout'
 
 export interface ChartPoint {
@@ -23,6 +24,8 @@ interface ChartProps {
   tick?: (value: number) => string
   /** Counts have no ticks between whole numbers. */
   whole?: boolean
+  /** The values are base units, and the ticks are in the unit. */
+  isMoney?: boolean
   /** Lets the scale start above zero, if the values move little beside their size. */
   fromLowest?: boolean
   /** What is read out while no point is picked. The newest point, if left out. */
@@ -62,7 +65,9 @@ function Axis({ marks }: { marks: Mark[] }): ReactNode {
 
 /** Drawn on the server in percent of its box, so it fits any width with no script. */
 export function Chart(props: ChartProps): ReactNode {
-  const { title, points, shape, axis, tick = compact.format, whole, fromLowest, summary } = props
+  const { title, points, shape, axis, whole, fromLowest, summary } = props
+  const scale = props.isMoney ? 10 ** pageCurrency().decimals : 1
+  const { tick = (value: number): string => compact.format(value / scale) } = props
   const [first, last] = [points[0], points.at(-1)]
   if (!first || !last || (points.length < 2 && shape !== 'bars'))
     return (

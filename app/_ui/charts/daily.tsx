@@ -11,7 +11,8 @@ import { Table, type Columns } from '../elements/table'
 import { sitePath } from '../site/base-path'
 import { withParams } from '../site/links'
 import { shortDate } from '../values/date-words'
-import { coins, count, rounded } from '../values/format'
+import { count, rounded } from '../values/format'
+import { figure, money } from '../values/money'
 import { Chart } from './chart'
 
 const QUIET = { complete: true, blocks: 0, transfers: 0, volume: '0', activeAccounts: 0, newAccounts: 0 }
@@ -79,6 +80,7 @@ export function DailyCharts({ days }: { days: Day[] }): ReactNode {
       axis={axis}
       summary={summary ?? [words(sumOf(days, figure)), `in ${period}`]}
       whole
+      isMoney={words === money}
     />
   )
   const accounts = (value: number | string): string => countOf(value, 'account')
@@ -87,7 +89,7 @@ export function DailyCharts({ days }: { days: Day[] }): ReactNode {
   return (
     <div className="charts large">
       {chart('Transfers per day', 'transfers', (value) => countOf(value, 'transfer'))}
-      {chart('Volume per day', 'volume', coins)}
+      {chart('Volume per day', 'volume', money)}
       {chart('Active accounts per day', 'activeAccounts', accounts, [accounts(meanActive), `mean of ${period}`])}
       {chart('New accounts per day', 'newAccounts', accounts)}
     </div>
@@ -121,8 +123,8 @@ const DAY_COLUMNS: Columns<Day> = [
   {
     heading: 'Volume',
     className: 'c-corner number',
-    unit: ({ volume }) => (volume === '1' ? 'coin' : 'coins'),
-    cell: ({ volume }) => count(volume),
+    unit: ({ volume }) => money(volume).split(' ')[1]!,
+    cell: ({ volume }) => figure(volume),
   },
   {
     heading: 'Active accounts',
@@ -139,7 +141,7 @@ export function DayTable({ days }: { days: Day[] }): ReactNode {
     <Card title="Day by day">
       <Table className="folding" columns={DAY_COLUMNS} rows={days.toReversed()} keyOf={({ date }) => date} />
       <p className="card-foot muted">
-        An account is active on a day when a transaction names it, even a reward, and new on the first such day.
+        An account is active on a day when a transaction names it or it makes a block, and new on the first such day.
       </p>
     </Card>
   )

@@ -5,11 +5,20 @@ import { sitePath } from '../site/base-path'
 import { withParams } from '../site/links'
 import { Card, Fact, Meter } from '../elements/basics'
 import { count, percentOf, share } from '../values/format'
+import { figure, unitName } from '../values/money'
 
-function CountAndShare({ part, whole }: { part: number | string; whole: number | string }): ReactNode {
+function CountAndShare({
+  part,
+  whole,
+  show = count,
+}: {
+  part: number | string
+  whole: number | string
+  show?: typeof count
+}): ReactNode {
   return (
     <div className="spread-share">
-      <span>{count(part)}</span>
+      <span>{show(part)}</span>
       <span className="muted">{share(part, whole)}</span>
       <Meter percent={percentOf(part, whole)} />
     </div>
@@ -26,10 +35,14 @@ export function SupplySpread({ spread }: { spread: SupplyAnswer }): ReactNode {
   const columns: Columns<(typeof bands)[number]> = [
     {
       heading: 'Balance',
-      cell: ({ minBalance, maxBalance }) => (maxBalance === 0 ? '0' : `${count(minBalance)} to ${count(maxBalance)}`),
+      cell: ({ minBalance, maxBalance }) =>
+        maxBalance === 0 ? figure(0) : `${figure(minBalance)} to ${figure(maxBalance)}`,
     },
     { heading: 'Accounts', cell: (band) => <CountAndShare part={band.accounts} whole={accounts} /> },
-    { heading: 'Their coins', cell: (band) => <CountAndShare part={band.coins} whole={supply} /> },
+    {
+      heading: `Their ${unitName()}`,
+      cell: (band) => <CountAndShare part={band.coins} whole={supply} show={figure} />,
+    },
   ]
   return (
     <Card
@@ -37,7 +50,7 @@ export function SupplySpread({ spread }: { spread: SupplyAnswer }): ReactNode {
       aside={<a href={withParams(sitePath('/addresses'), { depth })}>The holders after block {count(depth)}</a>}
     >
       <dl className="figures">
-        <Fact name="Supply">{count(supply)}</Fact>
+        <Fact name="Supply">{figure(supply)}</Fact>
         <Fact name="Accounts">{count(accounts)}</Fact>
         {groups.map((group) => (
           <Fact

@@ -4,12 +4,14 @@ import { Notice } from '../elements/basics'
 import { currentDisplay } from '../site/current-display'
 import { withParams, type Params } from '../site/links'
 import { isBareDate } from '../values/date-words'
-import { shortId } from '../values/format'
+import { parseWhole, shortId } from '../values/format'
+import { figure, pageCurrency, unitName } from '../values/money'
 import { UserText } from '../values/user-text'
 import { FILTER_LABELS, isNarrowed, type FilterName, type FilterParams, type FilterState } from './filter-reader'
 import { periodsAt } from './periods'
 import { joinPeriod } from './query'
 import { HiddenParams, NumberInput, QueryForm } from './query-form'
+import { typedName } from './typed-amounts'
 
 /** The id of the form, by which another form can include its fields. */
 export const FILTER_FORM = 'filter'
@@ -17,11 +19,19 @@ export const FILTER_FORM = 'filter'
 const OPTIONS: Partial<Record<FilterName, Record<string, string>>> = {
   kind: { '': 'Any', transfer: 'Transfers', payment: 'Payments', record: 'Records', reward: 'Rewards' },
   final: { '': 'Any', true: 'Final only' },
+  empty: { true: 'Shown', false: 'Left out' },
   order: { '': 'Newest first', asc: 'Oldest first' },
 }
 const DIRECTIONS = { '': 'All', in: 'In', out: 'Out' }
 const NUMBERS: FilterName[] = ['fromDepth', 'toDepth', 'minAmount', 'maxAmount']
 const LONG_TEXTS: FilterName[] = ['from', 'to', 'counterparty', 'producer', 'payload']
+
+const isAmount = (name: FilterName): boolean => name === 'minAmount' || name === 'maxAmount'
+
+function inUnit(baseUnits: string): string {
+  const amount = parseWhole(baseUnits)
+  return amount === null ? baseUnits : figure(amount)
+}
 
 function Box({ name, state }: { name: FilterName; state: FilterState }): ReactNode {
   const defaultValue = state.params[name] ?? (name === 'tz' ? state.zone! : '')
@@ -40,6 +50,17 @@ function Box({ name, state }: { name: FilterName; state: FilterState }): ReactNo
           </option>
         ))}
       </select>
+    )
+  if (isAmount(name) && pageCurrency().decimals > 0)
+    return (
+      <input
+        {...props}
+        name={typedName(name)}
+        className="number-input"
+        inputMode="decimal"
+        placeholder={unitName()}
+        defaultValue={state.typed[name] ?? inUnit(defaultValue)}
+      />
     )
   if (NUMBERS.includes(name)) return <NumberInput {...props} />
   // A date box would drop a month or a time of day that the URL gives.
@@ -69,7 +90,10 @@ function InUse({ name, value }: { name: FilterName; value: string }): ReactNode 
   const address = name === 'payload' ? null : parseAddress(value)
   return (
     <span className="in-use">
-      {FILTER_LABELS[name]}: <UserText text={OPTIONS[name]?.[value] ?? (address ? shortId(address) : value)} />
+      {FILTER_LABELS[name]}:{' '}
+      <UserText
+        text={OPTIONS[name]?.[value] ?? (address ? shortId(address) : isAmount(name) ? inUnit(value) : value)}
+      />
     </span>
   )
 }
@@ -176,7 +200,7 @@ export async function FilterForm(props: FilterFormProps): Promise<ReactNode> {
         </details>
       )}
       {inUse.length > 0 && <p className="print-only">{inUse}</p>}
-      <HiddenParams params={{ ...keep, direction: params.direction }} />
+      <HiddenParams params={{ ...keep, direction: params.direction, empty: params.empty }} />
       {faults.map(({ text, fix }) => (
         <Notice key={text} tone="bad">
           {text} {fix && <a href={withParams(path, { ...params, ...fix.params, ...keep }) + anchor}>{fix.name}</a>}

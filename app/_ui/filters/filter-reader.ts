@@ -5,11 +5,13 @@ import { parseTime, timeAdvice } from '../../../indexer/time'
 import { knownZone } from '../../../indexer/zones'
 import { capabilitiesOf } from '../../../node/consensus/capabilities'
 import { isAddress, parseAccount, parseAddress } from '../../../node/protocol/ids'
-import { quote } from '../../../node/support/text'
+import { parseAmount } from '../../../node/support/amounts'
+import { messageOf, quote } from '../../../node/support/text'
 import type { Params } from '../site/links'
 import { parseWhole } from '../values/format'
 import { addressNamed, hasPublicNames } from '../values/names'
 import { splitPeriod, textParam, type Query } from './query'
+import { typedName } from './typed-amounts'
 
 /** The label of every box that a filter can have. */
 export const FILTER_LABELS = {
@@ -28,6 +30,7 @@ export const FILTER_LABELS = {
   final: 'Finality',
   payload: 'Exact payload',
   order: 'Order',
+  empty: 'Transactions of 0',
   tz: 'Time zone',
 }
 
@@ -46,6 +49,8 @@ export interface FilterFault {
 export interface FilterState {
   /** As typed, for the form's boxes and for links. It names the zone whenever it has a date. */
   params: FilterParams
+  /** Amounts in the unit, while one of them cannot be read. */
+  typed: FilterParams
   faults: FilterFault[]
   /** Null where blocks have no time. */
   zone: string | null
@@ -55,6 +60,7 @@ export interface FilterState {
 export class FilterReader {
   private readonly query: Query
   private readonly params: FilterParams = {}
+  private readonly typed: FilterParams = {}
   private readonly faults: FilterFault[] = []
   private readonly asked = new Set<FilterName>(['tz'])
 
@@ -84,6 +90,17 @@ export class FilterReader {
     return this.parsed(name, (text) => choices.find((choice) => choice === text) ?? null, choices.join(' or '))
   }
 
+  amount(name: 'minAmount' | 'maxAmount'): number | undefined {
+    const typed = textParam(this.query, typedName(name))
+    if (typed === undefined) return this.whole(name)
+    this.typed[name] = typed
+    try {
+      return parseAmount(typed, this.network)
+    } catch (error) {
+      this.faults.push({ names: [name], text: `${FILTER_LABELS[name]}: ${messageOf(error)}.` })
+    }
+  }
+
   account(name: FilterName): string | undefined {
     const read = (text: string): string | null => {
       const account = parseAddress(text) ?? addressNamed(text) ?? parseAccount(text)
@@ -98,9 +115,14 @@ export class FilterReader {
     return { fromDepth, toDepth, ...this.times() }
   }
 
+  /** An account's pages fold what brought it nothing away, unless the visitor asks for that. */
+  empty(): boolean {
+    return this.choice('empty', ['true', 'false']) === 'true'
+  }
+
   /** What the chain's transactions and an account's history share. */
   common(): CommonFilter {
-    const [minAmount, maxAmount] = [this.whole('minAmount'), this.whole('maxAmount')]
+    const [minAmount, maxAmount] = [this.amount('minAmount'), this.amount('maxAmount')]
     this.checkOrder('minAmount', 'maxAmount', minAmount! > maxAmount!, 'The least amount is above the greatest.')
     const [kind, order] = [this.choice('kind', TRANSACTION_KINDS), this.choice('order', ['asc', 'desc'])]
     return { ...this.range(), minAmount, maxAmount, kind, payload: this.text('payload'), final: this.final(), order }
@@ -117,6 +139,7 @@ export class FilterReader {
         })
     return {
       params: this.params,
+      typed: this.typed,
       faults: this.faults,
       zone: capabilitiesOf(this.network).hasTimestamps ? this.zone : null,
       hasFinality: this.network.finality,
@@ -187,7 +210,7 @@ export function hasRange({ since, until, fromDepth, toDepth }: FilterParams): bo
 
 /** Whether any row is left out. */
 export function isNarrowed(params: FilterParams): boolean {
-  return Object.keys(params).some((name) => name !== 'order' && name !== 'tz')
+  return Object.keys(params).some((name) => !['order', 'tz', 'empty'].includes(name))
 }
 
 /** The query of an account's overview that shows the range's history, and the balance at its end. */

@@ -10,7 +10,8 @@ import { Table, type Columns } from '../elements/table'
 import { overviewOf, type FilterParams } from '../filters/filter-reader'
 import { accountPath, withParams, type Params } from '../site/links'
 import { Account } from '../values/account'
-import { coins, count, shortId } from '../values/format'
+import { shortId } from '../values/format'
+import { figure, money, unitName } from '../values/money'
 import { visibleText } from '../values/visible-text'
 import { BOX, layOut, type Spot } from './flow-layout'
 import { everyBranch, type AccountBranch, type FlowBranch, type FlowSide } from './flow-tree'
@@ -64,14 +65,14 @@ function detailPath(flow: Flow, direction: Direction, branch: FlowBranch): strin
 
 function BranchName({ flow, branch }: { flow: Flow; branch: FlowBranch }): ReactNode {
   if (branch.kind === 'account') return <Account account={branch.address} params={overviewOf(flow.range)} />
-  if (branch.kind === 'created') return <span className="source icon-spark">New coins</span>
+  if (branch.kind === 'created') return <span className="source icon-spark">New {unitName()}</span>
   return <span className="source">{countOf(branch.accounts, 'other account')}</span>
 }
 
 function amountLink(flow: Flow, direction: Direction, branch: FlowBranch): ReactNode {
   return (
     <a href={detailPath(flow, direction, branch)} title="See these transfers">
-      {count(branch.amount)}
+      {figure(branch.amount)}
     </a>
   )
 }
@@ -183,10 +184,10 @@ export function FlowTable({ flow, direction }: { flow: Flow; direction: Directio
         </div>
       ),
     },
-    { heading: 'Coins', className: 'c-amount number', cell: (branch) => amountLink(flow, direction, branch) },
+    { heading: 'Amount', className: 'c-amount number', cell: (branch) => amountLink(flow, direction, branch) },
   ]
   return (
-    <Card title={title} aside={<span className="caption">{coins(total)}</span>}>
+    <Card title={title} aside={<span className="caption">{money(total)}</span>}>
       {branches.length === 0 ? (
         <Empty>{none}</Empty>
       ) : (

@@ -8,10 +8,24 @@ const PREVIEW_CHARACTERS = 120
 
 /** For server components. It adds the public names, and leaves out what the browser would receive and never show. */
 export function listed(transaction: TransactionAnswer & { balanceAfter?: number }): ListedTransaction {
-  const { hash, from, to, amount, record, minting, status, replacedIn, occurrences } = transaction
+  const { hash, from, to, amount, hidden, record, minting, status, replacedIn, occurrences } = transaction
   const { blockHash, depth, position, timestamp, seenAt, balanceAfter } = transaction
   const place = { blockHash, depth, position, timestamp, seenAt, balanceAfter }
   const names = { fromName: from && publicName(from), toName: publicName(to) }
   const payload = firstCharacters(transaction.payload, PREVIEW_CHARACTERS)
-  return { hash, from, to, amount, payload, record, minting, status, replacedIn, occurrences, ...place, ...names }
+  return {
+    hash,
+    from,
+    to,
+    amount,
+    payload,
+    hidden,
+    record,
+    minting,
+    status,
+    replacedIn,
+    occurrences,
+    ...place,
+    ...names,
+  }
 }

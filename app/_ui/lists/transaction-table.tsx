@@ -8,10 +8,11 @@ import { Table, type Columns } from '../elements/table'
 import { blockPath, occurrencePath, type Params } from '../site/links'
 import { count, sourceOfCoinbase } from '../values/format'
 import { AccountId, Id } from '../values/id'
+import { figure } from '../values/money'
 import { ListTime, ListTimeHeading } from '../values/time'
-import { UserText } from '../values/user-text'
+import { Note } from '../values/user-text'
 
-type Content = 'hash' | 'from' | 'to' | 'amount' | 'payload' | 'record' | 'minting' | 'status' | 'replacedIn'
+type Content = 'hash' | 'from' | 'to' | 'amount' | 'payload' | 'hidden' | 'record' | 'minting' | 'status' | 'replacedIn'
 type Place = 'blockHash' | 'depth' | 'position' | 'occurrences' | 'timestamp' | 'seenAt'
 
 export interface ListedTransaction extends Pick<TransactionAnswer, Content | Place> {
@@ -35,7 +36,7 @@ export function ReplacedMark({ status, replacedIn }: Pick<TransactionAnswer, 'st
 
 function Amount({ row, owner }: { row: ListedTransaction; owner?: string }): ReactNode {
   if (row.record) return <Tag>Record</Tag>
-  const amount = count(row.amount)
+  const amount = figure(row.amount)
   const mark = row.from === row.to && (row.minting ? <Tag tone="warn">Mint</Tag> : <Tag>Self</Tag>)
   const isSigned = owner !== undefined && (row.from !== row.to || row.minting)
   if (isSigned && row.to !== owner) return `−${amount}`
@@ -101,12 +102,12 @@ export function TransactionTable({ rows, owner, ofOneBlock, params }: Transactio
       cell: ({ record, to, toName }) =>
         record ? <span className="source icon-record">Stored data</span> : party(to, toName),
     },
-    { heading: 'Payload', className: 'c-text', cell: ({ payload }) => payload && <UserText text={payload} /> },
+    { heading: 'Payload', className: 'c-text', cell: (row) => <Note {...row} /> },
     { heading: 'Amount', className: 'c-amount number', cell: (row) => <Amount row={row} owner={owner} /> },
     rows.some((row) => row.balanceAfter !== undefined) && {
       heading: 'Balance',
       className: 'c-balance number',
-      cell: ({ balanceAfter }) => balanceAfter !== undefined && count(balanceAfter),
+      cell: ({ balanceAfter }) => balanceAfter !== undefined && figure(balanceAfter),
     },
   ]
   const keyOf = ({ hash, depth, position }: ListedTransaction): string => `${hash} ${depth} ${position}`

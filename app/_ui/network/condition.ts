@@ -4,7 +4,7 @@ import type { WarningCode } from '../../../node/protocol/warnings'
 import { countOf } from '../../../node/support/text'
 import { count } from '../values/format'
 
-export type Condition = WarningCode | 'behind' | 'empty' | 'running' | 'unknown'
+export type Condition = WarningCode | 'behind' | 'empty' | 'running' | 'idle' | 'unknown'
 
 /** Whether blocks come, and whether they become final, matter more to a visitor than who is to blame. */
 const PRECEDENCE: Record<WarningCode, number> = {
@@ -21,7 +21,7 @@ const PRECEDENCE: Record<WarningCode, number> = {
 }
 
 /** Only slots say when a block is due: classic blocks have no time, and miners rest while there is nothing to record. */
-export function conditionOf({ ready, warnings, index, network }: StatusAnswer): Condition {
+export function conditionOf({ ready, warnings, index, network, idle }: StatusAnswer): Condition {
   // A replica's node may be newer, and know more codes.
   const [first] = warnings
     .map(({ code }) => code)
@@ -30,7 +30,7 @@ export function conditionOf({ ready, warnings, index, network }: StatusAnswer): 
   if (!ready && first !== 'state-mismatch') return 'behind'
   if (first) return first
   if (index.depth === 0) return 'empty'
-  return network.blockInterval === null || warnings.length > 0 ? 'unknown' : 'running'
+  return network.blockInterval === null || warnings.length > 0 ? 'unknown' : idle ? 'idle' : 'running'
 }
 
 interface Facts {
@@ -62,6 +62,7 @@ const VERDICTS: Record<Condition, (facts: Facts) => string> = {
   behind: () => 'The explorer is behind, so it cannot judge the network.',
   empty: () => 'No block has been produced yet.',
   running: withoutWarnings,
+  idle: () => 'The network is idle, and no authority was away when it was last heard from.',
   unknown: withoutSlots,
   'conflicting-finality': () => 'The authorities disagree on what is final.',
   isolated: () => 'This explorer has no peer, so it cannot judge the network.',

@@ -26,7 +26,7 @@ function lastBlockOf({ lastDepth, lastTimestamp }: ProducerAnswer): ReactNode {
 interface ProducerTableProps {
   producers: ProducerAnswer[]
   status: StatusAnswer
-  /** Null on a network without time slots. */
+  /** Null on a network without time slots, and on one that rests. */
   misses: RecentMisses | null
 }
 
@@ -58,6 +58,12 @@ export function ProducerTable({ producers, status, misses }: ProducerTableProps)
       className: 'c-corner number',
       unit: () => 'missed lately',
       cell: ({ address }) => count(misses.byAuthority.get(address) ?? 0),
+    },
+    status.network.idleInterval !== null && {
+      heading: 'Missed slots',
+      className: 'c-corner number',
+      unit: () => 'missed',
+      cell: ({ missedSlots }) => (missedSlots === null ? '?' : count(missedSlots)),
     },
     { heading: 'Last block', className: 'c-wide number', cell: lastBlockOf },
   ]

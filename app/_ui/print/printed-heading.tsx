@@ -4,9 +4,12 @@ import type { ExplorerView } from '../../../indexer/explorer/view'
 import type { Range } from '../../../indexer/parameters'
 import { Fact } from '../elements/basics'
 import { rangeWords } from '../filters/range-words'
+import { sitePath } from '../site/base-path'
 import { Account } from '../values/account'
 import { shortDateTime } from '../values/dates'
 import { count } from '../values/format'
+import { unitName } from '../values/money'
+import { currentSite } from '../values/names'
 import { UserText } from '../values/user-text'
 
 /** The blocks that a report covers. The last one's hash fixes them all. */
@@ -40,9 +43,11 @@ interface PrintedHeadingProps {
 export function PrintedHeading(props: PrintedHeadingProps): ReactNode {
   const { title, summary, account, range, part, status, zone } = props
   const { fromDepth, toDepth, lastHash } = props.covered
+  const { logo, contact } = currentSite()
   const period = rangeWords(range ?? {}).replace(/^ (?:in |on )?(.)/, (_, first: string) => first.toUpperCase())
   return (
     <div className="print-only printed-heading">
+      {logo && <img className="logo" src={sitePath('/logo')} alt="" />}
       <h2>{title}</h2>
       {summary && <p>{summary}</p>}
       <dl className="facts">
@@ -67,8 +72,11 @@ export function PrintedHeading(props: PrintedHeadingProps): ReactNode {
           <UserText text={status.network.name} />, with the genesis{' '}
           <span className="mono">{status.network.genesis}</span>
         </Fact>
+        <Fact name="Amounts">In {unitName()}</Fact>
         <Fact name="Issued">
           {shortDateTime(Date.now(), zone ?? 'UTC')} {zone ?? 'UTC'}
+          {currentSite().title && ` by ${currentSite().title}`}
+          {contact && `, ${contact.replace(/^(mailto|tel):/, '')}`}
         </Fact>
         {part && part.rows < part.total && (
           <Fact name="This part">

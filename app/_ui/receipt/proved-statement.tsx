@@ -8,8 +8,9 @@ import { MovementTable } from '../address/movement-table'
 import { Card, Fact } from '../elements/basics'
 import { PrintButton } from '../print/print-button'
 import { accountPath, transactionPath } from '../site/links'
-import { count, sourceOfCoinbase, utcTime } from '../values/format'
+import { sourceOfCoinbase, utcTime } from '../values/format'
 import { Id } from '../values/id'
+import { figure } from '../values/money'
 import { UserText } from '../values/user-text'
 import { Vouchers } from './proved'
 
@@ -43,16 +44,17 @@ export function ProvedStatement({
           <Fact name="Account">
             <Id id={address} what="address" path={path} full />
           </Fact>
+          <Fact name="Unit">{proof.unit}</Fact>
           <Fact name="Period">{words.period}</Fact>
           <Fact name="Network">
             <UserText text={proof.networkName} />, with the genesis <span className="mono">{proof.network}</span>
           </Fact>
         </dl>
         <dl className="figures">
-          <Fact name="Opening balance">{count(opening)}</Fact>
-          <Fact name="Received">+{count(received)}</Fact>
-          <Fact name="Sent">−{count(sent)}</Fact>
-          <Fact name="Closing balance">{count(closing)}</Fact>
+          <Fact name="Opening balance">{figure(opening, proof)}</Fact>
+          <Fact name="Received">+{figure(received, proof)}</Fact>
+          <Fact name="Sent">−{figure(sent, proof)}</Fact>
+          <Fact name="Closing balance">{figure(closing, proof)}</Fact>
         </dl>
         {movements.length > 0 && (
           <MovementTable
@@ -61,6 +63,7 @@ export function ProvedStatement({
             isFirst
             isLast
             totals={proof}
+            currency={proof}
             dateOf={utcTime}
             party={(movement) => <Party movement={movement} owner={address} />}
             pathOf={({ hash }) => (isOfThisNetwork ? transactionPath(hash) : undefined)}

@@ -4,8 +4,9 @@ import type { MatchAnswer } from '../../../indexer/search-answers'
 import { isAddress } from '../../../node/protocol/ids'
 import { countOf } from '../../../node/support/text'
 import { isBareDate, longDate } from '../values/date-words'
-import { coins, count } from '../values/format'
+import { count } from '../values/format'
 import { PublicName, ShortId } from '../values/id'
+import { money } from '../values/money'
 import { UserText } from '../values/user-text'
 import { firstCharacters } from '../values/visible-text'
 
@@ -96,7 +97,7 @@ function MatchText({ match }: { match: MatchAnswer }): ReactNode {
 function noteOf({ day, depth, transaction }: MatchAnswer): string | null {
   if (day) return countOf(day.blocks, 'block')
   if (!transaction) return depth === null ? null : `#${count(depth)}`
-  const what = transaction.record ? 'record' : coins(transaction.amount)
+  const what = transaction.record ? 'record' : money(transaction.amount)
   return transaction.status === 'confirmed' ? what : `${what}, ${transaction.status}`
 }
 

@@ -7,9 +7,11 @@ import { ReplacedMark } from '../lists/transaction-table'
 import { sitePath } from '../site/base-path'
 import { matchPath, withParams } from '../site/links'
 import { Account } from '../values/account'
-import { coins, count, sourceOfCoinbase } from '../values/format'
+import { count, sourceOfCoinbase } from '../values/format'
 import { Id } from '../values/id'
+import { money } from '../values/money'
 import { DateTime } from '../values/time'
+import { Note } from '../values/user-text'
 import { Excerpt, kindOf, periodName } from './match'
 
 interface Parts {
@@ -48,7 +50,7 @@ function transactionParts(match: MatchAnswer, transaction: TransactionAnswer): P
       <>
         {status === 'pending' && <Tag tone="warn">Pending</Tag>}
         {status === 'orphaned' && <Tag tone="bad">Orphaned</Tag>}
-        {status === 'dropped' && <Tag tone="bad">Dropped</Tag>} {record ? <Tag>Record</Tag> : coins(amount)}
+        {status === 'dropped' && <Tag tone="bad">Dropped</Tag>} {record ? <Tag>Record</Tag> : money(amount)}
       </>
     ),
     detail: (
@@ -57,6 +59,7 @@ function transactionParts(match: MatchAnswer, transaction: TransactionAnswer): P
           <Parties transaction={transaction} />
         </span>
         <ReplacedMark status={status} replacedIn={transaction.replacedIn} />
+        {transaction.hidden && <Note {...transaction} />}
         {payload && <Id id={match.id} path={matchPath(match)} />}
       </>
     ),

@@ -9,6 +9,7 @@ import { listenToFeed } from '../live/feed'
 import { pace } from '../live/pacer'
 import { sitePath } from '../site/base-path'
 import { matchPath } from '../site/links'
+import { hasCurrency, setCurrency } from '../values/money'
 import { isPending, MatchSummary } from './match'
 
 const SUGGESTIONS = 6
@@ -23,6 +24,8 @@ interface Suggestions {
 
 async function suggest(text: string, tz: string): Promise<Suggestions> {
   try {
+    // The page for a wrong link reads nothing from the chain.
+    if (!hasCurrency()) setCurrency((await explorerClient().status()).network)
     const { items, total, capped, notFound } = await explorerClient().search(text, { limit: SUGGESTIONS, tz })
     if (total === 0)
       return { text, matches: [], note: `No match${capped ? ' so far' : ''}. Press Enter to see what was tried.` }

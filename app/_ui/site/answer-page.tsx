@@ -2,6 +2,8 @@ import type { ReactNode } from 'react'
 import type { StatusAnswer } from '../../../indexer/answers'
 import { isProblem, Problem, PROBLEM_STATUS, type ProblemCode } from '../../../indexer/problem'
 import type { ExplorerView } from '../../../indexer/explorer/view'
+import { inBaseUnits } from '../filters/typed-amounts'
+import { setCurrency } from '../values/money'
 import { sitePath } from './base-path'
 import { currentDisplay, type Display } from './current-display'
 import { sentence } from '../values/format'
@@ -10,6 +12,7 @@ import { shared } from '../../_server/pages/slot'
 import { Frame } from './frame'
 import { Headline } from '../elements/basics'
 import { UserText } from '../values/user-text'
+import { Redirect } from './redirect'
 
 type Wording = [title: string, headline: string, advice: string]
 
@@ -23,6 +26,7 @@ const WORDING: Partial<Record<ProblemCode, Wording>> = {
   malformed: ['Bad request', 'This link cannot be read.', 'Check that it was copied whole, or use the search.'],
   'too-large': ['Too long', 'That is too long.', 'Try again with less.'],
   'cursor-expired': ['List changed', 'This list has changed since that link was made.', 'Start it again from the top.'],
+  hidden: ['Hidden', 'This explorer does not show that.', 'The chain still holds it.'],
   unavailable: ['Unavailable', 'This cannot be shown right now.', 'Try again shortly.'],
 }
 
@@ -54,7 +58,9 @@ export async function answerPage(
     return await rendering.read(async (view) => {
       status = await view.status()
       rendering.tip = status.index.hash
-      return build(view, status, display)
+      setCurrency(status.network)
+      const query = inBaseUnits(rendering.query, status.network)
+      return query ? <Redirect to={query} /> : build(view, status, display)
     })
   } catch (error) {
     if (!isProblem(error)) shared().log.error({ err: error }, 'A page failed')

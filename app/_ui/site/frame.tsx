@@ -1,5 +1,6 @@
 import type { ReactNode } from 'react'
 import type { StatusAnswer } from '../../../indexer/answers'
+import { titleOf } from '../../../indexer/site'
 import { offsetsUpTo } from '../../../indexer/zones'
 import { capabilitiesOf } from '../../../node/consensus/capabilities'
 import { DAY_MS } from '../../../node/support/time-units'
@@ -9,6 +10,9 @@ import { Held } from '../live/held'
 import { Live } from '../live/live'
 import { consensusWords } from '../values/consensus-words'
 import { sentence } from '../values/format'
+import { InCurrency } from '../values/in-currency'
+import { pageCurrency } from '../values/money'
+import { currentSite } from '../values/names'
 import { Clock } from '../values/time'
 import { UserText } from '../values/user-text'
 import { visibleText } from '../values/visible-text'
@@ -35,7 +39,8 @@ export async function Frame(props: FrameProps): Promise<ReactNode> {
   const offsets = offsetsUpTo(zone, Date.now() + 3650 * DAY_MS)
   return (
     <Clock serverTime={Date.now()} zone={zone} offsets={offsets} dates={dates}>
-      <title>{`${visibleText(title)} · NCoin Explorer`}</title>
+      <title>{`${visibleText(title)} · ${titleOf(currentSite())}`}</title>
+      <meta property="og:title" content={visibleText(title)} />
       {status && capabilitiesOf(status.network).allowsReplay && (
         <p className="classic-warning">
           <strong>Classic rules cannot protect money:</strong> anyone can mint coins or replay a payment.
@@ -61,7 +66,7 @@ export async function Frame(props: FrameProps): Promise<ReactNode> {
       )}
       {status && <Warnings rendered={status.warnings} showsAll={showsAllWarnings} />}
       <Held tip={status && status.index.hash} health={status && healthOf(status)}>
-        {children}
+        <InCurrency {...pageCurrency()}>{children}</InCurrency>
       </Held>
     </Clock>
   )

@@ -4,7 +4,8 @@ import { countOf } from '../../../node/support/text'
 import { Headline, Notice } from '../elements/basics'
 import { blockPath, transactionPath } from '../site/links'
 import { finalityNote } from '../values/consensus-words'
-import { coins, count, sentence } from '../values/format'
+import { count, sentence } from '../values/format'
+import { money } from '../values/money'
 import { UserText } from '../values/user-text'
 
 const STATES = {
@@ -17,8 +18,8 @@ const STATES = {
 
 function subjectOf({ record, minting, from, amount, depth }: TransactionAnswer): string {
   if (record) return 'this record'
-  if (from === null) return `this ${depth === 0 ? 'starting balance' : 'reward'} of ${coins(amount)}`
-  return `this ${minting ? 'minting' : 'payment'} of ${coins(amount)}`
+  if (from === null) return `this ${depth === 0 ? 'starting balance' : 'reward'} of ${money(amount)}`
+  return `this ${minting ? 'minting' : 'payment'} of ${money(amount)}`
 }
 
 function outcomeOf({ status, depth, record, minting, waitingForNonce, replacedIn }: TransactionAnswer): string {
@@ -82,7 +83,7 @@ export function Verdict({ transaction, rival, authorities }: VerdictProps): Reac
       {minting && !record && (
         <Notice tone="warn">
           <strong>This transfer mints coins.</strong> Under classic rules a transfer to oneself adds its amount, here{' '}
-          {coins(amount)}, to the balance and to the supply.
+          {money(amount)}, to the balance and to the supply.
         </Notice>
       )}
       {from === to && !minting && !record && <Notice tone="plain">A transfer to oneself changes no balance.</Notice>}

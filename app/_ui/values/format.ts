@@ -7,10 +7,6 @@ export function count(value: number | string): string {
   return formatCount(String(value))
 }
 
-export function coins(value: number | string): string {
-  return countOf(value, 'coin')
-}
-
 /** A percentage from 0 to 100, to two decimals. */
 export function percentOf(part: number | string, whole: number | string): number {
   return BigInt(whole) === 0n ? 0 : Math.round(Number((BigInt(part) * 100_000n) / BigInt(whole)) / 10) / 100

@@ -23,3 +23,9 @@ export function Code({ text }: { text: string }): ReactNode {
     </pre>
   )
 }
+
+/** A transaction's payload in a list. The mark has an icon, which no sender's text can have. */
+export function Note({ payload, hidden }: { payload: string; hidden?: boolean }): ReactNode {
+  if (hidden) return <span className="source icon-cross">Hidden by the operator</span>
+  return payload && <UserText text={payload} />
+}

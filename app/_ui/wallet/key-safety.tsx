@@ -117,7 +117,7 @@ export function KeySafety({ open, kept, onCopyChecked, onKeep, onClose }: KeySaf
   }
 
   function close(): void {
-    if (!mayBeOnlyCopy || confirm('This key may be saved nowhere. Close it, and risk losing its coins for good?'))
+    if (!mayBeOnlyCopy || confirm('This key may be saved nowhere. Close it, and risk losing what it holds for good?'))
       onClose()
   }
 

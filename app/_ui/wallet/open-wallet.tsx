@@ -9,8 +9,9 @@ import { healthOf } from '../live/follow'
 import { usePaused } from '../live/freshness'
 import { Held } from '../live/held'
 import { accountPath } from '../site/links'
-import { coins, pendingNote } from '../values/format'
+import { pendingNote } from '../values/format'
 import { AccountId, QrCode } from '../values/id'
+import { money, unitName } from '../values/money'
 import type { OpenKey } from './key-file'
 import { NETWORK_CHANGED, type PaymentTracker, type TrackedPayment } from './payment-tracker'
 import { Send } from './send'
@@ -63,7 +64,7 @@ export function OpenWallet(props: OpenWalletProps): ReactNode {
   return (
     <div className="wallet" onClickCapture={openBeside}>
       <Headline detail={outOfDate || (activity ? pendingNote(activity.pending.total) : '\u00a0')}>
-        {activity ? `You have ${coins(activity.account.balance)}.` : 'Reading your balance…'}
+        {activity ? `You have ${money(activity.account.balance)}.` : 'Reading your balance…'}
       </Headline>
       {open.warning && (
         <Notice tone="warn">
@@ -79,7 +80,7 @@ export function OpenWallet(props: OpenWalletProps): ReactNode {
                 <AccountId account={address} full />
                 {faucet && (
                   <button type="button" className="button" aria-busy={faucetTask.busy} onClick={askFaucet}>
-                    Get test coins
+                    Get test {unitName()}
                   </button>
                 )}
                 {faucetTask.failure}

@@ -1,11 +1,14 @@
 // Turns what was typed into an order for the payment flow. Each function throws what is wrong, before anything is signed.
+import { checkedCurrency } from '../../../client/payments/checked-currency'
 import type { NetworkAnswer } from '../../../indexer/answers'
 import { capabilitiesOf } from '../../../node/consensus/capabilities'
-import { parseWholeNumber } from '../../../node/support/numbers'
+import { parseAmount } from '../../../node/support/amounts'
 import type { PaymentOrder } from '../../../client/payments/payment-flow'
 import { checkedPayload, parseSpendableAddress } from '../../../client/payments/typed-input'
 import type { Address } from '../../../node/protocol/types'
-import { coins, count } from '../values/format'
+import { countOf } from '../../../node/support/text'
+import { explorerClient } from '../browser/explorer-client'
+import { figure, money, pageCurrency } from '../values/money'
 
 export interface PaymentForm {
   to: string
@@ -15,14 +18,22 @@ export interface PaymentForm {
 
 export type Order = Required<Omit<PaymentOrder, 'nonce'>>
 
+/** The review shows the amount in the page's unit, so that must be the genesis's. */
+export async function checkPageCurrency(network: NetworkAnswer): Promise<void> {
+  const [{ unit, decimals }, shown] = [await checkedCurrency(explorerClient(), network), pageCurrency()]
+  if (unit !== shown.unit || decimals !== shown.decimals)
+    throw new Error(
+      `this page shows another unit than the network’s genesis, which has ${unit} with ${countOf(decimals, 'decimal')}. Do not pay here`,
+    )
+}
+
 export function paymentOrder(form: PaymentForm, network: NetworkAnswer, balance: number): Order {
   // Classic rules would take any text as the recipient, and the coins would be lost.
   const to = parseSpendableAddress(form.to)
   if (!to) throw new Error('the recipient is no address: check that it was copied whole')
-  const amount = parseWholeNumber(form.amount)
-  if (amount === null) throw new Error('the amount must be a whole number of coins, such as 25 or 1,000')
-  if (amount === 0) throw new Error('a payment needs at least 1 coin')
-  if (amount > balance) throw new Error(`you have ${coins(balance)}, which is less than ${count(amount)}`)
+  const amount = parseAmount(form.amount, pageCurrency())
+  if (amount === 0) throw new Error(`a payment needs at least ${money(1)}`)
+  if (amount > balance) throw new Error(`you have ${money(balance)}, which is less than ${figure(amount)}`)
   return { to, amount, payload: checkedPayload(form.note, capabilitiesOf(network)) }
 }
 

@@ -8,8 +8,9 @@ import { Notice, type Tone } from '../elements/basics'
 import { takeFocus } from '../elements/fields'
 import { transactionPath } from '../site/links'
 import { finalityNote } from '../values/consensus-words'
-import { coins, count, sentence, shortId } from '../values/format'
+import { count, sentence, shortId } from '../values/format'
 import { AccountId } from '../values/id'
+import { money } from '../values/money'
 import { UserText } from '../values/user-text'
 import { truncated } from '../values/visible-text'
 import { awaitsRival, type TrackedPayment } from './payment-tracker'
@@ -31,7 +32,7 @@ function Subject({ payment, namesSender }: { payment: Payment; namesSender: bool
         </span>
       ) : (
         <>
-          <b>{coins(data.amount)}</b> to <AccountId account={data.to} plain />
+          <b>{money(data.amount)}</b> to <AccountId account={data.to} plain />
         </>
       )}
       {namesSender && (

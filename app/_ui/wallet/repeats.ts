@@ -1,11 +1,13 @@
 // Finds the payments that a new one would repeat. Someone who doubts that a payment went through tends to enter it again.
+import { hasPayload } from '../../../client/payments/hidden-payload'
 import type { TransactionAnswer } from '../../../indexer/answers'
 import { LIMITS } from '../../../node/protocol/limits'
 import { indexedStatus } from '../../../client/payments/payout-repeats'
 import type { Payment } from '../../../client/payments/payment-state'
 import type { Address } from '../../../node/protocol/types'
 import { explorerClient } from '../browser/explorer-client'
-import { coins, count, utcTime } from '../values/format'
+import { count, utcTime } from '../values/format'
+import { money } from '../values/money'
 import type { Order } from './order'
 import type { Question } from './review'
 
@@ -44,7 +46,9 @@ export async function findEqual(order: SentOrder): Promise<TransactionAnswer[]> 
   const same = amount > 0 ? { minAmount: amount, maxAmount: amount } : { payload }
   const filter = { direction: 'out', counterparty: to, limit: LIMITS.pageSize, ...same } as const
   const { items } = await client.addressTransactions(from, filter)
-  return [...items, ...pooled].filter((row) => isEqualOrder(order, row))
+  return [...items, ...pooled].filter((row) =>
+    isEqualOrder(order, hasPayload(row, payload) ? { ...row, payload } : row),
+  )
 }
 
 /** Adds the browser's own payments, which the explorer may not have, to what `findEqual` gave. Each is listed once. */
@@ -63,8 +67,8 @@ export function repeatQuestion({ amount }: Order, earlier: EarlierPayment[], has
   const sentences = [
     hasStoppedSend && 'This one has not been sent.',
     earlier.some(({ depth }) => depth === null) &&
-      `An earlier payment of ${coins(amount)} to this address may still go through.`,
-    paid && `You have already paid ${coins(amount)} to this address. That was in block ${count(paid.depth!)}${when}.`,
+      `An earlier payment of ${money(amount)} to this address may still go through.`,
+    paid && `You have already paid ${money(amount)} to this address. That was in block ${count(paid.depth!)}${when}.`,
     earlier.length > 1 &&
       `There are ${earlier.length < LIMITS.pageSize ? '' : 'at least '}${earlier.length} such payments.`,
   ]

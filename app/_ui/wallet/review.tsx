@@ -2,8 +2,8 @@
 import { useEffect, useState, type ReactNode } from 'react'
 import { describeError } from '../browser/explorer-client'
 import { Fact, Notice } from '../elements/basics'
-import { coins } from '../values/format'
 import { AccountId } from '../values/id'
+import { money } from '../values/money'
 import { UserText } from '../values/user-text'
 import { LocalForm, takeFocus, useTask } from '../elements/fields'
 import type { Order } from './order'
@@ -13,8 +13,9 @@ const DOUBLE_TAP_MS = 700
 
 /** Something that the payer must confirm before Send works. */
 export interface Question {
-  warning: string
-  confirmation: string
+  warning: ReactNode
+  /** Without one, it is only said. */
+  confirmation?: string
 }
 
 interface ReviewProps {
@@ -47,7 +48,7 @@ export function Review({ order: { to, amount, payload }, questions, onSend, onBa
         {!isRecord && (
           <>
             <Fact name="Amount">
-              <strong>{coins(amount)}</strong>
+              <strong>{money(amount)}</strong>
             </Fact>
             <Fact name="To">
               <AccountId account={to} full plain={!takesInput} />
@@ -63,17 +64,19 @@ export function Review({ order: { to, amount, payload }, questions, onSend, onBa
         )}
       </dl>
       {questions.map(({ warning, confirmation }) => (
-        <Notice key={confirmation} tone="warn">
+        <Notice key={confirmation ?? ''} tone={confirmation ? 'warn' : 'plain'}>
           {warning}{' '}
-          <label className="confirmation">
-            <input type="checkbox" required disabled={!takesInput} /> {confirmation}
-          </label>
+          {confirmation && (
+            <label className="confirmation">
+              <input type="checkbox" required disabled={!takesInput} /> {confirmation}
+            </label>
+          )}
         </Notice>
       ))}
       <p className="muted">There is no fee. Once sent, it cannot be taken back.</p>
       <div className="actions">
         <button className="button primary" disabled={!takesInput} aria-busy={task.busy}>
-          {isRecord ? 'Store the record' : `Send ${coins(amount)}`}
+          {isRecord ? 'Store the record' : `Send ${money(amount)}`}
         </button>
         {/* During a send, Back would look like a way to cancel it. */}
         <button type="button" className="button" disabled={!takesInput || task.busy} onClick={onBack}>

@@ -1,18 +1,19 @@
 'use client'
 import { useState, type ReactNode } from 'react'
-import { recipientWarning } from '../../../client/payments/typed-input'
 import type { NetworkAnswer } from '../../../indexer/answers'
 import { capabilitiesOf } from '../../../node/consensus/capabilities'
 import { explorerClient } from '../browser/explorer-client'
 import { Card, Notice } from '../elements/basics'
 import { Field, LocalForm, useTask } from '../elements/fields'
 import { payloadOf } from '../elements/file-digest'
-import { count, shortId } from '../values/format'
+import { count } from '../values/format'
+import { amountBox, unitName } from '../values/money'
 import type { OpenKey } from './key-file'
 import { earlierRecord, NotaryField, useNotary, type Notary } from './notary'
-import { paymentOrder, recordOrder, type Order, type PaymentForm } from './order'
+import { checkPageCurrency, paymentOrder, recordOrder, type Order, type PaymentForm } from './order'
 import { PaymentNotices } from './payment-notices'
 import type { PaymentTracker, TrackedPayment } from './payment-tracker'
+import { recipientQuestions } from './recipient-questions'
 import { repeatQuestion, UnaskedRepeat, type EarlierPayment } from './repeats'
 import { Review, type Question } from './review'
 
@@ -26,11 +27,6 @@ interface Reviewed {
   earlier?: EarlierPayment[]
   /** How often Send has come back with a new question. */
   round?: number
-}
-
-async function recipientQuestion({ to }: Order): Promise<Question[]> {
-  const warning = recipientWarning(to, (await explorerClient().address(to)).transactionCount)
-  return warning ? [{ warning: warning.replace(to, shortId(to)), confirmation: 'I have checked the address' }] : []
 }
 
 function recordedQuestion(notary: Notary, { payload }: Order, earlier: TrackedPayment[]): Question[] {
@@ -52,8 +48,8 @@ function filePayloadOf({ file, digest }: Notary): string {
 export function ReadOnlyNotice(): ReactNode {
   return (
     <Notice tone="warn">
-      <strong>This explorer takes no transfers.</strong> You can see your balance and receive coins here. To send, use
-      another explorer of this network.
+      <strong>This explorer takes no transfers.</strong> You can see your balance and receive {unitName()} here. To
+      send, use another explorer of this network.
     </Notice>
   )
 }
@@ -91,9 +87,10 @@ export function Send({ open: { key, address }, network, tracker, payments, tipDe
       const sent = payments.filter(({ genesis }) => genesis === network.genesis)
       return setReviewed({ order, questions: recordedQuestion(notary, order, sent) })
     }
+    await checkPageCurrency(network)
     const order = paymentOrder(form, network, (await explorerClient().address(address)).balance)
     const [questions, earlier] = await Promise.all([
-      recipientQuestion(order),
+      recipientQuestions(address, order.to),
       tracker.earlierPayments({ ...order, from: address }),
     ])
     setReviewed({ order, questions, earlier })
@@ -183,14 +180,14 @@ export function Send({ open: { key, address }, network, tracker, payments, tipDe
                 autoFocus={focus.form}
                 {...bind('to')}
               />
-              <Field label="Amount" inputMode="numeric" placeholder="Whole coins" required {...bind('amount')} />
+              <Field label="Amount" {...amountBox()} required {...bind('amount')} />
               <Field multiline label="Note" rows={1} hint="Optional. Anyone can read it, for ever." {...bind('note')} />
             </>
           ) : kind === 'File' ? (
             <div className="stack notary">
               <NotaryField
                 notary={notary}
-                hint="The file stays here. Its SHA-256 digest is stored for ever, and that needs no coins."
+                hint="The file stays here. Its SHA-256 digest is stored for ever, and that needs no funds."
                 autoFocus={focus.form}
               />
             </div>
@@ -199,7 +196,7 @@ export function Send({ open: { key, address }, network, tracker, payments, tipDe
               multiline
               label="Data"
               className="record"
-              hint="A record needs no coins. Anyone can read it, for ever."
+              hint="A record needs no funds. Anyone can read it, for ever."
               required
               autoFocus={focus.form}
               value={record}

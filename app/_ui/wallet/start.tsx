@@ -19,8 +19,8 @@ export function CreateKey({ onOpen }: OpenerProps): ReactNode {
     <Card title="New key">
       <LocalForm onSubmit={() => onOpen(opened(generateKey()))}>
         <p className="muted">
-          A key is a random secret, and its address is where you are paid. Whoever has the key can spend the coins, and
-          nobody can restore a lost one.
+          A key is a random secret, and its address is where you are paid. Whoever has the key can spend what it holds,
+          and nobody can restore a lost one.
         </p>
         <button className="button primary">Create a key</button>
       </LocalForm>
@@ -56,7 +56,7 @@ export function UnlockKey({ sealed, onOpen, onForget }: UnlockKeyProps): ReactNo
   const [passphrase, setPassphrase] = useState('')
   const task = useTask()
   function forget(): void {
-    if (confirm('Remove this key from the browser? Without its key file, its coins are lost for good.'))
+    if (confirm('Remove this key from the browser? Without its key file, what it holds is lost for good.'))
       task.run(onForget)
   }
   return (

@@ -4,6 +4,7 @@ import type { NetworkAnswer } from '../../../indexer/answers'
 import { Card, Headline, Notice } from '../elements/basics'
 import { useLeaveWarning } from '../elements/fields'
 import { useFreshness } from '../live/freshness'
+import { unitName } from '../values/money'
 import type { OpenKey } from './key-file'
 import { KeySafety } from './key-safety'
 import { LookUpFile } from './notary'
@@ -68,7 +69,7 @@ export function Wallet({ network: rendered, ...offers }: WalletProps): ReactNode
       ) : (
         <>
           <Headline detail="Payments are signed here. The key is never sent, and is kept only if you encrypt it with a passphrase.">
-            {readOnly ? 'See your coins' : 'Send and receive coins'} with a key that never leaves this browser.
+            {readOnly ? 'See your' : 'Send and receive'} {unitName()} with a key that never leaves this browser.
           </Headline>
           {readOnly && <ReadOnlyNotice />}
           {kept.error && <Notice tone="bad">Kept keys cannot be read, and are left untouched. {kept.error}</Notice>}

@@ -16,7 +16,16 @@ import { FILTER_FORM } from '../../_ui/filters/filter-form'
 import { FilterReader, type FilterParams } from '../../_ui/filters/filter-reader'
 import { depthOf, NO_BLOCK } from '../../_ui/filters/moment-depth'
 import { MomentForms } from '../../_ui/filters/moment-forms'
-import { asOfLink, endingAt, endOfList, momentOf, pagingOf, pinOf, type IdPageProps } from '../../_ui/filters/query'
+import {
+  asOfLink,
+  endingAt,
+  endOfList,
+  heldAt,
+  momentOf,
+  pagingOf,
+  pinOf,
+  type IdPageProps,
+} from '../../_ui/filters/query'
 import { isAhead, momentWords } from '../../_ui/filters/range-words'
 import { ifValid } from '../../_ui/filters/valid-filter'
 import { answerPage } from '../../_ui/site/answer-page'
@@ -24,8 +33,10 @@ import { apiPath, sitePath } from '../../_ui/site/base-path'
 import { Frame } from '../../_ui/site/frame'
 import { accountPath, blockPath, withParams } from '../../_ui/site/links'
 import { Account } from '../../_ui/values/account'
-import { coins, count, parseWhole, pendingNote, share } from '../../_ui/values/format'
+import { count, parseWhole, pendingNote, share } from '../../_ui/values/format'
 import { QrCode } from '../../_ui/values/id'
+import { figure, money } from '../../_ui/values/money'
+import { isReserve } from '../../_ui/values/names'
 
 const PENDING_ROWS = 10
 const MAIN_COUNTERPARTIES = 5
@@ -38,7 +49,7 @@ function Holding({ account, moment }: { account: AddressAnswer; moment: Moment |
   return (
     <>
       {isPast ? `${momentWords(moment)}, this ${subject} held ` : `This ${subject} holds `}
-      <span id={BALANCE_ID}>{coins(account.balance)}</span>
+      <span id={BALANCE_ID}>{money(account.balance)}</span>
       {!isPast && account.transactionCount === 0 ? ': no block has named it yet.' : '.'}
     </>
   )
@@ -96,13 +107,23 @@ export default async function AddressPage({ params, searchParams }: IdPageProps)
 
     const reader = new FilterReader(query, status.network, zone)
     const direction = reader.choice('direction', ['in', 'out'])
-    const filter = upTo({ ...reader.common(), direction, counterparty: reader.account('counterparty') }, depth)
+    const filter = upTo(
+      { ...reader.common(), direction, counterparty: reader.account('counterparty'), empty: reader.empty() },
+      depth,
+    )
     const state = reader.state()
     const pin = pinOf(query, endOfList(status, filter))
     const history = await ifValid(state, () =>
       view.addressTransactions(id, { ...endingAt(filter, pin.depth), ...pagingOf(query) }),
     )
 
+    const folded =
+      history &&
+      account.emptyCount > 0 &&
+      direction !== 'out' &&
+      (filter.fromDepth ?? 0) <= (filter.toDepth ?? Infinity)
+        ? await view.statement(id, heldAt(filter, pin))
+        : null
     const balances = await view.balanceHistory(id)
     const tipBlock = await view.block(String(tip))
     const start = balances[0]?.depth === 0 && tip > 0 ? (await view.block('1')).timestamp : null
@@ -123,7 +144,7 @@ export default async function AddressPage({ params, searchParams }: IdPageProps)
     ) : (
       <PendingNote address={address} total={pending?.total} />
     )
-    const pastBalance: [string, string] | undefined = moment && [coins(account.balance), placeWords(depth!)]
+    const pastBalance: [string, string] | undefined = moment && [money(account.balance), placeWords(depth!)]
     const follow = { blocks: true, pool: { about: address } }
     return (
       <Frame status={status} title={accountTitle(account)} parent="Addresses" follow={follow}>
@@ -133,6 +154,11 @@ export default async function AddressPage({ params, searchParams }: IdPageProps)
           </Headline>
           <AccountTabs account={address} current="Overview" params={rangeUpTo(state.params, moment, depth)} />
         </div>
+        {isReserve(address) && (
+          <Notice tone="plain">
+            This explorer’s operator names this account a reserve, so its balance is not counted as circulating.
+          </Notice>
+        )}
         {!isAddress && (
           <Notice tone="warn">
             <strong>This is text, not an address.</strong> Classic rules let a payment go to any text, even an address
@@ -149,9 +175,9 @@ export default async function AddressPage({ params, searchParams }: IdPageProps)
               {isAddress && <QrCode address={address} />}
             </div>
             <dl className="figures">
-              <Fact name="Received">{count(account.received)}</Fact>
-              <Fact name="Sent">{count(account.sent)}</Fact>
-              <Fact name="Transactions">{count(account.transactionCount)}</Fact>
+              <Fact name="Received">{figure(account.received)}</Fact>
+              <Fact name="Sent">{figure(account.sent)}</Fact>
+              <Fact name="Transactions">{count(transactionCount - account.emptyCount)}</Fact>
               <Fact name="Nonce">{count(account.nonce)}</Fact>
               {!moment && <Fact name="Share of supply">{share(account.balance, status.supply)}</Fact>}
             </dl>
@@ -196,6 +222,7 @@ export default async function AddressPage({ params, searchParams }: IdPageProps)
           filter={filter}
           state={state}
           pin={pin}
+          emptyCount={folded?.emptyCount ?? 0}
           moment={moment}
         />
       </Frame>

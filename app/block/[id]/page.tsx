@@ -1,5 +1,5 @@
 import type { ReactNode } from 'react'
-import type { BlockAnswer } from '../../../indexer/answers'
+import type { BlockAnswer, NetworkAnswer } from '../../../indexer/answers'
 import { urlId } from '../../../node/protocol/ids'
 import { LIMITS } from '../../../node/protocol/limits'
 import { countOf } from '../../../node/support/text'
@@ -15,9 +15,11 @@ import { apiPath, sitePath } from '../../_ui/site/base-path'
 import { Frame } from '../../_ui/site/frame'
 import { blockPath } from '../../_ui/site/links'
 import { finalityNote } from '../../_ui/values/consensus-words'
-import { byteSize, coins, count } from '../../_ui/values/format'
+import { byteSize, count } from '../../_ui/values/format'
+import { money } from '../../_ui/values/money'
 import { Code } from '../../_ui/values/user-text'
 import { indentJson } from '../../_ui/values/visible-text'
+import { countInBlock, rewardFilter } from '../../_ui/values/without-rewards'
 
 function headlineOf({ depth, canonical, confirmations, final }: BlockAnswer): string {
   if (depth === 0) return 'Block 0 is the genesis of this network.'
@@ -25,11 +27,15 @@ function headlineOf({ depth, canonical, confirmations, final }: BlockAnswer): st
   return `Block ${count(depth)} is ${final ? 'final' : 'on the chain'}, with ${countOf(confirmations, 'confirmation')}.`
 }
 
-function contentOf({ depth, transactionCount, volume }: BlockAnswer): string {
+function contentOf({ depth, transactionCount, volume }: BlockAnswer, { reward }: NetworkAnswer): string {
   if (depth === 0) return `It sets the rules, and ${countOf(transactionCount, 'starting balance')}.`
+  if (reward === 0)
+    return transactionCount === 1
+      ? ''
+      : `It holds ${countOf(transactionCount - 1, 'transfer')}, moving ${money(volume)}.`
   if (transactionCount === 1) return 'It holds only its reward.'
   if (volume === '0') return `It holds its reward and ${countOf(transactionCount - 1, 'more transaction')}.`
-  return `It holds its reward and ${countOf(transactionCount - 1, 'transfer')}, moving ${coins(volume)}.`
+  return `It holds its reward and ${countOf(transactionCount - 1, 'transfer')}, moving ${money(volume)}.`
 }
 
 function OrphanBanner({ block }: { block: BlockAnswer }): ReactNode {
@@ -63,7 +69,9 @@ export default async function BlockPage({ params, searchParams }: IdPageProps): 
     const block = await view.block(id)
     const raw = choiceParam(query, 'view', ['raw']) === 'raw'
     const json = raw && block.size <= LIMITS.shownJsonBytes ? await view.rawBlock(block.hash) : null
-    const transactions = raw ? null : await view.blockTransactions(block.hash, pagingOf(query))
+    const transactions = raw
+      ? null
+      : await view.blockTransactions(block.hash, { ...pagingOf(query), ...rewardFilter(status.network) })
     const outcomes = transactions && !block.canonical ? await outcomesOf(view, status, transactions.items) : []
     const path = blockPath(block.hash)
     const previous = block.previousBlockHash && blockPath(block.previousBlockHash)
@@ -77,7 +85,7 @@ export default async function BlockPage({ params, searchParams }: IdPageProps): 
     return (
       <Frame status={status} title={title} parent="Blocks" follow={{ blocks: true, pool: outcomes.length > 0 }}>
         <div className="headline-row">
-          <Headline detail={`${finality} ${contentOf(block)}`.trim()}>{headlineOf(block)}</Headline>
+          <Headline detail={`${finality} ${contentOf(block, status.network)}`.trim()}>{headlineOf(block)}</Headline>
           <nav className="steps" aria-label="Neighbouring blocks">
             <StepLink icon="left" name="Previous block" path={previous} />
             <StepLink icon="right" name="Next block" path={next} />
@@ -88,7 +96,10 @@ export default async function BlockPage({ params, searchParams }: IdPageProps): 
         <Card>
           <BlockFacts block={block} network={status.network} />
         </Card>
-        <Card title={countOf(block.transactionCount, 'transaction')} aside={<Choices label="View" choices={views} />}>
+        <Card
+          title={countOf(countInBlock(status.network, block), 'transaction')}
+          aside={<Choices label="View" choices={views} />}
+        >
           {transactions ? (
             <Paged list={transactions} path={path} empty="This block holds no transaction.">
               <TransactionTable rows={transactions.items.map(listed)} ofOneBlock />

@@ -3,7 +3,7 @@ import type { TransactionDetailAnswer } from '../../../indexer/answers'
 import { nullIfUnavailable } from '../../../indexer/problem'
 import { countOf } from '../../../node/support/text'
 import { rivalOf } from '../../_ui/blocks/outcomes'
-import { Card, Empty, Fact } from '../../_ui/elements/basics'
+import { Card, Empty, Fact, Notice } from '../../_ui/elements/basics'
 import { pagingOf, wholeParam, type IdPageProps } from '../../_ui/filters/query'
 import { listed } from '../../_ui/lists/listed-transaction'
 import { Paged } from '../../_ui/lists/pager'
@@ -19,6 +19,7 @@ import { Verify } from '../../_ui/transaction/verify'
 import { Account } from '../../_ui/values/account'
 import { count, shortId, sourceOfCoinbase } from '../../_ui/values/format'
 import { Id } from '../../_ui/values/id'
+import { figure } from '../../_ui/values/money'
 import { Time } from '../../_ui/values/time'
 import { Code } from '../../_ui/values/user-text'
 import { indentJson } from '../../_ui/values/visible-text'
@@ -30,7 +31,7 @@ function Party({ account, transaction }: { account: string; transaction: Transac
       <Account account={account} full />
       {balance && (
         <p className="muted">
-          Balance <b>{count(balance.before)}</b> before, <b>{count(balance.after)}</b> after
+          Balance <b>{figure(balance.before)}</b> before, <b>{figure(balance.after)}</b> after
         </p>
       )}
     </>
@@ -87,12 +88,12 @@ export default async function TransactionPage({ params, searchParams }: IdPagePr
   return answerPage(async (view, status) => {
     const place = { depth: wholeParam(query, 'depth'), position: wholeParam(query, 'position') }
     const transaction = await view.transaction(id, place)
-    const { hash, payload, record } = transaction
+    const { hash, payload, record, hidden } = transaction
     const rival = await rivalOf(view, status, transaction)
     const terms = status.network.finality ? (await view.authorities()).items : []
     const haveMembersChanged = terms.some(({ since, until }) => since > 1 || until !== null)
     const hasReceipt = !haveMembersChanged || transaction.depth! <= (status.certified?.depth ?? 0)
-    const json = await view.rawTransaction(hash).catch(nullIfUnavailable)
+    const json = hidden ? null : await view.rawTransaction(hash).catch(nullIfUnavailable)
     const occurrences = transaction.occurrences > 1 ? await view.occurrences(hash, pagingOf(query)) : null
     return (
       <Frame
@@ -103,7 +104,13 @@ export default async function TransactionPage({ params, searchParams }: IdPagePr
         follow={{ blocks: true, pool: { about: (transaction.status === 'pending' && transaction.from) || hash } }}
       >
         <Verdict transaction={transaction} rival={rival} authorities={status.network.authorities.length} />
-        {record && <Payload title="Data" text={payload} />}
+        {hidden && (
+          <Notice tone="plain">
+            <strong>This explorer’s operator hid its note.</strong> That changes no balance. A receipt or a proof would
+            show the note, so this explorer gives none.
+          </Notice>
+        )}
+        {record && !hidden && <Payload title="Data" text={payload} />}
         <Card>
           <Parties
             transfer={transaction}
@@ -115,15 +122,17 @@ export default async function TransactionPage({ params, searchParams }: IdPagePr
           <TransactionFacts transaction={transaction} />
         </Card>
         {!record && payload && <Payload title="Payload" text={payload} />}
-        {transaction.status === 'confirmed' && (
+        {transaction.status === 'confirmed' && !hidden && (
           <ReceiptOffer transaction={transaction} status={status} hasReceipt={hasReceipt} />
         )}
-        <Verify
-          hasReceipt={hasReceipt}
-          key={`${transaction.status} ${transaction.blockHash}`}
-          // As JSON, which carries a lone surrogate in the payload to the browser unchanged.
-          claim={JSON.stringify({ transaction, network: status.network })}
-        />
+        {!hidden && (
+          <Verify
+            hasReceipt={hasReceipt}
+            key={`${transaction.status} ${transaction.blockHash}`}
+            // As JSON, which carries a lone surrogate in the payload to the browser unchanged.
+            claim={JSON.stringify({ transaction, network: status.network })}
+          />
+        )}
         {occurrences && (
           <Card title={countOf(occurrences.total, 'occurrence')}>
             <Paged list={occurrences} path={transactionPath(hash)} params={placeOf(transaction)} empty="">
@@ -131,14 +140,16 @@ export default async function TransactionPage({ params, searchParams }: IdPagePr
             </Paged>
           </Card>
         )}
-        <details className="card">
-          <summary>Raw JSON</summary>
-          {json === null ? (
-            <Empty>Unknown: the node cannot be reached.</Empty>
-          ) : (
-            <Code text={indentJson(json) ?? json} />
-          )}
-        </details>
+        {!hidden && (
+          <details className="card">
+            <summary>Raw JSON</summary>
+            {json === null ? (
+              <Empty>Unknown: the node cannot be reached.</Empty>
+            ) : (
+              <Code text={indentJson(json) ?? json} />
+            )}
+          </details>
+        )}
       </Frame>
     )
   })

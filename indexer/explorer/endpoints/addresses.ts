@@ -22,18 +22,19 @@ import { accountArgument, findAccount, findParty } from './arguments'
 import { endpoint, fromIndex, tagged } from './endpoint'
 import { ADDRESS, HISTORY_FILTER, MOMENT, PAGING, RANGE } from './inputs'
 
-export function toAddress({ network, names }: Snapshot, address: Address, state: AccountSummary): AddressAnswer {
+export function toAddress({ network, site }: Snapshot, address: Address, state: AccountSummary): AddressAnswer {
   const { balance, nonce, entries, received, sent } = state
   // Strict rules have checked every address that has a history.
   const isChecked = entries > 0 && !capabilitiesOf(network).hasTextAccounts
   return {
     address,
-    name: names.get(address) ?? null,
+    name: site.names.get(address) ?? null,
     isAddress: isChecked || (isAddress(address) && fastCurve.isPoint(address)),
     balance,
     nonce,
     nextNonce: nonce + 1,
     transactionCount: entries,
+    emptyCount: state.empty,
     received,
     sent,
   }
@@ -95,12 +96,13 @@ async function statement(snapshot: Snapshot, text: string, range: Range = {}): P
     received: String(BigInt(after.received) - BigInt(before.received)),
     sent: String(BigInt(after.sent) - BigInt(before.sent)),
     transactionCount: after.entries - before.entries,
+    emptyCount: after.empty - before.empty,
     ...coveredBlocks(depths),
   }
 }
 
 async function names(context: ReadContext, paging: Paging = {}): Promise<List<NameAnswer>> {
-  const page = await context.query((snapshot) => arrayPage('name', [...snapshot.names], paging))
+  const page = await context.query((snapshot) => arrayPage('name', [...snapshot.site.names], paging))
   return { ...page, items: page.items.map(([address, name]) => ({ address, name })) }
 }
 

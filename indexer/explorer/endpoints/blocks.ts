@@ -1,6 +1,8 @@
 import { parseHash } from '../../../node/protocol/ids'
+import { merkleLevels } from '../../../node/protocol/merkle'
+import type { Block, Hash } from '../../../node/protocol/types'
 import { BlockAnswer, listOf, TransactionAnswer, type List } from '../../answers'
-import type { BlockFilter, Paging } from '../../parameters'
+import type { BlockFilter, Paging, TransactionFilter } from '../../parameters'
 import { Problem } from '../../problem'
 import { blockAt, blockByHash, type FoundBlock } from '../../queries/blocks'
 import { blocksPage } from '../../queries/filtered-lists'
@@ -10,10 +12,13 @@ import { parseDepth } from '../../queries/search-text'
 import type { Snapshot } from '../../queries/snapshot'
 import { transactionsIn } from '../../queries/transactions'
 import { filteredListOf, type FilteredList } from '../../report-answers'
+import { hiddenProblem } from '../../site'
+import type { StoredBlock } from '../gateway/calls'
+import { signedJson } from '../gateway/hiding'
 import type { ReadContext } from '../read-context'
 import { findParty, found, quoteId } from './arguments'
 import { ANY_OBJECT, endpoint, fromIndex, tagged } from './endpoint'
-import { BLOCK_FILTER, BLOCK_ID, PAGING } from './inputs'
+import { BLOCK_FILTER, BLOCK_ID, EMPTY_REWARDS, PAGING } from './inputs'
 
 export async function findBlock(snapshot: Snapshot, hashOrDepth: string): Promise<FoundBlock> {
   const hash = parseHash(hashOrDepth)
@@ -34,18 +39,39 @@ function block(context: ReadContext, hashOrDepth: string): Promise<BlockAnswer> 
 async function blockTransactions(
   snapshot: Snapshot,
   id: string,
-  paging: Paging = {},
+  { emptyRewards, ...paging }: Paging & Pick<TransactionFilter, 'emptyRewards'> = {},
 ): Promise<List<TransactionAnswer>> {
-  const { low: first, high: last } = (await findBlock(snapshot, id)).transactions
+  const {
+    answer,
+    transactions: { low: first, high: last },
+  } = await findBlock(snapshot, id)
+  const skipsReward = emptyRewards === false && snapshot.network.reward === 0 && answer.depth > 0
   const load = ({ low, high }: Span): Promise<TransactionAnswer[]> =>
     transactionsIn(snapshot, { low: first + low, high: first + high })
-  return densePage({ kind: 'position', low: 0, high: last - first, order: 'ascending', load }, paging)
+  return densePage({ kind: 'position', low: skipsReward ? 1 : 0, high: last - first, order: 'ascending', load }, paging)
+}
+
+async function storedBlock(context: ReadContext, hash: Hash): Promise<StoredBlock> {
+  return found(await context.askNode('rawBlock', { hash }), () => `The node no longer holds the block ${hash}.`)
 }
 
 /** The block's JSON as it was signed. */
-export async function rawBlock(context: ReadContext, hashOrDepth: string): Promise<string> {
-  const { hash } = await block(context, hashOrDepth)
-  return found(await context.askNode('rawBlock', { hash }), () => `The node no longer holds the block ${hash}.`)
+async function rawBlock(context: ReadContext, hashOrDepth: string): Promise<string> {
+  return signedJson(await storedBlock(context, (await block(context, hashOrDepth)).hash))
+}
+
+/** A block and its Merkle tree, to prove the transaction at this position. Others in it may have lost their notes. */
+export async function blockToProve(
+  context: ReadContext,
+  hash: Hash,
+  position: number,
+): Promise<Block & { levels: Uint8Array[][] }> {
+  const rules = await context.query(({ network }) => network.rules)
+  const stored = await storedBlock(context, hash)
+  if (stored.hidden[position]) throw hiddenProblem('This transaction')
+  // A classic leaf is the transaction itself, so a path could spell a hidden note out.
+  const block = JSON.parse(rules === 'classic' ? signedJson(stored) : stored.json) as Block
+  return { ...block, levels: merkleLevels(rules, block.transactions, stored.hidden) }
 }
 
 export const BLOCK_ENDPOINTS = tagged('Blocks', {
@@ -66,7 +92,7 @@ export const BLOCK_ENDPOINTS = tagged('Blocks', {
     path: '/blocks/:id/transactions',
     summary: "A block's transactions, in order",
     id: BLOCK_ID,
-    query: PAGING,
+    query: PAGING.extend({ emptyRewards: EMPTY_REWARDS }),
     answer: listOf(TransactionAnswer),
   }),
   rawBlock: endpoint(rawBlock, {

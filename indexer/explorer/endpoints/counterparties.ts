@@ -69,7 +69,8 @@ export const COUNTERPARTY_ENDPOINTS = tagged('Addresses', {
   counterparties: endpoint(counterparties, {
     path: '/addresses/:id/counterparties',
     summary: 'Whom an account dealt with in a range, greatest total first',
-    description: 'Rewards and transfers to oneself are left out. Every page is as of the block of the first.',
+    description:
+      'Rewards, transfers to oneself and incoming transfers of 0 are left out. Every page is as of the block of the first.',
     id: ADDRESS,
     query: PAGING.extend(RANGE.shape).extend({
       direction: DIRECTION.meta({ description: 'Only those who paid it, or whom it paid, ranked by that amount' }),

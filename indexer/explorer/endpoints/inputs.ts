@@ -105,12 +105,17 @@ const COMMON_FILTER = ORDERED_RANGE.extend({
   payload: text('The whole payload, exactly'),
 })
 
+export const EMPTY_REWARDS = flag('`false` leaves out the coinbases of a network whose reward is 0')
+export const EMPTY = flag('`false` leaves out the rewards and incoming transfers of 0')
+
 export const TRANSACTION_FILTER = COMMON_FILTER.extend({
   from: text('Only what this address sent'),
   to: text('Only what this address received'),
+  emptyRewards: EMPTY_REWARDS,
 })
 
 export const HISTORY_FILTER = COMMON_FILTER.extend({
   direction: DIRECTION.meta({ description: 'A transfer to oneself is both' }),
   counterparty: text('Only transfers to or from this address'),
+  empty: EMPTY,
 })

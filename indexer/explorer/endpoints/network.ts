@@ -16,9 +16,11 @@ import type { Paging } from '../../parameters'
 import { isProblem, Problem } from '../../problem'
 import { forksPage } from '../../queries/blocks'
 import { daysPage } from '../../queries/days'
+import { manyAccountsAfter } from '../../queries/many-accounts'
 import { authoritiesPage, producersPage } from '../../queries/producers'
 import { noSuchDepth, wholeArgument } from '../../queries/range'
 import { supplySpread } from '../../queries/rich-list'
+import type { Snapshot } from '../../queries/snapshot'
 import { stats } from '../../queries/stats'
 import { DayAnswer, SupplyAnswer } from '../../report-answers'
 import type { ReadContext } from '../read-context'
@@ -28,8 +30,20 @@ import { ORDER, PAGING, RANGE, whole } from './inputs'
 
 const VERSION = packageVersion()
 
+async function circulatingSupply(snapshot: Snapshot): Promise<string> {
+  const {
+    site: { reserves },
+    totals,
+  } = snapshot
+  const accounts = reserves.length === 0 ? [] : await manyAccountsAfter(snapshot, [...reserves], totals.depth)
+  return String(accounts.reduce((left, { balance }) => left - BigInt(balance), BigInt(totals.supply)))
+}
+
 async function status(context: ReadContext): Promise<StatusAnswer> {
-  const { network, totals, final } = await context.query(({ network, totals, final }) => ({ network, totals, final }))
+  const { network, totals, final, circulating } = await context.query(async (snapshot) => ({
+    ...snapshot,
+    circulating: await circulatingSupply(snapshot),
+  }))
   const reply = await context
     .askNode('status', {})
     .catch((error: unknown) => (isProblem(error) ? error : Promise.reject(error)))
@@ -44,7 +58,10 @@ async function status(context: ReadContext): Promise<StatusAnswer> {
     certified: node?.certified ?? null,
     peers: node?.peers ?? null,
     pending: node?.pending ?? null,
+    idle: (node?.nextHeartbeatAt ?? null) !== null,
+    nextHeartbeatAt: node?.nextHeartbeatAt ?? null,
     supply: totals.supply,
+    circulating,
     transactions: totals.transactions,
     accounts: totals.accounts,
     ready: problems.length === 0,
@@ -53,6 +70,17 @@ async function status(context: ReadContext): Promise<StatusAnswer> {
     faucet: node?.faucet ?? false,
     readOnly: node?.readOnly ?? null,
   }
+}
+
+async function producers(context: ReadContext, paging: Paging = {}): Promise<List<ProducerAnswer>> {
+  const { page, network, totals } = await context.query(async (snapshot) => ({
+    ...snapshot,
+    page: await producersPage(snapshot, paging),
+  }))
+  if (network.idleInterval === null) return page
+  // Which slots were due follows from the state of finality after each block, which the node alone has.
+  const missed = await context.askNode('missedSlots', { hash: totals.tipHash }).catch(nullIfAway)
+  return { ...page, items: page.items.map((each) => ({ ...each, missedSlots: missed && (missed[each.address] ?? 0) })) }
 }
 
 /** Every term of membership or, with `depth`, the terms of those who could produce that block. */
@@ -76,7 +104,7 @@ export const NETWORK_ENDPOINTS = tagged('Network', {
     summary: 'The network, the tips and the totals',
     answer: StatusAnswer,
   }),
-  producers: endpoint(fromIndex(producersPage), {
+  producers: endpoint(producers, {
     path: '/producers',
     summary: 'Blocks and missed slots of each producer',
     query: PAGING,

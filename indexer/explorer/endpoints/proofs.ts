@@ -16,6 +16,7 @@ import { Problem } from '../../problem'
 import { AccountProofAnswer, CertificatesAnswer } from '../../proof-answers'
 import { accountState } from '../../queries/accounts'
 import { indexedEntries, periodAsked, sequencesInPeriod, type IndexedEntry } from '../../queries/proof-entries'
+import { hiddenProblem } from '../../site'
 import { formatTime } from '../../time'
 import type { ReadContext, Step } from '../read-context'
 import { accountArgument } from './arguments'
@@ -51,6 +52,12 @@ function tooLong(limit: string, { since }: Period, firstLeftOut: number): Proble
   return new Problem('too-large', `A proof holds at most ${limit}, and this period has more. This one fits: ${fitting}`)
 }
 
+function hiddenIn({ since, until }: Period, timestamp: number): Problem {
+  const before = `since=${formatTime(since)}&until=${formatTime(timestamp)}`
+  const after = `since=${formatTime(timestamp + 1)}${until === null ? '' : `&until=${formatTime(until)}`}`
+  return hiddenProblem('This period', `Ask for the periods on either side of its block: ${before} and ${after}`)
+}
+
 async function readEntries(
   step: Step,
   accountId: number,
@@ -62,6 +69,7 @@ async function readEntries(
   for (let low = run.first + 1; low <= run.end; low += ENTRIES_PER_STEP) {
     const high = Math.min(run.end, low + ENTRIES_PER_STEP - 1)
     for (const entry of await step((snapshot) => indexedEntries(snapshot, accountId, { low, high }))) {
+      if (isInPeriod(period, entry.timestamp) && !entry.data) throw hiddenIn(period, entry.timestamp)
       if (isInPeriod(period, entry.timestamp) && (room -= asciiJson(entry).length) < 0)
         throw tooLong(`${formatCount(LIMITS.receiptBytes)} bytes`, period, entry.timestamp)
       entries.push(entry)
@@ -85,7 +93,9 @@ function cutToPeriod(
   const end = all.findIndex(({ timestamp }) => timestamp >= (period.until ?? Infinity)) + 1 || all.length
   const entries = all
     .slice(start, end)
-    .map(({ hash, data, ...entry }) => (isInPeriod(period, entry.timestamp) ? { ...entry, data } : { ...entry, hash }))
+    .map(({ hash, data, ...entry }) =>
+      isInPeriod(period, entry.timestamp) ? { ...entry, data: data! } : { ...entry, hash },
+    )
   const outside = subtreesOutside([0, run.count], [run.first + start, run.first + end]).map(roots)
   return { first: run.first + start, entries, outside }
 }

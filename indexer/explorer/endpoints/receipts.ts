@@ -3,14 +3,13 @@ import { RECEIPT_FORMAT, summarize } from '../../../node/consensus/receipt/forma
 import { toPathSteps } from '../../../node/consensus/receipt/path'
 import { canonicalSignature } from '../../../node/consensus/receipt/signed-header'
 import { LIMITS } from '../../../node/protocol/limits'
-import { merklePath } from '../../../node/protocol/merkle'
-import type { Block } from '../../../node/protocol/types'
+import { pathInLevels } from '../../../node/protocol/merkle'
 import { formatCount } from '../../../node/support/text'
 import type { Place } from '../../parameters'
 import { Problem } from '../../problem'
 import { ReceiptAnswer } from '../../proof-answers'
 import type { ReadContext } from '../read-context'
-import { rawBlock } from './blocks'
+import { blockToProve } from './blocks'
 import { endpoint, tagged } from './endpoint'
 import { HASH, PLACE } from './inputs'
 import { TRANSACTION_ENDPOINTS } from './transactions'
@@ -29,10 +28,10 @@ async function receipt(context: ReadContext, text: string, place: Place = {}): P
       'The authorities have changed, so a receipt needs a certificate, and none covers its block yet. One normally comes just after the block is final.',
     )
 
-  const { header, transactions } = JSON.parse(await rawBlock(context, blockHash!)) as Block
+  const { header, transactions, levels } = await blockToProve(context, blockHash!, position!)
   const { data, signature } = transactions[position!]!
   const transaction = signature === undefined ? { data } : { data, signature: canonicalSignature(signature) }
-  const proof = { position: position!, count: transactions.length, path: merklePath(rules, transactions, position!) }
+  const proof = { position: position!, count: transactions.length, path: pathInLevels(rules, levels, position!) }
   const { version, ...vouching } = backing.keys
   const json = asciiJson({
     format: RECEIPT_FORMAT,

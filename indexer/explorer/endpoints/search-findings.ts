@@ -152,7 +152,7 @@ async function addSent(found: Findings, snapshot: Snapshot, sent: NonNullable<In
     found.omitted.push(`Only the sender's last ${formatCount(LIMITS.searchNonceEntries)} transactions were searched.`)
 }
 
-function addNames(found: Findings, { names }: Snapshot, { terms }: Interpretations): void {
+function addNames(found: Findings, { site: { names } }: Snapshot, { terms }: Interpretations): void {
   found.tried.push('a public name')
   const addresses = addressesMatching(names, terms)
   if (addresses.splice(LIMITS.searchNameMatches).length > 0)
@@ -181,7 +181,7 @@ export async function addIndexed(
   if (accounts.length > 0 && capabilitiesOf(snapshot.network).hasTextAccounts)
     await addTextAccount(found, snapshot, accounts)
   if (sent) await addSent(found, snapshot, sent)
-  if (snapshot.names.size > 0 && terms.length > 0 && !isPayloadOnly) addNames(found, snapshot, interpretations)
+  if (snapshot.site.names.size > 0 && terms.length > 0 && !isPayloadOnly) addNames(found, snapshot, interpretations)
   if (prefixes.length > 0) await addPrefixes(found, snapshot, interpretations)
 }
 

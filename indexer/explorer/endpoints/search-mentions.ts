@@ -28,9 +28,9 @@ export async function addMentions(
   pool: PoolMatches | null,
   tz: string,
 ): Promise<void> {
-  const named = addressesQuoted(snapshot.names, sentence).map((address) => ({
+  const named = addressesQuoted(snapshot.site.names, sentence).map((address) => ({
     ...match('address', address, 'name'),
-    name: snapshot.names.get(address)!,
+    name: snapshot.site.names.get(address)!,
   }))
   const ids = (await quotedPayloads(snapshot, sentence)).slice(0, LIMITS.searchCandidates + 1)
   const transactions = [

@@ -1,5 +1,5 @@
-import { merkleLevels, pathInLevels } from '../../../node/protocol/merkle'
-import type { Block, Hash } from '../../../node/protocol/types'
+import { pathInLevels } from '../../../node/protocol/merkle'
+import type { Hash } from '../../../node/protocol/types'
 import { listOf, ProofAnswer, TransactionAnswer, TransactionDetailAnswer, type List } from '../../answers'
 import type { Paging, Place, TransactionFilter } from '../../parameters'
 import { nullIfUnavailable, Problem } from '../../problem'
@@ -19,7 +19,7 @@ import {
 import { filteredListOf, type FilteredList } from '../../report-answers'
 import type { ReadContext } from '../read-context'
 import { accountArgument, findParty, found, hashArgument } from './arguments'
-import { rawBlock } from './blocks'
+import { blockToProve } from './blocks'
 import { ANY_OBJECT, endpoint, fromIndex, tagged } from './endpoint'
 import { ADDRESS, HASH, PAGING, PLACE, TRANSACTION_FILTER } from './inputs'
 
@@ -71,17 +71,13 @@ export async function transaction(
   return found(orphaned, () => `No transaction has the hash ${hash}.`)
 }
 
-async function signedBlock(context: ReadContext, hash: Hash): Promise<Block> {
-  return JSON.parse(await rawBlock(context, hash)) as Block
-}
-
 /** The transaction's JSON as it was signed. */
 async function rawTransaction(context: ReadContext, text: string): Promise<string> {
   const stored = await context.askNode('rawTransaction', { hash: hashArgument(text) })
   if (stored !== null) return stored
   // The store lists no transaction of a block that was never canonical.
   const { blockHash, position } = await transaction(context, text)
-  return JSON.stringify((await signedBlock(context, blockHash!)).transactions[position!])
+  return JSON.stringify((await blockToProve(context, blockHash!, position!)).transactions[position!])
 }
 
 async function occurrences(context: ReadContext, text: string, paging: Paging = {}): Promise<List<TransactionAnswer>> {
@@ -96,8 +92,7 @@ async function proof(context: ReadContext, text: string, place: Place = {}): Pro
   if (status !== 'confirmed')
     throw new Problem('not-found', `The transaction ${hash} is ${status}, so it has no proof.`)
   const rules = await context.query(({ network }) => network.rules)
-  const { header, signature = null, transactions: all } = await signedBlock(context, blockHash!)
-  const levels = merkleLevels(rules, all)
+  const { header, signature = null, transactions: all, levels } = await blockToProve(context, blockHash!, position!)
   const prove = (at: number): Pick<ProofAnswer, 'transaction' | 'path'> => ({
     transaction: { ...all[at] },
     path: pathInLevels(rules, levels, at),

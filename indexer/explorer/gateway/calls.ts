@@ -41,6 +41,12 @@ export interface NodeStatus extends HealthReport {
   readOnly: boolean
 }
 
+export interface StoredBlock {
+  json: string
+  /** By position, the hashes of the transactions whose payloads were taken out of `json`. */
+  hidden: Record<number, Hash>
+}
+
 export interface PublicPost {
   path: string
   json: string
@@ -68,7 +74,7 @@ export const NODE_CALLS = {
   status: call({
     input: z.object({}),
     answer: ({ node, peers, health, indexProblems, faucet }): NodeStatus => {
-      const { problems, warnings, away } = health.report()
+      const { problems, warnings, away, nextHeartbeatAt } = health.report()
       const { depth, hash, timestamp } = node.chain.tip
       const certified = node.certifier?.collection.latest?.commitment
       return {
@@ -81,6 +87,7 @@ export const NODE_CALLS = {
         problems: [...problems, ...indexProblems()],
         warnings,
         away,
+        nextHeartbeatAt,
         tipAgeMs: timestamp === undefined ? null : node.now() - timestamp,
         faucet: faucet !== undefined,
         readOnly: false,
@@ -140,7 +147,18 @@ export const NODE_CALLS = {
     answer: ({ node }, { address }) => (node.store.account(address) ?? UNUSED_ACCOUNT).nonce,
   }),
 
-  rawBlock: call({ input: BY_HASH, answer: ({ node }, { hash }) => node.store.blockJson(hash) ?? null }),
+  rawBlock: call({
+    input: BY_HASH,
+    answer: ({ node }, { hash }): StoredBlock | null => {
+      const json = node.store.blockJson(hash)
+      return json === undefined ? null : { json, hidden: {} }
+    },
+  }),
+  /** After this block, on a network that rests. */
+  missedSlots: call({
+    input: BY_HASH,
+    answer: ({ node }, { hash }) => node.chain.states.after(hash)?.finality?.rest?.missed ?? null,
+  }),
 
   receiptBacking: call({ input: BY_HASH, answer: ({ node }, { hash }) => receiptBacking(node, hash) }),
   certificates: call({ input: z.object({}), answer: ({ node }) => node.certifier?.collection.served ?? null }),

@@ -50,6 +50,7 @@ export function toPoolTransaction({ pool, rules }: FullNode, entry: PooledTransf
     to,
     amount,
     payload,
+    hidden: false,
     nonce,
     network,
     signature,

@@ -1,6 +1,7 @@
 // Proof of authority with finality and changing members. docs/protocol.md has the rules.
 import type { Curve } from '../../protocol/keys'
 import { fault, type Fault } from '../../protocol/refusal'
+import type { GenesisHeader } from '../../protocol/types'
 import { authoritiesInTurn } from '../authority'
 import { tipOf, type Consensus, type ConsensusState, type ProducedHeader, type Tip } from '../consensus'
 import { slotAt } from '../schedule'
@@ -9,6 +10,7 @@ import { addressField } from '../strict-fields'
 import { compareRanks } from './contradiction'
 import { countVotes } from './implied-votes'
 import { castVote } from './membership'
+import { advanceRest, INITIAL_REST, intervalsOf } from './rest'
 import { initialFinality, type FinalityState } from './state'
 
 /** A state can take kilobytes, so it is stored once in this many blocks. The others follow from their headers. */
@@ -35,11 +37,15 @@ function checkFinalityFields({ prevoted, window }: FinalityState, { header, prod
   return fault('bad-finality', `"produced" is ${header.produced}, but its producer has signed depth ${least}`)
 }
 
-export function authoritiesWithFinality(genesis: ConsensusState, blockInterval: number, curve: Curve): Consensus {
+export function authoritiesWithFinality(genesis: ConsensusState, settings: GenesisHeader, curve: Curve): Consensus {
+  const [blockInterval, intervals] = [settings.blockInterval!, intervalsOf(settings)]
   const inTurn = authoritiesInTurn(genesis, blockInterval)
   const slotsLate = ({ timestamp = 0, arrivedAt = NaN }: Tip): number =>
     slotAt({ blockInterval }, arrivedAt) - slotAt({ blockInterval }, timestamp)
-  const genesisState = stateOf(genesis.tip, initialFinality(genesis.authorities))
+  const genesisState = stateOf(genesis.tip, {
+    ...initialFinality(genesis.authorities),
+    ...(intervals && { rest: INITIAL_REST }),
+  })
   return {
     ...inTurn,
     headerFields: { prevoted: WHOLE, produced: WHOLE, vote: voteField(curve) },
@@ -48,10 +54,13 @@ export function authoritiesWithFinality(genesis: ConsensusState, blockInterval: 
     screenProducer: () => null,
     checkProducer: (parent, block) =>
       inTurn.checkProducer(parent, block) ?? checkFinalityFields(parent.finality!, block),
-    advance(parent, { hash, header, producer }): ConsensusState {
+    advance(parent, block): ConsensusState {
+      const { hash, header, producer } = block
       const { depth, produced, vote } = header
       const counted = countVotes(parent.finality!, { depth, producer, produced: produced! })
-      return stateOf(tipOf(hash, header), castVote(counted, producer, depth, vote!))
+      const after = castVote(counted, producer, depth, vote!)
+      if (intervals) after.rest = advanceRest(intervals, parent, block, after)
+      return stateOf(tipOf(hash, header), after)
     },
     save: ({ tip, finality }) => (tip.depth % SAVE_EVERY === 0 ? finality : undefined),
     restore: (tip, saved) => (saved === undefined ? undefined : stateOf(tip, saved as FinalityState)),

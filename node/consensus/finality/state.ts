@@ -31,6 +31,17 @@ export interface FinalityState {
   final: number
   /** The depth of the last change of membership. */
   changedAt: number
+  /** On a network with `idleInterval`. */
+  rest?: RestState
+}
+
+export interface RestState {
+  /** The depth of the last block that held a transfer, or changed a standing vote or the members. */
+  activeAt: number
+  /** The due slots that each key has left empty, from block 1 on. */
+  missed: Record<Address, number>
+  /** Those of them since its last block. Only members are listed. */
+  missedInARow: Record<Address, number>
 }
 
 export function newMember(address: Address, since: number): Member {

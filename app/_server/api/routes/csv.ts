@@ -6,6 +6,7 @@ import { allHolders } from '../../../../indexer/explorer/endpoints/holders'
 import {
   ADDRESS,
   BLOCK_FILTER,
+  EMPTY,
   flag,
   HISTORY_FILTER,
   MOMENT,
@@ -68,7 +69,7 @@ const blockOf = (item: Listed): BlockRef => ({
   hash: 'blockHash' in item ? item.blockHash! : item.hash,
 })
 const fileName = (address: Address): string => accountUrlId(address).slice(0, 44)
-const nameOf = ({ names }: Explorer, address: Address | null): string | undefined =>
+const nameOf = ({ site: { names } }: Explorer, address: Address | null): string | undefined =>
   address === null ? undefined : names.get(address)
 
 /** A spreadsheet reads `time` as text, because of its offset, and `date` as a date. */
@@ -125,7 +126,7 @@ async function startList<Item extends Listed>(
 ): Promise<ListDownload<Item>> {
   const newest = await newestBlock(viewOf(context), list, filter)
   const about = await context.query(async (snapshot) => ({
-    network: snapshot.network.name,
+    network: snapshot.network,
     period: periodOf(filter, await depthsIn(snapshot, filter)),
     escape: filter.escape,
   }))
@@ -185,7 +186,7 @@ const HISTORY = route({
 const STATEMENT = route({
   path: `${API_ROOT}/addresses/:id/statement.csv`,
   idKind: ADDRESS.kind,
-  query: RANGE.extend(OPTIONS),
+  query: RANGE.extend({ ...OPTIONS, empty: EMPTY }),
   operation: {
     tag: 'Addresses',
     name: 'statementCsv',
@@ -237,7 +238,7 @@ const HOLDERS = route({
     const { network, depth, block } = await explorer.answer((context) =>
       context.query(async (snapshot) => {
         const depth = await depthAt(snapshot, query)
-        return { network: snapshot.network.name, depth, block: (await blockAt(snapshot, Math.max(0, depth)))!.answer }
+        return { network: snapshot.network, depth, block: (await blockAt(snapshot, Math.max(0, depth)))!.answer }
       }),
     )
     const { date } = timesOf(block.timestamp, query.tz)

@@ -1,4 +1,5 @@
 // The routes of the original NCoin, at the root and in its words. They ask the node, not the index.
+import { signedJson } from '../../../../indexer/explorer/gateway/hiding'
 import { nullIfAway } from '../../../../indexer/explorer/readiness'
 import { submitTransfer } from '../../../../indexer/explorer/submit'
 import { Problem } from '../../../../indexer/problem'
@@ -17,8 +18,10 @@ function rawRoute(path: string, call: 'rawBlock' | 'rawTransaction'): Route {
     idKind: 'hash',
     async handle(_c, { id }, explorer): Promise<Reply> {
       const hash = parseHash(id)
-      const json = hash && (await explorer.callNode(call, { hash }))
-      return json ? readReply(json) : uncachedReply(400, 'NOT EXISTS', HTML)
+      const found = hash && (await explorer.callNode(call, { hash }))
+      return found
+        ? readReply(typeof found === 'string' ? found : signedJson(found))
+        : uncachedReply(400, 'NOT EXISTS', HTML)
     },
   }
 }

@@ -48,7 +48,7 @@ export const WRITE_ROUTES: Route[] = [
     operation: {
       tag: 'Transactions',
       name: 'faucet',
-      summary: 'Get coins on a network that `ncoin dev` runs',
+      summary: 'Get funds on a network that `ncoin dev` runs',
       body: FaucetRequest,
       status: 202,
       answer: z.object({ hash: z.string() }),

@@ -26,6 +26,7 @@ import { answerPage } from '../../../_ui/site/answer-page'
 import { withParams } from '../../../_ui/site/links'
 import { Account } from '../../../_ui/values/account'
 import { count } from '../../../_ui/values/format'
+import { figure, unitName } from '../../../_ui/values/money'
 
 interface CounterpartyTableProps {
   owner: string
@@ -37,7 +38,7 @@ interface CounterpartyTableProps {
 function CounterpartyTable({ owner, list, params, asOf }: CounterpartyTableProps): ReactNode {
   const moved = ({ received, sent }: { received: string; sent: string }): string =>
     params.direction ? (params.direction === 'in' ? received : sent) : String(BigInt(received) + BigInt(sent))
-  const zero = <span className="muted">0</span>
+  const zero = <span className="muted">{figure(0)}</span>
   const columns: Columns<CounterpartyAnswer> = [
     { heading: 'Rank', className: 'c-rank muted', cell: (_, index) => count(list.offset + index + 1) },
     {
@@ -49,16 +50,16 @@ function CounterpartyTable({ owner, list, params, asOf }: CounterpartyTableProps
       heading: 'Received from it',
       className: 'c-end c-amount number',
       unit: () => 'in',
-      cell: ({ received }) => (received === '0' ? zero : <span className="gain">+{count(received)}</span>),
+      cell: ({ received }) => (received === '0' ? zero : <span className="gain">+{figure(received)}</span>),
     },
     {
       heading: 'Sent to it',
       className: 'c-corner c-amount number',
       unit: () => 'out',
-      cell: ({ sent }) => (sent === '0' ? zero : `−${count(sent)}`),
+      cell: ({ sent }) => (sent === '0' ? zero : `−${figure(sent)}`),
     },
     {
-      heading: 'Share of the coins moved',
+      heading: `Share of the ${unitName()} moved`,
       className: 'c-wide c-share',
       cell: (party) => <Share part={moved(party)} whole={moved(list)} />,
     },
@@ -74,7 +75,7 @@ function CounterpartyTable({ owner, list, params, asOf }: CounterpartyTableProps
 
 /** What came and went, less what the counterparties in `skipped` moved. */
 function totalOf(list: CounterpartiesAnswer, skipped: CounterpartyAnswer[], way: 'received' | 'sent'): string {
-  return count(String(skipped.reduce((left, party) => left - BigInt(party[way]), BigInt(list[way]))))
+  return figure(String(skipped.reduce((left, party) => left - BigInt(party[way]), BigInt(list[way]))))
 }
 
 export default async function CounterpartiesPage({ params, searchParams }: IdPageProps): Promise<ReactNode> {
@@ -161,7 +162,9 @@ export default async function CounterpartiesPage({ params, searchParams }: IdPag
             >
               <CounterpartyTable owner={account.address} list={list} params={state.params} asOf={asOf} />
             </Paged>
-            <p className="card-foot muted">Amounts are in coins. Rewards and transfers to oneself are left out.</p>
+            <p className="card-foot muted">
+              Amounts are in {unitName()}. Rewards, transfers to oneself and incoming transfers of 0 are left out.
+            </p>
           </Card>
         </div>
       </ReportFrame>

@@ -17,7 +17,8 @@ import { PrintButton } from '../../../_ui/print/print-button'
 import { coveredBy, PrintedHeading } from '../../../_ui/print/printed-heading'
 import { answerPage } from '../../../_ui/site/answer-page'
 import { withParams, type Params } from '../../../_ui/site/links'
-import { coins, count } from '../../../_ui/values/format'
+import { count } from '../../../_ui/values/format'
+import { figure, money, unitName } from '../../../_ui/values/money'
 
 function Notes({ flow }: { flow: Flow }): ReactNode {
   const accounts = everyBranch([...flow.sides.in.branches, ...flow.sides.out.branches]).filter(
@@ -29,8 +30,8 @@ function Notes({ flow }: { flow: Flow }): ReactNode {
         <span className="screen-only">
           A <strong>+</strong> follows an account one hop further, and an amount opens its transfers.{' '}
         </span>
-        A further hop shows all that its account received or sent in the range: coins mix in a balance, so they need not
-        be the same ones.
+        A further hop shows all that its account received or sent in the range: amounts mix in a balance, so they need
+        not be the same ones.
         {accounts.some(({ partial }) => partial) &&
           ` “Latest only” counts the blocks of about that account’s last ${count(LIMITS.flowTransactions)} transactions in the range.`}{' '}
         {accounts.some(({ state }) => state === 'open') && (
@@ -92,14 +93,14 @@ export default async function FlowPage({ params, searchParams }: IdPageProps): P
       mints: capabilitiesOf(status.network).mintsOnSelfTransfer,
       sides: { in: await side('in'), out: await side('out') },
     }
-    const headline = `This account received ${count(flow.sides.in.total)} and sent ${coins(flow.sides.out.total)}${rangeWords(range)}.`
+    const headline = `This account received ${figure(flow.sides.in.total)} and sent ${money(flow.sides.out.total)}${rangeWords(range)}.`
     const isEmpty = flow.sides.in.branches.length === 0 && flow.sides.out.branches.length === 0
     return (
       <ReportFrame {...frame} headline={headline}>
         {form(openedParams(flow))}
         <div className="report">
           <PrintedHeading
-            title="Flow of coins"
+            title={`Flow of ${unitName()}`}
             summary={headline}
             account={centre}
             range={range}
@@ -108,7 +109,7 @@ export default async function FlowPage({ params, searchParams }: IdPageProps): P
             zone={state.zone}
           />
           <Card
-            title="Flow of coins"
+            title={`Flow of ${unitName()}`}
             aside={
               <div className="list-tools">
                 <PrintButton />
@@ -117,7 +118,7 @@ export default async function FlowPage({ params, searchParams }: IdPageProps): P
           >
             <PinNote pin={pin} newest={withParams(path, { ...state.params, ...openedParams(flow) })} noun="flow" />
             {isEmpty ? (
-              <Empty>No coins came or went in this range.</Empty>
+              <Empty>No {unitName()} came or went in this range.</Empty>
             ) : (
               <>
                 <FlowDrawing flow={flow} />

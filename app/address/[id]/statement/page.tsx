@@ -7,6 +7,7 @@ import { accountUrlId } from '../../../../node/protocol/ids'
 import { LIMITS } from '../../../../node/protocol/limits'
 import { countOf } from '../../../../node/support/text'
 import { ReportFrame, tabPath } from '../../../_ui/address/account-tabs'
+import { Folded } from '../../../_ui/address/folded'
 import { Movements, readPart, WholeAddresses } from '../../../_ui/address/movements'
 import { whyNoProof } from '../../../_ui/address/no-proof'
 import { Card, Fact } from '../../../_ui/elements/basics'
@@ -22,7 +23,8 @@ import { coveredBy, PrintedHeading } from '../../../_ui/print/printed-heading'
 import { answerPage } from '../../../_ui/site/answer-page'
 import { apiPath, sitePath } from '../../../_ui/site/base-path'
 import { withParams } from '../../../_ui/site/links'
-import { coins, count, sentence } from '../../../_ui/values/format'
+import { count, sentence } from '../../../_ui/values/format'
+import { figure, money, unitName } from '../../../_ui/values/money'
 
 /** Whether a further block can still fall into the range. A later block is what proves that a time has passed. */
 function isOpen({ toDepth = Infinity, until, tz }: Range, tip: BlockAnswer): boolean {
@@ -39,7 +41,7 @@ function caveats(statement: StatementAnswer, open: boolean, status: StatusAnswer
     ? 'All of these blocks are final.'
     : `A fork can still replace ${final ? `the blocks after ${count(final.depth)}` : 'recent blocks'}.`
   return [
-    'Amounts are in coins. Pending transfers are left out.',
+    `Amounts are in ${unitName()}. Pending transfers are left out.`,
     open && 'The period is still open, so further blocks can add to it.',
     statement.toDepth !== null && finality,
   ]
@@ -63,7 +65,7 @@ function ProofNote({ statement, certified }: { statement: StatementAnswer; certi
 function headlineOf({ opening, closing }: StatementAnswer, range: Range): string {
   const period = rangeWords(range).trim()
   const change =
-    opening === closing ? `opened and closed at ${coins(closing)}` : `went from ${count(opening)} to ${coins(closing)}`
+    opening === closing ? `opened and closed at ${money(closing)}` : `went from ${figure(opening)} to ${money(closing)}`
   return sentence(`${period && `${period}, `}the balance ${change}`)
 }
 
@@ -72,6 +74,7 @@ export default async function StatementPage({ params, searchParams }: IdPageProp
   return answerPage(async (view, status, display) => {
     const reader = new FilterReader(query, status.network, display.zone)
     const range = reader.range()
+    const empty = reader.empty()
     const state = reader.state()
     const account = await view.address(id)
     const path = tabPath(account.address, 'Statement')
@@ -93,14 +96,15 @@ export default async function StatementPage({ params, searchParams }: IdPageProp
         </ReportFrame>
       )
 
-    const { transactionCount: total, fromDepth, toDepth } = statement
+    const { transactionCount, emptyCount, fromDepth, toDepth } = statement
+    const total = transactionCount - (empty ? 0 : emptyCount)
     const page = wholeParam(query, 'page', 1)
-    const part = await readPart(view, statement, page ?? 1)
+    const part = await readPart(view, statement, page ?? 1, empty)
     const isLast = part.offset + part.rows.length >= total
     const covered = await coveredBy(view, statement)
     const open = isOpen(range, await view.block(String(pin.depth)))
     const blocks = toDepth === null ? '' : ` ${depthWords({ fromDepth: fromDepth!, toDepth })}`
-    const noProof = whyNoProof(status) ?? (total > LIMITS.proofMovements ? TOO_LONG_TO_PROVE : null)
+    const noProof = whyNoProof(status) ?? (transactionCount > LIMITS.proofMovements ? TOO_LONG_TO_PROVE : null)
     const tools = (
       <div className="list-tools">
         <PrintButton
@@ -108,7 +112,7 @@ export default async function StatementPage({ params, searchParams }: IdPageProp
         />
         <CsvLink
           path={apiPath(`/addresses/${accountUrlId(account.address)}/statement.csv`)}
-          params={{ ...asked, tz: state.zone }}
+          params={{ ...asked, tz: state.zone, empty: empty || emptyCount === 0 ? undefined : false }}
         />
         {!noProof && (
           <a
@@ -143,10 +147,10 @@ export default async function StatementPage({ params, searchParams }: IdPageProp
           />
           <Card title={`${countOf(total, 'movement')}${blocks}`} aside={tools}>
             <dl className="figures">
-              <Fact name="Opening balance">{count(statement.opening)}</Fact>
-              <Fact name="Received">+{count(statement.received)}</Fact>
-              <Fact name="Sent">−{count(statement.sent)}</Fact>
-              <Fact name="Closing balance">{count(statement.closing)}</Fact>
+              <Fact name="Opening balance">{figure(statement.opening)}</Fact>
+              <Fact name="Received">+{figure(statement.received)}</Fact>
+              <Fact name="Sent">−{figure(statement.sent)}</Fact>
+              <Fact name="Closing balance">{figure(statement.closing)}</Fact>
             </dl>
             <Paged
               list={{ items: part.rows, offset: part.offset, total, next: isLast ? null : 'more' }}
@@ -165,6 +169,7 @@ export default async function StatementPage({ params, searchParams }: IdPageProp
                 params={overviewOf(state.params)}
               />
             </Paged>
+            <Folded emptyCount={emptyCount} path={path} params={state.params} />
             <p className="card-foot muted">{caveats(statement, open, status)}</p>
             <p className="card-foot muted screen-only">
               {noProof ?? <ProofNote statement={statement} certified={status.certified!.depth} />}
