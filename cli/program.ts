@@ -9,6 +9,7 @@ import {
   CURRENCY,
   DATABASE,
   dataFlag,
+  EXPLORER,
   flag,
   FOLDER_TOOL,
   HTTP,
@@ -161,6 +162,42 @@ function addKeyTools(program: Command): void {
     .allowUnknownOption()
 }
 
+function addAccountTools(program: Command): void {
+  add(program, 'address <file>', "print a key's address", [
+    AS_JSON,
+    // It has no variable, so that no script prints a key by surprise.
+    new Option('--words', 'print the key itself instead, as 24 recovery words'),
+  ]).action(run(() => import('./commands/address')))
+  add(program, 'balance <address>', "print an account's balance", [AS_JSON, EXPLORER]).action(
+    run(() => import('./commands/balance')),
+  )
+  const state = flag(
+    '--state <file>',
+    'where it keeps its place, so that it can be stopped and run again',
+  ).makeOptionMandatory()
+  add(program, 'payout', 'pay each row of a table once', [
+    AS_JSON,
+    KEY_FILE,
+    EXPLORER,
+    state,
+    flag('--dry-run', 'check the list and show what it would pay, and send nothing'),
+    new Option('--again', 'also pay a row that the key has paid before'),
+  ])
+    .argument('<list>', 'CSV with the columns id, to, amount and, if you like, payload')
+    .action(run(() => import('./commands/payout')))
+  add(program, 'watch', 'print or post each movement of some accounts, once it is final', [
+    EXPLORER,
+    state,
+    flag('--after <depth>', 'let a new state start after this block, and not now', read.count),
+    flag('--once', 'end when it has caught up'),
+    flag('--confirmations <n>', 'how many to wait for, on a network without finality', read.wholeNumber(1)),
+    flag('--post <url>', 'deliver each as a Standard Webhook', read.receiverUrl),
+    flag('--secret-file <file>', 'the secret that signs those'),
+  ])
+    .argument('<address...>', 'addresses, or files of them')
+    .action(run(() => import('./commands/watch')))
+}
+
 function addFolderTools(program: Command): void {
   const tool = (name: string, description: string, flags: Option[]): Command =>
     add(program, name, description, [...FOLDER_TOOL, ...flags])
@@ -195,6 +232,7 @@ export function createProgram(): Command {
     .exitOverride()
   addServers(program)
   addKeyTools(program)
+  addAccountTools(program)
   addFolderTools(program)
   readVariablesAsExpected(program)
   refuseRepeatedFlags(program)

@@ -69,6 +69,10 @@ export interface HistoryFilter extends CommonFilter {
   empty?: boolean
 }
 
+export interface AccountsFilter extends Range, Pick<HistoryFilter, 'empty' | 'order'> {
+  address: string[]
+}
+
 export interface CounterpartyFilter extends Range {
   /** Only those who paid the account (`in`) or were paid by it (`out`), ranked by that amount. */
   direction?: Direction

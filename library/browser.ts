@@ -21,17 +21,16 @@ export {
   parseHash,
   urlId,
 } from '../node/protocol/ids'
-export {
-  addressOf,
-  generateKey,
-  keyWarning,
-  parseKey,
-  sign,
-  signBlock,
-  signTransfer,
-  verify,
-} from '../node/protocol/keys'
+export { addressOf, generateKey, sign, signBlock, signTransfer, verify } from '../node/protocol/keys'
+export { keyWarning, parseKey } from '../node/protocol/key-text'
 export type { TransferFields } from '../node/protocol/keys'
+export { toRecoveryWords } from '../node/protocol/recovery-words'
+export type {
+  AccountsAnswer,
+  AccountsTransactionAnswer,
+  PaymentRequest,
+  PaymentsAnswer,
+} from '../indexer/payment-answers'
 export { LIMITS } from '../node/protocol/limits'
 export { followMerklePath, merklePath, merkleRoot, verifyMerkleProof } from '../node/protocol/merkle'
 export type { MerkleProof, RuleSet } from '../node/protocol/merkle'

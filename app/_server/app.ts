@@ -50,7 +50,7 @@ export function createApp(settings: AppSettings, sources: AppSources, allowances
   const metrics = new Metrics(hub, sources.processMetrics)
   const cache = new AnswerCache(generation)
   const pages = renderer && new Pages(renderer, generation, settings.waitingPages ?? LIMITS.waitingPages)
-  const services = { hub, metrics, unread, cache, batches: new BatchQueue(), openApi: openApiReply(ROUTES, base) }
+  const services = { base, hub, metrics, unread, cache, batches: new BatchQueue(), openApi: openApiReply(ROUTES, base) }
 
   // These stand in front of Hono, since its router and its own middleware would halve the rate of reused answers.
   const chain = [

@@ -120,6 +120,9 @@ export default async function AddressesPage({ searchParams }: ListPageProps): Pr
     const isPart = list.items.length < list.total
     const tools = (
       <div className="list-tools">
+        <a className="button" href={sitePath('/accounts')}>
+          Your accounts
+        </a>
         {past || !isPart ? (
           <PrintButton heldPath={isPart && withParams(PATH, { ...held, page: query.page })} />
         ) : (

@@ -135,8 +135,10 @@ export interface PostingFlags extends JsonFlags {
   final?: boolean
 }
 
+export const EXPLORER = flag('--url <url>', 'the URL of an explorer, or of any of its pages').makeOptionMandatory()
+
 export const POSTING = [
-  flag('--url <url>', 'the URL of an explorer, or of any of its pages').makeOptionMandatory(),
+  EXPLORER,
   flag('--nonce <n>', 'use this nonce, so that running the command again cannot pay twice', read.count),
   flag('--wait', 'wait until it is confirmed'),
   flag('--final', 'wait until it is final, on a network with finality'),

@@ -174,3 +174,9 @@ export function nodeUrl(text: string): string {
     )
   }
 }
+
+export function receiverUrl(text: string): string {
+  const url = URL.parse(text)
+  if (url && /^https?:$/.test(url.protocol) && !url.username && !url.password) return url.href
+  throw new InvalidArgumentError('It must be an http or https URL, without a user or a password.')
+}

@@ -1,6 +1,7 @@
 import { SingleBar } from 'cli-progress'
 import { escapeInvisible } from '../../node/support/text'
 import type { JsonFlags } from '../flags/shared'
+import { hidePasswords } from './passwords'
 
 /** Prints a command's result: `text` for people, or `result` with --json. */
 export function printResult({ json }: JsonFlags, result: object, text: string): void {
@@ -41,4 +42,9 @@ export function startProgress(label: string, total: number | null): Progress {
       bar.stop()
     },
   }
+}
+
+/** Says something on the way, line by line. */
+export function tell(message: string): void {
+  for (const line of message.split('\n')) console.error(hidePasswords(escapeInvisible(line)))
 }

@@ -47,6 +47,10 @@ export function involves(asked: string): Fits<TransactionAnswer> {
   return ({ from, to }) => from === account || to === account
 }
 
+export function pays({ to, payload = '' }: { to: string; payload?: string }): Fits<TransactionAnswer> {
+  return (transfer) => transfer.to === parseAccount(to) && (transfer.hidden || transfer.payload === payload)
+}
+
 export function isListAt(asked: number | undefined): Fits<{ items: object[]; depth: number }> {
   return ({ items, depth }) => items.every(isObject) && (asked === undefined || depth === Number(asked))
 }

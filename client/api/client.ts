@@ -1,3 +1,9 @@
+import type {
+  AccountsAnswer,
+  AccountsTransactionAnswer,
+  PaymentRequest,
+  PaymentsAnswer,
+} from '../../indexer/payment-answers'
 import { TextDecoder } from '@exodus/bytes/encoding-lite.js'
 import type * as Answer from '../../indexer/answers'
 import type { List } from '../../indexer/answers'
@@ -24,6 +30,12 @@ type CountedList<Item> = FilteredList<Item> & List<Item>
 type CountedHistory = Pick<Ask.HistoryFilter, 'direction' | 'empty' | 'fromDepth' | 'toDepth'>
 /** Only the fields of `Part`, also for a value that is not written out in the call. */
 type Only<Part, Whole> = Part & { [Name in Exclude<keyof Whole, keyof Part>]?: undefined }
+
+type JointFilter = Omit<Ask.AccountsFilter, 'address'>
+
+const several = (addresses: readonly string[]): object => ({
+  address: addresses.map((each) => accountUrlId(parseAccount(each))),
+})
 
 function hashSegment(id: string | number): string {
   const hash = parseHash(String(id))
@@ -58,7 +70,7 @@ export class Client {
     return this.get('/blocks', query, check.listOf())
   }
   blocksCsv(filter?: Ask.BlockFilter & Ask.CsvOptions): Download {
-    return this.csv('/blocks.csv', filter)
+    return this.download('/blocks.csv', filter)
   }
   block(hashOrDepth: string | number): Promise<Answer.BlockAnswer> {
     return this.get(block(hashOrDepth), {}, check.isBlock(hashOrDepth))
@@ -78,7 +90,7 @@ export class Client {
     return this.get('/transactions', query, check.listOf())
   }
   transactionsCsv(filter?: Ask.TransactionFilter & Ask.CsvOptions): Download {
-    return this.csv('/transactions.csv', filter)
+    return this.download('/transactions.csv', filter)
   }
   pending(query?: Paging & { address?: string }): Promise<List<Answer.TransactionAnswer>> {
     return this.get('/pending', query, check.listOf(query?.address ? check.involves(query.address) : undefined))
@@ -105,7 +117,7 @@ export class Client {
     return this.get('/holders', query, check.isListAt(query?.depth))
   }
   holdersCsv(moment?: Ask.Moment & Ask.CsvOptions): Download {
-    return this.csv('/addresses.csv', moment)
+    return this.download('/addresses.csv', moment)
   }
   /** A number is a depth. */
   address(address: string, when?: number | Ask.Moment): Promise<Answer.AddressAnswer> {
@@ -127,8 +139,32 @@ export class Client {
     return this.get(`${account(address)}/transactions`, query, check.listOf(check.involves(address)))
   }
   addressCsv(address: string, filter?: Ask.HistoryFilter & Ask.CsvOptions): Download {
-    return this.csv(`${account(address)}/transactions.csv`, filter)
+    return this.download(`${account(address)}/transactions.csv`, filter)
   }
+  /** Atom, as XML. */
+  addressFeed(address: string): Download {
+    return this.download(`${account(address)}/feed.atom`, {}, 'application/atom+xml')
+  }
+
+  accounts(addresses: readonly string[]): Promise<AccountsAnswer> {
+    return this.get('/accounts', several(addresses), check.listOf())
+  }
+
+  accountsTransactions(
+    addresses: readonly string[],
+    query?: Paging & JointFilter,
+  ): Promise<FilteredList<AccountsTransactionAnswer>> {
+    return this.get('/accounts/transactions', { ...query, ...several(addresses) }, check.listOf())
+  }
+
+  accountsCsv(addresses: readonly string[], filter?: JointFilter & Ask.CsvOptions): Download {
+    return this.download('/accounts/transactions.csv', { ...filter, ...several(addresses) })
+  }
+
+  payments(request: PaymentRequest): Promise<PaymentsAnswer> {
+    return this.get('/payments', request, check.listOf(check.pays(request)))
+  }
+
   balanceHistory(address: string, range?: Ask.Range): Promise<Answer.BalancePointAnswer[]> {
     return this.get(`${account(address)}/balances`, range, Array.isArray)
   }
@@ -136,7 +172,7 @@ export class Client {
     return this.get(`${account(address)}/statement`, range, check.hasAddress(address))
   }
   statementCsv(address: string, range?: Ask.Range & Pick<Ask.HistoryFilter, 'empty'> & Ask.CsvOptions): Download {
-    return this.csv(`${account(address)}/statement.csv`, range)
+    return this.download(`${account(address)}/statement.csv`, range)
   }
   /** Nothing in it is proved until `checkProof` has passed it. */
   addressProof(address: string, query?: Ask.Range & Ask.Moment): Promise<AccountProof> {
@@ -212,11 +248,11 @@ export class Client {
     return this.transport.get(withQuery(path, query), fits)
   }
 
-  private csv(path: string, query?: object): Download {
+  private download(path: string, query?: object, type: string = 'text/csv'): Download {
     const { transport } = this
     async function* bytes(): AsyncGenerator<Uint8Array> {
       const { streamBody } = await import('./stream')
-      yield* streamBody(transport, { target: withQuery(path, query), type: 'text/csv', silenceMs: transport.timeoutMs })
+      yield* streamBody(transport, { target: withQuery(path, query), type, silenceMs: transport.timeoutMs })
     }
     async function text(): Promise<string> {
       const decoder = new TextDecoder()

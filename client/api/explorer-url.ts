@@ -3,12 +3,12 @@ import { quote } from '../../node/support/text'
 
 const API_PATH = /\/api\/v1(\/.*)?$/
 const PAGE_PATH =
-  /\/((wallet|receipt|blocks|txs|charts|pending|addresses|network|search|docs|health|ready|metrics)\/*|(block|tx|address|qr)\/.+)$/
+  /\/((wallet|receipt|blocks|txs|charts|pending|addresses|accounts|pay|network|search|docs|health|ready|metrics)\/*|(block|tx|address|qr)\/.+)$/
 /** These say what a page or a route shows, so they are part of its name. */
 const VIEW_PARAMETERS = [
   ...['q', 'address', 'view', 'blocks', 'depth', 'position', 'direction', 'fromDepth', 'toDepth'],
   ...['since', 'until', 'tz', 'period', 'at', 'date', 'times', 'order', 'in', 'out'],
-  ...['minAmount', 'maxAmount', 'from', 'to', 'counterparty', 'producer', 'kind', 'payload', 'empty'],
+  ...['minAmount', 'maxAmount', 'from', 'to', 'counterparty', 'producer', 'kind', 'payload', 'empty', 'amount'],
   ...['page', 'cursor', 'asOf', 'before', 'limit', 'forks', 'peers', 'producers'],
 ]
 

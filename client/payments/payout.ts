@@ -22,6 +22,8 @@ export interface PayoutOptions extends Omit<PaymentOptions, 'onChange'> {
   saved?: readonly Payment[]
   /** Also pays an order that the key has paid before, by a transfer that is not among `saved`. */
   again?: boolean
+  /** Makes every check, signs nothing, and gives the saved payments. */
+  dryRun?: boolean
   /** Gets every payment that has been signed. Awaited before any post, and after each change. Save them here. */
   onChange?: (payments: Payment[]) => void | Promise<void>
 }
@@ -199,6 +201,6 @@ export async function payOut(
     checkFunds(payout.unsigned, payout.payments, account, currencyOf(status.network))
   }
   signal?.throwIfAborted()
-  await payout.run()
+  if (!options.dryRun) await payout.run()
   return payout.payments
 }

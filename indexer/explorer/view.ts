@@ -1,10 +1,12 @@
 import { Mutex } from 'async-mutex'
+import { ACCOUNTS_ENDPOINTS } from './endpoints/accounts'
 import { ADDRESS_ENDPOINTS } from './endpoints/addresses'
 import { BLOCK_ENDPOINTS } from './endpoints/blocks'
 import { COUNTERPARTY_ENDPOINTS } from './endpoints/counterparties'
 import type { ArgumentsOf, Endpoint } from './endpoints/endpoint'
 import { HOLDER_ENDPOINTS } from './endpoints/holders'
 import { NETWORK_ENDPOINTS } from './endpoints/network'
+import { PAYMENT_ENDPOINTS } from './endpoints/payments'
 import { PROOF_ENDPOINTS } from './endpoints/proofs'
 import { RECEIPT_ENDPOINTS } from './endpoints/receipts'
 import { SEARCH_ENDPOINTS } from './endpoints/search'
@@ -18,6 +20,8 @@ const BY_NAME = {
   ...TRANSACTION_ENDPOINTS,
   ...RECEIPT_ENDPOINTS,
   ...ADDRESS_ENDPOINTS,
+  ...ACCOUNTS_ENDPOINTS,
+  ...PAYMENT_ENDPOINTS,
   ...PROOF_ENDPOINTS,
   ...COUNTERPARTY_ENDPOINTS,
   ...HOLDER_ENDPOINTS,

@@ -58,12 +58,12 @@ const COUNTERS = {
   out: { with: 'outgoing', without: 'outgoing' },
 } as const
 
-async function historyRows(
+export async function numberedHistory(
   snapshot: Snapshot,
   account: AccountState,
   ids: Span,
   { direction, empty }: Pick<HistoryFilter, 'direction' | 'empty'>,
-): Promise<FilteredRows<AddressTransactionAnswer>> {
+): Promise<{ span: Span; sequencesOf(numbers: number[]): Promise<number[]> }> {
   const leavesOut = empty === false && account.empty > 0 && direction !== 'out'
   const counter = COUNTERS[direction ?? 'all'][leavesOut ? 'without' : 'with']
   async function countBelow(id: number): Promise<number> {
@@ -73,10 +73,22 @@ async function historyRows(
       (leavesOut ? state.empty : 0)
     )
   }
+  return {
+    span: { low: (await countBelow(ids.low)) + 1, high: await countBelow(ids.high + 1) },
+    sequencesOf: async (numbers) => (counter ? firstEntriesReaching(snapshot, account, counter, numbers) : numbers),
+  }
+}
+
+async function historyRows(
+  snapshot: Snapshot,
+  account: AccountState,
+  ids: Span,
+  filter: Pick<HistoryFilter, 'direction' | 'empty'>,
+): Promise<FilteredRows<AddressTransactionAnswer>> {
+  const { span, sequencesOf } = await numberedHistory(snapshot, account, ids, filter)
   const load = async (numbers: number[]): Promise<AddressTransactionAnswer[]> =>
-    entriesAt(snapshot, account, counter ? await firstEntriesReaching(snapshot, account, counter, numbers) : numbers)
-  const span = { low: (await countBelow(ids.low)) + 1, high: await countBelow(ids.high + 1) }
-  return { kind: direction ?? 'all', span, matches: EVERY_ROW, load }
+    entriesAt(snapshot, account, await sequencesOf(numbers))
+  return { kind: filter.direction ?? 'all', span, matches: EVERY_ROW, load }
 }
 
 const sentBetween = (from?: AccountState, to?: AccountState): Condition => ({

@@ -4,9 +4,10 @@ import { dirname } from 'node:path'
 import { CLASSIC_GENESIS } from '../consensus/classic'
 import { readGenesis } from '../consensus/genesis'
 import { fastCurve } from '../inspection/native-curve'
-import { keyWarning, parseKey } from '../protocol/keys'
+import { keyWarning, parseKey } from '../protocol/key-text'
 import { LIMITS } from '../protocol/limits'
 import { UserError } from '../protocol/refusal'
+import { secretIn } from '../protocol/secrets'
 import { parseSavedJson } from '../support/saved-json'
 import { formatCount } from '../support/text'
 import type { Genesis } from '../protocol/types'
@@ -37,7 +38,7 @@ async function checkKeyMode(path: string): Promise<string | null> {
 /** The key in a file, and a warning if it is exposed, or probably not the one that was meant. */
 export async function openKeyFile(path: string): Promise<{ key: Uint8Array; warning: string | null }> {
   // People do paste the key itself where its file belongs, and a message may end up in a log.
-  const isKey = /^(0x)?[0-9a-f]{64}$|^[\w+/-]{43}=$|-----BEGIN /i.test(path)
+  const isKey = /^(0x)?[0-9a-f]{64}$|^[\w+/-]{43}=$/i.test(path) || secretIn(path, null) !== null
   try {
     const exposure = await checkKeyMode(path)
     const content = await readAtMost(createReadStream(path), LIMITS.keyFileBytes)

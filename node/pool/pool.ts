@@ -114,6 +114,12 @@ export class Pool {
     return this.editor.recentlyMined.get(hash)
   }
 
+  /** Of those that no missing nonce holds back, and those that left for a block within the last minute. */
+  readyOrMined(fits: (entry: PooledTransfer) => boolean): PooledTransfer[] {
+    const ready = this.waiting.list().filter((entry) => entry.standing === 'ready' && fits(entry))
+    return [...ready, ...[...this.editor.recentlyMined.values()].filter(fits)]
+  }
+
   /** The nonce that a new transfer from this address should have. */
   nextNonce(address: Address): number {
     let next = (this.options.store.account(address)?.nonce ?? 0) + 1

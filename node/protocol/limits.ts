@@ -121,6 +121,8 @@ export const LIMITS = {
   rankedHolders: 1000,
   keptRankingRows: 200_000,
   longReads: 2,
+  accountsTogether: 100,
+  pendingPayments: 1000,
   eventStreams: 2000,
   eventAddresses: 100,
   poolEventIds: 1000,
@@ -156,6 +158,12 @@ export const LIMITS = {
   shortestPassphrase: 8,
   walletIndexWaitMs: 3000,
   comparedPayees: 1000,
+  referenceCharacters: 60,
+  addressBookBytes: 4 * MiB,
+
+  // `watch`
+  webhookMs: 15_000,
+  webhookPauseMs: 5 * MINUTE,
 } as const
 
 export type Limits = Record<keyof typeof LIMITS, number>

@@ -34,6 +34,7 @@ test('a node answers the calls of its replicas', async () => {
     ['nextNonces', { addresses: [address, bob.address] }, [2, 1]],
     ['storedNonce', { address }, 0],
     ['rawBlock', { hash: main.tipHash }, { json: expect.stringContaining(main.tip.header.merkleRoot!), hidden: {} }],
+    ['pendingPayments', { to: transfer.data.to, payload: transfer.data.payload }, [{ hash }]],
     ['missedSlots', { hash: main.tipHash }, null],
     ['rawTransaction', { hash }, expect.stringContaining(transfer.signature)],
     // A write takes the public way, where its sender cannot choose the name that the pool's limits go by.

@@ -2,7 +2,7 @@
 import { copyFileSync, existsSync } from 'node:fs'
 import { join } from 'node:path'
 import { expect, test } from 'vitest'
-import { readTable } from '../../docs/examples/files.js'
+import { readTable } from '../../library/lists'
 import { alice, bob, Branch, carol, poaGenesis } from '../support/chains'
 import { fileOf } from '../support/processes'
 import { scratchFolder } from '../support/scratch'
@@ -57,7 +57,7 @@ test.each([
   [Buffer.from('id,to,amount\n\xe41,A,5', 'latin1'), /line 2: the id "ä1" may be misread/],
   [Buffer.from('id,to,amount\n1,A,5', 'utf16le'), /UTF-16 without a byte order mark/],
 ])('the table %j is refused', (text, cause) => {
-  expect(() => readTable(fileOf(text), COLUMNS)).toThrow(cause)
+  expect(() => readTable(fileOf(text), COLUMNS, (row) => row)).toThrow(cause)
 })
 
 test.each([
@@ -65,12 +65,12 @@ test.each([
   ["Excel's hint", 'sep=;\r\nid;to;amount\r\n1;A;5\r\n'],
   ['Windows-1252 outside its rows', Buffer.from('L\xf6hne;;\r\nid;to;amount\r\n1;A;5\r\n', 'latin1')],
 ])('a table with %s is read', (_what, saved) => {
-  expect(readTable(fileOf(saved), COLUMNS)).toMatchObject([{ id: '1', to: 'A', amount: '5' }])
+  expect(readTable(fileOf(saved), COLUMNS, (row) => row)).toMatchObject([{ id: '1', to: 'A', amount: '5' }])
 })
 
 test('empty columns, short rows and quoted commas lose nothing, and are read', () => {
   const text = 'ID, To, Amount, Payload, Note,\r\n1, A, 5\r\n,,,,,\r\n2,B,6," a, b ",,\r\n'
-  expect(readTable(fileOf(text), COLUMNS)).toMatchObject([
+  expect(readTable(fileOf(text), COLUMNS, (row) => row)).toMatchObject([
     { id: '1', to: 'A', amount: '5', payload: '' },
     { id: '2', to: 'B', amount: '6', payload: ' a, b ' },
   ])

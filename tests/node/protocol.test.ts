@@ -12,7 +12,8 @@ import {
   parseAddress,
   parseHash,
 } from '../../node/protocol/ids'
-import { addressOf, ellipticCurve, parseKey, sign } from '../../node/protocol/keys'
+import { addressOf, ellipticCurve, sign } from '../../node/protocol/keys'
+import { parseKey } from '../../node/protocol/key-text'
 import { followMerklePath, merklePath, merkleRoot } from '../../node/protocol/merkle'
 import { CLASSIC_GENESIS } from '../../node/consensus/classic'
 import { alice, Branch, person, poaGenesis, signHash } from '../support/chains'

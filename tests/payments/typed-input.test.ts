@@ -1,6 +1,6 @@
 import { generateKeyPairSync } from 'node:crypto'
 import { describe, expect, test } from 'vitest'
-import { keyWarning, parseKey } from '../../node/protocol/keys'
+import { keyWarning, parseKey } from '../../node/protocol/key-text'
 import { parseWholeNumber } from '../../node/support/numbers'
 import { recipientWarning } from '../../client/payments/typed-input'
 import { alice, person } from '../support/chains'

@@ -14,6 +14,8 @@ export { API_ROOT } from '../../_ui/site/base-path'
 
 /** What a few routes need besides the explorer. */
 export interface Services {
+  /** The path under which the explorer lives. */
+  base: string
   cache: AnswerCache
   hub: EventHub
   batches: BatchQueue

@@ -2,6 +2,7 @@ import type { Route } from './define-route'
 import { BATCH_ROUTES } from './routes/batches'
 import { CSV_ROUTES } from './routes/csv'
 import { EVENTS_ROUTE } from './routes/events'
+import { FEED_ROUTE } from './routes/feed'
 import { ORIGINAL_ROUTES } from './routes/original'
 import { ENDPOINT_ROUTES } from './routes/endpoints'
 import { REPLICA_ROUTES } from './routes/replica'
@@ -15,6 +16,7 @@ export const ROUTES: Route[] = [
   ...WRITE_ROUTES,
   ...BATCH_ROUTES,
   ...CSV_ROUTES,
+  FEED_ROUTE,
   EVENTS_ROUTE,
   ...SERVICE_ROUTES,
   ...SITE_ROUTES,

@@ -8,7 +8,7 @@ export const PAGES: { path: string; idKind?: IdKind }[] = [
   { path: '/address/:id/counterparties', idKind: 'account' },
   { path: '/address/:id/flow', idKind: 'account' },
   { path: '/address/:id/statement', idKind: 'account' },
-  ...'/ /blocks /txs /pending /addresses /charts /search /network /wallet /receipt /docs /qr/:id /_next/*'
+  ...'/ /blocks /txs /pending /addresses /accounts /pay /charts /search /network /wallet /receipt /docs /qr/:id /_next/*'
     .split(' ')
     .map((path) => ({ path })),
 ]

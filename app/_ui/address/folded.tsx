@@ -3,8 +3,8 @@ import { countOf } from '../../../node/support/text'
 import { withParams, type Params } from '../site/links'
 
 interface FoldedProps {
-  /** How many rewards and incoming transfers of 0 the range has. */
-  emptyCount: number
+  /** How many rewards and incoming transfers of 0 the range has, if they were counted. */
+  emptyCount?: number
   path: string
   params: Params
   anchor?: string
@@ -16,8 +16,8 @@ export function Folded({ emptyCount, path, params, anchor = '' }: FoldedProps): 
   const isShown = params.empty === 'true'
   return (
     <p className="card-foot muted">
-      {countOf(emptyCount, 'incoming transaction')} of 0 {emptyCount === 1 ? 'is' : 'are'}{' '}
-      {isShown ? 'included' : 'left out'}.{' '}
+      {emptyCount ? countOf(emptyCount, 'incoming transaction') : 'Incoming transactions'} of 0{' '}
+      {emptyCount === 1 ? 'is' : 'are'} {isShown ? 'included' : 'left out'}.{' '}
       <a className="screen-only" href={withParams(path, { ...params, empty: isShown ? null : 'true' }) + anchor}>
         {isShown ? 'Fold away' : 'Show'}
       </a>

@@ -2,7 +2,7 @@
 import { useEffect, useRef, useState, type ReactNode, type SubmitEvent } from 'react'
 import { LIMITS } from '../../../node/protocol/limits'
 import { messageOf } from '../../../node/support/text'
-import { saveLabel, useLabel } from '../values/browser-names'
+import { saveLabels, useLabel } from '../values/browser-names'
 
 export function LabelEditor({ account }: { account: string }): ReactNode {
   const label = useLabel(account) ?? ''
@@ -22,7 +22,7 @@ export function LabelEditor({ account }: { account: string }): ReactNode {
     event.preventDefault()
     const text = box.current!.value.trim()
     try {
-      saveLabel(account, text)
+      saveLabels([[account, text]])
       box.current!.value = text
       setNote(text ? 'Saved, only in this browser.' : 'Label removed.')
     } catch (error) {

@@ -32,6 +32,8 @@ interface PagedProps {
   firstPath?: string
   /** Rows in a page. */
   size?: number
+  /** What a row of an uncounted list is, if not a match. */
+  noun?: string
   empty: ReactNode
   children: ReactNode
 }
@@ -67,7 +69,7 @@ function cursorSteps({ previous = null, next }: PagedList, { to, first }: Links)
 }
 
 /** For a filter that scans the chain in parts. It says that nothing matches only once the scan is complete. */
-function UncountedPages({ list, links, empty, children }: PagedProps & { links: Links }): ReactNode {
+function UncountedPages({ list, links, noun, empty, children }: PagedProps & { links: Links }): ReactNode {
   const { items, previous, next, scannedTo = null } = list
   const rows = items.length
   if (!previous && !next) return rows > 0 ? children : <Empty>{empty}</Empty>
@@ -84,7 +86,7 @@ function UncountedPages({ list, links, empty, children }: PagedProps & { links: 
       {rows > 0 ? children : <Empty>{none}</Empty>}
       <nav className="pager" aria-label="Pages">
         <p>
-          {countOf(rows, 'match', 'matches')}
+          {noun ? countOf(rows, noun) : countOf(rows, 'match', 'matches')}
           {searched || ' on this page'}
         </p>
         <StepLinks {...cursorSteps(list, links)} />

@@ -34,12 +34,18 @@ export function ReplacedMark({ status, replacedIn }: Pick<TransactionAnswer, 'st
   )
 }
 
-function Amount({ row, owner }: { row: ListedTransaction; owner?: string }): ReactNode {
+function Amount({ row, owners }: { row: ListedTransaction; owners: string[] }): ReactNode {
   if (row.record) return <Tag>Record</Tag>
   const amount = figure(row.amount)
   const mark = row.from === row.to && (row.minting ? <Tag tone="warn">Mint</Tag> : <Tag>Self</Tag>)
-  const isSigned = owner !== undefined && (row.from !== row.to || row.minting)
-  if (isSigned && row.to !== owner) return `−${amount}`
+  if (!mark && owners.includes(row.to) && owners.includes(row.from!))
+    return (
+      <>
+        <Tag>Internal</Tag> {amount}
+      </>
+    )
+  const isSigned = owners.length > 0 && (row.from !== row.to || row.minting)
+  if (isSigned && !owners.includes(row.to)) return `−${amount}`
   return (
     <>
       {mark} {isSigned ? <span className={row.status === 'confirmed' ? 'gain' : undefined}>+{amount}</span> : amount}
@@ -59,8 +65,8 @@ function timeOf({ timestamp, seenAt }: ListedTransaction): ReactNode {
 
 interface TransactionTableProps {
   rows: ListedTransaction[]
-  /** The account whose history this is: amounts get a sign. */
-  owner?: string
+  /** The account or accounts whose history this is: amounts get a sign. */
+  owner?: string | string[]
   /** All rows are of one block, so its depth and time are left out. */
   ofOneBlock?: boolean
   /** The query of the links to accounts. */
@@ -103,7 +109,11 @@ export function TransactionTable({ rows, owner, ofOneBlock, params }: Transactio
         record ? <span className="source icon-record">Stored data</span> : party(to, toName),
     },
     { heading: 'Payload', className: 'c-text', cell: (row) => <Note {...row} /> },
-    { heading: 'Amount', className: 'c-amount number', cell: (row) => <Amount row={row} owner={owner} /> },
+    {
+      heading: 'Amount',
+      className: 'c-amount number',
+      cell: (row) => <Amount row={row} owners={[owner ?? []].flat()} />,
+    },
     rows.some((row) => row.balanceAfter !== undefined) && {
       heading: 'Balance',
       className: 'c-balance number',

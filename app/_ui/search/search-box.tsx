@@ -3,8 +3,10 @@ import { usePathname, useSearchParams } from 'next/navigation'
 import { useEffect, useRef, useState, type KeyboardEvent, type ReactNode } from 'react'
 import type { MatchAnswer } from '../../../indexer/search-answers'
 import { LIMITS } from '../../../node/protocol/limits'
+import { startsLikeWords } from '../../../node/protocol/secrets'
 import { describeError, explorerClient } from '../browser/explorer-client'
 import { listen } from '../browser/listen'
+import { stopSecrets, whyUnsendable } from '../browser/secret-guard'
 import { listenToFeed } from '../live/feed'
 import { pace } from '../live/pacer'
 import { sitePath } from '../site/base-path'
@@ -23,6 +25,10 @@ interface Suggestions {
 }
 
 async function suggest(text: string, tz: string): Promise<Suggestions> {
+  const refusal =
+    whyUnsendable(text) ??
+    (startsLikeWords(text) && 'These could be recovery words, so nothing is sent until you press Enter.')
+  if (refusal) return { text, matches: [], note: refusal }
   try {
     // The page for a wrong link reads nothing from the chain.
     if (!hasCurrency()) setCurrency((await explorerClient().status()).network)
@@ -87,6 +93,9 @@ export function SearchBox({ zone }: { zone: string }): ReactNode {
       input.current?.select()
     })
   }, [])
+
+  // The box is on every page, so it guards the other forms too.
+  useEffect(() => listen(window, ['submit'], stopSecrets), [])
 
   function suggestFor(text: string): void {
     setTyped(text)

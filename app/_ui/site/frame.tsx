@@ -28,12 +28,14 @@ interface FrameProps {
   parent?: keyof typeof SECTIONS
   follow?: Follow
   showsAllWarnings?: boolean
+  /** An update that changes this is shown at once, even if it moves rows that are in use. */
+  news?: string
   children: ReactNode
 }
 
 /** What every page starts with: its title, the network that it shows, and any reason to distrust it. */
 export async function Frame(props: FrameProps): Promise<ReactNode> {
-  const { status, title, parent, follow = {}, showsAllWarnings = false, children } = props
+  const { status, title, parent, follow = {}, showsAllWarnings = false, news = '', children } = props
   const { zone, dates } = await currentDisplay()
   // The browser gets the zone's changes of offset for the next ten years. No block is dated later than that.
   const offsets = offsetsUpTo(zone, Date.now() + 3650 * DAY_MS)
@@ -65,7 +67,7 @@ export async function Frame(props: FrameProps): Promise<ReactNode> {
         </Notice>
       )}
       {status && <Warnings rendered={status.warnings} showsAll={showsAllWarnings} />}
-      <Held tip={status && status.index.hash} health={status && healthOf(status)}>
+      <Held tip={status && status.index.hash} health={status && healthOf(status) + news}>
         <InCurrency {...pageCurrency()}>{children}</InCurrency>
       </Held>
     </Clock>

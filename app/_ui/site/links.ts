@@ -7,10 +7,10 @@ import { sitePath } from './base-path'
 export const SECTIONS = {
   Blocks: { path: sitePath('/blocks'), pages: /^\/block/ },
   Transactions: { path: sitePath('/txs'), pages: /^\/(tx|pending)/ },
-  Addresses: { path: sitePath('/addresses'), pages: /^\/address/ },
+  Addresses: { path: sitePath('/addresses'), pages: /^\/(address|accounts)/ },
   Charts: { path: sitePath('/charts'), pages: /^\/charts/ },
   Network: { path: sitePath('/network'), pages: /^\/network/ },
-  Wallet: { path: sitePath('/wallet'), pages: /^\/wallet/ },
+  Wallet: { path: sitePath('/wallet'), pages: /^\/(wallet|pay)/ },
   API: { path: sitePath('/docs'), pages: /^\/docs/ },
 }
 

@@ -11,7 +11,7 @@ type Labels = Map<string, string>
 const listeners = new Set<() => void>()
 let cached: Labels | null = null
 
-function readLabels(): Labels {
+export function readLabels(): Labels {
   return new Map(readStored<[string, string][]>('labels'))
 }
 
@@ -36,10 +36,11 @@ function subscribe(listener: () => void): () => void {
 }
 
 /** An empty label removes it. */
-export function saveLabel(account: string, label: string): void {
+export function saveLabels(changes: [account: string, label: string][]): void {
   const labels = readLabels()
-  if (label) labels.set(account, label)
-  else labels.delete(account)
+  for (const [account, label] of changes)
+    if (label) labels.set(account, label)
+    else labels.delete(account)
   writeStored('labels', [...labels])
   changed()
 }

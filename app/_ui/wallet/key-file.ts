@@ -1,7 +1,8 @@
 // An open key, and how it is read from a file or from text, and saved as a file.
 import { toHex, utf8 } from '../../../node/protocol/bytes'
 import { urlId } from '../../../node/protocol/ids'
-import { addressOf, keyWarning, parseKey } from '../../../node/protocol/keys'
+import { addressOf } from '../../../node/protocol/keys'
+import { keyWarning, parseKey } from '../../../node/protocol/key-text'
 import { LIMITS } from '../../../node/protocol/limits'
 import type { Address } from '../../../node/protocol/types'
 import { countOf } from '../../../node/support/text'

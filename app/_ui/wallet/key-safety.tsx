@@ -4,6 +4,7 @@ import { LIMITS } from '../../../node/protocol/limits'
 import { Card, Notice } from '../elements/basics'
 import { Field, FileField, LocalForm, takeFocus, useLeaveWarning, useTask } from '../elements/fields'
 import { downloadKeyFile, readKeyFile, type OpenKey } from './key-file'
+import { RecoveryWords } from './recovery-words'
 import type { KeptKey } from './use-kept-keys'
 import { canSeal } from './vault'
 
@@ -54,7 +55,7 @@ function SafetyNotice({ isKept, hasCopy, download }: SafetyNoticeProps): ReactNo
     <Notice tone="warn">
       {download === 'started'
         ? 'This key may still be saved nowhere: a page cannot see whether a download finished. Check the file below.'
-        : 'This key may be saved nowhere. Download it and check the file, or it ends with this page.'}
+        : 'This key may be saved nowhere. Download it and check the file, or write its recovery words down, or it ends with this page.'}
     </Notice>
   )
 }
@@ -69,13 +70,14 @@ interface KeySafetyProps {
 
 export function KeySafety({ open, kept, onCopyChecked, onKeep, onClose }: KeySafetyProps): ReactNode {
   const [download, setDownload] = useState<Download>('none')
+  const [hasWords, setHasWords] = useState(false)
   const [isChanging, setIsChanging] = useState(false)
   const [passphrase, setPassphrase] = useState('')
   const [repeated, setRepeated] = useState('')
   const [done, setDone] = useState<keyof typeof DONE | null>(null)
   const task = useTask()
   const isKept = kept !== undefined
-  const hasCopy = open.hasCopy || download === 'checked' || kept?.hasCopy === true
+  const hasCopy = open.hasCopy || hasWords || download === 'checked' || kept?.hasCopy === true
   const mayBeOnlyCopy = !isKept && !hasCopy
   const asksPassphrase = canSeal() && (!isKept || isChanging)
   useLeaveWarning(mayBeOnlyCopy)
@@ -171,6 +173,7 @@ export function KeySafety({ open, kept, onCopyChecked, onKeep, onClose }: KeySaf
           </p>
         )}
       </LocalForm>
+      <RecoveryWords open={open} onChecked={() => setHasWords(true)} />
     </Card>
   )
 }

@@ -1,4 +1,5 @@
 'use client'
+import type { PaymentRequest } from '../../../indexer/payment-answers'
 import { memo, type MouseEvent, type ReactNode } from 'react'
 import type { NetworkAnswer } from '../../../indexer/answers'
 import { explorerClient } from '../browser/explorer-client'
@@ -8,6 +9,7 @@ import { TransactionTable } from '../lists/transaction-table'
 import { healthOf } from '../live/follow'
 import { usePaused } from '../live/freshness'
 import { Held } from '../live/held'
+import { requestFormPath } from '../pay/request-links'
 import { accountPath } from '../site/links'
 import { pendingNote } from '../values/format'
 import { AccountId, QrCode } from '../values/id'
@@ -30,6 +32,7 @@ interface OpenWalletProps {
   faucet: boolean
   readOnly: boolean
   tracker: PaymentTracker
+  request: PaymentRequest | null
   payments: TrackedPayment[]
   /** The card about the key. */
   children: ReactNode
@@ -49,7 +52,7 @@ const LatestActivity = memo(function LatestActivity({ activity }: { activity: Ac
 })
 
 export function OpenWallet(props: OpenWalletProps): ReactNode {
-  const { open, network, faucet, readOnly, tracker, payments, children } = props
+  const { open, network, faucet, readOnly, tracker, request, payments, children } = props
   const { address } = open
   const [activity, failure] = useActivity(address)
   const faucetTask = useTask()
@@ -72,9 +75,9 @@ export function OpenWallet(props: OpenWalletProps): ReactNode {
         </Notice>
       )}
       {activity && activity.status.network.genesis !== network.genesis && <Notice tone="bad">{NETWORK_CHANGED}</Notice>}
-      <div className="columns">
+      <div className={request ? 'columns paying' : 'columns'}>
         <div className="wallet">
-          <Card title="Receive">
+          <Card title="Receive" aside={<a href={requestFormPath(address)}>Request a payment</a>}>
             <div className="identity">
               <div>
                 <AccountId account={address} full />
@@ -95,6 +98,7 @@ export function OpenWallet(props: OpenWalletProps): ReactNode {
           open={open}
           network={network}
           tracker={tracker}
+          request={request}
           payments={payments}
           tipDepth={activity?.status.index.depth}
           readOnly={readOnly}

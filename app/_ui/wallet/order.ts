@@ -8,6 +8,7 @@ import { checkedPayload, parseSpendableAddress } from '../../../client/payments/
 import type { Address } from '../../../node/protocol/types'
 import { countOf } from '../../../node/support/text'
 import { explorerClient } from '../browser/explorer-client'
+import { whyUnsendable } from '../browser/secret-guard'
 import { figure, money, pageCurrency } from '../values/money'
 
 export interface PaymentForm {
@@ -27,6 +28,12 @@ export async function checkPageCurrency(network: NetworkAnswer): Promise<void> {
     )
 }
 
+function publicText(text: string, network: NetworkAnswer): string {
+  const refusal = whyUnsendable(text)
+  if (refusal) throw new Error(refusal)
+  return checkedPayload(text, capabilitiesOf(network))
+}
+
 export function paymentOrder(form: PaymentForm, network: NetworkAnswer, balance: number): Order {
   // Classic rules would take any text as the recipient, and the coins would be lost.
   const to = parseSpendableAddress(form.to)
@@ -34,9 +41,9 @@ export function paymentOrder(form: PaymentForm, network: NetworkAnswer, balance:
   const amount = parseAmount(form.amount, pageCurrency())
   if (amount === 0) throw new Error(`a payment needs at least ${money(1)}`)
   if (amount > balance) throw new Error(`you have ${money(balance)}, which is less than ${figure(amount)}`)
-  return { to, amount, payload: checkedPayload(form.note, capabilitiesOf(network)) }
+  return { to, amount, payload: publicText(form.note, network) }
 }
 
 export function recordOrder(text: string, network: NetworkAnswer, sender: Address): Order {
-  return { to: sender, amount: 0, payload: checkedPayload(text, capabilitiesOf(network)) }
+  return { to: sender, amount: 0, payload: publicText(text, network) }
 }

@@ -1,13 +1,15 @@
 'use client'
+import type { PaymentRequest } from '../../../indexer/payment-answers'
 import { useState, type ReactNode } from 'react'
 import type { NetworkAnswer } from '../../../indexer/answers'
 import { capabilitiesOf } from '../../../node/consensus/capabilities'
+import { plainAmount } from '../../../node/support/amounts'
 import { explorerClient } from '../browser/explorer-client'
 import { Card, Notice } from '../elements/basics'
 import { Field, LocalForm, useTask } from '../elements/fields'
 import { payloadOf } from '../elements/file-digest'
 import { count } from '../values/format'
-import { amountBox, unitName } from '../values/money'
+import { amountBox, pageCurrency, unitName } from '../values/money'
 import type { OpenKey } from './key-file'
 import { earlierRecord, NotaryField, useNotary, type Notary } from './notary'
 import { checkPageCurrency, paymentOrder, recordOrder, type Order, type PaymentForm } from './order'
@@ -16,6 +18,7 @@ import type { PaymentTracker, TrackedPayment } from './payment-tracker'
 import { recipientQuestions } from './recipient-questions'
 import { repeatQuestion, UnaskedRepeat, type EarlierPayment } from './repeats'
 import { Review, type Question } from './review'
+import { RequestNotice, requestQuestions, useLeftToPay } from './use-request'
 
 const BLANK: PaymentForm = { to: '', amount: '', note: '' }
 const KINDS = ['Payment', 'Record', 'File'] as const
@@ -58,15 +61,32 @@ interface SendProps {
   open: OpenKey
   network: NetworkAnswer
   tracker: PaymentTracker
+  request: PaymentRequest | null
   /** Those of this key. */
   payments: TrackedPayment[]
   tipDepth: number | undefined
   readOnly: boolean
 }
 
-export function Send({ open: { key, address }, network, tracker, payments, tipDepth, readOnly }: SendProps): ReactNode {
+export function Send(props: SendProps): ReactNode {
+  const {
+    open: { key, address },
+    network,
+    tracker,
+    request,
+    payments,
+    tipDepth,
+    readOnly,
+  } = props
   const [kind, setKind] = useState<(typeof KINDS)[number]>('Payment')
-  const [form, setForm] = useState(BLANK)
+  const [typed, setTyped] = useState<Partial<PaymentForm>>({})
+  const left = useLeftToPay(request)
+  const asked = request && {
+    to: request.to,
+    amount: left === 0 ? '' : plainAmount(left ?? request.amount, pageCurrency()),
+    note: request.payload ?? '',
+  }
+  const form = { ...BLANK, ...asked, ...typed }
   const [record, setRecord] = useState('')
   const notary = useNotary()
   const [reviewed, setReviewed] = useState<Reviewed | null>(null)
@@ -75,7 +95,7 @@ export function Send({ open: { key, address }, network, tracker, payments, tipDe
   const task = useTask()
   const bind = (name: keyof PaymentForm): { value: string; onText: (text: string) => void } => ({
     value: form[name],
-    onText: (text) => setForm({ ...form, [name]: text }),
+    onText: (text) => setTyped({ ...typed, [name]: text }),
   })
 
   async function review(): Promise<void> {
@@ -89,11 +109,12 @@ export function Send({ open: { key, address }, network, tracker, payments, tipDe
     }
     await checkPageCurrency(network)
     const order = paymentOrder(form, network, (await explorerClient().address(address)).balance)
-    const [questions, earlier] = await Promise.all([
+    const [ofRequest, ofRecipient, earlier] = await Promise.all([
+      requestQuestions(request, order),
       recipientQuestions(address, order.to),
       tracker.earlierPayments({ ...order, from: address }),
     ])
-    setReviewed({ order, questions, earlier })
+    setReviewed({ order, questions: [...ofRequest, ...ofRecipient], earlier })
   }
 
   async function send(step: Reviewed): Promise<void> {
@@ -110,7 +131,7 @@ export function Send({ open: { key, address }, network, tracker, payments, tipDe
     if (status === 'failed') return
     if (kind === 'Record') setRecord('')
     else if (kind === 'File') notary.choose(null)
-    else setForm(BLANK)
+    else setTyped({})
   }
 
   function back(): void {
@@ -153,7 +174,7 @@ export function Send({ open: { key, address }, network, tracker, payments, tipDe
       ))}
     </div>
   )
-  const offersRecords = !capabilitiesOf(network).hasShortPayloads
+  const offersRecords = !request && !capabilitiesOf(network).hasShortPayloads
   return (
     <Card title={reviewed ? 'Check and send' : 'Send'} aside={offersRecords && !reviewed && kinds}>
       {reviewed ? (
@@ -172,7 +193,9 @@ export function Send({ open: { key, address }, network, tracker, payments, tipDe
         <LocalForm task={task} onSubmit={() => task.run(review)}>
           {kind === 'Payment' ? (
             <>
+              {request && <RequestNotice request={request} left={left} />}
               <Field
+                readOnly={request !== null}
                 label="Recipient"
                 className="mono"
                 placeholder="An address"
@@ -181,7 +204,14 @@ export function Send({ open: { key, address }, network, tracker, payments, tipDe
                 {...bind('to')}
               />
               <Field label="Amount" {...amountBox()} required {...bind('amount')} />
-              <Field multiline label="Note" rows={1} hint="Optional. Anyone can read it, for ever." {...bind('note')} />
+              <Field
+                multiline
+                label="Note"
+                rows={1}
+                readOnly={request !== null}
+                hint={`${request ? 'The maker of the request wrote this.' : 'Optional.'} Anyone can read it, for ever.`}
+                {...bind('note')}
+              />
             </>
           ) : kind === 'File' ? (
             <div className="stack notary">

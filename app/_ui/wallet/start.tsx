@@ -39,7 +39,14 @@ export function LoadKey({ onOpen }: OpenerProps): ReactNode {
           hint="As “ncoin keygen” or this wallet wrote it, or PEM. It is read here, not uploaded."
           onFile={(file) => task.run(async () => onOpen(await readKeyFile(file)))}
         />
-        <Field label="Or the key in hex or base64" type="password" required value={text} onText={setText} />
+        <Field
+          label="Or the key in hex or base64"
+          hint="Or its 24 recovery words, with spaces between them."
+          type="password"
+          required
+          value={text}
+          onText={setText}
+        />
         {task.failure}
         <button className="button">Load the key</button>
       </LocalForm>

@@ -1,10 +1,12 @@
 'use client'
+import type { PaymentRequest } from '../../../indexer/payment-answers'
 import { useEffect, useRef, useState, type ReactNode } from 'react'
 import type { NetworkAnswer } from '../../../indexer/answers'
+import { guardKey } from '../browser/secret-guard'
 import { Card, Headline, Notice } from '../elements/basics'
 import { useLeaveWarning } from '../elements/fields'
 import { useFreshness } from '../live/freshness'
-import { unitName } from '../values/money'
+import { money, unitName } from '../values/money'
 import type { OpenKey } from './key-file'
 import { KeySafety } from './key-safety'
 import { LookUpFile } from './notary'
@@ -19,10 +21,12 @@ interface WalletProps {
   network: NetworkAnswer
   faucet: boolean
   readOnly: boolean
+  /** The payment request that the wallet was opened for. */
+  request: PaymentRequest | null
 }
 
 /** The private key lives in this component's state, and nowhere else unencrypted. */
-export function Wallet({ network: rendered, ...offers }: WalletProps): ReactNode {
+export function Wallet({ network: rendered, request, ...offers }: WalletProps): ReactNode {
   const { status } = useFreshness()
   const latest = status?.network
   // The server can be started again with other flags while the page is open.
@@ -41,6 +45,7 @@ export function Wallet({ network: rendered, ...offers }: WalletProps): ReactNode
 
   function show(key: OpenKey | null): void {
     setOpen(key)
+    guardKey(key?.key ?? null)
     tracker.closeKey()
     // The control that has the focus is about to go, and the new view starts at the top.
     root.current?.focus({ preventScroll: true })
@@ -56,6 +61,7 @@ export function Wallet({ network: rendered, ...offers }: WalletProps): ReactNode
           faucet={faucet}
           readOnly={readOnly}
           tracker={tracker}
+          request={request}
           payments={payments.filter(({ payment }) => payment.transfer.data.from === open.address)}
         >
           <KeySafety
@@ -71,6 +77,11 @@ export function Wallet({ network: rendered, ...offers }: WalletProps): ReactNode
           <Headline detail="Payments are signed here. The key is never sent, and is kept only if you encrypt it with a passphrase.">
             {readOnly ? 'See your' : 'Send and receive'} {unitName()} with a key that never leaves this browser.
           </Headline>
+          {request && (
+            <Notice tone="plain">
+              Open your key to review a request for {money(request.amount)}. Nothing is paid before that.
+            </Notice>
+          )}
           {readOnly && <ReadOnlyNotice />}
           {kept.error && <Notice tone="bad">Kept keys cannot be read, and are left untouched. {kept.error}</Notice>}
           {errors.length > 0 && (

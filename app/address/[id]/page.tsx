@@ -3,6 +3,7 @@ import type { AddressAnswer } from '../../../indexer/answers'
 import type { HistoryFilter, Moment } from '../../../indexer/parameters'
 import { accountUrlId } from '../../../node/protocol/ids'
 import { LIMITS } from '../../../node/protocol/limits'
+import { StarButton } from '../../_ui/accounts/stars'
 import { AccountTabs, accountTitle } from '../../_ui/address/account-tabs'
 import { BalanceChart, BalanceExtremes } from '../../_ui/address/balance-chart'
 import { MainCounterparties } from '../../_ui/address/counterparties'
@@ -28,6 +29,7 @@ import {
 } from '../../_ui/filters/query'
 import { isAhead, momentWords } from '../../_ui/filters/range-words'
 import { ifValid } from '../../_ui/filters/valid-filter'
+import { requestFormPath } from '../../_ui/pay/request-links'
 import { answerPage } from '../../_ui/site/answer-page'
 import { apiPath, sitePath } from '../../_ui/site/base-path'
 import { Frame } from '../../_ui/site/frame'
@@ -145,9 +147,11 @@ export default async function AddressPage({ params, searchParams }: IdPageProps)
       <PendingNote address={address} total={pending?.total} />
     )
     const pastBalance: [string, string] | undefined = moment && [money(account.balance), placeWords(depth!)]
+    const feed = apiPath(`/addresses/${accountUrlId(address)}/feed.atom`)
     const follow = { blocks: true, pool: { about: address } }
     return (
       <Frame status={status} title={accountTitle(account)} parent="Addresses" follow={follow}>
+        <link rel="alternate" type="application/atom+xml" title="Movements of this account" href={feed} />
         <div className="headline-row">
           <Headline detail={detail}>
             <Holding account={account} moment={moment} />
@@ -171,6 +175,11 @@ export default async function AddressPage({ params, searchParams }: IdPageProps)
               <div>
                 <Account account={address} full plain />
                 <LabelEditor account={address} />
+                <div className="account-tools screen-only">
+                  <StarButton account={address} />
+                  {isAddress && <a href={requestFormPath(address)}>Request a payment</a>}
+                  <a href={feed}>Feed</a>
+                </div>
               </div>
               {isAddress && <QrCode address={address} />}
             </div>

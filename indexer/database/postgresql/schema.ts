@@ -16,7 +16,7 @@ const STATE = TABLES.IndexState.name
 const MARKER_COLUMNS = [`${STATE}.journal_cursor`, 'transactions.recipient_entry', 'pending_fills.next_id']
 
 const RELATIONS = `
-  SELECT relname AS name, relkind = 'r' AS "isTable", obj_description(c.oid, 'pg_class') AS comment,
+  SELECT relname AS name, relkind = 'r' AS "isTable", relkind = 'v' AS "isView", obj_description(c.oid, 'pg_class') AS comment,
          has_schema_privilege(n.oid, 'USAGE') AND has_table_privilege(c.oid, 'SELECT') AS "mayRead",
          EXISTS (SELECT FROM pg_attribute WHERE attrelid = c.oid AND relname || '.' || attname IN ('${MARKER_COLUMNS.join("', '")}')) AS "hasMarker"
   FROM pg_class c JOIN pg_namespace n ON n.oid = relnamespace WHERE nspname = ?`
@@ -33,6 +33,7 @@ const RESTORES = "SELECT FROM pg_stat_activity WHERE datname = current_database(
 interface Relation {
   name: string
   isTable: boolean
+  isView: boolean
   comment: string | null
   mayRead: boolean
   hasMarker: boolean
@@ -44,11 +45,11 @@ const holdsIndex = (relations: Relation[]): boolean => relations.some(({ hasMark
 const stateAmong = (relations: Relation[]): Relation | undefined =>
   relations.find(({ name, hasMarker }) => name === STATE && hasMarker)
 
-/** The names of the tables that this version or an earlier one makes. */
+/** The names of the tables and views that this version or an earlier one makes. */
 function ourNames(): Set<string> {
   const created = knownMigrations('postgresql').flatMap((name) => {
     const script = readFileSync(packagePath('prisma', 'migrations', 'postgresql', name, 'migration.sql'), 'utf8')
-    return Array.from(script.matchAll(/CREATE TABLE (\w+)/g), ([, table]) => table!)
+    return Array.from(script.matchAll(/CREATE (?:TABLE|VIEW) (\w+)/g), ([, table]) => table!)
   })
   return new Set([...created, ...Object.values(TABLES).map(({ name }) => name)])
 }
@@ -65,6 +66,9 @@ function ourTables(relations: Relation[]): string[] {
   return names.sort((a, b) => Number(b === STATE) - Number(a === STATE))
 }
 
+const ourViews = (relations: Relation[]): string[] =>
+  relations.filter(({ name, isView }) => isView && ourNames().has(name)).map(({ name }) => name)
+
 /**
  * Versions up to 0.2.0 ignored `?schema=`, and wrote to the default schema. Later ones left that index there, with a
  * comment. This moves it to the connection's schema. `lock` must keep any other writer out of the default one.
@@ -79,7 +83,7 @@ export async function moveOlderIndex(connection: PostgresqlConnection, storeId: 
   const move = (table: string): string =>
     `ALTER TABLE ${DEFAULT_SCHEMA}.${table} SET SCHEMA ${pg.escapeIdentifier(schema)}`
   // Statements that are sent together are one transaction.
-  await connection.script([lock, ...ourTables(relations).map(move)].join('; '))
+  await connection.script([lock, ...[...ourTables(relations), ...ourViews(relations)].map(move)].join('; '))
 }
 
 export async function checkTables(session: Session): Promise<void> {
@@ -116,5 +120,6 @@ export async function dropIndex(connection: PostgresqlConnection, onlyOfStore: s
     if ((await storeIdsIn(connection, connection.schema)).some((id) => id !== onlyOfStore)) throw new ForeignIndex()
   }
   const names = ourTables(relations)
-  if (names.length > 0) await connection.script(`DROP TABLE ${names.join(', ')}`)
+  const views = ourViews(relations).map((name) => `DROP VIEW ${name}; `)
+  if (names.length > 0) await connection.script(`${views.join('')}DROP TABLE ${names.join(', ')}`)
 }

@@ -41,7 +41,11 @@ export function toAddress({ network, site }: Snapshot, address: Address, state: 
 }
 
 /** Counts the pending transfers into each `nextNonce`, unless the node is away. The accounts are as of the block `readAt`. */
-async function withNextNonces(context: ReadContext, accounts: AddressAnswer[], readAt: Hash): Promise<AddressAnswer[]> {
+export async function withNextNonces(
+  context: ReadContext,
+  accounts: AddressAnswer[],
+  readAt: Hash,
+): Promise<AddressAnswer[]> {
   const addresses = accounts.map(({ address }) => address)
   if (addresses.length === 0 || context.sources.pool?.holdsNothingFrom(addresses, readAt)) return accounts
   const nonces = await context.askNode('nextNonces', { addresses }).catch(nullIfUnavailable)

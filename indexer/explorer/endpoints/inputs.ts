@@ -119,3 +119,12 @@ export const HISTORY_FILTER = COMMON_FILTER.extend({
   counterparty: text('Only transfers to or from this address'),
   empty: EMPTY,
 })
+
+export const SEVERAL_ACCOUNTS = z.object({
+  address: z
+    .array(ADDRESS.schema, { error: 'is needed' })
+    .max(LIMITS.accountsTogether, { error: `may be given ${LIMITS.accountsTogether} times` })
+    .meta({ description: 'It may be repeated', example: ['Anm+Zn753LusVaBilc6HCwcCm/zbLc4o2VnygVsW+BeY'] }),
+})
+
+export const ACCOUNTS_FILTER = SEVERAL_ACCOUNTS.extend({ ...ORDERED_RANGE.shape, empty: EMPTY })

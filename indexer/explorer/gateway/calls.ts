@@ -13,7 +13,7 @@ import { Problem } from '../../problem'
 import { arrayPage } from '../../queries/paging'
 import { PAGING } from '../endpoints/inputs'
 import { forwardedFor, offerTransfer, offerTransfers } from './offers'
-import { findUnconfirmed, pendingPage, searchPool, toPoolTransaction } from './pool-answers'
+import { findUnconfirmed, pendingPage, pendingPayments, searchPool, toPoolTransaction } from './pool-answers'
 
 /** What the calls are answered from, on the node's thread. */
 export interface NodeParts {
@@ -113,6 +113,10 @@ export const NODE_CALLS = {
     answer: ({ node }, query) => pendingPage(node, query),
   }),
 
+  pendingPayments: call({
+    input: z.object({ to: z.string(), payload: z.string() }),
+    answer: ({ node }, terms) => pendingPayments(node, terms),
+  }),
   searchPool: call({
     // A character can take two units.
     input: z.object({ text: z.string().max(2 * LIMITS.searchCharacters) }),

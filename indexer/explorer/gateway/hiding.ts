@@ -20,6 +20,7 @@ function hideInBlock(site: Site, stored: StoredBlock): StoredBlock {
 
 const HIDERS: { [Name in CallName]?: Hide<Name> } = {
   pending: (site, page) => ({ ...page, items: page.items.map((each) => hideNote(site, each)) }),
+  pendingPayments: (site, items) => items.map((each) => hideNote(site, each)),
   unconfirmed: (site, transaction) => transaction && hideNote(site, transaction),
   searchPool: (site, found) => ({
     ...found,

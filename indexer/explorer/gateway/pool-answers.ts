@@ -148,3 +148,15 @@ export async function searchPool(node: FullNode, text: string): Promise<PoolMatc
     tip,
   }
 }
+
+/** The largest transfers with this recipient and payload that a block could hold, or has just taken. Newest first. */
+export function pendingPayments(node: FullNode, { to, payload }: { to: Address; payload: string }): PoolTransaction[] {
+  const pays = ({ transfer: { data } }: PooledTransfer): boolean =>
+    data.to === to && data.amount > 0 && data.payload === payload
+  return node.pool
+    .readyOrMined(pays)
+    .sort((one, other) => other.transfer.data.amount - one.transfer.data.amount)
+    .slice(0, LIMITS.pendingPayments)
+    .sort((one, other) => other.sequence - one.sequence)
+    .map((entry) => toPoolTransaction(node, entry))
+}

@@ -4,6 +4,7 @@ import { setImmediate } from 'node:timers/promises'
 import type { AddressTransactionAnswer, BlockAnswer, TransactionAnswer } from '../../../../indexer/answers'
 import { allHolders } from '../../../../indexer/explorer/endpoints/holders'
 import {
+  ACCOUNTS_FILTER,
   ADDRESS,
   BLOCK_FILTER,
   EMPTY,
@@ -45,6 +46,7 @@ const COLUMNS = {
     'producerName',
   ],
   transactions: [...PLACE, 'kind', 'from', 'to', 'amount', ...TRANSACTION_END],
+  accounts: [...PLACE, 'direction', 'from', 'to', 'amount', ...TRANSACTION_END],
   history: [...PLACE, 'direction', 'from', 'to', 'amount', 'balanceAfter', ...TRANSACTION_END],
   statement: [
     ...['time', 'depth', 'kind', 'counterparty', 'received', 'sent', 'balance', 'payload', 'hash'],
@@ -183,6 +185,19 @@ const HISTORY = route({
   },
 })
 
+const ACCOUNTS = route({
+  path: `${API_ROOT}/accounts/transactions.csv`,
+  query: ACCOUNTS_FILTER.extend(OPTIONS),
+  operation: { tag: 'Addresses', name: 'accountsCsv', summary: 'One history of several accounts as CSV', ...DOWNLOAD },
+  async handle(c, { query }, explorer) {
+    const list: ListOf<TransactionAnswer> = (view, page) =>
+      view.accountsTransactions({ ...page, address: query.address })
+    const { about, pages } = await explorer.answer((context) => startList(explorer, context, list, query))
+    const rows = rowsOf(pages, (item) => toRow(explorer, item, query.tz))
+    return csvReply(c, { ...about, subject: 'joint-history', columns: COLUMNS.accounts }, rows)
+  },
+})
+
 const STATEMENT = route({
   path: `${API_ROOT}/addresses/:id/statement.csv`,
   idKind: ADDRESS.kind,
@@ -250,4 +265,4 @@ const HOLDERS = route({
   },
 })
 
-export const CSV_ROUTES: Route[] = [BLOCKS, TRANSACTIONS, HISTORY, STATEMENT, HOLDERS]
+export const CSV_ROUTES: Route[] = [BLOCKS, TRANSACTIONS, HISTORY, ACCOUNTS, STATEMENT, HOLDERS]

@@ -1,7 +1,6 @@
 // What makes the site the operator's own: its logo, its colour, and where crawlers may go.
 import { html } from 'hono/html'
 import { titleOf, type Logo, type Site } from '../../../../indexer/site'
-import { readBasePath } from '../../base-path'
 import { readReply, type Reply } from '../../reply'
 import type { Route } from '../define-route'
 
@@ -38,8 +37,8 @@ export const SITE_ROUTES: Route[] = [
   { path: '/site.css', handle: (_c, _input, { site }) => readReply(colours(site), 'text/css') },
   {
     path: '/robots.txt',
-    handle(): Reply {
-      const rules = NOT_FOR_CRAWLERS.map((path) => `Disallow: ${readBasePath()}${path}\n`)
+    handle(_c, _input, _explorer, { base }): Reply {
+      const rules = NOT_FOR_CRAWLERS.map((path) => `Disallow: ${base}${path}\n`)
       return readReply(`User-agent: *\n${rules.join('')}`, 'text/plain; charset=utf-8')
     },
   },
