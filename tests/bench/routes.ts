@@ -6,6 +6,8 @@ import { getJson, type Served } from './product'
 import { lower, report, shown } from './report'
 import type { Setting } from './setting'
 
+const GETTING_PAID = 'for shops: '
+
 async function questions(
   { url }: Served,
   { samples, busy, depth }: BenchChain,
@@ -94,6 +96,22 @@ async function questions(
     'sender and nonce': () => `${urlId(busy)}:${1 + random(depth)}`,
   }
   for (const [name, text] of Object.entries(searches)) api(`search, ${name}`, () => `/search?q=${text()}`)
+  for (const [whose, address] of Object.entries({
+    'any address': () => any(samples.addresses),
+    'the busy address': () => urlId(busy),
+  })) {
+    // Without `since`, a request is looked for in the whole history.
+    const request = () => `to=${address()}&amount=650&payload=${payload()}`
+    const accounts = () =>
+      [address(), ...Array.from({ length: 9 }, () => any(samples.addresses))].map((each) => `address=${each}`).join('&')
+    api(`${GETTING_PAID}a request's status, ${whose}`, () => `/payments?${request()}`)
+    api(
+      `${GETTING_PAID}an old request's status, ${whose}`,
+      () => `/payments?${request()}&since=${start + random(end - start)}`,
+    )
+    api(`${GETTING_PAID}a feed, ${whose}`, () => `/addresses/${address()}/feed.atom`)
+    all[`Page ${GETTING_PAID}ten accounts, ${whose}`] = () => `/accounts?${accounts()}`
+  }
   all['Page search'] = () => '/search?q=order'
   for (const path of ['/', '/charts', '/network', '/pending', '/wallet', '/docs']) all[`Page ${path}`] = () => path
   all['Page transactions, filtered'] = () => `/txs?minAmount=100000&${half()}`
@@ -176,5 +194,7 @@ export async function measureRoutes(setting: Setting, small: Served, large: Serv
     if (showAll || rank === 0 || ratio > goal.target)
       report(rank === 0 ? 'The worst of them' : 'The next worst', ratio, goal, from)
   }
+  const forShops = rows.find(({ name }) => name.includes(GETTING_PAID))!
+  report('The worst of requests, feeds and several accounts', forShops.ratio, goal, forShops.from)
   await measureGrowing(setting, small, large)
 }

@@ -13,6 +13,7 @@ import { measureLongPayloads } from './payloads'
 import { measureLive } from './live'
 import { measurePages } from './pages'
 import { serve, useBuild, type Served } from './product'
+import { measureQuietYear } from './quiet-year'
 import { printHeading } from './report'
 import { measureRoutes } from './routes'
 import { measureCsv, measureScripts, measureStartUp, measureThroughput } from './serving'
@@ -50,6 +51,7 @@ const PARTS = [
   'pages',
   'finality',
   'certificates',
+  'rest',
   'slots',
   'backlog',
   'bystander',
@@ -85,6 +87,7 @@ if (wants('crowd')) await measureCrowd(basics).then(() => measureIdleMemory(basi
 // Another build may be from before finality, so it is measured on this only when asked.
 if (wants('finality') && (!flags.ncoin || flags.only !== PARTS)) await measureFinality(basics, cache)
 if (wants('certificates') && (!flags.ncoin || flags.only !== PARTS)) await measureCertificates(basics, cache)
+if (wants('rest') && !flags.ncoin) await measureQuietYear(basics)
 // Another build may be from before batches too.
 const wantsBatches = wants('batches') && (!flags.ncoin || flags.only !== PARTS)
 if (wantsBatches) await measureBatchedTransfers({ ...basics, transfers: size.small })
