@@ -37,7 +37,9 @@ export function projects({ isFullSize }) {
     project('isolated', { include: ISOLATED, isolate: true }),
     project('main', { include: ['tests/**/*.test.ts'], exclude: ISOLATED }),
     project('postgresql', {
-      include: hasPostgres ? [`tests/api/${api}.test.ts`, 'tests/simulation/*.test.ts'] : [],
+      include: hasPostgres
+        ? [`tests/api/${api}.test.ts`, 'tests/simulation/*.test.ts', 'tests/certificates/proofs.test.ts']
+        : [],
       env: { ...env, TEST_DATABASE: 'postgresql' },
       testTimeout: 300_000,
     }),

@@ -28,7 +28,6 @@ async function networkOf(flags: SignFlags, command: Command): Promise<{ network?
   // A variable that is meant for a node must not change what a typed amount means.
   if (flags.network !== undefined && !isTyped('genesis')) {
     if (flags.network === 'classic') return { currency: COINS }
-    if (flags.amount) warn('--network does not tell the unit, so the amount is in base units. --genesis FILE does')
     return { network: flags.network, currency: COINS }
   }
   if (flags.genesis === undefined || isTyped('network'))
@@ -51,5 +50,7 @@ export default async function sign(flags: SignFlags, command: Command): Promise<
   const to = checkedRecipient(flags.to!, capabilities)
   const payload = checkedPayload(flags.payload ?? '', capabilities)
   warn(recipientWarning(to))
+  if (network !== undefined && network === flags.network)
+    warn('--network does not tell the unit, so the amount is in base units. --genesis FILE does')
   printResult({ json: true }, signTransfer({ to, amount, nonce: nonce!, payload, network }, key), '')
 }

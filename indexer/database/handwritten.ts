@@ -18,6 +18,7 @@ export const HANDWRITTEN = {
   transactions: { why: 'Every list of transactions, each with its block, parties and count of occurrences', ratio: 9 },
   transactionDetail: { why: 'Lookups by hash, with the balances before and after', ratio: 36 },
   history: { why: "An account's list of transactions, and the CSV export of all of it", ratio: 5 },
+  proofEntries: { why: "The same list for a statement's proof, with the nonce after each row", ratio: 5 },
   replacedIn: { why: 'It follows every read of transactions once the chain has had a fork', ratio: 3 },
   accountByAddress: { why: 'Lookups by address', ratio: 20 },
   entry: { why: "An account's state at each end of a range, on every page of its history", ratio: 27 },

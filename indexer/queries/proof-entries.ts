@@ -16,7 +16,7 @@ import { toTransaction, TRANSACTION_COLUMNS, TRANSACTION_JOINS } from './transac
 
 const e = table('Entry', 'e')
 const select = selectFrom(
-  'history',
+  'proofEntries',
   { ...TRANSACTION_COLUMNS, balance: e.balance, nonceAfter: e.nonce },
   `${WITH_TRANSACTION} ${TRANSACTION_JOINS}`,
 )

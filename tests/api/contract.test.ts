@@ -40,6 +40,8 @@ describe('the OpenAPI document', () => {
       '/addresses/{address}/statement.csv': `/addresses/${urlId(bob.address)}/statement.csv`,
       '/transactions.csv': '/transactions.csv',
       '/blocks.csv': '/blocks.csv',
+      '/addresses/{address}/feed.atom': `/addresses/${urlId(bob.address)}/feed.atom`,
+      '/accounts/transactions.csv': `/accounts/transactions.csv?address=${urlId(bob.address)}`,
       '/addresses.csv': '/addresses.csv',
     }
     expect(document.openapi).toBe('3.1.0')

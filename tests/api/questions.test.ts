@@ -48,6 +48,7 @@ describe('around the day on which the clocks go back', () => {
     expect(await get(`${ofCarol}/statement?${day}`)).toEqual({
       address: carol.address,
       ...totals,
+      emptyCount: 0,
       fromDepth: 2,
       toDepth: 5,
     })
@@ -230,6 +231,11 @@ describe('around the day on which the clocks go back', () => {
     const routes = ROUTES.filter(({ path }) => path.startsWith('/api/v1/'))
     const known = new Set(routes.flatMap(({ query }) => Object.keys(query?.shape ?? {})))
     expect(known.size).toBeGreaterThan(20)
+    const needed = { q: 'a', address: urlId(carol.address), to: urlId(carol.address), amount: 1, payload: 'x' }
+    const neededBy = (shape: object, asked: string) =>
+      Object.entries(needed)
+        .map(([name, value]) => (name in shape && name !== asked ? `&${name}=${value}` : ''))
+        .join('')
     for (const { path, query, method } of routes) {
       const detailOf = async (given: string) =>
         (await ask(server.url, `${path.replace(':id', '1')}?${given}`, { method })).json.detail
@@ -241,7 +247,7 @@ describe('around the day on which the clocks go back', () => {
         const { type } = z.toJSONSchema(schema, { unrepresentable: 'any' })
         if (type !== 'array') expect(await detailOf(`${name}=1&${name}=1`), path).toContain('takes one value')
         for (const number of type === 'integer' ? ['0x10', '1e1'] : [])
-          expect(await detailOf(`${name}=${number}${query!.shape.q ? '&q=a' : ''}`), path).toContain('whole number')
+          expect(await detailOf(`${name}=${number}${neededBy(query!.shape, name)}`), path).toContain('whole number')
       }
     }
   })

@@ -6,8 +6,13 @@ import { ask } from '../support/http'
 import { startServer } from '../support/servers'
 
 it.each([
-  ['strict', poaGenesis, alice, ['/events', '/faucet']],
-  ['classic', classicGenesis, authorities[0]!, ['/events', '/faucet', '/stats/days']],
+  ['strict', poaGenesis, alice, ['/addresses/{address}/proof', '/certificates', '/events', '/faucet']],
+  [
+    'classic',
+    classicGenesis,
+    authorities[0]!,
+    ['/addresses/{address}/proof', '/certificates', '/events', '/faucet', '/stats/days'],
+  ],
 ])(
   'every example of the API reference runs as it stands, under %s rules',
   async (rules, genesis, payer, unrunnable) => {

@@ -3,7 +3,10 @@
 import { execFileSync } from 'node:child_process'
 import { afterEach, expect, it, test, vi } from 'vitest'
 import { readBasePath, withBase, withoutBase } from '../../app/_server/base-path'
+import { share } from '../../app/_server/pages/slot'
+import { share } from '../../app/_server/pages/slot'
 import { Client } from '../../client/api/client'
+import { PLAIN_SITE } from '../../indexer/site'
 import { urlId } from '../../node/protocol/ids'
 import { packagePath } from '../../node/support/package-root'
 import { alice, bob, Branch, poaGenesis } from '../support/chains'
@@ -28,6 +31,7 @@ test('the setting reaches Next.js, the links and the server', async () => {
   for (const [name, value] of Object.entries<string>(env)) vi.stubEnv(name, value)
   vi.resetModules()
   expect((await import('../../app/_ui/site/links')).blockPath(7)).toBe('/tools/explorer/block/7')
+  share({ explorer: { site: PLAIN_SITE } } as any)
   expect((await import('../../app/manifest')).default().start_url).toBe('/tools/explorer/wallet')
 
   const sent = ['/explorer', '/explorer/', '/explorer/txs', '/txs', '/explorers']

@@ -61,6 +61,7 @@ describeInBrowser('the figures of the reports', () => {
 
   const grow = () => server.feed([chain.mine([...payAll(1), ...many(1), chain.transfer(payees[29]!, bob, 1)])])
   const get = async (path: string) => (await fetch(server.url + path)).text()
+  const textAt = async (path: string) => (await get(path)).replace(/<[^>]*>/g, '')
   const csv = async (path: string) => parse<Record<string, string>>(await get(path), { bom: true, columns: true })
 
   /** Without scripts a page stays as it was, like one that is paused. */
@@ -189,7 +190,7 @@ describeInBrowser('the figures of the reports', () => {
     const filed = (await csv(await hrefOf(page, 'CSV'))).map(({ balance }) => +balance!)
     expect(filed.sort((x, y) => y - x)).toEqual(balances)
     for (const [at, { links }] of rows.slice(0, WALKED_ROWS).entries())
-      expect(numberIn(/this address held [\d,]+/.exec(await get(links[0]!))![0])).toBe(balances[at])
+      expect(numberIn(/this address held [\d,]+/.exec(await textAt(links[0]!))![0])).toBe(balances[at])
   })
 
   it('an account keeps its date and zone in its tabs, its counterparties and “Clear”', async () => {
@@ -199,8 +200,8 @@ describeInBrowser('the figures of the reports', () => {
     const [party] = await rowsIn(page, '.counterparties li')
     const [statement, cleared] = [await hrefOf(page, 'Statement'), await hrefOf(page, 'Clear')]
     expect(await listedAt(party!.links[1]!)).toMatchObject([{ amount: '39' }])
-    for (const path of [party!.links[1]!, cleared]) expect(await get(path)).toContain(then)
-    expect(await get(party!.links[0]!)).toContain('held 39 coins')
+    for (const path of [party!.links[1]!, cleared]) expect(await textAt(path)).toContain(then)
+    expect(await textAt(party!.links[0]!)).toContain('held 39 coins')
     await page.goto(statement)
     expect(await figure(page, 'Closing balance')).toBe(999_265)
     expect(await get(await hrefOf(page, 'Overview'))).toContain(then)

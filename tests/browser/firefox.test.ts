@@ -44,11 +44,18 @@ describeNeeding('Firefox on PATH, or named by FIREFOX_PATH', executablePath !== 
       'network.proxy.allow_bypass': false,
       'network.dns.disabled': true,
     }
-    const browser = await launch({ browser: 'firefox', executablePath, extraPrefsFirefox, timeout: PATIENCE_MS })
+    const browser = await launch({
+      browser: 'firefox',
+      executablePath,
+      extraPrefsFirefox,
+      timeout: PATIENCE_MS,
+      args: ['--width=1280', '--height=900'],
+      defaultViewport: null,
+    })
     cleanUpLater(() => browser.close())
     page = (await browser.pages())[0]!
     page.setDefaultTimeout(PATIENCE_MS)
-    await page.setViewport({ width: 1280, height: 900 })
+
     page.on('console', (message) => message.type() === 'error' && faults.push(message.text()))
     page.on('pageerror', (error) => faults.push(String(error)))
   })

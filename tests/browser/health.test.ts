@@ -1,6 +1,7 @@
 import type { Page } from 'playwright-core'
 import { expect, it } from 'vitest'
 import { Cluster, finalDepthOf } from '../finality/cluster'
+import { certify } from '../support/certificates'
 import { carol, members } from '../support/chains'
 import { startMember } from '../support/peers'
 import {
@@ -27,6 +28,8 @@ async function start() {
   const peer = await startMember({ genesis: cluster.genesis, now })
   site.network.link(peer.network, { own: 'explorer', other: 'peer' })
   const explorer = { person: carol, data: '', node: site.node }
+  // The cluster carries blocks alone, so the explorer signs for the authorities.
+  await certify(site.node)
   const everyone = [...cluster.honest, explorer]
   await cluster.slots(2, [everyone])
   const tolerate = /Failed to load resource/

@@ -15,7 +15,7 @@ import { scratchFolder } from '../support/scratch'
 /** Opens a folder as `ncoin dev` does, and mines its history without transfers. */
 async function openDev(data: string, now = Date.now) {
   const cast = (await loadCast(data, { mayCreate: true }))!
-  const { node, network } = await startMember({ genesis: await devGenesis(data, cast), now })
+  const { node, network } = await startMember({ genesis: await devGenesis(data, cast, {}), now })
   const forks: number[] = []
   node.chain.changes$.subscribe(({ removed }) => removed.length > 0 && forks.push(removed.length))
   await writeHistory(node, cast, { sendOne: async () => {} } as Traffic, new AbortController().signal)

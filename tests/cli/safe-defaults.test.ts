@@ -124,7 +124,7 @@ test.each([
 
 test('no flag of any command drops a value that is given before another', () => {
   const commands = [createProgram(), ...createProgram().commands]
-  const MAY_REPEAT = ['--peer', '--allow-peer', '--cors', '--authority', '--fund']
+  const MAY_REPEAT = ['--peer', '--allow-peer', '--cors', '--authority', '--fund', '--refuse-sender']
   for (const command of commands) {
     command.configureOutput({ writeErr() {} })
     for (const option of command.options.filter(({ required, long }) => required && !MAY_REPEAT.includes(long!))) {

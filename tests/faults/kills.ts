@@ -13,7 +13,7 @@ import { contradict, outranks, signerOf } from '../simulation/naive-finality'
 import { hashOf } from '../simulation/naive-rules'
 import { Random } from '../simulation/random'
 import { auditOf } from '../support/audits'
-import { authorities, bob, members, person, toLines } from '../support/chains'
+import { authorities, members, person, toLines } from '../support/chains'
 import { ask } from '../support/http'
 import { keptLog } from '../support/logs'
 import { feed } from '../support/nodes'
@@ -172,7 +172,7 @@ class Kills {
     let [shownFinal, killsAtAnswer] = [0, false]
     const post = async (sender = person(`sender ${random.fraction()}`)) => {
       for (let nonce = 1; ; nonce++) {
-        const transfer = this.builder.sign(sender, { to: bob.address, amount: 0, nonce, payload: 'kept' })
+        const transfer = this.builder.sign(sender, { to: sender.address, amount: 0, nonce, payload: 'kept' })
         const answer = await ask(running.url, '/api/v1/transactions', { body: JSON.stringify(transfer) }).catch(
           () => null,
         )

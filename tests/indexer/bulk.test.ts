@@ -24,6 +24,7 @@ const account = (id: number, length: number): Row<'Account'> => ({
   entries: 0,
   lastTransaction: null,
   nonce: 0,
+  empty: 0,
   incoming: 0,
   outgoing: 0,
   received: '0',

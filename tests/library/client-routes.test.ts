@@ -23,7 +23,15 @@ test('every route of the API has a method of its name, which asks for it', async
   for (const { method = 'get', path, idKind, operation } of routes) {
     const name = operation!.name
     expect(client[name], `Client.${name} for ${path}`).toBeTypeOf('function')
-    const result = idKind ? client[name](idKind === 'account' ? alice.address : branch.tipHash) : client[name]()
+    const result = idKind
+      ? client[name](idKind === 'account' ? alice.address : branch.tipHash)
+      : client[name](
+          path.includes('/accounts')
+            ? [alice.address]
+            : path.endsWith('/payments')
+              ? { to: alice.address, amount: 1 }
+              : undefined,
+        )
     await expect(result[Symbol.asyncIterator]?.().next() ?? result, name).rejects.toMatchObject({ status: 418 })
     expect(asked.splice(0)).toEqual([`${method.toUpperCase()} ${path}`])
   }

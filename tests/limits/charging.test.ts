@@ -64,6 +64,12 @@ const QUERIES: Record<string, string> = {
   '/api/v1/search': '?q=whole',
   '/search': '?q=nothing',
   '/api/v1/events': '?after=0',
+  ...Object.fromEntries(
+    ['/api/v1/accounts', '/api/v1/accounts/transactions', '/api/v1/accounts/transactions.csv', '/accounts'].map(
+      (path) => [path, `?address=${account}`],
+    ),
+  ),
+  ...Object.fromEntries(['/api/v1/payments', '/pay'].map((path) => [path, `?to=${account}&amount=1&payload=x`])),
 }
 
 const routes = ROUTES.map(({ method, path, idKind }) => ({

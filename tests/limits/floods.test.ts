@@ -35,7 +35,7 @@ soakTest(
     const { url, client, stop } = await startNcoin(['-d', data], CAPPED)
     expect((await client.status()).pending).toBe(50_000)
     expect(await post(url, branch.transfer(senders[0]!, bob, 1, { nonce: 5000 }))).toMatchObject(fullAt('1,000'))
-    expect(await post(url, branch.transfer(person('fresh'), bob, 0))).toHaveProperty('hash')
+    expect(await post(url, branch.transfer(person('fresh'), person('fresh'), 0))).toHaveProperty('hash')
     for (const transfer of times(100, () => branch.transfer(senders[50]!, bob, 1))) await client.submit(transfer)
     const { hash } = await client.submit(branch.transfer(alice, bob, 1))
     expect(await client.pending({ limit: 1 })).toMatchObject({ total: 50_000, items: [{ hash }] })
@@ -45,7 +45,7 @@ soakTest(
 
 test('a flood from fresh keys displaces only itself, and a funded transfer is mined first', async () => {
   const branch = new Branch(genesis)
-  const { node, url, client } = await startServer({ genesis })
+  const { node, url, client } = await startServer({ genesis, policy: { takesFreeNotes: true } })
   const fresh = (n: number) => branch.transfer(person(`fresh ${n}`), bob, 0)
   const flood = (source: number) =>
     Promise.allSettled(times(1000, (n) => node.pool.submit(fresh(source * 1000 + n), `client ${source}`)))

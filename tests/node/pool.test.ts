@@ -58,7 +58,7 @@ describe('the strict pool', () => {
     ['bytes', 700, '\0'.repeat(1000)],
   ])('keeps room for paying transfers in a block that is short of %s', async (_limit, freeCount, payload) => {
     const { branch, offer, selected } = await start()
-    const free = Array.from({ length: freeCount }, (_, n) => branch.transfer(person(n), bob, 0, { payload }))
+    const free = Array.from({ length: freeCount }, (_, n) => branch.transfer(person(n), person(n), 0, { payload }))
     const paying = Array.from({ length: 100 }, () => branch.transfer(alice, bob, 1, { payload }))
     await Promise.all([...free, ...paying].map((transfer) => offer(transfer)))
     const block = await selected()

@@ -17,14 +17,16 @@ function flagsOf(variables: Record<string, string>, ...args: string[]) {
 }
 
 describe('variables', () => {
-  test('stand for every flag, but for one that must not become permanent', () => {
+  test('stand for every flag, but for those that must not become permanent', () => {
     const program = createProgram()
     const flags = [program, ...program.commands]
       .flatMap(({ options }) => options)
       .filter(({ long }) => long !== '--version')
     expect(flags.map(({ envVar }) => envVar)).toEqual(
       flags.map(({ long }) =>
-        long === '--no-newer-blocks' ? undefined : `NCOIN_${long!.slice(2).toUpperCase().replaceAll('-', '_')}`,
+        ['--no-newer-blocks', '--words', '--again'].includes(long!)
+          ? undefined
+          : `NCOIN_${long!.slice(2).toUpperCase().replaceAll('-', '_')}`,
       ),
     )
     expect(flagsOf({ NCOIN_RATE_LIMIT: '7', NCOIN_DATA: 'a, b' })).toMatchObject({ rateLimit: 7, data: 'a, b' })

@@ -152,7 +152,7 @@ test.runIf(process.platform === 'linux' && findProgram('script'))(
       await until(() => output.stdout.includes('[y/N]') || child.exitCode !== null)
       if (answer) child.stdin!.write(answer)
       const { status, stdout } = await exited
-      return [status, /never seen[^]*Pay 10 to it/.test(stdout), server.node.pool.size]
+      return [status, /never seen[^]*Pay 10 coins to it/.test(stdout), server.node.pool.size]
     }
     for (const no of ['\r', '\x03', '\x04']) expect(await send(carol.address, no)).toEqual([1, true, 0])
     expect(await send(carol.address, 'Yes\r')).toEqual([0, true, 1])

@@ -171,7 +171,7 @@ test('a refusal that leaves a gap stalls the order, and it goes through once the
   const stop = new AbortController()
   const onChange = (all) => (save(all), all[1].waitingForNonce && stop.abort())
   expect(await run(orders, { onChange, signal: stop.signal })).toMatchObject([
-    { status: 'stalled', detail: expect.stringContaining('pending transfers spend 600000') },
+    { status: 'stalled', detail: expect.stringContaining('pending transfers spend 600,000 coins') },
     { status: 'pending', waitingForNonce: 2 },
   ])
   await server.feed([branch.mine([branch.transfer(bob, alice, 200_000)])])
@@ -200,7 +200,7 @@ test('a bad or changed list is refused by its order before anything is sent', as
     [{ to: 'bob' }, /"w1": the recipient "bob" is not an address/],
     [{ amount: 1.5 }, /"w1": the amount/],
     [{ payload: 'x'.repeat(1025) }, /"w1": the payload is 1,025 bytes/],
-    [{ amount: 1_000_000 }, /add up to 1,000,001, but the sender has 1,000,000/],
+    [{ amount: 1_000_000 }, /add up to 1,000,001 coins, but the sender has 1,000,000/],
   ] as const)
     await expect(run([first, { ...second, ...changes }])).rejects.toThrow(cause)
   await expect(run([first], { until: 'final' })).rejects.toThrow('no finality')

@@ -89,10 +89,15 @@ function pathsFor(blocks: Block[]) {
         '/statement?fromDepth=9',
         '/statement.csv?toDepth=12',
         '/counterparties?limit=2',
+        '/feed.atom',
         '/transactions.csv',
         ...under('/transactions', filters),
       ]),
     ),
+    ...under('/accounts', ['', '/transactions', '/transactions.csv']).map(
+      (path) => `${path}?address=${urlId(alice.address)}&address=${urlId(bob.address)}`,
+    ),
+    `/payments?to=${urlId(bob.address)}&amount=2&payload=100%25%20sure`,
     ...searches.map((text) => `/search?limit=10&q=${encodeURIComponent(text.toWellFormed())}`),
   ])
 }
@@ -102,7 +107,7 @@ async function pagesOf(url: string, path: string) {
   const pages = []
   for (const target = new URL(`${url}/api/v1${path}`); ; target.searchParams.delete('page')) {
     const response = await fetch(target)
-    const body = await response.text()
+    const body = (await response.text()).replaceAll(url, '')
     pages.push({ status: response.status, body })
     const next = body.startsWith('{') && JSON.parse(body).next
     if (!next) return pages
@@ -129,6 +134,8 @@ describeWithPostgres('SQLite and PostgreSQL', () => {
     const templates = Object.entries<any>((await (await fetch(`${sqlite.url}/api/v1/openapi.json`)).json()).paths)
       .filter(([template, methods]) => methods.get && !template.endsWith('/events'))
       .map(([template]) => template)
+      // These chains have no finality. certificates/proofs.test.ts asks both databases for proofs.
+      .filter((template) => !/certificates|address}.proof/.test(template))
       // Classic blocks have no time, so both refuse this alike.
       .filter((template) => genesis.header.rules || !template.endsWith('/days'))
     for (const path of pathsFor(steps.flat())) {

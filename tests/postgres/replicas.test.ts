@@ -235,7 +235,8 @@ describeWithPostgres('a replica', () => {
     await writer.close()
     await sql(
       databaseUrl,
-      `SET search_path = ncoin; DELETE FROM migrations WHERE name IN ('0002_finality', '0008_older_indexes'); DROP TABLE membership_changes;
+      `SET search_path = ncoin; DELETE FROM migrations WHERE name IN ('0002_finality', '0008_older_indexes', '0010_views');
+      DROP VIEW chain_blocks, chain_transfers, chain_balances; DROP TABLE membership_changes;
        ALTER TABLE blocks DROP vote; UPDATE index_state SET network = (network::jsonb - 'finality')::text;
        ALTER TABLE index_state DROP final_depth, DROP final_hash, DROP votes, DROP changed_by`,
     )

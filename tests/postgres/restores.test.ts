@@ -98,6 +98,7 @@ describeWithOwnPostgres('pg_restore under a running node', () => {
 
     await sql(old, `UPDATE ncoin.index_state SET store_id = '${server.node.store.id}'`)
     await sql(url, 'CREATE EXTENSION pg_trgm SCHEMA ncoin')
+    await sql(url, 'DROP VIEW ncoin.chain_blocks, ncoin.chain_transfers, ncoin.chain_balances')
     // The schema has tables that this dump does not know, so it cannot be dropped.
     await restore(url, await dump(old), ['--single-transaction', '--schema=ncoin'])
     await complains(/Rebuilding.*damaged/)

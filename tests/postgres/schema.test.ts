@@ -22,7 +22,7 @@ const CATALOGUE = {
     FROM sqlite_schema t, pragma_index_list(t.name) i WHERE t.type = 'table' AND i.origin <> 'pk'`,
   postgresql: `
     SELECT table_name || '.' || column_name || ' ' || data_type || CASE is_nullable WHEN 'YES' THEN ' null' ELSE '' END AS line
-    FROM information_schema.columns WHERE table_schema = 'ncoin'
+    FROM information_schema.columns WHERE table_schema = 'ncoin' AND table_name NOT IN (SELECT viewname FROM pg_views)
     UNION ALL SELECT tablename
       || CASE WHEN indexname LIKE '%pkey' THEN ' key' WHEN indexdef LIKE '%UNIQUE%' THEN ' unique ' || indexname ELSE ' index ' || indexname END
       || ' ' || translate(substring(indexdef FROM '\\((.*)\\)'), ' "', '')

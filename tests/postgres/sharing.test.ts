@@ -9,8 +9,8 @@ import { CommitListener } from '../../indexer/database/postgresql/listener'
 import { hashBlock } from '../../node/protocol/hash'
 import { packagePath } from '../../node/support/package-root'
 import { payments } from '../faults/setting'
+import { expectKeptAnswers } from '../fixtures/kept-answers'
 import { auditOf } from '../support/audits'
-import { ask } from '../support/http'
 import { keptLog } from '../support/logs'
 import { describeWithOwnPostgres, describeWithPostgres, freshDatabase, sql } from '../support/postgres'
 import { PASSWORD, startCluster } from '../support/postgres-cluster'
@@ -84,8 +84,7 @@ describeWithPostgres('an index in a shared database', () => {
     const kept = await tableId()
 
     const server = await startServer({ data, log, now: () => now, index: postgresqlAt(url) })
-    for (const [path, answer] of Object.entries(answers))
-      expect((await ask(server.url, `/api/v1${path}`)).json, path).toMatchObject(answer as object)
+    await expectKeptAnswers(server.url, answers)
     await server.feed(later)
     expect((await server.client.status()).index.hash).toBe(hashBlock(later.at(-1)))
     expect(await auditOf(server)).toEqual([])

@@ -234,12 +234,12 @@ test.each<[Kind, string, RegExp[]]>([
   [
     'finality',
     '4 keys signed its block or built on it. The receipt lists 2 changes of membership, so it cannot show that these were the authorities, or that the block is final. A new receipt of this transaction can.',
-    [/on the chain, or ever was/, /had the coins/, /left out. It shows 2/, /exact time/],
+    [/on the chain, or ever was/, /had that much/, /left out. It shows 2/, /exact time/],
   ],
   [
     'work',
     'Its block and 4 blocks on top of it took about 80 hashes of work, at 4 zero bits a block.',
-    [/about 80 hashes/, /had the coins/, /time/],
+    [/about 80 hashes/, /had that much/, /time/],
   ],
 ])('a receipt of %s says who vouches for it, and what it does not prove', (kind, vouching, unproven) => {
   expect(describeReceipt(check(samples[kind].receipt, samples[kind].genesis))).toEqual({

@@ -99,7 +99,7 @@ test('one header dated 2099, for a payer without coins, is not called valid', as
   })
   const outcome = await verify('--receipt', receipt, '--genesis', json(branch.genesis))
   expect(outcome).toMatchObject(notFinal)
-  expect(outcome.stdout).toContain('that the payer had the coins')
+  expect(outcome.stdout).toContain('that the payer had that much')
   expect(outcome.stdout).not.toContain('valid')
 })
 

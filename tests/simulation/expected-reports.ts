@@ -126,7 +126,7 @@ export class ExpectedRange {
     const transfers = changes
       .slice(-recent)
       .map(({ row }) => row.transaction.data)
-      .filter(({ type, from, to }) => type === 1 && from !== to)
+      .filter(({ type, from, to, amount }) => type === 1 && from !== to && (amount > 0 || from === address))
     const amounts = (side: 'from' | 'to', party: string) =>
       transfers.filter((data) => data[side] === party).map(({ amount }) => amount)
     const parties = [...new Set(transfers.map(({ from, to }) => (from === address ? to : from!)))].map((party) => {

@@ -116,7 +116,7 @@ export class Model {
   submit(transfer: Transfer) {
     const hash = hashOf(transfer)
     if (this.pending.has(hash)) return { hash, status: 'pending', known: true }
-    const { from, nonce } = transfer.data
+    const { from, to, amount, nonce } = transfer.data
     const holder = [...transfersIn(this.now.chain), ...this.pending.values()].find(
       ({ data }) => !this.classic && data.from === from && data.nonce === nonce,
     )
@@ -124,7 +124,8 @@ export class Model {
     const spent = this.queueOf(from)
       .filter(({ data }) => data.nonce <= nonce)
       .reduce((sum, each) => sum + spending(each), 0)
-    const refusal = holder ? 'bad-nonce' : this.whyUnminable(transfer, spent)
+    const isFreeNote = amount === 0 && to !== from && accountIn(this.now.state, from).value === 0
+    const refusal = holder ? 'bad-nonce' : (this.whyUnminable(transfer, spent) ?? (isFreeNote && 'insufficient-funds'))
     if (refusal) return { code: refusal, conflictsWith: holder && hashOf(holder) }
     this.pending.set(hash, transfer)
     this.dropUnminable(from)

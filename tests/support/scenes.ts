@@ -103,6 +103,15 @@ export function requestsFor({
           `/addresses/${urlId(person('unused').address)}/proof`,
         ]
       : [],
+    '/accounts': [`/accounts?address=${address}&address=${other}`],
+    '/accounts/transactions': asking('/accounts/transactions', [
+      `address=${address}&address=${other}`,
+      `address=${other}&limit=1`,
+    ]),
+    '/payments': asking('/payments', [
+      `to=${other}&amount=2&payload=x`,
+      `to=${other}&amount=40&payload=${encodeURIComponent('whole')}`,
+    ]),
     '/status': ['/status'],
     '/names': paged('/names'),
     '/openapi.json': ['/openapi.json'],

@@ -7,6 +7,7 @@ import type { Examples } from './with-examples'
 
 /** How far back to look for a transfer. */
 const RECENT_ROWS = 100
+const NO_FINALITY = 'This network has no finality, so it has no certificates and no proofs of balances.'
 
 export async function readExamples(view: ExplorerView, status: StatusAnswer): Promise<Examples> {
   const { items } = await view.transactions({ limit: RECENT_ROWS })
@@ -21,6 +22,7 @@ export async function readExamples(view: ExplorerView, status: StatusAnswer): Pr
     'Replace the body with what `ncoin sign` prints: this chain has no transfer that is safe to post again.'
   return {
     ids: { hashOrDepth: String(transaction?.depth ?? 0), hash: transaction && urlId(transaction.hash), address },
+    queries: { address: address && [address], to: address, amount: 1, payload: 'order 1' },
     bodies: {
       '/transactions': signed,
       '/transactions/batch': signed && [signed],
@@ -30,6 +32,7 @@ export async function readExamples(view: ExplorerView, status: StatusAnswer): Pr
     notes: signed ? {} : { '/transactions': unsigned, '/transactions/batch': unsigned },
     unrunnable: {
       '/events': 'A stream never ends, so it cannot run on this page. Try `curl -N ORIGIN/api/v1/events`.',
+      ...(!status.network.finality && { '/certificates': NO_FINALITY, '/addresses/{address}/proof': NO_FINALITY }),
       ...(!status.faucet && { '/faucet': 'This network has no faucet.' }),
       ...(!capabilitiesOf(status.network).hasTimestamps && {
         '/stats/days': 'Blocks under classic rules have no time, so this network has no days.',

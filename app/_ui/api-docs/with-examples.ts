@@ -4,6 +4,8 @@ import { API_ROOT } from '../site/base-path'
 export interface Examples {
   /** By the name of a path's parameter. */
   ids: Record<string, string | undefined>
+  /** By the name of a query's parameter, where it is required. */
+  queries: Record<string, unknown>
   bodies: Record<string, unknown>
   /** What to know before a POST. */
   notes: Record<string, string>
@@ -14,7 +16,7 @@ export interface Examples {
 interface Operation {
   summary?: string
   description?: string
-  parameters?: { name: string; in: string; example?: unknown }[]
+  parameters?: { name: string; in: string; required?: boolean; example?: unknown }[]
   requestBody?: { content: Record<string, { example?: unknown }> }
 }
 
@@ -33,6 +35,7 @@ export function withExamples(original: OpenApi, examples: Examples, origin: stri
       const route = path.slice(API_ROOT.length)
       for (const parameter of operation.parameters ?? [])
         if (parameter.in === 'path') parameter.example = examples.ids[parameter.name]
+        else if (parameter.required) parameter.example = examples.queries[parameter.name] ?? parameter.example
       for (const body of Object.values(operation.requestBody?.content ?? {}))
         body.example = examples.bodies[route] ?? body.example
       const note =
