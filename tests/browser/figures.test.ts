@@ -204,7 +204,7 @@ describeInBrowser('the figures of the reports', () => {
     expect(await textAt(party!.links[0]!)).toContain('held 39 coins')
     await page.goto(statement)
     expect(await figure(page, 'Closing balance')).toBe(999_265)
-    expect(await get(await hrefOf(page, 'Overview'))).toContain(then)
+    expect(await textAt(await hrefOf(page, 'Overview'))).toContain(then)
     await page.goto('/addresses?at=1938-01-01')
     await headline(page).toBe('At the end of 1 January 1938, the network had not started.')
   })

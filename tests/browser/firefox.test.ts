@@ -20,7 +20,10 @@ describeNeeding('Firefox on PATH, or named by FIREFOX_PATH', executablePath !== 
 
   const shows = (selector: string, text: string) =>
     until(() => page.$$eval(selector, (all, text) => all.some((each) => each.textContent!.includes(text)), text), text)
-  const press = (name: string) => page.locator(`::-p-xpath(//button[normalize-space()="${name}"])`).click()
+  const press = async (name: string) =>
+    (await page.waitForSelector(
+      `::-p-xpath(//button[normalize-space()="${name}"][not(ancestor-or-self::*[@disabled or @inert])])`,
+    ))!.click()
   const field = async (label: string) =>
     (await page.waitForSelector(`::-p-xpath(//input[@id=//label[normalize-space()="${label}"]/@for])`))!
   async function visit(path: string) {
@@ -49,15 +52,15 @@ describeNeeding('Firefox on PATH, or named by FIREFOX_PATH', executablePath !== 
       executablePath,
       extraPrefsFirefox,
       timeout: PATIENCE_MS,
-      args: ['--width=1280', '--height=900'],
-      defaultViewport: null,
+      defaultViewport: { width: 1280, height: 900 },
     })
     cleanUpLater(() => browser.close())
-    page = (await browser.pages())[0]!
+    page = await browser.newPage()
     page.setDefaultTimeout(PATIENCE_MS)
 
     page.on('console', (message) => message.type() === 'error' && faults.push(message.text()))
-    page.on('pageerror', (error) => faults.push(String(error)))
+    // Firefox 140 reports the stream of a page that is left as an error.
+    page.on('pageerror', (error) => /events.* was interrupted/.test(String(error)) || faults.push(String(error)))
   })
 
   it('the home page follows a transfer into the pool and into a block, without a reload', async () => {

@@ -9,6 +9,7 @@ import { makeGenesis } from '../../node/consensus/genesis'
 import type { FullNode } from '../../node/full-node'
 import { Health } from '../../node/health/health'
 import { produceAt } from '../../node/miner/authority-miner'
+import { certify } from '../support/certificates'
 import { startMember } from '../support/peers'
 import { scratchFolder } from '../support/scratch'
 
@@ -45,7 +46,8 @@ test('a new dev network has names, six weeks of history and finality, and no war
   const health = new Health(node, network, [...producers.keys()])
   health.subscription.unsubscribe()
   expect(await produceAt({ node, producers, payload: '' }, node.now())).toBe(true)
-  expect(health.report()).toEqual({ problems: [], warnings: [], away: [] })
+  await certify(node, cast.authorities)
+  expect(health.report()).toEqual({ problems: [], warnings: [], away: [], nextHeartbeatAt: null })
   later += 8 * BLOCK_INTERVAL
   expect(health.report().away).toHaveLength(3)
 })

@@ -24,9 +24,9 @@ const account = (id: number, length: number): Row<'Account'> => ({
   entries: 0,
   lastTransaction: null,
   nonce: 0,
-  empty: 0,
   incoming: 0,
   outgoing: 0,
+  empty: 0,
   received: '0',
   sent: '0',
 })

@@ -8,7 +8,7 @@ import { definitionOf, NODE_CALLS, type CallName } from '../../indexer/explorer/
 import { IndexConnection } from '../../indexer/index-connection'
 import { urlId } from '../../node/protocol/ids'
 import { packagePath } from '../../node/support/package-root'
-import { bob, carol, poaGenesis } from '../support/chains'
+import { bob, carol, finalityGenesis } from '../support/chains'
 import { startScene } from '../support/scenes'
 import { until } from '../support/scratch'
 import { head, rawClient } from './sockets'
@@ -17,7 +17,7 @@ const DELAY_MS = 5
 /** One post of a transfer mostly waits for the disk, and counts as a request alone. */
 const FREE_CALLS = ['submit']
 
-const { server, main, rich, transactions } = await startScene(poaGenesis(), {
+const { server, main, rich, transactions } = await startScene(finalityGenesis(), {
   http: { pages: true, trustProxy: true },
   faucet: async () => transactions.pending!,
 })
@@ -59,7 +59,17 @@ const BODIES: Record<string, unknown> = {
   '/api/v1/balances': { addresses: [rich.address] },
   '/api/v1/faucet': { address: rich.address },
 }
-const NODE_INPUT = { hash: main.tipHash, since: main.tipHash, address: bob.address, addresses: [], text: 'x' }
+const NODE_INPUT = {
+  hash: main.tipHash,
+  since: main.tipHash,
+  address: bob.address,
+  addresses: [],
+  text: 'x',
+  to: bob.address,
+  payload: 'x',
+  first: 0,
+  end: 1,
+}
 const QUERIES: Record<string, string> = {
   '/api/v1/search': '?q=whole',
   '/search': '?q=nothing',

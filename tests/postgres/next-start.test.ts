@@ -169,7 +169,7 @@ describeWithPostgres('`next start`', () => {
 
   it('gives all clients one allowance without NCOIN_TRUST_PROXY, and stops with its streams open', async () => {
     expect(
-      next.stderr.split('\n').filter((line) => line && !/The replica is|the names|bound to loopback/.test(line)),
+      next.stderr.split('\n').filter((line) => line && !/The replica is|[Tt]he names|bound to loopback/.test(line)),
     ).toEqual([])
     const { url, child, exited } = await startNext({})
     const open = (n: number) => rawClient(url, head('GET /api/v1/events', `x-forwarded-for: 203.0.113.${n}`))
