@@ -59,7 +59,7 @@ export default async function RootLayout({ children }: { children: ReactNode }):
         />
         {site.palette && <link rel="stylesheet" href={sitePath('/site.css')} precedence="site" />}
         <meta property="og:site_name" content={titleOf(site)} />
-        <meta property="og:image" content={sitePath(hasOwnLogo(site) ? '/logo' : '/icon2.png')} />
+        <meta property="og:image" content={hasOwnLogo(site) ? sitePath('/logo') : sitePath('/icon2.png')} />
         {/* The first paint waits for the whole page, whose columns would otherwise move as they arrive. */}
         <link rel="expect" href="#footer" blocking="render" />
         <header className="site-header">

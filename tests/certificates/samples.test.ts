@@ -94,7 +94,8 @@ describeWithShared('the recorded certificates', () => {
           const alike = placesIn(others)
             .map((each) => valueAt(others, each))
             .filter((each) => typeof each === typeof value)
-          if (how === 0) Array.isArray(parent) ? parent.splice(Number(key), 1) : delete parent[key]
+          if (how === 0 && Array.isArray(parent)) parent.splice(Number(key), 1)
+          else if (how === 0) delete parent[key]
           else if (how === 1 && Array.isArray(parent)) parent.splice(Number(key), 0, value)
           else if (how <= 3 && typeof value === 'number') parent[key] = value + (how === 2 ? 1 : -1)
           else parent[key] = structuredClone(alike[donor % alike.length] ?? null)

@@ -1,6 +1,6 @@
 // The receipt as it is stored. People keep these files for years, so a version's meaning never changes.
 import { hashBlock, hashTransaction } from '../../protocol/hash'
-import type { Certificate } from '../certificates/certificate'
+import type { Certificate } from '../../consensus/certificates/certificate'
 import { checkFormat, parseEvidence } from '../evidence-file'
 import { HASH } from '../strict-fields'
 import { refuseIf, type Fault } from '../../protocol/refusal'
