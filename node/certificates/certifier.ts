@@ -123,8 +123,7 @@ export class Certifier {
     this.subscription.unsubscribe()
     await this.following.runExclusive(async () => {
       try {
-        if (this.trees?.changedAccounts) await this.commit(this.trees, new Pace(), false)
-        await this.save(this.trees)
+        await (this.trees?.changedAccounts ? this.flush(this.trees, new Pace()) : this.save(this.trees))
       } catch (error) {
         if (error !== this.parts.store.failed) this.parts.log.warn({}, `The trees were not saved: ${causeOf(error)}`)
       }
@@ -186,13 +185,15 @@ export class Certifier {
       const hash = store.hashAt(trees.depth + 1)!
       const block = this.validated.get(hash) ?? entriesOf(stream.load(store, hash))
       this.validated.delete(hash)
+      if (this.needsRoots(block) && trees.changedAccounts > limits.writtenTreeAccounts) await this.flush(trees, pace)
       await trees.add(block, pace)
       this.unsavedEntries += block.entries.length + ENTRIES_PER_BLOCK
 
       const isDue =
         this.unsavedEntries >= limits.unsavedTreeEntries || trees.changedAccounts >= limits.unsavedTreeAccounts
-      const needsRoots = block.depth > this.settledDepth || block.changesMembers || this.collection.awaits(block.depth)
-      if (isDue || needsRoots) await this.commit(trees, pace, block.changesMembers)
+
+      if (this.needsRoots(block)) await this.commit(trees, pace, block.changesMembers)
+      else if (isDue) await this.flush(trees, pace)
       if (isDue || trees.store.unsavedKeys >= SAVED_KEYS) await this.save(trees)
       this.collection.pass(block.depth)
       if (this.isBuilding && performance.now() - loggedAt > PROGRESS_MS) {
@@ -200,6 +201,19 @@ export class Certifier {
         log.info({ depth: block.depth, of: this.finalDepth }, 'Building the trees for certificates and proofs')
       }
     }
+  }
+
+  private needsRoots({ depth, changesMembers }: BlockEntries): boolean {
+    return depth > this.settledDepth || changesMembers || this.collection.awaits(depth)
+  }
+
+  /** For blocks that are too old to be certified. Every version is older still, so all are given up. */
+  private async flush(trees: Trees, pace: Pace): Promise<void> {
+    const { collection, parts } = this
+    collection.close(trees.depth)
+    await trees.store.settle(trees.depth, collection.latest?.depth ?? -1, () => collection.save())
+    await this.save(trees)
+    await trees.flush(collection.latest?.depth ?? -1, parts.limits.writtenTreeAccounts, pace)
   }
 
   private async commit(trees: Trees, pace: Pace, changesMembers: boolean): Promise<void> {

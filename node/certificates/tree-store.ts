@@ -84,17 +84,23 @@ export class TreeStore {
   /** Writes what is settled, in one batch. */
   async save(keptDepth: number): Promise<void> {
     if (this.settled.size === 0) return
+    await this.write(this.settled, keptDepth)
+    this.settled = new Map()
+  }
+
+  /** Without `BLOCK`, it is part of a version. The disk then names no block, so a kill before the last part has the trees built anew. */
+  async write(changes: Layer, keptDepth: number): Promise<void> {
     const [batch, pace] = [new Batch().putJson(KEY.format, TREE_FORMAT), new Pace()]
     const isPassingKept = this.readKept<BlockRef>(BLOCK)?.depth === keptDepth
     if (!isPassingKept) for await (const [key] of this.disk.range({ prefix: KEPT })) batch.delete(key)
-    for (const [key, value] of this.settled) {
+    for (const key of [BLOCK, ...changes.keys()]) {
       const old = isPassingKept && this.disk.text(KEPT + key) === undefined && this.disk.text(key)
       if (old) batch.putJson(KEPT + key, old)
-      batch.put(key, value)
+      if (changes.has(key)) batch.put(key, changes.get(key))
+      else batch.delete(key)
       if (pace.due()) await pace.rest()
     }
     await this.disk.write(batch, pace)
-    this.settled = new Map()
   }
 
   private readThrough<Value>(layers: number, key: string): Value | undefined {

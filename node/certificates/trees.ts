@@ -55,7 +55,7 @@ export class Trees {
   /** What has changed since the last version. */
   private layer: Layer = new Map()
   private readonly histories = new Map<Address, { key: Hash; edge: Edge }>()
-  private blocks: Edge
+  private readonly blocks: Edge
 
   constructor(readonly store: TreeStore) {
     this.blocks = edgeOf(store.read, BLOCKS)
@@ -84,19 +84,47 @@ export class Trees {
 
   /** Makes what has been added a version. Call it at most once after each block. */
   async commit(pace: Pace): Promise<Roots> {
-    const { layer, blocks, store } = this
+    const accountsRoot = await this.takeHistories([...this.histories.keys()], pace)
+    const blocksRoot = rootOfEdge(this.blocks)
+    this.store.push(this.takeLayer())
+    return { blocksRoot, accountsRoot }
+  }
+
+  /**
+   * Writes what has been added, in parts of neighbouring keys, so that many accounts' branches are never in memory at once.
+   * The store must have saved all its versions.
+   */
+  async flush(keptDepth: number, partAccounts: number, pace: Pace): Promise<void> {
+    const block = this.layer.get(BLOCK)
+    const keyOf = (address: Address): Hash => this.histories.get(address)!.key
+    const addresses = [...this.histories.keys()].sort((a, b) => (keyOf(a) < keyOf(b) ? -1 : 1))
+    this.layer.delete(BLOCK)
+    while (addresses.length > partAccounts) {
+      await this.takeHistories(addresses.splice(-partAccounts), pace)
+      await this.store.write(this.layer, keptDepth)
+      this.layer = new Map()
+    }
+    await this.takeHistories(addresses, pace)
+    await this.store.write(this.takeLayer().set(BLOCK, block), keptDepth)
+  }
+
+  /** Moves these accounts into the layer, and returns the root of all accounts. */
+  private async takeHistories(addresses: Address[], pace: Pace): Promise<Hash> {
     const leaves = []
-    for (const { key, edge } of this.histories.values()) {
-      layer.set(edgeKey(key), edge)
+    for (const address of addresses) {
+      const { key, edge } = this.histories.get(address)!
+      this.histories.delete(address)
+      this.layer.set(edgeKey(key), edge)
       leaves.push(leafOf(accountLeafHash({ key, count: edge.count, root: rootOfEdge(edge) }), key))
       if (pace.due()) await pace.rest()
     }
-    this.histories.clear()
-    const accountsRoot = await updateAccountTree(store.read, layer, leaves, pace)
-    store.push(layer.set(edgeKey(BLOCKS), blocks))
+    return updateAccountTree(this.store.read, this.layer, leaves, pace)
+  }
+
+  private takeLayer(): Layer {
+    const layer = this.layer.set(edgeKey(BLOCKS), { ...this.blocks, peaks: [...this.blocks.peaks] })
     this.layer = new Map()
-    this.blocks = edgeOf(store.read, BLOCKS)
-    return { blocksRoot: rootOfEdge(blocks), accountsRoot }
+    return layer
   }
 }
 

@@ -48,6 +48,7 @@ export const LIMITS = {
   waitingSignatures: 8,
   unsavedTreeEntries: 1_000_000,
   unsavedTreeAccounts: 120_000,
+  writtenTreeAccounts: 3000,
 
   // Pool
   poolTransfers: 50_000,

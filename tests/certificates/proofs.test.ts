@@ -112,7 +112,10 @@ test('without finality, and without a certificate, the routes say why there is n
 
 test('while no new certificate comes, the last one is still served: far below the trees, and after a restart', async () => {
   const branch = busyChain(20)
-  const options = { data: scratchFolder(), limits: { recentCommitments: 3, unsavedTreeEntries: 50 } }
+  const options = {
+    data: scratchFolder(),
+    limits: { recentCommitments: 3, unsavedTreeEntries: 50, writtenTreeAccounts: 1 },
+  }
   let server = await serve(branch, options)
   const [before, { depth }] = [await proved(server, alice.address, { fromDepth: 0 }), server.node.chain.finality.block!]
   for (let round = 0; round < 2; round++) {

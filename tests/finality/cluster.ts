@@ -108,7 +108,7 @@ export class Cluster {
       data,
       genesis: this.genesis,
       now: () => this.now,
-      limits: { recentCommitments: 6, unsavedTreeEntries: 200 },
+      limits: { recentCommitments: 6, unsavedTreeEntries: 200, writtenTreeAccounts: 2 },
     })
   }
 }
