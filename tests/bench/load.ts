@@ -22,7 +22,7 @@ export async function openConnection(port: number, headers = '') {
     if (bodyAt < 4) return
     const length = /content-length: (\d+)/i.exec(text.slice(0, bodyAt))?.[1]
     expected = length ? bodyAt + Number(length) : 0
-    if (length ? text.length < expected : !text.endsWith('0\r\n\r\n')) return
+    if (length ? text.length < expected : !text.endsWith('\r\n0\r\n\r\n')) return
     if (text.startsWith('HTTP/1.1 20')) waiting.resolve()
     else waiting.reject(new Error(`${waiting.path} gave ${text.slice(0, 12)} ${text.slice(bodyAt, bodyAt + 200)}`))
     text = ''
