@@ -196,12 +196,10 @@ export const ProducerAnswer = z
   .object({
     address,
     blocks: whole,
-    missedSlots: whole
-      .nullable()
-      .meta({
-        description:
-          'Its due slots without a block, from block 1 to the tip. Null without slots, or if that cannot be told',
-      }),
+    missedSlots: whole.nullable().meta({
+      description:
+        'Its due slots without a block, from block 1 to the tip. Null without slots, or if that cannot be told',
+    }),
     lastDepth: whole.nullable(),
     lastTimestamp: time,
   })
