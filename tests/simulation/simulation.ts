@@ -82,7 +82,7 @@ class Simulation {
         await compare(this.server.url, model, random)
         if (plan.hasPages) await comparePages(this.server.url, model)
       }
-      if (tally.invalid === 0) await this.invalid()
+      if (tally.invalid === 0) await this.watched(() => this.invalid())
       await compare(this.server.url, model, random, { isThorough: true })
       assert.deepEqual(await auditOf(this.server), [])
       if (creditor) {
