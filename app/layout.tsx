@@ -1,6 +1,6 @@
 import type { Metadata, Viewport } from 'next'
 import type { ReactNode } from 'react'
-import { titleOf, type Site } from '../indexer/site'
+import { hasOwnLogo, titleOf } from '../indexer/site'
 import { SearchBox } from './_ui/search/search-box'
 import { apiPath, sitePath } from './_ui/site/base-path'
 import { currentDisplay } from './_ui/site/current-display'
@@ -26,8 +26,6 @@ const mono = localFont({
 })
 
 export const dynamic = 'force-dynamic'
-
-const hasOwnLogo = ({ logo, title }: Site): boolean => Boolean(logo ?? title)
 
 export function generateMetadata(): Metadata {
   const site = currentSite()

@@ -1,4 +1,5 @@
 import type { MetadataRoute } from 'next'
+import { hasOwnLogo } from '../indexer/site'
 import { sitePath } from './_ui/site/base-path'
 import { currentSite } from './_ui/values/names'
 
@@ -23,6 +24,6 @@ export default function manifest(): MetadataRoute.Manifest {
     display: 'standalone',
     background_color: '#f6f7f9',
     theme_color: '#ffffff',
-    icons: (logo ?? title) ? [{ src: sitePath('/logo'), sizes, type }] : OUR_ICONS,
+    icons: hasOwnLogo(currentSite()) ? [{ src: sitePath('/logo'), sizes, type }] : OUR_ICONS,
   }
 }

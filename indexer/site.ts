@@ -30,6 +30,11 @@ export function titleOf({ title = 'NCoin Explorer' }: Site): string {
   return title
 }
 
+/** A site with a title and no logo gets a monogram. */
+export function hasOwnLogo({ logo, title }: Site): boolean {
+  return Boolean(logo ?? title)
+}
+
 interface Note {
   hash: Hash
   from?: Address | null

@@ -2,7 +2,6 @@
 import { createReadStream } from 'node:fs'
 import { dirname, resolve } from 'node:path'
 import { imageDimensionsFromData } from 'image-dimensions'
-import { parseTree } from 'jsonc-parser'
 import { z } from 'zod'
 import { parseSpendableAddress } from '../../client/payments/typed-input'
 import type { Logo, Site } from '../../indexer/site'
@@ -10,7 +9,7 @@ import { readAtMost } from '../../node/files/small-files'
 import { parseHash } from '../../node/protocol/ids'
 import { LIMITS } from '../../node/protocol/limits'
 import { UserError } from '../../node/protocol/refusal'
-import { parseSavedJson } from '../../node/support/saved-json'
+import { findRepeatedKey, parseSavedJson } from '../../node/support/saved-json'
 import { failWith } from '../../node/support/system-error'
 import { decodeText, escapeInvisible, quote } from '../../node/support/text'
 import { paletteFor } from './palette'
@@ -71,9 +70,8 @@ async function readLogo(path: string): Promise<Logo> {
 
 async function parseSite(bytes: Uint8Array, folder: string): Promise<Omit<Site, 'names'>> {
   // JSON.parse keeps only the last of two equal keys, which would bring hidden notes back.
-  const keys = parseTree(decodeText(bytes))?.children?.map(({ children }) => children?.[0]?.value as unknown) ?? []
-  const twice = keys.find((key, at) => typeof key === 'string' && keys.indexOf(key) < at)
-  if (twice) throw new UserError(`it has the key ${quote(String(twice))} twice`)
+  const twice = findRepeatedKey(decodeText(bytes))
+  if (twice !== null) throw new UserError(`it has the key ${quote(twice)} twice`)
   const { data, error } = SiteFile.safeParse(parseSavedJson(bytes))
   if (error) {
     const {

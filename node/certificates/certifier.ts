@@ -140,6 +140,11 @@ export class Certifier {
     return this.finalDepth - this.parts.limits.recentCommitments
   }
 
+  /** Of the served certificate, whose version the trees must keep. */
+  private get keptDepth(): number {
+    return this.collection.latest?.depth ?? -1
+  }
+
   private wake(): void {
     if (this.following.isLocked() || performance.now() < this.retryAt) return
     const keepUp = (): Promise<void> =>
@@ -209,11 +214,9 @@ export class Certifier {
 
   /** For blocks that are too old to be certified. Every version is older still, so all are given up. */
   private async flush(trees: Trees, pace: Pace): Promise<void> {
-    const { collection, parts } = this
-    collection.close(trees.depth)
-    await trees.store.settle(trees.depth, collection.latest?.depth ?? -1, () => collection.save())
+    await this.giveUpVersions(trees, trees.depth)
     await this.save(trees)
-    await trees.flush(collection.latest?.depth ?? -1, parts.limits.writtenTreeAccounts, pace)
+    await trees.flush(this.keptDepth, this.parts.limits.writtenTreeAccounts, pace)
   }
 
   private async commit(trees: Trees, pace: Pace, changesMembers: boolean): Promise<void> {
@@ -225,13 +228,17 @@ export class Certifier {
       this.sign()
     }
     const through = Math.max(this.settledDepth, trees.store.excessDepth(parts.limits.recentTreeNodes))
-    collection.close(through)
-    await trees.store.settle(through, collection.latest?.depth ?? -1, () => collection.save())
+    await this.giveUpVersions(trees, through)
+  }
+
+  private giveUpVersions(trees: Trees, through: number): Promise<void> {
+    this.collection.close(through)
+    return trees.store.settle(through, this.keptDepth, () => this.collection.save())
   }
 
   /** The certificate goes first: the trees on disk keep only the version of the one that they are told of. */
   private async save(trees: Trees | null): Promise<void> {
-    const keptDepth = this.collection.latest?.depth ?? -1
+    const { keptDepth } = this
     await this.collection.save()
     await trees?.store.save(keptDepth)
     this.unsavedEntries = 0

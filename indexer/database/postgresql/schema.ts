@@ -66,8 +66,10 @@ function ourTables(relations: Relation[]): string[] {
   return names.sort((a, b) => Number(b === STATE) - Number(a === STATE))
 }
 
-const ourViews = (relations: Relation[]): string[] =>
-  relations.filter(({ name, isView }) => isView && ourNames().has(name)).map(({ name }) => name)
+function ourViews(relations: Relation[]): string[] {
+  const names = ourNames()
+  return relations.filter(({ name, isView }) => isView && names.has(name)).map(({ name }) => name)
+}
 
 /**
  * Versions up to 0.2.0 ignored `?schema=`, and wrote to the default schema. Later ones left that index there, with a
