@@ -33,7 +33,7 @@ export interface Moment {
 export type Order = 'asc' | 'desc'
 export type Direction = 'in' | 'out'
 
-export const TRANSACTION_KINDS = ['payment', 'reward', 'record', 'transfer'] as const
+export const TRANSACTION_KINDS = ['payment', 'reward', 'record', 'transfer', 'issue'] as const
 export type TransactionKind = (typeof TRANSACTION_KINDS)[number]
 
 export interface BlockFilter extends Range {

@@ -34,7 +34,7 @@ export const MatchAnswer = z
     day: z
       .object({ date: z.string(), tz: z.string(), blocks: whole })
       .nullable()
-      .meta({ description: 'For a match by date. A month has a `date` such as 2026-11' }),
+      .meta({ description: 'For a match by date. A month has a `date` such as 2026-11, and a year 2026' }),
   })
   .meta({ id: 'Match' })
 

@@ -38,6 +38,7 @@ export const HANDWRITTEN = {
   pastBalances: { why: "It ranks accounts by a subquery's result", ratio: null },
   addressPrefix: { why: "It tells addresses from classic accounts by a column's length", ratio: null },
   existingIds: { why: 'It joins on the thousands of ids that a pasted text may hold', ratio: null },
+  blocksByRoot: { why: 'It joins on the same ids, through an index of only some rows', ratio: null },
   payloadSearch: { why: 'Prisma has no model for a text index', ratio: null },
   searchedPayloads: { why: 'It reads only the start of a column, and joins the rows into one', ratio: null },
 

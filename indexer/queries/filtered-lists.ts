@@ -150,7 +150,8 @@ export async function transactionsPage(
     return filteredPage(await rowsWithoutRewards(snapshot, { ...depths, low: Math.max(1, depths.low) }), query)
   if (query.emptyRewards === false && snapshot.network.reward === 0 && !from && to?.empty !== 0) {
     if (conditions.length === 0 && !to) return filteredPage(await rowsWithoutRewards(snapshot, depths), query)
-    if (kind === undefined || kind === 'reward') conditions.push({ OR: [{ senderId: { not: null } }, { blockId: 0 }] })
+    if (kind === undefined || kind === 'reward' || kind === 'issue')
+      conditions.push({ OR: [{ senderId: { not: null } }, { blockId: 0 }] })
   }
 
   const ids = await transactionIdsIn(snapshot, depths)

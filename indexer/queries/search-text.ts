@@ -1,5 +1,5 @@
 // Reads what someone typed or pasted. Pure: it does not know what exists.
-import { isHash, parseAccount, parseAddress, parseHash, unwrapId } from '../../node/protocol/ids'
+import { isHash, isSignature, parseAccount, parseAddress, parseHash, unwrapId } from '../../node/protocol/ids'
 import { LIMITS } from '../../node/protocol/limits'
 import type { Address, Hash } from '../../node/protocol/types'
 import { digestIn } from '../../node/support/digest-forms'
@@ -39,6 +39,8 @@ export interface Interpretations {
   rest: string
   sentence: Sentence
   isPayloadOnly: boolean
+  /** The whole text is a signature, as a page prints it. */
+  hasSignature: boolean
 }
 
 /** `1234`, `#1,234`, `1 234`, `1.234`: a separator counts only between groups of three. */
@@ -95,7 +97,7 @@ function termsOf(typed: string): Terms {
 export function readSearchText(typed: string): Interpretations {
   const forced = /^\s*payload:(.*)$/is.exec(typed)
   if (forced) {
-    const nothingElse = { labelledDepths: [], ids: [], accounts: [], prefixes: [], rest: '' }
+    const nothingElse = { labelledDepths: [], ids: [], accounts: [], prefixes: [], rest: '', hasSignature: false }
     return { ...nothingElse, sentence: new Sentence(''), terms: phraseOf(forced[1]!), isPayloadOnly: true }
   }
 
@@ -121,5 +123,6 @@ export function readSearchText(typed: string): Interpretations {
     rest,
     sentence: new Sentence(foldForSearch(text)),
     isPayloadOnly: false,
+    hasSignature: isSignature(text.trim()),
   }
 }

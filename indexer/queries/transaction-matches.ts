@@ -1,4 +1,5 @@
 // Finds transactions by what no index leads to. One search reads a bounded number of rows, and says where it stopped.
+import { capabilitiesOf } from '../../node/consensus/capabilities'
 import { encodeWtf8 } from '../../node/protocol/ids'
 import { LIMITS } from '../../node/protocol/limits'
 import type { Prisma } from '../../prisma/generated/sqlite/client'
@@ -13,10 +14,11 @@ import type { Snapshot } from './snapshot'
 
 export type Condition = Prisma.TransactionWhereInput
 
-function ofKind({ session }: Snapshot, kind: TransactionKind): Condition {
-  const isRecord = recordCondition(session)
-  const transfer = { senderId: { not: null } }
-  return { reward: { senderId: null }, transfer, record: isRecord, payment: { ...transfer, NOT: isRecord } }[kind]
+function ofKind({ session, network }: Snapshot, kind: TransactionKind): Condition {
+  const record = recordCondition(session)
+  const [reward, transfer] = [{ senderId: null }, { senderId: { not: null } }]
+  const minting = capabilitiesOf(network).mintsOnSelfTransfer ? [{ ...record, amount: { gt: 0 } }] : []
+  return { reward, transfer, record, payment: { ...transfer, NOT: record }, issue: { OR: [reward, ...minting] } }[kind]
 }
 
 /** What a filter asks of a transaction's own content. */

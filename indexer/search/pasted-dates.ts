@@ -1,10 +1,10 @@
 // Finds dates in text: as the pages print them, as a browser prints them in its language, and as people write them.
 import { foldForSearch } from './fold'
 
-/** It may be no day of the calendar. An axis leaves out the year, and a headline the day. */
+/** It may be no day of the calendar. An axis leaves out the year, and a headline the day or the month. */
 export interface PastedDate {
   year?: number
-  month: number
+  month?: number
   day?: number
 }
 
@@ -28,6 +28,7 @@ const FORMS = [
   `${NAME} ${YEAR}`,
   `(?<!:)${DAY_AND_NAME}`,
   NAME_AND_DAY,
+  String.raw`(?<!\p{L})in ${YEAR}`,
 ].map((form) => new RegExp(String.raw`(?<!\d)${form}(?!\d)`, 'gu'))
 
 const ENGLISH = 'en-US en-GB'
@@ -58,14 +59,15 @@ function datesOf(parts: Partial<Record<'year' | 'month' | 'day' | 'name' | 'mark
   const { name = '', mark } = parts
   // Many a month of another language is a word in English, so it counts only between a day and a year.
   const month = number ?? monthNamed(name, ENGLISH) ?? (year && day ? monthNamed(name, OTHER_LANGUAGES) : undefined)
-  if (month === undefined) return []
+  if (month === undefined) return name ? [] : [{ year }]
   const date = { year, month, day }
   // `03/11/2026` is two different days.
   return mark && mark !== '.' && day !== month && day! <= 12 ? [date, { year, month: day!, day: month }] : [date]
 }
 
 export function datesIn(text: string): PastedDates {
-  const folded = foldForSearch(text)
+  // "From 3 to 9 December" names two days.
+  const folded = foldForSearch(text).replace(/(?<![\d:])(\d\d?) to (\d\d? (\p{L}+))/gu, '$1 $3 to $2')
   const found: [at: number, date: PastedDate][] = []
   let rest = folded
   for (const form of FORMS) {

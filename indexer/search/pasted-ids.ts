@@ -14,6 +14,9 @@ export interface IdCandidate {
 
 /** A link can be inside a redirect that is inside another. */
 const DECODING_ROUNDS = 3
+/** The most letters of a word such as `transaction` that can touch a hash. */
+const TOUCHING = 12
+
 /** JSON's and HTML's escapes of an ASCII character. */
 const ESCAPE = /\\u00([0-7][\da-f])|&#x([0-7][\da-f]);|&#(\d\d);/gi
 /** Whole, or cut once by a line break, which a search box turns into a space. A quoted mail adds its marks. */
@@ -55,10 +58,25 @@ function looksRandom(spelled: string): boolean {
   return /^[\da-f\s>=]+$/i.test(spelled) || [/[A-Z]/g, /[a-z]/g].every((letters) => spelled.split(letters).length > 8)
 }
 
+/** A few letters may touch an id whose own digits still show where it ends. A longer run is something else. */
+function standsOutOfWord(text: string, start: number, end: number): boolean {
+  const before = /[\w+/-]*$/.exec(text.slice(Math.max(0, start - 2 * TOUCHING), start))![0]
+  const spelled = text.slice(start, end)
+  // Of a few more hex digits in a row, a hash is the last, as after the `ef` of `ref`.
+  if (/^[\da-f]{64}$/i.test(spelled)) return !/[\da-f]{3}$/i.test(before) && !/[\da-f]/i.test(text.charAt(end))
+  return (
+    before.length <= TOUCHING &&
+    text[end] === '=' &&
+    text[end + 1] !== '=' &&
+    !/\s/.test(spelled) &&
+    looksRandom(spelled)
+  )
+}
+
 function doubtOf(text: string, start: number, end: number): number {
   const before = text.slice(Math.max(0, start - 3), start).replace(/0x$/i, '')
   const neighbours = before.slice(-1) + text.charAt(end)
-  if (/[\da-z]/i.test(neighbours)) return Infinity
+  if (/[\da-z]/i.test(neighbours)) return standsOutOfWord(text, start, end) ? 6 : Infinity
   const spelled = text.slice(start, end)
   if (!IN_ONE_OR_TWO_PIECES.test(spelled)) return Infinity
   // These marks are digits of base64 too, so the id may go on.

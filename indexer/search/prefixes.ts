@@ -17,7 +17,9 @@ const ENDS_IN_LABEL = /(?:tx|txid|txn|transaction|hash|block|address|\bid)(?:e?s
 export interface Prefix {
   /** The keys that an id with this start can have. */
   keys: Span
-  matches(id: string): boolean
+  /** What all such ids start with, in base64. */
+  start: string
+  matches: (id: string) => boolean
   /** Set if the text is plainly a shortened id, so that it is worth saying when nothing has it. */
   shortened?: string
 }
@@ -47,13 +49,13 @@ function prefixesOf(start: string, ends: string[] = ['']): Prefix[] {
       id.startsWith(firstBytes) &&
       hexId(id).startsWith(hex) &&
       ends.some((end) => hexId(id).endsWith(end.toLowerCase()))
-    prefixes.push({ keys: keysStarting(hex, KEY_BYTES * 2, '0f', fromHex), matches })
+    prefixes.push({ keys: keysStarting(hex, KEY_BYTES * 2, '0f', fromHex), start: firstBytes, matches })
   }
   const first = base64Digits(start)
   if (/^[A-Za-z0-9+/]+$/.test(first) && first.length >= SHORTEST_PREFIX) {
     const matches = (id: string): boolean =>
       id.startsWith(first) && ends.some((end) => base64Digits(id).endsWith(base64Digits(end)))
-    prefixes.push({ keys: keysStarting(first, (KEY_BYTES * 4) / 3, 'A/', fromBase64), matches })
+    prefixes.push({ keys: keysStarting(first, (KEY_BYTES * 4) / 3, 'A/', fromBase64), start: first, matches })
   }
   return prefixes
 }

@@ -27,6 +27,13 @@ export class PoolStorage {
     return this.read(KEY.dropped(hash))
   }
 
+  async droppedStarting(start: string, limit: number): Promise<Hash[]> {
+    const hashes: Hash[] = []
+    for await (const [key] of this.store.entries({ gte: KEY.dropped(start), lt: KEY.dropped(`${start}~`), limit }))
+      hashes.push(key.slice(KEY.dropped('').length))
+    return hashes
+  }
+
   put({ hash, transfer, sequence, seenAt }: PooledTransfer): void {
     this.batch.put(KEY.pooled(hash), { hash, transfer, sequence, seenAt })
   }

@@ -109,6 +109,11 @@ export class Pool {
     return this.storage.dropped(hash)
   }
 
+  /** The first few dropped transfers whose hashes start so, in base64. */
+  droppedStarting(start: string, limit: number): Promise<Hash[]> {
+    return this.storage.droppedStarting(start, limit)
+  }
+
   /** A transfer that left the pool for a block within the last minute. */
   recentlyMined(hash: Hash): PooledTransfer | undefined {
     return this.editor.recentlyMined.get(hash)

@@ -1,6 +1,8 @@
 // Worked examples of the questions about ranges. The simulation asks them at random.
 import { parse } from 'csv-parse/sync'
 import { beforeAll, describe, expect, onTestFinished, test, vi } from 'vitest'
+import { Explorer } from '../../indexer/explorer/explorer'
+import { Problem } from '../../indexer/problem'
 import { z } from 'zod'
 import { ROUTES } from '../../app/_server/api/route-table'
 import { startOfLatest } from '../../app/_ui/address/latest'
@@ -124,6 +126,18 @@ describe('around the day on which the clocks go back', () => {
     }
     expect(await completeAt('2023-11-02T23:59:59Z')).toEqual([true, true, true, false])
     expect(await completeAt('2023-11-03T00:00:00Z')).toEqual([true, true, true, true])
+  })
+
+  test('the last day is not complete while more of it may be on its way', async () => {
+    const status = await server.explorer.callNode('status', {})
+    for (const answer of [
+      async () => ({ ...status, problems: ['The node is catching up.'] }),
+      async () => ({ ...status, tip: { depth: status.tip.depth + 1, hash: status.genesis } }),
+      () => Promise.reject(new Problem('unavailable', 'Away.')),
+    ]) {
+      const { items } = await new Explorer(server.indexer, answer as any).read((view) => view.days())
+      expect(items.map(({ complete }) => complete)).toEqual([true, true, true, false])
+    }
   })
 
   test('a balance and the holders at a time are those from just before it', async () => {

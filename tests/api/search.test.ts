@@ -192,13 +192,14 @@ describe('search in pasted text', () => {
   const chain = new Branch(poaGenesis())
   const notes = ['order 848574', 'Miete für März', 'INV-2026/77', '三月房租已付', 'the late fee']
   const pay = (payload: string, to = bob) => chain.transfer(alice, to, 1, { payload })
+  const buried = pay('the fee')
   const noted = notes.map((note) => pay(note))
-  // Each word of the last note is common in newer payloads.
+  // Each word of the last note is common in newer payloads, and those of `buried` even stand together there.
   const common = Array.from({ length: LIMITS.searchWordPayloads }, (_, at) => [
     pay(`the fee ${at}`),
     pay(`late ${at}`),
   ]).flat()
-  chain.mine([...noted, ...common, pay('', carol)])
+  chain.mine([buried, ...noted, ...common, pay('', carol)])
   const [second, third] = [chain.mine(), chain.mine()]
   const stranger = person('stranger')
   const waiting = pay('waiting for 4711', stranger)
@@ -238,6 +239,8 @@ describe('search in pasted text', () => {
     ['Harbour Bank.', bob.address],
     ['order #848574', hashTransaction(noted[0]!)],
     ['it is in block 2', hashBlock(second!)],
+    [chain.blocks[0]!.header.merkleRoot!, hashBlock(chain.blocks[0]!)],
+    [`root: ${hexId(chain.blocks[0]!.header.merkleRoot!)}.`, hashBlock(chain.blocks[0]!)],
     ['Are you sure that it is in block 3 right now', hashBlock(third!)],
   ])('%j finds one thing, and lacks nothing', async (text, id) => {
     expect(await search(text)).toMatchObject({ items: [{ id }], notFound: [], capped: false })
@@ -257,6 +260,8 @@ describe('search in pasted text', () => {
     ])
       expect(await search(text), text).toMatchObject({ items: [{ day: { date: '2023-11-14' } }], notFound: [] })
     expect((await search('November 2023')).items).toMatchObject([{ day: { date: '2023-11', blocks: 4 } }])
+    expect((await search('in 2023')).items).toMatchObject([{ day: { date: '2023', blocks: 4 } }])
+    expect((await search('from 14 to 16 November 2023')).items).toMatchObject([{ day: { date: '2023-11-14' } }])
     expect((await search('20 Dec')).tried).toContain('a day in UTC (it has no block)')
     const inTokyo = await server.client.search('2023-11-14 22:13:21 UTC', { tz: 'Asia/Tokyo' })
     expect(inTokyo.items).toMatchObject([{ day: { date: '2023-11-14', tz: 'UTC' } }])
@@ -302,6 +307,7 @@ describe('search in pasted text', () => {
   test('what was not found is said, also beside something that was', async () => {
     const lacksHash = `No block or transaction has the hash ${unknown}.`
     for (const [spelled, sentence] of [
+      ...[`tx${hexId(unknown)}`, `ref${hexId(unknown)}is`, `hash${unknown}`].map((each) => [each, lacksHash]),
       ...[unknown, `tx-${hexId(unknown)}`, `a.example/tx/${urlId(unknown)}`].map((each) => [each, lacksHash]),
       [`${unknown.slice(0, 20)}\n${unknown.slice(20)}`, lacksHash],
       [shortId(unknown), `No hash or address fits ${shortId(unknown)}.`],
@@ -320,6 +326,25 @@ describe('search in pasted text', () => {
       'a.example/how-to-pay-your-rent-on-time-every-two-weeks',
     ])
       expect(await search(text), text).toMatchObject({ total: 0, notFound: [], capped: false })
+  })
+
+  test('a note behind many newer payloads with its words is found, or the answer says that it stopped', async () => {
+    expect(await found('did you get the fee yesterday')).toEqual([hashTransaction(buried)])
+    const most = LIMITS.searchReadPayloads
+    onTestFinished(() => void Object.assign(LIMITS, { searchReadPayloads: most }))
+    Object.assign(LIMITS, { searchReadPayloads: 1 })
+    expect(await search('did you get the fee today')).toMatchObject({
+      total: 0,
+      capped: true,
+      omitted: [expect.stringContaining('Type the note alone')],
+    })
+  })
+
+  test('a signature is named as such', async () => {
+    expect(await search(waiting.signature)).toMatchObject({
+      total: 0,
+      notFound: [expect.stringMatching(/^A signature/)],
+    })
   })
 
   test('the longest text takes a bounded number of statements, and says what it left out', async () => {
@@ -347,6 +372,21 @@ describe('search in pasted text', () => {
     }
     expect(new Set(await found(ids.join(' ')))).toEqual(new Set(ids))
   })
+})
+
+test('a dropped transfer is found by the start of its hash, and as a page shortens it', async () => {
+  const chain = new Branch(poaGenesis())
+  const server = await startServer({ genesis: chain.genesis })
+  const loser = chain.fork().transfer(alice, bob, 1)
+  await server.client.submit(loser)
+  await server.feed([chain.mine([chain.transfer(alice, carol, 2)])])
+  await server.node.pool.catchUp()
+  const id = hashTransaction(loser)
+  for (const text of [id.slice(0, 6), hexId(id).slice(0, 7), `where is ${shortId(id)}?`])
+    expect(await server.client.search(text), text).toMatchObject({
+      items: [{ id, transaction: { status: 'dropped' } }],
+      notFound: [],
+    })
 })
 
 test('the index finds exactly the payloads that hold the words', async () => {

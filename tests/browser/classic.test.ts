@@ -1,3 +1,4 @@
+import { parse } from 'csv-parse/sync'
 import { beforeAll, expect, it } from 'vitest'
 import { CLASSIC_GENESIS } from '../../node/consensus/classic'
 import { hashBlock, hashTransaction } from '../../node/protocol/hash'
@@ -74,6 +75,22 @@ describeInBrowser('the pages', () => {
       const page = await openTab(site.url)
       await visit(page, txPage(find((data) => data.from === data.to)))
       await textOf(page.locator('.notice')).toContain('This transfer mints coins')
+    })
+
+    it("links a flow's new coins to the rewards and mints that make them up", async () => {
+      const page = await openTab(site.url)
+      const { to } = find((data) => data.from === data.to).data
+      await visit(page, `/address/${urlId(to)}/flow`)
+      const link = page.locator('.flow-table tr', { hasText: 'New coins' }).locator('a').last()
+      const amount = Number((await link.textContent())!.replaceAll(',', ''))
+      await visit(page, (await link.getAttribute('href'))!)
+      const file = await page.getByRole('link', { name: 'CSV', exact: true }).getAttribute('href')
+      const rows = parse<Record<string, string>>(await (await fetch(site.url + file)).text(), {
+        bom: true,
+        columns: true,
+      })
+      expect(rows.reduce((sum, row) => sum + Number(row.amount), 0)).toBe(amount)
+      expect(rows.some((row) => row.from === to)).toBe(true)
     })
 
     it('does not let an address cut short pass for the address', async () => {

@@ -6,7 +6,7 @@ import { urlId } from '../../node/protocol/ids'
 import { connectPeer } from '../receipts/serving'
 import { alice, bob, Branch, carol, finalityGenesis } from '../support/chains'
 import { describeInBrowser, drop, eventually, headline, openTab, textOf, untilLive, visit } from './chromium'
-import { openSite, type Site } from './site'
+import { blockPage, openSite, type Site } from './site'
 import { chooseFile, openWallet } from './wallet-steps'
 
 const PHONE = { viewport: { width: 390, height: 844 }, hasTouch: true, isMobile: true }
@@ -33,6 +33,26 @@ describeInBrowser('on a phone', () => {
     await textOf(page.locator('.toast.waiting')).toContain('2 new rows wait')
     await page.touchscreen.tap(x + 5, y + 5)
     await eventually(() => page.url()).toBe(site.url + path)
+  })
+
+  it('the tiles of the home page wait for a tap, while the rest of it stays live', async () => {
+    const page = await openPhone()
+    await page.setViewportSize({ width: 390, height: 600 })
+    await visit(page, '/')
+    const newest = () => page.locator('.strip a').nth(1).getAttribute('href')
+    const before = await newest()
+    await site.add(chain.mineEmpty(2))
+    await headline(page).toContain(`block ${chain.blocks.length}`)
+    await mark(page).toBe('Live')
+    expect(await newest()).toBe(before)
+    await tap(page, 'Show 2 new blocks')
+    await eventually(newest).toBe(blockPage(chain.blocks.at(-1)!))
+
+    // A tile that a fork has replaced does not wait.
+    await site.add(chain.fork().mineEmpty(1))
+    await tap(page, 'Show 1 new block')
+    await site.add([chain.mine([], { skipSlots: 1 }), chain.mine()])
+    await eventually(newest).toBe(blockPage(chain.blocks.at(-1)!))
   })
 
   it('a page that holds its rows does not say Live, and a tap on Copy holds nothing', async () => {

@@ -75,8 +75,6 @@ describeInBrowser('search, names and replaced transfers', () => {
     ]) {
       await visit(page, path)
       const { texts, ids } = await page.locator('main').evaluate((main) => {
-        // It names nothing that has a page, and no index leads to it.
-        main.querySelector('.id:has([title="Copy Merkle root"])')?.remove()
         const walker = document.createTreeWalker(main, NodeFilter.SHOW_TEXT)
         const all = [(main as HTMLElement).innerText, ...[...main.querySelectorAll('time')].map(({ title }) => title)]
         while (walker.nextNode()) all.push(walker.currentNode.textContent!)
@@ -95,6 +93,9 @@ describeInBrowser('search, names and replaced transfers', () => {
       for (const each of texts.match(new RegExp(date, 'g')) ?? []) if (/Nov|2023/.test(each)) printed.date.add(each)
     }
     const first = async (text: string) => (await server.client.search(text)).items[0]
+    // A Merkle root is printed whole, and stands for its block.
+    const root = orphan.header.merkleRoot!
+    expect([printed.id.delete(root), (await first(root))?.id]).toEqual([true, hashBlock(orphan)])
     for (const id of printed.id) for (const text of [id, shortId(id)]) expect((await first(text))?.id, text).toBe(id)
     for (const text of printed.depth) expect((await first(text))?.depth, text).toBe(Number(text.replace(/\D/g, '')))
     for (const text of printed.date)

@@ -25,7 +25,7 @@ const CATALOGUE = {
     FROM information_schema.columns WHERE table_schema = 'ncoin' AND table_name NOT IN (SELECT viewname FROM pg_views)
     UNION ALL SELECT tablename
       || CASE WHEN indexname LIKE '%pkey' THEN ' key' WHEN indexdef LIKE '%UNIQUE%' THEN ' unique ' || indexname ELSE ' index ' || indexname END
-      || ' ' || translate(substring(indexdef FROM '\\((.*)\\)'), ' "', '')
+      || ' ' || translate(substring(indexdef FROM '\\(([^)]*)\\)'), ' "', '')
     FROM pg_indexes WHERE schemaname = 'ncoin'`,
 }
 

@@ -8,6 +8,7 @@ import { byteSize, count } from '../values/format'
 import { Identicon } from '../values/id'
 import { Time } from '../values/time'
 import { countInBlock } from '../values/without-rewards'
+import { SteadyTiles } from './steady-tiles'
 
 interface BlockStripProps {
   /** Newest first. */
@@ -31,24 +32,26 @@ export function BlockStrip({ blocks: recent, final, pending, network }: BlockStr
         <span>{pending === null ? 'unknown' : `${count(pending)} waiting`}</span>
         <span className="muted">in the pool</span>
       </a>
-      {blocks.map((block) => (
-        <a
-          key={block.hash}
-          href={blockPath(block.hash)}
-          className={block.hash !== final?.hash ? undefined : isFinalOlder ? 'final distant' : 'final'}
-        >
-          <strong>
-            {count(block.depth)}
-            {block.producer && <Identicon account={block.producer} />}
-          </strong>
-          {fill(countInBlock(network, block))}
-          <span>{countOf(countInBlock(network, block), 'tx')}</span>
-          <span className="muted">
-            {block.timestamp === null ? byteSize(block.size) : <Time at={block.timestamp} />}
-          </span>
-          {block.final && <Tag tone="good">Final</Tag>}
-        </a>
-      ))}
+      <SteadyTiles tip={{ depth: recent[0]!.depth, hash: recent[0]!.hash }}>
+        {blocks.map((block) => (
+          <a
+            key={block.hash}
+            href={blockPath(block.hash)}
+            className={block.hash !== final?.hash ? undefined : isFinalOlder ? 'final distant' : 'final'}
+          >
+            <strong>
+              {count(block.depth)}
+              {block.producer && <Identicon account={block.producer} />}
+            </strong>
+            {fill(countInBlock(network, block))}
+            <span>{countOf(countInBlock(network, block), 'tx')}</span>
+            <span className="muted">
+              {block.timestamp === null ? byteSize(block.size) : <Time at={block.timestamp} />}
+            </span>
+            {block.final && <Tag tone="good">Final</Tag>}
+          </a>
+        ))}
+      </SteadyTiles>
     </nav>
   )
 }

@@ -17,7 +17,14 @@ import { typedName } from './typed-amounts'
 export const FILTER_FORM = 'filter'
 
 const OPTIONS: Partial<Record<FilterName, Record<string, string>>> = {
-  kind: { '': 'Any', transfer: 'Transfers', payment: 'Payments', record: 'Records', reward: 'Rewards' },
+  kind: {
+    '': 'Any',
+    transfer: 'Transfers',
+    payment: 'Payments',
+    record: 'Records',
+    reward: 'Rewards',
+    issue: 'Newly issued',
+  },
   final: { '': 'Any', true: 'Final only' },
   empty: { true: 'Shown', false: 'Left out' },
   order: { '': 'Newest first', asc: 'Oldest first' },

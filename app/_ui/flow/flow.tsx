@@ -23,8 +23,6 @@ export interface Flow {
   /** The block at which the links of its amounts are held, and the one at which the flow itself is. */
   asOf: number | undefined
   heldAt: number | undefined
-  /** New coins include those that transfers to oneself mint. */
-  mints: boolean
 }
 
 /** The URL names each expanded account: `in` for its payers, and `out` for those whom it paid. */
@@ -57,9 +55,7 @@ function detailPath(flow: Flow, direction: Direction, branch: FlowBranch): strin
     case 'others':
       return withParams(tabPath(branch.parent, 'Counterparties'), { ...range, direction, after: branch.after })
     case 'created':
-      // No filter finds rewards and minting together.
-      if (flow.mints) return withParams(tabPath(branch.parent, 'Statement'), range)
-      return `${withParams(accountPath(branch.parent), { ...range, kind: 'reward' })}#history`
+      return `${withParams(accountPath(branch.parent), { ...range, kind: 'issue' })}#history`
   }
 }
 

@@ -2,9 +2,9 @@
 import { useEffect, useLayoutEffect, useState, type ReactNode } from 'react'
 import { createPortal } from 'react-dom'
 import { countOf } from '../../../node/support/text'
-import { explorerClient } from '../browser/explorer-client'
 import { setFreshness } from './freshness'
 import { useListsInUse, usesTouch, waitingIn, type Waiting } from './lists'
+import { useReplaced } from './use-replaced'
 
 interface Content {
   /** The hash of the newest block in the state that it shows. */
@@ -30,25 +30,14 @@ interface UpdateProps {
 function Update({ latest, inUse, shownTip, show }: UpdateProps): ReactNode {
   const [outside] = useState(() => document.createElement('div'))
   const [waiting, setWaiting] = useState<Waiting | null>(null)
-  const [isForked, setForked] = useState(false)
+  const isWaiting = waiting !== null
+  const isForked = useReplaced(shownTip, latest.tip, isWaiting)
 
   useLayoutEffect(() => {
     const found = isForked ? null : waitingIn(outside, inUse)
     if (found) setWaiting(found)
     else show(latest)
   }, [latest, inUse, isForked, outside, show])
-
-  // Rows that a fork has replaced are never held. This asks the server, since a lost connection can miss a `reorg`.
-  const isWaiting = waiting !== null
-  useEffect(() => {
-    if (!isWaiting || shownTip === null || latest.tip === shownTip) return
-    void explorerClient()
-      .block(shownTip)
-      .then(
-        ({ canonical }) => canonical || setForked(true),
-        () => setForked(true),
-      )
-  }, [isWaiting, latest.tip, shownTip])
 
   useEffect(() => {
     if (!isWaiting) return

@@ -17,10 +17,10 @@ export function usesTouch(): boolean {
   return pointerType ? pointerType === 'touch' : matchMedia('(pointer: coarse)').matches
 }
 
-/** A finger gives no warning of a tap. The strip is left out, or a phone's home page would never move. */
+/** A finger gives no warning of a tap. The strip holds its own tiles, or a phone's home page would never move. */
 function mayBeTapped(list: Element): boolean {
   const { top, bottom } = list.getBoundingClientRect()
-  return list.matches('.strip') ? list.matches(':active') : bottom > 0 && top < innerHeight
+  return !list.matches('.strip') && bottom > 0 && top < innerHeight
 }
 
 function isInUse(list: Element): boolean {
@@ -79,7 +79,10 @@ export interface Waiting {
 export function waitingIn(update: Element, inUse: Element[]): Waiting | null {
   const [shown, updated] = [shownLists(), [...update.querySelectorAll(LISTS)]]
   const reach = shown.findLastIndex((list) => inUse.includes(list)) + 1
-  if (shown.slice(0, reach).every((list, at) => rowsOf(list).join() === rowsOf(updated[at]).join())) return null
+  const stays = (list: Element, at: number): boolean =>
+    // The strip's height is fixed.
+    (list.matches('.strip') && !inUse.includes(list)) || rowsOf(list).join() === rowsOf(updated[at]).join()
+  if (shown.slice(0, reach).every(stays)) return null
 
   const waiting = { rows: 0, mayBeMore: false }
   for (const list of inUse) {

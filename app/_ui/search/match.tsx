@@ -44,13 +44,13 @@ function excerptOf(payload: string, highlights: MatchAnswer['highlights']): Exce
 const KINDS = { block: 'Block', transaction: 'Transaction', address: 'Address' }
 
 export function kindOf({ kind, id, day }: MatchAnswer): string {
-  if (day) return isBareDate(day.date) ? 'Day' : 'Month'
+  if (day) return ['Year', 'Month', 'Day'][day.date.split('-').length - 1]!
   return kind === 'address' && !isAddress(id) ? 'Text account' : KINDS[kind]
 }
 
 /** `3 November 2026`, or `November 2026` for `2026-11`. */
 export function periodName(date: string): string {
-  return isBareDate(date) ? longDate(date) : longDate(`${date}-01`).slice('1 '.length)
+  return isBareDate(`${date}-01`) ? longDate(`${date}-01`).slice('1 '.length) : longDate(date)
 }
 
 /** Such a match soon goes out of date. */

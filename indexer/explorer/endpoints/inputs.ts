@@ -98,9 +98,13 @@ export const BLOCK_FILTER = ORDERED_RANGE.extend({ producer: text('Only the bloc
 const COMMON_FILTER = ORDERED_RANGE.extend({
   minAmount: whole('The least amount to include'),
   maxAmount: whole('The greatest amount to include'),
-  kind: z.enum(TRANSACTION_KINDS, { error: 'must be "payment", "reward", "record" or "transfer"' }).optional().meta({
-    description: 'A reward has no sender, a record sends 0 to oneself, and a transfer is a payment or a record',
-  }),
+  kind: z
+    .enum(TRANSACTION_KINDS, { error: 'must be "payment", "reward", "record", "transfer" or "issue"' })
+    .optional()
+    .meta({
+      description:
+        'A reward has no sender, a record sends 0 to oneself, and a transfer is a payment or a record. An issue makes coins: a reward, or under classic rules a payment to oneself',
+    }),
   final: flag('`true` keeps only what is final, and needs a network with finality. `false` keeps all'),
   payload: text('The whole payload, exactly'),
 })

@@ -12,7 +12,7 @@ import {
   StatusAnswer,
   type List,
 } from '../../answers'
-import type { Paging } from '../../parameters'
+import type { DayFilter, Paging } from '../../parameters'
 import { isProblem, Problem } from '../../problem'
 import { forksPage } from '../../queries/blocks'
 import { daysPage } from '../../queries/days'
@@ -70,6 +70,20 @@ async function status(context: ReadContext): Promise<StatusAnswer> {
     faucet: node?.faucet ?? false,
     readOnly: node?.readOnly ?? null,
   }
+}
+
+/** The clock can end the last day only if no block of it is still on its way here. */
+async function days(context: ReadContext, query?: Paging & DayFilter): Promise<List<DayAnswer>> {
+  const { page, totals } = await context.query(async (snapshot) => ({
+    ...snapshot,
+    page: await daysPage(snapshot, query),
+  }))
+  const last = page.items.find(({ toDepth }) => toDepth === totals.depth)
+  if (last?.complete) {
+    const node = await context.askNode('status', {}).catch(nullIfAway)
+    last.complete = node?.problems.length === 0 && node.tip.hash === totals.tipHash
+  }
+  return page
 }
 
 async function producers(context: ReadContext, paging: Paging = {}): Promise<List<ProducerAnswer>> {
@@ -144,7 +158,7 @@ export const NETWORK_ENDPOINTS = tagged('Network', {
     answer: StatsAnswer,
     args: ({ query }) => [query.blocks],
   }),
-  days: endpoint(fromIndex(daysPage), {
+  days: endpoint(days, {
     path: '/stats/days',
     summary: 'Figures for each UTC day, oldest first',
     description: 'It lists each day that has a block in the range, and counts that day whole.',

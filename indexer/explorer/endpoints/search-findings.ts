@@ -11,7 +11,7 @@ import { accountState } from '../../queries/accounts'
 import { blockAt, blockByHash } from '../../queries/blocks'
 import { sentWithNonce } from '../../queries/history'
 import { depthsIn } from '../../queries/range'
-import { existingIds, match, prefixMatches, transactionMatch } from '../../queries/search'
+import { blocksByRoot, existingIds, match, prefixMatches, transactionMatch } from '../../queries/search'
 import type { Interpretations } from '../../queries/search-text'
 import type { Snapshot } from '../../queries/snapshot'
 import { withReplacedIn } from '../../queries/transaction-row'
@@ -70,23 +70,29 @@ export async function findWholeId(context: ReadContext, { hash, address }: Inter
 /** By the hashes and addresses anywhere in the text. Hashes come first, since an address is mostly named as a party. */
 export async function findIds(
   context: ReadContext,
-  { ids }: Interpretations,
+  { ids, hasSignature }: Interpretations,
   pool: PoolMatches | null,
 ): Promise<Findings> {
   const candidates = [...new Set(ids.map(({ id }) => id))]
   const indexed = await context.query((snapshot) => existingIds(snapshot, candidates))
-  const existing = new Set([...indexed, ...(pool?.ids ?? [])])
+  const roots = await context.query((snapshot) => blocksByRoot(snapshot, candidates.filter(isHash)))
+  const existing = new Set([...indexed, ...(pool?.ids ?? []), ...roots.keys()])
   const meant = [...new Set(meantIds(ids, existing).map(({ id }) => id))]
   const [hashes, addresses] = [meant.filter(isHash), meant.filter((id) => !isHash(id))]
   const found = noFindings()
   for (const hash of hashes) {
     const matches = existing.has(hash) ? await hashMatches(context, hash) : []
+    if (matches.length === 0 && roots.has(hash)) matches.push(match('block', roots.get(hash)!, 'id'))
     found.matches.push(...matches)
     if (matches.length === 0)
       found.notFound.push(`No block or ${pool ? '' : 'confirmed '}transaction has the hash ${hash}.`)
   }
   found.matches.push(...addresses.map((address) => match('address', address, 'id')))
-  found.tried.push(...(hashes.length > 0 ? TRIED_FOR_HASH : []), ...(addresses.length > 0 ? ['an address'] : []))
+  if (hasSignature) found.notFound.push('A signature is no id. Search for the hash of what it signs.')
+  found.tried.push(
+    ...(hashes.length > 0 ? [...TRIED_FOR_HASH, 'a Merkle root'] : []),
+    ...(addresses.length > 0 ? ['an address'] : []),
+  )
   return found
 }
 
@@ -102,7 +108,7 @@ export async function addDepths(found: Findings, snapshot: Snapshot, depths: num
   return missing
 }
 
-/** As `2026-11-03` or `2026-11`. Without a year, it is the last such day that the chain has reached. */
+/** As `2026-11-03`, `2026-11` or `2026`. Without a year, it is the last such day that the chain has reached. */
 async function dateText(snapshot: Snapshot, { year, month, day }: PastedDate, tz: string): Promise<string> {
   const inYear = (number: number): string =>
     [number, month, day].flatMap((part, at) => part?.toString().padStart(at === 0 ? 4 : 2, '0') ?? []).join('-')
@@ -117,7 +123,7 @@ async function addDay(found: Findings, snapshot: Snapshot, date: string, tz: str
   if (!capabilitiesOf(snapshot.network).hasTimestamps)
     return void found.tried.push('a date (the blocks of this network have no time)')
   const { low, high } = await depthsIn(snapshot, { since: date, until: date, tz })
-  const period = date.length === 'YYYY-MM'.length ? 'month' : 'day'
+  const period = ['year', 'month', 'day'][date.split('-').length - 1]!
   found.tried.push(`a ${period} in ${tz}${high < low ? ' (it has no block)' : ''}`)
   if (high < low) return
   const { hash } = (await blockAt(snapshot, low))!.answer

@@ -1,7 +1,8 @@
 // What a sentence names among its other words. It is asked only if nothing matches the text as a whole.
 import { LIMITS } from '../../../node/protocol/limits'
 import type { TransactionAnswer } from '../../answers'
-import { match, quotedPayloads, transactionMatch } from '../../queries/search'
+import { match, transactionMatch } from '../../queries/search'
+import { quotedPayloads } from '../../queries/search-payloads'
 import { numbersIn, type Interpretations } from '../../queries/search-text'
 import type { Snapshot } from '../../queries/snapshot'
 import { transactionsById } from '../../queries/transactions'
@@ -32,7 +33,8 @@ export async function addMentions(
     ...match('address', address, 'name'),
     name: snapshot.site.names.get(address)!,
   }))
-  const ids = (await quotedPayloads(snapshot, sentence)).slice(0, LIMITS.searchCandidates + 1)
+  const quoted = await quotedPayloads(snapshot, sentence)
+  const ids = quoted.ids.slice(0, LIMITS.searchCandidates + 1)
   const transactions = [
     ...(await stillPending(snapshot, pool?.tip, pool?.quoted ?? [])),
     ...(ids.length > 0 ? await transactionsById(snapshot, ids) : []),
@@ -46,4 +48,6 @@ export async function addMentions(
   await addDepths(found, snapshot, numbersIn(rest))
   found.matches.sort(byLength)
   if (found.matches.length > 0) found.notFound.push('These match only a part of the text.')
+  else if (quoted.isCapped)
+    found.omitted.push('Its words are common, so older notes among them were not searched. Type the note alone.')
 }

@@ -6,14 +6,8 @@ import { nullIfUnavailable, Problem } from '../../problem'
 import { blockByHash } from '../../queries/blocks'
 import { decodeCursor, encodeCursor, readPaging } from '../../queries/paging'
 import { wholeArgument } from '../../queries/range'
-import {
-  distinct,
-  payloadMatches,
-  searchableBelow,
-  transactionMatch,
-  withDetails,
-  type PayloadMatches,
-} from '../../queries/search'
+import { distinct, transactionMatch, withDetails } from '../../queries/search'
+import { payloadMatches, searchableBelow, type PayloadMatches } from '../../queries/search-payloads'
 import { readSearchText } from '../../queries/search-text'
 import type { Snapshot } from '../../queries/snapshot'
 import { transactionsById } from '../../queries/transactions'
@@ -172,7 +166,7 @@ export const SEARCH_ENDPOINTS = tagged('Network', {
     path: '/search',
     summary: 'Find blocks, transactions and addresses',
     description:
-      'By depth, id, the first 6 or more characters of an id, a link, `address:nonce`, a date, a public name, or words inside a confirmed or pending payload. Ids, depths, dates, names and whole payloads are also found among other words. `payload:TEXT` searches payloads alone, for the text as a whole. While the payload index is far behind the blocks, a search that finds nothing but payloads gets 503.',
+      'By depth, id, Merkle root, the first 6 or more characters of an id, a link, `address:nonce`, a date, a public name, or words inside a confirmed or pending payload. Ids, depths, dates, names and whole payloads are also found among other words. `payload:TEXT` searches payloads alone, for the text as a whole. While the payload index is far behind the blocks, a search that finds nothing but payloads gets 503.',
     query: PAGING.extend({
       q: z
         .string({ error: 'is needed' })

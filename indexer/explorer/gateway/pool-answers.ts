@@ -9,6 +9,7 @@ import type { List, PoolTransaction } from '../../answers'
 import type { Paging } from '../../parameters'
 import { decodeCursor, encodeCursor, readPaging } from '../../queries/paging'
 import { readSearchText, type Interpretations } from '../../queries/search-text'
+import type { Prefix } from '../../search/prefixes'
 import { holdsAll, searchedText } from '../../search/terms'
 
 export function findUnconfirmed({ pool }: FullNode, hash: Hash): PooledTransfer | DroppedTransfer | undefined {
@@ -77,7 +78,7 @@ const TRANSFERS_PER_TURN = 1000
 type MatchedBy = 'nonce' | 'prefix' | 'payload'
 
 export interface PoolMatches {
-  /** Newest first. */
+  /** Dropped ones, which only the start of a hash finds, and then pending ones, newest first. */
   transfers: { by: MatchedBy; transaction: PoolTransaction }[]
   /** Recipients that the text names, which no block may have named yet. */
   recipients: { by: 'id' | 'prefix'; address: Address }[]
@@ -116,13 +117,23 @@ async function unconfirmedAmong(node: FullNode, hashes: Hash[]): Promise<Hash[]>
   return known
 }
 
+async function droppedByPrefix(node: FullNode, prefixes: Prefix[]): Promise<PoolMatches['transfers']> {
+  const hashes: Hash[] = []
+  for (const { start, matches } of prefixes)
+    hashes.push(...(await node.pool.droppedStarting(start, LIMITS.searchPrefixMatches)).filter(matches))
+  return hashes.flatMap((hash) => {
+    const entry = findUnconfirmed(node, hash)
+    return entry ? { by: 'prefix', transaction: toPoolTransaction(node, entry) } : []
+  })
+}
+
 export async function searchPool(node: FullNode, text: string): Promise<PoolMatches> {
   const interpretations = readSearchText(text)
   const candidates = new Set(interpretations.ids.map(({ id }) => id))
   const ids = new Set(await unconfirmedAmong(node, [...candidates].filter(isHash)))
   const quoted: PoolTransaction[] = []
   const [entries, tip] = [node.pool.list(), node.pool.tip]
-  const transfers: PoolMatches['transfers'] = []
+  const transfers = await droppedByPrefix(node, interpretations.prefixes)
   const recipients = new Map<Address, 'id' | 'prefix'>()
   let isCapped = false
   for (let at = 0; at < entries.length && !isCapped; at++) {

@@ -1,6 +1,5 @@
 import type { ReactNode } from 'react'
 import type { Direction } from '../../../../indexer/parameters'
-import { capabilitiesOf } from '../../../../node/consensus/capabilities'
 import { parseAccount } from '../../../../node/protocol/ids'
 import { LIMITS } from '../../../../node/protocol/limits'
 import { ReportFrame, tabPath } from '../../../_ui/address/account-tabs'
@@ -90,7 +89,6 @@ export default async function FlowPage({ params, searchParams }: IdPageProps): P
       range: state.params,
       asOf: asOfLink(covered, pin),
       heldAt: pin.isHeld ? pin.depth : undefined,
-      mints: capabilitiesOf(status.network).mintsOnSelfTransfer,
       sides: { in: await side('in'), out: await side('out') },
     }
     const headline = `This account received ${figure(flow.sides.in.total)} and sent ${money(flow.sides.out.total)}${rangeWords(range)}.`
