@@ -4,7 +4,8 @@ import { dirname } from 'node:path'
 import { Level } from 'level'
 import { UserError } from '../node/protocol/refusal'
 import { causeOf, codeOf } from '../node/support/system-error'
-import { decodeExactText, messageOf } from '../node/support/text'
+import { decodeExactText } from '../node/support/decode-text'
+import { messageOf } from '../node/support/text'
 
 /** Undefined only if there is no such file. One that is damaged must not count as a fresh start. */
 export function loadJson(file: string): unknown {

@@ -4,8 +4,6 @@ import { LIMITS } from '../../node/protocol/limits'
 import type { Log } from '../../node/support/log'
 import { AnswerCache } from './api/answer-cache'
 import { BatchQueue } from './api/batch-queue'
-import { openApiReply } from './api/openapi'
-import { ROUTES } from './api/route-table'
 import { readBasePath, withoutBase } from './base-path'
 import { checkAccess, type AccessRules } from './clients/access'
 import type { Allowances } from './clients/allowances'
@@ -16,6 +14,7 @@ import { EventHub, type Updates } from './events/event-hub'
 import { Metrics } from './metrics/metrics'
 import { Pages } from './pages/pages'
 import type { RenderCalls } from './pages/rendering'
+import { readReply, type Reply } from './reply'
 import { reuseAnswers } from './reuse'
 import { createRouter } from './router'
 import { Visit, type Connection, type Handler } from './visit'
@@ -50,7 +49,15 @@ export function createApp(settings: AppSettings, sources: AppSources, allowances
   const metrics = new Metrics(hub, sources.processMetrics)
   const cache = new AnswerCache(generation)
   const pages = renderer && new Pages(renderer, generation, settings.waitingPages ?? LIMITS.waitingPages)
-  const services = { base, hub, metrics, unread, cache, batches: new BatchQueue(), openApi: openApiReply(ROUTES, base) }
+  let document: Reply | undefined
+  const openApi = async (): Promise<Reply> =>
+    (document ??= readReply(
+      JSON.stringify({
+        ...(await import('./api/openapi')).OPENAPI_DOCUMENT,
+        servers: base ? [{ url: base }] : undefined,
+      }),
+    ))
+  const services = { base, hub, metrics, unread, cache, batches: new BatchQueue(), openApi }
 
   // These stand in front of Hono, since its router and its own middleware would halve the rate of reused answers.
   const chain = [

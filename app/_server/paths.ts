@@ -28,6 +28,11 @@ for (const { path, idKind: kind } of PATHS) {
 /** The original's one route whose path starts with its id. */
 const NONCE_PATH = /^\/(?!\/*api\/)(.+)\/nonce$/
 
+/** Hono's quick router cannot have an id at the start of a path, so that route stands under a name of its own. */
+export function routedPath(path: string): string {
+  return path.startsWith('/:') ? `/nonce-of${path}` : path
+}
+
 function wellFormedId(kind: IdKind, escaped: string): string | null {
   const text = decodeURIComponent(escaped)
   const id = kind === 'account' ? parseAddress(text) : parseHash(text)
@@ -59,5 +64,7 @@ export function canonicalPath(path: string): string {
   for (const [prefix, { kind, suffixes }] of ID_PLACES)
     if (path.startsWith(prefix) && path !== prefix) return prefix + respell(path.slice(prefix.length), kind, suffixes)
   const account = NONCE_PATH.exec(path)?.[1]
-  return account ? `/${safeId('account', account)}/nonce` : path.replace(/[/\\]+/g, '/').replace(/(?<=.)\/$/, '')
+  return account
+    ? `/nonce-of/${safeId('account', account)}/nonce`
+    : path.replace(/[/\\]+/g, '/').replace(/(?<=.)\/$/, '')
 }

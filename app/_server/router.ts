@@ -1,5 +1,6 @@
 // The one router. It picks a route of the API or a page.
 import { Hono } from 'hono'
+import { RegExpRouter } from 'hono/router/reg-exp-router'
 import type { Explorer } from '../../indexer/explorer/explorer'
 import { Problem } from '../../indexer/problem'
 import { quote } from '../../node/support/text'
@@ -8,7 +9,7 @@ import { queryReader } from './api/query'
 import { ROUTES } from './api/route-table'
 import { PAGES } from './pages/page-table'
 import type { Pages } from './pages/pages'
-import { canonicalPath } from './paths'
+import { canonicalPath, routedPath } from './paths'
 import { COMMON_HEADERS, problemReply, type Reply } from './reply'
 import { send, type Handler, type RouteContext, type Visit } from './visit'
 
@@ -48,8 +49,12 @@ function handlerOf(route: Route, explorer: Explorer, services: Services): RouteH
 }
 
 export function createRouter(explorer: Explorer, services: Services, pages: Pages | null): Handler {
-  const router = new Hono<{ Bindings: Visit }>({ getPath: (_, options): string => canonicalPath(options!.env!.path) })
-  for (const route of ROUTES) router.on(route.method ?? 'get', route.path, handlerOf(route, explorer, services))
+  const router = new Hono<{ Bindings: Visit }>({
+    router: new RegExpRouter(),
+    getPath: (_, options): string => canonicalPath(options!.env!.path),
+  })
+  for (const route of ROUTES)
+    router.on(route.method ?? 'get', routedPath(route.path), handlerOf(route, explorer, services))
   if (pages) for (const { path } of PAGES) router.get(path, (c) => pages.serve(c, path))
 
   router.notFound((c) => {
@@ -57,7 +62,7 @@ export function createRouter(explorer: Explorer, services: Services, pages: Page
       router.router.match(method, c.req.path)[0].map(([[, route]]) => route),
     )
     const methods = matched
-      .filter(({ path }) => ROUTES.some((route) => route.path === path))
+      .filter(({ path }) => ROUTES.some((route) => routedPath(route.path) === path))
       .map(({ method }) => method)
     // What is missing below /api is the API's to say, in JSON.
     const isPage = pages && methods.length === 0 && !`${c.req.path}/`.startsWith('/api/')

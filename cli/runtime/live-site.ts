@@ -6,7 +6,6 @@ import type { Log } from '../../node/support/log'
 import { causeOf } from '../../node/support/system-error'
 import type { HttpFlags } from '../flags/shared'
 import { readNamesFile } from './names-file'
-import { readSiteFile } from './site-file'
 
 export interface LiveSite {
   site$: Observable<Site>
@@ -17,7 +16,9 @@ export interface LiveSite {
 export async function openSite(files: Pick<HttpFlags, 'site' | 'names'>, log: Log): Promise<LiveSite> {
   const readers: (() => Promise<Partial<Site>>)[] = [
     async (): Promise<Partial<Site>> => ({ names: await readNamesFile(files.names, log) }),
-    async (): Promise<Partial<Site>> => (files.site === undefined ? {} : readSiteFile(files.site)),
+    // Its library of colours has 150 files, which a start without --site need not load.
+    async (): Promise<Partial<Site>> =>
+      files.site === undefined ? {} : (await import('./site-file')).readSiteFile(files.site),
   ]
   const site$ = new BehaviorSubject(PLAIN_SITE)
   const take = (part: Partial<Site>): void => site$.next({ ...site$.value, ...part })

@@ -11,7 +11,8 @@ import { LIMITS } from '../../node/protocol/limits'
 import { UserError } from '../../node/protocol/refusal'
 import { findRepeatedKey, parseSavedJson } from '../../node/support/saved-json'
 import { failWith } from '../../node/support/system-error'
-import { decodeText, escapeInvisible, quote } from '../../node/support/text'
+import { decodeText } from '../../node/support/decode-text'
+import { escapeInvisible, quote } from '../../node/support/text'
 import { paletteFor } from './palette'
 
 function readBy<Value>(read: (text: string) => Value | null | undefined, wants: string): z.ZodType<Value> {

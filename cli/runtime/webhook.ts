@@ -8,7 +8,7 @@ import { LIMITS } from '../../node/protocol/limits'
 import { UserError } from '../../node/protocol/refusal'
 import { pause } from '../../node/support/pause'
 import { causeOf, failWith } from '../../node/support/system-error'
-import { decodeText } from '../../node/support/text'
+import { decodeText } from '../../node/support/decode-text'
 import { tell } from './output'
 
 /** The specification's least. */

@@ -17,7 +17,7 @@ import { viewOf, type ExplorerView } from './view'
 
 /** One thread's way to the index and the node. */
 export class Explorer {
-  readonly job: Job = OWN_JOB
+  job: Job = OWN_JOB
   readonly readiness = new Readiness()
   readonly pool: PoolSummary | undefined
   private readonly snapshots = new Snapshots()
@@ -40,7 +40,9 @@ export class Explorer {
 
   /** The same explorer for one request. Each transaction and each call to the node is then a step of `job`. */
   for(job: Job): Explorer {
-    return Object.assign(Object.create(this) as Explorer, { job })
+    const explorer = Object.create(this) as Explorer
+    explorer.job = job
+    return explorer
   }
 
   callNode<Name extends CallName>(name: Name, input: CallInput<Name>): Promise<CallResult<Name>> {

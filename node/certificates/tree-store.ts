@@ -3,23 +3,21 @@
 import { rm } from 'node:fs/promises'
 import type { BlockRef } from '../protocol/types'
 import { StoreDamage } from '../store/damage'
-import { KEY } from '../store/layout'
+import { KEY, TREES_BLOCK } from '../store/layout'
 import { Batch, Store } from '../store/store'
 import { Pace } from '../support/pace'
 
 /** One version of the trees. Its values never change. */
 export type TreeReader = <Value>(key: string) => Value | undefined
-/** What a version changed. It always holds the key `BLOCK`. */
+/** What a version changed. It always holds the key `TREES_BLOCK`. */
 export type Layer = Map<string, unknown>
 
-/** The BlockRef that a version is as of. */
-export const BLOCK = 'block'
 /** What a key held at the served certificate, once the disk has moved past that. */
 const KEPT = 'kept-'
 /** Raise it when a key changes its meaning. The trees are then built anew. Format 1 would mean values without checksums. */
 const TREE_FORMAT = '2'
 
-const depthOf = (layer: Layer): number => (layer.get(BLOCK) as BlockRef).depth
+const depthOf = (layer: Layer): number => (layer.get(TREES_BLOCK) as BlockRef).depth
 
 export class TreeStore {
   /** Oldest first. */
@@ -34,7 +32,7 @@ export class TreeStore {
     let disk: Store | undefined
     try {
       disk = await Store.open(folder)
-      const block = disk.value<BlockRef>(BLOCK)
+      const block = disk.value<BlockRef>(TREES_BLOCK)
       if (block && disk.text(KEY.format) === TREE_FORMAT && isFinal(block)) return new TreeStore(disk)
       if (await disk.isEmpty()) return new TreeStore(disk)
     } catch (error) {
@@ -52,7 +50,7 @@ export class TreeStore {
   versionAt(depth: number): TreeReader | undefined {
     const layers = this.recent.findIndex((layer) => depthOf(layer) === depth) + 1
     const candidates: TreeReader[] = [(key): never => this.readThrough(layers, key) as never, this.readKept]
-    return candidates.find((read) => read<BlockRef>(BLOCK)?.depth === depth)
+    return candidates.find((read) => read<BlockRef>(TREES_BLOCK)?.depth === depth)
   }
 
   get unsavedKeys(): number {
@@ -88,12 +86,12 @@ export class TreeStore {
     this.settled = new Map()
   }
 
-  /** Without `BLOCK`, it is part of a version. The disk then names no block, so a kill before the last part has the trees built anew. */
+  /** Without `TREES_BLOCK`, it is part of a version. The disk then names no block, so a kill before the last part has the trees built anew. */
   async write(changes: Layer, keptDepth: number): Promise<void> {
     const [batch, pace] = [new Batch().putJson(KEY.format, TREE_FORMAT), new Pace()]
-    const isPassingKept = this.readKept<BlockRef>(BLOCK)?.depth === keptDepth
+    const isPassingKept = this.readKept<BlockRef>(TREES_BLOCK)?.depth === keptDepth
     if (!isPassingKept) for await (const [key] of this.disk.range({ prefix: KEPT })) batch.delete(key)
-    for (const key of [BLOCK, ...changes.keys()]) {
+    for (const key of [TREES_BLOCK, ...changes.keys()]) {
       const old = isPassingKept && this.disk.text(KEPT + key) === undefined && this.disk.text(key)
       if (old) batch.putJson(KEPT + key, old)
       if (changes.has(key)) batch.put(key, changes.get(key))

@@ -9,12 +9,13 @@ import {
 } from '../consensus/certificates/hashes'
 import type { AccountProof } from '../consensus/certificates/proof-format'
 import type { Account, Address, BlockRef, Hash } from '../protocol/types'
+import { TREES_BLOCK } from '../store/layout'
 import type { StoreReader } from '../store/reader'
 import type { AppliedBlock } from '../store/replay'
 import type { Pace } from '../support/pace'
 import { leafOf, pathTo, updateAccountTree } from './account-tree'
 import { appendLeaf, edgeKey, edgeOf, rootOfEdge, rootsOutside, STORED_LEAVES, type Edge } from './growing-tree'
-import { BLOCK, type Layer, type TreeReader, type TreeStore } from './tree-store'
+import type { Layer, TreeReader, TreeStore } from './tree-store'
 
 export type Roots = Pick<Commitment, 'blocksRoot' | 'accountsRoot'>
 
@@ -78,7 +79,7 @@ export class Trees {
       if (pace.due()) await pace.rest()
     }
     appendLeaf(this.layer, BLOCKS, this.blocks, blockLeafHash(hash))
-    this.layer.set(BLOCK, { hash, depth })
+    this.layer.set(TREES_BLOCK, { hash, depth })
     this.depth = depth
   }
 
@@ -95,17 +96,17 @@ export class Trees {
    * The store must have saved all its versions.
    */
   async flush(keptDepth: number, partAccounts: number, pace: Pace): Promise<void> {
-    const block = this.layer.get(BLOCK)
+    const block = this.layer.get(TREES_BLOCK)
     const keyOf = (address: Address): Hash => this.histories.get(address)!.key
     const addresses = [...this.histories.keys()].sort((a, b) => (keyOf(a) < keyOf(b) ? -1 : 1))
-    this.layer.delete(BLOCK)
+    this.layer.delete(TREES_BLOCK)
     while (addresses.length > partAccounts) {
       await this.takeHistories(addresses.splice(-partAccounts), pace)
       await this.store.write(this.layer, keptDepth)
       this.layer = new Map()
     }
     await this.takeHistories(addresses, pace)
-    await this.store.write(this.takeLayer().set(BLOCK, block), keptDepth)
+    await this.store.write(this.takeLayer().set(TREES_BLOCK, block), keptDepth)
   }
 
   /** Moves these accounts into the layer, and returns the root of all accounts. */

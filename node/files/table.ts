@@ -3,7 +3,8 @@ import { legacyHookDecode } from '@exodus/bytes/encoding-lite.js'
 import { CsvError, parse } from 'csv-parse/sync'
 import { parseAddress } from '../protocol/ids'
 import { UserError } from '../protocol/refusal'
-import { decodeExactText, quote } from '../support/text'
+import { decodeExactText } from '../support/decode-text'
+import { quote } from '../support/text'
 
 const DELIMITERS = [',', ';', '\t', '|']
 const SURPLUS_ADVICE = 'Write numbers as digits alone, and put text with a delimiter in double quotes'

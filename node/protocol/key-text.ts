@@ -1,5 +1,6 @@
 // A private key as people save it.
-import { countOf, decodeExactText, decodeText } from '../support/text'
+import { decodeExactText, decodeText } from '../support/decode-text'
+import { countOf } from '../support/text'
 import { fromBase64, fromHex } from './bytes'
 import { isPrivateKey, KEY_BYTES } from './keys'
 import { isPem, keyFromPem } from './pem'

@@ -192,3 +192,6 @@ export interface DroppedTransfer extends PooledTransfer {
   reason: string
   droppedSequence: number
 }
+
+/** In the trees' own LevelDB: the BlockRef that they are as of. */
+export const TREES_BLOCK = 'block'

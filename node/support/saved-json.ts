@@ -1,7 +1,7 @@
 // JSON as people save it. JSON.parse often does not say where it goes wrong, and quotes the text, which may be a key.
 import { printParseErrorCode, visit, type JSONVisitor } from 'jsonc-parser'
 import { UserError } from '../protocol/refusal'
-import { decodeExactText, decodeText } from './text'
+import { decodeExactText, decodeText } from './decode-text'
 
 export interface JsonMistake {
   /** Both count from 1. */

@@ -14,6 +14,8 @@ const REPORT_PEAK = `data:text/javascript,import{isMainThread}from'node:worker_t
 /** Measures another build than this checkout's. */
 export const useBuild = (command: string) => void (ncoin = command)
 
+export const ownBuild = () => ncoin
+
 /** A file that ships with the build that is measured. */
 export const shippedFile = (path: string) => join(dirname(ncoin), '..', path)
 

@@ -8,7 +8,7 @@ import type { Setting } from './setting'
 
 const GETTING_PAID = 'for shops: '
 
-async function questions(
+export async function questions(
   { url }: Served,
   { samples, busy, depth }: BenchChain,
   smallDepth: number,

@@ -4,6 +4,7 @@ import { availableParallelism, cpus } from 'node:os'
 import { join, resolve } from 'node:path'
 import { Command, Option } from 'commander'
 import { measureBalances, measureBatchedTransfers } from './batches'
+import { measureBesideRelease } from './beside-release'
 import { measureBystanders } from './bystander'
 import { measureCertificates } from './certificates'
 import { fullEndedChain, nearlyEmptyChain, transferChain } from './chains'
@@ -42,7 +43,7 @@ const SIZES = {
   },
   tiny: { small: 1000, large: 3000, empty: 300, loadSeconds: 0.2, crowdSeconds: 1, repeats: 1, listeners: 20 },
 }
-const ON_LARGE_CHAIN = ['import', 'peer', 'check', 'start', 'routes', 'load', 'batches', 'payloads']
+const ON_LARGE_CHAIN = ['import', 'peer', 'check', 'start', 'routes', 'load', 'batches', 'payloads', 'release']
 const PARTS = [
   ...ON_LARGE_CHAIN,
   'events',
@@ -67,7 +68,7 @@ const flags = new Command('npm run bench --')
   .option('--database-url <url>', 'measure on this PostgreSQL server, in databases named ncoin_bench_*')
   .option('--cache <dir>', 'where chains and data folders are kept', '.bench')
   .option('--ncoin <file>', 'measure this dist/index.js, such as that of a release')
-  .option('--release <file>', 'the dist/index.js of the last release, to compare the cost of a page with')
+  .option('--release <file>', 'the dist/index.js of the last release, for "pages" and "release" to compare with')
   .option('--all-routes', 'print every route, not only the worst')
   .parse()
   .opts()
@@ -108,6 +109,8 @@ const setting: Setting = {
   large: transferChain(cache, size.large),
   empty: nearlyEmptyChain(cache, size.empty),
 }
+if (wants('release') && flags.release)
+  await measureBesideRelease(setting, resolve(flags.release), (p) => (process.env.W ?? p).includes(p))
 const importRate = wants('import', 'peer') ? await measureImport(setting) : 0
 if (wants('peer')) await measurePeerSync(setting, importRate)
 if (wants('payloads')) await measureLongPayloads(setting, cache, setting.small)

@@ -12,7 +12,7 @@ import { placeOf, type Setting } from './setting'
 
 const TURNS = 10
 
-function randomIds({ samples }: BenchChain) {
+export function randomIds({ samples }: BenchChain) {
   const random = seededRandom(11)
   const kinds = (['blocks', 'transactions', 'addresses'] as const).map((kind) =>
     samples[kind].map((id) => `/api/v1/${kind}/${urlId(id)}`),

@@ -1,38 +1,45 @@
-import { LRUCache } from 'lru-cache'
 import type { KeptReply, Reply } from '../reply'
 import type { Visit } from '../visit'
 
-const CACHE_BYTES = 16 * 1024 * 1024
+/** A popular URL is among the first of each window, so a full window needs no room made in it. */
+const MOST = { answers: 500, characters: 16 * 1024 * 1024 }
 /** Peers and readiness change without an event, so nothing is reused for longer than this. */
-const MAX_AGE_MS = 250
+const WINDOW_MS = 250
 
-interface Kept extends KeptReply {
+interface Window {
   generation: number
-  at: number
+  start: number
+  answers: Map<string, KeptReply>
+  characters: number
 }
 
 /** Recent answers by URL. A block, a fork or a change in the pool ends them all at once. */
 export class AnswerCache {
-  private readonly kept = new LRUCache<string, Kept>({
-    max: 1000,
-    maxSize: CACHE_BYTES,
-    sizeCalculation: ({ body }, url): number => (body as string).length + url.length,
-  })
+  private window: Window | undefined
 
-  /** `generation` changes whenever an answer may have. One is reused only under the generation it was begun in. */
+  /** `generation` changes whenever an answer may have. */
   constructor(private readonly generation: () => number) {}
 
   get(target: string): KeptReply | undefined {
-    const kept = this.kept.get(target)
-    return kept?.generation === this.generation() && performance.now() - kept.at < MAX_AGE_MS ? kept : undefined
+    return this.current().answers.get(target)
   }
 
+  /** An answer is reused only in the window that it was begun in. */
   async keep({ target, route, job }: Visit, answer: () => Promise<Reply>): Promise<Reply> {
-    const [generation, at] = [this.generation(), performance.now()]
-    const { status, headers, body } = await answer()
-    const kept = { status, headers, body, route, generation, at }
+    const window = this.current()
+    const reply = await answer()
+    const characters = window.characters + (reply.body as string).length + target.length
     // An answer for a client that has left may lack what the node would have added.
-    if (!job.hasLeft) this.kept.set(target, kept)
-    return kept
+    if (job.hasLeft || window.answers.size >= MOST.answers || characters > MOST.characters) return reply
+    window.characters = characters
+    window.answers.set(target, { ...reply, route })
+    return reply
+  }
+
+  private current(): Window {
+    const [generation, now] = [this.generation(), performance.now()]
+    if (this.window?.generation !== generation || now - this.window.start >= WINDOW_MS)
+      this.window = { generation, start: now, answers: new Map(), characters: 0 }
+    return this.window
   }
 }

@@ -2,8 +2,8 @@ import { OpenAPIHono, type RouteConfig } from '@hono/zod-openapi'
 import { z } from 'zod'
 import { ProblemAnswer } from '../../../indexer/problem-document'
 import { packageVersion } from '../../../node/support/package-root'
-import { readReply, type Reply } from '../reply'
 import type { Operation, Route } from './define-route'
+import { ROUTES } from './route-table'
 
 function describe({ method = 'get', path, query }: Route, operation: Operation): RouteConfig {
   const { name, tag, summary, description, id, body } = operation
@@ -27,7 +27,7 @@ function describe({ method = 'get', path, query }: Route, operation: Operation):
   }
 }
 
-export function openApiDocument(routes: Route[]): object {
+function documentOf(routes: Route[]): object {
   const generator = new OpenAPIHono()
   for (const route of routes)
     if (route.operation) generator.openAPIRegistry.registerPath(describe(route, route.operation))
@@ -42,9 +42,5 @@ export function openApiDocument(routes: Route[]): object {
   })
 }
 
-/** The document is made when it is first asked for. `base` is the path under which the explorer lives. */
-export function openApiReply(routes: Route[], base: string): () => Reply {
-  const servers = base ? [{ url: base }] : undefined
-  let reply: Reply | undefined
-  return () => (reply ??= readReply(JSON.stringify({ ...openApiDocument(routes), servers })))
-}
+/** This module is loaded when the document is first asked for, since making it would slow every start. */
+export const OPENAPI_DOCUMENT = documentOf(ROUTES)

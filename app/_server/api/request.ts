@@ -4,7 +4,8 @@ import { z } from 'zod'
 import { Problem } from '../../../indexer/problem'
 import { LIMITS } from '../../../node/protocol/limits'
 import { Refusal, fault } from '../../../node/protocol/refusal'
-import { decodeExactText, formatCount, quote } from '../../../node/support/text'
+import { decodeExactText } from '../../../node/support/decode-text'
+import { formatCount, quote } from '../../../node/support/text'
 import type { RouteContext } from '../visit'
 
 export function checked<Schema extends z.ZodType>(schema: Schema, value: unknown): z.output<Schema> {

@@ -5,7 +5,6 @@ import type { Socket } from 'node:net'
 import type { Explorer } from '../../../indexer/explorer/explorer'
 import { LIMITS } from '../../../node/protocol/limits'
 import type { Log } from '../../../node/support/log'
-import { ROUTES } from '../api/route-table'
 import { readBasePath, withBase } from '../base-path'
 import { Allowances, type ClientJob } from '../clients/allowances'
 import { finishPage } from './finish-page'
@@ -20,7 +19,7 @@ export function createRenderer(connect: () => Socket, explorer: Explorer, log: L
   const base = readBasePath()
   const allowances = new Allowances(rateLimit)
   const renderings = new Map<string, Rendering & { job: ClientJob }>()
-  share({ explorer, log, renderings, openApi: async () => (await import('../api/openapi')).openApiDocument(ROUTES) })
+  share({ explorer, log, renderings, openApi: async () => (await import('../api/openapi')).OPENAPI_DOCUMENT })
 
   async function fetchPage(request: PageRequest, id: string, rendering: Rendering): Promise<RenderedPage> {
     const isData = request.headers.rsc === '1'

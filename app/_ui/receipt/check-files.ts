@@ -14,7 +14,8 @@ import { isObject, typeOf } from '../../../node/consensus/shape'
 import { LIMITS } from '../../../node/protocol/limits'
 import { Refusal } from '../../../node/protocol/refusal'
 import { parseSavedJson } from '../../../node/support/saved-json'
-import { countOf, decodeText } from '../../../node/support/text'
+import { decodeText } from '../../../node/support/decode-text'
+import { countOf } from '../../../node/support/text'
 import { describeError, explorerClient } from '../browser/explorer-client'
 
 export interface Files {
