@@ -23,9 +23,7 @@ function balanceAt(accountId: string, sequence: string): Expression<number | nul
 
 const DETAIL_COLUMNS = {
   ...TRANSACTION_COLUMNS,
-  senderBefore: balanceAt(t.senderId, `${t.senderEntry} - 1`),
   senderAfter: balanceAt(t.senderId, t.senderEntry),
-  recipientBefore: balanceAt(t.recipientId, `${t.recipientEntry} - 1`),
   recipientAfter: balanceAt(t.recipientId, t.recipientEntry),
 }
 
@@ -62,12 +60,12 @@ async function detail(
   if (!row) return undefined
   const answer = (await withReplacedIn(snapshot, [toTransaction(snapshot, row)]))[0]!
   const balances: TransactionDetailAnswer['balances'] = []
-  if (row.senderAfter !== null && answer.from !== answer.to) {
-    balances.push({ address: answer.from!, before: row.senderBefore ?? 0, after: row.senderAfter })
-  }
-  if (row.recipientAfter !== null) {
-    balances.push({ address: answer.to, before: row.recipientBefore ?? 0, after: row.recipientAfter })
-  }
+  const { from, to, amount, minting } = answer
+  const moved = from !== to || minting ? amount : 0
+  if (row.senderAfter !== null && from !== to)
+    balances.push({ address: from!, before: row.senderAfter + moved, after: row.senderAfter })
+  if (row.recipientAfter !== null)
+    balances.push({ address: to, before: row.recipientAfter - moved, after: row.recipientAfter })
   return Object.assign(answer, { balances })
 }
 

@@ -78,6 +78,16 @@ test('the rich list neither repeats nor skips an account while balances move', a
   await expect(client.addresses({ cursor: next! })).rejects.toMatchObject({ code: 'cursor-expired' })
 })
 
+test('a later page of the rich list has past balances, but the nonce to sign with now', async () => {
+  const { server, client, branch } = await start()
+  await server.feed([branch.mine([branch.transfer(alice, bob, 5)])])
+  const { next } = await client.addresses({ limit: 1 })
+  await server.feed([branch.mine([branch.transfer(alice, bob, 7)])])
+  await client.submit(branch.transfer(alice, bob, 9))
+  const { items } = await client.addresses({ limit: 1, cursor: next! })
+  expect(items).toMatchObject([{ address: alice.address, balance: 999_995, nextNonce: 4 }])
+})
+
 test('a jump to any page of the rich list finds the accounts of that rank, also after a fork', async () => {
   const { server, client, branch } = await start()
   // Ties, and both sides of the edges between the slices that the index counts.

@@ -1,5 +1,4 @@
 // This build and the last release, in turns. A shared machine changes its speed too much to compare two runs.
-import type { BenchChain } from './chains'
 import { openConnection, percentile, requestsPerSecond } from './load'
 import { getJson, ownBuild, runTimed, serve, waitFor, withBuild, type Served } from './product'
 import { higher, report, shown } from './report'
@@ -23,8 +22,8 @@ async function compare(measure: string, turns: number, rate: Parameters<typeof i
   report(`${measure} ÷ the release's`, ratio, higher(0.9), from)
 }
 
-async function compareRoutes({ repeats }: Setting, chain: BenchChain, nodes: Served[]) {
-  const paths = await Promise.all(nodes.map((node) => questions(node, chain, chain.depth)))
+async function compareRoutes({ repeats, small, large: chain }: Setting, nodes: Served[]) {
+  const paths = await Promise.all(nodes.map((node) => questions(node, chain, small.depth)))
   const connections = await Promise.all(nodes.map(({ port }) => openConnection(port)))
   const rows = []
   for (const name of Object.keys(paths[0]!)) {
@@ -34,7 +33,7 @@ async function compareRoutes({ repeats }: Setting, chain: BenchChain, nodes: Ser
       const path = paths[side]![name]!()
       return 1000 / (await connections[side]!.time(`${path}${path.includes('?') ? '&' : '?'}_n=${turn}`))
     }
-    rows.push({ name, ...(await inTurns(repeats * (name.startsWith('API') ? 5 : 2), rate)) })
+    rows.push({ name, ...(await inTurns(repeats * (name.startsWith('API') ? 3 : 1), rate)) })
   }
   for (const { close } of connections) close()
   rows.sort((a, b) => a.ratio - b.ratio)
@@ -46,55 +45,63 @@ async function compareRoutes({ repeats }: Setting, chain: BenchChain, nodes: Ser
 /** `release` is the dist/index.js of the last release. Each build has its own folders. */
 export async function measureBesideRelease(setting: Setting, release: string, wants: (part: string) => boolean) {
   const builds = [ownBuild(), release]
-  const place = (side: Side, name: string) => placeOf(setting, `beside_${name}_${side}`)
-  const start = (side: Side, name: string, ...flags: string[]) =>
-    withBuild(builds[side]!, () =>
-      serve([...place(side, name).flags, ...flags], name === 'synced' ? '/health' : '/ready'),
-    )
-  const { small: chain, empty } = setting
-  const longTurns = Math.min(7, setting.repeats)
-  const importing =
-    (name: string, { file, genesisFile }: BenchChain, count: number) =>
-    async (side: Side) => {
-      await place(side, name).clear()
-      const args = ['import', file, '--genesis', genesisFile, ...place(side, name).flags]
-      return count / (await withBuild(builds[side]!, () => runTimed(args))).seconds
-    }
+  const { small, large, empty } = setting
+  const longTurns = Math.min(5, setting.repeats)
+  const place = (side: Side, name: string) => placeOf(setting, side === 0 ? name : `released_${name}`)
+  const start = (side: Side, name: string, flags = ['--nb'], readyPath?: string) =>
+    withBuild(builds[side]!, () => serve([...place(side, name).flags, ...flags], readyPath))
+
+  async function importSeconds(side: Side, name: 'small' | 'large' | 'empty') {
+    await place(side, name).clear()
+    const args = ['import', setting[name].file, '--genesis', setting[name].genesisFile, ...place(side, name).flags]
+    return (await withBuild(builds[side]!, () => runTimed(args))).seconds
+  }
+
+  async function whileServed(name: string, measure: (nodes: Served[]) => Promise<void>) {
+    const nodes = [await start(0, name), await start(1, name)]
+    await measure(nodes)
+    for (const node of nodes) await node.stop()
+  }
 
   if (wants('empty'))
-    await compare('Nearly empty blocks/s', Math.min(3, longTurns), importing('empty', empty, empty.depth))
-  if (wants('import')) await compare('`import`: transfers/s', longTurns, importing('full', chain, chain.transfers))
-  if (wants('start'))
-    await compare('Start-ups a minute', longTurns, async (side) => {
-      const node = await start(side, 'full', '--nb')
-      await node.stop()
-      return 60 / node.readySeconds
-    })
-  const nodes = [await start(0, 'full', '--nb'), await start(1, 'full', '--nb')]
+    await compare('Nearly empty blocks/s', 1, async (side) => empty.depth / (await importSeconds(side, 'empty')))
+  if (wants('import'))
+    await compare(
+      '`import`: transfers/s',
+      longTurns,
+      async (side) => small.transfers / (await importSeconds(side, 'small')),
+    )
   if (wants('peer'))
-    await compare('From a peer: transfers/s', longTurns, async (side) => {
-      await place(side, 'synced').clear()
-      const node = await start(
-        side,
-        'synced',
-        '--genesis',
-        chain.genesisFile,
-        '--peer',
-        `127.0.0.1:${nodes[side]!.peerPort}`,
-      )
-      await waitFor(node, async () => (await getJson(`${node.url}/api/v1/status`)).index.depth === chain.depth, 100)
-      const seconds = (performance.now() - node.start) / 1000
-      await node.stop()
-      return chain.transfers / seconds
-    })
-  if (wants('load'))
-    for (const [name, path] of Object.entries({
-      'random ids': randomIds(chain),
-      'one hot URL': () => '/api/v1/blocks/1',
-    }))
-      await compare(`Requests/s for ${name}`, setting.repeats * 2, (side) =>
-        requestsPerSecond(nodes[side]!.port, path, setting.loadSeconds / 10),
-      )
-  if (wants('routes')) await compareRoutes(setting, chain, nodes)
-  for (const node of nodes) await node.stop()
+    await whileServed('small', (sources) =>
+      compare('From a peer: transfers/s', longTurns, async (side) => {
+        await place(side, 'synced').clear()
+        const flags = ['--genesis', small.genesisFile, '--peer', `127.0.0.1:${sources[side]!.peerPort}`]
+        const node = await start(side, 'synced', flags, '/health')
+        await waitFor(node, async () => (await getJson(`${node.url}/api/v1/status`)).index.depth === small.depth, 100)
+        const seconds = (performance.now() - node.start) / 1000
+        await node.stop()
+        return small.transfers / seconds
+      }),
+    )
+  if (wants('big'))
+    await compare('`import`, large', 1, async (side) => large.transfers / (await importSeconds(side, 'large')))
+  if (wants('start'))
+    for (const name of ['small', 'large'])
+      await compare(`Start-ups a minute, ${name}`, longTurns, async (side) => {
+        const node = await start(side, name)
+        await node.stop()
+        return 60 / node.readySeconds
+      })
+  await whileServed('large', async (nodes) => {
+    const loads = { 'random ids': randomIds(large), 'one hot URL': () => '/api/v1/blocks/1' }
+    if (wants('load'))
+      for (const [name, path] of Object.entries(loads)) {
+        // The compiler takes some seconds to finish its work.
+        for (const { port } of nodes) await requestsPerSecond(port, path, setting.loadSeconds)
+        await compare(`Requests/s for ${name}`, setting.repeats * 2, (side) =>
+          requestsPerSecond(nodes[side]!.port, path, setting.loadSeconds / 10),
+        )
+      }
+    if (wants('routes')) await compareRoutes(setting, nodes)
+  })
 }

@@ -2,14 +2,15 @@ import type { KeptReply, Reply } from '../reply'
 import type { Visit } from '../visit'
 
 /** A popular URL is among the first of each window, so a full window needs no room made in it. */
-const MOST = { answers: 500, characters: 16 * 1024 * 1024 }
+const MOST = { urls: 5000, characters: 16 * 1024 * 1024 }
 /** Peers and readiness change without an event, so nothing is reused for longer than this. */
 const WINDOW_MS = 250
 
 interface Window {
   generation: number
   start: number
-  answers: Map<string, KeptReply>
+  /** Null for a URL that was asked for once. Most are, and their answers would only give the garbage collector work. */
+  answers: Map<string, KeptReply | null>
   characters: number
 }
 
@@ -21,18 +22,23 @@ export class AnswerCache {
   constructor(private readonly generation: () => number) {}
 
   get(target: string): KeptReply | undefined {
-    return this.current().answers.get(target)
+    return this.current().answers.get(target) ?? undefined
   }
 
   /** An answer is reused only in the window that it was begun in. */
   async keep({ target, route, job }: Visit, answer: () => Promise<Reply>): Promise<Reply> {
     const window = this.current()
     const reply = await answer()
-    const characters = window.characters + (reply.body as string).length + target.length
+    const { answers } = window
     // An answer for a client that has left may lack what the node would have added.
-    if (job.hasLeft || window.answers.size >= MOST.answers || characters > MOST.characters) return reply
-    window.characters = characters
-    window.answers.set(target, { ...reply, route })
+    if (job.hasLeft || window.characters > MOST.characters) return reply
+    if (answers.has(target)) {
+      answers.set(target, Object.assign({ route }, reply))
+      window.characters += (reply.body as string).length
+    } else if (answers.size < MOST.urls) {
+      answers.set(target, null)
+      window.characters += target.length
+    }
     return reply
   }
 
