@@ -1,4 +1,5 @@
 import type { Command } from 'commander'
+import { launchEarly } from '../../app/_server/threads/launch'
 import { networkName } from '../../node/consensus/genesis'
 import { readGenesisFile, readKeyFile } from '../../node/files/small-files'
 import { FullNode } from '../../node/full-node'
@@ -56,6 +57,7 @@ export default async function runNode(flags: NodeFlags, command: Command): Promi
   warnOfIdleFlags(flags, log)
 
   keepFolderOwner(data, log)
+  const launch = rest === undefined ? undefined : launchEarly()
   const node = await FullNode.open({ data, genesis, checkpoint, log, policy: poolPolicy(flags), isProvisional: true })
   if (!genesis && node.chain.tip.depth === 0 && !node.rules.capabilities.namesNetwork)
     log.info({}, "No --genesis is given, so this folder is on the original NCoin's classic network")
@@ -72,6 +74,7 @@ export default async function runNode(flags: NodeFlags, command: Command): Promi
     mining: flags.mining ? { keys, payload: flags.mp, noNewerBlocks: !flags.newerBlocks } : undefined,
     http: rest === undefined ? undefined : httpSettings(flags, rest),
     readOnly,
+    launch,
   })
   try {
     const { url } = service

@@ -8,13 +8,21 @@ import { placeOf, type Setting } from './setting'
 
 type Side = 0 | 1
 
+const median = (values: number[]) =>
+  (percentile(values, 0.5) -
+    percentile(
+      values.map((each) => -each),
+      0.5,
+    )) /
+  2
+
 /** `rate` is higher for the quicker side. Each goes first in every other turn. */
 async function inTurns(turns: number, rate: (side: Side, turn: number) => Promise<number>) {
   const rates: [number[], number[]] = [[], []]
   for (let turn = 0; turn < turns; turn++)
     for (const side of (turn % 2 ? [1, 0] : [0, 1]) as Side[]) rates[side].push(await rate(side, turn))
   const ratios = rates[0].map((ours, turn) => ours / rates[1][turn]!)
-  return { ratio: percentile(ratios, 0.5), from: rates.map((each) => shown(percentile(each, 0.5))).join(' ÷ ') }
+  return { ratio: median(ratios), from: rates.map((each) => shown(median(each))).join(' ÷ ') }
 }
 
 async function compare(measure: string, turns: number, rate: Parameters<typeof inTurns>[1]) {
@@ -43,7 +51,7 @@ async function compareRoutes({ repeats, small, large: chain }: Setting, nodes: S
 }
 
 /** `release` is the dist/index.js of the last release. Each build has its own folders. */
-export async function measureBesideRelease(setting: Setting, release: string, wants: (part: string) => boolean) {
+export async function measureBesideRelease(setting: Setting, release: string) {
   const builds = [ownBuild(), release]
   const { small, large, empty } = setting
   const longTurns = Math.min(5, setting.repeats)
@@ -63,45 +71,39 @@ export async function measureBesideRelease(setting: Setting, release: string, wa
     for (const node of nodes) await node.stop()
   }
 
-  if (wants('empty'))
-    await compare('Nearly empty blocks/s', 1, async (side) => empty.depth / (await importSeconds(side, 'empty')))
-  if (wants('import'))
-    await compare(
-      '`import`: transfers/s',
-      longTurns,
-      async (side) => small.transfers / (await importSeconds(side, 'small')),
-    )
-  if (wants('peer'))
-    await whileServed('small', (sources) =>
-      compare('From a peer: transfers/s', longTurns, async (side) => {
-        await place(side, 'synced').clear()
-        const flags = ['--genesis', small.genesisFile, '--peer', `127.0.0.1:${sources[side]!.peerPort}`]
-        const node = await start(side, 'synced', flags, '/health')
-        await waitFor(node, async () => (await getJson(`${node.url}/api/v1/status`)).index.depth === small.depth, 100)
-        const seconds = (performance.now() - node.start) / 1000
-        await node.stop()
-        return small.transfers / seconds
-      }),
-    )
-  if (wants('big'))
-    await compare('`import`, large', 1, async (side) => large.transfers / (await importSeconds(side, 'large')))
-  if (wants('start'))
-    for (const name of ['small', 'large'])
-      await compare(`Start-ups a minute, ${name}`, longTurns, async (side) => {
-        const node = await start(side, name)
-        await node.stop()
-        return 60 / node.readySeconds
-      })
+  await compare('Nearly empty blocks/s', 2, async (side) => empty.depth / (await importSeconds(side, 'empty')))
+  await compare(
+    '`import`: transfers/s',
+    longTurns,
+    async (side) => small.transfers / (await importSeconds(side, 'small')),
+  )
+  await whileServed('small', (sources) =>
+    compare('From a peer: transfers/s', longTurns, async (side) => {
+      await place(side, 'synced').clear()
+      const flags = ['--genesis', small.genesisFile, '--peer', `127.0.0.1:${sources[side]!.peerPort}`]
+      const node = await start(side, 'synced', flags, '/health')
+      await waitFor(node, async () => (await getJson(`${node.url}/api/v1/status`)).index.depth === small.depth, 100)
+      const seconds = (performance.now() - node.start) / 1000
+      await node.stop()
+      return small.transfers / seconds
+    }),
+  )
+  await compare('`import`, large', 1, async (side) => large.transfers / (await importSeconds(side, 'large')))
+  for (const name of ['small', 'large'])
+    await compare(`Start-ups a minute, ${name}`, longTurns, async (side) => {
+      const node = await start(side, name)
+      await node.stop()
+      return 60 / node.readySeconds
+    })
   await whileServed('large', async (nodes) => {
     const loads = { 'random ids': randomIds(large), 'one hot URL': () => '/api/v1/blocks/1' }
-    if (wants('load'))
-      for (const [name, path] of Object.entries(loads)) {
-        // The compiler takes some seconds to finish its work.
-        for (const { port } of nodes) await requestsPerSecond(port, path, setting.loadSeconds)
-        await compare(`Requests/s for ${name}`, setting.repeats * 2, (side) =>
-          requestsPerSecond(nodes[side]!.port, path, setting.loadSeconds / 10),
-        )
-      }
-    if (wants('routes')) await compareRoutes(setting, nodes)
+    for (const [name, path] of Object.entries(loads)) {
+      // The compiler takes some seconds to finish its work.
+      for (const { port } of nodes) await requestsPerSecond(port, path, setting.loadSeconds)
+      await compare(`Requests/s for ${name}`, setting.repeats * 2, (side) =>
+        requestsPerSecond(nodes[side]!.port, path, setting.loadSeconds / 10),
+      )
+    }
+    await compareRoutes(setting, nodes)
   })
 }

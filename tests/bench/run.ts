@@ -109,8 +109,7 @@ const setting: Setting = {
   large: transferChain(cache, size.large),
   empty: nearlyEmptyChain(cache, size.empty),
 }
-if (wants('release') && flags.release)
-  await measureBesideRelease(setting, resolve(flags.release), (p) => (process.env.W ?? p).includes(p))
+if (wants('release') && flags.release) await measureBesideRelease(setting, resolve(flags.release))
 const importRate = wants('import', 'peer') ? await measureImport(setting) : 0
 if (wants('peer')) await measurePeerSync(setting, importRate)
 if (wants('payloads')) await measureLongPayloads(setting, cache, setting.small)

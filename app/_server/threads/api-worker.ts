@@ -1,5 +1,5 @@
-import { parentPort, workerData } from 'node:worker_threads'
+import { parentPort } from 'node:worker_threads'
 import { runApiReader } from './api-reader'
 import type { ReaderSetup } from './messages'
 
-runApiReader(parentPort!, workerData as ReaderSetup)
+parentPort!.once('message', (setup: ReaderSetup) => runApiReader(parentPort!, setup))

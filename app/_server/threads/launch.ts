@@ -13,13 +13,30 @@ export interface Thread {
 /** Tests that start many servers have one that runs the reader on their own thread. */
 export type Launch = (role: ReaderRole, setup: ReaderSetup) => Thread
 
-export const launchWorker: Launch = (role, setup) => {
-  const worker = new Worker(workerPath(`${role}-worker`), { workerData: setup })
+/** The thread loads its code at once. It keeps the process alive only from when it gets its setup. */
+function load(role: ReaderRole): (setup: ReaderSetup) => Thread {
+  const worker = new Worker(workerPath(`${role}-worker`))
   let failure: string | undefined
   worker.on('error', (error) => (failure = (error instanceof Error && error.stack) || messageOf(error)))
-  return {
-    port: worker,
-    ended: new Promise((resolve) => worker.once('exit', (status) => resolve(failure ?? `it exited with ${status}`))),
-    terminate: () => worker.terminate(),
+  const ended = new Promise<string>((resolve) =>
+    worker.once('exit', (status) => resolve(failure ?? `it exited with ${status}`)),
+  )
+  worker.unref()
+  return (setup) => {
+    worker.ref()
+    worker.postMessage(setup)
+    return { port: worker, ended, terminate: () => worker.terminate() }
+  }
+}
+
+export const launchWorker: Launch = (role, setup) => load(role)(setup)
+
+/** Loads the first two threads while the store is checked and the index opens, which leave the other cores idle. */
+export function launchEarly(): Launch {
+  const loaded = new Map((['api', 'pages'] as const).map((role) => [role, load(role)]))
+  return (role, setup) => {
+    const start = loaded.get(role) ?? load(role)
+    loaded.delete(role)
+    return start(setup)
   }
 }
