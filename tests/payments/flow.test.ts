@@ -57,7 +57,12 @@ describe.each(['strict', 'classic'] as const)('under %s rules', (rules) => {
     const onChange = ({ id, hash, status }: Payment) => void (status === 'stalled' && stalled.add(id + hash))
     const paying = Promise.all([1, 2, 3].map(() => payTen({ onChange })))
     // Each takes the next nonce only once the one before it is confirmed.
-    for (const count of [2, 3]) await until(() => stalled.size === count).then(mine)
+    await until(() => stalled.size === 2).then(mine)
+    // The other two collide again, unless one has posted before the other asks for its nonce.
+    let isDone = false
+    void paying.then(() => (isDone = true))
+    await until(() => isDone || stalled.size === 3)
+    if (!isDone) await mine()
     const payments = await paying
     expect(payments.map(({ transfer }) => transfer.data.nonce).sort()).toEqual([1, 2, 3])
     for (const { status } of payments) expect(['pending', 'confirmed']).toContain(status)
