@@ -70,6 +70,9 @@ export function checkServed({ rules, certifier }: FullNode, truth: Map<number, s
     truth.set(depth, hash)
   }
   if (!latest) return
+  // A liar can help to make a change final without signing it. Its certificate then waits for the other side of the split.
+  const awaitsSigner = [...changes.values()].some(({ depth, isComplete }) => depth < latest.depth && !isComplete)
+  if (awaitsSigner && served.needsTrust) return expect(served.items).toEqual([latest.certificate])
   expect(served.needsTrust).toBe(false)
   expect(hashCommitment(checkCertificates(rules, served.items).commitment)).toBe(truth.get(latest.depth))
 }
