@@ -66,6 +66,7 @@ export async function measureBesideRelease(setting: Setting, release: string) {
   }
 
   async function whileServed(name: string, measure: (nodes: Served[]) => Promise<void>) {
+    for (const side of [0, 1] as const) place(side, name).readFolder()
     const nodes = [await start(0, name), await start(1, name)]
     await measure(nodes)
     for (const node of nodes) await node.stop()
