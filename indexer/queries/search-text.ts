@@ -62,7 +62,10 @@ export function numbersIn(text: string): number[] {
 
 /** A sentence can have the length of an id whose each `+` became a space. */
 function isProse(text: string): boolean {
-  return text.trim().split(' ').length > 3 && !/\w[A-Z]|\/| {2}/.test(text)
+  const words = text.trim().split(' ')
+  // A sentence has few words with a capital or a slash inside, such as "FYI", "iPhone" or "and/or", and they are short.
+  const odd = words.filter((word) => /\w[A-Z]|\//.test(word)).join('')
+  return words.length > 3 && odd.length < words.join('').length / 2 && !text.includes('  ')
 }
 
 function wholeTextAsId(typed: string): Pick<Interpretations, 'hash' | 'address'> {

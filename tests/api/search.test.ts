@@ -340,6 +340,14 @@ describe('search in pasted text', () => {
     })
   })
 
+  test('a sentence of the length of a hash is still a sentence', async () => {
+    for (const text of ['I ok Hello I yesterday 2023-11-14 Hello FYI', 'my iPhone says 2023-11-14 and/or so I think'])
+      expect(await search(text), text).toMatchObject({
+        items: [{ id: hashBlock(chain.genesis) }],
+        notFound: [expect.stringMatching(/a part/)],
+      })
+  })
+
   test('a signature is named as such', async () => {
     expect(await search(waiting.signature)).toMatchObject({
       total: 0,
