@@ -10,7 +10,7 @@ import { alice, bob, Branch, carol, poaGenesis } from '../support/chains'
 import { startFaultyProxy } from '../support/faulty-proxy'
 import { describeWithNginx, startNginx } from '../support/nginx'
 import { describeWithPostgres, freshDatabase } from '../support/postgres'
-import { cleanUpLater } from '../support/scratch'
+import { cleanUpLater, until } from '../support/scratch'
 import { startServer } from '../support/servers'
 import { withoutThreads } from '../support/without-threads'
 
@@ -34,7 +34,12 @@ describeWithNginx('behind the nginx example', () => {
     const server = await startServer({ genesis: branch.genesis, http: { trustProxy: true } })
     const client = new Client(await startNginx(server.url))
     await sendFullBatches(client, branch)
-    await expect(client.submitBatch(['x'.repeat(4.5 * 2 ** 20) as any])).rejects.toMatchObject({
+    // On a quick machine the client is still past its rate, for those two batches.
+    const refusal = await until(async () => {
+      const answer = await client.submitBatch(['x'.repeat(4.5 * 2 ** 20) as any]).catch((error) => error)
+      return answer.code !== 'rate-limited' && answer
+    })
+    expect(refusal).toMatchObject({
       code: 'too-large',
       detail: expect.stringContaining('4,194,304'),
     })
