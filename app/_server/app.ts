@@ -4,6 +4,7 @@ import { LIMITS } from '../../node/protocol/limits'
 import type { Log } from '../../node/support/log'
 import { AnswerCache } from './api/answer-cache'
 import { BatchQueue } from './api/batch-queue'
+import { openApiDocument } from './api/openapi'
 import { readBasePath, withoutBase } from './base-path'
 import { checkAccess, type AccessRules } from './clients/access'
 import type { Allowances } from './clients/allowances'
@@ -50,13 +51,8 @@ export function createApp(settings: AppSettings, sources: AppSources, allowances
   const cache = new AnswerCache(generation)
   const pages = renderer && new Pages(renderer, generation, settings.waitingPages ?? LIMITS.waitingPages)
   let document: Reply | undefined
-  const openApi = async (): Promise<Reply> =>
-    (document ??= readReply(
-      JSON.stringify({
-        ...(await import('./api/openapi')).OPENAPI_DOCUMENT,
-        servers: base ? [{ url: base }] : undefined,
-      }),
-    ))
+  const servers = base ? [{ url: base }] : undefined
+  const openApi = (): Reply => (document ??= readReply(JSON.stringify({ ...openApiDocument(), servers })))
   const services = { base, hub, metrics, unread, cache, batches: new BatchQueue(), openApi }
 
   // These stand in front of Hono, since its router and its own middleware would halve the rate of reused answers.

@@ -21,7 +21,7 @@ export interface Services {
   batches: BatchQueue
   metrics: Metrics
   unread: UnreadAnswers
-  openApi(): Promise<Reply>
+  openApi(): Reply
 }
 
 /** A route's entry in the OpenAPI document. */

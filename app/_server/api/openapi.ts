@@ -42,5 +42,9 @@ function documentOf(routes: Route[]): object {
   })
 }
 
-/** This module is loaded when the document is first asked for, since making it would slow every start. */
-export const OPENAPI_DOCUMENT = documentOf(ROUTES)
+let document: object | undefined
+
+/** It is made when it is first asked for, since that would slow every start. */
+export function openApiDocument(): object {
+  return (document ??= documentOf(ROUTES))
+}

@@ -19,7 +19,7 @@ export function createRenderer(connect: () => Socket, explorer: Explorer, log: L
   const base = readBasePath()
   const allowances = new Allowances(rateLimit)
   const renderings = new Map<string, Rendering & { job: ClientJob }>()
-  share({ explorer, log, renderings, openApi: async () => (await import('../api/openapi')).OPENAPI_DOCUMENT })
+  share({ explorer, log, renderings, openApi: async () => (await import('../api/openapi')).openApiDocument() })
 
   async function fetchPage(request: PageRequest, id: string, rendering: Rendering): Promise<RenderedPage> {
     const isData = request.headers.rsc === '1'
