@@ -4,7 +4,7 @@ import { LIMITS } from '../../node/protocol/limits'
 import type { Log } from '../../node/support/log'
 import { AnswerCache } from './api/answer-cache'
 import { BatchQueue } from './api/batch-queue'
-import { openApiDocument } from './api/openapi'
+import { openApiReply } from './api/openapi'
 import { readBasePath, withoutBase } from './base-path'
 import { checkAccess, type AccessRules } from './clients/access'
 import type { Allowances } from './clients/allowances'
@@ -15,7 +15,6 @@ import { EventHub, type Updates } from './events/event-hub'
 import { Metrics } from './metrics/metrics'
 import { Pages } from './pages/pages'
 import type { RenderCalls } from './pages/rendering'
-import { readReply, type Reply } from './reply'
 import { reuseAnswers } from './reuse'
 import { createRouter } from './router'
 import { Visit, type Connection, type Handler } from './visit'
@@ -50,10 +49,7 @@ export function createApp(settings: AppSettings, sources: AppSources, allowances
   const metrics = new Metrics(hub, sources.processMetrics)
   const cache = new AnswerCache(generation)
   const pages = renderer && new Pages(renderer, generation, settings.waitingPages ?? LIMITS.waitingPages)
-  let document: Reply | undefined
-  const servers = base ? [{ url: base }] : undefined
-  const openApi = (): Reply => (document ??= readReply(JSON.stringify({ ...openApiDocument(), servers })))
-  const services = { base, hub, metrics, unread, cache, batches: new BatchQueue(), openApi }
+  const services = { base, hub, metrics, unread, cache, batches: new BatchQueue(), openApi: openApiReply(base) }
 
   // These stand in front of Hono, since its router and its own middleware would halve the rate of reused answers.
   const chain = [

@@ -1,5 +1,5 @@
 // This build and the last release, in turns. A shared machine changes its speed too much to compare two runs.
-import { openConnection, percentile, requestsPerSecond } from './load'
+import { openConnection, requestsPerSecond } from './load'
 import { getJson, ownBuild, runTimed, serve, waitFor, withBuild, type Served } from './product'
 import { higher, report, shown } from './report'
 import { questions } from './routes'
@@ -8,13 +8,10 @@ import { placeOf, type Setting } from './setting'
 
 type Side = 0 | 1
 
-const median = (values: number[]) =>
-  (percentile(values, 0.5) -
-    percentile(
-      values.map((each) => -each),
-      0.5,
-    )) /
-  2
+function median(values: number[]) {
+  const sorted = values.toSorted((a, b) => a - b)
+  return (sorted[(sorted.length - 1) >> 1]! + sorted[sorted.length >> 1]!) / 2
+}
 
 /** `rate` is higher for the quicker side. Each goes first in every other turn. */
 async function inTurns(turns: number, rate: (side: Side, turn: number) => Promise<number>) {

@@ -2,6 +2,7 @@ import { OpenAPIHono, type RouteConfig } from '@hono/zod-openapi'
 import { z } from 'zod'
 import { ProblemAnswer } from '../../../indexer/problem-document'
 import { packageVersion } from '../../../node/support/package-root'
+import { readReply, type Reply } from '../reply'
 import type { Operation, Route } from './define-route'
 import { ROUTES } from './route-table'
 
@@ -47,4 +48,11 @@ let document: object | undefined
 /** It is made when it is first asked for, since that would slow every start. */
 export function openApiDocument(): object {
   return (document ??= documentOf(ROUTES))
+}
+
+/** `base` is the path under which the explorer lives. */
+export function openApiReply(base: string): () => Reply {
+  const servers = base ? [{ url: base }] : undefined
+  let reply: Reply | undefined
+  return () => (reply ??= readReply(JSON.stringify({ ...openApiDocument(), servers })))
 }
