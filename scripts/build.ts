@@ -1,8 +1,8 @@
 // Builds the Prisma clients, the command and its workers, and the pages. With --server it leaves the pages out, and with
 // --verbose it shows what each tool prints.
-import { cpSync, mkdirSync, readFileSync, rmSync, writeFileSync } from 'node:fs'
+import { cpSync, mkdirSync, readdirSync, readFileSync, rmSync, writeFileSync } from 'node:fs'
 import { build } from 'esbuild'
-import { SERVER_BUNDLE } from './server-bundle'
+import { LIBRARY_BUNDLE, SERVER_BUNDLE } from './server-bundle'
 import { run, step } from './steps.js'
 
 /** What Next.js prints as it goes, and what we call that. */
@@ -39,10 +39,17 @@ async function buildClients(): Promise<void> {
   ])
 }
 
+/** The manifest goes along: it has the version, and some packages name their licence only there. */
+function copyLicences(folder: string): void {
+  for (const file of readdirSync(folder).filter((name) => /^(licen[cs]e|notice|package\.json$)/i.test(name)))
+    cpSync(`${folder}/${file}`, `dist/licences/${folder.replaceAll('node_modules/', '')}/${file}`)
+}
+
 async function buildServer(): Promise<void> {
-  await build(SERVER_BUNDLE)
-  // The pages hold a copy of Swagger UI, which spares users its install script that reports home. Its licence goes along.
-  for (const name of ['LICENSE', 'NOTICE']) cpSync(`node_modules/swagger-ui-dist/${name}`, `dist/swagger-ui/${name}`)
+  const [{ metafile }] = await Promise.all([build({ ...SERVER_BUNDLE, metafile: true }), build(LIBRARY_BUNDLE)])
+  const copied = Object.keys(metafile.inputs).flatMap((file) => /.*node_modules\/(?:@[^/]+\/)?[^/]+/.exec(file) ?? [])
+  // The pages hold a copy of Swagger UI, which spares users its install script that reports home.
+  new Set([...copied, 'node_modules/swagger-ui-dist']).forEach(copyLicences)
 }
 
 async function buildPagesAndTypes(): Promise<void> {

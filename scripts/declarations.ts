@@ -2,7 +2,7 @@
 import { mkdirSync, writeFileSync } from 'node:fs'
 import { dirname, join } from 'node:path'
 import ts from 'typescript'
-import { LIBRARY } from './server-bundle'
+import { LIBRARY_BUNDLE } from './server-bundle'
 
 const RELATIVE_IMPORT = /(from |import\()['"](\.[^'"]*)['"]/g
 
@@ -34,4 +34,4 @@ function writeDeclarations(entries: Record<string, string>): void {
   }
 }
 
-writeDeclarations(LIBRARY)
+writeDeclarations(LIBRARY_BUNDLE.entryPoints)

@@ -1,5 +1,6 @@
 import { map } from 'rxjs'
 import type { Command } from 'commander'
+import { launchEarly } from '../../app/_server/threads/launch'
 import { FullNode } from '../../node/full-node'
 import { UserError } from '../../node/protocol/refusal'
 import { holdsChain } from '../../node/store/folder'
@@ -35,6 +36,7 @@ export default async function dev(flags: DevFlags, command: Command): Promise<vo
     throw new UserError(`The data folder ${data} holds a network that "ncoin dev" did not make. Choose another with -d`)
 
   keepFolderOwner(data, log)
+  const launch = launchEarly()
   const node = await FullNode.open({
     data,
     genesis: await devGenesis(data, cast, flags),
@@ -58,6 +60,7 @@ export default async function dev(flags: DevFlags, command: Command): Promise<vo
     readOnly,
     site$: site$.pipe(map((site) => ({ ...site, names: new Map([...castNames(cast), ...site.names]) }))),
     faucet: (address) => traffic.faucet(address),
+    launch,
   })
   const flowing = traffic.start()
   try {

@@ -1,3 +1,4 @@
+import { launchEarly } from '../../app/_server/threads/launch'
 import { followSite } from '../runtime/live-site'
 import { createLog } from '../runtime/log'
 import { printResult } from '../runtime/output'
@@ -16,7 +17,8 @@ export default async function web(flags: WebFlags): Promise<void> {
   const log = createLog(flags)
   const { databaseUrl, node, rest, readOnly } = flags
   const site$ = await followSite(flags, log)
-  const { url, close } = await startReplica({ databaseUrl, node, log, site$, readOnly, ...httpSettings(flags, rest) })
+  const sources = { databaseUrl, node, log, site$, readOnly, launch: launchEarly() }
+  const { url, close } = await startReplica({ ...sources, ...httpSettings(flags, rest) })
   log.info({ url, node }, 'The replica is running')
   printResult(flags, { url }, `Explorer: ${url}`)
   await stopped(signal)

@@ -81,7 +81,7 @@ describe('the tarball', { timeout: INSTALL_MS }, () => {
 
   test('is lean, and does not know where it was built', () => {
     const paths = packed.files.map(({ path }) => path)
-    expect(packed.size).toBeLessThan(2_500_000)
+    expect(packed.size).toBeLessThan(3_000_000)
     expect(paths).toContain('prisma/migrations/postgresql/0001_init/migration.sql')
     expect(paths).toContain('prisma/migrations/postgresql/0007_account_totals/baseline.sql')
     expect(paths.filter((path) => /\.map$|cache\/|^(tests|app|data)|(?<!\.d)\.tsx?$/.test(path))).toEqual([])

@@ -8,11 +8,9 @@ import type { Log } from '../../../node/support/log'
 import { readBasePath, withBase } from '../base-path'
 import { Allowances, type ClientJob } from '../clients/allowances'
 import { finishPage } from './finish-page'
+import { HEAD_BYTES } from './next-server'
 import type { PageRequest, RenderCalls, RenderedPage } from './rendering'
 import { RENDERING_HEADER, share, type Rendering } from './slot'
-
-/** Our server has limited the head already, but respelling an id can make it longer. */
-export const HEAD_BYTES = 4 * LIMITS.httpHeaderBytes
 
 /** It also gives the pages what they need, through the slot. `connect` opens a connection to Next.js. */
 export function createRenderer(connect: () => Socket, explorer: Explorer, log: Log, rateLimit?: number): RenderCalls {

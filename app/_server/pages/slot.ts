@@ -35,7 +35,12 @@ export function share(shared: Shared): void {
   holder[SLOT] = shared
 }
 
-export function isShared(): boolean {
+/** Tells instrumentation.ts that `ncoin` is starting Next.js, and will share before it asks for a page. */
+export function reserve(): void {
+  holder[SLOT] ??= undefined
+}
+
+export function isReserved(): boolean {
   return SLOT in holder
 }
 

@@ -31,7 +31,7 @@ function load(role: ReaderRole): (setup: ReaderSetup) => Thread {
 
 export const launchWorker: Launch = (role, setup) => load(role)(setup)
 
-/** Loads the first two threads while the store is checked and the index opens, which leave the other cores idle. */
+/** Loads the first two threads while the store and the index open, which leave the other cores idle. */
 export function launchEarly(): Launch {
   const loaded = new Map((['api', 'pages'] as const).map((role) => [role, load(role)]))
   return (role, setup) => {
