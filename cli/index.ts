@@ -13,6 +13,8 @@ import { createProgram } from './program'
 limitHeapGrowth('usual')
 // Our own threads keep the cores busy, so sharing out a short collection only adds waiting.
 setFlagsFromString('--no-parallel-scavenge')
+// V8 would take some of a page's objects for long-lived, and they would keep the rest of it from a short collection.
+setFlagsFromString('--no-allocation-site-pretenuring')
 // Prisma's compiler is WebAssembly that runs once for each kind of query. Optimising it early is a third of a start.
 setFlagsFromString('--wasm-tiering-budget=100000000')
 

@@ -1,8 +1,10 @@
 import type { ReactNode } from 'react'
 import { countOf } from '../../node/support/text'
 import { BlockTable } from '../_ui/blocks/block-table'
+import { listedBlock } from '../_ui/blocks/listed-block'
 import { FilterForm } from '../_ui/filters/filter-form'
-import { FilterReader, isNarrowed } from '../_ui/filters/filter-reader'
+import { FilterReader } from '../_ui/filters/filter-reader'
+import { isNarrowed } from '../_ui/filters/filter-state'
 import { endingAt, pagingOf, pinOf, type ListPageProps } from '../_ui/filters/query'
 import { matchWords } from '../_ui/filters/range-words'
 import { BAD_FILTER, ifValid } from '../_ui/filters/valid-filter'
@@ -12,6 +14,7 @@ import { answerPage } from '../_ui/site/answer-page'
 import { apiPath, sitePath } from '../_ui/site/base-path'
 import { Frame } from '../_ui/site/frame'
 import { Card, Headline } from '../_ui/elements/basics'
+import { consensusWords } from '../_ui/values/consensus-words'
 
 const PATH = sitePath('/blocks')
 
@@ -44,7 +47,11 @@ export default async function BlocksPage({ searchParams }: ListPageProps): Promi
           <FilterForm path={PATH} state={state} first={['producer']} more={['order']} />
           {blocks && (
             <Paged list={blocks} path={PATH} params={state.params} pin={pin} empty="Nothing fits this filter.">
-              <BlockTable blocks={blocks.items} network={status.network} />
+              <BlockTable
+                blocks={blocks.items.map((block) => listedBlock(status.network, block))}
+                hasTimes={state.zone !== null}
+                producerHeading={consensusWords(status.network).producer}
+              />
             </Paged>
           )}
         </Card>

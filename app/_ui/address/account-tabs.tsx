@@ -1,7 +1,7 @@
 import type { ReactNode } from 'react'
 import type { AddressAnswer, StatusAnswer } from '../../../indexer/answers'
 import { Choices, Headline } from '../elements/basics'
-import { overviewOf, rangeOnly, type FilterParams } from '../filters/filter-reader'
+import { overviewOf, rangeOnly, type FilterParams } from '../filters/filter-state'
 import { Frame } from '../site/frame'
 import { accountPath, withParams } from '../site/links'
 import { Account } from '../values/account'

@@ -1,5 +1,5 @@
+'use client'
 import type { ReactNode } from 'react'
-import type { BlockAnswer, NetworkAnswer } from '../../../indexer/answers'
 import { countOf } from '../../../node/support/text'
 import { sitePath } from '../site/base-path'
 import { blockPath } from '../site/links'
@@ -7,22 +7,21 @@ import { Meter, Tag } from '../elements/basics'
 import { byteSize, count } from '../values/format'
 import { Identicon } from '../values/id'
 import { Time } from '../values/time'
-import { countInBlock } from '../values/without-rewards'
+import type { ListedBlock } from './listed-block'
 import { SteadyTiles } from './steady-tiles'
 
 interface BlockStripProps {
   /** Newest first. */
-  blocks: BlockAnswer[]
+  blocks: ListedBlock[]
   /** The deepest final block. It takes the last tile if it is older than those that fit. */
-  final: BlockAnswer | null
+  final: ListedBlock | null
   pending: number | null
-  network: NetworkAnswer
 }
 
-export function BlockStrip({ blocks: recent, final, pending, network }: BlockStripProps): ReactNode {
+export function BlockStrip({ blocks: recent, final, pending }: BlockStripProps): ReactNode {
   const isFinalOlder = final !== null && !recent.some(({ hash }) => hash === final.hash)
   const blocks = isFinalOlder ? [...recent.slice(0, -1), final] : recent
-  const fullest = Math.max(1, pending ?? 0, ...blocks.map((block) => countInBlock(network, block)))
+  const fullest = Math.max(1, pending ?? 0, ...blocks.map((block) => block.transactions))
   const fill = (transactions: number): ReactNode => <Meter percent={Math.ceil((transactions / fullest) * 100)} />
   return (
     <nav className="strip" aria-label="Recent blocks">
@@ -43,8 +42,8 @@ export function BlockStrip({ blocks: recent, final, pending, network }: BlockStr
               {count(block.depth)}
               {block.producer && <Identicon account={block.producer} />}
             </strong>
-            {fill(countInBlock(network, block))}
-            <span>{countOf(countInBlock(network, block), 'tx')}</span>
+            {fill(block.transactions)}
+            <span>{countOf(block.transactions, 'tx')}</span>
             <span className="muted">
               {block.timestamp === null ? byteSize(block.size) : <Time at={block.timestamp} />}
             </span>

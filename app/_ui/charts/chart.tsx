@@ -2,7 +2,7 @@ import { scaleLinear } from 'd3-scale'
 import { area, curveLinear, curveStepAfter, line } from 'd3-shape'
 import type { ReactNode } from 'react'
 import { pageCurrency } from '../values/money'
-import { ChartReadout, type Reading } from './chart-readout'
+import { ChartReadout, type Mark, type Reading } from './chart-readout'
 
 export interface ChartPoint {
   /** Its place on the axis: a time, a depth or a rank. */
@@ -42,27 +42,6 @@ const WIDEST_BAR = 8
 /** Where the axis has labels. A narrow chart leaves out those between the ends. */
 const MARKS = [0, 0.25, 0.5, 0.75, 1]
 
-type Mark = [percent: number, label: string]
-
-/** A label that would repeat its neighbour is left out. */
-function Axis({ marks }: { marks: Mark[] }): ReactNode {
-  const last = marks.length - 1
-  return marks.map(([percent, label], index) => {
-    const isInner = index > 0 && index < last
-    if (index > 0 && (label === marks[isInner ? index - 1 : 0]![1] || (isInner && label === marks[last]![1])))
-      return null
-    // A label near an edge would stick out if it were centred.
-    const [x, anchor] =
-      percent < 8 ? ([0, 'start'] as const) : percent > 92 ? ([100, 'end'] as const) : ([percent, 'middle'] as const)
-    const className = isInner ? `mark-${index}` : undefined
-    return (
-      <text key={index} className={className} x={`${x}%`} y="100%" dy="17" textAnchor={anchor}>
-        {label}
-      </text>
-    )
-  })
-}
-
 /** Drawn on the server in percent of its box, so it fits any width with no script. */
 export function Chart(props: ChartProps): ReactNode {
   const { title, points, shape, axis, whole, fromLowest, summary } = props
@@ -93,7 +72,10 @@ export function Chart(props: ChartProps): ReactNode {
     const index = Math.round(fraction * (points.length - 1))
     return [spots[index]![0], axis(points[index]!.at)]
   })
-  const ticks = y.ticks(3).filter((value) => !whole || Number.isInteger(value))
+  const ticks = y
+    .ticks(3)
+    .filter((value) => !whole || Number.isInteger(value))
+    .map((value): Mark => [round(y(value)), tick(value)])
 
   const fill = area()
     .y0(100)
@@ -107,25 +89,13 @@ export function Chart(props: ChartProps): ReactNode {
   }
   const readings = points.map((point, i): Reading => [...spots[i]!, point.reading, point.place])
   return (
-    <ChartReadout title={title} summary={summary} readings={readings}>
-      {ticks.map((value) => {
-        const top = `${round(y(value))}%`
-        return (
-          <g key={value} className="tick">
-            <line x2="100%" y1={top} y2={top} />
-            <text x="-8" y={top} dy="0.32em">
-              {tick(value)}
-            </text>
-          </g>
-        )
-      })}
+    <ChartReadout title={title} summary={summary} readings={readings} ticks={ticks} marks={marks}>
       <svg viewBox="0 0 100 100" preserveAspectRatio="none">
         {shape === 'bars' && bars(false)}
         {shape === 'bars' && bars(true)}
         {shape !== 'bars' && !zoomed && <path className="area" d={fill(spots)!} />}
         {shape !== 'bars' && <path className="line" d={line().curve(curve)(spots)!} />}
       </svg>
-      <Axis marks={marks} />
     </ChartReadout>
   )
 }

@@ -7,55 +7,11 @@ import { capabilitiesOf } from '../../../node/consensus/capabilities'
 import { isAddress, parseAccount, parseAddress } from '../../../node/protocol/ids'
 import { parseAmount } from '../../../node/support/amounts'
 import { messageOf, quote } from '../../../node/support/text'
-import type { Params } from '../site/links'
 import { parseWhole } from '../values/format'
 import { addressNamed, hasPublicNames } from '../values/names'
+import { FILTER_LABELS, type FilterFault, type FilterName, type FilterParams, type FilterState } from './filter-state'
 import { splitPeriod, textParam, type Query } from './query'
 import { typedName } from './typed-amounts'
-
-/** The label of every box that a filter can have. */
-export const FILTER_LABELS = {
-  since: 'From date',
-  until: 'To date',
-  fromDepth: 'From block',
-  toDepth: 'To block',
-  minAmount: 'Least amount',
-  maxAmount: 'Greatest amount',
-  from: 'Sender',
-  to: 'Recipient',
-  counterparty: 'Counterparty',
-  producer: 'Made by',
-  direction: 'Direction',
-  kind: 'Kind',
-  final: 'Finality',
-  payload: 'Exact payload',
-  order: 'Order',
-  empty: 'Transactions of 0',
-  tz: 'Time zone',
-}
-
-export type FilterName = keyof typeof FILTER_LABELS
-export type FilterParams = Partial<Record<FilterName, string>>
-
-export interface FilterFault {
-  /** The boxes that are at fault. */
-  names: FilterName[]
-  text: string
-  /** A change of the query that mends it. */
-  fix?: { name: string; params: FilterParams }
-}
-
-/** A filter as the visitor gave it. */
-export interface FilterState {
-  /** As typed, for the form's boxes and for links. It names the zone whenever it has a date. */
-  params: FilterParams
-  /** Amounts in the unit, while one of them cannot be read. */
-  typed: FilterParams
-  faults: FilterFault[]
-  /** Null where blocks have no time. */
-  zone: string | null
-  hasFinality: boolean
-}
 
 export class FilterReader {
   private readonly query: Query
@@ -202,23 +158,4 @@ export class FilterReader {
     const params = { [low]: this.params[high], [high]: this.params[low] }
     if (isReversed) this.faults.push({ names: [low, high], text, fix: { name: 'Swap them', params } })
   }
-}
-
-export function hasRange({ since, until, fromDepth, toDepth }: FilterParams): boolean {
-  return [since, until, fromDepth, toDepth].some((bound) => bound !== undefined)
-}
-
-/** Whether any row is left out. */
-export function isNarrowed(params: FilterParams): boolean {
-  return Object.keys(params).some((name) => !['order', 'tz', 'empty'].includes(name))
-}
-
-/** The query of an account's overview that shows the range's history, and the balance at its end. */
-export function overviewOf(params: FilterParams): Params {
-  return { ...rangeOnly(params), at: params.until }
-}
-
-/** The range alone, for a link to another page. */
-export function rangeOnly({ since, until, fromDepth, toDepth, tz }: FilterParams): FilterParams {
-  return { since, until, fromDepth, toDepth, tz }
 }

@@ -1,5 +1,5 @@
 import { Problem, PROBLEM_STATUS } from '../../../indexer/problem'
-import { FILTER_LABELS, type FilterState } from './filter-reader'
+import { FILTER_LABELS, type FilterState } from './filter-state'
 import { currentRendering } from '../../_server/pages/current-rendering'
 import { textParam, type Query } from './query'
 

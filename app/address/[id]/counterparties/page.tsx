@@ -7,7 +7,8 @@ import { TransfersLink } from '../../../_ui/address/counterparties'
 import { Card, Fact } from '../../../_ui/elements/basics'
 import { Share, Table, type Columns } from '../../../_ui/elements/table'
 import { FilterForm } from '../../../_ui/filters/filter-form'
-import { FilterReader, overviewOf, type FilterParams } from '../../../_ui/filters/filter-reader'
+import { FilterReader } from '../../../_ui/filters/filter-reader'
+import { overviewOf, type FilterParams } from '../../../_ui/filters/filter-state'
 import {
   asOfLink,
   choiceParam,
