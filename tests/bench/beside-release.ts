@@ -1,107 +1,77 @@
 // This build and the last release, in turns. A shared machine changes its speed too much to compare two runs.
 import { openConnection, requestsPerSecond } from './load'
-import { getJson, ownBuild, runTimed, serve, waitFor, withBuild, type Served } from './product'
-import { higher, report, shown } from './report'
+import type { Served } from './product'
+import { figuresOf, higher, report, shown, type Figure } from './report'
 import { questions } from './routes'
 import { randomIds } from './serving'
-import { placeOf, type Setting } from './setting'
+import type { Setting } from './setting'
 
-type Side = 0 | 1
+/** 0 is this build. */
+export type Side = 0 | 1
 
 function median(values: number[]) {
   const sorted = values.toSorted((a, b) => a - b)
   return (sorted[(sorted.length - 1) >> 1]! + sorted[sorted.length >> 1]!) / 2
 }
 
-/** `rate` is higher for the quicker side. Each goes first in every other turn. */
-async function inTurns(turns: number, rate: (side: Side, turn: number) => Promise<number>) {
-  const rates: [number[], number[]] = [[], []]
+/** Each side goes first in every other turn. */
+async function inTurns<Result>(turns: number, run: (side: Side, turn: number) => Promise<Result>) {
+  const results: [Result[], Result[]] = [[], []]
   for (let turn = 0; turn < turns; turn++)
-    for (const side of (turn % 2 ? [1, 0] : [0, 1]) as Side[]) rates[side].push(await rate(side, turn))
-  const ratios = rates[0].map((ours, turn) => ours / rates[1][turn]!)
-  return { ratio: median(ratios), from: rates.map((each) => shown(median(each))).join(' ÷ ') }
+    for (const side of (turn % 2 ? [1, 0] : [0, 1]) as Side[]) results[side].push(await run(side, turn))
+  return results
 }
 
-async function compare(measure: string, turns: number, rate: Parameters<typeof inTurns>[1]) {
-  const { ratio, from } = await inTurns(turns, rate)
-  report(`${measure} ÷ the release's`, ratio, higher(0.9), from)
+const medianRatio = ([ours, released]: number[][]) => median(ours!.map((each, turn) => each / released![turn]!))
+const medians = (sides: number[][]) => sides.map((each) => shown(median(each))).join(' against ')
+
+/** A `ratio` above 1 means that this build does better. */
+export function reportBeside(measure: string, ratio: number, from: string) {
+  report(`Beside the release: ${measure}`, ratio, higher(0.9), from)
 }
 
-async function compareRoutes({ repeats, small, large: chain }: Setting, nodes: Served[]) {
-  const paths = await Promise.all(nodes.map((node) => questions(node, chain, small.depth)))
+/** Higher for the better side. A share of failures can be 0, so what is left of it counts. */
+function merit({ value, goal }: Figure) {
+  return goal.better === 'higher' ? value : goal.unit === '%' ? 100 - value : 1 / value
+}
+
+/** Compares each figure that `part` reports. */
+export async function compareFigures(turns: number, part: (side: Side) => Promise<unknown>) {
+  const sides = await inTurns(turns, (side) => figuresOf(() => part(side)))
+  for (const [at, { measure, goal, from }] of sides[0][0]!.entries()) {
+    const all = (read: (figure: Figure) => number) => sides.map((runs) => runs.map((figures) => read(figures[at]!)))
+    const values = `${medians(all(({ value }) => value))} ${goal.unit ?? ''}`.trim()
+    const first = from && `. First turn: ${from} against ${sides[1][0]![at]!.from}`
+    reportBeside(measure, medianRatio(all(merit)), values + first)
+  }
+}
+
+export async function compareThroughput({ large, loadSeconds, repeats }: Setting, nodes: Served[]) {
+  const loads = { 'random ids': randomIds(large), 'one hot URL': () => '/api/v1/blocks/1' }
+  for (const [name, path] of Object.entries(loads)) {
+    // The compiler takes some seconds to finish its work.
+    for (const { port } of nodes) await requestsPerSecond(port, path, loadSeconds)
+    const rates = await inTurns(repeats * 2, (side) => requestsPerSecond(nodes[side]!.port, path, loadSeconds / 10))
+    reportBeside(`Requests/s for ${name}`, medianRatio(rates), medians(rates))
+  }
+}
+
+export async function compareRoutes({ repeats, small, large }: Setting, nodes: Served[]) {
+  const paths = await Promise.all(nodes.map((node) => questions(node, large, small.depth)))
   const connections = await Promise.all(nodes.map(({ port }) => openConnection(port)))
   const rows = []
   for (const name of Object.keys(paths[0]!)) {
     // The release has no such route, or would ignore the filter.
     if (/for shops|, transfers$/.test(name)) continue
-    const rate = async (side: Side, turn: number) => {
+    const times = await inTurns(repeats * (name.startsWith('API') ? 5 : 2), (side, turn) => {
       const path = paths[side]![name]!()
-      return 1000 / (await connections[side]!.time(`${path}${path.includes('?') ? '&' : '?'}_n=${turn}`))
-    }
-    rows.push({ name, ...(await inTurns(repeats * (name.startsWith('API') ? 3 : 1), rate)) })
+      return connections[side]!.time(`${path}${path.includes('?') ? '&' : '?'}_n=${turn}`)
+    })
+    rows.push({ ratio: 1 / medianRatio(times), from: `${name}: ${medians(times)} ms` })
   }
   for (const { close } of connections) close()
   rows.sort((a, b) => a.ratio - b.ratio)
-  report(`Median rate of ${rows.length} routes and pages ÷ the release's`, rows[rows.length >> 1]!.ratio, higher(0.9))
-  for (const { name, ratio, from } of rows.filter((row) => row.ratio < 0.9))
-    report('A slower one', ratio, { better: 'higher' }, `${name}: ${from} a second`)
-}
-
-/** `release` is the dist/index.js of the last release. Each build has its own folders. */
-export async function measureBesideRelease(setting: Setting, release: string) {
-  const builds = [ownBuild(), release]
-  const { small, large, empty } = setting
-  const longTurns = Math.min(5, setting.repeats)
-  const place = (side: Side, name: string) => placeOf(setting, side === 0 ? name : `released_${name}`)
-  const start = (side: Side, name: string, flags = ['--nb'], readyPath?: string) =>
-    withBuild(builds[side]!, () => serve([...place(side, name).flags, ...flags], readyPath))
-
-  async function importSeconds(side: Side, name: 'small' | 'large' | 'empty') {
-    await place(side, name).clear()
-    const args = ['import', setting[name].file, '--genesis', setting[name].genesisFile, ...place(side, name).flags]
-    return (await withBuild(builds[side]!, () => runTimed(args))).seconds
-  }
-
-  async function whileServed(name: string, measure: (nodes: Served[]) => Promise<void>) {
-    for (const side of [0, 1] as const) place(side, name).readFolder()
-    const nodes = [await start(0, name), await start(1, name)]
-    await measure(nodes)
-    for (const node of nodes) await node.stop()
-  }
-
-  await compare('Nearly empty blocks/s', 2, async (side) => empty.depth / (await importSeconds(side, 'empty')))
-  await compare(
-    '`import`: transfers/s',
-    longTurns,
-    async (side) => small.transfers / (await importSeconds(side, 'small')),
-  )
-  await whileServed('small', (sources) =>
-    compare('From a peer: transfers/s', longTurns, async (side) => {
-      await place(side, 'synced').clear()
-      const flags = ['--genesis', small.genesisFile, '--peer', `127.0.0.1:${sources[side]!.peerPort}`]
-      const node = await start(side, 'synced', flags, '/health')
-      await waitFor(node, async () => (await getJson(`${node.url}/api/v1/status`)).index.depth === small.depth, 100)
-      const seconds = (performance.now() - node.start) / 1000
-      await node.stop()
-      return small.transfers / seconds
-    }),
-  )
-  await compare('`import`, large', 1, async (side) => large.transfers / (await importSeconds(side, 'large')))
-  for (const name of ['small', 'large'])
-    await compare(`Start-ups a minute, ${name}`, longTurns, async (side) => {
-      const node = await start(side, name)
-      await node.stop()
-      return 60 / node.readySeconds
-    })
-  await whileServed('large', async (nodes) => {
-    const loads = { 'random ids': randomIds(large), 'one hot URL': () => '/api/v1/blocks/1' }
-    for (const [name, path] of Object.entries(loads)) {
-      // The compiler takes some seconds to finish its work.
-      for (const { port } of nodes) await requestsPerSecond(port, path, setting.loadSeconds)
-      await compare(`Requests/s for ${name}`, setting.repeats * 2, (side) =>
-        requestsPerSecond(nodes[side]!.port, path, setting.loadSeconds / 10),
-      )
-    }
-    await compareRoutes(setting, nodes)
-  })
+  reportBeside(`The median of ${rows.length} routes and pages`, median(rows.map(({ ratio }) => ratio)), '')
+  for (const { ratio, from } of rows.filter((row) => row.ratio < 0.9))
+    report('A slower one', ratio, { better: 'higher' }, from)
 }

@@ -5,17 +5,11 @@ import { join } from 'node:path'
 import { fileURLToPath } from 'node:url'
 import { urlId } from '../../node/protocol/ids'
 import { freePort } from '../support/ports'
-import type { BenchChain } from './chains'
+import { reportBeside } from './beside-release'
 import { requestsPerSecond } from './load'
-import { cpuSeconds, runTimed, serve, startNode, waitFor, withBuild, type Served } from './product'
+import { cpuSeconds, startNode, waitFor, type Served } from './product'
 import { higher, report, shown } from './report'
-import { placeOf } from './setting'
-
-interface Setting {
-  folder: string
-  loadSeconds: number
-  repeats: number
-}
+import type { Setting } from './setting'
 
 const TURNS = 6
 const WARM_UP_TURNS = 3
@@ -30,15 +24,7 @@ async function getPage(url: string) {
   return { headers: response.headers, body: Buffer.concat(await response.toArray()) }
 }
 
-/** Each build imports for itself, since a release cannot open a later one's folder. Always on SQLite. */
-async function serveChain({ folder }: Setting, chain: BenchChain, name: string) {
-  const place = placeOf({ folder, databaseUrl: undefined }, name)
-  await place.clear()
-  await runTimed(['import', chain.file, '--genesis', chain.genesisFile, ...place.flags])
-  return serve([...place.flags, '--nb'])
-}
-
-async function measurePopularPage({ folder, loadSeconds }: Setting, node: Served) {
+export async function measurePopularPage({ folder, loadSeconds }: Setting, node: Served) {
   const { headers, body } = await getPage(`${node.url}/`)
   for (const name of ['date', 'connection', 'keep-alive']) delete headers[name]
   const [file, port] = [join(folder, 'page.json'), await freePort()]
@@ -58,7 +44,7 @@ async function measurePopularPage({ folder, loadSeconds }: Setting, node: Served
 }
 
 /** The CPU time of the whole process for one page, over six kinds of page. No URL is asked for twice. */
-async function measureNewPages({ repeats }: Setting, { samples }: BenchChain, nodes: [Served, Served]) {
+export async function compareNewPages({ repeats, small: { samples } }: Setting, nodes: Served[]) {
   const pick = (ids: string[], n: number) => urlId(ids[n % ids.length]!)
   const paths = (n: number) =>
     [
@@ -76,18 +62,5 @@ async function measureNewPages({ repeats }: Setting, { samples }: BenchChain, no
     }
   }
   const [ours, released] = milliseconds as [number, number]
-  const from = `${shown(ours)} ÷ ${shown(released)} ms`
-  report("CPU for a page that no cache holds ÷ the released version's", ours / released, { better: 'lower' }, from)
-}
-
-/** `release` is the dist/index.js of the last release. */
-export async function measurePages(setting: Setting, chain: BenchChain, release: string | undefined) {
-  const node = await serveChain(setting, chain, 'pages')
-  await measurePopularPage(setting, node)
-  if (release) {
-    const released = await withBuild(release, () => serveChain(setting, chain, 'pages-released'))
-    await measureNewPages(setting, chain, [node, released])
-    await released.stop()
-  } else console.log('| CPU for a page that no cache holds | not measured | | | | It needs `--release FILE` |')
-  await node.stop()
+  reportBeside('CPU for a page that no cache holds', released / ours, `${shown(ours)} against ${shown(released)} ms`)
 }

@@ -1,5 +1,5 @@
 // Drives the built command from outside.
-import { spawn, type ChildProcess } from 'node:child_process'
+import { execFileSync, spawn, type ChildProcess } from 'node:child_process'
 import { once } from 'node:events'
 import { writeFileSync } from 'node:fs'
 import { dirname, join } from 'node:path'
@@ -13,8 +13,6 @@ const REPORT_PEAK = `data:text/javascript,import{isMainThread}from'node:worker_t
 
 /** Measures another build than this checkout's. */
 export const useBuild = (command: string) => void (ncoin = command)
-
-export const ownBuild = () => ncoin
 
 /** A file that ships with the build that is measured. */
 export const shippedFile = (path: string) => join(dirname(ncoin), '..', path)
@@ -66,11 +64,17 @@ export async function serve(args: string[], readyPath = '/ready') {
   return { ...running, url, port, peerPort, start, readySeconds: (performance.now() - start) / 1000 }
 }
 
+/** The flags of a producer that starts at once. The last release always did, and lacks the flag for that. */
+export function minerFlags(keyFile: string) {
+  const atOnce = execFileSync(process.execPath, [ncoin, '--help'], { encoding: 'utf8' }).match(/--no-newer-blocks/)
+  return ['--mining', '-k', keyFile, ...(atOnce ?? [])]
+}
+
 /** The flags of a network's only producer. Its genesis and its key go to files whose paths start with `stem`. */
 export function soleMinerFlags(stem: string, genesis: Genesis, key: Buffer) {
   writeFileSync(`${stem}-genesis.json`, JSON.stringify(genesis))
   writeFileSync(`${stem}.key`, key, { mode: 0o600 })
-  return ['--genesis', `${stem}-genesis.json`, '--mining', '-k', `${stem}.key`, '--nb', '--no-newer-blocks']
+  return ['--genesis', `${stem}-genesis.json`, ...minerFlags(`${stem}.key`), '--nb']
 }
 
 export type Served = Awaited<ReturnType<typeof serve>>

@@ -132,7 +132,7 @@ const GROWING: Record<string, (chain: BenchChain, round: number) => string> = {
     `/addresses/${urlId(busy)}/counterparties?toDepth=${depth - round}`,
 }
 
-async function measureGrowing(setting: Setting, small: Served, large: Served) {
+export async function measureGrowing(setting: Setting, small: Served, large: Served) {
   const random = seededRandom(11)
   async function timed({ url, port }: Served, chain: BenchChain, path: string) {
     const start = performance.now()
@@ -196,5 +196,4 @@ export async function measureRoutes(setting: Setting, small: Served, large: Serv
   }
   const forShops = rows.find(({ name }) => name.includes(GETTING_PAID))!
   report('The worst of requests, feeds and several accounts', forShops.ratio, goal, forShops.from)
-  await measureGrowing(setting, small, large)
 }

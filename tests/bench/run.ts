@@ -4,21 +4,21 @@ import { availableParallelism, cpus } from 'node:os'
 import { join, resolve } from 'node:path'
 import { Command, Option } from 'commander'
 import { measureBalances, measureBatchedTransfers } from './batches'
-import { measureBesideRelease } from './beside-release'
+import { compareFigures, compareRoutes, compareThroughput, type Side } from './beside-release'
 import { measureBystanders } from './bystander'
 import { measureCertificates } from './certificates'
 import { fullEndedChain, nearlyEmptyChain, transferChain } from './chains'
 import { measureCrowd, measureIdleMemory } from './crowd'
 import { measureFinality } from './finality'
-import { measureLongPayloads } from './payloads'
 import { measureLive } from './live'
-import { measurePages } from './pages'
-import { serve, useBuild, type Served } from './product'
+import { compareNewPages, measurePopularPage } from './pages'
+import { measureLongPayloads } from './payloads'
+import { useBuild, withBuild, type Served } from './product'
 import { measureQuietYear } from './quiet-year'
 import { printHeading } from './report'
-import { measureRoutes } from './routes'
-import { measureCsv, measureScripts, measureStartUp, measureThroughput } from './serving'
-import { placeOf, type Setting } from './setting'
+import { measureGrowing, measureRoutes } from './routes'
+import { measureCsv, measureScripts, measureStartUp, measureThroughput, serveImported } from './serving'
+import type { Setting } from './setting'
 import { measureBacklog, measureSlots } from './slots'
 import { checkLargeChain, measureImport, measurePeerSync } from './syncing'
 
@@ -43,92 +43,107 @@ const SIZES = {
   },
   tiny: { small: 1000, large: 3000, empty: 300, loadSeconds: 0.2, crowdSeconds: 1, repeats: 1, listeners: 20 },
 }
-const ON_LARGE_CHAIN = ['import', 'peer', 'check', 'start', 'routes', 'load', 'batches', 'payloads', 'release']
+/** These have no counterpart in the last release. */
+const OURS_ALONE = ['certificates', 'rest', 'bystander', 'check']
 const PARTS = [
-  ...ON_LARGE_CHAIN,
-  'events',
-  'live',
-  'crowd',
-  'pages',
-  'finality',
-  'certificates',
-  'rest',
-  'slots',
-  'backlog',
-  'bystander',
+  ...['crowd', 'finality', 'batches', 'slots', 'backlog', 'events', 'live', 'import', 'peer', 'payloads'],
+  ...['start', 'pages', 'routes', 'load', 'balances', ...OURS_ALONE],
 ]
 
-const flags = new Command('npm run bench --')
+const command = new Command('npm run bench --')
   .addOption(new Option('--size <size>').choices(Object.keys(SIZES)).default('full'))
-  .addOption(
-    new Option('--only <parts...>', '"peer" imports anew; the others reuse the last import')
-      .choices(PARTS)
-      .default(PARTS),
-  )
+  .addOption(new Option('--only <parts...>', '"peer" imports anew; the others reuse the last import').choices(PARTS))
   .option('--database-url <url>', 'measure on this PostgreSQL server, in databases named ncoin_bench_*')
   .option('--cache <dir>', 'where chains and data folders are kept', '.bench')
-  .option('--ncoin <file>', 'measure this dist/index.js, such as that of a release')
-  .option('--release <file>', 'the dist/index.js of the last release, for "pages" and "release" to compare with')
+  .addOption(
+    new Option('--release <file>', "compare with this dist/index.js, the last release's").conflicts('databaseUrl'),
+  )
+  .addOption(new Option('--turns <n>', 'how often each build runs a part, for --release').argParser(Number).default(2))
+  .option('--ncoin <file>', "measure this dist/index.js in place of the checkout's")
   .option('--all-routes', 'print every route, not only the worst')
-  .parse()
-  .opts()
+const flags = command.parse().opts()
+const release = flags.release && resolve(flags.release)
+const only: string[] = flags.only ?? PARTS.filter((part) => !(release || flags.ncoin) || !OURS_ALONE.includes(part))
+if (release && only.some((part) => OURS_ALONE.includes(part)))
+  command.error(`error: --release cannot compare these parts: ${OURS_ALONE.join(', ')}`)
+if (!Number.isInteger(flags.turns) || flags.turns < 1) command.error('error: --turns takes a whole number from 1')
+if (flags.ncoin) useBuild(resolve(flags.ncoin))
 
 const size = SIZES[flags.size as keyof typeof SIZES]
 const cache = resolve(flags.cache)
-const wants = (...parts: string[]) => parts.some((part) => flags.only.includes(part))
-const basics = { ...size, folder: join(cache, `data-${flags.size}`), databaseUrl: flags.databaseUrl }
-mkdirSync(basics.folder, { recursive: true })
-if (flags.ncoin) useBuild(resolve(flags.ncoin))
+const wants = (...parts: string[]) => parts.some((part) => only.includes(part))
 
-const database = basics.databaseUrl ? 'PostgreSQL' : 'SQLite'
-printHeading(
-  `${database}, ${flags.size} size, Node ${process.versions.node}, ${availableParallelism()} cores of ${cpus()[0]?.model}`,
-)
-if (wants('crowd')) await measureCrowd(basics).then(() => measureIdleMemory(basics))
-// Another build may be from before finality, so it is measured on this only when asked.
-if (wants('finality') && (!flags.ncoin || flags.only !== PARTS)) await measureFinality(basics, cache)
-if (wants('certificates') && (!flags.ncoin || flags.only !== PARTS)) await measureCertificates(basics, cache)
-if (wants('rest') && !flags.ncoin) await measureQuietYear(basics)
-// Another build may be from before batches too.
-const wantsBatches = wants('batches') && (!flags.ncoin || flags.only !== PARTS)
-if (wantsBatches) await measureBatchedTransfers({ ...basics, transfers: size.small })
-if (wants('slots')) await measureSlots(basics)
-if (wants('backlog')) await measureBacklog(basics)
-// Another build's pages make other requests than the benchmark's tabs.
-const live = { events: wants('events'), tabs: wants('live') && (!flags.ncoin || flags.only !== PARTS) }
-if (live.events || live.tabs) await measureLive(basics, live)
-if (wants('pages'))
-  await measurePages(basics, transferChain(cache, size.small), flags.release && resolve(flags.release))
-if (wants('bystander')) await measureBystanders(basics, fullEndedChain(cache, size.large / 2))
-// The other parts need the large chain, which takes minutes to build.
-if (!wants(...ON_LARGE_CHAIN)) process.exit()
+/** A release cannot open a later one's folders, so each side has its own. */
+function basicsOf(side: Side) {
+  const folder = join(cache, `data-${flags.size}${side ? '-released' : ''}`)
+  mkdirSync(folder, { recursive: true })
+  return { ...size, folder, databaseUrl: flags.databaseUrl }
+}
 
-const setting: Setting = {
-  ...basics,
+/** Its chains take minutes to build, so only the parts that need them ask for it. */
+const settingOf = (side: Side): Setting => ({
+  ...basicsOf(side),
   small: transferChain(cache, size.small),
   large: transferChain(cache, size.large),
   empty: nearlyEmptyChain(cache, size.empty),
-}
-if (wants('release') && flags.release) await measureBesideRelease(setting, resolve(flags.release))
-const importRate = wants('import', 'peer') ? await measureImport(setting) : 0
-if (wants('peer')) await measurePeerSync(setting, importRate)
-if (wants('payloads')) await measureLongPayloads(setting, cache, setting.small)
-if (wants('start')) await measureStartUp(setting)
+})
 
-async function withImported(name: 'small' | 'large', measure: (node: Served) => Promise<unknown>) {
-  const place = placeOf(setting, name)
-  place.readFolder()
-  const node = await serve([...place.flags, '--nb'])
-  await measure(node)
-  await node.stop()
+const on = <Result>(side: Side, run: (side: Side) => Promise<Result>) =>
+  side ? withBuild(release, () => run(side)) : run(side)
+
+const measure = (part: (side: Side) => Promise<unknown>) =>
+  release ? compareFigures(flags.turns, (side) => on(side, part)) : part(0)
+
+/** `use` gets a node on the imported chain for each side. */
+async function serving(name: 'small' | 'large', use: (nodes: Served[]) => Promise<unknown>) {
+  const nodes = []
+  for (const side of (release ? [0, 1] : [0]) as Side[])
+    nodes.push(await on(side, () => serveImported(settingOf(side), name)))
+  await use(nodes)
+  for (const node of nodes) await node.stop()
 }
 
-if (wants('routes'))
-  await withImported('large', async (large) => {
-    await withImported('small', (small) => measureRoutes(setting, small, large, flags.allRoutes))
-    await measureScripts(large)
+const database = flags.databaseUrl ? 'PostgreSQL' : 'SQLite'
+printHeading(
+  `${database}, ${flags.size} size, Node ${process.versions.node}, ${availableParallelism()} cores of ${cpus()[0]?.model}`,
+)
+if (wants('crowd')) await measure((side) => measureCrowd(basicsOf(side)).then(() => measureIdleMemory(basicsOf(side))))
+if (wants('finality')) await measure((side) => measureFinality(basicsOf(side), cache))
+if (wants('certificates')) await measureCertificates(basicsOf(0), cache)
+if (wants('rest')) await measureQuietYear(basicsOf(0))
+if (wants('batches')) await measure((side) => measureBatchedTransfers({ ...basicsOf(side), transfers: size.small }))
+if (wants('slots')) await measure((side) => measureSlots(basicsOf(side)))
+if (wants('backlog')) await measure((side) => measureBacklog(basicsOf(side)))
+if (wants('events', 'live'))
+  await measure((side) => measureLive(basicsOf(side), { events: wants('events'), tabs: wants('live') }))
+if (wants('bystander')) await measureBystanders(basicsOf(0), fullEndedChain(cache, size.large / 2))
+if (wants('import', 'peer'))
+  await measure(async (side) => {
+    const rate = await measureImport(settingOf(side))
+    if (wants('peer')) await measurePeerSync(settingOf(side), rate)
   })
+if (wants('payloads'))
+  await measure((side) => measureLongPayloads(basicsOf(side), cache, transferChain(cache, size.small)))
+if (wants('start')) await measure((side) => measureStartUp(settingOf(side)))
+if (wants('pages'))
+  await serving('small', async (nodes) => {
+    await measure((side) => measurePopularPage(settingOf(side), nodes[side]!))
+    if (release) await compareNewPages(settingOf(0), nodes)
+  })
+if (wants('routes'))
+  await serving('large', (large) =>
+    serving('small', async (small) => {
+      if (release) await compareRoutes(settingOf(0), large)
+      else await measureRoutes(settingOf(0), small[0]!, large[0]!, flags.allRoutes)
+      await measure((side) => measureGrowing(settingOf(side), small[side]!, large[side]!))
+      await measure((side) => measureScripts(large[side]!))
+    }),
+  )
 if (wants('load'))
-  await withImported('large', (large) => measureThroughput(setting, large).then(() => measureCsv(setting, large)))
-if (wantsBatches) await withImported('large', (large) => measureBalances(setting, large))
-if (wants('check')) await checkLargeChain(setting)
+  await serving('large', async (nodes) => {
+    await (release ? compareThroughput(settingOf(0), nodes) : measureThroughput(settingOf(0), nodes[0]!))
+    await measure((side) => measureCsv(settingOf(side), nodes[side]!))
+  })
+if (wants('balances'))
+  await serving('large', (nodes) => measure((side) => measureBalances(settingOf(side), nodes[side]!)))
+if (wants('check')) await checkLargeChain(settingOf(0))

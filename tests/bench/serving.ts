@@ -23,6 +23,13 @@ export function randomIds({ samples }: BenchChain) {
   }
 }
 
+/** Serves what the last import left. */
+export function serveImported(setting: Setting, name: 'small' | 'large') {
+  const place = placeOf(setting, name)
+  place.readFolder()
+  return serve([...place.flags, '--nb'])
+}
+
 async function againstBare(setting: Setting, node: Served, nextPath: () => string) {
   const answers = []
   for (let count = 0; count < 60; count++) {
@@ -83,11 +90,13 @@ export async function measureStartUp(setting: Setting) {
   const times = { small: [] as number[], large: [] as number[] }
   for (let round = 0; round < Math.min(5, setting.repeats); round++) {
     for (const name of ['small', 'large'] as const) {
-      const node = await serve([...placeOf(setting, name).flags, '--nb'])
+      const node = await serveImported(setting, name)
       times[name].push(node.readySeconds)
       await node.stop()
     }
   }
   const [small, large] = [percentile(times.small, 0.5), percentile(times.large, 0.5)]
-  report('Start-up to ready, large ÷ small', large / small, lower(1.5, 1.1), `${shown(large)} ÷ ${shown(small)} s`)
+  report('Start-up to ready, small', small, { better: 'lower', unit: 's' })
+  report('Start-up to ready, large', large, { better: 'lower', unit: 's' })
+  report('Start-up to ready, large ÷ small', large / small, lower(1.5, 1.1))
 }

@@ -8,7 +8,7 @@ import { inSlices } from '../../node/support/slices'
 import { authorities, Branch, person, poaGenesis, type Person } from '../support/chains'
 import { ask } from '../support/http'
 import { openConnection, percentile } from './load'
-import { cpuSeconds, getJson, serve, waitFor, type Served } from './product'
+import { cpuSeconds, getJson, minerFlags, serve, waitFor, type Served } from './product'
 import { higher, lower, report, shown } from './report'
 import { placeOf, type Setting } from './setting'
 
@@ -45,7 +45,7 @@ function prepare(setting: SlotSetting, producers: Person[], count: number) {
     await place.clear()
     const keyFile = join(setting.folder, `slots-${name}.key`)
     if (producer) writeFileSync(keyFile, producer.key, { mode: 0o600 })
-    const mining = producer ? ['--mining', '-k', keyFile, '--no-newer-blocks'] : []
+    const mining = producer ? minerFlags(keyFile) : []
     const dialling = peers.flatMap(({ peerPort }) => ['--peer', `127.0.0.1:${peerPort}`])
     return serve([...place.flags, '--genesis', genesisFile, '--rate-limit', '0', ...mining, ...dialling])
   }

@@ -88,7 +88,8 @@ export async function measurePeerSync(setting: Setting, importRate: number) {
   const rate = transfers / ((performance.now() - node.start) / 1000)
   await Promise.all([node.stop(), source.stop()])
   await place.clear()
-  report('From a peer ÷ from a file', rate / importRate, higher(0.8, 1), `${shown(rate)} transfers/s`)
+  report('From a peer', rate, { better: 'higher', unit: 'transfers/s' })
+  report('From a peer ÷ from a file', rate / importRate, higher(0.8, 1))
   report('API p99 during that sync', percentile(latencies, 0.99), lower(250, 50, 'ms'), `${latencies.length} requests`)
 }
 
