@@ -1,10 +1,9 @@
 import type { Metadata, Viewport } from 'next'
 import type { ReactNode } from 'react'
 import { hasOwnLogo, titleOf } from '../indexer/site'
-import { SearchBox } from './_ui/search/search-box'
-import { apiPath, sitePath } from './_ui/site/base-path'
+import { sitePath } from './_ui/site/base-path'
 import { currentDisplay } from './_ui/site/current-display'
-import { SiteNav, ThemeSwitch } from './_ui/site/site-nav'
+import { SiteFooter, SiteHeader } from './_ui/site/site-header'
 import { currentSite, hasPublicNames } from './_ui/values/names'
 import localFont from 'next/font/local'
 import './_ui/styles/index.css'
@@ -60,39 +59,9 @@ export default async function RootLayout({ children }: { children: ReactNode }):
         <meta property="og:image" content={hasOwnLogo(site) ? sitePath('/logo') : sitePath('/icon2.png')} />
         {/* The first paint waits for the whole page, whose columns would otherwise move as they arrive. */}
         <link rel="expect" href="#footer" blocking="render" />
-        <header className="site-header">
-          <a className="skip button" href="#main">
-            Skip to content
-          </a>
-          <a className="brand" href={sitePath('/')}>
-            {hasOwnLogo(site) ? (
-              <img className="logo" src={sitePath('/logo')} alt="" />
-            ) : (
-              <svg viewBox="0 0 32 32" aria-hidden>
-                <rect width="32" height="32" rx="8" />
-                <path d="M10.5 22.5v-13l11 13v-13" />
-              </svg>
-            )}
-            {site.title ? (
-              <b>{site.title}</b>
-            ) : (
-              <>
-                NCoin <span>Explorer</span>
-              </>
-            )}
-          </a>
-          <SiteNav />
-          <SearchBox zone={zone} />
-          <ThemeSwitch />
-        </header>
+        <SiteHeader title={site.title} hasLogo={hasOwnLogo(site)} zone={zone} />
         <main id="main">{children}</main>
-        <footer id="footer" className="site-footer">
-          <span>Every block shown here was validated by this explorer’s own node.</span>
-          {site.contact && <a href={site.contact}>Contact</a>}
-          <a href={sitePath('/receipt')}>Check a receipt</a>
-          <a href={sitePath('/docs')}>API</a>
-          <a href={apiPath('/status')}>Status as JSON</a>
-        </footer>
+        <SiteFooter contact={site.contact} />
       </body>
     </html>
   )

@@ -8,6 +8,7 @@ import type { Setting } from './setting'
 
 /** 0 is this build. */
 export type Side = 0 | 1
+export type Part = (side: Side, turn: number) => Promise<unknown>
 
 function median(values: number[]) {
   const sorted = values.toSorted((a, b) => a - b)
@@ -36,8 +37,8 @@ function merit({ value, goal }: Figure) {
 }
 
 /** Compares each figure that `part` reports. */
-export async function compareFigures(turns: number, part: (side: Side) => Promise<unknown>) {
-  const sides = await inTurns(turns, (side) => figuresOf(() => part(side)))
+export async function compareFigures(turns: number, part: Part) {
+  const sides = await inTurns(turns, (side, turn) => figuresOf(() => part(side, turn)))
   for (const [at, { measure, goal, from }] of sides[0][0]!.entries()) {
     const all = (read: (figure: Figure) => number) => sides.map((runs) => runs.map((figures) => read(figures[at]!)))
     const values = `${medians(all(({ value }) => value))} ${goal.unit ?? ''}`.trim()

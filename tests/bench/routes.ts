@@ -132,7 +132,8 @@ const GROWING: Record<string, (chain: BenchChain, round: number) => string> = {
     `/addresses/${urlId(busy)}/counterparties?toDepth=${depth - round}`,
 }
 
-export async function measureGrowing(setting: Setting, small: Served, large: Served) {
+export async function measureGrowing(setting: Setting, small: Served, large: Served, turn: number) {
+  const rounds = Math.min(5, setting.repeats)
   const random = seededRandom(11)
   async function timed({ url, port }: Served, chain: BenchChain, path: string) {
     const start = performance.now()
@@ -147,7 +148,7 @@ export async function measureGrowing(setting: Setting, small: Served, large: Ser
   }
   for (const [name, path] of Object.entries(GROWING)) {
     const [onSmall, onLarge, latencies]: [number[], number[], number[]] = [[], [], []]
-    for (let round = 0; round < Math.min(5, setting.repeats); round++) {
+    for (let round = turn * rounds; round < (turn + 1) * rounds; round++) {
       onSmall.push((await timed(small, setting.small, path(setting.small, round))).time)
       const result = await timed(large, setting.large, path(setting.large, round))
       onLarge.push(result.time)

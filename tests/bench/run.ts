@@ -4,7 +4,7 @@ import { availableParallelism, cpus } from 'node:os'
 import { join, resolve } from 'node:path'
 import { Command, Option } from 'commander'
 import { measureBalances, measureBatchedTransfers } from './batches'
-import { compareFigures, compareRoutes, compareThroughput, type Side } from './beside-release'
+import { compareFigures, compareRoutes, compareThroughput, type Part, type Side } from './beside-release'
 import { measureBystanders } from './bystander'
 import { measureCertificates } from './certificates'
 import { fullEndedChain, nearlyEmptyChain, transferChain } from './chains'
@@ -88,11 +88,10 @@ const settingOf = (side: Side): Setting => ({
   empty: nearlyEmptyChain(cache, size.empty),
 })
 
-const on = <Result>(side: Side, run: (side: Side) => Promise<Result>) =>
-  side ? withBuild(release, () => run(side)) : run(side)
+const on = <Result>(side: Side, run: () => Promise<Result>) => (side ? withBuild(release, run) : run())
 
-const measure = (part: (side: Side) => Promise<unknown>) =>
-  release ? compareFigures(flags.turns, (side) => on(side, part)) : part(0)
+const measure = (part: Part) =>
+  release ? compareFigures(flags.turns, (side, turn) => on(side, () => part(side, turn))) : part(0, 0)
 
 /** `use` gets a node on the imported chain for each side. */
 async function serving(name: 'small' | 'large', use: (nodes: Served[]) => Promise<unknown>) {
@@ -135,7 +134,7 @@ if (wants('routes'))
     serving('small', async (small) => {
       if (release) await compareRoutes(settingOf(0), large)
       else await measureRoutes(settingOf(0), small[0]!, large[0]!, flags.allRoutes)
-      await measure((side) => measureGrowing(settingOf(side), small[side]!, large[side]!))
+      await measure((side, turn) => measureGrowing(settingOf(side), small[side]!, large[side]!, turn))
       await measure((side) => measureScripts(large[side]!))
     }),
   )

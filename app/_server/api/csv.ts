@@ -21,10 +21,8 @@ const ABOUT = ['network', 'period']
 
 const AMOUNTS = ['amount', 'balance', 'balanceAfter', 'received', 'sent', 'volume']
 
-const plainText = (text: string): string => text.replaceAll('\0', '\ufffd')
-
 /** An apostrophe makes a cell text. Every reader of ids takes it off again. */
-const escapedText = (text: string): string => plainText(FORMULA.test(text) ? `'${text}` : text)
+const escapedText = (text: string): string => (FORMULA.test(text) ? `'${text}` : text)
 
 function toCsv(file: CsvFile, lines: unknown[][], bom: boolean = false): Buffer {
   const text = stringify(lines, {
@@ -32,9 +30,9 @@ function toCsv(file: CsvFile, lines: unknown[][], bom: boolean = false): Buffer 
     record_delimiter: 'windows',
     // A spreadsheet that splits at semicolons or tabs must not find a formula mid-cell.
     quoted_match: /[\r\n;\t]/,
-    cast: { string: file.escape === false ? plainText : escapedText },
+    cast: file.escape === false ? {} : { string: escapedText },
   })
-  return Buffer.from(text)
+  return Buffer.from(text.replaceAll('\0', '\ufffd'))
 }
 
 /** The library is quicker with lists than with objects. */

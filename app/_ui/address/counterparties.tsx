@@ -1,29 +1,13 @@
 import type { ReactNode } from 'react'
 import type { Moment } from '../../../indexer/parameters'
-import type { CounterpartiesAnswer, CounterpartyAnswer } from '../../../indexer/report-answers'
-import { accountUrlId } from '../../../node/protocol/ids'
-import { countOf } from '../../../node/support/text'
-import { accountPath, withParams, type Params } from '../site/links'
+import type { CounterpartiesAnswer } from '../../../indexer/report-answers'
+import { withParams } from '../site/links'
 import { Card } from '../elements/basics'
 import { Account } from '../values/account'
 import { count } from '../values/format'
 import { figure } from '../values/money'
 import { tabPath } from './account-tabs'
-
-/** The history of `owner`, narrowed to its transfers with one other account. */
-export function transfersPath(owner: string, counterparty: string, params: Params): string {
-  return `${withParams(accountPath(owner), { ...params, counterparty: accountUrlId(counterparty) })}#history`
-}
-
-interface TransfersLinkProps {
-  owner: string
-  party: CounterpartyAnswer
-  params: Params
-}
-
-export function TransfersLink({ owner, party, params }: TransfersLinkProps): ReactNode {
-  return <a href={transfersPath(owner, party.address, params)}>{countOf(party.transactionCount, 'transfer')}</a>
-}
+import { TransfersLink } from './transfers-link'
 
 interface MainCounterpartiesProps {
   owner: string

@@ -10,22 +10,13 @@ const PREVIEW_CHARACTERS = 120
 export function listed(transaction: TransactionAnswer & { balanceAfter?: number }): ListedTransaction {
   const { hash, from, to, amount, hidden, record, minting, status, replacedIn, occurrences } = transaction
   const { blockHash, depth, position, timestamp, seenAt, balanceAfter } = transaction
-  const place = { blockHash, depth, position, timestamp, seenAt, balanceAfter }
   const names = { fromName: from && publicName(from), toName: publicName(to) }
   const payload = firstCharacters(transaction.payload, PREVIEW_CHARACTERS)
   return {
-    hash,
-    from,
-    to,
-    amount,
-    payload,
-    hidden,
-    record,
-    minting,
-    status,
-    replacedIn,
-    occurrences,
-    ...place,
-    ...names,
+    ...{ hash, from, to, amount, payload, status, blockHash, depth, position, timestamp, ...names },
+    ...((hidden || record || minting) && { hidden, record, minting }),
+    ...(status !== 'confirmed' && { seenAt, replacedIn }),
+    ...(occurrences > 1 && { occurrences }),
+    ...(balanceAfter !== undefined && { balanceAfter }),
   }
 }

@@ -12,10 +12,13 @@ import { figure } from '../values/money'
 import { ListTime, ListTimeHeading } from '../values/time'
 import { Note } from '../values/user-text'
 
-type Content = 'hash' | 'from' | 'to' | 'amount' | 'payload' | 'hidden' | 'record' | 'minting' | 'status' | 'replacedIn'
-type Place = 'blockHash' | 'depth' | 'position' | 'occurrences' | 'timestamp' | 'seenAt'
+type Content = 'hash' | 'from' | 'to' | 'amount' | 'payload' | 'status'
+type Place = 'blockHash' | 'depth' | 'position' | 'timestamp'
+type Unusual = Partial<
+  Pick<TransactionAnswer, 'hidden' | 'record' | 'minting' | 'replacedIn' | 'occurrences' | 'seenAt'>
+>
 
-export interface ListedTransaction extends Pick<TransactionAnswer, Content | Place> {
+export interface ListedTransaction extends Pick<TransactionAnswer, Content | Place>, Unusual {
   /** Only in an account's history. */
   balanceAfter?: number
   /** The public names. The wallet leaves them out, and the browser then fetches them. */
@@ -24,7 +27,7 @@ export interface ListedTransaction extends Pick<TransactionAnswer, Content | Pla
 }
 
 /** For a transfer that a fork sent back to the pool: a link to the block that had held it. */
-export function ReplacedMark({ status, replacedIn }: Pick<TransactionAnswer, 'status' | 'replacedIn'>): ReactNode {
+export function ReplacedMark({ status, replacedIn = [] }: Pick<ListedTransaction, 'status' | 'replacedIn'>): ReactNode {
   if (status !== 'pending' || !replacedIn[0]) return null
   const title = 'It was in a block that a fork replaced. See that block'
   return (
@@ -58,7 +61,7 @@ function blockOf({ status, blockHash, depth }: ListedTransaction): ReactNode {
   return blockHash && depth !== null && <a href={blockPath(blockHash)}>{count(depth)}</a>
 }
 
-function timeOf({ timestamp, seenAt }: ListedTransaction): ReactNode {
+function timeOf({ timestamp, seenAt = null }: ListedTransaction): ReactNode {
   const at = timestamp ?? seenAt
   return at !== null && <ListTime at={at} />
 }
@@ -85,7 +88,7 @@ export function TransactionTable({ rows, owner, ofOneBlock, params }: Transactio
       className: 'c-id',
       cell: (row) => (
         <>
-          <Id id={row.hash} path={occurrencePath(row)} />
+          <Id id={row.hash} path={occurrencePath({ occurrences: 1, ...row })} />
           <ReplacedMark {...row} />
         </>
       ),

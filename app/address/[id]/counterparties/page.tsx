@@ -3,12 +3,10 @@ import type { CounterpartiesAnswer, CounterpartyAnswer } from '../../../../index
 import { LIMITS } from '../../../../node/protocol/limits'
 import { countOf } from '../../../../node/support/text'
 import { ReportFrame, tabPath } from '../../../_ui/address/account-tabs'
-import { TransfersLink } from '../../../_ui/address/counterparties'
+import { CounterpartyTable } from '../../../_ui/address/counterparty-table'
 import { Card, Fact } from '../../../_ui/elements/basics'
-import { Share, Table, type Columns } from '../../../_ui/elements/table'
 import { FilterForm } from '../../../_ui/filters/filter-form'
 import { FilterReader } from '../../../_ui/filters/filter-reader'
-import { overviewOf, type FilterParams } from '../../../_ui/filters/filter-state'
 import {
   asOfLink,
   choiceParam,
@@ -25,54 +23,9 @@ import { PrintButton } from '../../../_ui/print/print-button'
 import { coveredBy, PrintedHeading } from '../../../_ui/print/printed-heading'
 import { answerPage } from '../../../_ui/site/answer-page'
 import { withParams } from '../../../_ui/site/links'
-import { Account } from '../../../_ui/values/account'
 import { count } from '../../../_ui/values/format'
 import { figure, unitName } from '../../../_ui/values/money'
-
-interface CounterpartyTableProps {
-  owner: string
-  list: CounterpartiesAnswer
-  params: FilterParams
-  asOf: number | undefined
-}
-
-function CounterpartyTable({ owner, list, params, asOf }: CounterpartyTableProps): ReactNode {
-  const moved = ({ received, sent }: { received: string; sent: string }): string =>
-    params.direction ? (params.direction === 'in' ? received : sent) : String(BigInt(received) + BigInt(sent))
-  const zero = <span className="muted">{figure(0)}</span>
-  const columns: Columns<CounterpartyAnswer> = [
-    { heading: 'Rank', className: 'c-rank muted', cell: (_, index) => count(list.offset + index + 1) },
-    {
-      heading: 'Counterparty',
-      className: 'c-lead',
-      cell: ({ address }) => <Account account={address} params={overviewOf(params)} />,
-    },
-    {
-      heading: 'Received from it',
-      className: 'c-end c-amount number',
-      unit: () => 'in',
-      cell: ({ received }) => (received === '0' ? zero : <span className="gain">+{figure(received)}</span>),
-    },
-    {
-      heading: 'Sent to it',
-      className: 'c-corner c-amount number',
-      unit: () => 'out',
-      cell: ({ sent }) => (sent === '0' ? zero : `−${figure(sent)}`),
-    },
-    {
-      heading: `Share of the ${unitName()} moved`,
-      className: 'c-wide c-share',
-      cell: (party) => <Share part={moved(party)} whole={moved(list)} />,
-    },
-    {
-      heading: 'Transfers',
-      className: 'c-under c-link',
-      // This counts both directions, so its link must not keep the page's.
-      cell: (party) => <TransfersLink owner={owner} party={party} params={{ ...params, direction: undefined, asOf }} />,
-    },
-  ]
-  return <Table className="folding" columns={columns} rows={list.items} keyOf={({ address }) => address} />
-}
+import { publicName } from '../../../_ui/values/names'
 
 /** What came and went, less what the counterparties in `skipped` moved. */
 function totalOf(list: CounterpartiesAnswer, skipped: CounterpartyAnswer[], way: 'received' | 'sent'): string {
@@ -161,7 +114,13 @@ export default async function CounterpartiesPage({ params, searchParams }: IdPag
               size={size}
               empty="There is no transfer with another account here."
             >
-              <CounterpartyTable owner={account.address} list={list} params={state.params} asOf={asOf} />
+              <CounterpartyTable
+                owner={account.address}
+                list={list}
+                names={list.items.map(({ address }) => publicName(address))}
+                params={state.params}
+                asOf={asOf}
+              />
             </Paged>
             <p className="card-foot muted">
               Amounts are in {unitName()}. Rewards, transfers to oneself and incoming transfers of 0 are left out.
