@@ -4,7 +4,6 @@ import type {
   PaymentRequest,
   PaymentsAnswer,
 } from '../../indexer/payment-answers'
-import { TextDecoder } from '@exodus/bytes/encoding-lite.js'
 import type * as Answer from '../../indexer/answers'
 import type { List } from '../../indexer/answers'
 import type { BalancesAnswer, BatchAnswer } from '../../indexer/batch-answers'

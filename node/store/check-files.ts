@@ -1,7 +1,9 @@
 // Checks LevelDB's files before it opens them. It would skip a damaged part of a log without a word, miss a key whose
 // bytes have changed, and then write what it has read into new files with good checksums.
-import { open, readdir, readFile } from 'node:fs/promises'
+import { closeSync, fstatSync, openSync, readSync } from 'node:fs'
+import { readdir, readFile } from 'node:fs/promises'
 import { join } from 'node:path'
+import { setImmediate } from 'node:timers/promises'
 import { messageOf } from '../support/text'
 import { StoreDamage } from './damage'
 import { checkTable, logRecords, readManifest, sequenceOf } from './leveldb-format'
@@ -9,16 +11,16 @@ import { checkTable, logRecords, readManifest, sequenceOf } from './leveldb-form
 const fileName = (number: number, ending: string): string => `${String(number).padStart(6, '0')}.${ending}`
 
 /** Reads each file into the same memory. New memory for each would set off a full garbage collection every few files. */
-function fileReader(): (path: string) => Promise<Buffer> {
+function fileReader(): (path: string) => Buffer {
   let memory = Buffer.alloc(0)
-  return async (path) => {
-    const file = await open(path)
+  return (path) => {
+    const file = openSync(path, 'r')
     try {
-      const { size } = await file.stat()
+      const { size } = fstatSync(file)
       if (size > memory.length) memory = Buffer.allocUnsafe(2 * size)
-      return memory.subarray(0, (await file.read(memory, 0, size, 0)).bytesRead)
+      return memory.subarray(0, readSync(file, memory, 0, size, 0))
     } finally {
-      await file.close()
+      closeSync(file)
     }
   }
 }
@@ -26,14 +28,13 @@ function fileReader(): (path: string) => Promise<Buffer> {
 /** Throws StoreDamage. That means nothing while another process has the folder open. */
 export async function checkFiles(folder: string): Promise<void> {
   const names = await readdir(folder)
-  const usualReader = fileReader()
-  async function check<Result>(
-    name: string,
-    read: (bytes: Buffer) => Result,
-    readWhole = usualReader,
-  ): Promise<Result> {
-    if (!names.includes(name)) throw new StoreDamage(folder, `it lacks the file ${name}`)
-    const bytes = await readWhole(join(folder, name))
+  const present = new Set(names)
+  const readWhole = fileReader()
+  async function check<Result>(name: string, read: (bytes: Buffer) => Result): Promise<Result> {
+    if (!present.has(name)) throw new StoreDamage(folder, `it lacks the file ${name}`)
+    // Reading on this thread is quicker, but Ctrl-C must get its turn.
+    await setImmediate()
+    const bytes = readWhole(join(folder, name))
     try {
       return read(bytes)
     } catch (error) {
@@ -42,8 +43,8 @@ export async function checkFiles(folder: string): Promise<void> {
   }
 
   // Without CURRENT, LevelDB would start a new database, and delete the tables of the old one.
-  if (!names.includes('CURRENT') && !names.some((name) => /^\d+\.(ldb|sst|log)$/.test(name))) return
-  const current = names.includes('CURRENT') ? await readFile(join(folder, 'CURRENT'), 'latin1') : null
+  if (!present.has('CURRENT') && !names.some((name) => /^\d+\.(ldb|sst|log)$/.test(name))) return
+  const current = present.has('CURRENT') ? await readFile(join(folder, 'CURRENT'), 'latin1') : null
   const manifests = names.filter((name) => name.startsWith('MANIFEST-')).sort()
   const manifest = manifests.find((name) => current === `${name}\n`)
   if (!manifest) {
@@ -52,15 +53,10 @@ export async function checkFiles(folder: string): Promise<void> {
   }
 
   const { tables, firstLog, lastSequence } = await check(manifest, readManifest)
-  const unchecked = tables.entries()
-  async function checkTables(readWhole: typeof usualReader): Promise<void> {
-    for (const [number, size] of unchecked) {
-      const name = fileName(number, names.includes(fileName(number, 'sst')) ? 'sst' : 'ldb')
-      await check(name, (bytes) => checkTable(bytes, size), readWhole)
-    }
+  for (const [number, size] of tables) {
+    const name = fileName(number, present.has(fileName(number, 'sst')) ? 'sst' : 'ldb')
+    await check(name, (bytes) => checkTable(bytes, size))
   }
-  // Other tables are being read while one is checked.
-  await Promise.all([usualReader, fileReader(), fileReader()].map(checkTables))
 
   const laterLogs = names.flatMap((name) =>
     /^\d+\.log$/.test(name) && parseInt(name) > firstLog ? parseInt(name) : [],
