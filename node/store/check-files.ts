@@ -1,9 +1,7 @@
 // Checks LevelDB's files before it opens them. It would skip a damaged part of a log without a word, miss a key whose
 // bytes have changed, and then write what it has read into new files with good checksums.
-import { closeSync, fstatSync, openSync, readSync } from 'node:fs'
-import { readdir, readFile } from 'node:fs/promises'
+import { open, readdir, readFile } from 'node:fs/promises'
 import { join } from 'node:path'
-import { setImmediate } from 'node:timers/promises'
 import { messageOf } from '../support/text'
 import { StoreDamage } from './damage'
 import { checkTable, logRecords, readManifest, sequenceOf } from './leveldb-format'
@@ -11,16 +9,16 @@ import { checkTable, logRecords, readManifest, sequenceOf } from './leveldb-form
 const fileName = (number: number, ending: string): string => `${String(number).padStart(6, '0')}.${ending}`
 
 /** Reads each file into the same memory. New memory for each would set off a full garbage collection every few files. */
-function fileReader(): (path: string) => Buffer {
+function fileReader(): (path: string) => Promise<Buffer> {
   let memory = Buffer.alloc(0)
-  return (path) => {
-    const file = openSync(path, 'r')
+  return async (path) => {
+    const file = await open(path)
     try {
-      const { size } = fstatSync(file)
+      const { size } = await file.stat()
       if (size > memory.length) memory = Buffer.allocUnsafe(2 * size)
-      return memory.subarray(0, readSync(file, memory, 0, size, 0))
+      return memory.subarray(0, (await file.read(memory, 0, size, 0)).bytesRead)
     } finally {
-      closeSync(file)
+      await file.close()
     }
   }
 }
@@ -29,12 +27,14 @@ function fileReader(): (path: string) => Buffer {
 export async function checkFiles(folder: string): Promise<void> {
   const names = await readdir(folder)
   const present = new Set(names)
-  const readWhole = fileReader()
-  async function check<Result>(name: string, read: (bytes: Buffer) => Result): Promise<Result> {
+  const usualReader = fileReader()
+  async function check<Result>(
+    name: string,
+    read: (bytes: Buffer) => Result,
+    readWhole = usualReader,
+  ): Promise<Result> {
     if (!present.has(name)) throw new StoreDamage(folder, `it lacks the file ${name}`)
-    // Reading on this thread is quicker, but Ctrl-C must get its turn.
-    await setImmediate()
-    const bytes = readWhole(join(folder, name))
+    const bytes = await readWhole(join(folder, name))
     try {
       return read(bytes)
     } catch (error) {
@@ -53,10 +53,15 @@ export async function checkFiles(folder: string): Promise<void> {
   }
 
   const { tables, firstLog, lastSequence } = await check(manifest, readManifest)
-  for (const [number, size] of tables) {
-    const name = fileName(number, present.has(fileName(number, 'sst')) ? 'sst' : 'ldb')
-    await check(name, (bytes) => checkTable(bytes, size))
+  const unchecked = tables.entries()
+  async function checkTables(readWhole: typeof usualReader): Promise<void> {
+    for (const [number, size] of unchecked) {
+      const name = fileName(number, present.has(fileName(number, 'sst')) ? 'sst' : 'ldb')
+      await check(name, (bytes) => checkTable(bytes, size), readWhole)
+    }
   }
+  // Other tables are being read while one is checked.
+  await Promise.all([usualReader, fileReader(), fileReader()].map(checkTables))
 
   const laterLogs = names.flatMap((name) =>
     /^\d+\.log$/.test(name) && parseInt(name) > firstLog ? parseInt(name) : [],

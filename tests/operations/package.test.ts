@@ -84,7 +84,7 @@ describe('the tarball', { timeout: INSTALL_MS }, () => {
     expect(packed.size).toBeLessThan(3_000_000)
     expect(paths).toContain('prisma/migrations/postgresql/0001_init/migration.sql')
     expect(paths).toContain('prisma/migrations/postgresql/0007_account_totals/baseline.sql')
-    expect(paths.filter((path) => /\.map$|cache\/|^(tests|app|data)|(?<!\.d)\.tsx?$/.test(path))).toEqual([])
+    expect(paths.filter((path) => /\.map$|\/cache\/|^(tests|app|data)|(?<!\.d)\.tsx?$/.test(path))).toEqual([])
     // Whole names only: a checkout may well lie in /app.
     const buildPath = new RegExp(
       `(["'\`]|file://)${packagePath().replace(/\W/g, '\\$&')}(["'\`]|/(node_modules|\\.next|dist)/)`,

@@ -209,6 +209,8 @@ describeWithPostgres('a replica', () => {
     await listener.close()
     await reaches(replica.client, main.tipHash)
 
+    // The writer would notice the change below, and notify of its next commit.
+    await writer.close()
     const reader = await IndexWatcher.start(databaseUrl, SILENT)
     let woken = 0
     reader.commits$.subscribe(() => woken++)

@@ -29,7 +29,7 @@ export async function comparePages(url: string, model: Model) {
     assert(model.isCanonical(block), `/txs links to ${hash}, which is not on the chain`)
   }
   assert.deepEqual(
-    found(update, /"href":"\/block\/([\w-]{43})"/g),
+    found(update, /"hash":"([\w+/]{43}=)","depth"/g),
     blocks,
     'The update of /blocks differs from the model',
   )
