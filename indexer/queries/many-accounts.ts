@@ -13,7 +13,7 @@ import type { Snapshot } from './snapshot'
 
 const ADDRESS_BYTES = 33
 /** How many account ids one step of a walk through all accounts takes. */
-const ACCOUNTS_PER_STEP = 1000
+const ACCOUNTS_PER_STEP = 500
 
 export type PastAccount = AccountState & { address: Address }
 

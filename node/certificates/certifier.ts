@@ -95,7 +95,7 @@ export class Certifier {
     this.subscription.add(
       chain.validated$.subscribe((valid) => {
         const authorities = changedAuthorities(valid.state)
-        this.validated.set(valid.hash, entriesOf({ ...valid, authorities }))
+        this.validated.set(valid.hash, entriesOf({ authorities, ...valid }))
       }),
     )
     this.subscription.add(merge(chain.changes$, timer(0, LOOK_MS)).subscribe(() => this.wake()))

@@ -83,7 +83,7 @@ export class BlockValidator {
     const { hash, block, transferFault } = candidate
     const applied = applyBlock(this.rules, block, read, transferFault)
     if (!isFault(applied))
-      return { ...candidate, applied, state: this.rules.consensus.advance(parent, producedHeader(hash, block)) }
+      return { applied, state: this.rules.consensus.advance(parent, producedHeader(hash, block)), ...candidate }
     // The hash covers neither signature, so a good copy of a badly signed block may still come.
     if (applied.code !== 'bad-signature') this.bad.set(hash, applied)
     return { status: 'refused', hash, fault: applied }

@@ -87,7 +87,15 @@ function inspectContent(rules: Rules, block: Block, json: string, isFromPool: bo
   const hash = hashBlock(block)
   const { depth } = block.header
   const transactionHashes = block.transactions.map(hashTransaction)
-  const inspected = { hash, depth, json, transactionHashes, transferFault: null, isSignedButAmbiguous: false }
+  const inspected = {
+    hash,
+    depth,
+    json,
+    transactionHashes,
+    headerFault: null,
+    transferFault: null,
+    isSignedButAmbiguous: false,
+  }
   const faulty = (headerFault: Fault): Inspected => ({ ...inspected, headerFault })
   const coinbaseFault = checkCoinbase(rules, block)
   if (coinbaseFault) return faulty(coinbaseFault)
@@ -107,7 +115,7 @@ function inspectContent(rules: Rules, block: Block, json: string, isFromPool: bo
   if (!signed) return faulty(fault('bad-signature', 'the producer did not sign this header'))
 
   const transferFault = isFromPool ? null : findTransferFault(rules, block, transactionHashes)
-  return { ...inspected, headerFault: null, transferFault }
+  return { ...inspected, transferFault }
 }
 
 export function checkBrackets(text: string): Fault | null {

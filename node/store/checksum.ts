@@ -8,7 +8,7 @@ const BYTES = Array.from({ length: 256 }, (_, byte) => [6, 4, 2, 0].map((bit) =>
 
 /** It covers the key too, so a value cannot pass for another's. */
 function checksumOf(key: string, json: string): string {
-  const sum = crc32(json, crc32(key))
+  const sum = crc32(key + json)
   return BYTES[sum >>> 24]! + BYTES[(sum >>> 16) & 255]! + BYTES[(sum >>> 8) & 255]! + BYTES[sum & 255]!
 }
 

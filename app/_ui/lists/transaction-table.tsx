@@ -1,6 +1,4 @@
 'use client'
-// A client component, although it has no state. Next.js sends a server component's elements twice, as HTML and as data,
-// and for this table, which most pages have, that makes a page about a tenth larger and costlier to render.
 import type { ReactNode } from 'react'
 import type { TransactionAnswer } from '../../../indexer/answers'
 import { Tag } from '../elements/basics'

@@ -44,6 +44,11 @@ export function truncated(text: string, count: number): string {
   return start === text ? text : `${start}…`
 }
 
+/** More than fits in any cell of a list. */
+export function preview(text: string): string {
+  return firstCharacters(text, 120)
+}
+
 export function payloadBytes(text: string): number {
   return encodeWtf8(text).length
 }
