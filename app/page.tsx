@@ -2,7 +2,7 @@ import type { ReactNode } from 'react'
 import type { BlockAnswer, StatusAnswer } from '../indexer/answers'
 import { countOf } from '../node/support/text'
 import { BlockStrip } from './_ui/blocks/block-strip'
-import { listedBlock } from './_ui/blocks/listed-block'
+import { blockTile } from './_ui/blocks/listed-block'
 import { ChainCharts, chartedBlocks } from './_ui/charts/chain-charts'
 import { Card, Empty, Fact, Headline } from './_ui/elements/basics'
 import type { ListPageProps } from './_ui/filters/query'
@@ -70,8 +70,8 @@ export default async function HomePage({ searchParams }: ListPageProps): Promise
       <Frame status={status} title="Overview" follow={{ blocks: true, pool: true }}>
         <Overview status={status} tip={blocks.items[0]!} />
         <BlockStrip
-          blocks={blocks.items.map((block) => listedBlock(status.network, block))}
-          final={final && listedBlock(status.network, final)}
+          blocks={blocks.items.map((block) => blockTile(status.network, block))}
+          final={final && blockTile(status.network, final)}
           pending={status.pending}
         />
         <dl className="figures">

@@ -156,7 +156,7 @@ export class Indexer implements IndexOwner {
     this.interruption = new Subject()
     const setup = { location, genesis: node.rules.genesis, storeId: node.store.id }
     const writer = (this.writer = new WriterThread(setup, (fill) => this.logFill(fill)))
-    const progress = await writer.calls.open()
+    const progress = await writer.open()
     const isEmpty = progress.tip.depth < 0
     const position = { hash: isEmpty ? null : progress.tip.hash, journalCursor: progress.journalCursor }
     if (!isKnown(node.store, position)) throw new UnusableIndex('it is ahead of the store')

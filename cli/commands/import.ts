@@ -9,7 +9,7 @@ import { UserError } from '../../node/protocol/refusal'
 import { countOf, formatCount, messageOf } from '../../node/support/text'
 import { failWith } from '../../node/support/system-error'
 import { finishIndexing, withIndexer, withNode } from '../runtime/folder'
-import { limitHeapGrowth } from '../runtime/heap'
+import { fitHeapToImport } from '../runtime/heap'
 import { printResult, startProgress, warn } from '../runtime/output'
 import type { FolderToolFlags } from '../flags/shared'
 import { stopped, stopSignal } from '../runtime/signals'
@@ -33,7 +33,6 @@ function summarise({ imported, known, pending }: ImportCounts, { chain: { tip } 
 }
 
 export default async function importFile(file: string, flags: FolderToolFlags & { genesis?: string }): Promise<void> {
-  limitHeapGrowth('importing')
   const signal = stopSignal()
   const stopping = stopped(signal)
   const named = flags.genesis === undefined ? undefined : await readGenesisFile(flags.genesis)
@@ -45,6 +44,7 @@ export default async function importFile(file: string, flags: FolderToolFlags & 
       const counts: ImportCounts = { imported: 0, known: 0 }
       const progress = startProgress('Importing', input.size)
       const afterBatch = async (): Promise<void> => {
+        fitHeapToImport()
         progress.show(input.position(), countOf(counts.imported + counts.known, 'block'))
         await Promise.race([node.stream.whenRoom(), stopping])
       }

@@ -1,5 +1,6 @@
 import type { Command } from 'commander'
 import { launchEarly } from '../../app/_server/threads/launch'
+import { loadWriterEarly } from '../../indexer/writer/writer-thread'
 import { networkName } from '../../node/consensus/genesis'
 import { readGenesisFile, readKeyFile } from '../../node/files/small-files'
 import { FullNode } from '../../node/full-node'
@@ -58,6 +59,7 @@ export default async function runNode(flags: NodeFlags, command: Command): Promi
 
   keepFolderOwner(data, log)
   const launch = rest === undefined ? undefined : launchEarly()
+  loadWriterEarly()
   const node = await FullNode.open({ data, genesis, checkpoint, log, policy: poolPolicy(flags), isProvisional: true })
   if (!genesis && node.chain.tip.depth === 0 && !node.rules.capabilities.namesNetwork)
     log.info({}, "No --genesis is given, so this folder is on the original NCoin's classic network")

@@ -1,12 +1,12 @@
 // The thread that writes the index, so that SQL never holds up the node.
-import { parentPort, workerData } from 'node:worker_threads'
+import { parentPort } from 'node:worker_threads'
 import { createBirpc } from 'birpc'
 import type { FillProgress } from '../database/migrations/migrate'
 import { IndexWriter, type Progress, type WriterSetup } from './index-writer'
 
 export interface WorkerCalls extends Pick<IndexWriter, 'write' | 'commit' | 'followSearch' | 'check' | 'close'> {
   /** Migrates the tables, and says where the index stands. It comes before any other call. */
-  open(): Promise<Progress>
+  open(setup: WriterSetup): Promise<Progress>
 }
 
 export interface HostCalls {
@@ -22,8 +22,8 @@ let opening: Promise<IndexWriter>
 
 const toPosted = ({ name, message }: Error): PostedError => ({ name, message })
 
-async function open(): Promise<Progress> {
-  const writer = await (opening = IndexWriter.open(workerData as WriterSetup, (progress) => void host.filled(progress)))
+async function open(setup: WriterSetup): Promise<Progress> {
+  const writer = await (opening = IndexWriter.open(setup, (progress) => void host.filled(progress)))
   void writer.database.lost?.then((error) => host.lost(toPosted(error)))
   return writer.progress
 }

@@ -6,12 +6,23 @@ import { messageOf } from '../../node/support/text'
 import { workerPath } from '../../node/support/package-root'
 import * as indexErrors from '../database/errors'
 import type { HostCalls, PostedError, WorkerCalls } from './index-worker'
-import type { WriterSetup } from './index-writer'
+import type { Progress, WriterSetup } from './index-writer'
 
 const CHECK_MS = 1000
 const ERRORS: Record<string, new (message: string) => Error> = { ...indexErrors, UserError }
 
 const revive = ({ name, message }: PostedError): Error => new (ERRORS[name] ?? Error)(message)
+
+const startWorker = (): Worker =>
+  new Worker(workerPath('index-worker'), { resourceLimits: { maxYoungGenerationSizeMb: 48 } })
+
+let loaded: Worker | undefined
+
+/** Loads the next writer's code while the store is being checked. Until it is used, it keeps no process alive. */
+export function loadWriterEarly(): void {
+  const worker = (loaded = startWorker())
+  worker.on('error', () => (loaded = undefined)).unref()
+}
 
 /** An IndexWriter on a thread of its own. If that thread dies, every call fails. */
 export class WriterThread {
@@ -19,11 +30,13 @@ export class WriterThread {
   readonly calls: BirpcReturn<WorkerCalls, HostCalls>
   private readonly failure = new Subject<never>()
 
-  constructor(setup: WriterSetup, filled: HostCalls['filled']) {
-    this.worker = new Worker(workerPath('index-worker'), {
-      workerData: setup,
-      resourceLimits: { maxYoungGenerationSizeMb: 48 },
-    })
+  constructor(
+    private readonly setup: WriterSetup,
+    filled: HostCalls['filled'],
+  ) {
+    this.worker = loaded ?? startWorker()
+    this.worker.ref()
+    loaded = undefined
     this.calls = createBirpc<WorkerCalls, HostCalls>(
       { lost: (error) => this.failure.error(revive(error)), filled },
       {
@@ -35,6 +48,10 @@ export class WriterThread {
     )
     this.worker.on('error', (error) => this.end(`its worker failed: ${messageOf(error)}`))
     this.worker.on('exit', () => this.end('its worker ended'))
+  }
+
+  open(): Promise<Progress> {
+    return this.calls.open(this.setup)
   }
 
   /** Fails once the thread dies, or the index is not as it left it. No block may come for a long time to show that. */

@@ -4,7 +4,6 @@ import type { Rules } from '../consensus/rules'
 import type { Account, Address, Block, BlockRef, Hash } from '../protocol/types'
 import { KEY, toUndoRecord, type BranchSwitch, type ChainRecord, type HeaderRecord } from '../store/layout'
 import { Batch, type Store } from '../store/store'
-import { Pace } from '../support/pace'
 import type { Valid } from './validator'
 
 type JournalNote = { kind: 'orphaned' | 'pruned'; hash: Hash } | ({ kind: 'switch' } & BranchSwitch)
@@ -69,7 +68,7 @@ export class ChainBatch {
   }
 
   async commit(): Promise<ChainRecord> {
-    await this.store.write(this.writes.put(KEY.chain, this.record), new Pace())
+    await this.store.write(this.writes.put(KEY.chain, this.record))
     return this.record
   }
 }

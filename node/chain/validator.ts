@@ -79,7 +79,11 @@ export class BlockValidator {
   }
 
   /** Applies a block whose header has passed. */
-  apply(candidate: Candidate, parent: ConsensusState, read: ReadAccount): Valid | Refused {
+  apply(
+    candidate: Candidate & Partial<Record<'applied' | 'state', never>>,
+    parent: ConsensusState,
+    read: ReadAccount,
+  ): Valid | Refused {
     const { hash, block, transferFault } = candidate
     const applied = applyBlock(this.rules, block, read, transferFault)
     if (!isFault(applied))

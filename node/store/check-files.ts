@@ -1,7 +1,10 @@
 // Checks LevelDB's files before it opens them. It would skip a damaged part of a log without a word, miss a key whose
 // bytes have changed, and then write what it has read into new files with good checksums.
-import { open, readdir, readFile } from 'node:fs/promises'
+import { closeSync, fstatSync, openSync, read } from 'node:fs'
+import { readdir, readFile } from 'node:fs/promises'
 import { join } from 'node:path'
+import { promisify } from 'node:util'
+import { crc32 } from '@node-rs/crc32'
 import { messageOf } from '../support/text'
 import { StoreDamage } from './damage'
 import { checkTable, logRecords, readManifest, sequenceOf } from './leveldb-format'
@@ -12,19 +15,22 @@ const fileName = (number: number, ending: string): string => `${String(number).p
 function fileReader(): (path: string) => Promise<Buffer> {
   let memory = Buffer.alloc(0)
   return async (path) => {
-    const file = await open(path)
+    const file = openSync(path, 'r')
     try {
-      const { size } = await file.stat()
+      const { size } = fstatSync(file)
       if (size > memory.length) memory = Buffer.allocUnsafe(2 * size)
-      return memory.subarray(0, (await file.read(memory, 0, size, 0)).bytesRead)
+      return memory.subarray(0, (await promisify(read)(file, memory, 0, size, 0)).bytesRead)
     } finally {
-      await file.close()
+      closeSync(file)
     }
   }
 }
 
-/** Throws StoreDamage. That means nothing while another process has the folder open. */
-export async function checkFiles(folder: string): Promise<void> {
+/**
+ * Throws StoreDamage. That means nothing while another process has the folder open. It returns a sum for each table.
+ * A table never changes, so one whose sum is among the `earlier` is still sound, and its blocks need no check.
+ */
+export async function checkFiles(folder: string, earlier: ReadonlySet<string>): Promise<string[]> {
   const names = await readdir(folder)
   const present = new Set(names)
   const usualReader = fileReader()
@@ -43,7 +49,7 @@ export async function checkFiles(folder: string): Promise<void> {
   }
 
   // Without CURRENT, LevelDB would start a new database, and delete the tables of the old one.
-  if (!present.has('CURRENT') && !names.some((name) => /^\d+\.(ldb|sst|log)$/.test(name))) return
+  if (!present.has('CURRENT') && !names.some((name) => /^\d+\.(ldb|sst|log)$/.test(name))) return []
   const current = present.has('CURRENT') ? await readFile(join(folder, 'CURRENT'), 'latin1') : null
   const manifests = names.filter((name) => name.startsWith('MANIFEST-')).sort()
   const manifest = manifests.find((name) => current === `${name}\n`)
@@ -54,10 +60,19 @@ export async function checkFiles(folder: string): Promise<void> {
 
   const { tables, firstLog, lastSequence } = await check(manifest, readManifest)
   const unchecked = tables.entries()
+  const sums: string[] = []
   async function checkTables(readWhole: typeof usualReader): Promise<void> {
     for (const [number, size] of unchecked) {
       const name = fileName(number, present.has(fileName(number, 'sst')) ? 'sst' : 'ldb')
-      await check(name, (bytes) => checkTable(bytes, size), readWhole)
+      await check(
+        name,
+        (bytes) => {
+          const sum = `${name} ${size} ${crc32(bytes)}`
+          if (!earlier.has(sum)) checkTable(bytes, size)
+          sums.push(sum)
+        },
+        readWhole,
+      )
     }
   }
   // Other tables are being read while one is checked.
@@ -76,4 +91,5 @@ export async function checkFiles(folder: string): Promise<void> {
       }
     })
   }
+  return sums
 }

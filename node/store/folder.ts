@@ -7,12 +7,13 @@ import { StoreDamage } from './damage'
 
 const WRITES = 'WRITES'
 const DAMAGED = 'DAMAGED'
+const SUMS = 'SUMS'
 
 /** The certificates' trees have a LevelDB of their own, in this folder. */
 export const TREES_FOLDER = 'trees'
 /** What the store, the trees, the index and the control socket leave. */
 export const OUR_FILES =
-  /^(\d+\.(ldb|sst|log|dbtmp)|CURRENT|LOCK|LOG(\.old)?|MANIFEST-\d+|WRITES|DAMAGED|\w+\.sqlite(-\w+)?|control|trees)$/
+  /^(\d+\.(ldb|sst|log|dbtmp)|CURRENT|LOCK|LOG(\.old)?|MANIFEST-\d+|WRITES|SUMS|DAMAGED|\w+\.sqlite(-\w+)?|control|trees)$/
 const ALSO_EXPECTED = /^(keys|.*\.key|genesis\.json|lost\+found)$/
 
 /** LevelDB's own file marks a data folder. */
@@ -33,6 +34,12 @@ function readIfThere(path: string): string | undefined {
   return existsSync(path) ? readFileSync(path, 'utf8') : undefined
 }
 
+/** The old file may be root's, or a link to another. */
+function createAnew(path: string): number {
+  rmSync(path, { force: true })
+  return openSync(path, 'wx')
+}
+
 /** LevelDB can hide damage by rewriting its files, so the folder remembers that it was found. */
 export function markDamaged(folder: string, { detail }: StoreDamage): void {
   try {
@@ -45,6 +52,20 @@ export function markDamaged(folder: string, { detail }: StoreDamage): void {
 export function checkNotMarked(folder: string): void {
   const detail = readIfThere(join(folder, DAMAGED))
   if (detail !== undefined) throw new StoreDamage(folder, detail.trim())
+}
+
+/** What `checkFiles` gave at the last start. It only saves time, so a lost or garbled line does no harm. */
+export function readTableSums(folder: string): Set<string> {
+  return new Set(readIfThere(join(folder, SUMS))?.split('\n'))
+}
+
+export function keepTableSums(folder: string, sums: string[]): void {
+  const file = createAnew(join(folder, SUMS))
+  try {
+    writeFileSync(file, sums.join('\n'))
+  } finally {
+    closeSync(file)
+  }
 }
 
 /**
@@ -60,9 +81,7 @@ export class WriteCount {
     const counted = Number(withoutChecksum(WRITES, readIfThere(path) ?? ''))
     if (stored < counted)
       throw new StoreDamage(folder, `the last ${counted - stored} of its ${counted} writes are lost`)
-    // The old file may be root's, or a link to another.
-    rmSync(path, { force: true })
-    this.file = openSync(path, 'wx')
+    this.file = createAnew(path)
     this.set(stored)
   }
 

@@ -3,12 +3,20 @@ import { Level } from 'level'
 import { MemoryLevel } from 'memory-level'
 import { ReplaySubject, type Observable } from 'rxjs'
 import { UserError } from '../protocol/refusal'
-import type { Pace } from '../support/pace'
+import { Pace } from '../support/pace'
 import { causeOf, codeOf } from '../support/system-error'
 import { checkFiles } from './check-files'
 import { withChecksum } from './checksum'
 import { StoreDamage } from './damage'
-import { checkNotMarked, holdsChain, makePrivateFolder, markDamaged, WriteCount } from './folder'
+import {
+  checkNotMarked,
+  holdsChain,
+  keepTableSums,
+  makePrivateFolder,
+  markDamaged,
+  readTableSums,
+  WriteCount,
+} from './folder'
 import { KEY } from './layout'
 import { StoreReader, type Database } from './reader'
 
@@ -89,14 +97,16 @@ export class Store extends StoreReader {
     try {
       makePrivateFolder(folder)
       checkNotMarked(folder)
-      await checkFiles(folder).catch(async () => {
+      const earlier = readTableSums(folder)
+      const sums = await checkFiles(folder, earlier).catch(async () => {
         // Files can look damaged while another node changes them. It may have stopped since, so they are checked again.
         if (holdsChain(folder)) await checkUnlocked(folder)
-        await checkFiles(folder)
+        return checkFiles(folder, earlier)
       })
       store = await Store.openUnchecked(folder)
       store.writes = store.value<number>(KEY.writes) ?? 0
       store.writeCount = new WriteCount(folder, store.writes)
+      keepTableSums(folder, sums)
       return store
     } catch (error) {
       await store?.close()
@@ -134,17 +144,17 @@ export class Store extends StoreReader {
 
   /**
    * The batch is on disk when this resolves. Every write is synced, since LevelDB does not sync a log that it closes,
-   * and a power cut would then lose a write that later ones build on. With a `pace`, other work goes on meanwhile.
+   * and a power cut would then lose a write that later ones build on.
    */
-  write({ changes }: Batch, pace?: Pace): Promise<void> {
+  write({ changes }: Batch): Promise<void> {
     return this.writer.runExclusive(async () => {
       if (this.failed) throw this.failed
-      const batch = this.db.batch()
+      const [batch, pace] = [this.db.batch(), new Pace()]
       for (const [key, json] of changes) {
         if (json === null) batch.del(key)
         // Every version must be able to read the format, to say that it is too new.
         else batch.put(key, key === KEY.format ? json : withChecksum(key, json))
-        if (pace?.due()) await pace.rest()
+        if (pace.due()) await pace.rest()
       }
       batch.put(KEY.writes, withChecksum(KEY.writes, String(++this.writes)))
       try {

@@ -5,23 +5,10 @@ import { figuresOf, higher, report, shown, type Figure } from './report'
 import { questions } from './routes'
 import { randomIds } from './serving'
 import type { Setting } from './setting'
+import { inTurns, median, type Side } from './turns'
 
-/** 0 is this build. */
-export type Side = 0 | 1
+/** Side 0 is this build. */
 export type Part = (side: Side, turn: number) => Promise<unknown>
-
-function median(values: number[]) {
-  const sorted = values.toSorted((a, b) => a - b)
-  return (sorted[(sorted.length - 1) >> 1]! + sorted[sorted.length >> 1]!) / 2
-}
-
-/** Each side goes first in every other turn. */
-async function inTurns<Result>(turns: number, run: (side: Side, turn: number) => Promise<Result>) {
-  const results: [Result[], Result[]] = [[], []]
-  for (let turn = 0; turn < turns; turn++)
-    for (const side of (turn % 2 ? [1, 0] : [0, 1]) as Side[]) results[side].push(await run(side, turn))
-  return results
-}
 
 const medianRatio = ([ours, released]: number[][]) => median(ours!.map((each, turn) => each / released![turn]!))
 const medians = (sides: number[][]) => sides.map((each) => shown(median(each))).join(' against ')

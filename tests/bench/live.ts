@@ -12,6 +12,7 @@ import { percentile } from './load'
 import { cpuSeconds, getJson, metricOf, residentMB, serve, waitFor } from './product'
 import { lower, report, shown } from './report'
 import { placeOf, type Setting } from './setting'
+import { inTurns } from './turns'
 
 type LiveSetting = Pick<Setting, 'folder' | 'databaseUrl' | 'listeners' | 'repeats'>
 type Scene = Awaited<ReturnType<typeof startScene>>
@@ -69,16 +70,10 @@ async function openStreams(scene: Scene, count: number, onBytes: (bytes: Buffer,
 }
 
 /** Gives each side's samples. With several turns, the first only warms the node up. */
-async function inTurns(repeats: number, sides: [number, number], sample: (side: number) => Promise<number[]>) {
+async function samplesOf(repeats: number, counts: [number, number], sample: (count: number) => Promise<number[]>) {
   const turns = Math.ceil(repeats / 4)
-  const samples = sides.map((): number[] => [])
-  for (let turn = turns > 1 ? 0 : 1; turn <= turns; turn++) {
-    for (const [at, side] of sides.entries()) {
-      const taken = await sample(side)
-      if (turn > 0) samples[at]!.push(...taken)
-    }
-  }
-  return samples as [number[], number[]]
+  const sides = await inTurns(turns, (side) => sample(counts[side]), turns > 1 ? 1 : 0)
+  return sides.map((samples) => samples.flat())
 }
 
 const medians = (sides: number[][]) => sides.map((samples) => percentile(samples, 0.5)) as [number, number]
@@ -86,7 +81,7 @@ const medians = (sides: number[][]) => sides.map((samples) => percentile(samples
 /** The clock runs from the peer's write of a block to each listener's read. */
 async function measureDelivery(scene: Scene, { listeners, repeats }: LiveSetting) {
   const [many, one] = (
-    await inTurns(repeats, [listeners, 1], async (count) => {
+    await samplesOf(repeats, [listeners, 1], async (count) => {
       const latencies: number[] = []
       let [mark, start] = [Buffer.from('no block yet'), 0]
       const close = await openStreams(scene, count, (bytes) => {
@@ -118,7 +113,7 @@ async function post({ node }: Scene, transfer: Transfer) {
 async function measurePosts(scene: Scene, { listeners, repeats }: LiveSetting) {
   const streams = listeners / 5
   const [open, none] = medians(
-    await inTurns(repeats, [streams, 0], async (count) => {
+    await samplesOf(repeats, [streams, 0], async (count) => {
       const transfers = scene.transfers(10 * repeats)
       const heard = Array.from({ length: count }, () => ({ events: 0, rest: '' }))
       const close = await openStreams(scene, count, (bytes, stream) => {
@@ -142,7 +137,7 @@ async function measurePosts(scene: Scene, { listeners, repeats }: LiveSetting) {
 async function measureTabs(scene: Scene, { listeners, repeats }: LiveSetting) {
   let megabytes = 0
   const [many, few] = medians(
-    await inTurns(repeats, [listeners, FEW_TABS], async (count) => {
+    await samplesOf(repeats, [listeners, FEW_TABS], async (count) => {
       const tabs = await Promise.all(Array.from({ length: count }, () => openLiveTab(scene.node.port)))
       const blocks = scene.branch.mineEmpty(Math.min(5, repeats))
       const cpu = await cpuDuring(scene, async () => {

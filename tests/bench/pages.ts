@@ -10,8 +10,10 @@ import { requestsPerSecond } from './load'
 import { cpuSeconds, startNode, waitFor, type Served } from './product'
 import { higher, report, shown } from './report'
 import type { Setting } from './setting'
+import { inTurns, mean, type Side } from './turns'
 
 const TURNS = 6
+/** A first rendering takes many times as long. */
 const WARM_UP_TURNS = 3
 const GZIP = { 'accept-encoding': 'gzip' }
 
@@ -32,12 +34,8 @@ export async function measurePopularPage({ folder, loadSeconds }: Setting, node:
   const bare = startNode([fileURLToPath(new URL('bare-server.js', import.meta.url)), file, port])
   await waitFor(bare, () => getPage(`http://127.0.0.1:${port}`))
   const rate = (port: number) => requestsPerSecond(port, () => '/', loadSeconds / 3, 'accept-encoding: gzip\r\n')
-  // The two take turns. The first turns only warm them up, since a first rendering takes many times as long.
-  let [ours, theirs] = [0, 0]
-  for (let turn = -WARM_UP_TURNS; turn < TURNS; turn++) {
-    const rates = [await rate(node.port), await rate(port)] as const
-    if (turn >= 0) [ours, theirs] = [ours + rates[0] / TURNS, theirs + rates[1] / TURNS]
-  }
+  const rates = await inTurns(TURNS, (side) => rate(side ? port : node.port), WARM_UP_TURNS)
+  const [ours, theirs] = [mean(rates[0]), mean(rates[1])]
   await bare.stop()
   const from = `${shown(ours)} ÷ ${shown(theirs)}; the home page, ${shown(body.length / 1000)} kB gzipped`
   report('A popular page: requests/s ÷ bare `node:http`', ours / theirs, higher(0.3, 0.7), from)
@@ -51,16 +49,14 @@ export async function compareNewPages({ repeats, small: { samples } }: Setting, 
       ...['/', '/blocks', '/txs', `/block/${pick(samples.blocks, n)}`],
       ...[`/tx/${pick(samples.transactions, n)}`, `/address/${pick(samples.addresses, n)}`],
     ].map((path) => `${path}?visit=${n}`)
-  const milliseconds = [0, 0]
-  // The first half of the turns lets the compiler finish its work.
-  for (let turn = -TURNS; turn < TURNS; turn++) {
+  async function cpuForEach(side: Side, turn: number) {
+    const node = nodes[side]!
     const visited = Array.from({ length: repeats }, (_, n) => paths((turn + TURNS) * repeats + n)).flat()
-    for (const [side, node] of nodes.entries()) {
-      const before = await cpuSeconds(node)
-      for (const path of visited) await getPage(node.url + path)
-      if (turn >= 0) milliseconds[side]! += (((await cpuSeconds(node)) - before) * 1000) / visited.length / TURNS
-    }
+    const before = await cpuSeconds(node)
+    for (const path of visited) await getPage(node.url + path)
+    return (((await cpuSeconds(node)) - before) * 1000) / visited.length
   }
-  const [ours, released] = milliseconds as [number, number]
+  // The compiler needs as many turns again to finish its work.
+  const [ours, released] = (await inTurns(TURNS, cpuForEach, TURNS)).map(mean) as [number, number]
   reportBeside('CPU for a page that no cache holds', released / ours, `${shown(ours)} against ${shown(released)} ms`)
 }

@@ -64,10 +64,13 @@ export async function serve(args: string[], readyPath = '/ready') {
   return { ...running, url, port, peerPort, start, readySeconds: (performance.now() - start) / 1000 }
 }
 
+const helpTexts = new Map<string, string>()
+
 /** The flags of a producer that starts at once. The last release always did, and lacks the flag for that. */
 export function minerFlags(keyFile: string) {
-  const atOnce = execFileSync(process.execPath, [ncoin, '--help'], { encoding: 'utf8' }).match(/--no-newer-blocks/)
-  return ['--mining', '-k', keyFile, ...(atOnce ?? [])]
+  if (!helpTexts.has(ncoin))
+    helpTexts.set(ncoin, execFileSync(process.execPath, [ncoin, '--help'], { encoding: 'utf8' }))
+  return ['--mining', '-k', keyFile, ...(helpTexts.get(ncoin)!.match(/--no-newer-blocks/) ?? [])]
 }
 
 /** The flags of a network's only producer. Its genesis and its key go to files whose paths start with `stem`. */

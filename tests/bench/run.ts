@@ -4,7 +4,7 @@ import { availableParallelism, cpus } from 'node:os'
 import { join, resolve } from 'node:path'
 import { Command, Option } from 'commander'
 import { measureBalances, measureBatchedTransfers } from './batches'
-import { compareFigures, compareRoutes, compareThroughput, type Part, type Side } from './beside-release'
+import { compareFigures, compareRoutes, compareThroughput, type Part } from './beside-release'
 import { measureBystanders } from './bystander'
 import { measureCertificates } from './certificates'
 import { fullEndedChain, nearlyEmptyChain, transferChain } from './chains'
@@ -21,6 +21,7 @@ import { measureCsv, measureScripts, measureStartUp, measureThroughput, serveImp
 import type { Setting } from './setting'
 import { measureBacklog, measureSlots } from './slots'
 import { checkLargeChain, measureImport, measurePeerSync } from './syncing'
+import type { Side } from './turns'
 
 const SIZES = {
   full: {
@@ -80,12 +81,18 @@ function basicsOf(side: Side) {
   return { ...size, folder, databaseUrl: flags.databaseUrl }
 }
 
-/** Its chains take minutes to build, so only the parts that need them ask for it. */
+/** Its chains take minutes to build, so each is built only for a part that reads it. */
 const settingOf = (side: Side): Setting => ({
   ...basicsOf(side),
-  small: transferChain(cache, size.small),
-  large: transferChain(cache, size.large),
-  empty: nearlyEmptyChain(cache, size.empty),
+  get small() {
+    return transferChain(cache, size.small)
+  },
+  get large() {
+    return transferChain(cache, size.large)
+  },
+  get empty() {
+    return nearlyEmptyChain(cache, size.empty)
+  },
 })
 
 const on = <Result>(side: Side, run: () => Promise<Result>) => (side ? withBuild(release, run) : run())

@@ -9,8 +9,10 @@ import { freePort } from '../support/ports'
 import { getJson, serve, startNode, waitFor, type Served } from './product'
 import { higher, lower, report, shown } from './report'
 import { placeOf, type Setting } from './setting'
+import { inTurns, mean, type Side } from './turns'
 
 const TURNS = 10
+const COUNT_LINES = fileURLToPath(new URL('count-lines.js', import.meta.url))
 
 export function randomIds({ samples }: BenchChain) {
   const random = seededRandom(11)
@@ -41,13 +43,8 @@ async function againstBare(setting: Setting, node: Served, nextPath: () => strin
   writeFileSync(file, JSON.stringify(answers))
   const bare = startNode([fileURLToPath(new URL('bare-server.js', import.meta.url)), file, port])
   await waitFor(bare, () => fetch(`http://127.0.0.1:${port}`))
-  // A shared machine changes its speed within seconds, so the two take turns. The first turn only warms them up.
-  let [ours, theirs] = [0, 0]
-  for (let turn = 0; turn <= TURNS; turn++) {
-    const rate = async (port: number) => (await requestsPerSecond(port, nextPath, setting.loadSeconds / 4)) / TURNS
-    const rates = [await rate(node.port), await rate(port)] as const
-    if (turn > 0) [ours, theirs] = [ours + rates[0], theirs + rates[1]]
-  }
+  const rate = (side: Side) => requestsPerSecond(side ? port : node.port, nextPath, setting.loadSeconds / 4)
+  const [ours, theirs] = (await inTurns(TURNS, rate, 1)).map(mean) as [number, number]
   await bare.stop()
   return [ours / theirs, `${shown(ours)} ÷ ${shown(theirs)}`] as const
 }
@@ -60,16 +57,17 @@ export async function measureThroughput(setting: Setting, node: Served) {
   report('The same for one hot URL', hot, higher(0.5, 0.8), hotFrom)
 }
 
-export async function measureCsv({ large }: Setting, node: Served) {
+/** Another process downloads. In this one, the collection of its garbage would be most of the p99. */
+export async function measureCsv({ large, repeats }: Setting, node: Served) {
   const address = `${node.url}/api/v1/addresses/${urlId(large.busy)}`
-  const start = performance.now()
-  let lines = 0
-  const download = fetch(`${address}/transactions.csv`).then(async ({ body }) => {
-    for await (const chunk of body!) for (let at = -1; (at = chunk.indexOf(10, at + 1)) !== -1;) lines++
-  })
-  const latencies = await latenciesDuring(download, node.port, randomIds(large), 20)
-  if (lines - 1 !== (await getJson(address)).transactionCount) throw new Error(`The CSV had ${lines} lines`)
-  const from = `${shown(lines - 1)} rows in ${shown((performance.now() - start) / 1000)} s`
+  const { transactionCount } = await getJson(address)
+  const [start, rounds, latencies] = [performance.now(), Math.min(5, repeats), [] as number[]]
+  for (let round = 0; round < rounds; round++) {
+    const { exited, output } = startNode([COUNT_LINES, `${address}/transactions.csv`])
+    latencies.push(...(await latenciesDuring(exited, node.port, randomIds(large), 20)))
+    if (Number(output()) - 1 !== transactionCount) throw new Error(`The CSV had ${output()} lines`)
+  }
+  const from = `${shown(transactionCount)} rows in ${shown((performance.now() - start) / 1000 / rounds)} s`
   report('API p99 during a full CSV export', percentile(latencies, 0.99), lower(250, 50, 'ms'), from)
 }
 

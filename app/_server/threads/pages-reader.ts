@@ -1,6 +1,6 @@
 import type { MessagePort } from 'node:worker_threads'
 import type { Log } from '../../../node/support/log'
-import { startNext, type NextServer } from '../pages/next-server'
+import type { NextServer } from '../pages/next-server'
 import { createRenderer } from '../pages/renderer'
 import type { RenderCalls } from '../pages/rendering'
 import { openChannel } from './channel'
@@ -8,7 +8,7 @@ import type { PagesCalls, ReaderSetup } from './messages'
 import { failToStart, openReader, type OwnCalls } from './reader'
 
 /** The work of the thread that renders pages. Returns its log. */
-export function runPagesReader(port: MessagePort, setup: ReaderSetup, starting?: Promise<NextServer>): Log {
+export function runPagesReader(port: MessagePort, setup: ReaderSetup, starting: Promise<NextServer>): Log {
   let renderer: RenderCalls
   let next: NextServer | undefined
 
@@ -16,7 +16,7 @@ export function runPagesReader(port: MessagePort, setup: ReaderSetup, starting?:
     async start() {
       try {
         renderer = createRenderer(() => next!.connect(), explorer, log, setup.rateLimit)
-        next = await (starting ?? startNext())
+        next = await starting
       } catch (error) {
         failToStart(error)
       }

@@ -7,14 +7,14 @@ import { Meter, Tag } from '../elements/basics'
 import { byteSize, count } from '../values/format'
 import { Identicon } from '../values/id'
 import { Time } from '../values/time'
-import type { ListedBlock } from './listed-block'
+import type { BlockTile } from './listed-block'
 import { SteadyTiles } from './steady-tiles'
 
 interface BlockStripProps {
   /** Newest first. */
-  blocks: ListedBlock[]
+  blocks: BlockTile[]
   /** The deepest final block. It takes the last tile if it is older than those that fit. */
-  final: ListedBlock | null
+  final: BlockTile | null
   pending: number | null
 }
 

@@ -1,19 +1,25 @@
+// For server components. They leave out what the browser would receive and never show.
 import type { BlockAnswer, NetworkAnswer } from '../../../indexer/answers'
 import { publicName } from '../values/names'
 import { preview } from '../values/visible-text'
 import { countInBlock } from '../values/without-rewards'
 
-type Shown = 'hash' | 'depth' | 'timestamp' | 'producer' | 'payload' | 'volume' | 'size' | 'final'
-
-export interface ListedBlock extends Pick<BlockAnswer, Shown> {
-  producerName: string | null
+export interface BlockTile extends Pick<BlockAnswer, 'hash' | 'depth' | 'timestamp' | 'producer' | 'size' | 'final'> {
   /** As the pages count them. */
   transactions: number
 }
 
-/** For server components. It leaves out what the browser would receive and never show. */
+export interface ListedBlock extends BlockTile, Pick<BlockAnswer, 'payload' | 'volume'> {
+  producerName: string | null
+}
+
+export function blockTile(network: NetworkAnswer, block: BlockAnswer): BlockTile {
+  const { hash, depth, timestamp, producer, size, final } = block
+  return { hash, depth, timestamp, producer, size, final, transactions: countInBlock(network, block) }
+}
+
 export function listedBlock(network: NetworkAnswer, block: BlockAnswer): ListedBlock {
-  const { hash, depth, timestamp, producer, payload, volume, size, final } = block
-  const added = { producerName: producer && publicName(producer), transactions: countInBlock(network, block) }
-  return { hash, depth, timestamp, producer, payload: payload && preview(payload), volume, size, final, ...added }
+  const { producer, payload, volume } = block
+  const producerName = producer && publicName(producer)
+  return { payload: payload && preview(payload), volume, producerName, ...blockTile(network, block) }
 }
