@@ -28,10 +28,27 @@ for (const { path, idKind: kind } of PATHS) {
 /** The original's one route whose path starts with its id. */
 const NONCE_PATH = /^\/(?!\/*api\/)(.+)\/nonce$/
 
-/** Hono's quick router cannot have an id at the start of a path, so that route stands under a name of its own. */
-export function routedPath(path: string): string {
-  return path.startsWith('/:') ? `/nonce-of${path}` : path
+/** Stands for the id in what the router sees. It looks paths up as property names, which is slow for a new one. */
+const ID = '~'
+
+export function routedPath({ path, idKind }: { path: string; idKind?: IdKind }): string {
+  return idKind ? path.replace(/:\w+/, ID) : path
 }
+
+/** A request's path, in its one spelling: its id is safe for a URL, and it has no spare slash. */
+export interface Place {
+  path: string
+  routed: string
+  /** Empty if it has none. */
+  id: string
+}
+
+const withId = (prefix: string, id: string, suffix: string = ''): Place => ({
+  path: prefix + id + suffix,
+  routed: prefix + ID + suffix,
+  id,
+})
+const withoutId = (path: string): Place => ({ path, routed: path, id: '' })
 
 function wellFormedId(kind: IdKind, escaped: string): string | null {
   const text = decodeURIComponent(escaped)
@@ -45,26 +62,27 @@ function safeId(kind: IdKind, escaped: string): string {
   return wellFormedId(kind, escaped) ?? accountUrlId(parseAccount(decodeURIComponent(escaped)))
 }
 
-function respell(rest: string, kind: IdKind, suffixes: string[]): string {
+function respell(prefix: string, rest: string, kind: IdKind, suffixes: string[]): Place {
   // The whole may be one id, even if it happens to end like a suffix or in a slash.
   const whole = isLinkSpelling(rest) ? rest : wellFormedId(kind, rest)
-  if (whole) return whole
+  if (whole) return withId(prefix, whole)
   const trimmed = rest.replace(/(?<=.)\/$/, '')
   const suffix = suffixes.find((each) => trimmed.endsWith(each))
-  if (suffix) return safeId(kind, trimmed.slice(0, -suffix.length)) + suffix
-  return wellFormedId(kind, trimmed) ?? safeId(kind, rest)
+  if (suffix) return withId(prefix, safeId(kind, trimmed.slice(0, -suffix.length)), suffix)
+  return withId(prefix, wellFormedId(kind, trimmed) ?? safeId(kind, rest))
 }
 
-/** The one spelling of a path: its id is safe for a URL, and it has no spare slash. */
-export function canonicalPath(path: string): string {
-  if (WITHOUT_ID.has(path)) return path
+export function placeOf(path: string): Place {
+  if (WITHOUT_ID.has(path)) return withoutId(path)
   if (!path.startsWith('/')) throw new Problem('malformed', 'The target of a request must be a path.')
   if (percentDecode(path) === null)
     throw new Problem('malformed', 'The path holds a % that starts no valid escape. Write a real % as %25.')
   for (const [prefix, { kind, suffixes }] of ID_PLACES)
-    if (path.startsWith(prefix) && path !== prefix) return prefix + respell(path.slice(prefix.length), kind, suffixes)
+    if (path.startsWith(prefix) && path !== prefix) return respell(prefix, path.slice(prefix.length), kind, suffixes)
   const account = NONCE_PATH.exec(path)?.[1]
-  return account
-    ? `/nonce-of/${safeId('account', account)}/nonce`
-    : path.replace(/[/\\]+/g, '/').replace(/(?<=.)\/$/, '')
+  if (account) return withId('/', safeId('account', account), '/nonce')
+  const tidy = path.replace(/[/\\]+/g, '/').replace(/(?<=.)\/$/, '')
+  const place = tidy === path ? null : placeOf(tidy)
+  // Tidying may have changed an id that holds slashes.
+  return place?.path.split('/').length === tidy.split('/').length ? place : withoutId(tidy)
 }

@@ -9,7 +9,7 @@ import { queryReader } from './api/query'
 import { ROUTES } from './api/route-table'
 import { PAGES } from './pages/page-table'
 import type { Pages } from './pages/pages'
-import { canonicalPath, routedPath } from './paths'
+import { placeOf, routedPath } from './paths'
 import { COMMON_HEADERS, problemReply, type Reply } from './reply'
 import { send, type Handler, type RouteContext, type Visit } from './visit'
 
@@ -36,13 +36,12 @@ function refuse(visit: Visit, methods: string[]): Response {
 
 /** A route gets no explorer but that of its request's job, so none can work for a client without charging it. */
 function handlerOf(route: Route, explorer: Explorer, services: Services): RouteHandler {
-  const idName = /:(\w+)/.exec(route.path)?.[1]
   const readQuery = queryReader(route)
   return async (c) => {
     const visit = c.env
     visit.route = route.path
     if (route.isPrivate && visit.connection.sentPath !== route.path) return refuse(visit, [])
-    const input = { id: idName ? c.req.param(idName)! : '', query: readQuery(visit.connection.query) }
+    const input = { id: visit.place.id, query: readQuery(visit.connection.query) }
     const reply: Reply | Response = await route.handle(c, input, explorer.for(visit.job), services)
     return reply instanceof Response ? reply : send(visit, reply)
   }
@@ -51,18 +50,17 @@ function handlerOf(route: Route, explorer: Explorer, services: Services): RouteH
 export function createRouter(explorer: Explorer, services: Services, pages: Pages | null): Handler {
   const router = new Hono<{ Bindings: Visit }>({
     router: new RegExpRouter(),
-    getPath: (_, options): string => canonicalPath(options!.env!.path),
+    getPath: (_, options): string => options!.env!.place.routed,
   })
-  for (const route of ROUTES)
-    router.on(route.method ?? 'get', routedPath(route.path), handlerOf(route, explorer, services))
-  if (pages) for (const { path } of PAGES) router.get(path, (c) => pages.serve(c, path))
+  for (const route of ROUTES) router.on(route.method ?? 'get', routedPath(route), handlerOf(route, explorer, services))
+  if (pages) for (const page of PAGES) router.get(routedPath(page), (c) => pages.serve(c, page.path))
 
   router.notFound((c) => {
     const matched = ['GET', 'POST'].flatMap((method) =>
       router.router.match(method, c.req.path)[0].map(([[, route]]) => route),
     )
     const methods = matched
-      .filter(({ path }) => ROUTES.some((route) => routedPath(route.path) === path))
+      .filter(({ path }) => ROUTES.some((route) => routedPath(route) === path))
       .map(({ method }) => method)
     // What is missing below /api is the API's to say, in JSON.
     const isPage = pages && methods.length === 0 && !`${c.req.path}/`.startsWith('/api/')
@@ -70,5 +68,8 @@ export function createRouter(explorer: Explorer, services: Services, pages: Page
   })
   // `answerErrors` takes it from here.
   router.onError((error) => Promise.reject(error))
-  return (visit) => router.fetch(visit.connection.request, visit)
+  return (visit) => {
+    visit.place = placeOf(visit.path)
+    return router.fetch(visit.connection.request, visit)
+  }
 }

@@ -1,6 +1,7 @@
 import type { Readable, Writable } from 'node:stream'
 import type { Context } from 'hono'
 import type { ClientJob } from './clients/allowances'
+import type { Place } from './paths'
 import type { Reply } from './reply'
 
 /** What the app needs of a request. listener.ts and route-handler.ts each make one. */
@@ -35,6 +36,8 @@ export class Visit {
   cors: Readonly<Record<string, string>> = {}
   /** `admitClient` sets it. */
   job!: ClientJob
+  /** The router sets it. */
+  place!: Place
   /** These two are its labels in the metrics. */
   route = 'other'
   status = 200

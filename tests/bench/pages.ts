@@ -10,7 +10,7 @@ import { requestsPerSecond } from './load'
 import { cpuSeconds, startNode, waitFor, type Served } from './product'
 import { higher, report, shown } from './report'
 import type { Setting } from './setting'
-import { inTurns, mean, type Side } from './turns'
+import { inTurns, mean } from './turns'
 
 const TURNS = 6
 /** A first rendering takes many times as long. */
@@ -49,14 +49,17 @@ export async function compareNewPages({ repeats, small: { samples } }: Setting, 
       ...['/', '/blocks', '/txs', `/block/${pick(samples.blocks, n)}`],
       ...[`/tx/${pick(samples.transactions, n)}`, `/address/${pick(samples.addresses, n)}`],
     ].map((path) => `${path}?visit=${n}`)
-  async function cpuForEach(side: Side, turn: number) {
-    const node = nodes[side]!
-    const visited = Array.from({ length: repeats }, (_, n) => paths((turn + TURNS) * repeats + n)).flat()
-    const before = await cpuSeconds(node)
-    for (const path of visited) await getPage(node.url + path)
-    return (((await cpuSeconds(node)) - before) * 1000) / visited.length
+  const turns = TURNS * repeats
+  async function visit(first: number) {
+    const before = await Promise.all(nodes.map(cpuSeconds))
+    // A node spends next to nothing in the other's turns, so its CPU is read only at the ends.
+    await inTurns(turns, async (side, turn) => {
+      for (const path of paths(first + turn)) await getPage(nodes[side]!.url + path)
+    })
+    const after = await Promise.all(nodes.map(cpuSeconds))
+    return after.map((seconds, side) => ((seconds - before[side]!) * 1000) / turns / paths(0).length)
   }
-  // The compiler needs as many turns again to finish its work.
-  const [ours, released] = (await inTurns(TURNS, cpuForEach, TURNS)).map(mean) as [number, number]
+  // The first round lets the compiler finish its work.
+  const [ours, released] = (await visit(0).then(() => visit(turns))) as [number, number]
   reportBeside('CPU for a page that no cache holds', released / ours, `${shown(ours)} against ${shown(released)} ms`)
 }

@@ -1,5 +1,5 @@
 import { cpSync, readdirSync, readFileSync, rmSync, statSync, truncateSync, writeFileSync } from 'node:fs'
-import { join } from 'node:path'
+import { basename, join } from 'node:path'
 import { Level } from 'level'
 import { beforeAll, expect, test } from 'vitest'
 import { FullNode } from '../../node/full-node'
@@ -76,7 +76,7 @@ test('after flipped bits, holes, cut files and lost files, a node answers rightl
   for (let seed = 1; seed <= Number(process.env.RUNS ?? 200); seed++) {
     const random = new Random(`damage ${process.env.SEED ?? ''}${seed}`)
     const data = copyOf()
-    const kind = random.weighted({ ldb: 4, log: 4, MANIFEST: 2, CURRENT: 0.5, WRITES: 0.5 })
+    const kind = random.weighted({ ldb: 4, log: 4, MANIFEST: 2, CURRENT: 0.5, WRITES: 0.5, SUMS: 0.5 })
     const path = random.pick(filesIn(data, new RegExp(kind)))
     const { size } = statSync(path)
     // The end of a file holds a table's index and a log's last write.
@@ -100,7 +100,10 @@ test('after flipped bits, holes, cut files and lost files, a node answers rightl
     outcomes.add(`${kind} ${answers instanceof Error ? 'stops' : 'answers'}`)
     rmSync(data, { recursive: true })
   }
-  expect([...outcomes]).toEqual(expect.arrayContaining(['ldb stops', 'log stops', 'MANIFEST stops', 'WRITES answers']))
+  expect([...outcomes]).toEqual(
+    expect.arrayContaining(['ldb stops', 'log stops', 'MANIFEST stops', 'WRITES answers', 'SUMS answers']),
+  )
+  expect(outcomes).not.toContain('SUMS stops')
 })
 
 test.each([
@@ -111,6 +114,16 @@ test.each([
   const [log] = filesIn(data, /\.log$/)
   writeFileSync(log!, torn(readFileSync(log!)), { flag: 'a' })
   expect(await answersOf(await openNode({ data }))).toEqual(truth)
+})
+
+test('a table that was sound at the last start is still read whole', async () => {
+  const data = copyOf()
+  await (await openNode({ data })).close()
+  const [table] = filesIn(data, /\.ldb$/)
+  expect(readFileSync(join(data, 'SUMS'), 'utf8')).toContain(basename(table!))
+  // No value's own checksum shows a changed key.
+  edit(table!, (bytes) => (bytes[bytes.indexOf('a-"')]! ^= 1))
+  await expect(openNode({ data })).rejects.toThrow(`its file ${basename(table!)} has a wrong checksum`)
 })
 
 test('a log that was closed before its end reached the disk is a hole, and is found', async () => {

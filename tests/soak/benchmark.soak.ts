@@ -34,3 +34,11 @@ test('the benchmark runs every measure', async () => {
     expect(stdout).toContain(measure)
   }
 })
+
+test('it compares two builds', async () => {
+  const parts = ['--only', 'import', 'start', 'pages', 'load', '--turns', '1', '--release', 'dist/index.js']
+  const args = ['--import', 'tsx', 'tests/bench/run.ts', '--size', 'tiny', '--cache', scratchFolder(), ...parts]
+  const { stdout } = await promisify(execFile)(process.execPath, args)
+  for (const measure of ['`import`', 'Start-up', 'CPU for a page', 'Requests/s for random ids', 'API p99'])
+    expect(stdout).toContain(`Beside the release: ${measure}`)
+})

@@ -40,7 +40,7 @@ export class Pages {
     visit.route = route
     if (req.method !== 'GET' && req.method !== 'HEAD')
       throw new Problem('method-not-allowed', 'A page takes GET and HEAD.')
-    const wanted = pageRequestOf(req.path + visit.connection.query, visit)
+    const wanted = pageRequestOf(visit.place.path + visit.connection.query, visit)
     const [key, queue] = [keyOf(wanted), isBuiltFile(wanted.url) ? this.builtFiles : this.pages]
     const page =
       this.shared.get(key) ??
