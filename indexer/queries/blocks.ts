@@ -2,7 +2,6 @@ import { decodeWtf8 } from '../../node/protocol/ids'
 import type { Hash } from '../../node/protocol/types'
 import { BlockAnswer, type ForkAnswer, type List } from '../answers'
 import { accountText, hashKey, hashParameters } from '../database/codec'
-import type { DayColumns } from '../database/days'
 import { integerList, orNull, pick, selectFrom, subquery, table, type RowOf } from '../database/sql'
 import { withNumbers, type Row } from '../database/tables'
 import type { Paging } from '../parameters'
@@ -76,17 +75,26 @@ export async function cursorBlock(snapshot: Snapshot, depth: number, key: number
   throw new Problem('cursor-expired', 'A fork has replaced the block of this cursor. Start again.')
 }
 
+const TOTALS = {
+  depth: true,
+  timestamp: true,
+  supply: true,
+  accounts: true,
+  dayNumber: true,
+  dayAccounts: true,
+  dayVolume: true,
+} as const
+
 /** What a canonical block stores of the chain and of its day. `transactions` counts all up to its last. */
-export type BlockTotals = Pick<Row<'Block'>, 'depth' | 'timestamp' | 'supply' | 'accounts'> &
-  DayColumns & { transactions: number }
+export type BlockTotals = Pick<Row<'Block'>, keyof typeof TOTALS> & { transactions: number }
 
 /** By depth, lowest first. */
 export async function totalsAt({ session }: Snapshot, depths: number[]): Promise<Map<number, BlockTotals>> {
-  const omit = { payload: true, hash: true, parentHash: true, merkleRoot: true, signature: true }
+  const select = { ...TOTALS, firstTransaction: true, transactionCount: true }
   const rows = withNumbers(
-    await session.prisma.block.findMany({ where: { id: { in: depths } }, orderBy: { id: 'asc' }, omit }),
+    await session.prisma.block.findMany({ where: { id: { in: depths } }, orderBy: { id: 'asc' }, select }),
   )
-  return new Map(rows.map((row) => [row.depth, { ...row, transactions: row.firstTransaction + row.transactionCount }]))
+  return new Map(rows.map((row) => [row.depth, { transactions: row.firstTransaction + row.transactionCount, ...row }]))
 }
 
 /** How an answer says which block its balances are as of. */

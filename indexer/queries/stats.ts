@@ -7,8 +7,7 @@ import type { Snapshot } from './snapshot'
 const CHART_SPANS = 60
 const RECENT_BLOCKS = 100
 
-/** Each block stores the chain's totals, so a series reads only its own points however long the chain is. */
-/** Up to 60 spans over the last `blocks` blocks, or over the whole chain. */
+/** Up to 60 spans over the last `blocks` blocks, or over the whole chain. It reads only the blocks at their ends. */
 export async function stats(snapshot: Snapshot, blocks?: number): Promise<StatsAnswer> {
   wholeArgument('number of blocks', blocks)
   const { totals, network } = snapshot

@@ -78,7 +78,7 @@ export class BlockValidator {
     return [refused, isValid ? consensus.advance(parent, producedHeader(hash, block)) : undefined]
   }
 
-  /** Applies a block whose header has passed. */
+  /** Applies a block whose header has passed. An earlier result is no candidate, since it would keep its own state. */
   apply(
     candidate: Candidate & Partial<Record<'applied' | 'state', never>>,
     parent: ConsensusState,
