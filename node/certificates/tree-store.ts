@@ -98,7 +98,7 @@ export class TreeStore {
       else batch.delete(key)
       if (pace.due()) await pace.rest()
     }
-    await this.disk.write(batch)
+    await this.disk.write(batch, pace)
   }
 
   private readThrough<Value>(layers: number, key: string): Value | undefined {

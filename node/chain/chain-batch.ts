@@ -4,6 +4,7 @@ import type { Rules } from '../consensus/rules'
 import type { Account, Address, Block, BlockRef, Hash } from '../protocol/types'
 import { KEY, toUndoRecord, type BranchSwitch, type ChainRecord, type HeaderRecord } from '../store/layout'
 import { Batch, type Store } from '../store/store'
+import { Pace } from '../support/pace'
 import type { Valid } from './validator'
 
 type JournalNote = { kind: 'orphaned' | 'pruned'; hash: Hash } | ({ kind: 'switch' } & BranchSwitch)
@@ -68,7 +69,7 @@ export class ChainBatch {
   }
 
   async commit(): Promise<ChainRecord> {
-    await this.store.write(this.writes.put(KEY.chain, this.record))
+    await this.store.write(this.writes.put(KEY.chain, this.record), new Pace())
     return this.record
   }
 }

@@ -160,8 +160,10 @@ export class Pool {
 
   /** The sender's lowest missing nonce, if that gap holds this pending transfer back. */
   missingNonce(hash: Hash): number | null {
-    const data = this.waiting.get(hash)?.transfer.data
-    if (!data || this.options.rules.capabilities.allowsReplay) return null
+    const entry = this.waiting.get(hash)
+    // This is asked for each new transfer, and most need no walk through their sender's others.
+    if (!entry || entry.standing === 'ready' || this.options.rules.capabilities.allowsReplay) return null
+    const { data } = entry.transfer
     const next = this.nextNonce(data.from)
     return next < data.nonce ? next : null
   }

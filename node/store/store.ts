@@ -3,7 +3,7 @@ import { Level } from 'level'
 import { MemoryLevel } from 'memory-level'
 import { ReplaySubject, type Observable } from 'rxjs'
 import { UserError } from '../protocol/refusal'
-import { Pace } from '../support/pace'
+import type { Pace } from '../support/pace'
 import { causeOf, codeOf } from '../support/system-error'
 import { checkFiles } from './check-files'
 import { withChecksum } from './checksum'
@@ -144,17 +144,18 @@ export class Store extends StoreReader {
 
   /**
    * The batch is on disk when this resolves. Every write is synced, since LevelDB does not sync a log that it closes,
-   * and a power cut would then lose a write that later ones build on.
+   * and a power cut would then lose a write that later ones build on. With a `pace`, other work goes on meanwhile.
+   * The pool's writes have none, since its clients wait for them.
    */
-  write({ changes }: Batch): Promise<void> {
+  write({ changes }: Batch, pace?: Pace): Promise<void> {
     return this.writer.runExclusive(async () => {
       if (this.failed) throw this.failed
-      const [batch, pace] = [this.db.batch(), new Pace()]
+      const batch = this.db.batch()
       for (const [key, json] of changes) {
         if (json === null) batch.del(key)
         // Every version must be able to read the format, to say that it is too new.
         else batch.put(key, key === KEY.format ? json : withChecksum(key, json))
-        if (pace.due()) await pace.rest()
+        if (pace?.due()) await pace.rest()
       }
       batch.put(KEY.writes, withChecksum(KEY.writes, String(++this.writes)))
       try {
