@@ -13,6 +13,7 @@ import {
 } from '../../node/protocol/ids'
 import { ROUTES } from './api/route-table'
 import { PAGES } from './pages/page-table'
+import type { Place } from './visit'
 
 const PATHS = [...ROUTES, ...PAGES]
 const WITHOUT_ID = new Set(PATHS.filter(({ idKind }) => !idKind).map(({ path }) => path))
@@ -33,14 +34,6 @@ const ID = '~'
 
 export function routedPath({ path, idKind }: { path: string; idKind?: IdKind }): string {
   return idKind ? path.replace(/:\w+/, ID) : path
-}
-
-/** A request's path, in its one spelling: its id is safe for a URL, and it has no spare slash. */
-export interface Place {
-  path: string
-  routed: string
-  /** Empty if it has none. */
-  id: string
 }
 
 const withId = (prefix: string, id: string, suffix: string = ''): Place => ({

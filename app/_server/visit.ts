@@ -1,7 +1,6 @@
 import type { Readable, Writable } from 'node:stream'
 import type { Context } from 'hono'
 import type { ClientJob } from './clients/allowances'
-import type { Place } from './paths'
 import type { Reply } from './reply'
 
 /** What the app needs of a request. listener.ts and route-handler.ts each make one. */
@@ -26,6 +25,14 @@ export interface Connection {
   openStream(headers: Record<string, string>): Response
   /** Ends the answer with a failure, so that a client cannot take half of it for the whole. */
   cut(): void
+}
+
+/** A request's path, in its one spelling: its id is safe for a URL, and it has no spare slash. */
+export interface Place {
+  path: string
+  routed: string
+  /** Empty if it has none. */
+  id: string
 }
 
 /** One request on its way through the app. */
