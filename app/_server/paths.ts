@@ -65,7 +65,7 @@ function respell(prefix: string, rest: string, kind: IdKind, suffixes: string[])
   return withId(prefix, wellFormedId(kind, trimmed) ?? safeId(kind, rest))
 }
 
-export function placeOf(path: string): Place {
+export function readPlace(path: string): Place {
   if (WITHOUT_ID.has(path)) return withoutId(path)
   if (!path.startsWith('/')) throw new Problem('malformed', 'The target of a request must be a path.')
   if (percentDecode(path) === null)
@@ -75,7 +75,7 @@ export function placeOf(path: string): Place {
   const account = NONCE_PATH.exec(path)?.[1]
   if (account) return withId('/', safeId('account', account), '/nonce')
   const tidy = path.replace(/[/\\]+/g, '/').replace(/(?<=.)\/$/, '')
-  const place = tidy === path ? null : placeOf(tidy)
+  const place = tidy === path ? null : readPlace(tidy)
   // Tidying may have changed an id that holds slashes.
   return place?.path.split('/').length === tidy.split('/').length ? place : withoutId(tidy)
 }

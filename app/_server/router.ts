@@ -9,7 +9,7 @@ import { queryReader } from './api/query'
 import { ROUTES } from './api/route-table'
 import { PAGES } from './pages/page-table'
 import type { Pages } from './pages/pages'
-import { placeOf, routedPath } from './paths'
+import { readPlace, routedPath } from './paths'
 import { COMMON_HEADERS, problemReply, type Reply } from './reply'
 import { send, type Handler, type RouteContext, type Visit } from './visit'
 
@@ -69,7 +69,7 @@ export function createRouter(explorer: Explorer, services: Services, pages: Page
   // `answerErrors` takes it from here.
   router.onError((error) => Promise.reject(error))
   return (visit) => {
-    visit.place = placeOf(visit.path)
+    visit.place = readPlace(visit.path)
     return router.fetch(visit.connection.request, visit)
   }
 }

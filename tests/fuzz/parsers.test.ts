@@ -4,7 +4,7 @@ import { Readable } from 'node:stream'
 import { gzipSync } from 'node:zlib'
 import fc from 'fast-check'
 import { describe, expect, test } from 'vitest'
-import { placeOf } from '../../app/_server/paths'
+import { readPlace } from '../../app/_server/paths'
 import { decodeCursor, encodeCursor } from '../../indexer/queries/paging'
 import { readSearchText } from '../../indexer/queries/search-text'
 import { readBlockFile } from '../../node/files/block-file'
@@ -61,7 +61,7 @@ describe('ids, search text, cursors and paths', () => {
             const read = [
               parse(spelling),
               readSearchText(spelling)[kind],
-              placeOf(start + encodeURIComponent(spelling)).path,
+              readPlace(start + encodeURIComponent(spelling)).path,
             ]
             expect(read).toEqual([
               bytes.toString('base64'),
@@ -75,17 +75,18 @@ describe('ids, search text, cursors and paths', () => {
     ))
 
   test('spare slashes before an id are dropped, and those inside one are never', () => {
-    expect(placeOf('/api//v1/blocks//7/raw/')).toEqual(placeOf('/api/v1/blocks/7/raw'))
-    expect(placeOf('/api//v1/blocks/7').id).toBe('7')
-    expect(parseAccount(placeOf('/address/a//b').id)).toBe('a//b')
-    expect(placeOf('//address/a//b').id).toBe('')
+    expect(readPlace('/api//v1/blocks//7/raw/')).toEqual(readPlace('/api/v1/blocks/7/raw'))
+    expect(readPlace('/api//v1/blocks/7').id).toBe('7')
+    expect(parseAccount(readPlace('/address/a//b').id)).toBe('a//b')
+    expect(readPlace('//address/a//b').id).toBe('')
+    expect(readPlace('/somebody/nonce/')).toEqual(readPlace('/somebody/nonce'))
   })
 
   test("any text can be read, and any account's link leads back to it", () =>
     fc.assert(
       fc.property(text, (typed) => {
         for (const { keys } of readSearchText(typed).prefixes) expect(keys.low).toBeLessThanOrEqual(keys.high)
-        expect(parseAccount(placeOf(`/address/${accountUrlId(typed)}`).id)).toBe(typed)
+        expect(parseAccount(readPlace(`/address/${accountUrlId(typed)}`).id)).toBe(typed)
       }),
       runs(3000),
     ))

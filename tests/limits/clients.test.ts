@@ -5,6 +5,7 @@ import { setTimeout } from 'node:timers/promises'
 import { afterEach, describe, expect, onTestFinished, test, vi } from 'vitest'
 import { Allowances, ClientJob } from '../../app/_server/clients/allowances'
 import { createLimitedServer, limitConnections } from '../../app/_server/listener/limited-server'
+import { Pages } from '../../app/_server/pages/pages'
 import { IndexConnection } from '../../indexer/index-connection'
 import { urlId } from '../../node/protocol/ids'
 import { LIMITS } from '../../node/protocol/limits'
@@ -31,14 +32,14 @@ const open = (client: string, path: string) => rawClient(url, head(`GET ${path}`
 const get = (client: string, path: string) => ask(url, path, { headers: { 'x-forwarded-for': client } })
 const times = <Item>(length: number, make: (n: number) => Item) => Array.from({ length }, (_, n) => make(n))
 
-/** Counts the reads of the index, and makes each of them take this long. */
-function slowReads(ms: number) {
+/** Counts the reads of the index, and makes each of them wait for so many milliseconds, or for a promise. */
+function slowReads(wait: number | Promise<void>) {
   const { read } = IndexConnection.prototype
   return vi.spyOn(IndexConnection.prototype, 'read').mockImplementation(async function (
     this: IndexConnection,
     ...args
   ) {
-    await setTimeout(ms)
+    await (typeof wait === 'number' ? setTimeout(wait) : wait)
     return read.apply(this, args)
   }).mock
 }
@@ -112,6 +113,34 @@ test('a client holds only so many streams and requests, and gets them back when 
   })
   for (const { socket } of [...posts, ...streams]) socket.destroy()
   await until(async () => (await refusalOf('/api/v1/events')) === 200)
+})
+
+test("waiting for another's page counts as a request under way, needs no route, and outlasts that other", async () => {
+  let release!: () => void
+  const reads = slowReads(new Promise<void>((resolve) => (release = resolve)))
+  const routed = vi.spyOn(Pages.prototype, 'serve').mock
+  const left = vi.spyOn(ClientJob.prototype, 'leave').mock
+  // A new minute would begin another rendering.
+  vi.spyOn(Date, 'now').mockReturnValue(Date.now())
+  const [starter, client, path] = [newClient(), newClient(), '/blocks?page=2']
+  const first = await open(starter, path)
+  await until(() => reads.calls.length > 0)
+  const tabs: (typeof first)[] = []
+  await until(async () => {
+    tabs.push(...(await Promise.all(times(5, () => open(client, path)))))
+    return tabs.some(({ text }) => text.includes('One client may have 150 requests under way.'))
+  })
+  expect(routed.calls).toHaveLength(1)
+
+  first.socket.destroy()
+  await until(() => left.contexts.some((job: any) => job.client === starter))
+  release()
+  await until(() => tabs.every(({ text }) => text))
+  expect(tabs.filter(({ text }) => text.startsWith('HTTP/1.1 200')).length).toBeGreaterThanOrEqual(
+    LIMITS.clientRequests,
+  )
+  await until(async () => (await get(client, '/api/v1/blocks/39')).status === 200)
+  for (const { socket } of tabs) socket.destroy()
 })
 
 test('a download that is left midway gives its place back', async () => {

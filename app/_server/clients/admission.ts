@@ -1,4 +1,4 @@
-import type { Middleware } from '../visit'
+import type { Middleware, Visit } from '../visit'
 import type { Allowances } from './allowances'
 import { clientOf } from './clients'
 import type { UnreadAnswers } from './unread-answers'
@@ -14,17 +14,19 @@ export function admitClient(allowances: Allowances, unread: UnreadAnswers, trust
   }
 }
 
-/** Runs the rest in its client's turn, and stops it if the client leaves. */
-export const runAsJob: Middleware = (next) => (visit) => {
-  const { job } = visit
+/** Counts a request as under way while `serve` runs, and tells its job when the client leaves. */
+export function holdRequest<Answer>({ job, connection }: Visit, serve: () => Promise<Answer>): Promise<Answer> {
   job.hold('clientRequests')
-  // The first step is all that the route does before it waits for anything.
-  const served = job.step(async () => {}).then(() => next(visit))
+  const served = serve()
   const end = (): void => job.end()
-  visit.connection.response.on('close', () => {
+  connection.response.on('close', () => {
     job.leave()
     // A request counts until its work has stopped, so that leaving makes no room for more.
     served.then(end, end)
   })
   return served
 }
+
+/** Runs the rest in its client's turn. The first step is all that the route does before it waits for anything. */
+export const runAsJob: Middleware = (next) => (visit) =>
+  holdRequest(visit, () => visit.job.step(async () => {}).then(() => next(visit)))

@@ -7,7 +7,7 @@ import { send, type RouteContext, type Visit } from '../visit'
 import { isBuiltFile, pageRequestOf } from './page-request'
 import { RenderQueue } from './render-queue'
 import type { PageRequest, RenderCalls, RenderedPage } from './rendering'
-import { SharedPages } from './shared-pages'
+import { SharedPages, type Join } from './shared-pages'
 
 function keyOf(request: PageRequest): string {
   // Under `npm run dev`, a saved file changes a page without any event, so none is shared.
@@ -31,9 +31,11 @@ export class Pages {
     this.builtFiles = new RenderQueue(waitingPages)
   }
 
-  /** Finds a page only by the one spelling of its URL. */
-  kept(visit: Visit): KeptReply | undefined {
-    return IS_DEV_BUILD ? undefined : this.shared.get(keyOf(pageRequestOf(visit.target, visit)))
+  /** A page that is kept or on its way. Only the one spelling of its URL finds it. */
+  reuse(visit: Visit): KeptReply | Join | undefined {
+    if (IS_DEV_BUILD) return undefined
+    const key = keyOf(pageRequestOf(visit.target, visit))
+    return this.shared.get(key) ?? this.shared.underWay(key)
   }
 
   async serve({ env: visit, req }: RouteContext, route: string): Promise<Response> {

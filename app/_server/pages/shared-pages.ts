@@ -17,6 +17,9 @@ type Visitor = Job & Pick<ClientJob, 'onLeave'>
 /** Renders for one of the visitors, who is charged. The signal says that all of them have left. */
 type Make = (payer: Job, signal: AbortSignal) => Promise<Page>
 
+/** Gives null if all the rendering's visitors have left. */
+export type Join = (visitor: Visitor) => Promise<Page | null>
+
 interface Kept {
   page: Page
   state: number
@@ -28,6 +31,8 @@ interface Rendering {
   state: number | null
   /** Those who have not left. */
   visitors: number
+  queue: RenderQueue
+  make: Make
   /** Settles when it may begin. */
   ready: Promise<unknown>
   page: Promise<Page | null>
@@ -63,11 +68,19 @@ export class SharedPages {
     return isCurrent || isImmutable(kept.page) ? kept.page : undefined
   }
 
-  /** Joins a rendering that is new enough, or else adds one to the queue. Null if all its visitors have left. */
-  render(key: string, visitor: Visitor, queue: RenderQueue, make: Make): Promise<Page | null> {
+  /** The way to join a rendering that is new enough, if there is one. */
+  underWay(key: string): Join | undefined {
     const newest = this.renderings.get(key)
     const isNewEnough = newest && newest.visitors > 0 && (newest.state === null || newest.state === this.state())
-    const rendering = isNewEnough ? newest : this.add(key, queue, newest)
+    return isNewEnough ? (visitor): ReturnType<Join> => this.join(key, newest, visitor) : undefined
+  }
+
+  /** Joins a rendering, or else adds one to the queue. */
+  render(key: string, visitor: Visitor, queue: RenderQueue, make: Make): ReturnType<Join> {
+    return this.underWay(key)?.(visitor) ?? this.join(key, this.add(key, queue, make), visitor)
+  }
+
+  private join(key: string, rendering: Rendering, visitor: Visitor): ReturnType<Join> {
     rendering.visitors++
     visitor.onLeave = (): void => {
       if (--rendering.visitors > 0) return
@@ -77,15 +90,15 @@ export class SharedPages {
     // Each visitor queues for it, and the first whose turn comes begins it. So none waits behind another's other pages.
     const begin = async (): Promise<unknown> => {
       if (rendering.state !== null) return
-      rendering.settle(this.make(key, rendering, () => make(visitor, rendering.stopping.signal)))
+      rendering.settle(this.make(key, rendering, visitor))
       return rendering.page
     }
     // The page itself tells of a failure.
-    if (rendering.state === null) rendering.ready.then(() => queue.run(visitor, begin)).catch(() => {})
+    if (rendering.state === null) rendering.ready.then(() => rendering.queue.run(visitor, begin)).catch(() => {})
     return rendering.page.finally(() => (visitor.onLeave = undefined))
   }
 
-  private add(key: string, queue: RenderQueue, outdated: Rendering | undefined): Rendering {
+  private add(key: string, queue: RenderQueue, make: Make): Rendering {
     const giveRoomBack = queue.reserve()
     let settle!: Rendering['settle']
     const page = new Promise<Page | null>((resolve) => (settle = resolve)).finally(() => {
@@ -93,15 +106,24 @@ export class SharedPages {
       if (this.renderings.get(key) === rendering) this.renderings.delete(key)
     })
     // It waits for the outdated one. However fast the pool changes, a page then takes only one turn at a time.
-    const ready = Promise.allSettled([outdated?.page])
-    const rendering: Rendering = { state: null, visitors: 0, ready, page, settle, stopping: new AbortController() }
+    const ready = Promise.allSettled([this.renderings.get(key)?.page])
+    const rendering: Rendering = {
+      state: null,
+      visitors: 0,
+      queue,
+      make,
+      ready,
+      page,
+      settle,
+      stopping: new AbortController(),
+    }
     this.renderings.set(key, rendering)
     return rendering
   }
 
-  private async make(key: string, rendering: Rendering, make: () => Promise<Page>): Promise<Page | null> {
+  private async make(key: string, rendering: Rendering, payer: Job): Promise<Page | null> {
     const state = (rendering.state = this.state())
-    const page = await make()
+    const page = await rendering.make(payer, rendering.stopping.signal)
     // What was stopped midway is no page to show.
     if (rendering.stopping.signal.aborted) return null
     this.keep(key, page, state)
