@@ -5,7 +5,11 @@ import { createServer } from 'node:http'
 
 const [file, port] = process.argv.slice(2)
 const answers = JSON.parse(readFileSync(file, 'utf8'))
-for (const answer of answers) answer.body ??= Buffer.from(answer.base64, 'base64')
+for (const answer of answers) {
+  const bytes = Buffer.from(answer.body)
+  // Text leaves in one piece with the headers, as the API's does.
+  answer.body = answer.headers['content-encoding'] ? bytes : bytes.toString()
+}
 let turn = 0
 
 createServer((_request, response) => {

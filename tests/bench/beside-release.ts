@@ -2,7 +2,7 @@
 import { openConnection, requestsPerSecond } from './load'
 import type { Served } from './product'
 import { figuresOf, higher, report, shown, type Figure } from './report'
-import { questions } from './routes'
+import { questions, uncached } from './routes'
 import { randomIds } from './serving'
 import type { Setting } from './setting'
 import { inTurns, median, type Side } from './turns'
@@ -51,10 +51,9 @@ export async function compareRoutes({ repeats, small, large }: Setting, nodes: S
   for (const name of Object.keys(paths[0]!)) {
     // The release has no such route, or would ignore the filter.
     if (/for shops|, transfers$/.test(name)) continue
-    const times = await inTurns(repeats * (name.startsWith('API') ? 5 : 2), (side, turn) => {
-      const path = paths[side]![name]!()
-      return connections[side]!.time(`${path}${path.includes('?') ? '&' : '?'}_n=${turn}`)
-    })
+    const times = await inTurns(repeats * (name.startsWith('API') ? 5 : 2), (side, turn) =>
+      connections[side]!.time(uncached(paths[side]![name]!(), turn)),
+    )
     rows.push({ ratio: 1 / medianRatio(times), from: `${name}: ${medians(times)} ms` })
   }
   for (const { close } of connections) close()

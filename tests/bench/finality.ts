@@ -3,6 +3,7 @@ import { nearlyEmptyChain, transferChain, type BenchChain } from './chains'
 import { runTimed } from './product'
 import { higher, report, shown } from './report'
 import { placeOf, type Setting } from './setting'
+import { inTurns } from './turns'
 
 const MOST_ROUNDS = 3
 
@@ -22,13 +23,10 @@ export async function measureFinality(basics: Basics, cache: string) {
     ['The same for nearly empty blocks', 0.7, (finality) => nearlyEmptyChain(cache, basics.empty, finality)],
   ] satisfies [string, number, (finality: boolean) => BenchChain][]
   for (const [measure, target, chainOf] of pairs) {
-    const [plain, final] = [chainOf(false), chainOf(true)]
-    let [plainRate, finalRate] = [0, 0]
-    // They take turns and each keeps its best, so that a busy spell of the machine slows neither alone.
-    for (let round = 0; round < Math.min(MOST_ROUNDS, basics.repeats); round++) {
-      plainRate = Math.max(plainRate, await blocksPerSecond(basics, plain))
-      finalRate = Math.max(finalRate, await blocksPerSecond(basics, final))
-    }
+    const chains = [chainOf(false), chainOf(true)] as const
+    const rates = await inTurns(Math.min(MOST_ROUNDS, basics.repeats), (side) => blocksPerSecond(basics, chains[side]))
+    // Each keeps its best, so that a busy spell of the machine slows neither alone.
+    const [plainRate, finalRate] = [Math.max(...rates[0]), Math.max(...rates[1])]
     report(measure, finalRate / plainRate, higher(target), `${shown(finalRate)} ÷ ${shown(plainRate)} blocks/s`)
   }
 }

@@ -5,8 +5,12 @@ import { latenciesDuring, openConnection, percentile } from './load'
 import { getJson, type Served } from './product'
 import { lower, report, shown } from './report'
 import type { Setting } from './setting'
+import { inTurns } from './turns'
 
 const GETTING_PAID = 'for shops: '
+
+/** No two turns have the same URL, so no answer comes from the cache. */
+export const uncached = (path: string, turn: number) => `${path}${path.includes('?') ? '&' : '?'}_n=${turn}`
 
 export async function questions(
   { url }: Served,
@@ -169,14 +173,9 @@ export async function measureRoutes(setting: Setting, small: Served, large: Serv
   ]
   const rows = []
   for (const name of Object.keys(sides[0]!.paths)) {
-    const times: number[][] = [[], []]
-    for (let round = 0; round < setting.repeats * (name.startsWith('API') ? 5 : 1); round++) {
-      for (const [side, { paths, connection }] of sides.entries()) {
-        const path = paths[name]!()
-        // No two URLs are alike, so no answer comes from the cache.
-        times[side]!.push(await connection.time(`${path}${path.includes('?') ? '&' : '?'}_n=${round}`))
-      }
-    }
+    const times = await inTurns(setting.repeats * (name.startsWith('API') ? 5 : 1), (side, turn) =>
+      sides[side]!.connection.time(uncached(sides[side]!.paths[name]!(), turn)),
+    )
     const [onSmall, onLarge] = times.map((each) => percentile(each, 0.5)) as [number, number]
     rows.push({ name, ratio: onLarge / onSmall, from: `${name}: ${shown(onLarge)} ÷ ${shown(onSmall)} ms` })
   }

@@ -81,17 +81,26 @@ function basicsOf(side: Side) {
   return { ...size, folder, databaseUrl: flags.databaseUrl }
 }
 
+function once<Value>(make: () => Value) {
+  let value: Value | undefined
+  return () => (value ??= make())
+}
+const chains = {
+  small: once(() => transferChain(cache, size.small)),
+  large: once(() => transferChain(cache, size.large)),
+  empty: once(() => nearlyEmptyChain(cache, size.empty)),
+}
 /** Its chains take minutes to build, so each is built only for a part that reads it. */
 const settingOf = (side: Side): Setting => ({
   ...basicsOf(side),
   get small() {
-    return transferChain(cache, size.small)
+    return chains.small()
   },
   get large() {
-    return transferChain(cache, size.large)
+    return chains.large()
   },
   get empty() {
-    return nearlyEmptyChain(cache, size.empty)
+    return chains.empty()
   },
 })
 
@@ -128,8 +137,7 @@ if (wants('import', 'peer'))
     const rate = await measureImport(settingOf(side))
     if (wants('peer')) await measurePeerSync(settingOf(side), rate)
   })
-if (wants('payloads'))
-  await measure((side) => measureLongPayloads(basicsOf(side), cache, transferChain(cache, size.small)))
+if (wants('payloads')) await measure((side) => measureLongPayloads(basicsOf(side), cache, chains.small()))
 if (wants('start')) await measure((side) => measureStartUp(settingOf(side)))
 if (wants('pages'))
   await serving('small', async (nodes) => {

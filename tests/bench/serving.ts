@@ -1,15 +1,13 @@
-import { writeFileSync } from 'node:fs'
-import { join } from 'node:path'
 import { fileURLToPath } from 'node:url'
 import { gzipSync } from 'node:zlib'
 import { urlId } from '../../node/protocol/ids'
+import { besideBare, getAnswer } from './beside-bare'
 import { seededRandom, type BenchChain } from './chains'
 import { latenciesDuring, percentile, requestsPerSecond } from './load'
-import { freePort } from '../support/ports'
-import { getJson, serve, startNode, waitFor, type Served } from './product'
+import { getJson, serve, startNode, type Served } from './product'
 import { higher, lower, report, shown } from './report'
 import { placeOf, type Setting } from './setting'
-import { inTurns, mean, type Side } from './turns'
+import { inTurns, median } from './turns'
 
 const TURNS = 10
 const COUNT_LINES = fileURLToPath(new URL('count-lines.js', import.meta.url))
@@ -32,21 +30,11 @@ export function serveImported(setting: Setting, name: 'small' | 'large') {
   return serve([...place.flags, '--nb'])
 }
 
-async function againstBare(setting: Setting, node: Served, nextPath: () => string) {
+async function againstBare({ folder, loadSeconds }: Setting, node: Served, nextPath: () => string) {
   const answers = []
-  for (let count = 0; count < 60; count++) {
-    const response = await fetch(node.url + nextPath())
-    const headers = [...response.headers].filter(([name]) => !['date', 'connection', 'keep-alive'].includes(name))
-    answers.push({ headers: Object.fromEntries(headers), body: await response.text() })
-  }
-  const [file, port] = [join(setting.folder, 'answers.json'), await freePort()]
-  writeFileSync(file, JSON.stringify(answers))
-  const bare = startNode([fileURLToPath(new URL('bare-server.js', import.meta.url)), file, port])
-  await waitFor(bare, () => fetch(`http://127.0.0.1:${port}`))
-  const rate = (side: Side) => requestsPerSecond(side ? port : node.port, nextPath, setting.loadSeconds / 4)
-  const [ours, theirs] = (await inTurns(TURNS, rate, 1)).map(mean) as [number, number]
-  await bare.stop()
-  return [ours / theirs, `${shown(ours)} ÷ ${shown(theirs)}`] as const
+  for (let count = 0; count < 60; count++) answers.push(await getAnswer(node.url + nextPath()))
+  const rate = (port: number) => requestsPerSecond(port, nextPath, loadSeconds / 4)
+  return besideBare({ folder, node, answers, turns: TURNS, warmUps: 1 }, rate)
 }
 
 export async function measureThroughput(setting: Setting, node: Served) {
@@ -85,15 +73,12 @@ export async function measureScripts({ url }: Served) {
 }
 
 export async function measureStartUp(setting: Setting) {
-  const times = { small: [] as number[], large: [] as number[] }
-  for (let round = 0; round < Math.min(5, setting.repeats); round++) {
-    for (const name of ['small', 'large'] as const) {
-      const node = await serveImported(setting, name)
-      times[name].push(node.readySeconds)
-      await node.stop()
-    }
-  }
-  const [small, large] = [percentile(times.small, 0.5), percentile(times.large, 0.5)]
+  const times = await inTurns(Math.min(5, setting.repeats), async (side) => {
+    const node = await serveImported(setting, side ? 'large' : 'small')
+    await node.stop()
+    return node.readySeconds
+  })
+  const [small, large] = [median(times[0]), median(times[1])]
   report('Start-up to ready, small', small, { better: 'lower', unit: 's' })
   report('Start-up to ready, large', large, { better: 'lower', unit: 's' })
   report('Start-up to ready, large ÷ small', large / small, lower(1.5, 1.1))
