@@ -79,11 +79,7 @@ export class BlockValidator {
   }
 
   /** Applies a block whose header has passed. An earlier result is no candidate, since it would keep its own state. */
-  apply(
-    candidate: Candidate & Partial<Record<'applied' | 'state', never>>,
-    parent: ConsensusState,
-    read: ReadAccount,
-  ): Valid | Refused {
+  apply(candidate: Candidate, parent: ConsensusState, read: ReadAccount): Valid | Refused {
     const { hash, block, transferFault } = candidate
     const applied = applyBlock(this.rules, block, read, transferFault)
     if (!isFault(applied))

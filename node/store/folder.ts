@@ -34,10 +34,10 @@ function readIfThere(path: string): string | undefined {
   return existsSync(path) ? readFileSync(path, 'utf8') : undefined
 }
 
-/** The old file may be root's, or a link to another. */
-function createAnew(path: string): number {
+/** The old file may be root's, or a link to another. So it goes, and its path is for creating a new one with `wx`. */
+function vacated(path: string): string {
   rmSync(path, { force: true })
-  return openSync(path, 'wx')
+  return path
 }
 
 /** LevelDB can hide damage by rewriting its files, so the folder remembers that it was found. */
@@ -60,12 +60,7 @@ export function readTableSums(folder: string): Set<string> {
 }
 
 export function keepTableSums(folder: string, sums: string[]): void {
-  const file = createAnew(join(folder, SUMS))
-  try {
-    writeFileSync(file, sums.join('\n'))
-  } finally {
-    closeSync(file)
-  }
+  writeFileSync(vacated(join(folder, SUMS)), sums.join('\n'), { flag: 'wx' })
 }
 
 /**
@@ -81,7 +76,7 @@ export class WriteCount {
     const counted = Number(withoutChecksum(WRITES, readIfThere(path) ?? ''))
     if (stored < counted)
       throw new StoreDamage(folder, `the last ${counted - stored} of its ${counted} writes are lost`)
-    this.file = createAnew(path)
+    this.file = openSync(vacated(path), 'wx')
     this.set(stored)
   }
 
