@@ -1,4 +1,5 @@
 // Adds up an account's transfers by the other party.
+import { LIMITS } from '../../node/protocol/limits'
 import type { Address } from '../../node/protocol/types'
 import { accountText } from '../database/codec'
 import { expression, selectFrom, table, type RowOf } from '../database/sql'
@@ -98,8 +99,14 @@ export class Counterparties {
     }
   }
 
-  /** Greatest total first, and equal ones by address. With a direction, only that direction counts. */
-  ranked(direction: Direction | undefined): Counterparty[] {
+  /**
+   * Greatest total first, and equal ones by address. With a direction, only that direction counts. Long runs are
+   * sorted in a `step` each, and the last sort has only to merge them.
+   */
+  async ranked(
+    direction: Direction | undefined,
+    step: (sort: () => Promise<unknown>) => Promise<unknown>,
+  ): Promise<Counterparty[]> {
     const [ofIn, ofOut] = [Number(direction !== 'out'), Number(direction !== 'in')]
     const parties = [...this.byAddress.values()].filter(
       ({ incoming, outgoing }) => ofIn * incoming + ofOut * outgoing > 0,
@@ -115,6 +122,12 @@ export class Counterparties {
       quotients[y]! - quotients[x]! ||
       remainders[y]! - remainders[x]! ||
       (parties[x]!.address < parties[y]!.address ? -1 : 1)
-    return [...parties.keys()].sort(greatestFirst).map((at) => parties[at]!)
+    const [unsorted, runs]: [number[], number[][]] = [[...parties.keys()], []]
+    while (unsorted.length > LIMITS.sortedRows)
+      await step(async () => runs.push(unsorted.splice(-LIMITS.sortedRows).sort(greatestFirst)))
+    return unsorted
+      .concat(...runs)
+      .sort(greatestFirst)
+      .map((at) => parties[at]!)
   }
 }

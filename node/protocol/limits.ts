@@ -119,6 +119,7 @@ export const LIMITS = {
   scannedEntries: 10_000,
   countedRows: 5000,
   summedEntries: 1000,
+  sortedRows: 10_000,
   rankedHolders: 1000,
   keptRankingRows: 200_000,
   longReads: 2,

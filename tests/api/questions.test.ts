@@ -396,3 +396,17 @@ describe('with a long history', () => {
     expect(await auditOf(server)).toEqual([])
   })
 })
+
+test('counterparties that are sorted in several runs are ranked as one list', async () => {
+  const main = new Branch(poaGenesis())
+  const paid = Array.from({ length: 23 }, (_, n) => ({ to: person(`party ${n}`), amount: 1 + ((7 * n) % 10) }))
+  main.mine(paid.map(({ to, amount }) => main.transfer(alice, to, amount)))
+  const server = await startServer({ genesis: main.genesis })
+  await server.feed(main.blocks)
+  lowerLimits({ sortedRows: 5 })
+  const { items } = await askerOf(() => server)(`${ofAlice}/counterparties`)
+  paid.sort((x, y) => y.amount - x.amount || (x.to.address < y.to.address ? -1 : 1))
+  expect(items.map(({ address, sent }) => [address, Number(sent)])).toEqual(
+    paid.map(({ to, amount }) => [to.address, amount]),
+  )
+})

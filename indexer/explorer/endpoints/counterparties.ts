@@ -28,7 +28,7 @@ async function rank(step: Step, accountId: number, { low, high }: Span, directio
     const sequences = { low: first, high: Math.min(high, first + LIMITS.summedEntries - 1) }
     await step((snapshot) => parties.addEntries(snapshot, sequences))
   }
-  return { rows: parties.ranked(direction), total: parties.total }
+  return { rows: await parties.ranked(direction, step), total: parties.total }
 }
 
 async function counterparties(
