@@ -17,6 +17,8 @@ afterAll(async () => {
   } finally {
     vi.restoreAllMocks().unstubAllEnvs()
     Object.assign(LIMITS, limits)
+    // Rendering a page leaves its network's unit here.
+    Reflect.deleteProperty(globalThis, Symbol.for('ncoin.currency'))
     for (const name of Object.keys(process.env))
       if (!(name in variables || OF_NEXT.test(name))) delete process.env[name]
   }
