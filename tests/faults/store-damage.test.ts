@@ -60,6 +60,15 @@ function edit(path: string, change: (bytes: Buffer) => unknown) {
   writeFileSync(path, bytes, { flag: 'r+' })
 }
 
+/** A running node merges tables when it likes, and damage to one that it has already copied would be no damage. */
+async function mergeTables(data: string) {
+  const db = new Level(data, { compression: false })
+  await db.open()
+  await db.compactRange('', '\uffff')
+  await db.close()
+  expect(filesIn(data, /\.ldb$/)).toHaveLength(1)
+}
+
 /** One bit makes 25 into 65. */
 const raiseBalance = (data: string) =>
   edit(filesIn(data, /\.ldb$/)[0]!, (bytes) => (bytes[bytes.indexOf('{"value":25,') + 9]! ^= 0b100))
@@ -140,9 +149,10 @@ test('a log that was closed before its end reached the disk is a hole, and is fo
 
 test('a balance that changes under a running node is not spent, and the folder stays refused but can be exported', async () => {
   const data = copyOf()
+  await mergeTables(data)
   const { client, exited } = await startNcoin(['-d', data])
   raiseBalance(data)
-  await expect(client.submit(branch.transfer(carol, bob, 60))).rejects.toThrow()
+  await expect(client.submit(branch.transfer(carol, bob, 60))).rejects.toThrow(/^unavailable: .* is stopping/)
   expect(await exited).toMatchObject({ status: 1, stderr: expect.stringMatching(DAMAGED) })
 
   await rewrite(data, KEY.lastBlock, (value) => value)
