@@ -5,7 +5,7 @@ import tseslint from 'typescript-eslint'
 
 /** These parts of the node run in a browser too, except for the files in NEEDS_NODE_JS. */
 const PURE = ['protocol', 'consensus', 'support']
-const NEEDS_NODE_JS = ['pace', 'package-root', 'repeater']
+const NEEDS_NODE_JS = ['native-gate', 'pace', 'package-root', 'repeater']
 const IMPURE = readdirSync(new URL('node', import.meta.url))
   .map((name) => name.replace('.ts', ''))
   .filter((name) => !PURE.includes(name))

@@ -1,7 +1,8 @@
-import { Worker } from 'node:worker_threads'
+import type { Worker } from 'node:worker_threads'
 import { createBirpc, type BirpcReturn } from 'birpc'
 import { exhaustMap, ignoreElements, interval, merge, Subject, type Observable } from 'rxjs'
 import { UserError } from '../../node/protocol/refusal'
+import { GatedWorker } from '../../node/support/native-gate'
 import { messageOf } from '../../node/support/text'
 import { workerPath } from '../../node/support/package-root'
 import * as indexErrors from '../database/errors'
@@ -14,7 +15,7 @@ const ERRORS: Record<string, new (message: string) => Error> = { ...indexErrors,
 const revive = ({ name, message }: PostedError): Error => new (ERRORS[name] ?? Error)(message)
 
 const startWorker = (): Worker =>
-  new Worker(workerPath('index-worker'), { resourceLimits: { maxYoungGenerationSizeMb: 48 } })
+  new GatedWorker(workerPath('index-worker'), { resourceLimits: { maxYoungGenerationSizeMb: 48 } })
 
 let loaded: Worker | undefined
 

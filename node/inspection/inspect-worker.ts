@@ -4,7 +4,7 @@ import type { Genesis } from '../protocol/types'
 import { fastCurve } from './native-curve'
 import { runTask, type Task, type TaskKind, type TaskResult } from './tasks'
 
-const rules = rulesOf(Piscina.workerData as Genesis, fastCurve)
+const rules = rulesOf((Piscina.workerData as { genesis: Genesis }).genesis, fastCurve)
 
 export default function inspectAll(task: Task): TaskResult<TaskKind>[] {
   return runTask(rules, task)

@@ -3,6 +3,7 @@ import { Piscina } from 'piscina'
 import type { InspectedTransfer, Inspection } from '../consensus/inspect'
 import type { Rules } from '../consensus/rules'
 import type { Fault } from '../protocol/refusal'
+import { NativeGate } from '../support/native-gate'
 import { inSlices } from '../support/slices'
 import { workerPath } from '../support/package-root'
 import { runTask, type Task, type TaskKind, type TaskResult } from './tasks'
@@ -23,6 +24,7 @@ export function totalLength(texts: string[]): number {
 /** Runs the stateless checks in worker threads, which start when there is work and end when there is none. */
 export class Inspector {
   private workers: Piscina<Task, unknown> | null = null
+  private gate: NativeGate | undefined
   private lastCallAt = -Infinity
 
   constructor(private readonly rules: Rules) {}
@@ -48,6 +50,7 @@ export class Inspector {
   async close(): Promise<void> {
     const { workers } = this
     this.workers = null
+    await this.gate?.close()
     await workers?.destroy()
   }
 
@@ -61,9 +64,10 @@ export class Inspector {
   }
 
   private startWorkers(): Piscina<Task, unknown> {
+    this.gate = new NativeGate()
     const workers = new Piscina<Task, unknown>({
       filename: workerPath('inspect-worker'),
-      workerData: this.rules.genesis,
+      workerData: { ...this.gate.workerData, genesis: this.rules.genesis },
       minThreads: 0,
       maxThreads: Math.min(availableParallelism(), 8),
       // A second task waits in the worker, so that it never idles while the main thread is busy.

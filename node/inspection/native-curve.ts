@@ -1,5 +1,6 @@
 import { createRequire } from 'node:module'
 import type { Curve } from '../protocol/keys'
+import { throughGate } from '../support/native-gate'
 
 /** One build of libsecp256k1. Both functions may throw for bad input. */
 interface Build {
@@ -19,8 +20,8 @@ function nativeBuild(): Build | null {
   try {
     const native = require('secp256k1/bindings') as typeof import('secp256k1')
     return {
-      decompress: (key, point) => void native.publicKeyConvert(key, false, point),
-      verify: (signature, hash, point) => native.ecdsaVerify(signature, hash, point),
+      decompress: (key, point) => void throughGate(() => native.publicKeyConvert(key, false, point)),
+      verify: (signature, hash, point) => throughGate(() => native.ecdsaVerify(signature, hash, point)),
     }
   } catch {
     return null

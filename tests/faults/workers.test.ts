@@ -62,7 +62,8 @@ test('a worker that dies while it checks signatures is replaced, and no block is
   const branch = payments(40)
   const server = await startLogged({ genesis: branch.genesis })
   let started = 0
-  onWorker((worker) => started++ === 0 && worker.once('message', () => worker.terminate()))
+  // It ends before its task reaches it, since this goes round the gate of its native calls.
+  onWorker((worker) => started++ === 0 && worker.prependOnceListener('message', () => worker.terminate()))
   await server.feed(branch.blocks)
   expect(started).toBeGreaterThan(1)
   await expectToShow(server, branch)

@@ -1,4 +1,5 @@
-import { Worker, type MessagePort } from 'node:worker_threads'
+import type { MessagePort, Worker } from 'node:worker_threads'
+import { GatedWorker } from '../../../node/support/native-gate'
 import { messageOf } from '../../../node/support/text'
 import { workerPath } from '../../../node/support/package-root'
 import type { ReaderRole, ReaderSetup } from './messages'
@@ -15,7 +16,7 @@ export type Launch = (role: ReaderRole, setup: ReaderSetup) => Thread
 
 /** The thread loads its code at once. It keeps the process alive only from when it gets its setup. */
 function load(role: ReaderRole): (setup: ReaderSetup) => Thread {
-  const worker = new Worker(workerPath(`${role}-worker`))
+  const worker = new GatedWorker(workerPath(`${role}-worker`))
   let failure: string | undefined
   worker.on('error', (error) => (failure = (error instanceof Error && error.stack) || messageOf(error)))
   const ended = new Promise<string>((resolve) =>

@@ -1,5 +1,6 @@
 import Libsql from 'libsql'
 import { LRUCache } from 'lru-cache'
+import { throughGate } from '../../../node/support/native-gate'
 import type { Role } from '../database'
 import { UnusableIndex } from '../errors'
 import { packingOf, type Packing, type Value } from './packing'
@@ -35,13 +36,13 @@ export class SqliteConnection {
     path: string,
     private readonly role: Role,
   ) {
-    this.db = new Libsql(role === 'writer' ? path : ':memory:')
+    this.db = throughGate(() => new Libsql(role === 'writer' ? path : ':memory:'))
     this.script('PRAGMA busy_timeout = 5000')
     if (role === 'reader') this.run(`ATTACH ? AS ${ATTACHED}`, [path])
   }
 
   get inTransaction(): boolean {
-    return this.db.inTransaction
+    return throughGate(() => this.db.inTransaction)
   }
 
   /** Rows as lists. Integers are numbers: none that we store passes 2^53. */
@@ -73,9 +74,9 @@ export class SqliteConnection {
   close(): void {
     this.prepared.clear()
     try {
-      if (this.role === 'reader') this.db.exec(`DETACH ${ATTACHED}`)
+      if (this.role === 'reader') this.script(`DETACH ${ATTACHED}`)
     } finally {
-      this.db.close()
+      throughGate(() => this.db.close())
     }
   }
 
@@ -95,7 +96,7 @@ export class SqliteConnection {
 
   private guard<Result>(sql: string, act: () => Result): Result {
     try {
-      return act()
+      return throughGate(act)
     } catch (caught) {
       this.prepared.delete(sql)
       if (caught === this.lastFailure) throw caught
