@@ -6,6 +6,7 @@ import { hashInlineCode } from '../../app/_server/pages/inline-code'
 import { RenderQueue } from '../../app/_server/pages/render-queue'
 import type { RenderedPage } from '../../app/_server/pages/rendering'
 import { SharedPages } from '../../app/_server/pages/shared-pages'
+import { abandoned } from '../../indexer/explorer/job'
 import { hashBlock, hashTransaction } from '../../node/protocol/hash'
 import { urlId } from '../../node/protocol/ids'
 import { LIMITS } from '../../node/protocol/limits'
@@ -112,7 +113,7 @@ describe('the sharing', () => {
     const allowances = new Allowances()
     const jobOf = (client: string) => allowances.jobFor(client)
     const visit = (key: string, job = jobOf('loopback')) =>
-      shared.render(key, job, queue, (_payer, signal) => {
+      shared.render(key, 'route', job, queue, (_payer, signal) => {
         state.keys.push(key)
         state.signals.push(signal)
         return new Promise((end) => state.begun.push(end))
@@ -130,9 +131,9 @@ describe('the sharing', () => {
     await until(() => state.begun.length === 1)
     const late = [1, 2, 3].map(() => (state.generation++, visit('/')))
     await end(0, 'old')
-    expect([(await early)!.tip, shared.get('/')]).toEqual(['old', undefined])
+    expect([(await early).tip, shared.get('/')]).toEqual(['old', undefined])
     await end(1, 'new')
-    expect((await Promise.all(late)).map((page) => page!.tip)).toEqual(['new', 'new', 'new'])
+    expect((await Promise.all(late)).map((page) => page.tip)).toEqual(['new', 'new', 'new'])
     expect(state.begun).toHaveLength(2)
   })
 
@@ -154,14 +155,14 @@ describe('the sharing', () => {
   test('stops a rendering when its last visitor leaves, and gives what was stopped to nobody', async () => {
     const { state, shared, visit, end, jobOf } = setUp()
     const jobs = [jobOf('a'), jobOf('b')]
-    const pages = jobs.map((job) => visit('/', job))
+    const pages = jobs.map((job) => visit('/', job).catch((error) => error))
     await until(() => state.begun.length === 1)
     expect(jobs.map((job) => (job.leave(), state.signals[0]!.aborted))).toEqual([false, true])
     const later = visit('/')
     await end(0, 'stopped')
-    expect([await Promise.all(pages), shared.get('/')]).toEqual([[null, null], undefined])
+    expect([await Promise.all(pages), shared.get('/')]).toEqual([[abandoned(), abandoned()], undefined])
     await end(1, 'whole')
-    expect((await later)!.tip).toBe('whole')
+    expect((await later).tip).toBe('whole')
   })
 
   test('frees the room of a waiting page as soon as its visitor leaves', async () => {
@@ -171,7 +172,7 @@ describe('the sharing', () => {
       const job = jobOf('a')
       const page = visit(`/${n}`, job)
       job.leave()
-      expect(await page).toBeNull()
+      await expect(page).rejects.toThrow(abandoned())
     }
     expect(state.keys).toEqual(['/slow', '/slower'])
   })

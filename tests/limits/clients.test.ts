@@ -139,7 +139,8 @@ test("waiting for another's page counts as a request under way, needs no route, 
   expect(tabs.filter(({ text }) => text.startsWith('HTTP/1.1 200')).length).toBeGreaterThanOrEqual(
     LIMITS.clientRequests,
   )
-  await until(async () => (await get(client, '/api/v1/blocks/39')).status === 200)
+  const { allowance } = await until((): any => left.contexts.find((job: any) => job.client === client))
+  await until(() => allowance.held.clientRequests === 0)
   for (const { socket } of tabs) socket.destroy()
 })
 

@@ -7,7 +7,7 @@ import { send, type RouteContext, type Visit } from '../visit'
 import { isBuiltFile, pageRequestOf } from './page-request'
 import { RenderQueue } from './render-queue'
 import type { PageRequest, RenderCalls, RenderedPage } from './rendering'
-import { SharedPages, type Join } from './shared-pages'
+import { SharedPages, type PageUnderWay } from './shared-pages'
 
 function keyOf(request: PageRequest): string {
   // Under `npm run dev`, a saved file changes a page without any event, so none is shared.
@@ -32,7 +32,7 @@ export class Pages {
   }
 
   /** A page that is kept or on its way. Only the one spelling of its URL finds it. */
-  reuse(visit: Visit): KeptReply | Join | undefined {
+  reuse(visit: Visit): KeptReply | PageUnderWay | undefined {
     if (IS_DEV_BUILD) return undefined
     const key = keyOf(pageRequestOf(visit.target, visit))
     return this.shared.get(key) ?? this.shared.underWay(key)
@@ -46,11 +46,9 @@ export class Pages {
     const [key, queue] = [keyOf(wanted), isBuiltFile(wanted.url) ? this.builtFiles : this.pages]
     const page =
       this.shared.get(key) ??
-      (await this.shared.render(key, visit.job, queue, async ({ client }, signal) => ({
-        ...(await this.render(wanted, client, signal)),
-        route,
-      })))
-    if (!page) throw abandoned()
+      (await this.shared.render(key, route, visit.job, queue, ({ client }, signal) =>
+        this.render(wanted, client, signal),
+      ))
     return send(visit, page, {})
   }
 

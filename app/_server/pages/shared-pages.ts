@@ -1,5 +1,5 @@
 import { LRUCache } from 'lru-cache'
-import type { Job } from '../../../indexer/explorer/job'
+import { abandoned, type Job } from '../../../indexer/explorer/job'
 import { LIMITS } from '../../../node/protocol/limits'
 import type { Hash } from '../../../node/protocol/types'
 import type { ClientJob } from '../clients/allowances'
@@ -15,10 +15,13 @@ type Page = RenderedPage & KeptReply
 type Visitor = Job & Pick<ClientJob, 'onLeave'>
 
 /** Renders for one of the visitors, who is charged. The signal says that all of them have left. */
-type Make = (payer: Job, signal: AbortSignal) => Promise<Page>
+type Make = (payer: Job, signal: AbortSignal) => Promise<RenderedPage>
 
-/** Gives null if all the rendering's visitors have left. */
-export type Join = (visitor: Visitor) => Promise<Page | null>
+export interface PageUnderWay {
+  route: string
+  /** Rejects if all its visitors have left. */
+  join(visitor: Visitor): Promise<Page>
+}
 
 interface Kept {
   page: Page
@@ -26,7 +29,7 @@ interface Kept {
   at: number
 }
 
-interface Rendering {
+interface Rendering extends PageUnderWay {
   /** Null until it begins. */
   state: number | null
   /** Those who have not left. */
@@ -68,19 +71,19 @@ export class SharedPages {
     return isCurrent || isImmutable(kept.page) ? kept.page : undefined
   }
 
-  /** The way to join a rendering that is new enough, if there is one. */
-  underWay(key: string): Join | undefined {
+  /** A rendering that is new enough to join, if there is one. */
+  underWay(key: string): PageUnderWay | undefined {
     const newest = this.renderings.get(key)
     const isNewEnough = newest && newest.visitors > 0 && (newest.state === null || newest.state === this.state())
-    return isNewEnough ? (visitor): ReturnType<Join> => this.join(key, newest, visitor) : undefined
+    return isNewEnough ? newest : undefined
   }
 
   /** Joins a rendering, or else adds one to the queue. */
-  render(key: string, visitor: Visitor, queue: RenderQueue, make: Make): ReturnType<Join> {
-    return this.underWay(key)?.(visitor) ?? this.join(key, this.add(key, queue, make), visitor)
+  render(key: string, route: string, visitor: Visitor, queue: RenderQueue, make: Make): Promise<Page> {
+    return (this.underWay(key) ?? this.add(key, route, queue, make)).join(visitor)
   }
 
-  private join(key: string, rendering: Rendering, visitor: Visitor): ReturnType<Join> {
+  private join(key: string, rendering: Rendering, visitor: Visitor): Promise<Page> {
     rendering.visitors++
     visitor.onLeave = (): void => {
       if (--rendering.visitors > 0) return
@@ -95,10 +98,12 @@ export class SharedPages {
     }
     // The page itself tells of a failure.
     if (rendering.state === null) rendering.ready.then(() => rendering.queue.run(visitor, begin)).catch(() => {})
-    return rendering.page.finally(() => (visitor.onLeave = undefined))
+    return rendering.page
+      .finally(() => (visitor.onLeave = undefined))
+      .then((page) => page ?? Promise.reject(abandoned()))
   }
 
-  private add(key: string, queue: RenderQueue, make: Make): Rendering {
+  private add(key: string, route: string, queue: RenderQueue, make: Make): Rendering {
     const giveRoomBack = queue.reserve()
     let settle!: Rendering['settle']
     const page = new Promise<Page | null>((resolve) => (settle = resolve)).finally(() => {
@@ -108,6 +113,8 @@ export class SharedPages {
     // It waits for the outdated one. However fast the pool changes, a page then takes only one turn at a time.
     const ready = Promise.allSettled([this.renderings.get(key)?.page])
     const rendering: Rendering = {
+      route,
+      join: (visitor) => this.join(key, rendering, visitor),
       state: null,
       visitors: 0,
       queue,
@@ -123,7 +130,7 @@ export class SharedPages {
 
   private async make(key: string, rendering: Rendering, payer: Job): Promise<Page | null> {
     const state = (rendering.state = this.state())
-    const page = await rendering.make(payer, rendering.stopping.signal)
+    const page = { ...(await rendering.make(payer, rendering.stopping.signal)), route: rendering.route }
     // What was stopped midway is no page to show.
     if (rendering.stopping.signal.aborted) return null
     this.keep(key, page, state)
