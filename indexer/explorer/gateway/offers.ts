@@ -5,6 +5,7 @@ import type { FullNode } from '../../../node/full-node'
 import { UsedNonce } from '../../../node/pool/admission'
 import type { Admitted } from '../../../node/pool/pool'
 import { Refusal } from '../../../node/protocol/refusal'
+import { StoreDamage } from '../../../node/store/damage'
 import type { SubmitAnswer } from '../../answers'
 import type { ItemProblem } from '../../batch-answers'
 import { Problem } from '../../problem'
@@ -23,9 +24,10 @@ function used({ hash, sender, nonce, tip }: UsedNonce): OfferAnswer {
   return { usedNonce: { hash, sender, nonce, tip } }
 }
 
-function explainDiskFailure({ store }: FullNode, error: unknown): never {
+function explainStoreFailure({ store }: FullNode, error: unknown): never {
   if (error !== store.failed) throw error
-  throw new Problem('unavailable', 'The node cannot write to its disk, and is stopping. Post the transfer again later.')
+  const cause = error instanceof StoreDamage ? 'has a damaged data folder' : 'cannot write to its disk'
+  throw new Problem('unavailable', `The node ${cause}, and is stopping. Post the transfer again later.`)
 }
 
 /** `client` names who sent the transfer, for the pool's limits. */
@@ -33,7 +35,7 @@ export async function offerTransfer(node: FullNode, json: string, client: string
   try {
     return accepted(await node.pool.submit(JSON.parse(json), `client ${client}`))
   } catch (error) {
-    return error instanceof UsedNonce ? used(error) : explainDiskFailure(node, error)
+    return error instanceof UsedNonce ? used(error) : explainStoreFailure(node, error)
   }
 }
 
@@ -46,7 +48,7 @@ export async function offerTransfers(
   const passed = inspections.filter((each): each is InspectedTransfer => !isFault(each))
   const outcomes = await node.pool
     .submitInspected(passed, `client ${client}`)
-    .catch((error: unknown) => explainDiskFailure(node, error))
+    .catch((error: unknown) => explainStoreFailure(node, error))
   let next = 0
   return inspections.map((inspection) => {
     if (isFault(inspection)) return inspection
