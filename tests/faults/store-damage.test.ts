@@ -152,7 +152,9 @@ test('a balance that changes under a running node is not spent, and the folder s
   await mergeTables(data)
   const { client, exited } = await startNcoin(['-d', data])
   raiseBalance(data)
-  await expect(client.submit(branch.transfer(carol, bob, 60))).rejects.toThrow(/^unavailable: .* damaged data folder/)
+  await expect(client.submit(branch.transfer(carol, bob, 60))).rejects.toThrow(
+    /^unavailable: .* damaged data folder, and is stopping/,
+  )
   expect(await exited).toMatchObject({ status: 1, stderr: expect.stringMatching(DAMAGED) })
 
   await rewrite(data, KEY.lastBlock, (value) => value)
